@@ -1,0 +1,49 @@
+cmake_minimum_required(VERSION 3.20)
+project(condiff LANGUAGES CXX)
+
+option(CONDIFF_PYTHON "Build the Python extension" ${SKBUILD})
+option(CONDIFF_TESTS "Build the C++ tests" OFF)
+option(CONDIFF_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(CONDIFF_WERROR "Treat warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+
+# Fused operations are written out where they are wanted, so rounding is not left to the compiler.
+add_compile_options(-Wall -Wextra -ffp-contract=off -fno-math-errno)
+if(CONDIFF_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(CONDIFF_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+include(extern/dependencies.cmake)
+
+file(GLOB core_sources CONFIGURE_DEPENDS cpp/*/*.cpp)
+file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+list(REMOVE_ITEM core_sources ${binding_sources})
+
+add_library(condiff_core STATIC ${core_sources})
+target_include_directories(condiff_core PUBLIC cpp)
+target_link_libraries(condiff_core PRIVATE OpenMP::OpenMP_CXX condiff::fftw condiff::highway)
+
+if(CONDIFF_PYTHON)
+  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  target_link_libraries(_core PRIVATE condiff_core)
+  install(TARGETS _core DESTINATION condiff)
+endif()
+
+if(CONDIFF_TESTS)
+  enable_testing()
+  add_subdirectory(tests/cpp)
+endif()

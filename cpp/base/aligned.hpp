@@ -1,0 +1,45 @@
+// Arrays that start on a cache line.
+#pragma once
+
+#include <cstddef>
+#include <new>
+#include <vector>
+
+namespace condiff {
+
+inline constexpr size_t kCacheLine = 64;
+
+/// Kernels may read, but never write, this many elements past the end of an aligned array.
+inline constexpr size_t kOverread = 32;
+
+template <class T>
+struct AlignedAllocator {
+  using value_type = T;
+
+  AlignedAllocator() = default;
+  template <class U>
+  explicit AlignedAllocator(const AlignedAllocator<U>& /*other*/) {}
+
+  T* allocate(size_t count) {
+    T* data = static_cast<T*>(
+        ::operator new ((count + kOverread) * sizeof(T), std::align_val_t{kCacheLine}));
+    for (size_t i = 0; i < kOverread; ++i) new (data + count + i) T{};
+    return data;
+  }
+  void deallocate(T* data, size_t /*count*/) {
+    ::operator delete (data, std::align_val_t{kCacheLine});
+  }
+  bool operator==(const AlignedAllocator& /*other*/) const { return true; }
+  bool operator!=(const AlignedAllocator& /*other*/) const { return false; }
+};
+
+template <class T>
+using AlignedVector = std::vector<T, AlignedAllocator<T>>;
+
+/// Empties a vector and gives its memory back.
+template <class Vector>
+void release(Vector& vector) {
+  Vector().swap(vector);
+}
+
+}  // namespace condiff

@@ -1,0 +1,66 @@
+// Threads that stay in one OpenMP region for a whole run and share out loops.
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <functional>
+#include <mutex>
+#include <vector>
+
+#include "base/aligned.hpp"
+
+namespace condiff {
+
+/// The calling thread runs the step as ordinary serial code, and the others help with each
+/// `for_each`. A thread starts on its own share of the items, which keeps its data in its cache,
+/// and then takes what the others have left. Nobody waits for a thread that has not started, so
+/// a busy machine slows a run down only in proportion.
+class Team {
+ public:
+  explicit Team(int threads);
+
+  /// The number of threads that OpenMP would use.
+  static int default_size();
+  int size() const { return static_cast<int>(cursors_.size()); }
+
+  /// Runs `body` on the calling thread, with the others standing by.
+  void run(const std::function<void()>& body);
+
+  /// Calls `task(item, thread)` for each item in [0, count), in any order, and waits for all.
+  /// Outside `run`, the calling thread does them all.
+  template <class Task>
+  void for_each(size_t count, const Task& task) {
+    if (!running_ || count < 2) {
+      for (size_t item = 0; item < count; ++item) task(item, 0);
+      return;
+    }
+    share_out(count, &task, [](const void* erased, size_t item, int thread) {
+      (*static_cast<const Task*>(erased))(item, thread);
+    });
+  }
+
+ private:
+  using Call = void (*)(const void*, size_t, int);
+  struct alignas(kCacheLine) Cursor {
+    std::atomic<size_t> next{0};
+    size_t end = 0;
+  };
+
+  void share_out(size_t count, const void* task, Call call);
+  void work(int thread);
+  void stand_by(int thread);
+
+  std::vector<Cursor> cursors_;
+  bool running_ = false;
+  std::exception_ptr failure_;
+  std::mutex failure_lock_;
+  alignas(kCacheLine) std::atomic<uint64_t> epoch_{0};  // odd while a loop is open
+  std::atomic<bool> dismissed_{false};
+  const void* task_ = nullptr;
+  Call call_ = nullptr;
+  alignas(kCacheLine) std::atomic<int> helpers_{0};
+};
+
+}  // namespace condiff

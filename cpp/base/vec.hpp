@@ -1,0 +1,55 @@
+// Small fixed-size vectors and constants.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+namespace condiff {
+
+using Vec3 = std::array<double, 3>;
+using Int3 = std::array<int, 3>;
+using Bool3 = std::array<bool, 3>;
+using Float3 = std::array<float, 3>;
+
+inline constexpr double kPi = 3.14159265358979323846;
+
+/// A 16-byte record: a force, or a mesh node.
+struct alignas(16) Float4 {
+  float x = 0, y = 0, z = 0, w = 0;
+
+  Float4& operator+=(const Float4& other) {
+    x += other.x;
+    y += other.y;
+    z += other.z;
+    w += other.w;
+    return *this;
+  }
+  Float4 operator*(float factor) const { return {x * factor, y * factor, z * factor, w * factor}; }
+  float& operator[](int axis) { return axis == 0 ? x : axis == 1 ? y : z; }
+  float operator[](int axis) const { return axis == 0 ? x : axis == 1 ? y : z; }
+};
+
+inline Float4 to_float4(const Vec3& v) {
+  return {static_cast<float>(v[0]), static_cast<float>(v[1]), static_cast<float>(v[2])};
+}
+
+/// The half-open range of indices [begin, end).
+struct Range {
+  size_t begin = 0, end = 0;
+  size_t size() const { return end - begin; }
+};
+
+/// Part `part` of [0, count) cut into `parts` nearly equal ranges.
+inline Range share(size_t count, size_t part, size_t parts) {
+  return {count * part / parts, count * (part + 1) / parts};
+}
+
+template <class T>
+constexpr T square(T value) {
+  return value * value;
+}
+
+inline char axis_name(int axis) { return "xyz"[axis]; }
+
+}  // namespace condiff

@@ -1,0 +1,41 @@
+#include "base/errors.hpp"
+#include "bindings/bindings.hpp"
+#include "engine/sampler.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  using namespace condiff;
+  module.doc() = "Condiff's engine. It is private: use the condiff package.";
+  py::register_exception<SimulationError>(module, "SimulationError", PyExc_RuntimeError);
+  module.attr("compiler") = __VERSION__;
+  module.def("default_threads", &Team::default_size);
+  module.def("select_simd", [](const std::string& name) { return select_kernels(name).name; });
+  module.def("available_simd", [] {
+    std::vector<std::string> names;
+    for (const Kernels& table : available_kernels()) names.emplace_back(table.name);
+    return names;
+  });
+  module.def("require_room", &System::require_room);
+  module.def("mesh_size", [](Vec3 length, Bool3 periodic, Vec3 spacing, int order) {
+    return MeshShape::for_spacing({length, periodic}, spacing, order).per_edge;
+  });
+
+  py::class_<System> system(module, "System");
+  bind_model(module);
+  bind_sampling(module);
+  bind_particles(system);
+  system
+      .def(py::init(
+          [](Vec3 length, Bool3 periodic, uint64_t seed, int threads, const std::string& simd) {
+            return std::make_unique<System>(Box{length, periodic}, seed, threads, simd);
+          }))
+      .def_property_readonly("step", &System::step)
+      .def("set_threads", &System::set_threads)
+      .def("set_model", &System::set_model)
+      .def("update", &System::update, WithoutGil())
+      .def("advance", &System::advance, WithoutGil())
+      .def("mark", &System::mark, WithoutGil())
+      .def("roll_back", &System::roll_back, WithoutGil())
+      .def("electrostatic_energy", &System::electrostatic_energy, WithoutGil())
+      .def("timings", [](System& self) { return self.timings().by_name(); })
+      .def("reset_timings", [](System& self) { self.timings() = {}; });
+}

@@ -1,0 +1,22 @@
+#include "bindings/bindings.hpp"
+#include "engine/sampler.hpp"
+
+namespace condiff {
+
+void bind_sampling(py::module_& module) {
+  py::class_<Bins>(module, "Bins").def(py::init<size_t, double, double>());
+  py::class_<Probe, std::shared_ptr<Probe>>(module, "Probe")
+      .def_property_readonly("size", &Probe::size);
+  module.def("profile_probe", &profile_probe);
+  module.def("moments_probe", &moments_probe);
+  module.def("distance_probe", &distance_probe);
+  module.def("current_probe", &current_probe);
+  py::class_<Sampler>(module, "Sampler")
+      .def(py::init<std::vector<std::shared_ptr<Probe>>, uint64_t>())
+      .def("sample", &Sampler::sample, WithoutGil())
+      .def("blocks", [](const Sampler& self) {
+        return py::array_t<double>({self.block_count(), self.width()}, self.blocks());
+      });
+}
+
+}  // namespace condiff

@@ -1,0 +1,41 @@
+#include "engine/sampler.hpp"
+
+#include "base/memory.hpp"
+
+namespace condiff {
+
+Sampler::Sampler(std::vector<std::shared_ptr<Probe>> probes, uint64_t every)
+    : probes_(std::move(probes)), every_(every) {
+  for (const auto& probe : probes_) width_ += probe->size();
+  // The analysis needs a few more copies of the blocks.
+  require_memory(5.0 * kMostBlocks * sizeof(double) * static_cast<double>(width_),
+                 "The measurement", "Use fewer bins.");
+  blocks_.resize(width_);
+}
+
+void Sampler::after_step(System& system) {
+  if (++steps_ % every_ == 0) sample(system);
+}
+
+void Sampler::sample(System& system) {
+  system.update();
+  if (samples_ == kMostBlocks * block_size_) merge_neighbours();
+  if (samples_ == 1) blocks_.resize(kMostBlocks * width_);  // a single sample stays cheap
+  double* sums = &blocks_[samples_++ / block_size_ * width_];
+  *sums++ += 1;
+  for (const auto& probe : probes_) {
+    probe->add_to(system, sums);
+    sums += probe->size();
+  }
+}
+
+void Sampler::merge_neighbours() {
+  for (size_t block = 0; block < kMostBlocks / 2; ++block) {
+    const double* pair = &blocks_[2 * block * width_];
+    for (size_t k = 0; k < width_; ++k) blocks_[block * width_ + k] = pair[k] + pair[width_ + k];
+  }
+  std::fill_n(&blocks_[kMostBlocks / 2 * width_], kMostBlocks / 2 * width_, 0.0);
+  block_size_ *= 2;
+}
+
+}  // namespace condiff

@@ -1,0 +1,35 @@
+// Samples probes during a run, and keeps the sums in blocks of consecutive samples.
+#pragma once
+
+#include "engine/probes.hpp"
+
+namespace condiff {
+
+/// When the blocks are full, neighbours merge. So a run of any length takes the same memory, and
+/// ends with between half of kMostBlocks and all of them, the last perhaps not full.
+class Sampler {
+ public:
+  static constexpr size_t kMostBlocks = 128;
+
+  Sampler(std::vector<std::shared_ptr<Probe>> probes, uint64_t every);
+
+  /// Samples, if `every` steps have passed since it last did.
+  void after_step(System& system);
+  void sample(System& system);
+
+  /// A block is its number of samples, followed by each probe's sums.
+  size_t width() const { return width_; }
+  size_t block_count() const { return (samples_ + block_size_ - 1) / block_size_; }
+  const double* blocks() const { return blocks_.data(); }
+
+ private:
+  void merge_neighbours();
+
+  std::vector<std::shared_ptr<Probe>> probes_;
+  uint64_t every_;
+  uint64_t steps_ = 0, samples_ = 0, block_size_ = 1;
+  size_t width_ = 1;
+  std::vector<double> blocks_;
+};
+
+}  // namespace condiff

@@ -1,0 +1,144 @@
+#include "engine/system.hpp"
+
+#include "base/errors.hpp"
+#include "base/memory.hpp"
+#include "physics/mesh_transfer.hpp"
+
+namespace condiff {
+
+System::System(const Box& box, uint64_t seed, int threads, const std::string& simd)
+    : box_(box),
+      seed_(seed),
+      team_(std::make_unique<Team>(threads)),
+      kernels_(select_kernels(simd)) {}
+
+Context System::context() {
+  return {box_,        *team_,    kernels_,     Random{seed_, step_}, model_.time_step,
+          model_.mass, model_.kT, model_.cutoff};
+}
+
+Particles& System::particles(const std::optional<std::string>& name) {
+  return name ? species(*name).particles : fluid_.particles();
+}
+
+bool System::has_ions() const {
+  return std::any_of(ions_.begin(), ions_.end(),
+                     [](const auto& entry) { return entry.second.particles.size() > 0; });
+}
+
+void System::set_threads(int threads) { team_ = std::make_unique<Team>(threads); }
+
+void System::begin_edit() {
+  fluid_.hold();
+  up_to_date_ = false;
+}
+
+void System::set_model(const Model& model) {
+  begin_edit();
+  model_ = model;
+  for (auto entry = ions_.begin(); entry != ions_.end();) {
+    entry = model.species.count(entry->first) == 0 ? ions_.erase(entry) : std::next(entry);
+  }
+  for (const auto& [name, parameters] : model.species) {
+    ions_[name].parameters = parameters;
+    ions_[name].stream = instance_of(name);
+  }
+}
+
+void System::set_ions(const std::string& name, const double* positions, size_t count) {
+  begin_edit();
+  Particles fresh;
+  fresh.append(box_, positions, count);
+  species(name).particles = std::move(fresh);
+}
+
+void System::require_room(double particles) {
+  constexpr double kBytesEach = 180;
+  const std::string remedy = "Use a smaller box, a lower density or fewer pseudo-ions.";
+  require_memory(kBytesEach * particles, text(particles, " more particles"), remedy);
+  if (particles > kMostParticles) {
+    throw InputError(text("The limit is ", kMostParticles, " particles. ", remedy));
+  }
+}
+
+void System::prepare_meshes(const CellGrid& grid) {
+  const std::string remedy = "Use a larger mesh_spacing, a smaller gap or a smaller box.";
+  const MeshShape shape = MeshShape::for_spacing(box_, model_.mesh_spacing, model_.order);
+  if (!coupling_ || !(mesh_->shape() == shape)) {
+    electrostatics_.reset();
+    coupling_.reset();
+    mesh_.reset();
+    require_memory((2.0 * sizeof(Float4) + sizeof(float)) * static_cast<double>(shape.size()),
+                   "The mesh", remedy);
+    mesh_.emplace(shape);
+    coupling_.emplace(shape);
+  }
+  mesh_tiles_ = spreading_tiles(shape, grid);
+  const auto& settings = model_.electrostatics;
+  if (electrostatics_ && !(settings == electrostatics_->settings())) electrostatics_.reset();
+  if (!settings) return;
+  if (!electrostatics_) {
+    require_memory(Poisson::bytes_needed(shape, *settings, team_->size()), "The mesh", remedy);
+    electrostatics_.emplace(shape, *settings);
+  }
+  electrostatics_->set_walls(model_.walls);
+}
+
+Particles::LayerTask System::pair_indexer(const Context& context) {
+  if (!thermostat_) return {};
+  return [this, &context](Range slots) { thermostat_->index(context, fluid_.particles(), slots); };
+}
+
+void System::update() {
+  if (up_to_date_) return;
+  const Context now = context();
+  size_t count = fluid_.particles().size();
+  for (const auto& [name, species] : ions_) count = std::max(count, species.particles.size());
+  const CellGrid grid = CellGrid::for_cutoff(box_, model_.cutoff, count);
+  if (has_ions() || model_.electrostatics) {
+    prepare_meshes(grid);
+  } else {
+    electrostatics_.reset();
+  }
+  thermostat_.reset();
+  if (model_.gamma > 0) thermostat_.emplace(now, model_.gamma, grid, fluid_.particles().size());
+  limits_ = {};
+  for (const Wall& wall : model_.walls) wall.confine(box_, limits_);
+
+  team_->run([&] {
+    fluid_.arrange(now, grid, pair_indexer(now));
+    for (auto& [name, species] : ions_) {
+      species.arrange(now, grid);
+      std::fill(species.field.begin(), species.field.end(), to_float4(model_.electric_field));
+    }
+    compute_forces(now);
+  });
+  up_to_date_ = true;
+}
+
+void System::mark() {
+  update();
+  mark_.step = step_;
+  fluid_.save(mark_.fluid);
+  mark_.ions.clear();
+  for (const auto& [name, species] : ions_) mark_.ions[name] = species.particles.state();
+}
+
+// The forces need no copy: the same particles in the same order give the same bits again.
+void System::roll_back() {
+  step_ = mark_.step;
+  fluid_.restore(mark_.fluid);
+  for (auto& [name, species] : ions_) species.particles.restore(mark_.ions.at(name));
+  up_to_date_ = false;
+  update();
+}
+
+double System::electrostatic_energy() {
+  update();
+  double energy = 0;
+  team_->run(
+      [&] { energy = electrostatics_.value().energy(context(), mesh_tiles_, *mesh_, ions_); });
+  return energy;
+}
+
+}  // namespace condiff

@@ -1,0 +1,93 @@
+// A simulation: its state, and the step that advances it.
+#pragma once
+
+#include <memory>
+
+#include "engine/model.hpp"
+#include "engine/timings.hpp"
+#include "physics/coupling.hpp"
+#include "physics/electrostatics.hpp"
+#include "physics/thermostat.hpp"
+
+namespace condiff {
+
+class Sampler;
+
+/// Edits only mark the forces as out of date, and `update` brings them up to date. One thread at
+/// a time may use a system, but any may read `step`.
+class System {
+ public:
+  System(const Box& box, uint64_t seed, int threads, const std::string& simd);
+
+  const Box& box() const { return box_; }
+  const Model& model() const { return model_; }
+  const Kernels& kernels() const { return kernels_; }
+  uint64_t step() const { return step_; }
+  Team& team() { return *team_; }
+  Timings& timings() { return timings_; }
+  Fluid& fluid() { return fluid_; }
+  IonSpecies& species(const std::string& name) { return ions_.at(name); }
+  /// The named species, or the fluid.
+  Particles& particles(const std::optional<std::string>& name);
+
+  void set_threads(int threads);
+  /// Pseudo-ions of a species that the model no longer names are dropped.
+  void set_model(const Model& model);
+  /// Call this before any other change to particles or pseudo-ions.
+  void begin_edit();
+  /// Replaces all pseudo-ions of a species.
+  void set_ions(const std::string& name, const double* positions, size_t count);
+
+  /// Throws InputError if that many more fluid particles or pseudo-ions would not fit in memory.
+  static void require_room(double particles);
+
+  /// Computes forces and fields, if anything has changed since they were.
+  void update();
+
+  /// Takes up to `steps` steps, but returns once `seconds` have passed. Returns the number taken.
+  /// After an exception, only `roll_back` makes the system fit for use.
+  uint64_t advance(uint64_t steps, double seconds, Sampler* sampler);
+
+  /// Notes the state for `roll_back`.
+  void mark();
+  void roll_back();
+
+  double electrostatic_energy();
+
+ private:
+  struct Mark {
+    uint64_t step = 0;
+    Fluid::State fluid;
+    std::map<std::string, Particles::State> ions;
+  };
+
+  Context context();
+  bool has_ions() const;
+  void prepare_meshes(const CellGrid& grid);
+  Particles::LayerTask pair_indexer(const Context& context);
+  void take_step();
+  void compute_forces(const Context& context);
+
+  Box box_;
+  uint64_t seed_;
+  std::unique_ptr<Team> team_;
+  Kernels kernels_;
+  Timings timings_;
+
+  Model model_;
+  std::atomic<uint64_t> step_{0};
+  Fluid fluid_;
+  Ions ions_;
+  Mark mark_;
+
+  // Derived from the above, by `update`.
+  bool up_to_date_ = false;
+  DriftArgs limits_;
+  std::optional<Thermostat> thermostat_;
+  std::optional<Coupling> coupling_;
+  std::optional<Electrostatics> electrostatics_;
+  std::optional<Mesh> mesh_;  // the ions' charge, then their field, then their force
+  Tiling mesh_tiles_;
+};
+
+}  // namespace condiff

@@ -1,0 +1,26 @@
+// The assignment function: cardinal B-splines.
+#pragma once
+
+namespace condiff {
+
+/// Writes the weights of `order` consecutive nodes for a point `fraction` past the start of its
+/// stencil's central interval.
+template <class Real>
+void bspline_weights(int order, Real fraction, Real* weights) {
+  weights[0] = 1;
+  for (int degree = 1; degree < order; ++degree) {
+    weights[degree] = 0;
+    for (int k = degree; k >= 0; --k) {
+      const Real rising = k > 0 ? (fraction + static_cast<Real>(degree - k)) * weights[k - 1] : 0;
+      const Real falling = (static_cast<Real>(k + 1) - fraction) * weights[k];
+      weights[k] = (rising + falling) / static_cast<Real>(degree);
+    }
+  }
+}
+
+/// Add this to a position in mesh spacings: the whole part is then the stored index of the
+/// stencil's first node, and the rest is its `fraction`. Stored node n lies at n - (order - 1) / 2,
+/// with the division rounded down.
+constexpr float stencil_shift(int order) { return order % 2 == 1 ? 0.5F : 0.0F; }
+
+}  // namespace condiff

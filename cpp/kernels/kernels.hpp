@@ -1,0 +1,136 @@
+// The hot loops, as one table of functions for each instruction set and one for the plain twins.
+// Arrays that a kernel reads must be AlignedVectors, since it may read past their end.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "base/random.hpp"
+#include "domain/cell_grid.hpp"
+#include "domain/tiling.hpp"
+
+namespace condiff {
+
+/// A fluid particle or a pseudo-ion, in half a cache line.
+struct alignas(32) Particle {
+  Fixed3 x{};
+  uint32_t id = 0;
+  Float3 v{};
+  float token = 0;  ///< this step's random number in [0, 1); two of them make a pair's noise
+};
+
+struct DriftArgs {
+  float kick = 0;       ///< velocity gained per unit of force
+  Float3 steps{};       ///< fixed-point steps moved per unit of velocity
+  float top_speed = 0;  ///< a velocity component beyond this is a failure
+  Fixed3 lowest{};      ///< so is a position outside [lowest, highest] on an open axis
+  Fixed3 highest{~0U, ~0U, ~0U};
+  RandomKey token_key;
+  CellGrid grid;
+};
+
+/// Coarse positions, for finding pairs 16 at a time: the cutoff is this many units, and the
+/// coordinates wrap at 16 bits. A wrap or a rounding can only add a pair that has no force.
+inline constexpr double kCoarseCutoff = 8192;
+
+struct PairArgs {
+  CellGrid grid;
+  const Particle* particles = nullptr;
+  const uint32_t* start = nullptr;  ///< the first particle of each bin
+  Float4* force = nullptr;
+  Float3 unit{};       ///< a fixed-point step, in cutoffs
+  float friction = 0;  ///< gamma
+  float noise = 0;     ///< sqrt(2 gamma kT / dt) times kUnitVariance
+  uint32_t salt = 0;
+  std::array<int16_t*, 3> coarse{};
+  uint16_t* first_bin = nullptr;  ///< each particle's window of bins, [first_bin, last_bin)
+  uint16_t* last_bin = nullptr;
+  std::array<int16_t, 3> coarse_period{};
+  int16_t coarse_limit = 0;  ///< the upper 16 bits of a pair's squared distance are below this
+};
+
+struct WallArgs {
+  int axis = 0;
+  uint32_t plane = 0;
+  int side = 1;         ///< the direction of the normal along the axis
+  float unit = 0;       ///< a fixed-point step, in the wall's sigma
+  float repulsion = 0;  ///< 24 epsilon / sigma
+  float range = 0;      ///< the depth of the friction layer, in sigma
+  float friction = 0;   ///< gamma_L
+  float noise = 0;      ///< sqrt(2 gamma_L kT / dt) times kUnitVariance
+  Float3 velocity{};
+  RandomKey key;
+};
+
+/// The repulsion ends at 2^(1/6) sigma.
+inline constexpr float kWallCutoff = 1.12246205F;
+
+inline constexpr int kMaxOrder = 7;
+
+/// A mesh with a halo, x fastest. Both strides are even, and rows have a spare node at the end.
+struct MeshView {
+  Float4* nodes = nullptr;
+  int order = 3;
+  Int3 per_edge{};  ///< mesh spacings along each edge of the box
+  size_t stride_y = 0, stride_z = 0;
+};
+
+struct Kernels {
+  const char* name;
+
+  /// Kicks (unless `force` is null), moves, counts images by id, draws tokens and writes each
+  /// particle's bin to `keys`. Returns false on a failure, which leaves the particles spoilt.
+  bool (*drift)(const DriftArgs& args, Particle* particles, const Float4* force, size_t count,
+                Image* images, uint32_t* keys);
+
+  /// Writes the coarse positions and windows of a range of sorted particles.
+  void (*index_pairs)(const PairArgs& args, Range range);
+
+  /// Adds the DPD forces between each row of the tile and itself, the next row, and the three
+  /// rows above.
+  void (*pair_forces)(const PairArgs& args, const Tile& tile);
+
+  /// Adds a wall's repulsion, friction and noise.
+  void (*wall_forces)(const WallArgs& args, const Particle* particles, size_t count, Float4* force);
+
+  /// Adds (value, fourth) of each particle to the mesh. The value is the particle's velocity
+  /// if `values` is null.
+  void (*spread)(const MeshView& mesh, const Particle* particles, size_t count,
+                 const Float4* values, float fourth);
+
+  /// Writes `offset` plus the mesh's value at each particle. It is the adjoint of `spread`.
+  void (*gather)(const MeshView& mesh, const Particle* particles, size_t count, Float4 offset,
+                 Float4* out);
+
+  /// Writes four independent standard normal numbers for each particle.
+  void (*normals)(RandomKey key, const Particle* particles, size_t count, Float4* out);
+};
+
+/// The plain twins.
+const Kernels& plain_kernels();
+
+/// Every table that this processor can run, the best first and the plain twins last.
+std::vector<Kernels> available_kernels();
+
+/// The table of that name, in any letter case, or the best if the name is empty.
+Kernels select_kernels(const std::string& name);
+
+/// One of the five rows that a row is paired with.
+struct NeighbourRow {
+  int dy, dz;
+
+  /// Finds the row's indices and how often each wrapped. False beyond an open face.
+  bool locate(const CellGrid& grid, int& y, int& z, Int3& wraps) const {
+    y += dy;
+    z += dz;
+    wraps = {0, y < 0 ? -1 : static_cast<int>(y == grid.cells[1]),
+             static_cast<int>(z == grid.cells[2])};
+    y -= wraps[1] * grid.cells[1];
+    z -= wraps[2] * grid.cells[2];
+    return (wraps[1] == 0 || grid.periodic[1]) && (wraps[2] == 0 || grid.periodic[2]);
+  }
+  bool is_own() const { return dy == 0 && dz == 0; }
+};
+inline constexpr std::array<NeighbourRow, 5> kHalfShell{{{0, 0}, {1, 0}, {-1, 1}, {0, 1}, {1, 1}}};
+
+}  // namespace condiff

@@ -1,0 +1,83 @@
+// Compiles the vector kernels once for each instruction set, and chooses among them at run time.
+#include <strings.h>
+
+#include <algorithm>
+#include <cstring>
+
+#include "base/errors.hpp"
+#include "kernels/bspline.hpp"
+#include "kernels/kernels.hpp"
+
+// The kernels keep vectors in arrays, so their length must be known when compiling.
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3)
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/simd.cpp"
+// clang-format off
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+#include <hwy/contrib/math/math-inl.h>
+// clang-format on
+
+// Without real vectors, the plain twins are the better choice.
+#undef CONDIFF_VECTORS
+#define CONDIFF_VECTORS (HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128)
+
+HWY_BEFORE_NAMESPACE();
+namespace condiff::HWY_NAMESPACE {
+namespace {
+
+#if CONDIFF_VECTORS
+// clang-format off
+#include "kernels/simd_lanes.inc"
+#include "kernels/simd_drift.inc"
+#include "kernels/simd_pair_list.inc"
+#include "kernels/simd_pair_search.inc"
+#include "kernels/simd_wall.inc"
+#include "kernels/simd_mesh.inc"
+#include "kernels/simd_normals.inc"
+// clang-format on
+
+constexpr Kernels kTable{"", drift, index_pairs, pair_forces, wall_forces, spread, gather, normals};
+#endif
+
+}  // namespace
+}  // namespace condiff::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace condiff {
+
+std::vector<Kernels> available_kernels() {
+  std::vector<Kernels> tables;
+  [[maybe_unused]] const auto offer = [&](int64_t target, const char* name, Kernels table) {
+    table.name = name;
+    if ((hwy::SupportedTargets() & target) != 0) tables.push_back(table);
+  };
+#if HWY_TARGETS & HWY_AVX3
+  offer(HWY_AVX3, "AVX512", N_AVX3::kTable);
+#endif
+#if HWY_TARGETS & HWY_AVX2
+  offer(HWY_AVX2, "AVX2", N_AVX2::kTable);
+#endif
+#if HWY_TARGETS & HWY_SSE4
+  offer(HWY_SSE4, "SSE4", N_SSE4::kTable);
+#endif
+#if HWY_TARGETS & HWY_NEON
+  offer(HWY_NEON, "NEON", N_NEON::kTable);
+#endif
+  tables.push_back(plain_kernels());
+  return tables;
+}
+
+Kernels select_kernels(const std::string& name) {
+  std::string choices;
+  for (const Kernels& table : available_kernels()) {
+    if (name.empty() || strcasecmp(name.c_str(), table.name) == 0) return table;
+    choices += (choices.empty() ? "" : ", ") + std::string(table.name);
+  }
+  throw InputError(text("This processor has no instruction set '", name,
+                        "'. Unset CONDIFF_SIMD, or set it to one of: ", choices, "."));
+}
+
+}  // namespace condiff
+#endif

@@ -1,0 +1,253 @@
+#include "mesh/poisson.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "kernels/bspline.hpp"
+
+namespace condiff {
+namespace {
+
+Int3 solver_axes(const Bool3& periodic) {
+  if (!periodic[0]) return {1, 2, 0};
+  return periodic[1] ? Int3{0, 1, 2} : Int3{0, 2, 1};
+}
+
+/// The number of planes in one period, before rounding up for the FFT.
+double period_planes(const MeshShape& shape, const PoissonSettings& settings) {
+  const int axis = solver_axes(shape.periodic)[2];
+  if (shape.periodic[axis]) return shape.per_edge[axis];
+  return std::max<double>(
+      shape.per_edge[axis] + std::ceil(settings.gap / shape.spacing[axis] - 0.05),
+      shape.stored(axis));
+}
+
+std::array<Modes, 3> solver_modes(const MeshShape& shape, const PoissonSettings& settings) {
+  const Int3 axes = solver_axes(shape.periodic);
+  const auto along = [&](int axis, int size) {
+    return Modes(size, shape.spacing[axis], shape.order, settings.smearing);
+  };
+  return {along(axes[0], shape.per_edge[axes[0]]), along(axes[1], shape.per_edge[axes[1]]),
+          along(axes[2], fft_size(static_cast<int>(period_planes(shape, settings))))};
+}
+
+/// Whole cache lines, and an odd number of them, so that a column spreads over the cache.
+int padded(int size) { return ((size + 7) / 8 | 1) * 8; }
+
+Complex times_i(Complex value) { return {-value.imag(), value.real()}; }
+
+/// The field, -i k phi, of a potential.
+Complex gradient(float k, Complex potential) { return times_i(potential) * -k; }
+
+}  // namespace
+
+double Poisson::bytes_needed(const MeshShape& shape, const PoissonSettings& settings, int threads) {
+  const Int3 axes = solver_axes(shape.periodic);
+  const double nx = shape.per_edge[axes[0]] + 16, ny = shape.per_edge[axes[1]] + 16;
+  const double nz = 1.1 * period_planes(shape, settings) + 16;
+  return 10 * nx * ny * nz + 200 * nz +
+         5 * sizeof(Complex) * (threads + 1.0) * nx * std::max(ny, nz);
+}
+
+Poisson::Poisson(const MeshShape& shape, const PoissonSettings& settings)
+    : shape_(shape),
+      axes_(solver_axes(shape.periodic)),
+      modes_(solver_modes(shape, settings)),
+      nx_(modes_[0].size()),
+      ny_(modes_[1].size()),
+      nz_(modes_[2].size()),
+      planes_(shape.owned(axes_[2])),
+      pairs_((planes_ + 1) / 2),
+      stride_x_(padded(nx_)),
+      stride_y_(padded(ny_)),
+      stride_z_(padded(nz_)),
+      // Each lateral pass transposes, so that two of them restore the layout.
+      forward_y_(ny_, nx_, {stride_x_, 1}, {1, stride_y_}, Direction::kForward),
+      forward_x_(nx_, ny_, {stride_y_, 1}, {1, stride_x_}, Direction::kForward),
+      forward_z_(nz_, nx_, {stride_x_, 1}, {1, stride_z_}, Direction::kForward),
+      backward_z_(nz_, nx_, {1, stride_z_}, {stride_x_, 1}, Direction::kBackward),
+      backward_y_(ny_, nx_, {stride_x_, 1}, {1, stride_y_}, Direction::kBackward),
+      backward_x_(nx_, ny_, {stride_y_, 1}, {1, stride_x_}, Direction::kBackward),
+      correction_(settings.slab, modes_, shape.order, planes_,
+                  (nz_ - shape.per_edge[axes_[2]]) * modes_[2].spacing(), settings.coulomb),
+      sheet_charge_(planes_ + 1),
+      potential_(static_cast<size_t>(pairs_) * ny_ * stride_x_),
+      normal_field_(potential_.size()) {
+  const double volume = modes_[0].length() * modes_[1].length() * modes_[2].length();
+  influence_.reserve(static_cast<size_t>(ny_ / 2 + 1) * (nx_ / 2 + 1) * nz_);
+  for (int y = 0; y <= ny_ / 2; ++y) {
+    for (int x = 0; x <= nx_ / 2; ++x) {
+      for (int z = 0; z < nz_; ++z) {
+        const double value = influence(modes_, {x, y, z});
+        // Denormal numbers would be slow, and these modes are far below rounding.
+        const bool negligible = std::abs(value) < 1e-12 * square(settings.smearing);
+        influence_.push_back(negligible ? 0
+                                        : static_cast<float>(settings.coulomb * value / volume));
+      }
+    }
+  }
+}
+
+void Poisson::clear_sheets() { std::fill(sheet_charge_.begin(), sheet_charge_.end(), 0.0F); }
+
+void Poisson::add_sheet(double position, double charge_density) {
+  const double at = position / modes_[2].spacing() + stencil_shift(shape_.order);
+  std::array<double, kMaxOrder> weights{};
+  bspline_weights(shape_.order, at - std::floor(at), weights.data());
+  const double per_node = charge_density * modes_[0].spacing() * modes_[1].spacing();
+  for (int k = 0; k < shape_.order; ++k) {
+    sheet_charge_.at(static_cast<size_t>(at) + k) += static_cast<float>(per_node * weights[k]);
+  }
+}
+
+Float4* Poisson::nodes(Mesh& mesh, int plane, int y) const {
+  return mesh.plane(0) + plane * shape_.stride(axes_[2]) + y * shape_.stride(axes_[1]);
+}
+
+Complex* Poisson::row(AlignedVector<Complex>& spectrum, int pair, int y) const {
+  return spectrum.data() + (static_cast<size_t>(pair) * ny_ + y) * stride_x_;
+}
+
+void Poisson::transform_charge(Mesh& mesh, int pair, Scratch& scratch) {
+  const int lower = 2 * pair, upper = lower + 1;
+  const size_t step = shape_.stride(axes_[0]);
+  const Complex sheets(sheet_charge_[lower], sheet_charge_[upper]);
+  const float has_upper = upper < planes_ ? 1 : 0;
+  for (int y = 0; y < ny_; ++y) {
+    const Float4 *real = nodes(mesh, lower, y),
+                 *imag = nodes(mesh, std::min(upper, planes_ - 1), y);
+    Complex* packed = scratch[0] + static_cast<size_t>(y) * stride_x_;
+    for (int x = 0; x < nx_; ++x) {
+      packed[x] = Complex(real[x * step].w, has_upper * imag[x * step].w) + sheets;
+    }
+  }
+  forward_y_(scratch[0], scratch[1]);
+  forward_x_(scratch[1], row(potential_, pair, 0));
+}
+
+void Poisson::transform_charges(Team& team, Mesh& mesh) {
+  scratch_.resize(team.size());
+  for (Scratch& scratch : scratch_) {
+    for (auto& array : scratch.arrays) {
+      array.resize(static_cast<size_t>(stride_x_) * (std::max(stride_y_, stride_z_) + 1));
+    }
+  }
+  team.for_each(pairs_, [&](size_t pair, int thread) {
+    transform_charge(mesh, static_cast<int>(pair), scratch_[thread]);
+  });
+}
+
+// The transform of a real plane is Hermitian, so modes k and -k together tell the two apart.
+void Poisson::unpack(int y, Complex* columns) {
+  const size_t stride = stride_x_;
+  for (int pair = 0; pair < pairs_; ++pair) {
+    const Complex* here = row(potential_, pair, y);
+    const Complex* mirrored = row(potential_, pair, modes_[1].mirror(y));
+    Complex *lower = columns + stride * 2 * pair, *upper = lower + stride;
+    const auto split = [&](int x, int mirror) {
+      lower[x] = 0.5F * (here[x] + std::conj(mirrored[mirror]));
+      upper[x] = -0.5F * times_i(here[x] - std::conj(mirrored[mirror]));
+    };
+    split(0, 0);
+    for (int x = 1, nx = nx_; x < nx; ++x) split(x, nx - x);
+  }
+  std::fill(columns + stride * planes_, columns + stride * nz_, Complex());
+}
+
+void Poisson::pack(int y, const Complex* columns, AlignedVector<Complex>& spectrum) const {
+  const size_t stride = stride_x_;
+  const int nx = nx_;
+  for (int pair = 0; pair < pairs_; ++pair) {
+    const Complex* lower = columns + stride * 2 * pair;
+    const Complex* upper = 2 * pair + 1 < planes_ ? lower + stride : lower;
+    Complex *here = row(spectrum, pair, y), *mirrored = row(spectrum, pair, modes_[1].mirror(y));
+    for (int x = 0; x < nx; ++x) here[x] = lower[x] + times_i(upper[x]);
+    if (here == mirrored) continue;
+    mirrored[0] = std::conj(lower[0] - times_i(upper[0]));
+    for (int x = 1; x < nx; ++x) mirrored[nx - x] = std::conj(lower[x] - times_i(upper[x]));
+  }
+}
+
+// Leaves the charge, the potential and the normal field of row y in scratch 0, 1 and 2.
+void Poisson::solve_columns(int y, Scratch& scratch) {
+  unpack(y, scratch[0]);
+  forward_z_(scratch[0], scratch[3]);
+  const float* kz = modes_[2].derivative().data();
+  for (int x = 0, nz = nz_; x < nx_; ++x) {
+    const size_t column = static_cast<size_t>(y) * (nx_ / 2 + 1) + std::min(x, nx_ - x);
+    const float* green = influence_.data() + column * nz;
+    Complex* potential = scratch[3] + static_cast<size_t>(x) * stride_z_;
+    Complex* field = scratch[4] + static_cast<size_t>(x) * stride_z_;
+    for (int z = 0; z < nz; ++z) {
+      potential[z] *= green[z];
+      field[z] = gradient(kz[z], potential[z]);
+    }
+  }
+  backward_z_(scratch[3], scratch[1]);
+  backward_z_(scratch[4], scratch[2]);
+  correction_.apply(y, scratch[0], scratch[1], scratch[2], stride_x_);
+}
+
+void Poisson::write_field(Mesh& mesh, int pair, Scratch& scratch) {
+  const float* kx = modes_[0].derivative().data();
+  const int nx = nx_;
+  for (int y = 0; y < ny_; ++y) {
+    const float ky = modes_[1].derivative()[y];
+    const Complex* potential = row(potential_, pair, y);
+    Complex* along_x = scratch[0] + static_cast<size_t>(y) * stride_x_;
+    Complex* along_y = scratch[1] + static_cast<size_t>(y) * stride_x_;
+    for (int x = 0; x < nx; ++x) {
+      along_x[x] = gradient(kx[x], potential[x]);
+      along_y[x] = gradient(ky, potential[x]);
+    }
+  }
+  std::array<const Complex*, 3> field{};  // along the box's axes
+  for (int k = 0; k < 3; ++k) {
+    backward_y_(k < 2 ? scratch[k] : row(normal_field_, pair, 0), scratch[3]);
+    backward_x_(scratch[3], scratch[k]);
+    field[axes_[k]] = scratch[k];
+  }
+  const size_t step = shape_.stride(axes_[0]);
+  for (int y = 0; y < ny_; ++y) {
+    const size_t offset = static_cast<size_t>(y) * stride_x_;
+    const Complex *ex = field[0] + offset, *ey = field[1] + offset, *ez = field[2] + offset;
+    Float4* out = nodes(mesh, 2 * pair, y);
+    for (int x = 0; x < nx; ++x) out[x * step] = {ex[x].real(), ey[x].real(), ez[x].real()};
+    if (2 * pair + 1 == planes_) continue;
+    out = nodes(mesh, 2 * pair + 1, y);
+    for (int x = 0; x < nx; ++x) out[x * step] = {ex[x].imag(), ey[x].imag(), ez[x].imag()};
+  }
+}
+
+void Poisson::solve(Team& team, Mesh& mesh) {
+  transform_charges(team, mesh);
+  team.for_each(ny_ / 2 + 1, [&](size_t item, int thread) {
+    const int y = static_cast<int>(item);
+    solve_columns(y, scratch_[thread]);
+    pack(y, scratch_[thread][1], potential_);
+    pack(y, scratch_[thread][2], normal_field_);
+  });
+  team.for_each(pairs_, [&](size_t pair, int thread) {
+    write_field(mesh, static_cast<int>(pair), scratch_[thread]);
+  });
+}
+
+double Poisson::energy(Team& team, Mesh& mesh) {
+  transform_charges(team, mesh);
+  std::vector<double> rows(ny_ / 2 + 1);
+  team.for_each(rows.size(), [&](size_t item, int thread) {
+    const int y = static_cast<int>(item);
+    solve_columns(y, scratch_[thread]);
+    const double weight = y == modes_[1].mirror(y) ? 0.5 : 1;  // a row stands for its mirror too
+    for (size_t plane = 0; plane < static_cast<size_t>(planes_); ++plane) {
+      const Complex* charge = scratch_[thread][0] + plane * stride_x_;
+      const Complex* potential = scratch_[thread][1] + plane * stride_x_;
+      for (int x = 0; x < nx_; ++x)
+        rows[y] += weight * (std::conj(charge[x]) * potential[x]).real();
+    }
+  });
+  return std::accumulate(rows.begin(), rows.end(), 0.0);
+}
+
+}  // namespace condiff

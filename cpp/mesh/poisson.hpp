@@ -1,0 +1,70 @@
+// The electric field of the charges on a mesh, by FFT.
+#pragma once
+
+#include "mesh/mesh.hpp"
+#include "mesh/slab_correction.hpp"
+
+namespace condiff {
+
+struct PoissonSettings {
+  double coulomb = 1;   ///< kT times the Bjerrum length
+  double smearing = 1;  ///< the standard deviation of a charge's cloud
+  Slab slab = Slab::kNone;
+  double gap = 0;  ///< the least empty space between a slit and its image
+
+  bool operator==(const PoissonSettings& other) const {
+    return coulomb == other.coulomb && smearing == other.smearing && slab == other.slab &&
+           gap == other.gap;
+  }
+};
+
+/// The solver's own axes are (x, y, plane), with the planes across the open axis if there is one.
+/// Two real planes travel as one complex plane, since FFTW's complex transforms are the fast ones.
+class Poisson {
+ public:
+  Poisson(const MeshShape& shape, const PoissonSettings& settings);
+
+  /// The bytes that a solver would take.
+  static double bytes_needed(const MeshShape& shape, const PoissonSettings& settings, int threads);
+
+  /// Removes the fixed charges.
+  void clear_sheets();
+  /// Adds a fixed, uniform sheet across the open axis.
+  void add_sheet(double position, double charge_density);
+
+  /// Reads charges from `w` of the mesh's owned nodes, and writes the field to their x, y and z.
+  void solve(Team& team, Mesh& mesh);
+
+  /// The energy, self-energy included, of the charges that `solve` would read.
+  double energy(Team& team, Mesh& mesh);
+
+ private:
+  struct Scratch {
+    std::array<AlignedVector<Complex>, 5> arrays;
+    Complex* operator[](size_t k) { return arrays[k].data(); }
+  };
+
+  Float4* nodes(Mesh& mesh, int plane, int y) const;
+  Complex* row(AlignedVector<Complex>& spectrum, int pair, int y) const;
+  void transform_charge(Mesh& mesh, int pair, Scratch& scratch);
+  void transform_charges(Team& team, Mesh& mesh);
+  void unpack(int y, Complex* columns);
+  void pack(int y, const Complex* columns, AlignedVector<Complex>& spectrum) const;
+  void solve_columns(int y, Scratch& scratch);
+  void write_field(Mesh& mesh, int pair, Scratch& scratch);
+
+  MeshShape shape_;
+  Int3 axes_;
+  std::array<Modes, 3> modes_;
+  int nx_, ny_, nz_, planes_, pairs_;
+  int stride_x_, stride_y_, stride_z_;  // padded lengths of rows along each axis
+  Fft forward_y_, forward_x_, forward_z_, backward_z_, backward_y_, backward_x_;
+  SlabCorrection correction_;
+  std::vector<float> influence_;     // [|y|][|x|][z]
+  std::vector<float> sheet_charge_;  // per node, for each plane
+  // [pair][y][x]. The first holds the charge, and then the potential.
+  AlignedVector<Complex> potential_, normal_field_;
+  std::vector<Scratch> scratch_;  // for each thread
+};
+
+}  // namespace condiff

@@ -1,0 +1,76 @@
+#include "mesh/slab_correction.hpp"
+
+#include <cmath>
+
+namespace condiff {
+namespace {
+
+/// Modes that decay by more than this exponent across the gap are left alone.
+constexpr double kNegligible = 10;
+
+}  // namespace
+
+SlabCorrection::SlabCorrection(Slab kind, const std::array<Modes, 3>& modes, int order, int planes,
+                               double gap, double coulomb)
+    : planes_(planes), spacing_(modes[2].spacing()), rows_(modes[1].size() / 2 + 1) {
+  if (kind == Slab::kNone) return;
+  const double area = modes[0].length() * modes[1].length(), period = modes[2].length();
+  dipole_factor_ = 4 * kPi * coulomb / (area * period);
+  if (kind != Slab::kElc) return;
+  for (int y = 0; y < static_cast<int>(rows_.size()); ++y) {
+    for (int x = 0; x < modes[0].size(); ++x) {
+      const double k = std::hypot(modes[0].k(x), modes[1].k(y));
+      if (k == 0 || k * gap > kNegligible) continue;
+      // A B-spline multiplies exp(kz) by (sinh(phase) / phase)^order, once each way.
+      const double phase = k * spacing_ / 2;
+      const double deconvolution = modes[0].deconvolution(x) * modes[1].deconvolution(y) *
+                                   std::pow(phase / std::sinh(phase), 2 * order);
+      const double images =
+          std::exp(-k * (period - (planes - 1) * spacing_)) / -std::expm1(-k * period);
+      rows_[y].push_back(
+          {x, k, std::exp(-k * spacing_), 2 * kPi * coulomb / (area * k) * images * deconvolution});
+    }
+  }
+}
+
+void SlabCorrection::apply(int y, const Complex* charge, Complex* potential, Complex* field,
+                           size_t stride) const {
+  if (y == 0 && dipole_factor_ != 0) correct_uniform(charge, potential, field, stride);
+  for (const Mode& mode : rows_[y]) {
+    correct(mode, charge + mode.x, potential + mode.x, field + mode.x, stride);
+  }
+}
+
+void SlabCorrection::correct_uniform(const Complex* charge, Complex* potential, Complex* field,
+                                     size_t stride) const {
+  const auto height = [this](int plane) { return (plane - (planes_ - 1) / 2.0) * spacing_; };
+  double dipole = 0;
+  for (int p = 0; p < planes_; ++p) dipole += charge[p * stride].real() * height(p);
+  for (int p = 0; p < planes_; ++p) {
+    potential[p * stride] += static_cast<float>(dipole_factor_ * dipole * height(p));
+    field[p * stride] -= static_cast<float>(dipole_factor_ * dipole);
+  }
+}
+
+// Every factor decays away from its source, so nothing can overflow.
+void SlabCorrection::correct(const Mode& mode, const Complex* charge, Complex* potential,
+                             Complex* field, size_t stride) const {
+  using Wide = std::complex<double>;
+  Wide from_above, from_below;  // the images' potentials on the last and on the first plane
+  for (int up = 0, down = planes_ - 1; down >= 0; ++up, --down) {
+    from_above = from_above * mode.decay + Wide(charge[down * stride]);
+    from_below = from_below * mode.decay + Wide(charge[up * stride]);
+  }
+  from_above *= mode.strength;
+  from_below *= mode.strength;
+  for (int up = 0, down = planes_ - 1; down >= 0; ++up, --down) {
+    potential[down * stride] -= Complex(from_above);
+    field[down * stride] += Complex(mode.k * from_above);
+    potential[up * stride] -= Complex(from_below);
+    field[up * stride] -= Complex(mode.k * from_below);
+    from_above *= mode.decay;
+    from_below *= mode.decay;
+  }
+}
+
+}  // namespace condiff

@@ -1,0 +1,20 @@
+// What every actor needs to know about the system and the current step.
+#pragma once
+
+#include "base/team.hpp"
+#include "kernels/kernels.hpp"
+
+namespace condiff {
+
+struct Context {
+  const Box& box;
+  Team& team;
+  const Kernels& kernels;
+  Random random;
+  double time_step;
+  double mass;  ///< of a fluid particle
+  double kT;
+  double cutoff;  ///< of the pair force, and the length scale of the fluid
+};
+
+}  // namespace condiff

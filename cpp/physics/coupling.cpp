@@ -1,0 +1,92 @@
+#include "physics/coupling.hpp"
+
+#include "particles/neighbours.hpp"
+#include "physics/mesh_transfer.hpp"
+
+namespace condiff {
+namespace {
+
+/// Weights below this count as none, which keeps their reciprocals well inside float32.
+constexpr float kLeastWeight = 1e-9F;
+
+}  // namespace
+
+void Coupling::measure_flow(const Context& context, const Tiling& tiles, const Particles& fluid) {
+  flow_.clear(context.team);
+  tiles.for_each(context.team,
+                 [&](const Tile& tile) { spread_tile(context, fluid, tile, nullptr, 1, flow_); });
+  const size_t size = flow_.shape().stride(2);
+  flow_.for_each_plane(context.team, [&](int z) {
+    flow_.fold(z);
+    Float4* nodes = flow_.plane(z);
+    float* share = share_.data() + z * size;
+    for (size_t i = 0; i < size; ++i) {
+      const float reciprocal = nodes[i].w > kLeastWeight ? 1 / nodes[i].w : 0;
+      share[i] = reciprocal;
+      nodes[i] = nodes[i] * reciprocal;
+    }
+    flow_.fill(z);
+  });
+}
+
+void Coupling::couple_layer(const Context& context, const Particles& fluid, IonSpecies& species,
+                            size_t z) {
+  const Range slots = species.particles.layer(z);
+  const IonParameters& parameters = species.parameters;
+  const auto drift = static_cast<float>(parameters.mobility * parameters.valence);
+  const auto charge = static_cast<float>(parameters.charge());
+  gather_slots(context, species.particles, slots, flow_, {}, species.work.data());
+  for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+    Float4& work = species.work[slot];  // the flow, and then the force to spread
+    const Float4 field = species.field[slot];
+    Float4 velocity = field * drift;
+    if (work.w > kLeastWeight) {
+      const float scale = 1 / work.w;
+      velocity += work * scale;
+      work = field * (charge * scale);
+    } else {
+      work = {};
+      if (fluid.size() > 0) {
+        const size_t partner = nearest(fluid, context.box, species.particles[slot].x);
+        velocity += {fluid[partner].v[0], fluid[partner].v[1], fluid[partner].v[2]};
+        direct_[z].push_back({partner, field * charge});
+      }
+    }
+    species.particles.velocity(slot) = {velocity.x, velocity.y, velocity.z};
+  }
+}
+
+void Coupling::exchange(const Context& context, const Tiling& tiles, const Particles& fluid,
+                        Ions& ions, Mesh& forces) {
+  direct_.resize(fluid.layer_count());
+  context.team.for_each(direct_.size(), [&](size_t z, int /*thread*/) {
+    direct_[z].clear();
+    for (auto& [name, species] : ions) couple_layer(context, fluid, species, z);
+  });
+  forces.clear(context.team);
+  tiles.for_each(context.team, [&](const Tile& tile) {
+    for (const auto& [name, species] : ions) {
+      spread_tile(context, species.particles, tile, species.work.data(), 0, forces);
+    }
+  });
+  const size_t size = forces.shape().stride(2);
+  forces.for_each_plane(context.team, [&](int z) {
+    forces.fold(z);
+    Float4* nodes = forces.plane(z);
+    const float* share = share_.data() + z * size;
+    for (size_t i = 0; i < size; ++i) nodes[i] = nodes[i] * share[i];
+    forces.fill(z);
+  });
+}
+
+void Coupling::push_fluid(const Context& context, Mesh& forces, const Vec3& body_force,
+                          Fluid& fluid) {
+  fluid.particles().for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+    gather_slots(context, fluid.particles(), slots, forces, body_force, fluid.forces());
+  });
+  for (const auto& layer : direct_) {
+    for (const DirectForce& direct : layer) fluid.forces()[direct.slot] += direct.force;
+  }
+}
+
+}  // namespace condiff

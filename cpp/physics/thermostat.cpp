@@ -1,0 +1,46 @@
+#include "physics/thermostat.hpp"
+
+#include <algorithm>
+
+namespace condiff {
+
+Thermostat::Thermostat(const Context& context, double gamma, const CellGrid& grid, size_t particles)
+    : first_bin_(particles),
+      last_bin_(particles),
+      // Thick tiles reuse the cache, and thin ones leave a small system enough for all threads.
+      tiling_(grid, 12, std::clamp(grid.cells[2] / 12, 1, 4), true) {
+  args_.grid = grid;
+  args_.friction = static_cast<float>(gamma);
+  args_.noise =
+      static_cast<float>(std::sqrt(2 * gamma * context.kT / context.time_step) * kUnitVariance);
+  args_.first_bin = first_bin_.data();
+  args_.last_bin = last_bin_.data();
+  double rounding = 0;  // of a coarse separation
+  for (int a = 0; a < 3; ++a) {
+    coarse_[a].resize(particles);
+    args_.coarse[a] = coarse_[a].data();
+    args_.unit[a] = static_cast<float>(context.box.unit(a) / context.cutoff);
+    const double period = context.box.length[a] / context.cutoff * kCoarseCutoff;
+    args_.coarse_period[a] = static_cast<int16_t>(std::llround(period));
+    rounding += 2 + period * 0x1p-21;
+  }
+  args_.coarse_limit = static_cast<int16_t>(square(kCoarseCutoff + rounding) / 65536 + 1);
+}
+
+void Thermostat::index(const Context& context, const Particles& particles, Range slots) const {
+  PairArgs args = args_;
+  args.particles = particles.data();
+  context.kernels.index_pairs(args, slots);
+}
+
+void Thermostat::add_forces(const Context& context, Fluid& fluid) const {
+  PairArgs args = args_;
+  args.particles = fluid.particles().data();
+  args.start = fluid.particles().bin_starts();
+  args.force = fluid.forces();
+  args.salt = context.random.key(Stream::kPair).inner;
+  tiling_.for_each(context.team,
+                   [&](const Tile& tile) { context.kernels.pair_forces(args, tile); });
+}
+
+}  // namespace condiff

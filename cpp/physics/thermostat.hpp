@@ -1,0 +1,27 @@
+// The dissipative and random forces between fluid particles.
+#pragma once
+
+#include "physics/fluid.hpp"
+
+namespace condiff {
+
+class Thermostat {
+ public:
+  /// Sets up for a grid and a number of particles.
+  Thermostat(const Context& context, double gamma, const CellGrid& grid, size_t particles);
+  Thermostat(const Thermostat&) = delete;  // the arguments point into the arrays
+  Thermostat& operator=(const Thermostat&) = delete;
+
+  /// Prepares a freshly sorted layer for the search for pairs.
+  void index(const Context& context, const Particles& particles, Range slots) const;
+
+  void add_forces(const Context& context, Fluid& fluid) const;
+
+ private:
+  std::array<AlignedVector<int16_t>, 3> coarse_;
+  AlignedVector<uint16_t> first_bin_, last_bin_;
+  PairArgs args_;
+  Tiling tiling_;
+};
+
+}  // namespace condiff

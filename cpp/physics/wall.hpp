@@ -1,0 +1,35 @@
+// A flat wall across an open axis: WCA repulsion, tunable slip and surface charge.
+#pragma once
+
+#include "physics/fluid.hpp"
+
+namespace condiff {
+
+struct Wall {
+  int axis = 2;
+  int side = 1;         ///< +1 if the fluid lies above the plane, -1 if below
+  double position = 0;  ///< of the plane, along the axis
+  double sigma = 1;
+  double epsilon = 1;
+  double friction = 0;
+  double friction_range = 2;
+  double charge_density = 0;
+  Vec3 velocity{};
+
+  double distance(const Box& box, const Fixed3& x) const {
+    return side * (x[axis] * box.unit(axis) - position);
+  }
+  /// The repulsion's energy and force at a distance from the plane.
+  double energy(double distance) const;
+  double force(double distance) const;
+
+  /// Narrows the allowed positions to the fluid's side of the plane.
+  void confine(const Box& box, DriftArgs& limits) const;
+
+  void add_forces(const Context& context, Fluid& fluid) const;
+
+ private:
+  uint32_t fixed_plane(const Box& box) const;
+};
+
+}  // namespace condiff

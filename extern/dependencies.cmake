@@ -1,0 +1,28 @@
+# Finds the libraries that README.md in this folder lists. Nothing is downloaded.
+
+function(condiff_find_library target header library package)
+  find_path(${library}_INCLUDE_DIR ${header})
+  find_library(${library}_LIBRARY ${library})
+  if(NOT ${library}_INCLUDE_DIR OR NOT ${library}_LIBRARY)
+    message(FATAL_ERROR
+      "Condiff needs the library ${library}. On Debian or Ubuntu: sudo apt install ${package}. "
+      "If it is installed elsewhere, add its folder to CMAKE_PREFIX_PATH.")
+  endif()
+  add_library(${target} UNKNOWN IMPORTED)
+  set_target_properties(${target} PROPERTIES
+    IMPORTED_LOCATION ${${library}_LIBRARY}
+    INTERFACE_INCLUDE_DIRECTORIES ${${library}_INCLUDE_DIR})
+endfunction()
+
+condiff_find_library(condiff::fftw fftw3.h fftw3f libfftw3-dev)
+condiff_find_library(condiff::highway hwy/highway.h hwy libhwy-dev)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+
+if(CONDIFF_PYTHON)
+  find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 2.12 CONFIG REQUIRED)
+endif()
+
+if(CONDIFF_TESTS)
+  find_package(doctest REQUIRED)
+endif()
