@@ -1,0 +1,41 @@
+"""Condiff: electrolyte flow at the nanoscale, by the Condiff-DPD method.
+
+Units are the user's own. The defaults take the DPD cutoff, kT, a fluid particle's mass and the
+elementary charge to be 1.
+"""
+
+from . import accumulators, observables, shapes, theory
+from ._actor import Actor
+from ._build import __version__, build_info
+from ._core import SimulationError
+from ._electrostatics import Electrostatics
+from ._fields import BodyForce, ElectricField
+from ._ions import IonSpecies
+from ._slit import slit
+from ._statistics import Estimate
+from ._system import System
+from ._thermostat import DPDThermostat
+from ._wall import Wall
+
+SimulationError.__module__ = __name__
+SimulationError.__doc__ = "A run that cannot go on. The system is as it was before the call."
+
+__all__ = [
+    "Actor",
+    "BodyForce",
+    "DPDThermostat",
+    "ElectricField",
+    "Electrostatics",
+    "Estimate",
+    "IonSpecies",
+    "SimulationError",
+    "System",
+    "Wall",
+    "__version__",
+    "accumulators",
+    "build_info",
+    "observables",
+    "shapes",
+    "slit",
+    "theory",
+]

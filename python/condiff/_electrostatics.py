@@ -1,0 +1,125 @@
+"""Mesh electrostatics of smeared charges."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks as checks
+from . import _core
+from ._actor import Actor, Parameter
+from ._setup import Setup
+
+_SLABS = {"elc": _core.Slab.ELC, "yeh-berkowitz": _core.Slab.YEH_BERKOWITZ}
+#: Gaps, in smearing lengths. Both slab corrections need the clouds not to overlap across the gap.
+LEAST_GAP, DEFAULT_GAP = 4, 5
+
+
+def _spacing(value: Any, name: str) -> float | checks.Vector:
+    check = checks.triple(checks.positive) if np.iterable(value) else checks.positive
+    return check(value, name)
+
+
+class Electrostatics(Actor):
+    """Coulomb forces between the ions and the walls, all smeared into Gaussians, on a mesh.
+
+    Two charges have the energy ``kT bjerrum_length Z1 Z2 erf(r / (2 smearing)) / r``. The same mesh
+    couples the ions to the fluid. The system must be neutral, and have at most one open axis.
+
+    Args:
+        bjerrum_length: The distance at which two unit charges have the energy kT [length].
+        smearing: The Gaussians' standard deviation [length]. By default it is the cutoff.
+        mesh_spacing: One spacing, or one for each axis [length]. By default it is 0.83 cutoffs. It
+            is rounded so that the mesh fits the box; ``mesh`` tells the outcome.
+        cao: The order of the assignment function, from 1 to 7.
+        slab: How a slit's periodic images are removed: ``"elc"`` (the default), or
+            ``"yeh-berkowitz"``, which is right only for laterally uniform charge.
+        gap: The least empty space between a slit and its image [length]. It must be at least
+            ``4 smearing``, and is ``5 smearing`` by default.
+    """
+
+    bjerrum_length = Parameter(checks.non_negative)
+    smearing = Parameter(checks.optional(checks.positive))
+    mesh_spacing = Parameter(checks.optional(_spacing))
+    cao = Parameter(checks.integer(1, 7))
+    slab = Parameter(checks.optional(checks.choice(*_SLABS)))
+    gap = Parameter(checks.optional(checks.positive))
+
+    def __init__(
+        self,
+        bjerrum_length: float = 1.0,
+        smearing: float | None = None,
+        mesh_spacing: ArrayLike | None = None,
+        cao: int = 3,
+        slab: str | None = None,
+        gap: float | None = None,
+    ) -> None:
+        self.bjerrum_length = bjerrum_length
+        self.smearing = smearing
+        self.mesh_spacing = mesh_spacing
+        self.cao = cao
+        self.slab = slab
+        self.gap = gap
+
+    @property
+    def mesh(self) -> tuple[int, ...]:
+        """The number of mesh spacings along each edge of the box."""
+        return tuple(self._mesh(self._attached().setup))
+
+    def energy(self) -> float:
+        """Return the energy of the ions and walls [energy].
+
+        It leaves out each pseudo-ion's energy with itself, and the energy in an applied field.
+        """
+        engine = self._attached()
+        with engine as core:
+            engine.prepare()
+            return float(checks.result(np.array(core.electrostatic_energy())))
+
+    def _mesh(self, setup: Setup) -> list[int]:
+        region = setup.region
+        return _core.mesh_size(region.box_l, region.periodicity, setup.spacing(), self.cao)
+
+    def _smearing(self, setup: Setup) -> float:
+        return self.smearing or setup.cutoff
+
+    def _contribute(self, setup: Setup) -> None:
+        setup.claim(Electrostatics)
+        open_axes = len(setup.region.open_axes)
+        if open_axes > 1:
+            raise ValueError("Electrostatics needs two or three periodic axes. Change periodicity.")
+        if not open_axes and (self.slab or self.gap):
+            raise ValueError(
+                "slab and gap are for a slit, but this box is periodic along all axes. Leave them "
+                "out, or make one axis open."
+            )
+        spacing = self.mesh_spacing
+        setup.mesh_spacing = (spacing, spacing, spacing) if isinstance(spacing, float) else spacing
+        setup.order = self.cao
+        smearing = self._smearing(setup)
+        setup.electrostatics = _core.PoissonSettings(
+            coulomb=setup.kT * self.bjerrum_length,
+            smearing=smearing,
+            slab=_SLABS[self.slab or "elc"] if open_axes else _core.Slab.NONE,
+            gap=self.gap or DEFAULT_GAP * smearing,
+        )
+        if spacing is not None:
+            self._mesh(setup)  # refuses a mesh past the limits
+
+    def _require_ready(self, setup: Setup) -> None:
+        least = LEAST_GAP * self._smearing(setup)
+        if self.gap is not None and self.gap < least * (1 - 1e-12):
+            raise ValueError(
+                f"The gap {self.gap:g} lets the charge clouds overlap with their images. Make it "
+                f"at least {LEAST_GAP} smearing lengths, {least:g}."
+            )
+        ions = [species.valence * species.count for species in setup.species.values()]
+        charges = ions + setup.wall_charges
+        net = math.fsum(charges)
+        if abs(net) > 1e-7 * math.fsum(map(abs, charges)):
+            raise ValueError(
+                f"The system has a net charge of {net:g}: {sum(ions):g} on the ions and "
+                f"{sum(setup.wall_charges):g} on the walls. Make it neutral, by changing the "
+                "ions' counts or the walls' charge_density."
+            )

@@ -1,0 +1,109 @@
+"""Species of pseudo-ions."""
+
+import hashlib
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks as checks
+from . import _core
+from ._actor import Actor, Parameter
+from ._checks import Array
+from ._engine import ION_STREAM, Engine
+from ._setup import Setup
+
+
+class IonSpecies(Actor):
+    """One kind of ion, represented by Brownian pseudo-ions.
+
+    The flow carries them and the electric field drives them, and their electric force goes to the
+    fluid. They start at random positions, clear of the walls. If their number is changed, the
+    first ones stay where they are.
+
+    Args:
+        name: What observables call the species.
+        valence: The charge of one real ion [charge].
+        count: The number of real ions.
+        mobility: The drift velocity per force [time / mass]. The diffusivity is ``mobility kT``,
+            plus a little from the fluid's fluctuations.
+        pseudo_per_ion: Pseudo-ions for each real ion. More give smoother fields, and it may be
+            below 1. Their number is rounded, and their weight keeps the total charge exact.
+    """
+
+    name = Parameter(checks.label, fixed=True)
+    valence = Parameter(checks.real)
+    count = Parameter(checks.integer(0))
+    mobility = Parameter(checks.non_negative)
+    pseudo_per_ion = Parameter(checks.positive)
+
+    def __init__(
+        self,
+        name: str,
+        valence: float,
+        count: int,
+        mobility: float = 0.26,
+        pseudo_per_ion: float = 1,
+    ) -> None:
+        self.name = name
+        self.valence = valence
+        self.count = count
+        self.mobility = mobility
+        self.pseudo_per_ion = pseudo_per_ion
+
+    @property
+    def pseudo_count(self) -> int:
+        """The number of pseudo-ions."""
+        return max(1, round(self.count * self.pseudo_per_ion)) if self.count else 0
+
+    @property
+    def weight(self) -> float:
+        """The number of real ions that one pseudo-ion stands for."""
+        return self.count / self.pseudo_count if self.count else 1 / self.pseudo_per_ion
+
+    @property
+    def pos(self) -> Array:
+        """The pseudo-ions' unfolded positions [length], as a read-only (n, 3) copy. Assignable."""
+        return checks.result(self._place().positions(self.name))
+
+    @pos.setter
+    def pos(self, value: ArrayLike) -> None:
+        engine = self._attached()
+        positions = checks.rows(value, "pos", self.pseudo_count, largest=1e18)
+        with engine as core:
+            engine.setup.region.require_inside(positions, "pseudo-ion")
+            if not np.array_equal(positions, engine.positions(self.name)):
+                core.set_ions(self.name, positions)
+
+    @property
+    def pos_folded(self) -> Array:
+        """The pseudo-ions' positions inside the box [length]."""
+        return checks.result(self._place().positions(self.name, folded=True))
+
+    @property
+    def field(self) -> Array:
+        """The electric field at each pseudo-ion, with the applied one [energy / (charge length)]."""
+        engine = self._attached()
+        with engine as core:
+            engine.prepare()
+            return checks.result(core.fields(self.name, np.arange(self.pseudo_count)))
+
+    def _place(self) -> Engine:
+        """Makes the missing pseudo-ions. It waits until they are needed, when the walls are known."""
+        engine = self._attached()
+        with engine as core:
+            placed = core.count(self.name)
+            if placed != self.pseudo_count:
+                kept = engine.positions(self.name)[: self.pseudo_count]
+                digest = int.from_bytes(hashlib.sha256(self.name.encode()).digest()[:8], "little")
+                rng = engine.rng(ION_STREAM, digest, engine.step, placed)
+                new = engine.setup.region.random_positions(rng, self.pseudo_count - len(kept))
+                core.set_ions(self.name, np.concatenate([kept, new]))
+        return engine
+
+    def _parameters(self) -> _core.IonParameters:
+        return _core.IonParameters(valence=self.valence, mobility=self.mobility, weight=self.weight)
+
+    def _contribute(self, setup: Setup) -> None:
+        if self.name in setup.species:
+            raise ValueError(f"The system has a species {self.name!r} already. Use another name.")
+        setup.species[self.name] = self

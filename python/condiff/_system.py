@@ -1,0 +1,234 @@
+"""The System, and its list of actors."""
+
+import secrets
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
+from typing import TypeVar
+
+from numpy.typing import ArrayLike
+
+from . import _checks as checks
+from . import _core
+from ._actor import Actor
+from ._checks import Strict
+from ._engine import Engine
+from ._integrator import AutoUpdateAccumulators, Integrator
+from ._ions import IonSpecies
+from ._particles import ParticleList
+from ._statistics import Estimate
+from .observables import Observable
+
+A = TypeVar("A", bound=Actor)
+
+MOST_THREADS = 256
+_thread_count = checks.integer(1, MOST_THREADS)
+
+
+class Actors(Strict):
+    """The actors of a system. The order of adding does not matter."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    def __len__(self) -> int:
+        return len(self._engine.actors)
+
+    def __iter__(self) -> Iterator[Actor]:
+        return iter(self._engine.actors)
+
+    def __getitem__(self, index: int) -> Actor:
+        return self._engine.actors[index]
+
+    def add(self, actor: A) -> A:
+        """Attach an actor, and return it."""
+        if not isinstance(actor, Actor):
+            raise TypeError(f"Expected an actor, such as Wall(...), not {actor!r}.")
+        if actor._engine is not None:
+            raise ValueError(
+                f"This {type(actor).__name__} is in a system already. Remove it there first, "
+                "or make a new one."
+            )
+        self._engine.change(vars(self._engine), "actors", (*self, actor))
+        actor._engine = self._engine
+        return actor
+
+    def remove(self, actor: Actor) -> None:
+        """Detach an actor. A species takes its pseudo-ions with it."""
+        if actor not in self._engine.actors:
+            raise ValueError(f"{actor!r} is not in this system.")
+        others = tuple(other for other in self if other is not actor)
+        self._engine.change(vars(self._engine), "actors", others)
+        actor._engine = None
+
+    def clear(self) -> None:
+        """Detach all actors."""
+        actors = list(self)
+        self._engine.change(vars(self._engine), "actors", ())
+        for actor in actors:
+            actor._engine = None
+
+    def of_type(self, kind: type[A]) -> list[A]:
+        """Return the actors of one class, such as ``Wall``, in the order of adding."""
+        return [actor for actor in self if isinstance(actor, kind)]
+
+
+class System(Strict):
+    """A box of fluid, and the actors that act on it. Any number of systems can exist at once.
+
+    Args:
+        box_l: The three edges [length]. The box runs from 0 to ``box_l``.
+        periodicity: Whether each axis is periodic. An open axis needs a wall at each end.
+        time_step: The time step [time].
+        seed: A whole number below 2^64 that fixes every random number. By default a new one is
+            drawn, and ``seed`` tells which.
+        threads: The number of threads. By default it follows OpenMP (``OMP_NUM_THREADS``). It has
+            no effect on the results.
+        mass: The mass of a fluid particle [mass].
+    """
+
+    def __init__(
+        self,
+        box_l: ArrayLike,
+        periodicity: ArrayLike = (True, True, True),
+        time_step: float = 0.01,
+        seed: int | None = None,
+        threads: int | None = None,
+        *,
+        mass: float = 1.0,
+    ) -> None:
+        if threads is None:
+            threads = min(_core.default_threads(), MOST_THREADS)
+        self._engine = Engine(
+            checks.triple(checks.positive)(box_l, "box_l"),
+            checks.triple(checks.flag)(periodicity, "periodicity"),
+            checks.positive(time_step, "time_step"),
+            checks.positive(mass, "mass"),
+            secrets.randbits(63) if seed is None else checks.integer(0, 2**64 - 1)(seed, "seed"),
+            _thread_count(threads, "threads"),
+        )
+        self._accumulators = AutoUpdateAccumulators(self._engine)
+
+    def __repr__(self) -> str:
+        return f"<System box_l={self.box_l}, seed={self.seed}, time={self.time:g}>"
+
+    @property
+    def actors(self) -> Actors:
+        """The thermostat, walls, ion species, electrostatics and fields."""
+        return Actors(self._engine)
+
+    @property
+    def species(self) -> Mapping[str, IonSpecies]:
+        """The ion species, by name."""
+        return MappingProxyType(self._engine.setup.species)
+
+    @property
+    def part(self) -> ParticleList:
+        """The fluid's particles."""
+        return ParticleList(self._engine)
+
+    @property
+    def integrator(self) -> Integrator:
+        """What takes the steps."""
+        return Integrator(self._engine, self._accumulators)
+
+    @property
+    def auto_update_accumulators(self) -> AutoUpdateAccumulators:
+        """The accumulators that runs update."""
+        return self._accumulators
+
+    @property
+    def box_l(self) -> checks.Vector:
+        """The edges of the box [length]."""
+        return self._engine.box_l
+
+    @property
+    def periodicity(self) -> tuple[bool, bool, bool]:
+        """Whether each axis is periodic."""
+        return self._engine.periodicity
+
+    @property
+    def seed(self) -> int:
+        """The seed of all random numbers."""
+        return self._engine.seed
+
+    @property
+    def mass(self) -> float:
+        """The mass of a fluid particle [mass]."""
+        return self._engine.mass
+
+    @property
+    def step(self) -> int:
+        """The number of steps taken."""
+        return self._engine.step
+
+    @property
+    def time(self) -> float:
+        """The simulated time [time]. Setting it changes nothing else."""
+        return self._engine.time
+
+    @time.setter
+    def time(self, value: float) -> None:
+        with self._engine:
+            self._engine.time = checks.real(value, "time")
+
+    @property
+    def time_step(self) -> float:
+        """The time step [time]."""
+        return self._engine.time_step
+
+    @time_step.setter
+    def time_step(self, value: float) -> None:
+        with self._engine:
+            now = self.time
+            self._engine.change(
+                vars(self._engine), "time_step", checks.positive(value, "time_step")
+            )
+            self._engine.time = now
+
+    @property
+    def threads(self) -> int:
+        """The number of threads."""
+        return self._engine.threads
+
+    @threads.setter
+    def threads(self, value: int) -> None:
+        with self._engine as core:
+            self._engine.threads = _thread_count(value, "threads")
+            core.set_threads(self._engine.threads)
+
+    def measure(
+        self,
+        observables: Mapping[str, Observable],
+        steps: int,
+        *,
+        every: int | None = None,
+        progress: bool | None = None,
+    ) -> dict[str, Estimate]:
+        """Run, and average observables over the run.
+
+        The errors hold if the system is in its steady state, and the run is much longer than its
+        slowest relaxation. Otherwise this behaves like ``integrator.run``.
+
+        Args:
+            observables: What to measure, under names of your choice.
+            steps: The number of steps.
+            every: The number of steps between samples. By default it is 10, or fewer in a run of
+                under 40 steps.
+            progress: Whether a long run shows a progress bar. By default it does on a terminal.
+
+        Returns:
+            An ``Estimate`` under each name.
+        """
+        return self.integrator._measure(observables, steps, every, progress)
+
+    def timings(self, *, reset: bool = False) -> dict[str, float]:
+        """Return the wall-clock seconds spent so far in each phase of the step.
+
+        Args:
+            reset: Whether to start counting from zero afterwards.
+        """
+        with self._engine as core:
+            seconds = core.timings()
+            if reset:
+                core.reset_timings()
+            return seconds

@@ -1,0 +1,115 @@
+"""Walls."""
+
+import math
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _checks as checks
+from . import _core
+from ._actor import Actor, Parameter
+from ._region import Face
+from ._setup import Setup
+from .shapes import Plane
+
+
+def _plane(value: Any, name: str) -> Plane:
+    if not isinstance(value, Plane):
+        raise TypeError(f"{name} must be a shapes.Plane, not {value!r}.")
+    return value
+
+
+class Wall(Actor):
+    """A repulsive wall with tunable slip and a surface charge. An open axis needs two.
+
+    At a distance d from the plane, particles and ions have the WCA energy
+    ``epsilon [4 (sigma/d)^12 - 4 (sigma/d)^6 + 1]``, which ends at ``d = 2^(1/6) sigma``. Fluid
+    particles also feel ``-friction (1 - d / friction_range) (v - velocity)``, and its noise.
+
+    Args:
+        shape: Where the wall is.
+        friction: The friction at the plane [mass / time]. With the default fluid, 5.26 gives no
+            slip, and 0 gives perfect slip.
+        charge_density: The surface charge [charge / length^2]. It acts through ``Electrostatics``.
+        velocity: The velocity at which the wall slides in its own plane [length / time].
+        sigma: The repulsion's length [length]. By default it is the thermostat's cutoff.
+        epsilon: The repulsion's energy [energy]. By default it is kT, or 1 if kT is 0.
+        friction_range: The depth of the friction layer [length]. By default it is ``2 sigma``.
+    """
+
+    shape = Parameter(_plane)
+    friction = Parameter(checks.non_negative)
+    charge_density = Parameter(checks.real)
+    velocity = Parameter(checks.vector)
+    sigma = Parameter(checks.optional(checks.positive))
+    epsilon = Parameter(checks.optional(checks.positive))
+    friction_range = Parameter(checks.optional(checks.positive))
+
+    def __init__(
+        self,
+        shape: Plane,
+        friction: float = 0.0,
+        charge_density: float = 0.0,
+        velocity: ArrayLike = (0.0, 0.0, 0.0),
+        *,
+        sigma: float | None = None,
+        epsilon: float | None = None,
+        friction_range: float | None = None,
+    ) -> None:
+        self.shape = shape
+        self.friction = friction
+        self.charge_density = charge_density
+        self.velocity = velocity
+        self.sigma = sigma
+        self.epsilon = epsilon
+        self.friction_range = friction_range
+
+    def _placement(self) -> tuple[int, int, float]:
+        """The axis, the direction of the normal, and the plane's coordinate."""
+        axis = next(k for k, component in enumerate(self.shape.normal) if component)
+        side = int(self.shape.normal[axis])
+        return axis, side, side * self.shape.dist + 0.0
+
+    def _lengths(self, setup: Setup) -> tuple[float, float]:
+        """Sigma and the depth of the friction layer."""
+        sigma = self.sigma or setup.cutoff
+        return sigma, self.friction_range or 2 * sigma
+
+    def _contribute(self, setup: Setup) -> None:
+        axis, side, position = self._placement()
+        region, name = setup.region, checks.AXES[axis]
+        length = region.box_l[axis]
+        if region.periodicity[axis]:
+            raise ValueError(
+                f"A wall cannot lie across the periodic {name} axis. Make the System with "
+                f"periodicity False along {name}."
+            )
+        if not -1e-9 * length <= position <= length * (1 + 1e-9):
+            raise ValueError(
+                f"The wall's plane, {name} = {position:g}, is outside the box (0 to {length:g}). "
+                "The plane is normal . r = dist, so a negative normal needs a negative dist."
+            )
+        if (axis, side) in setup.walls:
+            raise ValueError(
+                f"The system has a wall with the normal {self.shape.normal} already. Change its "
+                "parameters, or remove it."
+            )
+        if self.velocity[axis] != 0:
+            raise ValueError(
+                f"A wall can only slide in its own plane. Set its velocity along {name} to 0."
+            )
+        position = min(max(position, 0.0), length)
+        sigma, friction_range = self._lengths(setup)
+        region.faces[axis, side] = Face(position, sigma)
+        setup.wall_charges.append(self.charge_density * math.prod(region.box_l) / length)
+        setup.walls[axis, side] = _core.Wall(
+            axis=axis,
+            side=side,
+            position=position,
+            sigma=sigma,
+            epsilon=self.epsilon or setup.kT or 1.0,
+            friction=self.friction,
+            friction_range=friction_range,
+            charge_density=self.charge_density,
+            velocity=self.velocity,
+        )
