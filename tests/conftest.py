@@ -1,0 +1,22 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+import condiff as cd
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=30,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+pytest.register_assert_rewrite("support")
+
+
+@pytest.fixture(params=cd.build_info()["simd_available"])
+def simd(request, monkeypatch):
+    """Runs a test on each instruction set of this machine, and on the plain twins."""
+    monkeypatch.setenv("CONDIFF_SIMD", request.param)
+    return request.param

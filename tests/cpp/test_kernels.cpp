@@ -1,0 +1,210 @@
+// Each test runs every instruction set that this processor has, and the plain twins.
+#include "support.hpp"
+
+using namespace condiff;
+
+namespace {
+
+template <class Test>
+void for_each_kernel_and_seed(unsigned seeds, const Test& test) {
+  for (const Kernels& kernels : available_kernels()) {
+    for (unsigned seed = 0; seed < seeds; ++seed) {
+      INFO(std::string(kernels.name), ", seed ", seed);
+      Dice dice(seed);
+      test(kernels, dice);
+    }
+  }
+}
+
+/// The thermostat's forces, by id.
+std::vector<Float4> pair_forces(const char* simd, const Box& box, double kT,
+                                const std::vector<double>& x, const std::vector<double>& v) {
+  System system(box, 7, 2, simd);
+  Model model;
+  model.time_step = 0.01;
+  model.gamma = 5;
+  model.kT = kT;
+  system.set_model(model);
+  system.fluid().append(box, x.data(), v.data(), x.size() / 3);
+  system.update();
+  std::vector<Float4> forces(x.size() / 3);
+  for (size_t id = 0; id < forces.size(); ++id) {
+    forces[id] = system.fluid().forces()[system.fluid().particles().slot_of(id)];
+  }
+  return forces;
+}
+
+std::vector<Float4> all_pairs_friction(const Box& box, const std::vector<double>& x,
+                                       const std::vector<double>& v) {
+  std::vector<Float4> forces(x.size() / 3);
+  for (size_t i = 0; i < forces.size(); ++i) {
+    for (size_t j = 0; j < i; ++j) {
+      Vec3 d{};
+      double r2 = 0, approach = 0;
+      for (int a = 0; a < 3; ++a) {
+        d[a] = x[3 * i + a] - x[3 * j + a];
+        if (box.periodic[a]) d[a] -= box.length[a] * std::round(d[a] / box.length[a]);
+        r2 += d[a] * d[a];
+        approach += d[a] * (v[3 * i + a] - v[3 * j + a]);
+      }
+      if (r2 >= 1) continue;
+      const auto size = static_cast<float>(-5 * square(1 - std::sqrt(r2)) * approach / r2);
+      forces[i] += to_float4(d) * size;
+      forces[j] += to_float4(d) * -size;
+    }
+  }
+  return forces;
+}
+
+}  // namespace
+
+TEST_SUITE_BEGIN("kernels");
+
+TEST_CASE("friction equals the sum over all pairs, and noise equals the twin's") {
+  for_each_kernel_and_seed(16, [](const Kernels& kernels, Dice& dice) {
+    const Box box = dice.box();
+    const size_t count = dice.between(0, 900);
+    const std::vector<double> x = dice.positions(box, count), v = dice.velocities(count);
+    CHECK(largest_difference(pair_forces(kernels.name, box, 0, x, v).data(),
+                             all_pairs_friction(box, x, v).data(), count) < 2e-4F);
+    CHECK(largest_difference(pair_forces(kernels.name, box, 1, x, v).data(),
+                             pair_forces("plain", box, 1, x, v).data(), count) < 1e-3F);
+  });
+}
+
+TEST_CASE("pairs are found in a dense clump in a corner of a huge box") {
+  for_each_kernel_and_seed(2, [](const Kernels& kernels, Dice& dice) {
+    const Box box{{900, 700, 800}, {true, true, true}};
+    std::vector<double> x(size_t{3} * 500);
+    for (double& value : x) value = dice.uniform(-1.5, 1.5);
+    const std::vector<double> v = dice.velocities(500);
+    CHECK(largest_difference(pair_forces(kernels.name, box, 0, x, v).data(),
+                             all_pairs_friction(box, x, v).data(), 500) < 1e-3F);
+  });
+}
+
+TEST_CASE("pairs are found in rows longer than the pair list spans") {
+  for_each_kernel_and_seed(1, [](const Kernels& kernels, Dice& dice) {
+    for (const size_t count : {12'000, 20'000}) {
+      const Box box{{6000, 3, 3}, {true, true, true}};
+      std::vector<double> x = dice.positions(box, count);
+      for (size_t i = 0; i < count; ++i) x[3 * i + 1] = x[3 * i + 2] = dice.uniform(0.1, 0.9);
+      const std::vector<double> v = dice.velocities(count);
+      CHECK(largest_difference(pair_forces(kernels.name, box, 1, x, v).data(),
+                               pair_forces("plain", box, 1, x, v).data(), count) < 1e-3F);
+    }
+  });
+}
+
+TEST_CASE("drift moves, wraps and labels exactly as integer arithmetic says") {
+  for_each_kernel_and_seed(40, [](const Kernels& kernels, Dice& dice) {
+    const size_t count = dice.between(0, 70);
+    const AlignedVector<Particle> before = dice.records(count + 1);
+    AlignedVector<Particle> after = before;
+    AlignedVector<Float4> force(count);
+    for (Float4& f : force) f = dice.quad();
+    std::vector<Image> images(count + 1);
+    std::vector<uint32_t> keys(count);
+    DriftArgs args;
+    args.kick = 0.5;
+    args.steps = {0x1p28F, 0x1p20F, 0x1p27F};
+    args.top_speed = 3;
+    args.token_key = {123, 456};
+    args.grid = {{dice.between(3, 60000), 7, 5}, 1, {true, true, true}};
+    REQUIRE(kernels.drift(args, after.data(), force.data(), count, images.data(), keys.data()));
+    for (size_t i = 0; i < count; ++i) {
+      for (int a = 0; a < 3; ++a) {
+        const float v = before[i].v[a] + 0.5F * force[i][a];
+        REQUIRE(after[i].v[a] == v);
+        REQUIRE(after[i].x[a] + images[after[i].id][a] * (int64_t{1} << 32) ==
+                before[i].x[a] + std::llrint(v * args.steps[a]));
+      }
+      REQUIRE(keys[i] == args.grid.key(after[i].x));
+      REQUIRE(after[i].token == unit_uniform(args.token_key.bits(before[i].id)));
+    }
+    CHECK(after[count].x == before[count].x);
+  });
+}
+
+TEST_CASE("drift reports one bad particle, wherever it is") {
+  for_each_kernel_and_seed(40, [](const Kernels& kernels, Dice& dice) {
+    const size_t count = dice.between(1, 40), bad = dice.between(0, static_cast<int>(count) - 1);
+    const auto drift = [&](uint32_t z, float vz) {
+      AlignedVector<Particle> particles(count, {{0, 0, 1U << 31}});
+      particles[bad] = {{0, 0, z}, 0, {0, 0, vz}};
+      std::vector<Image> images(1);
+      std::vector<uint32_t> keys(count);
+      DriftArgs args;
+      args.steps = {100, 100, 100};
+      args.top_speed = 5;
+      args.lowest[2] = 50;
+      return kernels.drift(args, particles.data(), nullptr, count, images.data(), keys.data());
+    };
+    CHECK(drift(150, -1));
+    CHECK_FALSE(drift(149, -1));   // behind the plane
+    CHECK_FALSE(drift(150, -4));   // out of the box, and in again at the top
+    CHECK_FALSE(drift(~0U, 4));    // the other way round
+    CHECK_FALSE(drift(1000, 6));   // too fast
+    CHECK_FALSE(drift(1000, NAN));
+  });
+}
+
+TEST_CASE("wall forces and normal numbers equal the twin's") {
+  for_each_kernel_and_seed(20, [](const Kernels& kernels, Dice& dice) {
+    const size_t count = dice.between(0, 100);
+    AlignedVector<Particle> particles = dice.records(count);
+    const int axis = dice.between(0, 2), side = 2 * dice.between(0, 1) - 1;
+    for (Particle& p : particles) p.x[axis] = static_cast<uint32_t>(dice.uniform(0.23, 0.77) * 0x1p32);
+    const WallArgs args{axis, side > 0 ? 0 : ~0U, side, 0x1p-30F, 24, 2, 3, 20 * kUnitVariance,
+                        {1, 0, 0}, {5, 6}};
+    std::vector<Float4> tuned(count + 1, {1, 2, 3}), plain = tuned;
+    kernels.wall_forces(args, particles.data(), count, tuned.data());
+    plain_kernels().wall_forces(args, particles.data(), count, plain.data());
+    CHECK(largest_difference(tuned.data(), plain.data(), count + 1) < 1e-3F);
+    kernels.normals({8, 9}, particles.data(), count, tuned.data());
+    plain_kernels().normals({8, 9}, particles.data(), count, plain.data());
+    CHECK(largest_difference(tuned.data(), plain.data(), count + 1) < 1e-5F);
+  });
+}
+
+TEST_CASE("spreading conserves, equals the twin's, and is the adjoint of gathering") {
+  for (int order = 1; order <= kMaxOrder; ++order) {
+    CAPTURE(order);
+    for_each_kernel_and_seed(4, [order](const Kernels& kernels, Dice& dice) {
+      const double h = dice.uniform(0.5, 3);
+      const MeshShape shape = MeshShape::for_spacing(dice.box(), {h, 1.3 * h, 0.8 * h}, order);
+      const size_t count = dice.between(1, 150);
+      const AlignedVector<Particle> particles = dice.records(count);
+      AlignedVector<Float4> values(count), gathered(count);
+      for (Float4& value : values) value = dice.quad();
+      Mesh tuned(shape), plain(shape), field(shape);
+      for (const Float4* source : {values.data(), static_cast<Float4*>(nullptr)}) {
+        kernels.spread(tuned.view(), particles.data(), count, source, 0.5);
+        plain_kernels().spread(plain.view(), particles.data(), count, source, 0.5);
+      }
+      CHECK(largest_difference(tuned.plane(0), plain.plane(0), shape.size()) < 1e-4F);
+
+      for (size_t node = 0; node < shape.size(); ++node) field.plane(0)[node] = dice.quad();
+      double total = 0, on_mesh = 0, on_particles = 0;
+      for (int z = 0; z < shape.owned(2); ++z) {
+        tuned.fold(z);
+        field.fill(z);
+        for (int k = 0; k < shape.owned(0) * shape.owned(1); ++k) {
+          const size_t node = k / shape.owned(0) * shape.stride(1) + k % shape.owned(0);
+          total += tuned.plane(z)[node].w;
+          for (int a = 0; a < 3; ++a) on_mesh += tuned.plane(z)[node][a] * field.plane(z)[node][a];
+        }
+      }
+      kernels.gather(field.view(), particles.data(), count, {1, 1, 1}, gathered.data());
+      for (size_t i = 0; i < count; ++i) {
+        for (int a = 0; a < 3; ++a) {
+          on_particles += (values[i][a] + particles[i].v[a]) * (gathered[i][a] - 1);
+        }
+      }
+      CHECK(total == doctest::Approx(count).epsilon(1e-5));
+      CHECK(std::abs(on_mesh - on_particles) < 1e-4);
+    });
+  }
+}
+
+TEST_SUITE_END();

@@ -1,0 +1,32 @@
+#include "support.hpp"
+
+using namespace condiff;
+
+TEST_SUITE_BEGIN("team");
+
+TEST_CASE("every item is done exactly once, before the loop returns") {
+  for (const int threads : {1, 2, 5}) {
+    Team team(threads);
+    team.run([&] {
+      for (size_t count = 0; count < 300; ++count) {
+        std::vector<int> visits(count);
+        team.for_each(count, [&](size_t item, int /*thread*/) { ++visits[item]; });
+        REQUIRE(visits == std::vector<int>(count, 1));
+      }
+    });
+  }
+}
+
+TEST_CASE("an exception on any thread reaches the caller, and the team lives on") {
+  Team team(3);
+  for (size_t bad = 0; bad < 12; ++bad) {
+    const auto fail = [&] {
+      team.for_each(12, [&](size_t item, int /*thread*/) {
+        if (item == bad) throw std::length_error("bad item");
+      });
+    };
+    CHECK_THROWS_AS(team.run(fail), std::length_error);
+  }
+}
+
+TEST_SUITE_END();

@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+from support.systems import assert_within, bulk, mean_and_error, state
+
+from condiff._statistics import mean_and_error as estimate
+from support.scatter import scatter_over_error
+
+
+@pytest.mark.parametrize(("memory", "fast_noise"), [(0, 0), (0.7, 0), (0.7, 2), (0.85, 3)])
+def test_errors_of_series_with_a_known_correlation(memory, fast_noise):
+    rng = np.random.default_rng(1)
+    slow = lfilter([1], [1, -memory], rng.normal(size=(200, 4000)), axis=0)[100:]
+    mean, error = estimate(slow + fast_noise * rng.normal(size=slow.shape), np.ones((100, 1)))
+    assert np.sqrt(np.mean(error**2)) == pytest.approx(mean.std(), rel=0.12)
+
+
+def test_errors_match_the_scatter_over_seeds():
+    seeds = 40
+    for name, ratio in scatter_over_error(seeds, steps=8000).items():
+        assert abs(ratio - 1) < 3 / np.sqrt(2 * (seeds - 1)), name
+
+
+def test_neighbouring_seeds_and_steps_are_independent():
+    start = bulk((10, 10, 10)).part.all()
+    forces, fills = [], []
+    for seed in (0, 1, 2, 2**32, 2**64 - 1):
+        fills.append(state(bulk((10, 10, 10), seed=seed))[3750:].ravel())
+        system = bulk((10, 10, 10), density=0, seed=seed, time_step=1e-7)
+        system.part.add(start.pos)
+        for _ in range(2):
+            forces.append(system.part.all().f.ravel())
+            system.integrator.run(1)
+    for series in (forces, fills):
+        for i in range(len(series)):
+            for j in range(i):
+                # A pair's noise enters two forces, which doubles the variance at most.
+                mean, error = mean_and_error(series[i] * series[j])
+                assert_within(mean, 0, np.sqrt(2) * error)

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+from support.systems import add_walls, assert_within, bulk
+
+import condiff as cd
+
+
+def rescaled_slit(length=1.0, energy=1.0, mass=1.0, charge=1.0):
+    """One slit in other units, and what it gives, converted back."""
+    time = length * np.sqrt(mass / energy)
+    speed, friction = length / time, mass / time
+    system = cd.System(np.array([5, 6, 7]) * length, (1, 1, 0), 0.01 * time, seed=3, mass=mass)
+    system.actors.add(cd.DPDThermostat(energy, 5 * friction, length))
+    wall_charge = -0.1 * charge / length**2
+    add_walls(system, friction=3 * friction, charge_density=wall_charge, velocity=(0, speed, 0))
+    system.part.fill(density=3.8 / length**3)
+    ions = system.actors.add(cd.IonSpecies("cation", charge, 6, 0.26 / friction, 5))
+    solver = system.actors.add(cd.Electrostatics(bjerrum_length=length / charge**2))
+    system.actors.add(cd.ElectricField((energy / (length * charge), 0, 0)))
+    system.actors.add(cd.BodyForce((0, 0.1 * energy / length, 0)))
+    wanted = {"kT": cd.observables.Temperature(), "current": cd.observables.Current()}
+    result = system.measure(wanted, 20)
+    return np.concatenate(
+        [
+            system.part.all().pos.ravel() / length,
+            system.part.all().v.ravel() / speed,
+            ions.pos.ravel() / length,
+            result["current"].mean / (charge * speed),
+            [result["kT"].mean / energy, solver.energy() / energy, system.time / time],
+        ]
+    )
+
+
+@pytest.mark.parametrize(
+    "units",
+    [
+        {"length": 2.7},
+        {"energy": 0.013},
+        {"mass": 41.0},
+        {"charge": 1.9},
+        {"length": 1e-2, "energy": 4e3, "mass": 0.07, "charge": 0.3},
+    ],
+    ids=str,
+)
+def test_other_units_give_the_same_trajectory(units):
+    np.testing.assert_allclose(rescaled_slit(**units), rescaled_slit(), atol=2e-3)
+
+
+def test_the_temperatures_excess_shrinks_with_the_time_step():
+    system = bulk((5, 5, 5), time_step=0.001, kT=2)
+    system.integrator.run(2000)
+    kT = system.measure({"kT": cd.observables.Temperature()}, 60_000)["kT"]
+    assert_within(kT.mean, 2, kT.error, relative=0.0015)

@@ -1,0 +1,1 @@
+"""What the tests share. The references here use nothing of the engine."""

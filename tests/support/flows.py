@@ -1,0 +1,66 @@
+"""Viscosity and slip from Poiseuille and Couette flow, in the paper's slit."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+import condiff as cd
+from support.systems import mean_and_error
+
+WIDTH, BINS, PARTS = 8, 40, 10
+FORCE, WALL_SPEED = 0.04, 1.0
+
+
+class Calibration(NamedTuple):
+    """Each value with its standard error. Lengths are measured from the middle of the slit."""
+
+    viscosity: tuple
+    poiseuille_zero: tuple
+    couette_zero: tuple
+
+    def slip_and_boundary(self):
+        # With P and C for the two zeros: C = boundary + slip, and P^2 = C^2 - slip^2.
+        couette = self.couette_zero[0]
+        slip = np.sqrt(max(couette**2 - self.poiseuille_zero[0] ** 2, 0))
+        return slip, couette - slip
+
+
+def _profiles(system, steps):
+    """Successive profiles, as (z, velocity, density) outside the friction layers."""
+    system.integrator.run(20_000)
+    wanted = {
+        "flow": cd.observables.VelocityProfile(bins=BINS),
+        "density": cd.observables.DensityProfile(bins=BINS),
+    }
+    for _ in range(PARTS):
+        result = system.measure(wanted, steps // PARTS)
+        z = result["flow"].centers - (WIDTH / 2 + 1)
+        inside = np.abs(z) < WIDTH / 2 - 1
+        yield z[inside], result["flow"].mean[inside, 0], result["density"].mean[inside].mean()
+
+
+def _neutral_slit(friction, area, seed):
+    return cd.slit(WIDTH, area, wall_charge=0, wall_friction=friction, seed=seed)
+
+
+def poiseuille(friction, steps, area=(10, 10), seed=11):
+    """The viscosity, and where the parabola reaches zero."""
+    system = _neutral_slit(friction, area, seed)
+    system.actors.add(cd.BodyForce((FORCE, 0, 0)))
+    fits = []
+    for z, velocity, density in _profiles(system, steps):
+        curvature, top = np.polyfit(z**2, velocity, 1)
+        fits.append((-density * FORCE / (2 * curvature), np.sqrt(-top / curvature)))
+    return tuple(zip(*mean_and_error(fits), strict=True))
+
+
+def couette(friction, steps, area=(10, 10), seed=12):
+    """Where the straight profile reaches the wall's velocity."""
+    system = _neutral_slit(friction, area, seed)
+    for wall, side in zip(system.actors.of_type(cd.Wall), (-1, 1), strict=True):
+        wall.velocity = (side * WALL_SPEED, 0, 0)
+    return mean_and_error([WALL_SPEED / np.polyfit(z, v, 1)[0] for z, v, _ in _profiles(system, steps)])
+
+
+def calibrate(friction, steps):
+    return Calibration(*poiseuille(friction, steps), couette(friction, steps // 2))
