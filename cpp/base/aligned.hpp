@@ -1,7 +1,10 @@
 // Arrays that start on a cache line.
 #pragma once
 
+#include <sys/mman.h>
+
 #include <cstddef>
+#include <cstdint>
 #include <new>
 #include <vector>
 
@@ -12,6 +15,16 @@ inline constexpr size_t kCacheLine = 64;
 /// Kernels may read, but never write, this many elements past the end of an aligned array.
 inline constexpr size_t kOverread = 32;
 
+/// Spares the processor most of its address translations in a large array, where Linux allows it.
+inline void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr size_t kHugePage = size_t{1} << 21;
+  const size_t skip = -reinterpret_cast<uintptr_t>(data) % kHugePage;
+  if (bytes < skip + kHugePage) return;
+  madvise(static_cast<char*>(data) + skip, (bytes - skip) / kHugePage * kHugePage, MADV_HUGEPAGE);
+#endif
+}
+
 template <class T>
 struct AlignedAllocator {
   using value_type = T;
@@ -20,9 +33,11 @@ struct AlignedAllocator {
   template <class U>
   explicit AlignedAllocator(const AlignedAllocator<U>& /*other*/) {}
 
+  size_t max_size() const { return PTRDIFF_MAX / 2 / sizeof(T); }
   T* allocate(size_t count) {
     T* data = static_cast<T*>(
         ::operator new ((count + kOverread) * sizeof(T), std::align_val_t{kCacheLine}));
+    prefer_huge_pages(data, count * sizeof(T));
     for (size_t i = 0; i < kOverread; ++i) new (data + count + i) T{};
     return data;
   }

@@ -129,7 +129,6 @@ struct NeighbourRow {
     z -= wraps[2] * grid.cells[2];
     return (wraps[1] == 0 || grid.periodic[1]) && (wraps[2] == 0 || grid.periodic[2]);
   }
-  bool is_own() const { return dy == 0 && dz == 0; }
 };
 inline constexpr std::array<NeighbourRow, 5> kHalfShell{{{0, 0}, {1, 0}, {-1, 1}, {0, 1}, {1, 1}}};
 

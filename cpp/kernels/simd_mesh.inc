@@ -7,9 +7,19 @@ using DN = hn::CappedTag<float, 8>;
 using VN = hn::Vec<DN>;
 constexpr int kNodesPerVector = hn::MaxLanes(DN()) / 4;
 constexpr size_t kStencilBatch = 64;
+constexpr size_t kAhead = kStencilBatch;
 
+/// The weights for a point `offset`, in [-1/2, 1/2], from the centre of its stencil.
 template <int Order>
-HWY_INLINE void vector_weights(VF fraction, VF* weights) {
+HWY_INLINE void vector_weights(VF offset, VF* weights) {
+  const VF fraction = hn::Add(offset, all(0.5F));
+  if constexpr (Order == 3) {  // the default, in half the operations
+    const VF rest = hn::Sub(all(0.5F), offset);
+    weights[0] = hn::Mul(hn::Mul(rest, rest), all(0.5F));
+    weights[1] = hn::NegMulAdd(offset, offset, all(0.75F));
+    weights[2] = hn::Mul(hn::Mul(fraction, fraction), all(0.5F));
+    return;
+  }
   weights[0] = all(1.0F);
 #pragma GCC unroll 8
   for (int degree = 1; degree < Order; ++degree) {
@@ -22,6 +32,26 @@ HWY_INLINE void vector_weights(VF fraction, VF* weights) {
       carried = hn::Mul(hn::Add(all(static_cast<float>(degree - k - 1)), fraction), part);
     }
     weights[degree] = carried;
+  }
+}
+
+/// Steps from row to row of a stencil. Left to itself, the compiler spends three instructions on
+/// each address.
+HWY_INLINE Float4* advance(Float4* nodes, size_t bytes) {
+  nodes = reinterpret_cast<Float4*>(reinterpret_cast<char*>(nodes) + bytes);
+  asm("" : "+r"(nodes));
+  return nodes;
+}
+
+/// Calls `visit(row, nodes)` for each row of the stencil that starts at `nodes`.
+template <int Order, class Visit>
+HWY_INLINE void for_each_row(const MeshView& mesh, Float4* nodes, const Visit& visit) {
+  const size_t next_row = mesh.stride_y * sizeof(Float4);
+  const size_t next_plane = mesh.stride_z * sizeof(Float4) - (Order - 1) * next_row;
+#pragma GCC unroll 9
+  for (int row = 0; row < Order * Order; ++row) {
+    if (row > 0) nodes = advance(nodes, row % Order == 0 ? next_plane : next_row);
+    visit(row, nodes);
   }
 }
 
@@ -42,12 +72,16 @@ struct Stencils {
       VU node[3];
 #pragma GCC unroll 3
       for (int a = 0; a < 3; ++a) {
-        const VF at = hn::MulAdd(half_value(as_bits(x[a])),
-                                 all(static_cast<float>(mesh.per_edge[a]) * 0x1p-31F),
-                                 all(stencil_shift(Order)));
-        const VF whole = hn::Floor(at);
-        node[a] = as_bits(hn::NearestInt(whole));
-        vector_weights<Order>(hn::Sub(at, whole), weights[a]);
+        // The product's lower half is the exact fraction. Adding 1.5 * 2^23 rounds what is left to
+        // the node's number, in the low bits.
+        const VU product = hn::Mul(as_bits(x[a]), all(static_cast<uint32_t>(mesh.per_edge[a])));
+        const VF offset = hn::Mul(
+            signed_value(Order % 2 == 1 ? product : hn::Xor(product, all(1U << 31))), all(0x1p-32F));
+        const VF start = Order % 2 == 1 ? offset : hn::Add(offset, all(0.5F));
+        const VF whole = hn::MulSub(half_value(as_bits(x[a])),
+                                    all(static_cast<float>(mesh.per_edge[a]) * 0x1p-31F), start);
+        node[a] = hn::And(as_bits(hn::Add(whole, all(0x1.8p23F))), all(0xffffU));
+        vector_weights<Order>(offset, weights[a]);
       }
       const VU padding = hn::And(node[0], all(static_cast<uint32_t>(kNodesPerVector - 1)));
       const auto aligned = hn::RebindMask(DF(), hn::Eq(padding, hn::Zero(DU())));
@@ -92,18 +126,16 @@ HWY_NOINLINE void spread_order(const MeshView mesh, const Particle* particles, s
     const size_t batch = std::min(kStencilBatch, count - done);
     stencils.compute(mesh, particles + done, batch);
     for (size_t i = 0; i < batch; ++i, source += source_stride) {
+      prefetch(particles + done + i, kAhead);
       const VN value = hn::IfThenElse(is_fourth, hn::Set(d, fourth), hn::LoadDup128(d, source));
       VN weighted[kVectors];
       for (int k = 0; k < kVectors; ++k) weighted[k] = hn::Mul(value, stencils.x_weights(k, i));
-      Float4* corner = mesh.nodes + stencils.first[i];
-#pragma GCC unroll 9
-      for (int row = 0; row < Order * Order; ++row) {
+      for_each_row<Order>(mesh, mesh.nodes + stencils.first[i], [&](int row, Float4* nodes) HWY_ATTR {
         const VN weight = hn::Set(d, stencils.across[row][i]);
-        Float4* nodes = corner + row / Order * mesh.stride_z + row % Order * mesh.stride_y;
         for (int k = 0; k < kVectors; ++k, nodes += kNodesPerVector) {
           hn::Store(hn::MulAdd(weight, weighted[k], hn::Load(d, &nodes->x)), d, &nodes->x);
         }
-      }
+      });
     }
   }
 }
@@ -119,17 +151,15 @@ HWY_NOINLINE void gather_order(const MeshView mesh, const Particle* particles, s
     const size_t batch = std::min(kStencilBatch, count - done);
     stencils.compute(mesh, particles + done, batch);
     for (size_t i = 0; i < batch; ++i) {
+      prefetch(particles + done + i, kAhead);
       VN sums[kVectors];
-      const Float4* corner = mesh.nodes + stencils.first[i];
-#pragma GCC unroll 9
-      for (int row = 0; row < Order * Order; ++row) {
+      for_each_row<Order>(mesh, mesh.nodes + stencils.first[i], [&](int row, Float4* nodes) HWY_ATTR {
         const VN weight = hn::Set(d, stencils.across[row][i]);
-        const Float4* nodes = corner + row / Order * mesh.stride_z + row % Order * mesh.stride_y;
         for (int k = 0; k < kVectors; ++k, nodes += kNodesPerVector) {
           const VN node = hn::Load(d, &nodes->x);
           sums[k] = row == 0 ? hn::Mul(weight, node) : hn::MulAdd(weight, node, sums[k]);
         }
-      }
+      });
       VN total = hn::Mul(sums[0], stencils.x_weights(0, i));
       for (int k = 1; k < kVectors; ++k) {
         total = hn::MulAdd(sums[k], stencils.x_weights(k, i), total);

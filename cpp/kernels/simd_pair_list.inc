@@ -1,132 +1,196 @@
 // A short list of pairs, and their DPD forces on full vectors.
+//
+// The work is cut into short loops throughout. A long one overflows the processor's instruction
+// window, and then runs at the speed of its longest chain of dependencies.
 
 /// An entry holds two 16-bit offsets from the list's two bases. They count quarter records, so
 /// that the processor's own address scaling reaches both a particle and its force.
 constexpr uint32_t kOffsetScale = 4;
 constexpr size_t kListSpan = 65536 / kOffsetScale;
-constexpr size_t kListSize = 256;
-constexpr size_t kWindow = 16;  ///< candidates tested at once
+constexpr size_t kWindow = 16;        ///< candidates tested at once
+constexpr size_t kMostWindows = 192;  ///< added to the list at once
+constexpr size_t kBatch = 256;        ///< pairs whose forces are computed at once
+
+/// Particle i's tests against runs of kWindow candidates.
+struct Windows {
+  uint32_t first[kMostWindows];  ///< the entry for i and the first candidate
+  uint16_t hits[kMostWindows];   ///< a bit for each candidate
+};
+
+/// For each 8-bit mask, the positions of its set bits, as list offsets.
+struct HitTable {
+  alignas(32) uint32_t offsets[256][8] = {};
+  constexpr HitTable() {
+    for (uint32_t mask = 0; mask < 256; ++mask) {
+      for (uint32_t bit = 0, hits = 0; bit < 8; ++bit) {
+        if ((mask >> bit & 1U) != 0) offsets[mask][hits++] = bit * kOffsetScale;
+      }
+    }
+  }
+};
+constexpr HitTable kHits;
+
+/// The entry for particles i and j, in a list whose bases are 0. Entries wrap, and so subtract.
+constexpr uint32_t pair_entry(size_t i, size_t j) {
+  return static_cast<uint32_t>(((i << 16) + j) * kOffsetScale);
+}
 
 class PairList {
  public:
   explicit PairList(const PairArgs& args) : args_(args) {}
 
-  /// Makes the list able to hold pairs between two ranges of particles.
-  void cover(Range own, Range other) {
-    if (own.begin >= own_base_ && own.end <= own_base_ + kListSpan && other.begin >= other_base_ &&
-        other.end <= other_base_ + kListSpan) {
-      return;
+  /// Adds the hits of `count` windows, whose particles lie in the ranges `own` and `other`.
+  HWY_NOINLINE void add(const Windows& windows, size_t count, Range own, Range other) {
+    if (!covers(own_base_, own) || !covers(other_base_, other)) {
+      flush();
+      own_base_ = base_for(own);
+      other_base_ = base_for(other);
     }
-    flush();
-    own_base_ = own.begin;
-    other_base_ = other.begin;
+    uint32_t* end = entries_ + size_;
+    const uint32_t base = pair_entry(own_base_, other_base_);
+    if constexpr (kLanes == kWindow) {
+      const VU steps = hn::Sub(hn::Mul(hn::Iota(DU(), 0), all(kOffsetScale)), all(base));
+      for (size_t w = 0; w < count; ++w) {
+        const uint16_t hits[4] = {windows.hits[w]};
+        const auto mask = hn::LoadMaskBits(DU(), reinterpret_cast<const uint8_t*>(hits));
+        hn::StoreU(hn::Compress(hn::Add(all(windows.first[w]), steps), mask), DU(), end);
+        end += hwy::PopCount(hits[0]);
+      }
+    } else {
+      const hn::CappedTag<uint32_t, 8> d;
+      const auto append = [&](size_t mask, auto first) HWY_ATTR {
+        for (size_t k = 0; k < 8; k += hn::MaxLanes(d)) {
+          hn::StoreU(hn::Add(first, hn::Load(d, kHits.offsets[mask] + k)), d, end + k);
+        }
+        end += hwy::PopCount(mask);
+      };
+      const auto lower = hn::Set(d, -base), upper = hn::Set(d, 8 * kOffsetScale - base);
+      const auto* masks = reinterpret_cast<const uint8_t*>(windows.hits);
+#pragma GCC unroll 2
+      for (size_t w = 0; w < count; ++w) {
+        const auto first = hn::Set(d, windows.first[w]);
+        append(masks[2 * w], hn::Add(first, lower));
+        append(masks[2 * w + 1], hn::Add(first, upper));
+      }
+    }
+    size_ = end - entries_;
+    if (size_ >= kBatch / 2) flush();
   }
-
-  /// The entry for particles i and j.
-  uint32_t entry(size_t i, size_t j) const {
-    return static_cast<uint32_t>((((i - own_base_) << 16) + (j - other_base_)) * kOffsetScale);
-  }
-
-  /// Up to kWindow entries may be written here, as long as it is not beyond `limit()`.
-  uint32_t* end() { return entries_ + size_; }
-  const uint32_t* limit() const { return entries_ + kListSize; }
-  void set_end(const uint32_t* end) { size_ = end - entries_; }
 
   /// Adds the forces of the listed pairs, and empties the list.
   HWY_NOINLINE void flush() {
     if (size_ == 0) return;
-    hn::StoreU(all(entries_[0]), DU(), end());  // valid addresses for the last vector
-    // Three short loops, because one long one overflows the processor's instruction window.
-    load_differences();
-    compute_forces();
-    add_forces();
+    hn::StoreU(all(entries_[0]), DU(), entries_ + size_);  // valid addresses for the last vector
+    const size_t batches = (size_ + kBatch - 1) / kBatch;
+    const size_t batch = ((size_ + batches - 1) / batches + kLanes - 1) / kLanes * kLanes;
+    for (size_t done = 0; done < size_; done += batch) {
+      const size_t count = std::min(batch, size_ - done);
+      load_differences(entries_ + done, count);
+      compute_geometry(count);
+      compute_sizes(count);
+      add_forces(entries_ + done, count);
+    }
     size_ = 0;
   }
 
  private:
-  static constexpr size_t kCapacity = kListSize + 2 * kWindow;
   using Offset [[gnu::may_alias]] = uint16_t;
 
-  size_t own_offset(size_t pair) const {
-    return reinterpret_cast<const Offset*>(entries_)[2 * pair + 1];
+  static bool covers(size_t base, Range range) {
+    return range.begin >= base && range.end <= base + kListSpan;
   }
-  size_t other_offset(size_t pair) const {
-    return reinterpret_cast<const Offset*>(entries_)[2 * pair];
+  /// Leaves room on both sides, so that the next rows are likely to be covered too.
+  static size_t base_for(Range range) {
+    return range.begin - std::min(range.begin, (kListSpan - range.size()) / 4);
   }
 
-  HWY_INLINE void load_differences() {
+  HWY_INLINE void load_differences(const uint32_t* entries, size_t count) {
     const float* own = position_quad(args_.particles[own_base_]);
     const float* other = position_quad(args_.particles[other_base_]);
-    const size_t size = size_;
-    for (size_t first = 0; first < size; first += kLanes) {
-      Columns x, v;
-      for (int k = 0; k < 4; ++k) {
-        const auto quads = [&](bool own_side, size_t half) HWY_ATTR {
+    HWY_ALIGN const float unit_quad[4] = {args_.unit[0], args_.unit[1], args_.unit[2], 0};
+    const VF unit = hn::LoadDup128(DF(), unit_quad);
+    for (size_t first = 0; first < count; first += kLanes) {
+      const auto* offsets = reinterpret_cast<const Offset*>(entries + first);
+#pragma GCC unroll 4
+      for (size_t k = 0; k < 4; ++k) {
+        const auto quads = [&](const float* base, size_t side) HWY_ATTR {
           return load_quads(
-              DF(),
-              [&](size_t pair) HWY_ATTR {
-                return (own_side ? own + 2 * own_offset(pair) : other + 2 * other_offset(pair)) +
-                       half;
-              },
-              first + k);
+              DF(), [&](size_t pair) HWY_ATTR { return base + 2 * size_t{offsets[2 * pair + side]}; },
+              k);
         };
-        x[k] = as_float(hn::Sub(as_bits(quads(true, 0)), as_bits(quads(false, 0))));
-        v[k] = hn::Sub(quads(true, 4), quads(false, 4));
+        const VU steps = hn::Sub(as_bits(quads(own, 1)), as_bits(quads(other, 0)));
+        const VF velocity = hn::Sub(quads(own + 4, 1), quads(other + 4, 0));
+        hn::Store(hn::Mul(signed_value(steps), unit), DF(), separation_[k] + first);
+        hn::Store(velocity, DF(), columns_[k] + first);
       }
-      x = transpose(x);
-      v = transpose(v);
-      for (int a = 0; a < 3; ++a) {
-        hn::Store(hn::Mul(signed_value(x[a]), all(args_.unit[a])), DF(), columns_[a] + first);
-      }
-      for (int a = 0; a < 4; ++a) hn::Store(v[a], DF(), columns_[3 + a] + first);
     }
   }
 
-  HWY_INLINE void compute_forces() {
-    const VF noise = all(args_.noise), friction = all(args_.friction);
+  HWY_INLINE void compute_geometry(size_t count) {
+    const VF friction = all(args_.friction);
     const VU salt = all(args_.salt);
-    const size_t size = size_;
-    for (size_t first = 0; first < size; first += kLanes) {
+    for (size_t first = 0; first < count; first += kLanes) {
+      Columns d, v;
+      for (int k = 0; k < 4; ++k) {
+        d[k] = hn::Load(DF(), separation_[k] + first);
+        v[k] = hn::Load(DF(), columns_[k] + first);
+      }
+      d = transpose(d);
+      v = transpose(v);
+      const VF r2 =
+          hn::MulAdd(d[2], d[2], hn::MulAdd(d[1], d[1], hn::MulAdd(d[0], d[0], all(1e-30F))));
+      const VF approach = hn::MulAdd(d[2], v[2], hn::MulAdd(d[1], v[1], hn::Mul(d[0], v[0])));
+      const VU bits = hn::Mul(hn::Xor(as_bits(hn::Abs(v[3])), salt), all(kMixA));
+      hn::Store(r2, DF(), columns_[0] + first);
+      hn::Store(hn::Mul(friction, approach), DF(), columns_[1] + first);
+      hn::Store(as_float(bits), DF(), columns_[2] + first);
+    }
+  }
+
+  /// Leaves each force's size, over the distance, in the first column.
+  HWY_INLINE void compute_sizes(size_t count) {
+    const VF noise = all(args_.noise);
+    for (size_t first = 0; first < count; first += kLanes) {
       const auto column = [&](int k) HWY_ATTR { return hn::Load(DF(), columns_[k] + first); };
-      const VF dx = column(0), dy = column(1), dz = column(2);
-      const VF r2 = hn::MulAdd(dx, dx, hn::MulAdd(dy, dy, hn::MulAdd(dz, dz, all(1e-30F))));
-      const VF approach =
-          hn::MulAdd(dx, column(3), hn::MulAdd(dy, column(4), hn::Mul(dz, column(5))));
-      VU bits = hn::Mul(hn::Xor(as_bits(hn::Abs(column(6))), salt), all(kMixA));
+      const VF r2 = column(0);
+      VU bits = as_bits(column(2));
       bits = hn::Mul(hn::Xor(bits, hn::ShiftRight<15>(bits)), all(kMixB));
       // One Newton step refines 1 / r, and w / r is 1 / r - 1.
       const VF guess = hn::ApproximateReciprocalSqrt(r2);
       const VF better = hn::NegMulAdd(hn::Mul(r2, guess), hn::Mul(guess, all(0.5F)), all(1.5F));
       const VF w_by_r = hn::Max(hn::MulSub(guess, better, all(1.0F)), hn::Zero(DF()));
-      const VF size_by_r = hn::Mul(w_by_r, hn::NegMulAdd(hn::Mul(friction, approach), w_by_r,
-                                                         hn::Mul(noise, signed_value(bits))));
-      const Columns quads = transpose({{hn::Mul(size_by_r, dx), hn::Mul(size_by_r, dy),
-                                        hn::Mul(size_by_r, dz), hn::Zero(DF())}});
-      for (int k = 0; k < 4; ++k) hn::Store(quads[k], DF(), columns_[k] + first);
+      const VF kick = hn::NegMulAdd(column(1), w_by_r, hn::Mul(noise, signed_value(bits)));
+      hn::Store(hn::Mul(w_by_r, kick), DF(), columns_[0] + first);
     }
   }
 
-  HWY_INLINE void add_forces() {
+  HWY_INLINE void add_forces(const uint32_t* entries, size_t count) {
     float* own = &args_.force[own_base_].x;
     float* other = &args_.force[other_base_].x;
     const auto add = [&](size_t group, size_t k) HWY_ATTR {
-      const auto force = hn::Load(D4(), columns_[k] + group);
-      float *to_own = own + own_offset(group + k), *to_other = other + other_offset(group + k);
-      hn::Store(hn::Add(hn::Load(D4(), to_own), force), D4(), to_own);
-      hn::Store(hn::Sub(hn::Load(D4(), to_other), force), D4(), to_other);
+      const D4 d;
+      const size_t entry = entries[group + k];
+      const auto force =
+          hn::Mul(hn::Set(d, columns_[0][group + k]), hn::Load(d, separation_[k] + group));
+      float *to_own = own + (entry >> 16), *to_other = other + (entry & 0xffff);
+      hn::Store(hn::Add(hn::Load(d, to_own), force), d, to_own);
+      hn::Store(hn::Sub(hn::Load(d, to_other), force), d, to_other);
     };
-    const size_t whole = size_ / 4 * 4, rest = size_ % 4;
-    for (size_t group = 0; group < whole; group += 4) {
-      add(group, 0);
-      add(group, 1);
-      add(group, 2);
-      add(group, 3);
+    // Neighbours in the list often share a particle, so two halves take turns.
+    const size_t half = count / 8 * 4;
+    for (size_t group = 0; group < half; group += 4) {
+#pragma GCC unroll 4
+      for (size_t k = 0; k < 4; ++k) {
+        add(group, k);
+        add(half + group, k);
+      }
     }
-    for (size_t k = 0; k < rest; ++k) add(whole, k);
+    for (size_t pair = 2 * half; pair < count; ++pair) add(pair / 4 * 4, pair % 4);
   }
 
   const PairArgs& args_;
   size_t own_base_ = 0, other_base_ = 0, size_ = 0;
-  HWY_ALIGN uint32_t entries_[kCapacity];
-  HWY_ALIGN float columns_[7][kCapacity];  // separation, relative velocity, token gap; then forces
+  HWY_ALIGN float separation_[4][kBatch + 16];  // as quads, in cutoffs
+  HWY_ALIGN float columns_[4][kBatch + 16];
+  HWY_ALIGN uint32_t entries_[kBatch + (kMostWindows + 1) * kWindow];
 };

@@ -1,20 +1,6 @@
 // Kernels::index_pairs and Kernels::pair_forces: finding the pairs, 16 candidates at a time.
 
 using DS = hn::CappedTag<int16_t, kWindow>;
-using D8 = hn::CappedTag<uint32_t, 8>;
-
-/// For each 8-bit mask, the positions of its set bits, as list offsets.
-struct HitTable {
-  alignas(32) uint32_t offsets[256][8] = {};
-  constexpr HitTable() {
-    for (uint32_t mask = 0; mask < 256; ++mask) {
-      for (uint32_t bit = 0, hits = 0; bit < 8; ++bit) {
-        if ((mask >> bit & 1U) != 0) offsets[mask][hits++] = bit * kOffsetScale;
-      }
-    }
-  }
-};
-constexpr HitTable kHits;
 
 /// Stores the lower 16 bits of the first `valid` lanes.
 template <class Short>
@@ -47,102 +33,149 @@ void index_pairs(const PairArgs& shared_args, Range range) {
   }
 }
 
-/// Appends `entry + k * kOffsetScale` for each set bit k of `hits`.
-HWY_INLINE uint32_t* append_hits(uint32_t hits, uint32_t entry, uint32_t* end) {
-  if constexpr (kLanes == kWindow) {
-    const uint8_t bytes[8] = {static_cast<uint8_t>(hits), static_cast<uint8_t>(hits >> 8)};
-    const VU entries = hn::Add(all(entry), hn::ShiftLeft<2>(hn::Iota(DU(), 0)));
-    hn::StoreU(hn::Compress(entries, hn::LoadMaskBits(DU(), bytes)), DU(), end);
-    return end + hwy::PopCount(hits);
-  } else {
-    auto base = hn::Set(D8(), entry);
-    for (const uint32_t mask : {hits & 0xffU, hits >> 8}) {
-      for (size_t k = 0; k < 8; k += hn::MaxLanes(D8())) {
-        hn::StoreU(hn::Add(base, hn::Load(D8(), kHits.offsets[mask] + k)), D8(), end + k);
-      }
-      end += hwy::PopCount(mask);
-      base = hn::Add(base, hn::Set(D8(), 8 * kOffsetScale));
-    }
-    return end;
-  }
-}
+/// A row that the own row is paired with.
+struct OtherRow {
+  const uint32_t* start;  ///< its bins' first particles
+  Int3 wraps;             ///< how many box lengths away its image lies
+};
 
-/// Lists the pairs of each particle i in `own` with the particles in `window(i)`, which lie
-/// `wraps` box lengths away.
-template <bool Wrapped, class Window>
-HWY_INLINE void search(const PairArgs& args, Range own, const Int3& wraps, const Window& window,
-                       PairList& list) {
+/// A bit for each of the kWindow particles from `j` on that may be within the cutoff of `centre`.
+HWY_INLINE uint32_t test_window(const std::array<int16_t*, 3>& coarse, const hn::Vec<DS>* centre,
+                                hn::Vec<DS> limit, size_t j) {
   const DS d;
-  const int16_t *x = args.coarse[0], *y = args.coarse[1], *z = args.coarse[2];
-  const auto limit = hn::Set(d, args.coarse_limit);
-  hn::Vec<DS> shift[3];
-  for (int a = 0; a < 3; ++a) {
-    shift[a] = hn::Set(d, static_cast<int16_t>(wraps[a] * args.coarse_period[a]));
+  const hn::Rebind<int8_t, DS> bytes;
+  uint32_t hits = 0;
+  for (size_t k = 0; k < kWindow; k += hn::MaxLanes(d)) {
+    auto excess = limit;
+    for (int a = 0; a < 3; ++a) {
+      const auto difference = hn::Sub(centre[a], hn::LoadU(d, coarse[a] + j + k));
+      excess = hn::SaturatedAdd(excess, hn::MulHigh(difference, difference));
+    }
+    // Masks of bytes are cheap everywhere; those of shorts need an instruction that AMD's lacked.
+    uint16_t bits[4] = {};
+    hn::StoreMaskBits(bytes, hn::Lt(hn::DemoteTo(bytes, excess), hn::Zero(bytes)),
+                      reinterpret_cast<uint8_t*>(bits));
+    hits |= static_cast<uint32_t>(bits[0]) << k;
   }
-  const auto coordinate = [&](const int16_t* from, int axis) HWY_ATTR {
-    return Wrapped ? hn::Sub(hn::Set(d, *from), shift[axis]) : hn::Set(d, *from);
-  };
-  uint32_t* end = list.end();
-  uint32_t own_entry = list.entry(own.begin, 0);
-  for (size_t i = own.begin; i < own.end; ++i, own_entry += kOffsetScale << 16) {
-    const auto xi = coordinate(x + i, 0), yi = coordinate(y + i, 1), zi = coordinate(z + i, 2);
-    const Range candidates = window(i);
-    size_t j = candidates.begin;
-    const auto test_window = [&]() HWY_ATTR {
-      uint32_t hits = 0;
-      for (size_t k = 0; k < kWindow; k += hn::MaxLanes(d)) {
-        const auto dx = hn::Sub(xi, hn::LoadU(d, x + j + k));
-        const auto dy = hn::Sub(yi, hn::LoadU(d, y + j + k));
-        const auto dz = hn::Sub(zi, hn::LoadU(d, z + j + k));
-        const auto r2 = hn::SaturatedAdd(hn::SaturatedAdd(hn::MulHigh(dx, dx), hn::MulHigh(dy, dy)),
-                                         hn::MulHigh(dz, dz));
-        uint16_t bits[4] = {};
-        hn::StoreMaskBits(d, hn::Lt(r2, limit), reinterpret_cast<uint8_t*>(bits));
-        hits |= static_cast<uint32_t>(bits[0]) << k;
-      }
-      return hits;
-    };
-    const auto append = [&](uint32_t hits) HWY_ATTR {
-      end = append_hits(hits, own_entry + static_cast<uint32_t>(j) * kOffsetScale, end);
-      if (HWY_UNLIKELY(end > list.limit())) {
-        list.set_end(end);
-        list.flush();
-        end = list.end();
-      }
-    };
-    for (; HWY_UNLIKELY(candidates.end - j > kWindow); j += kWindow) append(test_window());
-    append(test_window() & ((1U << (candidates.end - j)) - 1));
-  }
-  list.set_end(end);
+  return hits;
 }
 
-/// Lists the pairs between two rows, given by their bins' first particles.
-HWY_NOINLINE void search_rows(const PairArgs& args, const uint32_t* own, const uint32_t* other,
-                              Int3 wraps, PairList& list) {
-  const int bins = args.grid.cells[0], reach = args.grid.reach;
-  const Range row{own[0], own[bins]};
-  const uint16_t *first_bin = args.first_bin, *last_bin = args.last_bin;
-  const auto ahead = [=](size_t i) HWY_ATTR { return Range{i + 1, other[last_bin[i]]}; };
-  const auto around = [=](size_t i) HWY_ATTR {
-    return Range{other[first_bin[i]], other[last_bin[i]]};
-  };
-  list.cover(row, {other[0], other[bins]});
-  if (own == other) {
-    search<false>(args, row, wraps, ahead, list);
-  } else if (wraps[1] == 0 && wraps[2] == 0) {
-    search<false>(args, row, wraps, around, list);
-  } else {
-    search<true>(args, row, wraps, around, list);
+/// Which candidates a particle is tested against.
+enum class Reach {
+  kAround,  ///< the bins around its own
+  kAhead,   ///< the same, but in the first row only the particles after it
+  kFirst,   ///< the first bins of the row, across the periodic face
+  kLast,    ///< the last bins, likewise
+};
+
+class PairSearch {
+ public:
+  explicit PairSearch(const PairArgs& args) : args_(args), list_(args) {}
+
+  void finish() { list_.flush(); }
+
+  /// Lists the pairs between a row and `Rows` others. `own_first` says that the first is itself.
+  template <size_t Rows, bool OwnFirst>
+  void search_row(const uint32_t* own, const OtherRow* others) {
+    constexpr Reach kInside = OwnFirst ? Reach::kAhead : Reach::kAround;
+    const int bins = args_.grid.cells[0], reach = args_.grid.reach;
+    const bool wrapped = std::any_of(others, others + Rows, [](const OtherRow& row) {
+      return row.wraps[1] != 0 || row.wraps[2] != 0;
+    });
+    row_ = {own[0], own[bins]};
+    if (wrapped) {
+      search<Rows, kInside, true>(row_, others, 0);
+    } else {
+      search<Rows, kInside, false>(row_, others, 0);
+    }
+    if (args_.grid.periodic[0]) {
+      search<Rows, Reach::kFirst, true>({own[bins - reach], own[bins]}, others, 1);
+      search<Rows, Reach::kLast, true, OwnFirst>({own[0], own[reach]}, others, -1);
+    }
+    hand_over(others, Rows);
   }
-  if (!args.grid.periodic[0]) return;
-  const auto across = [&](int wrap, Range from, Range to) HWY_ATTR {
-    wraps[0] = wrap;
-    search<true>(
-        args, from, wraps, [to](size_t /*i*/) HWY_ATTR { return to; }, list);
-  };
-  across(1, {own[bins - reach], own[bins]}, {other[0], other[reach]});
-  if (own != other) across(-1, {own[0], own[reach]}, {other[bins - reach], other[bins]});
-}
+
+ private:
+  void hand_over(const OtherRow* others, size_t rows) {
+    for (size_t r = 0; r < rows; ++r) {
+      list_.add(windows_[r], filled_, row_, {others[r].start[0], others[r].start[args_.grid.cells[0]]});
+    }
+    filled_ = 0;
+  }
+
+  /// Fills one window for each particle and row. `SkipFirst` leaves those of the first row empty.
+  template <size_t Rows, Reach Kind, bool Wrapped, bool SkipFirst = false>
+  HWY_NOINLINE void search(Range own, const OtherRow* others, int wrap_x) {
+    const DS d;
+    const std::array<int16_t*, 3> coarse = args_.coarse;
+    const uint16_t *first_bins = args_.first_bin, *last_bins = args_.last_bin;
+    const size_t bins = args_.grid.cells[0], reach = args_.grid.reach;
+    const auto limit = hn::Set(d, static_cast<int16_t>(-args_.coarse_limit));
+    const uint32_t* start[Rows];
+    hn::Vec<DS> shift[Rows][3];
+    for (size_t r = 0; r < Rows; ++r) {
+      start[r] = others[r].start;
+      for (int a = 0; Wrapped && a < 3; ++a) {
+        const int wraps = a == 0 ? wrap_x : others[r].wraps[a];
+        shift[r][a] = hn::Set(d, static_cast<int16_t>(wraps * args_.coarse_period[a]));
+      }
+    }
+    for (size_t i = own.begin; i < own.end;) {
+      if (filled_ == kMostWindows) hand_over(others, Rows);
+      const size_t stop = std::min(own.end, i + kMostWindows - filled_);
+      size_t w = filled_;
+      for (; i < stop; ++i, ++w) {
+        const hn::Vec<DS> position[3] = {hn::Set(d, coarse[0][i]), hn::Set(d, coarse[1][i]),
+                                         hn::Set(d, coarse[2][i])};
+        const size_t first_bin = Kind == Reach::kFirst  ? 0
+                                 : Kind == Reach::kLast ? bins - reach
+                                                        : first_bins[i];
+        const size_t last_bin = Kind == Reach::kFirst  ? reach
+                                : Kind == Reach::kLast ? bins
+                                                       : last_bins[i];
+#pragma GCC unroll 5
+        for (size_t r = 0; r < Rows; ++r) {
+          hn::Vec<DS> centre[3];
+          for (int a = 0; a < 3; ++a) {
+            centre[a] = Wrapped ? hn::Sub(position[a], shift[r][a]) : position[a];
+          }
+          const uint32_t j = Kind == Reach::kAhead && r == 0 ? i + 1 : start[r][first_bin];
+          uint32_t count = SkipFirst && r == 0 ? 0 : start[r][last_bin] - j;
+          if (HWY_UNLIKELY(count > kWindow)) {
+            search_crowd(i, {j + kWindow, j + count}, others[r], wrap_x);
+            count = kWindow;
+          }
+          windows_[r].first[w] = pair_entry(i, j);
+          windows_[r].hits[w] = test_window(coarse, centre, limit, j) & ((1U << count) - 1);
+        }
+      }
+      filled_ = w;
+    }
+  }
+
+  /// Lists the pairs with the rare candidates that do not fit in one window.
+  HWY_NOINLINE void search_crowd(size_t i, Range rest, const OtherRow& other, int wrap_x) {
+    const DS d;
+    const auto limit = hn::Set(d, static_cast<int16_t>(-args_.coarse_limit));
+    hn::Vec<DS> centre[3];
+    for (int a = 0; a < 3; ++a) {
+      const int wraps = a == 0 ? wrap_x : other.wraps[a];
+      centre[a] = hn::Set(d, static_cast<int16_t>(args_.coarse[a][i] - wraps * args_.coarse_period[a]));
+    }
+    for (size_t j = rest.begin; j < rest.end; j += kWindow) {
+      const uint32_t inside = (1U << std::min(rest.end - j, kWindow)) - 1;
+      crowd_.first[0] = pair_entry(i, j);
+      crowd_.hits[0] = test_window(args_.coarse, centre, limit, j) & inside;
+      if (crowd_.hits[0] != 0) list_.add(crowd_, 1, {i, i + 1}, rest);
+    }
+  }
+
+  const PairArgs& args_;
+  Range row_;
+  size_t filled_ = 0;
+  Windows windows_[kHalfShell.size()], crowd_;
+  PairList list_;
+};
 
 /// Whether the list's offsets can span every row that a strip of one layer is paired with.
 bool rows_fit(const PairArgs& args, const Tile& strip) {
@@ -157,22 +190,30 @@ bool rows_fit(const PairArgs& args, const Tile& strip) {
 }
 
 void pair_forces(const PairArgs& args, const Tile& tile) {
-  PairList list(args);
+  PairSearch search(args);
   for (int z = tile.z_begin; z < tile.z_end; ++z) {
     const Tile strip{tile.y_begin, tile.y_end, z, z + 1};
     if (!rows_fit(args, strip)) {
       plain_kernels().pair_forces(args, strip);
       continue;
     }
-    for (const NeighbourRow& neighbour : kHalfShell) {
-      for (int y = tile.y_begin; y < tile.y_end; ++y) {
+    for (int y = tile.y_begin; y < tile.y_end; ++y) {
+      const uint32_t* own = args.start + args.grid.row(y, z);
+      if (own[0] == own[args.grid.cells[0]]) continue;
+      std::array<OtherRow, kHalfShell.size()> others;
+      size_t rows = 0;
+      for (const NeighbourRow& neighbour : kHalfShell) {
         int other_y = y, other_z = z;
-        Int3 wraps{};
-        if (!neighbour.locate(args.grid, other_y, other_z, wraps)) continue;
-        search_rows(args, args.start + args.grid.row(y, z),
-                    args.start + args.grid.row(other_y, other_z), wraps, list);
+        if (!neighbour.locate(args.grid, other_y, other_z, others[rows].wraps)) continue;
+        others[rows++].start = args.start + args.grid.row(other_y, other_z);
       }
+      if (rows == others.size()) {
+        search.search_row<kHalfShell.size(), true>(own, others.data());
+        continue;
+      }
+      search.search_row<1, true>(own, others.data());
+      for (size_t r = 1; r < rows; ++r) search.search_row<1, false>(own, &others[r]);
     }
   }
-  list.flush();
+  search.finish();
 }

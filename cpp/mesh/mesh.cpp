@@ -15,6 +15,30 @@ void add(const Float4* from, size_t count, Float4* to) {
   for (size_t i = 0; i < count; ++i) to[i] += from[i];
 }
 
+/// A load waits for any earlier store to an address that is equal modulo 4096 bytes. This is the
+/// least distance, in nodes and in that sense, between two of the nine rows around a node.
+size_t row_clearance(size_t row, size_t plane) {
+  constexpr size_t kPage = 4096 / sizeof(Float4);
+  size_t least = kPage;
+  for (size_t rows = 0; rows <= 4; ++rows) {
+    for (size_t planes = rows <= 2 ? 1 : 0; planes <= 2; ++planes) {
+      const size_t distance = ((rows - 2) * row + planes * plane) % kPage;
+      least = std::min({least, distance, kPage - distance});
+    }
+  }
+  return least;
+}
+
+/// Even strides, with a spare node on each row, and with the least padding that keeps rows clear.
+std::array<size_t, 3> padded_strides(size_t nx, size_t ny) {
+  constexpr size_t kEnough = 12;
+  for (size_t row = std::max(kEnough, (nx + 2) / 2 * 2);; row += 2) {
+    for (size_t plane = row * ny; plane < row * ny + 256; plane += 2) {
+      if (row_clearance(row, plane) >= kEnough) return {1, row, plane};
+    }
+  }
+}
+
 }  // namespace
 
 int fft_size(int size) {
@@ -39,6 +63,7 @@ MeshShape MeshShape::for_spacing(const Box& box, const Vec3& spacing, int order)
     shape.per_edge[a] = box.periodic[a] ? fft_size(count) : count;
     shape.spacing[a] = box.length[a] / shape.per_edge[a];
   }
+  shape.strides = padded_strides(shape.stored(0), shape.stored(1));
   if (!fits || static_cast<double>(shape.size()) > kMostNodes) {
     throw InputError(text("The mesh would be too large for memory: it may have ", kMostPerEdge,
                           " nodes along an edge and 2^31 in all. Use a larger mesh_spacing or a "

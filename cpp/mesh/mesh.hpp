@@ -11,6 +11,7 @@ struct MeshShape {
   Int3 per_edge{};  ///< spacings along each edge of the box
   Vec3 spacing{};
   Bool3 periodic{};
+  std::array<size_t, 3> strides{};  ///< in nodes, with padding
 
   /// The mesh nearest to the wanted spacing whose periodic edges suit the FFT.
   static MeshShape for_spacing(const Box& box, const Vec3& spacing, int order);
@@ -19,10 +20,7 @@ struct MeshShape {
   int stored(int axis) const { return per_edge[axis] + order; }
   /// The first of them that are distinct. On a periodic axis the rest is the halo.
   int owned(int axis) const { return periodic[axis] ? per_edge[axis] : stored(axis); }
-  size_t stride(int axis) const {
-    const size_t row = static_cast<size_t>(stored(0) + 2) / 2 * 2;
-    return axis == 0 ? 1 : axis == 1 ? row : row * stored(1);
-  }
+  size_t stride(int axis) const { return strides[axis]; }
   size_t size() const { return stride(2) * stored(2); }
 
   bool operator==(const MeshShape& other) const {
