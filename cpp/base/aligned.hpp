@@ -51,6 +51,16 @@ struct AlignedAllocator {
 template <class T>
 using AlignedVector = std::vector<T, AlignedAllocator<T>>;
 
+/// Records of particles: far enough ahead to hide the way to main memory.
+inline constexpr size_t kPrefetchDistance = 64;
+
+/// Asks for the record `ahead` places on, which need not exist.
+template <class Record>
+void prefetch(const Record* record, size_t ahead) {
+  const uintptr_t address = reinterpret_cast<uintptr_t>(record) + ahead * sizeof(Record);
+  __builtin_prefetch(reinterpret_cast<void*>(address));  // NOLINT(performance-no-int-to-ptr)
+}
+
 /// Empties a vector and gives its memory back.
 template <class Vector>
 void release(Vector& vector) {

@@ -60,6 +60,8 @@ bool drift(const DriftArgs& shared_args, Particle* particles, const Float4* forc
   size_t i = 0;
   for (; i + kLanes <= count; i += kLanes) {
     const Float4* f = force != nullptr ? force + i : nullptr;
+    for (size_t k = 0; k < kLanes; k += 2) prefetch(particles + i, kPrefetchDistance + k);
+    for (size_t k = 0; k < kLanes; k += 4) prefetch(f, kPrefetchDistance + k);
     if (!drift_vector(args, particles + i, f, kLanes, images, keys + i)) return false;
   }
   if (i == count) return true;

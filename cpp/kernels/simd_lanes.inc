@@ -2,7 +2,7 @@
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-using DF = hn::CappedTag<float, 16>;
+using DF = hn::CappedTag<float, 8>;
 using DI = hn::RebindToSigned<DF>;
 using DU = hn::RebindToUnsigned<DF>;
 using D4 = hn::FixedTag<float, 4>;
@@ -39,13 +39,6 @@ HWY_INLINE const float* position_quad(const Particle& p) {
 HWY_INLINE float* position_quad(Particle& p) { return reinterpret_cast<float*>(&p); }
 HWY_INLINE const float* velocity_quad(const Particle& p) { return position_quad(p) + 4; }
 HWY_INLINE float* velocity_quad(Particle& p) { return position_quad(p) + 4; }
-
-/// Asks for the record `ahead` places on, which need not exist.
-template <class Record>
-HWY_INLINE void prefetch(const Record* record, size_t ahead) {
-  // NOLINTNEXTLINE(performance-no-int-to-ptr): pointer arithmetic may not leave the array
-  __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<uintptr_t>(record) + ahead * sizeof(Record)));
-}
 
 /// A vector of the quads at `address(first)`, `address(first + 4)`, ...
 template <class D, class Address>

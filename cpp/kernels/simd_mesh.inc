@@ -7,7 +7,6 @@ using DN = hn::CappedTag<float, 8>;
 using VN = hn::Vec<DN>;
 constexpr int kNodesPerVector = hn::MaxLanes(DN()) / 4;
 constexpr size_t kStencilBatch = 64;
-constexpr size_t kAhead = kStencilBatch;
 
 /// The weights for a point `offset`, in [-1/2, 1/2], from the centre of its stencil.
 template <int Order>
@@ -126,7 +125,7 @@ HWY_NOINLINE void spread_order(const MeshView mesh, const Particle* particles, s
     const size_t batch = std::min(kStencilBatch, count - done);
     stencils.compute(mesh, particles + done, batch);
     for (size_t i = 0; i < batch; ++i, source += source_stride) {
-      prefetch(particles + done + i, kAhead);
+      prefetch(particles + done + i, kPrefetchDistance);
       const VN value = hn::IfThenElse(is_fourth, hn::Set(d, fourth), hn::LoadDup128(d, source));
       VN weighted[kVectors];
       for (int k = 0; k < kVectors; ++k) weighted[k] = hn::Mul(value, stencils.x_weights(k, i));
@@ -151,7 +150,7 @@ HWY_NOINLINE void gather_order(const MeshView mesh, const Particle* particles, s
     const size_t batch = std::min(kStencilBatch, count - done);
     stencils.compute(mesh, particles + done, batch);
     for (size_t i = 0; i < batch; ++i) {
-      prefetch(particles + done + i, kAhead);
+      prefetch(particles + done + i, kPrefetchDistance);
       VN sums[kVectors];
       for_each_row<Order>(mesh, mesh.nodes + stencils.first[i], [&](int row, Float4* nodes) HWY_ATTR {
         const VN weight = hn::Set(d, stencils.across[row][i]);

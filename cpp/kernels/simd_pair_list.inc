@@ -169,12 +169,12 @@ class PairList {
     float* other = &args_.force[other_base_].x;
     const auto add = [&](size_t group, size_t k) HWY_ATTR {
       const D4 d;
-      const size_t entry = entries[group + k];
-      const auto force =
-          hn::Mul(hn::Set(d, columns_[0][group + k]), hn::Load(d, separation_[k] + group));
-      float *to_own = own + (entry >> 16), *to_other = other + (entry & 0xffff);
-      hn::Store(hn::Add(hn::Load(d, to_own), force), d, to_own);
-      hn::Store(hn::Sub(hn::Load(d, to_other), force), d, to_other);
+      const auto* offsets = reinterpret_cast<const Offset*>(entries + group + k);
+      const auto size = hn::Set(d, columns_[0][group + k]);
+      const auto separation = hn::Load(d, separation_[k] + group);
+      float *to_own = own + offsets[1], *to_other = other + offsets[0];
+      hn::Store(hn::MulAdd(size, separation, hn::Load(d, to_own)), d, to_own);
+      hn::Store(hn::NegMulAdd(size, separation, hn::Load(d, to_other)), d, to_other);
     };
     // Neighbours in the list often share a particle, so two halves take turns.
     const size_t half = count / 8 * 4;

@@ -15,10 +15,12 @@ HWY_INLINE void store_shorts(VU v, size_t valid, Short* to) {
 
 void index_pairs(const PairArgs& shared_args, Range range) {
   const PairArgs args = shared_args;
+  Particle rest[kLanes];  // for the last few: what follows them is another thread's to write
   const VI reach = hn::Set(DI(), args.grid.reach);
   for (size_t i = range.begin; i < range.end; i += kLanes) {
-    const Columns x = load_positions(args.particles + i);
     const size_t valid = range.end - i;
+    if (valid < kLanes) std::copy_n(args.particles + i, valid, rest);
+    const Columns x = load_positions(valid < kLanes ? rest : args.particles + i);
     for (int a = 0; a < 3; ++a) {
       const VF scale = all(static_cast<float>(2 * kCoarseCutoff) * args.unit[a]);
       const VI coarse = hn::NearestInt(hn::Mul(half_value(as_bits(x[a])), scale));

@@ -2,7 +2,9 @@
 
 #include <fftw3.h>
 
+#include <array>
 #include <mutex>
+#include <numeric>
 
 #include "base/aligned.hpp"
 #include "base/errors.hpp"
@@ -20,20 +22,39 @@ fftwf_complex* raw(const Complex* data) {
   return reinterpret_cast<fftwf_complex*>(const_cast<Complex*>(data));
 }
 
+bool has_routine(int size) {
+  return size <= 16 || size == 20 || size == 25 || size == 32 || size == 64 || size == 128;
+}
+
 }  // namespace
 
-Fft::Fft(int size, int count, Layout in, Layout out, Direction direction) {
+FftOrder::FftOrder(int size) : inner_(size), modes_(size) {
+  for (int factor = 2; !has_routine(size) && factor <= size / factor; ++factor) {
+    const int rest = size / factor;
+    if (size % factor != 0 || std::gcd(factor, rest) != 1) continue;
+    if (!has_routine(factor) || !has_routine(rest)) continue;
+    outer_ = factor;
+    inner_ = rest;
+  }
+  for (int mode = 0; mode < size; ++mode) modes_[slot_of_mode(mode)] = mode;
+}
+
+Fft::Fft(const FftOrder& order, int count, Layout in, Layout out, Direction direction) {
   const auto span = [&](Layout layout) {
-    return static_cast<size_t>(size) * layout.element +
+    return static_cast<size_t>(order.size()) * layout.slot +
            static_cast<size_t>(count) * layout.transform;
   };
   const AlignedVector<Complex> from(span(in)), to(span(out));
   const std::lock_guard<std::mutex> guard(planner_lock());
-  fftwf_plan plan = fftwf_plan_many_dft(
-      1, &size, count, raw(from.data()), nullptr, in.element, in.transform, raw(to.data()), nullptr,
-      out.element, out.transform, direction == Direction::kForward ? FFTW_FORWARD : FFTW_BACKWARD,
-      FFTW_ESTIMATE | FFTW_PRESERVE_INPUT);
-  if (plan == nullptr) throw SimulationError(text("FFTW cannot plan a transform of size ", size));
+  const ptrdiff_t inner = order.inner();
+  const std::array<fftwf_iodim64, 2> axes{
+      {{order.outer(), inner * in.slot, inner * out.slot}, {inner, in.slot, out.slot}}};
+  const fftwf_iodim64 batch{count, in.transform, out.transform};
+  fftwf_plan plan =
+      fftwf_plan_guru64_dft(2, axes.data(), 1, &batch, raw(from.data()), raw(to.data()),
+                            direction == Direction::kForward ? FFTW_FORWARD : FFTW_BACKWARD,
+                            FFTW_ESTIMATE | FFTW_PRESERVE_INPUT);
+  if (plan == nullptr) throw SimulationError(text("FFTW cannot plan a transform of size ", order.size()));
   plan_ = std::shared_ptr<void>(plan, [](void* old) {
     const std::lock_guard<std::mutex> closing(planner_lock());
     fftwf_destroy_plan(static_cast<fftwf_plan>(old));

@@ -8,14 +8,17 @@
 namespace condiff {
 
 Modes::Modes(int size, double spacing, int order, double smearing)
-    : size_(size), spacing_(spacing), order_(order), derivative_(size), aliases_(size) {
-  for (int mode = 0; mode < size; ++mode) {
-    derivative_[mode] = 2 * mode == size ? 0.0F : static_cast<float>(k(mode));
+    : slots_(size), spacing_(spacing), order_(order), aliases_(size) {
+  for (int slot = 0; slot < size; ++slot) {
+    const int mode = slots_.mode(slot);
+    k_.push_back(2 * kPi / length() * (2 * mode > size ? mode - size : mode));
+    mirror_.push_back(slots_.slot_of_mode((size - mode) % size));
+    derivative_.push_back(2 * mode == size ? 0.0F : static_cast<float>(k(slot)));
     for (int m = -3; m <= 3; ++m) {
-      const double alias = k(mode) + 2 * kPi * m / spacing;
+      const double alias = k(slot) + 2 * kPi * m / spacing;
       const double weight = assignment_squared(alias) * std::exp(-square(alias * smearing)) /
-                            square(alias_sum(k(mode)));
-      if (weight > 1e-12) aliases_[mode].push_back({alias, weight});
+                            square(alias_sum(k(slot)));
+      if (weight > 1e-12) aliases_[slot].push_back({alias, weight});
     }
   }
 }
@@ -37,18 +40,18 @@ double Modes::alias_sum(double k) const {
   return sum;
 }
 
-double Modes::deconvolution(int mode) const {
-  return assignment_squared(k(mode)) / square(alias_sum(k(mode)));
+double Modes::deconvolution(int slot) const {
+  return assignment_squared(k(slot)) / square(alias_sum(k(slot)));
 }
 
-double influence(const std::array<Modes, 3>& modes, const Int3& mode) {
-  const Vec3 k{modes[0].k(mode[0]), modes[1].k(mode[1]), modes[2].k(mode[2])};
+double influence(const std::array<Modes, 3>& modes, const Int3& slot) {
+  const Vec3 k{modes[0].k(slot[0]), modes[1].k(slot[1]), modes[2].k(slot[2])};
   const double k2 = square(k[0]) + square(k[1]) + square(k[2]);
   if (k2 == 0) return 0;
   double sum = 0;
-  for (const auto& x : modes[0].aliases(mode[0])) {
-    for (const auto& y : modes[1].aliases(mode[1])) {
-      for (const auto& z : modes[2].aliases(mode[2])) {
+  for (const auto& x : modes[0].aliases(slot[0])) {
+    for (const auto& y : modes[1].aliases(slot[1])) {
+      for (const auto& z : modes[2].aliases(slot[2])) {
         sum += x.weight * y.weight * z.weight * (k[0] * x.k + k[1] * y.k + k[2] * z.k) /
                (square(x.k) + square(y.k) + square(z.k));
       }

@@ -5,10 +5,11 @@
 #include <vector>
 
 #include "base/vec.hpp"
+#include "mesh/fft.hpp"
 
 namespace condiff {
 
-/// The Fourier modes along one axis of a periodic mesh.
+/// The Fourier modes along one axis of a periodic mesh, by their slots in the FFT's order.
 class Modes {
  public:
   /// One of the wave numbers that the mesh cannot tell from a mode's own.
@@ -19,31 +20,34 @@ class Modes {
 
   Modes(int size, double spacing, int order, double smearing);
 
-  int size() const { return size_; }
+  const FftOrder& slots() const { return slots_; }
+  int size() const { return slots_.size(); }
   double spacing() const { return spacing_; }
-  double length() const { return size_ * spacing_; }
-  double k(int mode) const { return 2 * kPi / length() * (2 * mode > size_ ? mode - size_ : mode); }
-  /// The mode with the opposite wave number.
-  int mirror(int mode) const { return mode == 0 ? 0 : size_ - mode; }
-  /// The wave number to differentiate with, which is 0 at the Nyquist frequency.
+  double length() const { return size() * spacing_; }
+  double k(int slot) const { return k_[slot]; }
+  /// For each slot, that of the opposite wave number.
+  const std::vector<int>& mirror() const { return mirror_; }
+  /// For each slot, the wave number to differentiate with, which is 0 at the Nyquist frequency.
   const std::vector<float>& derivative() const { return derivative_; }
   /// The aliases that matter.
-  const std::vector<Alias>& aliases(int mode) const { return aliases_[mode]; }
+  const std::vector<Alias>& aliases(int slot) const { return aliases_[slot]; }
   /// The factor that best undoes spreading and gathering of an unsmeared mode.
-  double deconvolution(int mode) const;
+  double deconvolution(int slot) const;
 
  private:
   double assignment_squared(double k) const;
   double alias_sum(double k) const;
 
-  int size_;
+  FftOrder slots_;
   double spacing_;
   int order_;
+  std::vector<double> k_;
+  std::vector<int> mirror_;
   std::vector<float> derivative_;
   std::vector<std::vector<Alias>> aliases_;
 };
 
 /// G(k) for a Coulomb constant of 1.
-double influence(const std::array<Modes, 3>& modes, const Int3& mode);
+double influence(const std::array<Modes, 3>& modes, const Int3& slot);
 
 }  // namespace condiff

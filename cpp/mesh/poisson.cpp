@@ -32,6 +32,20 @@ std::array<Modes, 3> solver_modes(const MeshShape& shape, const PoissonSettings&
           along(axes[2], fft_size(static_cast<int>(period_planes(shape, settings))))};
 }
 
+/// For each slot, its point times `stride`.
+std::vector<size_t> point_offsets(const FftOrder& order, size_t stride) {
+  std::vector<size_t> offsets(order.size());
+  for (int slot = 0; slot < order.size(); ++slot) offsets[slot] = order.point(slot) * stride;
+  return offsets;
+}
+
+/// For each point, its slot times `stride`.
+std::vector<size_t> slot_offsets(const FftOrder& order, size_t stride) {
+  std::vector<size_t> offsets(order.size());
+  for (int slot = 0; slot < order.size(); ++slot) offsets[order.point(slot)] = slot * stride;
+  return offsets;
+}
+
 /// Whole cache lines, and an odd number of them, so that a column spreads over the cache.
 int padded(int size) { return ((size + 7) / 8 | 1) * 8; }
 
@@ -46,8 +60,8 @@ double Poisson::bytes_needed(const MeshShape& shape, const PoissonSettings& sett
   const Int3 axes = solver_axes(shape.periodic);
   const double nx = shape.per_edge[axes[0]] + 16, ny = shape.per_edge[axes[1]] + 16;
   const double nz = 1.1 * period_planes(shape, settings) + 16;
-  return 10 * nx * ny * nz + 200 * nz +
-         5 * sizeof(Complex) * (threads + 1.0) * nx * std::max(ny, nz);
+  return 11 * nx * ny * nz + 200 * nz +
+         4 * sizeof(Complex) * (threads + 1.0) * nx * std::max(ny, nz);
 }
 
 Poisson::Poisson(const MeshShape& shape, const PoissonSettings& settings)
@@ -61,29 +75,39 @@ Poisson::Poisson(const MeshShape& shape, const PoissonSettings& settings)
       pairs_((planes_ + 1) / 2),
       stride_x_(padded(nx_)),
       stride_y_(padded(ny_)),
-      stride_z_(padded(nz_)),
+      node_x_(point_offsets(modes_[0].slots(), shape.stride(axes_[0]))),
+      node_y_(point_offsets(modes_[1].slots(), shape.stride(axes_[1]))),
+      column_row_(slot_offsets(modes_[2].slots(), stride_x_)),
       // Each lateral pass transposes, so that two of them restore the layout.
-      forward_y_(ny_, nx_, {stride_x_, 1}, {1, stride_y_}, Direction::kForward),
-      forward_x_(nx_, ny_, {stride_y_, 1}, {1, stride_x_}, Direction::kForward),
-      forward_z_(nz_, nx_, {stride_x_, 1}, {1, stride_z_}, Direction::kForward),
-      backward_z_(nz_, nx_, {1, stride_z_}, {stride_x_, 1}, Direction::kBackward),
-      backward_y_(ny_, nx_, {stride_x_, 1}, {1, stride_y_}, Direction::kBackward),
-      backward_x_(nx_, ny_, {stride_y_, 1}, {1, stride_x_}, Direction::kBackward),
-      correction_(settings.slab, modes_, shape.order, planes_,
+      forward_x_(modes_[0].slots(), ny_, {1, stride_x_}, {stride_y_, 1}, Direction::kForward),
+      forward_y_(modes_[1].slots(), nx_, {1, stride_y_}, {stride_x_, 1}, Direction::kForward),
+      forward_z_(modes_[2].slots(), nx_, {stride_x_, 1}, {stride_x_, 1}, Direction::kForward),
+      backward_x_(modes_[0].slots(), ny_, {1, stride_x_}, {stride_y_, 1}, Direction::kBackward),
+      backward_y_(modes_[1].slots(), nx_, {1, stride_y_}, {stride_x_, 1}, Direction::kBackward),
+      backward_z_(modes_[2].slots(), nx_, {stride_x_, 1}, {stride_x_, 1}, Direction::kBackward),
+      correction_(settings.slab, modes_, shape.order,
+                  {column_row_.begin(), column_row_.begin() + planes_},
                   (nz_ - shape.per_edge[axes_[2]]) * modes_[2].spacing(), settings.coulomb),
       sheet_charge_(planes_ + 1),
       potential_(static_cast<size_t>(pairs_) * ny_ * stride_x_),
       normal_field_(potential_.size()) {
+  tabulate_influence(settings);
+}
+
+void Poisson::tabulate_influence(const PoissonSettings& settings) {
   const double volume = modes_[0].length() * modes_[1].length() * modes_[2].length();
-  influence_.reserve(static_cast<size_t>(ny_ / 2 + 1) * (nx_ / 2 + 1) * nz_);
-  for (int y = 0; y <= ny_ / 2; ++y) {
-    for (int x = 0; x <= nx_ / 2; ++x) {
-      for (int z = 0; z < nz_; ++z) {
+  influence_.resize(static_cast<size_t>(ny_ / 2 + 1) * nz_ * nx_);
+  float* table = influence_.data();
+  for (int mode_y = 0; mode_y <= ny_ / 2; ++mode_y) {
+    const int y = modes_[1].slots().slot_of_mode(mode_y);
+    for (int z = 0; z < nz_; ++z, table += nx_) {
+      for (int x = 0; x < nx_; ++x) {
+        if (modes_[0].k(x) < 0) continue;
         const double value = influence(modes_, {x, y, z});
         // Denormal numbers would be slow, and these modes are far below rounding.
-        const bool negligible = std::abs(value) < 1e-12 * square(settings.smearing);
-        influence_.push_back(negligible ? 0
-                                        : static_cast<float>(settings.coulomb * value / volume));
+        if (std::abs(value) < 1e-12 * square(settings.smearing)) continue;
+        table[x] = table[modes_[0].mirror()[x]] =
+            static_cast<float>(settings.coulomb * value / volume);
       }
     }
   }
@@ -101,8 +125,8 @@ void Poisson::add_sheet(double position, double charge_density) {
   }
 }
 
-Float4* Poisson::nodes(Mesh& mesh, int plane, int y) const {
-  return mesh.plane(0) + plane * shape_.stride(axes_[2]) + y * shape_.stride(axes_[1]);
+Float4* Poisson::plane(Mesh& mesh, int index) const {
+  return mesh.plane(0) + index * shape_.stride(axes_[2]);
 }
 
 Complex* Poisson::row(AlignedVector<Complex>& spectrum, int pair, int y) const {
@@ -110,27 +134,27 @@ Complex* Poisson::row(AlignedVector<Complex>& spectrum, int pair, int y) const {
 }
 
 void Poisson::transform_charge(Mesh& mesh, int pair, Scratch& scratch) {
-  const int lower = 2 * pair, upper = lower + 1;
-  const size_t step = shape_.stride(axes_[0]);
+  const int lower = 2 * pair, upper = lower + 1, nx = nx_;
   const Complex sheets(sheet_charge_[lower], sheet_charge_[upper]);
   const float has_upper = upper < planes_ ? 1 : 0;
+  const size_t* node_x = node_x_.data();
   for (int y = 0; y < ny_; ++y) {
-    const Float4 *real = nodes(mesh, lower, y),
-                 *imag = nodes(mesh, std::min(upper, planes_ - 1), y);
+    const Float4* real = plane(mesh, lower) + node_y_[y];
+    const Float4* imag = plane(mesh, std::min(upper, planes_ - 1)) + node_y_[y];
     Complex* packed = scratch[0] + static_cast<size_t>(y) * stride_x_;
-    for (int x = 0; x < nx_; ++x) {
-      packed[x] = Complex(real[x * step].w, has_upper * imag[x * step].w) + sheets;
+    for (int x = 0; x < nx; ++x) {
+      packed[x] = Complex(real[node_x[x]].w, has_upper * imag[node_x[x]].w) + sheets;
     }
   }
-  forward_y_(scratch[0], scratch[1]);
-  forward_x_(scratch[1], row(potential_, pair, 0));
+  forward_x_(scratch[0], scratch[1]);
+  forward_y_(scratch[1], row(potential_, pair, 0));
 }
 
 void Poisson::transform_charges(Team& team, Mesh& mesh) {
   scratch_.resize(team.size());
   for (Scratch& scratch : scratch_) {
     for (auto& array : scratch.arrays) {
-      array.resize(static_cast<size_t>(stride_x_) * (std::max(stride_y_, stride_z_) + 1));
+      array.resize(static_cast<size_t>(stride_x_) * (std::max(stride_y_, nz_) + 1));
     }
   }
   team.for_each(pairs_, [&](size_t pair, int thread) {
@@ -140,53 +164,53 @@ void Poisson::transform_charges(Team& team, Mesh& mesh) {
 
 // The transform of a real plane is Hermitian, so modes k and -k together tell the two apart.
 void Poisson::unpack(int y, Complex* columns) {
-  const size_t stride = stride_x_;
+  const int* mirror = modes_[0].mirror().data();
+  const int nx = nx_;
   for (int pair = 0; pair < pairs_; ++pair) {
     const Complex* here = row(potential_, pair, y);
-    const Complex* mirrored = row(potential_, pair, modes_[1].mirror(y));
-    Complex *lower = columns + stride * 2 * pair, *upper = lower + stride;
-    const auto split = [&](int x, int mirror) {
-      lower[x] = 0.5F * (here[x] + std::conj(mirrored[mirror]));
-      upper[x] = -0.5F * times_i(here[x] - std::conj(mirrored[mirror]));
-    };
-    split(0, 0);
-    for (int x = 1, nx = nx_; x < nx; ++x) split(x, nx - x);
+    const Complex* mirrored = row(potential_, pair, modes_[1].mirror()[y]);
+    Complex* lower = columns + column_row_[2 * pair];
+    for (int x = 0; x < nx; ++x) lower[x] = 0.5F * (here[x] + std::conj(mirrored[mirror[x]]));
+    if (2 * pair + 1 == planes_) continue;
+    Complex* upper = columns + column_row_[2 * pair + 1];
+    for (int x = 0; x < nx; ++x) upper[x] = times_i(lower[x] - here[x]);
   }
-  std::fill(columns + stride * planes_, columns + stride * nz_, Complex());
+  for (int empty = planes_; empty < nz_; ++empty) {
+    std::fill_n(columns + column_row_[empty], nx, Complex());
+  }
 }
 
 void Poisson::pack(int y, const Complex* columns, AlignedVector<Complex>& spectrum) const {
-  const size_t stride = stride_x_;
+  const int* mirror = modes_[0].mirror().data();
   const int nx = nx_;
   for (int pair = 0; pair < pairs_; ++pair) {
-    const Complex* lower = columns + stride * 2 * pair;
-    const Complex* upper = 2 * pair + 1 < planes_ ? lower + stride : lower;
-    Complex *here = row(spectrum, pair, y), *mirrored = row(spectrum, pair, modes_[1].mirror(y));
+    const Complex* lower = columns + column_row_[2 * pair];
+    const Complex* upper = columns + column_row_[std::min(2 * pair + 1, planes_ - 1)];
+    Complex *here = row(spectrum, pair, y), *mirrored = row(spectrum, pair, modes_[1].mirror()[y]);
     for (int x = 0; x < nx; ++x) here[x] = lower[x] + times_i(upper[x]);
     if (here == mirrored) continue;
-    mirrored[0] = std::conj(lower[0] - times_i(upper[0]));
-    for (int x = 1; x < nx; ++x) mirrored[nx - x] = std::conj(lower[x] - times_i(upper[x]));
+    for (int x = 0; x < nx; ++x) mirrored[mirror[x]] = std::conj(lower[x] - times_i(upper[x]));
   }
 }
 
-// Leaves the charge, the potential and the normal field of row y in scratch 0, 1 and 2.
-void Poisson::solve_columns(int y, Scratch& scratch) {
+// Leaves the charge, the potential and the normal field in scratch 0, 1 and 2. Returns the row's y.
+int Poisson::solve_columns(size_t mode_y, Scratch& scratch) {
+  const int y = modes_[1].slots().slot_of_mode(static_cast<int>(mode_y)), nx = nx_;
   unpack(y, scratch[0]);
-  forward_z_(scratch[0], scratch[3]);
-  const float* kz = modes_[2].derivative().data();
-  for (int x = 0, nz = nz_; x < nx_; ++x) {
-    const size_t column = static_cast<size_t>(y) * (nx_ / 2 + 1) + std::min(x, nx_ - x);
-    const float* green = influence_.data() + column * nz;
-    Complex* potential = scratch[3] + static_cast<size_t>(x) * stride_z_;
-    Complex* field = scratch[4] + static_cast<size_t>(x) * stride_z_;
-    for (int z = 0; z < nz; ++z) {
-      potential[z] *= green[z];
-      field[z] = gradient(kz[z], potential[z]);
+  forward_z_(scratch[0], scratch[2]);
+  for (size_t z = 0; z < static_cast<size_t>(nz_); ++z) {
+    const float* green = influence_.data() + (mode_y * nz_ + z) * nx;
+    const float kz = modes_[2].derivative()[z];
+    Complex *potential = scratch[2] + z * stride_x_, *field = scratch[3] + z * stride_x_;
+    for (int x = 0; x < nx; ++x) {
+      potential[x] *= green[x];
+      field[x] = gradient(kz, potential[x]);
     }
   }
-  backward_z_(scratch[3], scratch[1]);
-  backward_z_(scratch[4], scratch[2]);
-  correction_.apply(y, scratch[0], scratch[1], scratch[2], stride_x_);
+  backward_z_(scratch[2], scratch[1]);
+  backward_z_(scratch[3], scratch[2]);
+  correction_.apply(y, scratch[0], scratch[1], scratch[2]);
+  return y;
 }
 
 void Poisson::write_field(Mesh& mesh, int pair, Scratch& scratch) {
@@ -204,27 +228,28 @@ void Poisson::write_field(Mesh& mesh, int pair, Scratch& scratch) {
   }
   std::array<const Complex*, 3> field{};  // along the box's axes
   for (int k = 0; k < 3; ++k) {
-    backward_y_(k < 2 ? scratch[k] : row(normal_field_, pair, 0), scratch[3]);
-    backward_x_(scratch[3], scratch[k]);
+    backward_x_(k < 2 ? scratch[k] : row(normal_field_, pair, 0), scratch[3]);
+    backward_y_(scratch[3], scratch[k]);
     field[axes_[k]] = scratch[k];
   }
-  const size_t step = shape_.stride(axes_[0]);
+  const size_t* node_x = node_x_.data();
   for (int y = 0; y < ny_; ++y) {
     const size_t offset = static_cast<size_t>(y) * stride_x_;
     const Complex *ex = field[0] + offset, *ey = field[1] + offset, *ez = field[2] + offset;
-    Float4* out = nodes(mesh, 2 * pair, y);
-    for (int x = 0; x < nx; ++x) out[x * step] = {ex[x].real(), ey[x].real(), ez[x].real()};
-    if (2 * pair + 1 == planes_) continue;
-    out = nodes(mesh, 2 * pair + 1, y);
-    for (int x = 0; x < nx; ++x) out[x * step] = {ex[x].imag(), ey[x].imag(), ez[x].imag()};
+    Float4* lower = plane(mesh, 2 * pair) + node_y_[y];
+    Float4* upper = plane(mesh, std::min(2 * pair + 1, planes_ - 1)) + node_y_[y];
+    for (int x = 0; x < nx; ++x) {  // a plane without a partner is written twice, and last rightly
+      const Float4 real{ex[x].real(), ey[x].real(), ez[x].real()};
+      upper[node_x[x]] = {ex[x].imag(), ey[x].imag(), ez[x].imag()};
+      lower[node_x[x]] = real;
+    }
   }
 }
 
 void Poisson::solve(Team& team, Mesh& mesh) {
   transform_charges(team, mesh);
-  team.for_each(ny_ / 2 + 1, [&](size_t item, int thread) {
-    const int y = static_cast<int>(item);
-    solve_columns(y, scratch_[thread]);
+  team.for_each(ny_ / 2 + 1, [&](size_t mode_y, int thread) {
+    const int y = solve_columns(mode_y, scratch_[thread]);
     pack(y, scratch_[thread][1], potential_);
     pack(y, scratch_[thread][2], normal_field_);
   });
@@ -236,15 +261,15 @@ void Poisson::solve(Team& team, Mesh& mesh) {
 double Poisson::energy(Team& team, Mesh& mesh) {
   transform_charges(team, mesh);
   std::vector<double> rows(ny_ / 2 + 1);
-  team.for_each(rows.size(), [&](size_t item, int thread) {
-    const int y = static_cast<int>(item);
-    solve_columns(y, scratch_[thread]);
-    const double weight = y == modes_[1].mirror(y) ? 0.5 : 1;  // a row stands for its mirror too
-    for (size_t plane = 0; plane < static_cast<size_t>(planes_); ++plane) {
-      const Complex* charge = scratch_[thread][0] + plane * stride_x_;
-      const Complex* potential = scratch_[thread][1] + plane * stride_x_;
-      for (int x = 0; x < nx_; ++x)
-        rows[y] += weight * (std::conj(charge[x]) * potential[x]).real();
+  team.for_each(rows.size(), [&](size_t mode_y, int thread) {
+    const int y = solve_columns(mode_y, scratch_[thread]);
+    const double weight = y == modes_[1].mirror()[y] ? 0.5 : 1;  // a row stands for its mirror too
+    for (int index = 0; index < planes_; ++index) {
+      const Complex* charge = scratch_[thread][0] + column_row_[index];
+      const Complex* potential = scratch_[thread][1] + column_row_[index];
+      for (int x = 0; x < nx_; ++x) {
+        rows[mode_y] += weight * (std::conj(charge[x]) * potential[x]).real();
+      }
     }
   });
   return std::accumulate(rows.begin(), rows.end(), 0.0);

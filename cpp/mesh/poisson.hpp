@@ -19,6 +19,7 @@ struct PoissonSettings {
 };
 
 /// The solver's own axes are (x, y, plane), with the planes across the open axis if there is one.
+/// Its x, y and z count slots, in the order of the FFT.
 /// Two real planes travel as one complex plane, since FFTW's complex transforms are the fast ones.
 class Poisson {
  public:
@@ -40,27 +41,30 @@ class Poisson {
 
  private:
   struct Scratch {
-    std::array<AlignedVector<Complex>, 5> arrays;
+    std::array<AlignedVector<Complex>, 4> arrays;
     Complex* operator[](size_t k) { return arrays[k].data(); }
   };
 
-  Float4* nodes(Mesh& mesh, int plane, int y) const;
+  Float4* plane(Mesh& mesh, int index) const;
   Complex* row(AlignedVector<Complex>& spectrum, int pair, int y) const;
+  void tabulate_influence(const PoissonSettings& settings);
   void transform_charge(Mesh& mesh, int pair, Scratch& scratch);
   void transform_charges(Team& team, Mesh& mesh);
   void unpack(int y, Complex* columns);
   void pack(int y, const Complex* columns, AlignedVector<Complex>& spectrum) const;
-  void solve_columns(int y, Scratch& scratch);
+  int solve_columns(size_t mode_y, Scratch& scratch);
   void write_field(Mesh& mesh, int pair, Scratch& scratch);
 
   MeshShape shape_;
   Int3 axes_;
   std::array<Modes, 3> modes_;
   int nx_, ny_, nz_, planes_, pairs_;
-  int stride_x_, stride_y_, stride_z_;  // padded lengths of rows along each axis
-  Fft forward_y_, forward_x_, forward_z_, backward_z_, backward_y_, backward_x_;
+  int stride_x_, stride_y_;                // padded lengths of rows along each axis
+  std::vector<size_t> node_x_, node_y_;    // a slot's offset in the mesh
+  std::vector<size_t> column_row_;         // a plane's offset in the columns of one y
+  Fft forward_x_, forward_y_, forward_z_, backward_x_, backward_y_, backward_z_;
   SlabCorrection correction_;
-  std::vector<float> influence_;     // [|y|][|x|][z]
+  std::vector<float> influence_;     // [mode of y, up to half][z][x]
   std::vector<float> sheet_charge_;  // per node, for each plane
   // [pair][y][x]. The first holds the charge, and then the potential.
   AlignedVector<Complex> potential_, normal_field_;

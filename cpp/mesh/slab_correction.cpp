@@ -10,9 +10,9 @@ constexpr double kNegligible = 10;
 
 }  // namespace
 
-SlabCorrection::SlabCorrection(Slab kind, const std::array<Modes, 3>& modes, int order, int planes,
+SlabCorrection::SlabCorrection(Slab kind, const std::array<Modes, 3>& modes, int order, std::vector<size_t> planes,
                                double gap, double coulomb)
-    : planes_(planes), spacing_(modes[2].spacing()), rows_(modes[1].size() / 2 + 1) {
+    : planes_(std::move(planes)), spacing_(modes[2].spacing()), rows_(modes[1].size()) {
   if (kind == Slab::kNone) return;
   const double area = modes[0].length() * modes[1].length(), period = modes[2].length();
   dipole_factor_ = 4 * kPi * coulomb / (area * period);
@@ -26,48 +26,46 @@ SlabCorrection::SlabCorrection(Slab kind, const std::array<Modes, 3>& modes, int
       const double deconvolution = modes[0].deconvolution(x) * modes[1].deconvolution(y) *
                                    std::pow(phase / std::sinh(phase), 2 * order);
       const double images =
-          std::exp(-k * (period - (planes - 1) * spacing_)) / -std::expm1(-k * period);
+          std::exp(-k * (period - last_plane() * spacing_)) / -std::expm1(-k * period);
       rows_[y].push_back(
           {x, k, std::exp(-k * spacing_), 2 * kPi * coulomb / (area * k) * images * deconvolution});
     }
   }
 }
 
-void SlabCorrection::apply(int y, const Complex* charge, Complex* potential, Complex* field,
-                           size_t stride) const {
-  if (y == 0 && dipole_factor_ != 0) correct_uniform(charge, potential, field, stride);
+void SlabCorrection::apply(int y, const Complex* charge, Complex* potential, Complex* field) const {
+  if (y == 0 && dipole_factor_ != 0) correct_uniform(charge, potential, field);
   for (const Mode& mode : rows_[y]) {
-    correct(mode, charge + mode.x, potential + mode.x, field + mode.x, stride);
+    correct(mode, charge + mode.x, potential + mode.x, field + mode.x);
   }
 }
 
-void SlabCorrection::correct_uniform(const Complex* charge, Complex* potential, Complex* field,
-                                     size_t stride) const {
-  const auto height = [this](int plane) { return (plane - (planes_ - 1) / 2.0) * spacing_; };
+void SlabCorrection::correct_uniform(const Complex* charge, Complex* potential, Complex* field) const {
+  const auto height = [this](int plane) { return (plane - last_plane() / 2.0) * spacing_; };
   double dipole = 0;
-  for (int p = 0; p < planes_; ++p) dipole += charge[p * stride].real() * height(p);
-  for (int p = 0; p < planes_; ++p) {
-    potential[p * stride] += static_cast<float>(dipole_factor_ * dipole * height(p));
-    field[p * stride] -= static_cast<float>(dipole_factor_ * dipole);
+  for (int p = 0; p <= last_plane(); ++p) dipole += charge[planes_[p]].real() * height(p);
+  for (int p = 0; p <= last_plane(); ++p) {
+    potential[planes_[p]] += static_cast<float>(dipole_factor_ * dipole * height(p));
+    field[planes_[p]] -= static_cast<float>(dipole_factor_ * dipole);
   }
 }
 
 // Every factor decays away from its source, so nothing can overflow.
 void SlabCorrection::correct(const Mode& mode, const Complex* charge, Complex* potential,
-                             Complex* field, size_t stride) const {
+                             Complex* field) const {
   using Wide = std::complex<double>;
   Wide from_above, from_below;  // the images' potentials on the last and on the first plane
-  for (int up = 0, down = planes_ - 1; down >= 0; ++up, --down) {
-    from_above = from_above * mode.decay + Wide(charge[down * stride]);
-    from_below = from_below * mode.decay + Wide(charge[up * stride]);
+  for (int up = 0, down = last_plane(); down >= 0; ++up, --down) {
+    from_above = from_above * mode.decay + Wide(charge[planes_[down]]);
+    from_below = from_below * mode.decay + Wide(charge[planes_[up]]);
   }
   from_above *= mode.strength;
   from_below *= mode.strength;
-  for (int up = 0, down = planes_ - 1; down >= 0; ++up, --down) {
-    potential[down * stride] -= Complex(from_above);
-    field[down * stride] += Complex(mode.k * from_above);
-    potential[up * stride] -= Complex(from_below);
-    field[up * stride] -= Complex(mode.k * from_below);
+  for (int up = 0, down = last_plane(); down >= 0; ++up, --down) {
+    potential[planes_[down]] -= Complex(from_above);
+    field[planes_[down]] += Complex(mode.k * from_above);
+    potential[planes_[up]] -= Complex(from_below);
+    field[planes_[up]] -= Complex(mode.k * from_below);
     from_above *= mode.decay;
     from_below *= mode.decay;
   }

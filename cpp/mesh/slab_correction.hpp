@@ -14,13 +14,13 @@ enum class Slab { kNone, kYehBerkowitz, kElc };
 /// does not enter.
 class SlabCorrection {
  public:
-  /// Charge lies on the first `planes` planes of `modes[2]`, and `gap` parts it from its image.
-  SlabCorrection(Slab kind, const std::array<Modes, 3>& modes, int order, int planes, double gap,
+  /// `planes` tells where each plane that can hold charge starts in the arrays of `apply`. `gap`
+  /// parts the slit from its image.
+  SlabCorrection(Slab kind, const std::array<Modes, 3>& modes, int order, std::vector<size_t> planes, double gap,
                  double coulomb);
 
-  /// Corrects the potential and the normal field of the lateral modes in row `y`. All three
-  /// arrays are indexed [plane * stride + x].
-  void apply(int y, const Complex* charge, Complex* potential, Complex* field, size_t stride) const;
+  /// Corrects the potential and the normal field of the lateral modes in row `y`.
+  void apply(int y, const Complex* charge, Complex* potential, Complex* field) const;
 
  private:
   struct Mode {
@@ -30,12 +30,11 @@ class SlabCorrection {
     double strength;  // of the images' potential, between the two outermost planes
   };
 
-  void correct_uniform(const Complex* charge, Complex* potential, Complex* field,
-                       size_t stride) const;
-  void correct(const Mode& mode, const Complex* charge, Complex* potential, Complex* field,
-               size_t stride) const;
+  int last_plane() const { return static_cast<int>(planes_.size()) - 1; }
+  void correct_uniform(const Complex* charge, Complex* potential, Complex* field) const;
+  void correct(const Mode& mode, const Complex* charge, Complex* potential, Complex* field) const;
 
-  int planes_;
+  std::vector<size_t> planes_;
   double spacing_;
   double dipole_factor_ = 0;
   std::vector<std::vector<Mode>> rows_;

@@ -48,20 +48,26 @@ bool Particles::drift(Team& team, const Kernels& kernels, DriftArgs args, const 
     layers_[z].sound = kernels.drift(args, state_.records.data() + slots.begin,
                                      force != nullptr ? force + slots.begin : nullptr, slots.size(),
                                      state_.images.data(), keys_.data() + slots.begin);
-    if (layers_[z].sound) list_leavers(z);
+    if (layers_[z].sound) count_stayers(z);
   });
   return std::all_of(layers_.begin(), layers_.end(), [](const Layer& l) { return l.sound; });
 }
 
-void Particles::list_leavers(size_t z) {
+/// Counts the particles that stay in layer `z`, by bin, and lists those that leave.
+void Particles::count_stayers(size_t z) {
   Layer& layer = layers_[z];
   const auto bins = static_cast<uint32_t>(grid_.layer_size());
   const auto first_bin = static_cast<uint32_t>(z * bins);
   const uint32_t* keys = keys_.data();
+  uint32_t* counts = start_.data() + first_bin + 1;
+  std::fill_n(counts, bins, 0);
   layer.leavers.clear();
   layer.longest_jump = 0;
   for (size_t slot = layer.slots.begin, end = layer.slots.end; slot < end; ++slot) {
-    if (keys[slot] - first_bin < bins) continue;
+    if (const uint32_t bin = keys[slot] - first_bin; bin < bins) {
+      ++counts[bin];
+      continue;
+    }
     const size_t destination = keys[slot] / bins;
     const size_t jump = std::max(destination, z) - std::min(destination, z);
     layer.longest_jump = std::max(layer.longest_jump, std::min(jump, layers_.size() - jump));
@@ -86,11 +92,7 @@ void Particles::sort_layer(size_t z, size_t longest_jump) {
   const auto bins = static_cast<uint32_t>(grid_.layer_size());
   const auto first_bin = static_cast<uint32_t>(z * bins);
   const uint32_t* keys = keys_.data();
-  const auto for_each_member = [&](const auto& visit) {
-    for (size_t slot = layer.slots.begin, end = layer.slots.end; slot < end; ++slot) {
-      const uint32_t bin = keys[slot] - first_bin;
-      if (bin < bins) visit(slot, bin);
-    }
+  const auto for_each_arrival = [&](const auto& visit) {
     for_each_source(z, longest_jump, [&](auto leaver, auto last) {
       for (; leaver != last; ++leaver) {
         const auto slot = static_cast<uint32_t>(*leaver);
@@ -98,16 +100,22 @@ void Particles::sort_layer(size_t z, size_t longest_jump) {
       }
     });
   };
-  // A bin's cursor lives one place on, so that it ends up as the start of the next bin.
+  // A bin's count and cursor live one place on, so that they end up as the start of the next bin.
   uint32_t* cursor = start_.data() + first_bin + 1;
-  std::fill_n(cursor, bins, 0);
-  for_each_member([cursor](size_t /*slot*/, uint32_t bin) { ++cursor[bin]; });
+  for_each_arrival([cursor](size_t /*slot*/, uint32_t bin) { ++cursor[bin]; });
   auto next = static_cast<uint32_t>(layer.next_slots.begin);
+#pragma GCC unroll 4
   for (uint32_t bin = 0; bin < bins; ++bin) next += std::exchange(cursor[bin], next);
   assert(next == layer.next_slots.end);
-  for_each_member([cursor, from = data(), to = spare_.data()](size_t slot, uint32_t bin) {
-    to[cursor[bin]++] = from[slot];
-  });
+  const Particle* from = spare_.data();
+  Particle* to = state_.records.data();
+  const auto copy = [=](size_t slot, uint32_t bin) { to[cursor[bin]++] = from[slot]; };
+  for (size_t slot = layer.slots.begin, end = layer.slots.end; slot < end; ++slot) {
+    prefetch(from + slot, kPrefetchDistance);
+    prefetch(to + slot, layer.next_slots.begin - layer.slots.begin + kPrefetchDistance);
+    if (const uint32_t bin = keys[slot] - first_bin; bin < bins) copy(slot, bin);
+  }
+  for_each_arrival(copy);
 }
 
 void Particles::sort(Team& team, const LayerTask& after) {
@@ -120,13 +128,13 @@ void Particles::sort(Team& team, const LayerTask& after) {
     layers_[z].next_slots = {filled, filled + count};
     filled += count;
   }
+  state_.records.swap(spare_);
+  release(slot_of_);
   team.for_each(layers_.size(), [&](size_t z, int /*thread*/) {
     sort_layer(z, longest_jump);
     layers_[z].slots = layers_[z].next_slots;
+    if (after) after(layers_[z].slots);
   });
-  state_.records.swap(spare_);
-  release(slot_of_);
-  if (after) for_each_layer(team, [&](Range slots, size_t /*z*/) { after(slots); });
 }
 
 void Particles::group_by_layer() {

@@ -71,7 +71,7 @@ class Particles {
   };
 
   void group_by_layer();
-  void list_leavers(size_t z);
+  void count_stayers(size_t z);
   template <class Visit>
   void for_each_source(size_t z, size_t longest_jump, const Visit& visit) const;
   void sort_layer(size_t z, size_t longest_jump);

@@ -5,8 +5,8 @@
 namespace condiff {
 namespace {
 
+/// The charges go to `w`, which is 0 already. The rest of each node is spoilt.
 void spread_charge(const Context& context, const Tiling& tiles, Mesh& mesh, const Ions& ions) {
-  mesh.clear(context.team);
   tiles.for_each(context.team, [&](const Tile& tile) {
     for (const auto& [name, species] : ions) {
       spread_tile(context, species.particles, tile, nullptr, species.parameters.charge(), mesh);
@@ -39,6 +39,7 @@ double Electrostatics::energy(const Context& context, const Tiling& tiles, Mesh&
                               const Ions& ions) {
   spread_charge(context, tiles, mesh, ions);
   double energy = solver_.energy(context.team, mesh);
+  mesh.clear(context.team);
   for (const auto& [name, species] : ions) {
     energy -= static_cast<double>(species.particles.size()) * square(species.parameters.charge()) *
               settings_.coulomb / (2 * std::sqrt(kPi) * settings_.smearing);

@@ -14,7 +14,8 @@ class Electrostatics {
   const PoissonSettings& settings() const { return settings_; }
   void set_walls(const std::vector<Wall>& walls);
 
-  /// Writes the field, plus `applied`, at each pseudo-ion. `mesh` is scratch space.
+  /// Writes the field, plus `applied`, at each pseudo-ion. `mesh` is scratch space, but `w` must
+  /// be 0 on all its nodes, and is left so.
   void update_fields(const Context& context, const Tiling& tiles, Mesh& mesh, const Vec3& applied,
                      Ions& ions);
 
