@@ -54,9 +54,10 @@ using AlignedVector = std::vector<T, AlignedAllocator<T>>;
 /// Records of particles: far enough ahead to hide the way to main memory.
 inline constexpr size_t kPrefetchDistance = 64;
 
-/// Asks for the record `ahead` places on, which need not exist.
+/// Asks for the record `ahead` places on, which need not exist. GCC would drop a call that it
+/// had not inlined yet, as having no effect.
 template <class Record>
-void prefetch(const Record* record, size_t ahead) {
+[[gnu::always_inline]] inline void prefetch(const Record* record, size_t ahead) {
   const uintptr_t address = reinterpret_cast<uintptr_t>(record) + ahead * sizeof(Record);
   __builtin_prefetch(reinterpret_cast<void*>(address));  // NOLINT(performance-no-int-to-ptr)
 }

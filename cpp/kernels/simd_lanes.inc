@@ -2,6 +2,7 @@
 
 namespace hn = hwy::HWY_NAMESPACE;
 
+// AVX-512 is used for its masks and its 32 registers. Its full width measured slower.
 using DF = hn::CappedTag<float, 8>;
 using DI = hn::RebindToSigned<DF>;
 using DU = hn::RebindToUnsigned<DF>;
@@ -61,6 +62,15 @@ HWY_INLINE void split_quads(D /*d*/, hn::Vec<D> v, const Sink& sink, size_t firs
     const hn::Half<D> half;
     split_quads(half, hn::LowerHalf(half, v), sink, first);
     split_quads(half, hn::UpperHalf(half, v), sink, first + hn::MaxLanes(half));
+  }
+}
+
+template <class D>
+HWY_INLINE hn::Vec<D4> sum_quads(D /*d*/, hn::Vec<D> v) {
+  if constexpr (hn::MaxLanes(D()) == 4) {
+    return v;
+  } else {
+    return hn::Add(hn::LowerHalf(D4(), v), hn::UpperHalf(D4(), v));
   }
 }
 

@@ -3,9 +3,7 @@
 // Weights are computed for a vector of particles at once. Each particle then touches its nodes
 // two at a time, always on a 32-byte boundary: a load that straddles an earlier store would stall.
 
-using DN = hn::CappedTag<float, 8>;
-using VN = hn::Vec<DN>;
-constexpr int kNodesPerVector = hn::MaxLanes(DN()) / 4;
+constexpr int kNodesPerVector = kLanes / 4;
 constexpr size_t kStencilBatch = 64;
 
 /// The weights for a point `offset`, in [-1/2, 1/2], from the centre of its stencil.
@@ -42,15 +40,19 @@ HWY_INLINE Float4* advance(Float4* nodes, size_t bytes) {
   return nodes;
 }
 
-/// Calls `visit(row, nodes)` for each row of the stencil that starts at `nodes`.
-template <int Order, class Visit>
-HWY_INLINE void for_each_row(const MeshView& mesh, Float4* nodes, const Visit& visit) {
+/// Calls `visit(row, k, nodes)` for each row of the stencils that start at each `nodes[k]`.
+template <int Order, size_t Count, class Visit>
+HWY_INLINE void for_each_row(const MeshView& mesh, std::array<Float4*, Count> nodes,
+                             const Visit& visit) {
   const size_t next_row = mesh.stride_y * sizeof(Float4);
   const size_t next_plane = mesh.stride_z * sizeof(Float4) - (Order - 1) * next_row;
 #pragma GCC unroll 9
   for (int row = 0; row < Order * Order; ++row) {
-    if (row > 0) nodes = advance(nodes, row % Order == 0 ? next_plane : next_row);
-    visit(row, nodes);
+#pragma GCC unroll 4
+    for (size_t k = 0; k < Count; ++k) {
+      if (row > 0) nodes[k] = advance(nodes[k], row % Order == 0 ? next_plane : next_row);
+      visit(row, k, nodes[k]);
+    }
   }
 }
 
@@ -101,12 +103,12 @@ struct Stencils {
   }
 
   /// The weights along x of vector `k` of particle `i`, each repeated over its node.
-  HWY_INLINE VN x_weights(int k, size_t i) const {
-    const VN lower = hn::Set(DN(), along_x[k * kNodesPerVector][i]);
+  HWY_INLINE VF x_weights(int k, size_t i) const {
+    const VF lower = hn::Set(DF(), along_x[k * kNodesPerVector][i]);
     if constexpr (kNodesPerVector == 1) {
       return lower;
     } else {
-      return hn::ConcatUpperLower(DN(), hn::Set(DN(), along_x[2 * k + 1][i]), lower);
+      return hn::ConcatUpperLower(DF(), hn::Set(DF(), along_x[2 * k + 1][i]), lower);
     }
   }
 };
@@ -115,7 +117,7 @@ template <int Order>
 HWY_NOINLINE void spread_order(const MeshView mesh, const Particle* particles, size_t count,
                                const Float4* values, float fourth) {
   constexpr int kVectors = Stencils<Order>::kVectors;
-  const DN d;
+  const DF d;
   HWY_ALIGN const float lane_numbers[4] = {0, 1, 2, 3};
   const auto is_fourth = hn::Eq(hn::LoadDup128(d, lane_numbers), hn::Set(d, 3.0F));
   const float* source = values != nullptr ? &values->x : velocity_quad(*particles);
@@ -126,11 +128,12 @@ HWY_NOINLINE void spread_order(const MeshView mesh, const Particle* particles, s
     stencils.compute(mesh, particles + done, batch);
     for (size_t i = 0; i < batch; ++i, source += source_stride) {
       prefetch(particles + done + i, kPrefetchDistance);
-      const VN value = hn::IfThenElse(is_fourth, hn::Set(d, fourth), hn::LoadDup128(d, source));
-      VN weighted[kVectors];
+      const VF value = hn::IfThenElse(is_fourth, hn::Set(d, fourth), hn::LoadDup128(d, source));
+      VF weighted[kVectors];
       for (int k = 0; k < kVectors; ++k) weighted[k] = hn::Mul(value, stencils.x_weights(k, i));
-      for_each_row<Order>(mesh, mesh.nodes + stencils.first[i], [&](int row, Float4* nodes) HWY_ATTR {
-        const VN weight = hn::Set(d, stencils.across[row][i]);
+      const std::array corner{mesh.nodes + stencils.first[i]};
+      for_each_row<Order>(mesh, corner, [&](int row, size_t /*k*/, Float4* nodes) HWY_ATTR {
+        const VF weight = hn::Set(d, stencils.across[row][i]);
         for (int k = 0; k < kVectors; ++k, nodes += kNodesPerVector) {
           hn::Store(hn::MulAdd(weight, weighted[k], hn::Load(d, &nodes->x)), d, &nodes->x);
         }
@@ -143,31 +146,37 @@ template <int Order>
 HWY_NOINLINE void gather_order(const MeshView mesh, const Particle* particles, size_t count,
                                Float4 offset, Float4* out) {
   constexpr int kVectors = Stencils<Order>::kVectors;
-  const DN d;
-  const auto constant = hn::Load(D4(), &offset.x);
+  const DF d;
+  Float4 spare;
+  offset = offset * (1.0F / kNodesPerVector);
+  const VF constant = hn::LoadDup128(d, &offset.x);
   Stencils<Order> stencils;
   for (size_t done = 0; done < count; done += kStencilBatch) {
     const size_t batch = std::min(kStencilBatch, count - done);
     stencils.compute(mesh, particles + done, batch);
-    for (size_t i = 0; i < batch; ++i) {
+    // Two at a time, since one particle's sum is a long chain. The second may be a spare lane.
+    for (size_t i = 0; i < batch; i += 2) {
       prefetch(particles + done + i, kPrefetchDistance);
-      VN sums[kVectors];
-      for_each_row<Order>(mesh, mesh.nodes + stencils.first[i], [&](int row, Float4* nodes) HWY_ATTR {
-        const VN weight = hn::Set(d, stencils.across[row][i]);
+      prefetch(out + done + i, kPrefetchDistance);
+      Float4* first = advance(out + done + i, 0);
+      const std::array targets{first, advance(i + 1 < batch ? first + 1 : &spare, 0)};
+      VF sums[2][kVectors];
+      const std::array corners{mesh.nodes + stencils.first[i], mesh.nodes + stencils.first[i + 1]};
+      for_each_row<Order>(mesh, corners, [&](int row, size_t p, Float4* nodes) HWY_ATTR {
+        const VF weight = hn::Set(d, stencils.across[row][i + p]);
         for (int k = 0; k < kVectors; ++k, nodes += kNodesPerVector) {
-          const VN node = hn::Load(d, &nodes->x);
-          sums[k] = row == 0 ? hn::Mul(weight, node) : hn::MulAdd(weight, node, sums[k]);
+          const VF node = hn::Load(d, &nodes->x);
+          sums[p][k] = row == 0 ? hn::Mul(weight, node) : hn::MulAdd(weight, node, sums[p][k]);
         }
       });
-      VN total = hn::Mul(sums[0], stencils.x_weights(0, i));
-      for (int k = 1; k < kVectors; ++k) {
-        total = hn::MulAdd(sums[k], stencils.x_weights(k, i), total);
+#pragma GCC unroll 2
+      for (size_t p = 0; p < 2; ++p) {
+        VF total = hn::MulAdd(sums[p][0], stencils.x_weights(0, i + p), constant);
+        for (int k = 1; k < kVectors; ++k) {
+          total = hn::MulAdd(sums[p][k], stencils.x_weights(k, i + p), total);
+        }
+        hn::Store(sum_quads(d, total), D4(), &targets[p]->x);
       }
-      auto result = constant;
-      split_quads(
-          d, total,
-          [&](size_t /*lane*/, hn::Vec<D4> quad) HWY_ATTR { result = hn::Add(result, quad); }, 0);
-      hn::Store(result, D4(), &out[done + i].x);
     }
   }
 }

@@ -48,16 +48,7 @@ class PairList {
     }
     uint32_t* end = entries_ + size_;
     const uint32_t base = pair_entry(own_base_, other_base_);
-    if constexpr (kLanes == kWindow) {
-      const VU steps = hn::Sub(hn::Mul(hn::Iota(DU(), 0), all(kOffsetScale)), all(base));
-      for (size_t w = 0; w < count; ++w) {
-        const uint16_t hits[4] = {windows.hits[w]};
-        const auto mask = hn::LoadMaskBits(DU(), reinterpret_cast<const uint8_t*>(hits));
-        hn::StoreU(hn::Compress(hn::Add(all(windows.first[w]), steps), mask), DU(), end);
-        end += hwy::PopCount(hits[0]);
-      }
-    } else {
-      const hn::CappedTag<uint32_t, 8> d;
+      const DU d;
       const auto append = [&](size_t mask, auto first) HWY_ATTR {
         for (size_t k = 0; k < 8; k += hn::MaxLanes(d)) {
           hn::StoreU(hn::Add(first, hn::Load(d, kHits.offsets[mask] + k)), d, end + k);
@@ -72,7 +63,6 @@ class PairList {
         append(masks[2 * w], hn::Add(first, lower));
         append(masks[2 * w + 1], hn::Add(first, upper));
       }
-    }
     size_ = end - entries_;
     if (size_ >= kBatch / 2) flush();
   }
@@ -190,7 +180,7 @@ class PairList {
 
   const PairArgs& args_;
   size_t own_base_ = 0, other_base_ = 0, size_ = 0;
-  HWY_ALIGN float separation_[4][kBatch + 16];  // as quads, in cutoffs
-  HWY_ALIGN float columns_[4][kBatch + 16];
+  HWY_ALIGN float separation_[4][kBatch + kLanes];  // as quads, in cutoffs
+  HWY_ALIGN float columns_[4][kBatch + kLanes];
   HWY_ALIGN uint32_t entries_[kBatch + (kMostWindows + 1) * kWindow];
 };

@@ -6,6 +6,9 @@
 
 namespace condiff {
 
+/// How far ahead a pass over a mesh prefetches.
+inline constexpr size_t kNodesAhead = 128;
+
 struct MeshShape {
   int order = 3;
   Int3 per_edge{};  ///< spacings along each edge of the box

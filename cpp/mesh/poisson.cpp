@@ -32,13 +32,6 @@ std::array<Modes, 3> solver_modes(const MeshShape& shape, const PoissonSettings&
           along(axes[2], fft_size(static_cast<int>(period_planes(shape, settings))))};
 }
 
-/// For each slot, its point times `stride`.
-std::vector<size_t> point_offsets(const FftOrder& order, size_t stride) {
-  std::vector<size_t> offsets(order.size());
-  for (int slot = 0; slot < order.size(); ++slot) offsets[slot] = order.point(slot) * stride;
-  return offsets;
-}
-
 /// For each point, its slot times `stride`.
 std::vector<size_t> slot_offsets(const FftOrder& order, size_t stride) {
   std::vector<size_t> offsets(order.size());
@@ -75,9 +68,9 @@ Poisson::Poisson(const MeshShape& shape, const PoissonSettings& settings)
       pairs_((planes_ + 1) / 2),
       stride_x_(padded(nx_)),
       stride_y_(padded(ny_)),
-      node_x_(point_offsets(modes_[0].slots(), shape.stride(axes_[0]))),
-      node_y_(point_offsets(modes_[1].slots(), shape.stride(axes_[1]))),
-      column_row_(slot_offsets(modes_[2].slots(), stride_x_)),
+      point_x_(slot_offsets(modes_[0].slots(), 1)),
+      point_y_(slot_offsets(modes_[1].slots(), stride_x_)),
+      point_z_(slot_offsets(modes_[2].slots(), stride_x_)),
       // Each lateral pass transposes, so that two of them restore the layout.
       forward_x_(modes_[0].slots(), ny_, {1, stride_x_}, {stride_y_, 1}, Direction::kForward),
       forward_y_(modes_[1].slots(), nx_, {1, stride_y_}, {stride_x_, 1}, Direction::kForward),
@@ -86,7 +79,7 @@ Poisson::Poisson(const MeshShape& shape, const PoissonSettings& settings)
       backward_y_(modes_[1].slots(), nx_, {1, stride_y_}, {stride_x_, 1}, Direction::kBackward),
       backward_z_(modes_[2].slots(), nx_, {stride_x_, 1}, {stride_x_, 1}, Direction::kBackward),
       correction_(settings.slab, modes_, shape.order,
-                  {column_row_.begin(), column_row_.begin() + planes_},
+                  {point_z_.begin(), point_z_.begin() + planes_},
                   (nz_ - shape.per_edge[axes_[2]]) * modes_[2].spacing(), settings.coulomb),
       sheet_charge_(planes_ + 1),
       potential_(static_cast<size_t>(pairs_) * ny_ * stride_x_),
@@ -125,8 +118,8 @@ void Poisson::add_sheet(double position, double charge_density) {
   }
 }
 
-Float4* Poisson::plane(Mesh& mesh, int index) const {
-  return mesh.plane(0) + index * shape_.stride(axes_[2]);
+Float4* Poisson::nodes(Mesh& mesh, int plane, int y) const {
+  return mesh.plane(0) + plane * shape_.stride(axes_[2]) + y * shape_.stride(axes_[1]);
 }
 
 Complex* Poisson::row(AlignedVector<Complex>& spectrum, int pair, int y) const {
@@ -137,13 +130,15 @@ void Poisson::transform_charge(Mesh& mesh, int pair, Scratch& scratch) {
   const int lower = 2 * pair, upper = lower + 1, nx = nx_;
   const Complex sheets(sheet_charge_[lower], sheet_charge_[upper]);
   const float has_upper = upper < planes_ ? 1 : 0;
-  const size_t* node_x = node_x_.data();
+  const size_t* point_x = point_x_.data();
+  const size_t step = shape_.stride(axes_[0]);
   for (int y = 0; y < ny_; ++y) {
-    const Float4* real = plane(mesh, lower) + node_y_[y];
-    const Float4* imag = plane(mesh, std::min(upper, planes_ - 1)) + node_y_[y];
-    Complex* packed = scratch[0] + static_cast<size_t>(y) * stride_x_;
-    for (int x = 0; x < nx; ++x) {
-      packed[x] = Complex(real[node_x[x]].w, has_upper * imag[node_x[x]].w) + sheets;
+    const Float4 *real = nodes(mesh, lower, y), *imag = nodes(mesh, std::min(upper, planes_ - 1), y);
+    Complex* packed = scratch[0] + point_y_[y];
+    for (int x = 0; x < nx; ++x, real += step, imag += step) {
+      prefetch(real, kNodesAhead);
+      prefetch(imag, kNodesAhead);
+      packed[point_x[x]] = Complex(real->w, has_upper * imag->w) + sheets;
     }
   }
   forward_x_(scratch[0], scratch[1]);
@@ -169,14 +164,14 @@ void Poisson::unpack(int y, Complex* columns) {
   for (int pair = 0; pair < pairs_; ++pair) {
     const Complex* here = row(potential_, pair, y);
     const Complex* mirrored = row(potential_, pair, modes_[1].mirror()[y]);
-    Complex* lower = columns + column_row_[2 * pair];
+    Complex* lower = columns + point_z_[2 * pair];
     for (int x = 0; x < nx; ++x) lower[x] = 0.5F * (here[x] + std::conj(mirrored[mirror[x]]));
     if (2 * pair + 1 == planes_) continue;
-    Complex* upper = columns + column_row_[2 * pair + 1];
+    Complex* upper = columns + point_z_[2 * pair + 1];
     for (int x = 0; x < nx; ++x) upper[x] = times_i(lower[x] - here[x]);
   }
   for (int empty = planes_; empty < nz_; ++empty) {
-    std::fill_n(columns + column_row_[empty], nx, Complex());
+    std::fill_n(columns + point_z_[empty], nx, Complex());
   }
 }
 
@@ -184,8 +179,8 @@ void Poisson::pack(int y, const Complex* columns, AlignedVector<Complex>& spectr
   const int* mirror = modes_[0].mirror().data();
   const int nx = nx_;
   for (int pair = 0; pair < pairs_; ++pair) {
-    const Complex* lower = columns + column_row_[2 * pair];
-    const Complex* upper = columns + column_row_[std::min(2 * pair + 1, planes_ - 1)];
+    const Complex* lower = columns + point_z_[2 * pair];
+    const Complex* upper = columns + point_z_[std::min(2 * pair + 1, planes_ - 1)];
     Complex *here = row(spectrum, pair, y), *mirrored = row(spectrum, pair, modes_[1].mirror()[y]);
     for (int x = 0; x < nx; ++x) here[x] = lower[x] + times_i(upper[x]);
     if (here == mirrored) continue;
@@ -232,16 +227,20 @@ void Poisson::write_field(Mesh& mesh, int pair, Scratch& scratch) {
     backward_y_(scratch[3], scratch[k]);
     field[axes_[k]] = scratch[k];
   }
-  const size_t* node_x = node_x_.data();
+  const size_t* point_x = point_x_.data();
+  const size_t step = shape_.stride(axes_[0]);
   for (int y = 0; y < ny_; ++y) {
-    const size_t offset = static_cast<size_t>(y) * stride_x_;
+    const size_t offset = point_y_[y];
     const Complex *ex = field[0] + offset, *ey = field[1] + offset, *ez = field[2] + offset;
-    Float4* lower = plane(mesh, 2 * pair) + node_y_[y];
-    Float4* upper = plane(mesh, std::min(2 * pair + 1, planes_ - 1)) + node_y_[y];
-    for (int x = 0; x < nx; ++x) {  // a plane without a partner is written twice, and last rightly
-      const Float4 real{ex[x].real(), ey[x].real(), ez[x].real()};
-      upper[node_x[x]] = {ex[x].imag(), ey[x].imag(), ez[x].imag()};
-      lower[node_x[x]] = real;
+    // A plane without a partner is written twice, and rightly the second time.
+    Float4 *real = nodes(mesh, 2 * pair, y), *imag = nodes(mesh, std::min(2 * pair + 1, planes_ - 1), y);
+    for (int x = 0; x < nx; ++x, real += step, imag += step) {
+      prefetch(real, kNodesAhead);
+      prefetch(imag, kNodesAhead);
+      const size_t slot = point_x[x];
+      const Float4 lower{ex[slot].real(), ey[slot].real(), ez[slot].real()};
+      *imag = {ex[slot].imag(), ey[slot].imag(), ez[slot].imag()};
+      *real = lower;
     }
   }
 }
@@ -265,8 +264,8 @@ double Poisson::energy(Team& team, Mesh& mesh) {
     const int y = solve_columns(mode_y, scratch_[thread]);
     const double weight = y == modes_[1].mirror()[y] ? 0.5 : 1;  // a row stands for its mirror too
     for (int index = 0; index < planes_; ++index) {
-      const Complex* charge = scratch_[thread][0] + column_row_[index];
-      const Complex* potential = scratch_[thread][1] + column_row_[index];
+      const Complex* charge = scratch_[thread][0] + point_z_[index];
+      const Complex* potential = scratch_[thread][1] + point_z_[index];
       for (int x = 0; x < nx_; ++x) {
         rows[mode_y] += weight * (std::conj(charge[x]) * potential[x]).real();
       }

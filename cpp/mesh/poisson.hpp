@@ -19,7 +19,7 @@ struct PoissonSettings {
 };
 
 /// The solver's own axes are (x, y, plane), with the planes across the open axis if there is one.
-/// Its x, y and z count slots, in the order of the FFT.
+/// Its own arrays are in the order of the FFT.
 /// Two real planes travel as one complex plane, since FFTW's complex transforms are the fast ones.
 class Poisson {
  public:
@@ -45,7 +45,7 @@ class Poisson {
     Complex* operator[](size_t k) { return arrays[k].data(); }
   };
 
-  Float4* plane(Mesh& mesh, int index) const;
+  Float4* nodes(Mesh& mesh, int plane, int y) const;
   Complex* row(AlignedVector<Complex>& spectrum, int pair, int y) const;
   void tabulate_influence(const PoissonSettings& settings);
   void transform_charge(Mesh& mesh, int pair, Scratch& scratch);
@@ -60,8 +60,7 @@ class Poisson {
   std::array<Modes, 3> modes_;
   int nx_, ny_, nz_, planes_, pairs_;
   int stride_x_, stride_y_;                // padded lengths of rows along each axis
-  std::vector<size_t> node_x_, node_y_;    // a slot's offset in the mesh
-  std::vector<size_t> column_row_;         // a plane's offset in the columns of one y
+  std::vector<size_t> point_x_, point_y_, point_z_;  // where a node goes in the scratch arrays
   Fft forward_x_, forward_y_, forward_z_, backward_x_, backward_y_, backward_z_;
   SlabCorrection correction_;
   std::vector<float> influence_;     // [mode of y, up to half][z][x]

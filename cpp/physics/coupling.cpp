@@ -21,9 +21,10 @@ void Coupling::measure_flow(const Context& context, const Tiling& tiles, const P
     Float4* nodes = flow_.plane(z);
     float* share = share_.data() + z * size;
     for (size_t i = 0; i < size; ++i) {
-      const float reciprocal = nodes[i].w > kLeastWeight ? 1 / nodes[i].w : 0;
-      share[i] = reciprocal;
-      nodes[i] = nodes[i] * reciprocal;
+      prefetch(nodes + i, kNodesAhead);
+      const float number = nodes[i].w;
+      share[i] = number > kLeastWeight ? 1 / number : 0;
+      nodes[i] = nodes[i] * share[i];
     }
     flow_.fill(z);
   });
@@ -74,7 +75,10 @@ void Coupling::exchange(const Context& context, const Tiling& tiles, const Parti
     forces.fold(z);
     Float4* nodes = forces.plane(z);
     const float* share = share_.data() + z * size;
-    for (size_t i = 0; i < size; ++i) nodes[i] = nodes[i] * share[i];
+    for (size_t i = 0; i < size; ++i) {
+      prefetch(nodes + i, kNodesAhead);
+      nodes[i] = nodes[i] * share[i];
+    }
     forces.fill(z);
   });
 }
