@@ -53,7 +53,7 @@ void System::set_ions(const std::string& name, const double* positions, size_t c
 }
 
 void System::require_room(double particles) {
-  constexpr double kBytesEach = 180;
+  constexpr double kBytesEach = 170;
   const std::string remedy = "Use a smaller box, a lower density or fewer pseudo-ions.";
   require_memory(kBytesEach * particles, text(particles, " more particles"), remedy);
   if (particles > kMostParticles) {

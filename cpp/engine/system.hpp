@@ -48,7 +48,7 @@ class System {
   /// After an exception, only `roll_back` makes the system fit for use.
   uint64_t advance(uint64_t steps, double seconds, Sampler* sampler);
 
-  /// Notes the state for `roll_back`.
+  /// Notes the state for `roll_back`, which only steps may come between.
   void mark();
   void roll_back();
 

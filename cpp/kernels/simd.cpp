@@ -9,8 +9,7 @@
 #include "kernels/kernels.hpp"
 
 // The kernels keep vectors in arrays, so their length must be known when compiling.
-#define HWY_DISABLED_TARGETS \
-  ~(HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_NEON | HWY_EMU128 | HWY_SCALAR)
+#define HWY_DISABLED_TARGETS ~(HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_NEON | HWY_EMU128 | HWY_SCALAR)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/simd.cpp"
 // clang-format off

@@ -76,8 +76,9 @@ struct Stencils {
         // The product's lower half is the exact fraction. Adding 1.5 * 2^23 rounds what is left to
         // the node's number, in the low bits.
         const VU product = hn::Mul(as_bits(x[a]), all(static_cast<uint32_t>(mesh.per_edge[a])));
-        const VF offset = hn::Mul(
-            signed_value(Order % 2 == 1 ? product : hn::Xor(product, all(1U << 31))), all(0x1p-32F));
+        const VF offset =
+            hn::Mul(signed_value(Order % 2 == 1 ? product : hn::Xor(product, all(1U << 31))),
+                    all(0x1p-32F));
         const VF start = Order % 2 == 1 ? offset : hn::Add(offset, all(0.5F));
         const VF whole = hn::MulSub(half_value(as_bits(x[a])),
                                     all(static_cast<float>(mesh.per_edge[a]) * 0x1p-31F), start);

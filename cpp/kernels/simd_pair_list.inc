@@ -48,21 +48,21 @@ class PairList {
     }
     uint32_t* end = entries_ + size_;
     const uint32_t base = pair_entry(own_base_, other_base_);
-      const DU d;
-      const auto append = [&](size_t mask, auto first) HWY_ATTR {
-        for (size_t k = 0; k < 8; k += hn::MaxLanes(d)) {
-          hn::StoreU(hn::Add(first, hn::Load(d, kHits.offsets[mask] + k)), d, end + k);
-        }
-        end += hwy::PopCount(mask);
-      };
-      const auto lower = hn::Set(d, -base), upper = hn::Set(d, 8 * kOffsetScale - base);
-      const auto* masks = reinterpret_cast<const uint8_t*>(windows.hits);
-#pragma GCC unroll 2
-      for (size_t w = 0; w < count; ++w) {
-        const auto first = hn::Set(d, windows.first[w]);
-        append(masks[2 * w], hn::Add(first, lower));
-        append(masks[2 * w + 1], hn::Add(first, upper));
+    const DU d;
+    const auto append = [&](size_t mask, auto first) HWY_ATTR {
+      for (size_t k = 0; k < 8; k += hn::MaxLanes(d)) {
+        hn::StoreU(hn::Add(first, hn::Load(d, kHits.offsets[mask] + k)), d, end + k);
       }
+      end += hwy::PopCount(mask);
+    };
+    const auto lower = hn::Set(d, -base), upper = hn::Set(d, 8 * kOffsetScale - base);
+    const auto* masks = reinterpret_cast<const uint8_t*>(windows.hits);
+#pragma GCC unroll 2
+    for (size_t w = 0; w < count; ++w) {
+      const auto first = hn::Set(d, windows.first[w]);
+      append(masks[2 * w], hn::Add(first, lower));
+      append(masks[2 * w + 1], hn::Add(first, upper));
+    }
     size_ = end - entries_;
     if (size_ >= kBatch / 2) flush();
   }
@@ -105,8 +105,8 @@ class PairList {
       for (size_t k = 0; k < 4; ++k) {
         const auto quads = [&](const float* base, size_t side) HWY_ATTR {
           return load_quads(
-              DF(), [&](size_t pair) HWY_ATTR { return base + 2 * size_t{offsets[2 * pair + side]}; },
-              k);
+              DF(),
+              [&](size_t pair) HWY_ATTR { return base + 2 * size_t{offsets[2 * pair + side]}; }, k);
         };
         const VU steps = hn::Sub(as_bits(quads(own, 1)), as_bits(quads(other, 0)));
         const VF velocity = hn::Sub(quads(own + 4, 1), quads(other + 4, 0));

@@ -100,7 +100,8 @@ class PairSearch {
  private:
   void hand_over(const OtherRow* others, size_t rows) {
     for (size_t r = 0; r < rows; ++r) {
-      list_.add(windows_[r], filled_, row_, {others[r].start[0], others[r].start[args_.grid.cells[0]]});
+      list_.add(windows_[r], filled_, row_,
+                {others[r].start[0], others[r].start[args_.grid.cells[0]]});
     }
     filled_ = 0;
   }
@@ -162,7 +163,8 @@ class PairSearch {
     hn::Vec<DS> centre[3];
     for (int a = 0; a < 3; ++a) {
       const int wraps = a == 0 ? wrap_x : other.wraps[a];
-      centre[a] = hn::Set(d, static_cast<int16_t>(args_.coarse[a][i] - wraps * args_.coarse_period[a]));
+      centre[a] =
+          hn::Set(d, static_cast<int16_t>(args_.coarse[a][i] - wraps * args_.coarse_period[a]));
     }
     for (size_t j = rest.begin; j < rest.end; j += kWindow) {
       const uint32_t inside = (1U << std::min(rest.end - j, kWindow)) - 1;

@@ -54,7 +54,8 @@ Fft::Fft(const FftOrder& order, int count, Layout in, Layout out, Direction dire
       fftwf_plan_guru64_dft(2, axes.data(), 1, &batch, raw(from.data()), raw(to.data()),
                             direction == Direction::kForward ? FFTW_FORWARD : FFTW_BACKWARD,
                             FFTW_ESTIMATE | FFTW_PRESERVE_INPUT);
-  if (plan == nullptr) throw SimulationError(text("FFTW cannot plan a transform of size ", order.size()));
+  if (plan == nullptr)
+    throw SimulationError(text("FFTW cannot plan a transform of size ", order.size()));
   plan_ = std::shared_ptr<void>(plan, [](void* old) {
     const std::lock_guard<std::mutex> closing(planner_lock());
     fftwf_destroy_plan(static_cast<fftwf_plan>(old));

@@ -133,7 +133,8 @@ void Poisson::transform_charge(Mesh& mesh, int pair, Scratch& scratch) {
   const size_t* point_x = point_x_.data();
   const size_t step = shape_.stride(axes_[0]);
   for (int y = 0; y < ny_; ++y) {
-    const Float4 *real = nodes(mesh, lower, y), *imag = nodes(mesh, std::min(upper, planes_ - 1), y);
+    const Float4 *real = nodes(mesh, lower, y),
+                 *imag = nodes(mesh, std::min(upper, planes_ - 1), y);
     Complex* packed = scratch[0] + point_y_[y];
     for (int x = 0; x < nx; ++x, real += step, imag += step) {
       prefetch(real, kNodesAhead);
@@ -233,7 +234,8 @@ void Poisson::write_field(Mesh& mesh, int pair, Scratch& scratch) {
     const size_t offset = point_y_[y];
     const Complex *ex = field[0] + offset, *ey = field[1] + offset, *ez = field[2] + offset;
     // A plane without a partner is written twice, and rightly the second time.
-    Float4 *real = nodes(mesh, 2 * pair, y), *imag = nodes(mesh, std::min(2 * pair + 1, planes_ - 1), y);
+    Float4 *real = nodes(mesh, 2 * pair, y),
+           *imag = nodes(mesh, std::min(2 * pair + 1, planes_ - 1), y);
     for (int x = 0; x < nx; ++x, real += step, imag += step) {
       prefetch(real, kNodesAhead);
       prefetch(imag, kNodesAhead);

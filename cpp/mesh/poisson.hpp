@@ -59,7 +59,7 @@ class Poisson {
   Int3 axes_;
   std::array<Modes, 3> modes_;
   int nx_, ny_, nz_, planes_, pairs_;
-  int stride_x_, stride_y_;                // padded lengths of rows along each axis
+  int stride_x_, stride_y_;                          // padded lengths of rows along each axis
   std::vector<size_t> point_x_, point_y_, point_z_;  // where a node goes in the scratch arrays
   Fft forward_x_, forward_y_, forward_z_, backward_x_, backward_y_, backward_z_;
   SlabCorrection correction_;

@@ -10,8 +10,8 @@ constexpr double kNegligible = 10;
 
 }  // namespace
 
-SlabCorrection::SlabCorrection(Slab kind, const std::array<Modes, 3>& modes, int order, std::vector<size_t> planes,
-                               double gap, double coulomb)
+SlabCorrection::SlabCorrection(Slab kind, const std::array<Modes, 3>& modes, int order,
+                               std::vector<size_t> planes, double gap, double coulomb)
     : planes_(std::move(planes)), spacing_(modes[2].spacing()), rows_(modes[1].size()) {
   if (kind == Slab::kNone) return;
   const double area = modes[0].length() * modes[1].length(), period = modes[2].length();
@@ -40,7 +40,8 @@ void SlabCorrection::apply(int y, const Complex* charge, Complex* potential, Com
   }
 }
 
-void SlabCorrection::correct_uniform(const Complex* charge, Complex* potential, Complex* field) const {
+void SlabCorrection::correct_uniform(const Complex* charge, Complex* potential,
+                                     Complex* field) const {
   const auto height = [this](int plane) { return (plane - last_plane() / 2.0) * spacing_; };
   double dipole = 0;
   for (int p = 0; p <= last_plane(); ++p) dipole += charge[planes_[p]].real() * height(p);

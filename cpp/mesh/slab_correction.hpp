@@ -16,8 +16,8 @@ class SlabCorrection {
  public:
   /// `planes` tells where each plane that can hold charge starts in the arrays of `apply`. `gap`
   /// parts the slit from its image.
-  SlabCorrection(Slab kind, const std::array<Modes, 3>& modes, int order, std::vector<size_t> planes, double gap,
-                 double coulomb);
+  SlabCorrection(Slab kind, const std::array<Modes, 3>& modes, int order,
+                 std::vector<size_t> planes, double gap, double coulomb);
 
   /// Corrects the potential and the normal field of the lateral modes in row `y`.
   void apply(int y, const Complex* charge, Complex* potential, Complex* field) const;

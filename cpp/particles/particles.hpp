@@ -49,6 +49,9 @@ class Particles {
   // The rest holds only while the particles are sorted.
   const CellGrid& grid() const { return grid_; }
   const uint32_t* bin_starts() const { return start_.data(); }
+  /// A quad for each slot, in the memory that sorting uses. It lasts until the next sort.
+  Float4* scratch() { return reinterpret_cast<Float4*>(spare_.data()); }
+  const Float4* scratch() const { return reinterpret_cast<const Float4*>(spare_.data()); }
   size_t layer_count() const { return layers_.size(); }
   Range layer(size_t z) const { return layers_[z].slots; }
   Range rows(int y_begin, int y_end, int z) const {

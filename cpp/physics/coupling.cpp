@@ -36,9 +36,9 @@ void Coupling::couple_layer(const Context& context, const Particles& fluid, IonS
   const IonParameters& parameters = species.parameters;
   const auto drift = static_cast<float>(parameters.mobility * parameters.valence);
   const auto charge = static_cast<float>(parameters.charge());
-  gather_slots(context, species.particles, slots, flow_, {}, species.work.data());
+  gather_slots(context, species.particles, slots, flow_, {}, species.particles.scratch());
   for (size_t slot = slots.begin; slot < slots.end; ++slot) {
-    Float4& work = species.work[slot];  // the flow, and then the force to spread
+    Float4& work = species.particles.scratch()[slot];  // the flow, and then the force to spread
     const Float4 field = species.field[slot];
     Float4 velocity = field * drift;
     if (work.w > kLeastWeight) {
@@ -67,7 +67,7 @@ void Coupling::exchange(const Context& context, const Tiling& tiles, const Parti
   forces.clear(context.team);
   tiles.for_each(context.team, [&](const Tile& tile) {
     for (const auto& [name, species] : ions) {
-      spread_tile(context, species.particles, tile, species.work.data(), 0, forces);
+      spread_tile(context, species.particles, tile, species.particles.scratch(), 0, forces);
     }
   });
   const size_t size = forces.shape().stride(2);

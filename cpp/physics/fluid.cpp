@@ -27,22 +27,21 @@ float top_speed(const Context& context) {
 }  // namespace
 
 void Fluid::hold() {
-  if (!held_.empty()) return;
+  if (held_) return;
   std::vector<Float3> held(particles_.size());
   for (size_t slot = 0; slot < held.size(); ++slot) held[particles_[slot].id] = velocity(slot);
-  held_.swap(held);
+  held_ = std::make_shared<std::vector<Float3>>(std::move(held));
 }
 
 void Fluid::append(const Box& box, const double* positions, const double* velocities,
                    size_t count) {
   hold();
   const size_t first = particles_.size();
-  held_.resize(first + count);
-  forces_.resize(first + count);
+  held_->resize(first + count);
   particles_.append(box, positions, count);
   for (size_t id = first; id < first + count; ++id) {
-    for (int a = 0; a < 3; ++a) held_[id][a] = static_cast<float>(*velocities++);
-    particles_.velocity(id) = held_[id];
+    for (int a = 0; a < 3; ++a) (*held_)[id][a] = static_cast<float>(*velocities++);
+    particles_.velocity(id) = (*held_)[id];
   }
 }
 
@@ -50,22 +49,22 @@ void Fluid::set_velocity(size_t id, const double* velocity) {
   Float3& mid_step = particles_.velocity(particles_.slot_of(id));
   for (int a = 0; a < 3; ++a) {
     const auto value = static_cast<float>(velocity[a]);
-    if (value == held_[id][a]) continue;
-    mid_step[a] = value + (mid_step[a] - held_[id][a]);
-    held_[id][a] = value;
+    if (value == (*held_)[id][a]) continue;
+    mid_step[a] = value + (mid_step[a] - (*held_)[id][a]);
+    (*held_)[id][a] = value;
   }
 }
 
 void Fluid::set_force(size_t id, const double* force) {
   hold();
-  forces_[particles_.slot_of(id)] = to_float4({force[0], force[1], force[2]});
+  forces()[particles_.slot_of(id)] = to_float4({force[0], force[1], force[2]});
 }
 
 void Fluid::arrange(const Context& context, const CellGrid& grid,
                     const Particles::LayerTask& after) {
   half_kick_ = static_cast<float>(context.time_step / (2 * context.mass));
-  if (context.kT == 0) {  // with no noise to allow for, friction may as well be exact
-    for (size_t slot = 0; slot < held_.size(); ++slot) particles_.velocity(slot) = velocity(slot);
+  if (held_ && context.kT == 0) {  // with no noise to allow for, friction may as well be exact
+    for (size_t slot = 0; slot < held_->size(); ++slot) particles_.velocity(slot) = velocity(slot);
   }
   particles_.arrange(context.team, context.kernels, grid, context.random.key(Stream::kToken),
                      after);
@@ -74,13 +73,13 @@ void Fluid::arrange(const Context& context, const CellGrid& grid,
 void Fluid::move(const Context& context, DriftArgs limits) {
   DriftArgs& args = limits;
   args.kick = 2 * half_kick_;
-  if (!held_.empty()) {
+  if (held_) {
     particles_.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
       for (size_t slot = slots.begin; slot < slots.end; ++slot) {
         particles_.velocity(slot) = velocity(slot);
       }
     });
-    release(held_);
+    held_.reset();
     args.kick = half_kick_;
   }
   for (int a = 0; a < 3; ++a) {
@@ -88,7 +87,7 @@ void Fluid::move(const Context& context, DriftArgs limits) {
   }
   args.top_speed = top_speed(context);
   args.token_key = context.random.key(Stream::kToken);
-  if (!particles_.drift(context.team, context.kernels, args, forces_.data())) {
+  if (!particles_.drift(context.team, context.kernels, args, forces())) {
     report_instability(context);
   }
 }
@@ -97,7 +96,7 @@ void Fluid::require_stable(const Context& context) const {
   const float top_force = top_speed(context) / half_kick_;
   particles_.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
-      const Float4& f = forces_[slot];
+      const Float4& f = particles_.scratch()[slot];
       if (!(std::abs(f.x) + std::abs(f.y) + std::abs(f.z) <= top_force))
         report_instability(context);
     }
@@ -106,7 +105,7 @@ void Fluid::require_stable(const Context& context) const {
 
 void Fluid::save(State& state) const {
   state.particles = particles_.state();
-  state.held = std::vector<Float3>(held_);
+  state.held = held_;
 }
 
 void Fluid::restore(const State& state) {

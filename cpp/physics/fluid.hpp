@@ -1,6 +1,8 @@
 // The fluid's particles, and velocity Verlet.
 #pragma once
 
+#include <memory>
+
 #include "particles/particles.hpp"
 #include "physics/context.hpp"
 
@@ -16,21 +18,22 @@ namespace condiff {
 /// fluid.
 class Fluid {
  public:
+  using Velocities = std::shared_ptr<std::vector<Float3>>;
   struct State {
     Particles::State particles;
-    std::vector<Float3> held;
+    Velocities held;  ///< shared, so a State is good only until the next edit
   };
 
   Particles& particles() { return particles_; }
   const Particles& particles() const { return particles_; }
-  /// By slot.
-  Float4* forces() { return forces_.data(); }
+  /// By slot. They last from when they are computed until the next sort.
+  Float4* forces() { return particles_.scratch(); }
 
   /// The velocity at the whole step.
   Float3 velocity(size_t slot) const {
     const Particle& p = particles_[slot];
-    if (!held_.empty()) return held_[p.id];
-    const Float4& f = forces_[slot];
+    if (held_) return (*held_)[p.id];
+    const Float4& f = particles_.scratch()[slot];
     return {p.v[0] + half_kick_ * f.x, p.v[1] + half_kick_ * f.y, p.v[2] + half_kick_ * f.z};
   }
 
@@ -57,8 +60,7 @@ class Fluid {
 
  private:
   Particles particles_;
-  AlignedVector<Float4> forces_;
-  std::vector<Float3> held_;  // by id; empty unless held
+  Velocities held_;  // by id; null unless held
   float half_kick_ = 0;
 };
 

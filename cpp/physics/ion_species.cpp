@@ -27,7 +27,6 @@ void apply_walls(const Context& context, const std::vector<Wall>& walls, RandomK
 
 void IonSpecies::arrange(const Context& context, const CellGrid& fluid_grid) {
   field.resize(particles.size());
-  work.resize(particles.size());
   for (size_t slot = 0; slot < particles.size(); ++slot) particles.velocity(slot) = {};
   particles.arrange(context.team, context.kernels, fluid_grid.thinned(particles.size()), {});
 }
@@ -38,15 +37,16 @@ void IonSpecies::move(const Context& context, const std::vector<Wall>& walls, Dr
   const auto top_drift = static_cast<float>(context.cutoff / dt);
   const RandomKey move_key = context.random.key(Stream::kIonMove, stream);
   const RandomKey wall_key = context.random.key(Stream::kIonWall, stream);
+  Float4* normals = particles.scratch();
   std::atomic<bool> too_fast{false};
   particles.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
     context.kernels.normals(move_key, particles.data() + slots.begin, slots.size(),
-                            work.data() + slots.begin);
+                            normals + slots.begin);
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
       Float3& velocity = particles.velocity(slot);
       for (int a = 0; a < 3; ++a) {
         if (!(std::abs(velocity[a]) <= top_drift)) too_fast = true;
-        velocity[a] += noise * work[slot][a];
+        velocity[a] += noise * normals[slot][a];
       }
       apply_walls(context, walls, wall_key, particles[slot], velocity);
     }

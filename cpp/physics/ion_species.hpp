@@ -22,7 +22,6 @@ struct IonSpecies {
   uint64_t stream = 0;  ///< tells its random numbers from those of other species
   Particles particles;
   AlignedVector<Float4> field;  ///< by slot
-  AlignedVector<Float4> work;   ///< by slot; holds nothing between phases
 
   /// Sorts the pseudo-ions after edits, into the rows of the fluid's grid.
   void arrange(const Context& context, const CellGrid& fluid_grid);

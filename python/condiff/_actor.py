@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 
 class Parameter(Generic[T]):
-    """A checked attribute of an actor. Setting it updates the actor's system, or changes nothing."""
+    """An actor's checked attribute. Setting it updates the system, or changes nothing."""
 
     def __init__(self, check: Check[T], *, fixed: bool = False) -> None:
         self._check = check

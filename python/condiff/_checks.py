@@ -32,7 +32,7 @@ def real(value: Any, name: str) -> float:
     value = _scalar(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {value!r}.")
-    if not abs(value) <= LARGEST:
+    if not -LARGEST <= value <= LARGEST:  # type: ignore[operator]
         raise ValueError(f"{name} must be finite and at most {LARGEST:g} in size, not {value}.")
     return float(value)
 
@@ -155,7 +155,7 @@ def result(array: Array) -> Array:
     """Makes a copy of the core's data read-only, so that writing into it does not pass silently."""
     if not np.isfinite(array).all():
         raise SimulationError(
-            "The forces overflow single precision. Use units in which the parameters are nearer to 1."
+            "The forces overflow single precision. Use units that bring the parameters nearer to 1."
         )
     array.flags.writeable = False
     return array

@@ -86,7 +86,8 @@ class Engine:
         known = self.setup.species
         if name not in known:
             raise ValueError(
-                f"The system has no species {name!r}, only {sorted(known)}.{suggestion(name, known)}"
+                f"The system has no species {name!r}, only {sorted(known)}."
+                + suggestion(name, known)
             )
         return known[name]
 

@@ -81,14 +81,14 @@ class IonSpecies(Actor):
 
     @property
     def field(self) -> Array:
-        """The electric field at each pseudo-ion, with the applied one [energy / (charge length)]."""
+        """The field at each pseudo-ion, with the applied one [energy / (charge length)]."""
         engine = self._attached()
         with engine as core:
             engine.prepare()
             return checks.result(core.fields(self.name, np.arange(self.pseudo_count)))
 
     def _place(self) -> Engine:
-        """Makes the missing pseudo-ions. It waits until they are needed, when the walls are known."""
+        """Makes the missing pseudo-ions: only when they are needed, so the walls are known."""
         engine = self._attached()
         with engine as core:
             placed = core.count(self.name)

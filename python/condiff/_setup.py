@@ -26,7 +26,9 @@ def _total(vectors: list[Vector]) -> list[float]:
 class Setup:
     """One consistent view of all parameters. Making it checks them, and changes nothing."""
 
-    def __init__(self, region: Region, time_step: float, mass: float, actors: Sequence[Actor]):
+    def __init__(
+        self, region: Region, time_step: float, mass: float, actors: Sequence[Actor]
+    ) -> None:
         self.region = region
         self.time_step = time_step
         self.mass = mass

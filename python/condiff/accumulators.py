@@ -46,7 +46,7 @@ class Accumulator(Strict, ABC):
         return self._delta_N
 
     def update(self, system: System | None = None) -> None:
-        """Take one sample now, from ``system`` or from the one that the accumulator was added to."""
+        """Take one sample now, from ``system`` or from the one that this was added to."""
         engine = self._engine if system is None else system._engine
         if engine is None:
             raise ValueError("Pass a system, or add this to system.auto_update_accumulators.")
@@ -80,7 +80,8 @@ class TimeSeries(Accumulator):
 
     def _with_sample(self, values: list[Array], engine: Engine) -> Any:
         samples, count = self._state or ([], 0)
-        samples[count:] = [(engine.time, values[0])]
+        del samples[count:]  # left by a run that failed
+        samples.append((engine.time, values[0]))
         return samples, count + 1
 
     def _column(self, column: int) -> Array:
