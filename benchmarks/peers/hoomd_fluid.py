@@ -11,6 +11,7 @@ import time
 
 import hoomd
 import numpy as np
+
 from cases import CASES
 
 STEPS = 20

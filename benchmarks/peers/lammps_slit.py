@@ -2,15 +2,17 @@
 
     python -m peers.lammps_slit large
 
-Wall friction and wall charges are left out, which favours LAMMPS. Prints JSON, last.
+Wall friction and wall charges are left out, which favours LAMMPS. The defaults are the fastest of
+skins from 0.2 to 0.5 and of the plain, OPT and OPENMP styles. Prints JSON, last.
 """
 
 import argparse
 import json
 import time
 
-from cases import CASES, Case
 from lammps import lammps
+
+from cases import CASES, Case
 
 WCA_CUTOFF = 2 ** (1 / 6)
 SMOOTH_SIZES = (8, 10, 12, 16, 20, 24, 30, 32, 40, 48, 64, 80, 128)
@@ -74,8 +76,8 @@ def build(case: Case, skin: float, suffix: str) -> lammps:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("case", choices=CASES)
-    parser.add_argument("--skin", type=float, default=0.3, help="of the neighbour list")
-    parser.add_argument("--suffix", default="", help="an accelerator package: opt or omp")
+    parser.add_argument("--skin", type=float, default=0.4, help="of the neighbour list")
+    parser.add_argument("--suffix", default="omp", help="an accelerator package: opt or omp")
     options = parser.parse_args()
     case = CASES[options.case]
     steps = min(1000, max(8, round(1e7 / case.particles)))

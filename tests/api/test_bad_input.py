@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.systems import add_salt, add_walls, bulk, channel, small_slit, state
 
 import condiff as cd
 from condiff import observables
 from condiff.shapes import Plane
+from support.systems import add_salt, add_walls, bulk, channel, small_slit, state
 
 NAN = float("nan")
 
@@ -153,7 +153,7 @@ def test_bad_construction(make, message):
 
 def test_an_unknown_instruction_set(monkeypatch):
     monkeypatch.setenv("CONDIFF_SIMD", "mmx")
-    with pytest.raises(ValueError, match="one of: .*plain"):
+    with pytest.raises(ValueError, match=r"one of: .*plain"):
         bulk()
 
 

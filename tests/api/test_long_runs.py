@@ -8,9 +8,9 @@ import threading
 
 import numpy as np
 import pytest
-from support.systems import small_slit, state
 
 import condiff as cd
+from support.systems import small_slit, state
 
 
 def test_ctrl_c_stops_at_a_whole_step_while_other_threads_run():

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from support.systems import assert_within, bulk, channel, small_slit
 
 import condiff as cd
 from condiff import accumulators, observables
+from support.systems import assert_within, bulk, channel, small_slit
 
 
 @pytest.fixture
@@ -35,7 +35,9 @@ def test_profiles_equal_numpy_histograms(system, axis, limits):
 def test_moments_equal_numpy(system):
     v = system.part.all().v
     assert observables.MeanVelocity().calculate(system) == pytest.approx(v.mean(axis=0))
-    assert observables.Temperature().calculate(system) == pytest.approx(v.var(axis=0, ddof=1).mean())
+    assert observables.Temperature().calculate(system) == pytest.approx(
+        v.var(axis=0, ddof=1).mean()
+    )
     assert observables.Temperature("y").calculate(system) == pytest.approx(v[:, 1].var(ddof=1))
     parts = [observables.MeanVelocity(name).calculate(system) for name in ("cation", "anion")]
     assert observables.Current().calculate(system) == pytest.approx(8 * parts[0] - 2 * parts[1])

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
-from support.systems import bulk, channel
 
 import condiff as cd
+from support.systems import bulk, channel
 
 
 @given(st.floats(3, 100), st.floats(-1e6, 1e6))

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.systems import add_salt, add_walls, bulk, small_slit, state
 
 import condiff as cd
+from support.systems import add_salt, add_walls, bulk, small_slit, state
 
 
 def after(steps, system):
@@ -62,7 +62,9 @@ def test_run_0_changes_only_forces_and_fields():
     system.time_step = 0.005
     assert np.array_equal(after(0, system), before)
     assert system.time == pytest.approx(0.1)
-    np.testing.assert_allclose(system.species["cation"].field, old_field + np.array([2, 0, 0]), atol=1e-6)
+    np.testing.assert_allclose(
+        system.species["cation"].field, old_field + np.array([2, 0, 0]), atol=1e-6
+    )
 
 
 def test_the_order_of_adding_does_not_matter():

@@ -141,10 +141,10 @@ TEST_CASE("drift reports one bad particle, wherever it is") {
       return kernels.drift(args, particles.data(), nullptr, count, images.data(), keys.data());
     };
     CHECK(drift(150, -1));
-    CHECK_FALSE(drift(149, -1));   // behind the plane
-    CHECK_FALSE(drift(150, -4));   // out of the box, and in again at the top
-    CHECK_FALSE(drift(~0U, 4));    // the other way round
-    CHECK_FALSE(drift(1000, 6));   // too fast
+    CHECK_FALSE(drift(149, -1));  // behind the plane
+    CHECK_FALSE(drift(150, -4));  // out of the box, and in again at the top
+    CHECK_FALSE(drift(~0U, 4));   // the other way round
+    CHECK_FALSE(drift(1000, 6));  // too fast
     CHECK_FALSE(drift(1000, NAN));
   });
 }
@@ -154,9 +154,10 @@ TEST_CASE("wall forces and normal numbers equal the twin's") {
     const size_t count = dice.between(0, 100);
     AlignedVector<Particle> particles = dice.records(count);
     const int axis = dice.between(0, 2), side = 2 * dice.between(0, 1) - 1;
-    for (Particle& p : particles) p.x[axis] = static_cast<uint32_t>(dice.uniform(0.23, 0.77) * 0x1p32);
-    const WallArgs args{axis, side > 0 ? 0 : ~0U, side, 0x1p-30F, 24, 2, 3, 20 * kUnitVariance,
-                        {1, 0, 0}, {5, 6}};
+    for (Particle& p : particles)
+      p.x[axis] = static_cast<uint32_t>(dice.uniform(0.23, 0.77) * 0x1p32);
+    const WallArgs args{axis, side > 0 ? 0 : ~0U, side,      0x1p-30F, 24, 2,
+                        3,    20 * kUnitVariance, {1, 0, 0}, {5, 6}};
     std::vector<Float4> tuned(count + 1, {1, 2, 3}), plain = tuned;
     kernels.wall_forces(args, particles.data(), count, tuned.data());
     plain_kernels().wall_forces(args, particles.data(), count, plain.data());

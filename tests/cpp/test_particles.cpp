@@ -19,7 +19,8 @@ TEST_CASE("sorting keeps every particle and puts it in its bin, however far it j
     Team team(1 + static_cast<int>(seed % 3));
     Particles particles;
     particles.append(box, start.data(), count);
-    for (size_t k = 0; k < v.size(); ++k) particles.velocity(k / 3)[k % 3] = static_cast<float>(v[k]);
+    for (size_t k = 0; k < v.size(); ++k)
+      particles.velocity(k / 3)[k % 3] = static_cast<float>(v[k]);
     const CellGrid grid = CellGrid::for_cutoff(box, 1, count);
     const double dt = seed % 2 == 0 ? 0.05 : 0.7;
     DriftArgs args;
@@ -59,7 +60,8 @@ TEST_CASE("searches find what a loop over all particles finds") {
     const Fixed3 centre = dice.records(1)[0].x;
     const double radius = dice.uniform(0.1, 7);
     std::multiset<size_t> found, expected;
-    for_each_within(particles, box, centre, radius, [&](size_t slot, double) { found.insert(slot); });
+    for_each_within(particles, box, centre, radius,
+                    [&](size_t slot, double) { found.insert(slot); });
     const double least = box.distance_squared(particles[nearest(particles, box, centre)].x, centre);
     for (size_t slot = 0; slot < count; ++slot) {
       const double r2 = box.distance_squared(particles[slot].x, centre);

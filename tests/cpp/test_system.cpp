@@ -17,7 +17,8 @@ std::unique_ptr<System> random_electrolyte(unsigned seed, int threads, const std
   for (int a = 0; a < 3; ++a) {
     box.periodic[a] = a != open;
     model.mesh_spacing[a] = dice.uniform(0.3, 2.5);
-    if (a == open) model.walls = {{a, 1, 0, 1, 1, 3, 2, -0.1}, {a, -1, box.length[a], 1, 1, 0, 2, 0.1}};
+    if (a == open)
+      model.walls = {{a, 1, 0, 1, 1, 3, 2, -0.1}, {a, -1, box.length[a], 1, 1, 0, 2, 0.1}};
   }
   model.time_step = 0.01;
   model.gamma = 5;

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from scipy.special import erf
-from support.direct_sums import bulk_coulomb, slab_coulomb
-from support.systems import add_walls
 
 import condiff as cd
+from support.direct_sums import bulk_coulomb, slab_coulomb
+from support.systems import add_walls
 
 
 def charges(box_l, pos, charge, axis=None, wall_charge=0, **electrostatics):
@@ -13,7 +13,9 @@ def charges(box_l, pos, charge, axis=None, wall_charge=0, **electrostatics):
     if axis is not None:
         add_walls(system, axis, charge_density=wall_charge, sigma=0.01)
     for name, sign in (("plus", 1), ("minus", -1)):
-        system.actors.add(cd.IonSpecies(name, sign, np.sum(charge == sign))).pos = pos[charge == sign]
+        system.actors.add(cd.IonSpecies(name, sign, np.sum(charge == sign))).pos = pos[
+            charge == sign
+        ]
 
     def fields():
         result = np.empty_like(pos)

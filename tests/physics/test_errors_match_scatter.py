@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from scipy.signal import lfilter
-from support.systems import assert_within, bulk, mean_and_error, state
 
 from condiff._statistics import mean_and_error as estimate
 from support.scatter import scatter_over_error
+from support.systems import assert_within, bulk, mean_and_error, state
 
 
 @pytest.mark.parametrize(("memory", "fast_noise"), [(0, 0), (0.7, 0), (0.7, 2), (0.85, 3)])

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+
+import condiff as cd
 from support import flows, slits
 from support.direct_sums import dpd_friction
 from support.systems import add_salt, add_walls, assert_within, bulk, channel
-
-import condiff as cd
 
 
 @pytest.mark.parametrize(("box_l", "r_cut"), [((5, 6, 7), 1), ((3, 3, 3), 1), ((9.3, 5.2, 6), 1.7)])

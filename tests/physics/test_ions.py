@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from support.systems import assert_within, bulk, channel, mean_and_error
 
 import condiff as cd
+from support.systems import assert_within, bulk, channel, mean_and_error
 
 
 def displacements(system, ions, steps):
@@ -69,7 +69,10 @@ def test_dilute_ions_pair_up_as_debye_and_hueckel_say():
         system.actors.add(cd.IonSpecies(name, valence, 60))
     system.actors.add(cd.Electrostatics(bjerrum_length=0.5))
     system.integrator.run(500)
-    wanted = {name: cd.observables.RDF("cation", name, bins=6, r_min=1, r_max=4) for name in system.species}
+    wanted = {
+        name: cd.observables.RDF("cation", name, bins=6, r_min=1, r_max=4)
+        for name in system.species
+    }
     result = system.measure(wanted, 20_000)
     k = np.linspace(1e-4, 6, 6000)
     bare = 4 * np.pi * 0.5 * np.exp(-(k**2)) / k**2

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from support.systems import add_walls, assert_within, bulk
 
 import condiff as cd
+from support.systems import add_walls, assert_within, bulk
 
 
 def rescaled_slit(length=1.0, energy=1.0, mass=1.0, charge=1.0):

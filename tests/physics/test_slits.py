@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from support import slits
-from support.systems import assert_within
 
 import condiff as cd
+from support import slits
+from support.systems import assert_within
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,8 @@
 """Turns the block averages that explicit_ions.py writes into a table with standard errors.
 
 python make_table.py counterion_sticky.json    # writes counterion_sticky.csv
+
+It prints the row for mean_flows.csv.
 """
 
 import json
@@ -9,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-BIN = 0.25
+BIN, STEPS_PER_BLOCK = 0.25, 10_000
 #: Blocks are merged in pairs, so that each is several times the flow's relaxation time.
 MERGE = 2
 
@@ -37,7 +39,7 @@ def main(path):
     table = np.column_stack(list(columns.values()))
     np.savetxt(path.with_suffix(".csv"), table, "%.6g", ",", header=",".join(columns), comments="")
     mean, error = ratio_and_error(momentum.sum(axis=1), density.sum(axis=1))
-    print(f"{path.stem}: mean flow {mean:.4f} +- {error:.4f}")
+    print(f"{path.stem},{mean:.5f},{error:.5f},{len(blocks) * STEPS_PER_BLOCK}")
 
 
 if __name__ == "__main__":

@@ -59,7 +59,9 @@ def couette(friction, steps, area=(10, 10), seed=12):
     system = _neutral_slit(friction, area, seed)
     for wall, side in zip(system.actors.of_type(cd.Wall), (-1, 1), strict=True):
         wall.velocity = (side * WALL_SPEED, 0, 0)
-    return mean_and_error([WALL_SPEED / np.polyfit(z, v, 1)[0] for z, v, _ in _profiles(system, steps)])
+    return mean_and_error(
+        [WALL_SPEED / np.polyfit(z, v, 1)[0] for z, v, _ in _profiles(system, steps)]
+    )
 
 
 def calibrate(friction, steps):

@@ -26,13 +26,18 @@ def counterion_slit(friction, seed):
 
 
 def salt_slit(seed):
-    return cd.slit(16, density=3.83, wall_charge=0.25, cations=40, anions=90, field=(1, 0, 0), seed=seed)
+    return cd.slit(
+        16, density=3.83, wall_charge=0.25, cations=40, anions=90, field=(1, 0, 0), seed=seed
+    )
 
 
 def profiles(system, warm_up, steps):
     bins = round(system.box_l[2] / BIN)
     wanted = {name: cd.observables.DensityProfile(name, bins=bins) for name in system.species}
-    wanted |= {"flow": cd.observables.VelocityProfile(bins=bins), "mean": cd.observables.MeanVelocity()}
+    wanted |= {
+        "flow": cd.observables.VelocityProfile(bins=bins),
+        "mean": cd.observables.MeanVelocity(),
+    }
     system.integrator.run(warm_up)
     return system.measure(wanted, steps)
 
@@ -44,7 +49,9 @@ def compare_counterions(result, name, viscosity, slip_length, boundary):
     assert np.allclose(explicit["z"], z)
     inner = np.abs(z) < 5 - WALL_LAYER
     theory = cd.theory.CounterionSlit(8, -0.05)
-    flow = theory.velocity(z, field=1, viscosity=viscosity, slip_length=slip_length, boundary=boundary)
+    flow = theory.velocity(
+        z, field=1, viscosity=viscosity, slip_length=slip_length, boundary=boundary
+    )
     ours = result["flow"].mean[:, 0], result["flow"].error[:, 0]
     ions = result["cation"].mean, result["cation"].error
     for (mean, error), expected, expected_error in (

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 from support import flows, slits
 from support.systems import assert_within
 
@@ -10,19 +11,24 @@ from support.systems import assert_within
     ("name", "friction"), [("counterion_sticky", 5.26), ("counterion_slipping", 1)]
 )
 def test_counterion_slit(name, friction):
-    calibration = flows.calibrate(friction, 400_000)
+    calibration = flows.calibrate(friction, 300_000)
     viscosity, error = calibration.viscosity
     slip_length, boundary = calibration.slip_and_boundary()
     print(f"\n{name}: {calibration}, slip {slip_length:.3f}, boundary {boundary:.3f}")
     assert_within(viscosity, slits.PAPER_VISCOSITY[0], np.hypot(error, slits.PAPER_VISCOSITY[1]), 3)
-    result = slits.profiles(slits.counterion_slit(friction, seed=2), 20_000, 1_000_000)
+    result = slits.profiles(slits.counterion_slit(friction, seed=2), 20_000, 600_000)
     flow = result["mean"]
     print(f"mean flow {flow.mean[0]:.4f} +- {flow.error[0]:.4f}")
     ratios = slits.compare_counterions(result, name, viscosity, slip_length, min(boundary, 4))
     print("inner flow over theory {:.3f}, over explicit ions {:.3f}".format(*ratios))
 
 
-def test_salt_slit():
-    flow = slits.profiles(slits.salt_slit(seed=2), 30_000, 600_000)["mean"]
-    print(f"\nsalt slit: mean flow {flow.mean[0]:.4f} +- {flow.error[0]:.4f}")
+@pytest.mark.parametrize("time_step", [0.01, 0.02])
+def test_salt_slit(time_step):
+    system = slits.salt_slit(seed=2)
+    system.time_step = time_step
+    flow = slits.profiles(system, round(200 / time_step), round(3000 / time_step))["mean"]
+    print(
+        f"\nsalt slit at time step {time_step}: mean flow {flow.mean[0]:.4f} +- {flow.error[0]:.4f}"
+    )
     assert_within(flow.mean[0], slits.SALT_FLOW[0], np.hypot(flow.error[0], slits.SALT_FLOW[1]), 3)

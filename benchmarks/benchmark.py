@@ -1,0 +1,52 @@
+"""Times Condiff and its peers in turn, and prints the tables of docs/performance.md."""
+
+import argparse
+import os
+import platform
+from pathlib import Path
+
+import condiff as cd
+import scaling
+import time_to_answer
+from against_peers import MATCHES, Comparison
+
+PARTS = ["peers", "scaling", "answer"]
+CASES = [case for case, _, _ in MATCHES]
+
+
+def processor() -> str:
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    names = [line.split(":", 1)[1].strip() for line in lines if line.startswith("model name")]
+    return names[0] if names else platform.machine()
+
+
+def main() -> None:
+    build = Path(__file__).resolve().parents[1] / "build"
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--cases", nargs="+", choices=CASES, default=CASES)
+    parser.add_argument("--repeats", type=int, choices=range(1, 21), default=3, metavar="1..20")
+    for peer in ("lammps", "hoomd"):
+        parser.add_argument(
+            f"--{peer}",
+            type=Path,
+            default=build / peer,
+            help="the folder of its Python environment",
+        )
+    options = parser.parse_args()
+
+    info = cd.build_info()
+    print(f"{processor()}, {len(os.sched_getaffinity(0))} cores, {info['simd']} by default.")
+    print(f"Condiff {info['version']}, compiler {info['compiler']}.")
+    peers = Comparison({"LAMMPS": options.lammps.resolve(), "HOOMD-blue": options.hoomd.resolve()})
+    if "peers" in options.parts:
+        peers.measure(options.cases, options.repeats)
+        peers.print_phases()
+    if "scaling" in options.parts:
+        scaling.measure(7 * options.repeats, huge="huge" in options.cases)
+    if "answer" in options.parts:
+        time_to_answer.measure(peers.lammps_step_seconds)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,63 @@
+"""Builds and times Condiff's side of the benchmark.
+
+python ours.py large    # prints JSON: the time per particle and step, and the memory
+"""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import condiff as cd
+from cases import CASES, Case
+
+
+def build(case: Case, threads: int = 1, time_step: float = 0.01) -> cd.System:
+    system = cd.slit(
+        case.width,
+        (case.side, case.side),
+        density=case.density,
+        wall_charge=case.wall_charge,
+        cations=case.cations,
+        anions=case.anions,
+        pseudo_per_ion=case.pseudo_per_ion,
+        field=(1, 0, 0),
+        time_step=time_step,
+        seed=1,
+        threads=threads,
+    )
+    system.integrator.run(min(100, steps_for(case, 2e6)), progress=False)
+    return system
+
+
+def steps_for(case: Case, particle_steps: float) -> int:
+    return max(2, round(particle_steps / case.particles))
+
+
+def seconds(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def resident_bytes(entry: str) -> int:
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return 1024 * next(int(line.split()[1]) for line in lines if line.startswith(entry))
+
+
+def main(case: Case) -> None:
+    before = resident_bytes("VmRSS")
+    system, steps = build(case), steps_for(case, 3e7)
+    system.timings(reset=True)
+    scale = 1e9 / (steps * case.particles)
+    record = {
+        "ns": scale * seconds(lambda: system.integrator.run(steps, progress=False)),
+        "phases": {phase: scale * taken for phase, taken in system.timings().items()},
+        "bytes": (resident_bytes("VmHWM") - before) / case.particles,
+    }
+    print(json.dumps(record))
+
+
+if __name__ == "__main__":
+    main(CASES[sys.argv[1]])
