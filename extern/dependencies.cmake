@@ -19,7 +19,7 @@ condiff_find_library(condiff::highway hwy/highway.h hwy libhwy-dev)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
 if(CONDIFF_PYTHON)
-  find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
   find_package(pybind11 2.12 CONFIG REQUIRED)
 endif()
 

@@ -55,6 +55,10 @@ void bind_particles(py::class_<System>& system) {
     self.begin_edit();
     self.fluid().append(self.box(), positions.data(), velocities.data(), row_count(positions));
   });
+  system.def("clear_particles", [](System& self) {
+    self.begin_edit();
+    self.fluid() = {};
+  });
   system.def("set_ions", [](System& self, const std::string& name, const Rows& positions) {
     self.set_ions(name, positions.data(), row_count(positions));
   });

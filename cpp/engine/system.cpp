@@ -107,6 +107,7 @@ void System::update() {
 
   team_->run([&] {
     fluid_.arrange(now, grid, pair_indexer(now));
+    if (thermostat_) Thermostat::require_uncrowded(fluid_.particles());
     for (auto& [name, species] : ions_) {
       species.arrange(now, grid);
       std::fill(species.field.begin(), species.field.end(), to_float4(model_.electric_field));

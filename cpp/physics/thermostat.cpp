@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/errors.hpp"
+
 namespace condiff {
 
 Thermostat::Thermostat(const Context& context, double gamma, const CellGrid& grid, size_t particles)
@@ -31,6 +33,20 @@ void Thermostat::index(const Context& context, const Particles& particles, Range
   PairArgs args = args_;
   args.particles = particles.data();
   context.kernels.index_pairs(args, slots);
+}
+
+void Thermostat::require_uncrowded(const Particles& particles) {
+  constexpr double kMostPerBin = 1000;
+  const uint32_t* start = particles.bin_starts();
+  double pairs = 0;
+  for (size_t bin = 0; bin < particles.grid().size(); ++bin) {
+    pairs += square<double>(start[bin + 1] - start[bin]);
+  }
+  const auto count = static_cast<double>(particles.size());
+  if (pairs <= kMostPerBin * count) return;
+  throw InputError(text("The fluid is too crowded: a particle shares its cell with ", pairs / count,
+                        " others, and the limit is ", kMostPerBin,
+                        ". Spread the particles out, or use fewer or a smaller r_cut."));
 }
 
 void Thermostat::add_forces(const Context& context, Fluid& fluid) const {

@@ -15,6 +15,9 @@ class Thermostat {
   /// Prepares a freshly sorted layer for the search for pairs.
   void index(const Context& context, const Particles& particles, Range slots) const;
 
+  /// Throws InputError if the sorted particles are so crowded that one step would seem to hang.
+  static void require_uncrowded(const Particles& particles);
+
   void add_forces(const Context& context, Fluid& fluid) const;
 
  private:

@@ -146,6 +146,11 @@ class ParticleList(Strict):
             core.add_particles(positions, checks.rows(v, "v", len(positions)))
             return Particles(self._engine, first if np.ndim(pos) == 1 else range(first, len(self)))
 
+    def clear(self) -> None:
+        """Remove all fluid particles. Ids then start from 0 again."""
+        with self._engine as core:
+            core.clear_particles()
+
     def fill(self, count: int | None = None, *, density: float | None = None) -> Particles:
         """Add particles at random, clear of the walls, and return them.
 

@@ -79,7 +79,7 @@ class TimeSeries(Accumulator):
         super().__init__([_observable(obs, "obs")], delta_N)
 
     def _with_sample(self, values: list[Array], engine: Engine) -> Any:
-        samples, count = self._state or ([], 0)
+        samples, count = self._state or (list[Any](), 0)
         del samples[count:]  # left by a run that failed
         samples.append((engine.time, values[0]))
         return samples, count + 1

@@ -112,6 +112,16 @@ def test_a_run_that_fails_leaves_the_system_usable(kind, name, value, error, mes
     assert observables.Temperature().calculate(system) == pytest.approx(1, abs=0.2)
 
 
+def test_a_crowd_is_refused_instead_of_hanging():
+    system = bulk((3, 3, 3), density=20_000)
+    with pytest.raises(ValueError, match="too crowded"):
+        system.integrator.run(1)
+    system.part.clear()
+    system.part.fill(density=3)
+    system.integrator.run(10)
+    assert len(system.part.all().v) == 81
+
+
 def test_an_open_axis_needs_both_walls():
     system = cd.System((5, 5, 6), (True, True, False), seed=1)
     system.part.fill(50)
