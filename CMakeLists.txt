@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.20)
 project(condiff LANGUAGES CXX)
 
-option(CONDIFF_PYTHON "Build the Python extension" ${SKBUILD})
+option(CONDIFF_PYTHON "Build the Python extension" OFF)
 option(CONDIFF_TESTS "Build the C++ tests" OFF)
 option(CONDIFF_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(CONDIFF_WERROR "Treat warnings as errors" OFF)
