@@ -4,9 +4,14 @@ namespace condiff {
 
 void bind_model(py::module_& module) {
   using py::arg;
+  using Table = py::array_t<float, py::array::c_style | py::array::forcecast>;
+  py::class_<Pattern>(module, "Pattern").def(py::init([](const Table& table) {
+    return Pattern({static_cast<int>(table.shape(0)), static_cast<int>(table.shape(1))},
+                   {table.data(), table.data() + table.size()});
+  }));
   py::class_<Wall>(module, "Wall")
-      .def(py::init<int, int, double, double, double, double, double, double, Vec3>(), arg("axis"),
-           arg("side"), arg("position"), arg("sigma"), arg("epsilon"), arg("friction"),
+      .def(py::init<int, int, double, double, double, Pattern, double, Pattern, Vec3>(),
+           arg("axis"), arg("side"), arg("position"), arg("sigma"), arg("epsilon"), arg("friction"),
            arg("friction_range"), arg("charge_density"), arg("velocity"));
   py::class_<IonParameters>(module, "IonParameters")
       .def(py::init<double, double, double>(), arg("valence"), arg("mobility"), arg("weight"));

@@ -7,6 +7,7 @@
 
 #include "base/random.hpp"
 #include "domain/cell_grid.hpp"
+#include "domain/pattern.hpp"
 #include "domain/tiling.hpp"
 
 namespace condiff {
@@ -52,12 +53,12 @@ struct PairArgs {
 struct WallArgs {
   int axis = 0;
   uint32_t plane = 0;
-  int side = 1;         ///< the direction of the normal along the axis
-  float unit = 0;       ///< a fixed-point step, in the wall's sigma
-  float repulsion = 0;  ///< 24 epsilon / sigma
-  float range = 0;      ///< the depth of the friction layer, in sigma
-  float friction = 0;   ///< gamma_L
-  float noise = 0;      ///< sqrt(2 gamma_L kT / dt) times kUnitVariance
+  int side = 1;                       ///< the direction of the normal along the axis
+  float unit = 0;                     ///< a fixed-point step, in the wall's sigma
+  float repulsion = 0;                ///< 24 epsilon / sigma
+  float range = 0;                    ///< the depth of the friction layer, in sigma
+  const Pattern* friction = nullptr;  ///< gamma_L
+  float noise = 0;                    ///< sqrt(2 kT / dt) times kUnitVariance
   Float3 velocity{};
   RandomKey key;
 };

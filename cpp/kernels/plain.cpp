@@ -94,10 +94,15 @@ void wall_forces(const WallArgs& args, const Particle* particles, size_t count, 
           static_cast<float>(args.side) * args.repulsion / d * sixth * (2 * sixth - 1);
     }
     if (d >= args.range) continue;
-    const float weight = 1 - d / args.range;
+    size_t cell = 0;
+    for (int k = 0; k < 2; ++k) {
+      const uint64_t cells = args.friction->cells[k];
+      cell = cell * cells + (p.x[lateral_axes(args.axis)[k]] * cells >> 32);
+    }
+    const float friction = args.friction->values[cell] * (1 - d / args.range);
     for (int a = 0; a < 3; ++a) {
-      force[i][a] += args.noise * std::sqrt(weight) * signed_bits(args.key.bits(p.id, a)) -
-                     args.friction * weight * (p.v[a] - args.velocity[a]);
+      force[i][a] += args.noise * std::sqrt(friction) * signed_bits(args.key.bits(p.id, a)) -
+                     friction * (p.v[a] - args.velocity[a]);
     }
   }
 }

@@ -1,5 +1,14 @@
 // Kernels::wall_forces.
 
+HWY_INLINE VF look_up(const Pattern& pattern, const Columns& x, int normal) {
+  if (pattern.values.size() == 1) return all(pattern.values[0]);
+  const auto cell = [&](int k) HWY_ATTR {
+    return cell_of(as_bits(x[lateral_axes(normal)[k]]), pattern.cells[k]);
+  };
+  const VU index = hn::Add(hn::Mul(cell(0), all(static_cast<uint32_t>(pattern.cells[1]))), cell(1));
+  return hn::GatherIndex(DF(), pattern.values.data(), as_int(index));
+}
+
 void wall_forces(const WallArgs& shared_args, const Particle* particles, size_t count,
                  Float4* force) {
   const WallArgs args = shared_args;
@@ -18,8 +27,8 @@ void wall_forces(const WallArgs& shared_args, const Particle* particles, size_t 
         hn::Lt(d, all(kWallCutoff)),
         hn::Mul(hn::Mul(push, inverse), hn::Mul(sixth, hn::MulSub(all(2.0F), sixth, one))));
     const VF weight = hn::Max(hn::NegMulAdd(d, all(1 / args.range), one), hn::Zero(DF()));
-    const VF noise = hn::Mul(all(args.noise), hn::Sqrt(weight));
-    const VF friction = hn::Mul(all(args.friction), weight);
+    const VF friction = hn::Mul(look_up(*args.friction, x, args.axis), weight);
+    const VF noise = hn::Mul(all(args.noise), hn::Sqrt(friction));
     const Columns v = load_velocities(particles + i);
     Columns f;
     for (int a = 0; a < 3; ++a) {

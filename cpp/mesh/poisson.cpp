@@ -5,13 +5,14 @@
 #include <numeric>
 
 #include "kernels/bspline.hpp"
+#include "mesh/sheet.hpp"
 
 namespace condiff {
 namespace {
 
 Int3 solver_axes(const Bool3& periodic) {
-  if (!periodic[0]) return {1, 2, 0};
-  return periodic[1] ? Int3{0, 1, 2} : Int3{0, 2, 1};
+  const int normal = !periodic[0] ? 0 : !periodic[1] ? 1 : 2;
+  return {lateral_axes(normal)[0], lateral_axes(normal)[1], normal};
 }
 
 /// The number of planes in one period, before rounding up for the FFT.
@@ -81,7 +82,7 @@ Poisson::Poisson(const MeshShape& shape, const PoissonSettings& settings)
       correction_(settings.slab, modes_, shape.order,
                   {point_z_.begin(), point_z_.begin() + planes_},
                   (nz_ - shape.per_edge[axes_[2]]) * modes_[2].spacing(), settings.coulomb),
-      sheet_charge_(planes_ + 1),
+      sheet_charge_(pairs_),
       potential_(static_cast<size_t>(pairs_) * ny_ * stride_x_),
       normal_field_(potential_.size()) {
   tabulate_influence(settings);
@@ -106,15 +107,25 @@ void Poisson::tabulate_influence(const PoissonSettings& settings) {
   }
 }
 
-void Poisson::clear_sheets() { std::fill(sheet_charge_.begin(), sheet_charge_.end(), 0.0F); }
+void Poisson::clear_sheets() {
+  for (auto& plane : sheet_charge_) plane.clear();
+}
 
-void Poisson::add_sheet(double position, double charge_density) {
+void Poisson::add_sheet(double position, const Pattern& charge_density) {
   const double at = position / modes_[2].spacing() + stencil_shift(shape_.order);
   std::array<double, kMaxOrder> weights{};
   bspline_weights(shape_.order, at - std::floor(at), weights.data());
-  const double per_node = charge_density * modes_[0].spacing() * modes_[1].spacing();
+  const std::vector<double> density = assign_pattern(charge_density, {nx_, ny_}, shape_.order);
+  const double area = modes_[0].spacing() * modes_[1].spacing();
   for (int k = 0; k < shape_.order; ++k) {
-    sheet_charge_.at(static_cast<size_t>(at) + k) += static_cast<float>(per_node * weights[k]);
+    const size_t plane = static_cast<size_t>(at) + k;
+    const Complex part = plane % 2 == 0 ? Complex(1, 0) : Complex(0, 1);
+    std::vector<Complex>& packed = sheet_charge_.at(plane / 2);
+    packed.resize(static_cast<size_t>(ny_) * stride_x_);
+    for (size_t node = 0; node < density.size(); ++node) {
+      packed[point_x_[node / ny_] + point_y_[node % ny_]] +=
+          part * static_cast<float>(density[node] * area * weights[k]);
+    }
   }
 }
 
@@ -128,7 +139,6 @@ Complex* Poisson::row(AlignedVector<Complex>& spectrum, int pair, int y) const {
 
 void Poisson::transform_charge(Mesh& mesh, int pair, Scratch& scratch) {
   const int lower = 2 * pair, upper = lower + 1, nx = nx_;
-  const Complex sheets(sheet_charge_[lower], sheet_charge_[upper]);
   const float has_upper = upper < planes_ ? 1 : 0;
   const size_t* point_x = point_x_.data();
   const size_t step = shape_.stride(axes_[0]);
@@ -139,9 +149,11 @@ void Poisson::transform_charge(Mesh& mesh, int pair, Scratch& scratch) {
     for (int x = 0; x < nx; ++x, real += step, imag += step) {
       prefetch(real, kNodesAhead);
       prefetch(imag, kNodesAhead);
-      packed[point_x[x]] = Complex(real->w, has_upper * imag->w) + sheets;
+      packed[point_x[x]] = Complex(real->w, has_upper * imag->w);
     }
   }
+  const std::vector<Complex>& sheets = sheet_charge_[pair];
+  std::transform(sheets.begin(), sheets.end(), scratch[0], scratch[0], std::plus<>());
   forward_x_(scratch[0], scratch[1]);
   forward_y_(scratch[1], row(potential_, pair, 0));
 }

@@ -30,8 +30,8 @@ class Poisson {
 
   /// Removes the fixed charges.
   void clear_sheets();
-  /// Adds a fixed, uniform sheet across the open axis.
-  void add_sheet(double position, double charge_density);
+  /// Adds a fixed sheet of charge across the open axis.
+  void add_sheet(double position, const Pattern& charge_density);
 
   /// Reads charges from `w` of the mesh's owned nodes, and writes the field to their x, y and z.
   void solve(Team& team, Mesh& mesh);
@@ -63,8 +63,8 @@ class Poisson {
   std::vector<size_t> point_x_, point_y_, point_z_;  // where a node goes in the scratch arrays
   Fft forward_x_, forward_y_, forward_z_, backward_x_, backward_y_, backward_z_;
   SlabCorrection correction_;
-  std::vector<float> influence_;     // [mode of y, up to half][z][x]
-  std::vector<float> sheet_charge_;  // per node, for each plane
+  std::vector<float> influence_;                    // [mode of y, up to half][z][x]
+  std::vector<std::vector<Complex>> sheet_charge_;  // for each pair of planes; mostly empty
   // [pair][y][x]. The first holds the charge, and then the potential.
   AlignedVector<Complex> potential_, normal_field_;
   std::vector<Scratch> scratch_;  // for each thread

@@ -35,9 +35,8 @@ void Wall::add_forces(const Context& context, Fluid& fluid) const {
   args.unit = static_cast<float>(context.box.unit(axis) / sigma);
   args.repulsion = static_cast<float>(24 * epsilon / sigma);
   args.range = static_cast<float>(friction_range / sigma);
-  args.friction = static_cast<float>(friction);
-  args.noise =
-      static_cast<float>(std::sqrt(2 * friction * context.kT / context.time_step) * kUnitVariance);
+  args.friction = &friction;
+  args.noise = static_cast<float>(std::sqrt(2 * context.kT / context.time_step) * kUnitVariance);
   for (int a = 0; a < 3; ++a) args.velocity[a] = static_cast<float>(velocity[a]);
   args.key = context.random.key(Stream::kWall, 2 * axis + (side > 0 ? 0 : 1));
 

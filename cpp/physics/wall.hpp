@@ -11,9 +11,9 @@ struct Wall {
   double position = 0;  ///< of the plane, along the axis
   double sigma = 1;
   double epsilon = 1;
-  double friction = 0;
+  Pattern friction;
   double friction_range = 2;
-  double charge_density = 0;
+  Pattern charge_density;
   Vec3 velocity{};
 
   double distance(const Box& box, const Fixed3& x) const {

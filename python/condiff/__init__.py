@@ -11,6 +11,7 @@ from ._core import SimulationError
 from ._electrostatics import Electrostatics
 from ._fields import BodyForce, ElectricField
 from ._ions import IonSpecies
+from ._patterns import Stripes
 from ._slit import slit
 from ._statistics import Estimate
 from ._system import System
@@ -29,6 +30,7 @@ __all__ = [
     "Estimate",
     "IonSpecies",
     "SimulationError",
+    "Stripes",
     "System",
     "Wall",
     "__version__",

@@ -132,14 +132,19 @@ def axis(value: Any, name: str) -> int:
     return integer(0, 2)(value, name)
 
 
-def rows(value: Any, name: str, count: int | None = None, largest: float = LARGEST) -> Array:
-    """An (n, 3) array of finite numbers. One 3-vector serves for all `count` rows."""
+def real_array(value: Any, name: str) -> NDArray[Any]:
     try:
         array = np.asarray(value)
     except ValueError as error:
-        raise ValueError(f"{name} must have shape (3,) or (n, 3), but is ragged.") from error
+        raise ValueError(f"{name} is ragged. Give all its rows the same length.") from error
     if array.dtype.kind not in "iuf":
         raise TypeError(f"{name} must be an array of real numbers, not of {array.dtype}.")
+    return array
+
+
+def rows(value: Any, name: str, count: int | None = None, largest: float = LARGEST) -> Array:
+    """An (n, 3) array of finite numbers. One 3-vector serves for all `count` rows."""
+    array = real_array(value, name)
     if array.shape == (3,):
         array = np.broadcast_to(array, (1 if count is None else count, 3))
     if array.ndim != 2 or array.shape[1] != 3 or count not in (None, len(array)):

@@ -20,6 +20,9 @@ def mesh_size(
     length: _Vector, periodic: Sequence[bool], spacing: _Vector, order: int, /
 ) -> list[int]: ...
 
+class Pattern:
+    def __init__(self, table: _Rows, /) -> None: ...
+
 class Wall:
     def __init__(
         self,
@@ -29,9 +32,9 @@ class Wall:
         position: float,
         sigma: float,
         epsilon: float,
-        friction: float,
+        friction: Pattern,
         friction_range: float,
-        charge_density: float,
+        charge_density: Pattern,
         velocity: _Vector,
     ) -> None: ...
 

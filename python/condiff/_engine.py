@@ -100,7 +100,7 @@ class Engine:
         """Sets ``values[name]``, which the model depends on, or raises and changes nothing."""
         with self as core:
             old = values[name]
-            if value == old:
+            if np.array_equal(value, old):
                 return
             values[name] = value
             try:

@@ -6,6 +6,7 @@ from . import _checks as checks
 from ._electrostatics import Electrostatics
 from ._fields import ElectricField
 from ._ions import IonSpecies
+from ._patterns import PatternLike, pattern
 from ._system import System
 from ._thermostat import DPDThermostat
 from ._wall import Wall
@@ -26,8 +27,8 @@ def slit(
     area: ArrayLike = (10.0, 10.0),
     *,
     density: float = 3.75,
-    wall_charge: float = -0.05,
-    wall_friction: float = 5.26,
+    wall_charge: PatternLike = -0.05,
+    wall_friction: PatternLike = 5.26,
     cations: int | None = None,
     anions: int | None = None,
     pseudo_per_ion: float = 10,
@@ -45,8 +46,9 @@ def slit(
         width: The width that the fluid fills [length].
         area: The edges along x and y [length].
         density: Fluid particles per volume [1 / length^3].
-        wall_charge: The charge density of each wall [charge / length^2].
-        wall_friction: The friction of each wall [mass / time]. The default gives no slip.
+        wall_charge: The charge density of each wall [charge / length^2], or a pattern.
+        wall_friction: The friction of each wall [mass / time], or a pattern. The default gives
+            no slip.
         cations: The number of real cations. By default, as many as make the slit neutral.
         anions: Likewise, of anions.
         pseudo_per_ion: Pseudo-ions for each real ion.
@@ -60,13 +62,13 @@ def slit(
     """
     height = checks.positive(width, "width") + 2
     x, y = checks.several(checks.positive, 2, area, "area")
-    charge = checks.real(wall_charge, "wall_charge")
-    friction = checks.non_negative(wall_friction, "wall_friction")
+    charge = pattern(checks.real)(wall_charge, "wall_charge")
+    friction = pattern(checks.non_negative)(wall_friction, "wall_friction")
     system = System((x, y, height), (True, True, False), time_step, seed, threads)
     system.actors.add(DPDThermostat())
     for plane in (Plane((0, 0, 1), 0), Plane((0, 0, -1), -height)):
         system.actors.add(Wall(plane, friction=friction, charge_density=charge))
-    cations, anions = _ion_counts(2 * x * y * charge, cations, anions)
+    cations, anions = _ion_counts(sum(system._engine.setup.wall_charges), cations, anions)
     system.actors.add(IonSpecies("cation", 1, cations, pseudo_per_ion=pseudo_per_ion))
     system.actors.add(IonSpecies("anion", -1, anions, pseudo_per_ion=pseudo_per_ion))
     system.actors.add(Electrostatics(smearing=1.0, mesh_spacing=0.83, slab="elc"))

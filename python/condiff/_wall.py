@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from . import _checks as checks
 from . import _core
 from ._actor import Actor, Parameter
+from ._patterns import PatternLike, pattern, tabulate
 from ._region import Face
 from ._setup import Setup
 from .shapes import Plane
@@ -26,6 +27,10 @@ class Wall(Actor):
     ``epsilon [4 (sigma/d)^12 - 4 (sigma/d)^6 + 1]``, which ends at ``d = 2^(1/6) sigma``. Fluid
     particles also feel ``-friction (1 - d / friction_range) (v - velocity)``, and its noise.
 
+    The friction and the charge may vary over the wall. Instead of a number, give ``Stripes``; a 2D
+    array, whose equal cells cover the wall; or a function of the two coordinates along the wall,
+    such as (x, y). A function is sampled 8 times per sigma, and at most 2,048 times along an edge.
+
     Args:
         shape: Where the wall is.
         friction: The friction at the plane [mass / time]. With the default fluid, 5.26 gives no
@@ -38,8 +43,8 @@ class Wall(Actor):
     """
 
     shape = Parameter(_plane)
-    friction = Parameter(checks.non_negative)
-    charge_density = Parameter(checks.real)
+    friction = Parameter(pattern(checks.non_negative))
+    charge_density = Parameter(pattern(checks.real))
     velocity = Parameter(checks.vector)
     sigma = Parameter(checks.optional(checks.positive))
     epsilon = Parameter(checks.optional(checks.positive))
@@ -48,8 +53,8 @@ class Wall(Actor):
     def __init__(
         self,
         shape: Plane,
-        friction: float = 0.0,
-        charge_density: float = 0.0,
+        friction: PatternLike = 0.0,
+        charge_density: PatternLike = 0.0,
         velocity: ArrayLike = (0.0, 0.0, 0.0),
         *,
         sigma: float | None = None,
@@ -101,15 +106,19 @@ class Wall(Actor):
         position = min(max(position, 0.0), length)
         sigma, friction_range = self._lengths(setup)
         region.faces[axis, side] = Face(position, sigma)
-        setup.wall_charges.append(self.charge_density * math.prod(region.box_l) / length)
+        friction = tabulate(self.friction, region.box_l, axis, sigma)
+        charge = tabulate(self.charge_density, region.box_l, axis, sigma)
+        area = math.prod(region.box_l) / length
+        # Each sign apart, so that neutrality is judged against all the charge that there is.
+        setup.wall_charges += [area * charge.clip(min=0).mean(), area * charge.clip(max=0).mean()]
         setup.walls[axis, side] = _core.Wall(
             axis=axis,
             side=side,
             position=position,
             sigma=sigma,
             epsilon=self.epsilon or setup.kT or 1.0,
-            friction=self.friction,
+            friction=_core.Pattern(friction),
             friction_range=friction_range,
-            charge_density=self.charge_density,
+            charge_density=_core.Pattern(charge),
             velocity=self.velocity,
         )

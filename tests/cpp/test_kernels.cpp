@@ -156,8 +156,11 @@ TEST_CASE("wall forces and normal numbers equal the twin's") {
     const int axis = dice.between(0, 2), side = 2 * dice.between(0, 1) - 1;
     for (Particle& p : particles)
       p.x[axis] = static_cast<uint32_t>(dice.uniform(0.23, 0.77) * 0x1p32);
-    const WallArgs args{axis, side > 0 ? 0 : ~0U, side,      0x1p-30F, 24, 2,
-                        3,    20 * kUnitVariance, {1, 0, 0}, {5, 6}};
+    Pattern friction({dice.between(1, 3), dice.between(1, 2)}, {});
+    for (int k = 0; k < friction.cells[0] * friction.cells[1]; ++k)
+      friction.values.push_back(k + 1);
+    const WallArgs args{axis,      side > 0 ? 0 : ~0U, side,      0x1p-30F, 24, 2,
+                        &friction, 10 * kUnitVariance, {1, 0, 0}, {5, 6}};
     std::vector<Float4> tuned(count + 1, {1, 2, 3}), plain = tuned;
     kernels.wall_forces(args, particles.data(), count, tuned.data());
     plain_kernels().wall_forces(args, particles.data(), count, plain.data());

@@ -34,7 +34,7 @@ def bulk_coulomb(pos, charge, box_l, smearing):
     return (phase * green * structure).imag @ k, energy - own
 
 
-def _screened(k, z, s):
+def screened(k, z, s):
     """exp(kz) erfc(ks + z / 2s), without overflow."""
     x = k * s + z / (2 * s)
     tail = np.exp(-((k * s) ** 2) - (z / (2 * s)) ** 2) * erfcx(np.abs(x))
@@ -52,7 +52,7 @@ def slab_coulomb(pos, charge, area, smearing, sheets=()):
     field, potential = np.zeros((len(pos), 3)), np.zeros(len(pos))
     for k in _wave_vectors(np.asarray(area, float), s):
         size = np.linalg.norm(k)
-        up, down, phase = _screened(size, z, s), _screened(size, -z, s), d[..., :2] @ k
+        up, down, phase = screened(size, z, s), screened(size, -z, s), d[..., :2] @ k
         potential += np.pi / (cell * size) * (np.cos(phase) * (up + down)) @ charge
         field[:, :2] += np.pi / (cell * size) * np.outer((np.sin(phase) * (up + down)) @ charge, k)
         field[:, 2] -= np.pi / cell * (np.cos(phase) * (up - down)) @ charge

@@ -1,0 +1,27 @@
+// A quantity that varies over a face of the box.
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "base/vec.hpp"
+
+namespace condiff {
+
+/// The two axes along a face, in ascending order.
+inline std::array<int, 2> lateral_axes(int normal) {
+  return {normal == 0 ? 1 : 0, normal == 2 ? 1 : 2};
+}
+
+/// Constant on each of a grid of equal cells, which covers the face.
+struct Pattern {
+  std::array<int, 2> cells{1, 1};
+  std::vector<float> values;  ///< the second axis runs fastest
+
+  /// A number is a uniform pattern.
+  Pattern(double value = 0) : values{static_cast<float>(value)} {}
+  Pattern(std::array<int, 2> cells, std::vector<float> values)
+      : cells(cells), values(std::move(values)) {}
+};
+
+}  // namespace condiff

@@ -1,0 +1,123 @@
+"""Quantities that vary over a wall."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks as checks
+from ._checks import AXES, Array, Check, Vector
+
+MOST_CELLS = 2**22
+#: A period of stripes has this many cells, and a function this many per length scale.
+CELLS_PER_PERIOD, CELLS_PER_SCALE = 1200, 8
+
+
+@dataclass(frozen=True, init=False)
+class Stripes:
+    """Two values that alternate along an axis. Each period starts with the first.
+
+    Args:
+        period: The period [length]. The box's edge must be a whole number of periods.
+        fraction: The share of the second value, from 0 to 1.
+        values: The two values.
+        axis: The axis along which they alternate: ``"x"``, ``"y"`` or ``"z"``.
+    """
+
+    period: float
+    fraction: float
+    values: tuple[float, float]
+    axis: str
+
+    def __init__(self, period: float, fraction: float, values: ArrayLike, axis: str = "x") -> None:
+        if checks.non_negative(fraction, "fraction") > 1:
+            raise ValueError(f"fraction must be at most 1, not {fraction}.")
+        object.__setattr__(self, "period", checks.positive(period, "period"))
+        object.__setattr__(self, "fraction", float(fraction))
+        object.__setattr__(self, "values", tuple(checks.several(checks.real, 2, values, "values")))
+        object.__setattr__(self, "axis", AXES[checks.axis(axis, "axis")])
+
+    def _cells(self, count: int) -> Array:
+        """The means over `count` equal cells of one period."""
+        second = np.clip(np.arange(1, count + 1) - (1 - self.fraction) * count, 0, 1)
+        return np.asarray(self.values[0] * (1 - second) + self.values[1] * second)
+
+
+Pattern = float | Stripes | Array | Callable[[Any, Any], Any]
+PatternLike = Pattern | ArrayLike
+
+
+def _table(value: Any, name: str, check: Check[float]) -> Array:
+    table = checks.real_array(value, name)
+    if table.ndim != 2 or not 0 < table.size <= MOST_CELLS:
+        raise ValueError(
+            f"{name} must be a number, Stripes, a function, or a 2D array of 1 to {MOST_CELLS} "
+            f"values, but has shape {table.shape}."
+        )
+    check(table.min(), name)
+    check(table.max(), name)
+    return checks.result(table.astype(np.float64))
+
+
+def pattern(check: Check[float]) -> Check[Pattern]:
+    """A check for patterns whose values all pass `check`."""
+
+    def check_pattern(value: Any, name: str) -> Pattern:
+        if isinstance(value, Stripes):
+            checks.several(check, 2, value.values, f"{name}.values")
+            return value
+        if callable(value):
+            return _Function(value, name, check)
+        return _table(value, name, check) if np.iterable(value) else check(value, name)
+
+    return check_pattern
+
+
+class _Function:
+    """A user's function. It is sampled once for each grid, so later edits do not call it again."""
+
+    def __init__(self, function: Any, name: str, check: Check[float]) -> None:
+        self._function: Any = function._function if isinstance(function, _Function) else function
+        self._name, self._check = name, check
+        self._last: tuple[Any, Array] | None = None
+
+    def __call__(self, first: Any, second: Any) -> Any:
+        return self._function(first, second)
+
+    def __repr__(self) -> str:
+        return repr(self._function)
+
+    def table(self, edges: list[float], scale: float) -> Array:
+        if self._last is None or self._last[0] != (edges, scale):
+            counts = [min(int(np.ceil(CELLS_PER_SCALE * edge / scale)), 2048) for edge in edges]
+            centres = [(np.arange(n) + 0.5) * e / n for n, e in zip(counts, edges, strict=True)]
+            grid = np.meshgrid(*centres, indexing="ij")
+            try:
+                values = np.broadcast_to(self._function(*grid), counts)
+            except (TypeError, ValueError):  # it takes only single numbers
+                values = np.array(np.frompyfunc(self._function, 2, 1)(*grid).tolist())
+            self._last = (edges, scale), _table(values, self._name, self._check)
+        return self._last[1]
+
+
+def tabulate(value: Pattern, box_l: Vector, normal: int, scale: float) -> Array:
+    """The pattern on a grid of equal cells over the face across the axis `normal`."""
+    axes = [axis for axis in range(3) if axis != normal]
+    if isinstance(value, _Function):
+        return value.table([box_l[axis] for axis in axes], scale)
+    if not isinstance(value, Stripes):
+        return np.atleast_2d(np.asarray(value, dtype=np.float64))
+    along = AXES.index(value.axis)
+    if along == normal:
+        raise ValueError(f"Stripes cannot alternate along {value.axis}, the wall's normal.")
+    periods = round(box_l[along] / value.period)
+    most = MOST_CELLS // CELLS_PER_PERIOD
+    if not 1 <= periods <= most or abs(periods * value.period / box_l[along] - 1) > 1e-6:
+        raise ValueError(
+            f"The box's edge, {box_l[along]:g}, must be a whole number of periods, at most {most}. "
+            f"Change the stripes' period, {value.period:g}."
+        )
+    cells = np.tile(value._cells(CELLS_PER_PERIOD), periods)
+    return cells[:, None] if along == axes[0] else cells[None]
