@@ -1,0 +1,166 @@
+"""Poisson-Boltzmann and Stokes together, for a slit with uniform or striped walls."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as checks
+from .._checks import Array, Check
+from .._patterns import Stripes, pattern
+
+Wall = float | Stripes
+#: Cells in one period of stripes; across the thinnest layer; and across the slit, at most.
+CELLS_ALONG, CELLS_PER_LAYER, MOST_CELLS_ACROSS = 480, 12, 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The steady state of a slit. Profiles are averaged along the walls.
+
+    Attributes:
+        z: Positions, from the middle of the slit [length].
+        velocity: The flow [length / time], with shape (z, 3).
+        densities: The ions' number densities [1 / length^3], with shape (species, z).
+        potential: The potential on an ion, over that in the middle [kT / charge].
+        mobility: The mean flow per field, as a 3 x 3 tensor [charge time / mass].
+        mean_velocity: The mean flow [length / time], as a 3-vector.
+    """
+
+    z: Array
+    velocity: Array
+    densities: Array
+    potential: Array
+    mobility: Array
+    mean_velocity: Array
+
+
+def _two_walls(value: Any, name: str, check: Check[float]) -> list[Wall]:
+    def one(wall: Any, label: str) -> Wall:
+        checked = pattern(check)(wall, label)
+        if isinstance(checked, float) or (isinstance(checked, Stripes) and checked.axis != "z"):
+            return checked
+        raise TypeError(f"{label} must be a number, or Stripes along x or y.")
+
+    return checks.several(one, 2, value if np.iterable(value) else (value, value), name)
+
+
+def _sample(walls: list[Wall], count: int) -> Array:
+    return np.array([w._cells(count) if isinstance(w, Stripes) else [w] * count for w in walls])
+
+
+def _species(ions: Any) -> list[tuple[float, float]]:
+    if not isinstance(ions, Iterable):
+        raise TypeError(f"ions must be a list of (valence, density), not {ions!r}.")
+    pairs = [checks.several(checks.real, 2, ion, "each of ions") for ion in ions]
+    if not any(valence for valence, _ in pairs):
+        raise ValueError("ions must list at least one charged species, as (valence, density).")
+    return [(valence, checks.positive(density, "an ion's density")) for valence, density in pairs]
+
+
+def _cells_across(
+    width: float, ions: list[tuple[float, float]], charge: Array, bjerrum: float
+) -> Array:
+    """Cell centres that resolve the Debye and the Gouy-Chapman length."""
+    debye = math.sqrt(4 * math.pi * bjerrum * sum(z**2 * density for z, density in ions))
+    gouy = 2 * math.pi * bjerrum * np.abs(charge).max() * max(abs(z) for z, _ in ions)
+    layers = width * max(debye, gouy)
+    if layers * CELLS_PER_LAYER > 3 * MOST_CELLS_ACROSS:
+        raise ValueError(
+            f"The slit is {layers:.0f} double layers wide, and the solver's limit is "
+            f"{3 * MOST_CELLS_ACROSS // CELLS_PER_LAYER}. Use a narrower slit or less charge."
+        )
+    count = 100 * int(np.clip(CELLS_PER_LAYER * layers, 200, MOST_CELLS_ACROSS) / 100)
+    return np.asarray(width * ((np.arange(count) + 0.5) / count - 0.5))
+
+
+def solve_slit(
+    width: float,
+    ions: Iterable[tuple[float, float]],
+    wall_charge: Wall | tuple[Wall, Wall],
+    *,
+    viscosity: float,
+    slip_length: Wall | tuple[Wall, Wall] = 0.0,
+    field: ArrayLike = (1.0, 0.0, 0.0),
+    bjerrum_length: float = 1.0,
+    smearing: float = 0.0,
+    charge_depth: float = 0.0,
+    boundary: float | None = None,
+    field_in_walls: bool = True,
+) -> Solution:
+    """Solve the nonlinear Poisson-Boltzmann and the Stokes equations between two hard walls.
+
+    The walls lie across z. The field acts on the equilibrium charge: over stripes, the solution
+    leaves out how the field and the flow distort the double layer.
+
+    Args:
+        width: The width that the ions fill [length].
+        ions: For each species, its valence [charge] and its mean density [1 / length^3]. With the
+            walls, they must be neutral.
+        wall_charge: The charge density [charge / length^2]: a number or ``Stripes``, or a pair of
+            them for the lower and the upper wall. All stripes must share their period and axis.
+        viscosity: The shear viscosity [mass / (length time)].
+        slip_length: The slip length [length], in the same forms.
+        field: The applied field, along the walls [energy / (charge length)].
+        bjerrum_length: The Bjerrum length [length].
+        smearing: The standard deviation of all charges [length], or 0 for points.
+        charge_depth: How far the walls' charge lies outside the width [length]. It is 1 in
+            ``condiff.slit``.
+        boundary: The hydrodynamic boundary's distance from the middle [length]. By default it is
+            half of the width.
+        field_in_walls: Whether the walls have the fluid's permittivity, as in the simulation. If
+            not, they have none, which is the usual assumption in the literature. It matters only
+            for striped charge, and needs point charges on the walls' surfaces.
+    """
+    from scipy import fft
+
+    from ._poisson_boltzmann import PoissonBoltzmann
+    from ._stokes import mean_profile
+
+    width, species = checks.positive(width, "width"), _species(ions)
+    charges = _two_walls(wall_charge, "wall_charge", checks.real)
+    slips = _two_walls(slip_length, "slip_length", checks.non_negative)
+    viscosity = checks.positive(viscosity, "viscosity")
+    bjerrum = checks.positive(bjerrum_length, "bjerrum_length")
+    smearing = checks.non_negative(smearing, "smearing")
+    plane = width / 2 + checks.non_negative(charge_depth, "charge_depth")
+    half = width / 2 if boundary is None else checks.positive(boundary, "boundary")
+    mirrors = not checks.flag(field_in_walls, "field_in_walls")
+    if mirrors and (smearing or charge_depth):
+        raise ValueError("With field_in_walls=False, set smearing and charge_depth to 0.")
+    applied = np.array(checks.vector(field, "field"))
+    if applied[2]:
+        raise ValueError("The field must lie along the walls. Set its z component to 0.")
+    layouts = {(w.period, w.axis) for w in charges + slips if isinstance(w, Stripes)}
+    if len(layouts) > 1:
+        raise ValueError(f"All stripes must share their period and axis, not {sorted(layouts)}.")
+    nx = CELLS_ALONG if layouts else 1
+    period, axis = layouts.pop() if layouts else (1.0, "x")
+
+    charge = _sample(charges, nx)
+    totals = [width * valence * density for valence, density in species]
+    net = sum(totals) + charge.mean(axis=1).sum()
+    if abs(net) > 1e-7 * sum(map(abs, totals)):
+        raise ValueError(f"The slit has a net charge of {net:g} per area. Make it neutral.")
+    z, k = _cells_across(width, species, charge, bjerrum), 2 * np.pi * fft.rfftfreq(nx, period / nx)
+    equation = PoissonBoltzmann(k, z, species, bjerrum, smearing, mirrors=mirrors)
+    potential = equation.solve(
+        equation.sheet_potential(charge[0], -plane) + equation.sheet_potential(charge[1], plane)
+    )
+    densities = equation.densities(potential)
+
+    force, slip = equation.charge(densities) / viscosity, _sample(slips, nx)
+    flows = [mean_profile(force, z, half, slip, period, across=a == axis) for a in "xy"]
+    per_field = np.column_stack([*flows, np.zeros_like(z)])
+    mobility, profile = np.diag(per_field.mean(axis=0)), potential.mean(axis=0)
+    return Solution(
+        z=z,
+        velocity=per_field * applied,
+        densities=densities.mean(axis=1),
+        potential=profile - np.interp(0, z, profile),
+        mobility=mobility,
+        mean_velocity=mobility @ applied,
+    )

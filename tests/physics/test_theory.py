@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+
+import condiff as cd
+from condiff.theory import solve_slit
+from condiff.theory._poisson_boltzmann import PoissonBoltzmann, green
+from support import stripes
+from support.stripes import DEBYE, salt
+
+
+@pytest.mark.parametrize(("wall_charge", "valence", "slip"), [(-0.05, 1, 0), (0.3, -2, 2.5)])
+def test_counterions_match_the_closed_form(wall_charge, valence, slip):
+    ions = [(valence, -2 * wall_charge / (8 * valence))]
+    options = {"viscosity": 1.4, "slip_length": slip}
+    ours = solve_slit(8, ions, wall_charge, field=(0, 0.3, 0), bjerrum_length=0.7, **options)
+    exact = cd.theory.CounterionSlit(8, wall_charge, valence=valence, bjerrum_length=0.7)
+    np.testing.assert_allclose(ours.densities[0], exact.density(ours.z), rtol=5e-3)
+    flow = exact.velocity(ours.z, field=0.3, **options)
+    np.testing.assert_allclose(ours.velocity[:, 1], flow, atol=2e-3 * np.abs(flow).max())
+    assert ours.mean_velocity == pytest.approx((0, flow.mean(), 0), rel=2e-3)
+
+
+def test_a_wide_slit_has_grahames_potential_and_smoluchowskis_flow():
+    ours = solve_slit(30, salt(30, 0.25), 0.25, viscosity=1.3, slip_length=2)
+    middle = len(ours.z) // 2
+    kappa = np.sqrt(4 * np.pi * ours.densities[:, middle].sum())
+    zeta = 2 * np.arcsinh(2 * np.pi * 0.25 / kappa)
+    assert ours.velocity[middle, 0] == pytest.approx(
+        -(zeta / (4 * np.pi) + 2 * 0.25) / 1.3, rel=2e-3
+    )
+
+
+def test_the_smeared_green_function_equals_its_fourier_integral():
+    k, z = np.array([0.3, 1.7]), np.array([0, 0.4, 3.0])
+    q, dq = np.linspace(-12, 12, 24_001, retstep=True)
+    k2 = k[:, None, None] ** 2 + q**2
+    expected = 2 * np.sum(np.exp(-0.64 * k2) / k2 * np.cos(q * z[:, None]), axis=2) * dq
+    np.testing.assert_allclose(green(k, z, 0.8), expected, rtol=1e-8)
+
+
+def test_unlike_walls_obey_the_force_balance():
+    ours = solve_slit(6, [(1, 0.05)], (-0.1, -0.2), viscosity=2, slip_length=(1e6, 3e6))
+    # Plug flow: the walls' friction, viscosity v / b, takes the whole force on the ions.
+    assert ours.mean_velocity[0] == pytest.approx(0.3 / (2 / 1e6 + 2 / 3e6), rel=1e-4)
+    assert ours.densities[0, -1] > ours.densities[0, 0]
+
+
+@pytest.mark.parametrize(("case", "row"), [("a", 4), ("b", 7), ("c", 1)])
+def test_stripes_match_the_table(case, row):
+    ours, expected = stripes.mobilities(case, row)
+    assert ours == pytest.approx(expected, rel=0.02)
+
+
+def test_field_in_the_walls_weakens_stripes_as_debye_and_hueckel_say():
+    def potential(**options):
+        k, z = 2 * np.pi * np.arange(9) / 10, np.linspace(-6, 6, 600, endpoint=False) + 0.01
+        equation = PoissonBoltzmann(k, z, salt(12, 0), 1, 0, **options)
+        wave = 1e-5 * np.cos(2 * np.pi * np.arange(16) / 16)
+        return equation.solve(equation.sheet_potential(wave, -6))[0, 0]
+
+    k = 2 * np.pi / 10
+    decay = np.hypot(k, 1 / DEBYE)
+    unscreened = 4e-5 * np.pi * np.exp(-0.01 * decay)
+    assert potential(mirrors=True) == pytest.approx(unscreened / decay, rel=1e-3)
+    assert potential(mirrors=False) == pytest.approx(unscreened / (decay + k), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"wall_charge": -0.2}, "net charge"),
+        ({"ions": []}, "at least one charged"),
+        ({"field": (0, 0, 1)}, "along the walls"),
+        ({"slip_length": -1}, "must not be negative"),
+        ({"slip_length": (cd.Stripes(2, 0.5, (0, 1)), cd.Stripes(3, 0.5, (0, 1)))}, "share their"),
+        ({"bjerrum_length": 1e4}, "solver's limit"),
+    ],
+)
+def test_bad_input(options, message):
+    with pytest.raises(ValueError, match=message):
+        solve_slit(
+            **{"width": 4, "ions": [(1, 0.05)], "wall_charge": -0.1, "viscosity": 1} | options
+        )
