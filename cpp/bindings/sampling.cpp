@@ -7,7 +7,7 @@ void bind_sampling(py::module_& module) {
   py::class_<Bins>(module, "Bins").def(py::init<size_t, double, double>());
   py::class_<Probe, std::shared_ptr<Probe>>(module, "Probe")
       .def_property_readonly("size", &Probe::size);
-  module.def("profile_probe", &profile_probe);
+  module.def("grid_probe", &grid_probe);
   module.def("moments_probe", &moments_probe);
   module.def("distance_probe", &distance_probe);
   module.def("current_probe", &current_probe);

@@ -99,24 +99,38 @@ void Probe::add_to(System& system, double* sums) {
   for (size_t k = 0; k < size_; ++k) sums[k] += partial_[k];
 }
 
-std::shared_ptr<Probe> profile_probe(const Group& group, int axis, Bins bins, bool velocities) {
-  const size_t width = velocities ? 4 : 1;
-  return make_probe(width * bins.count, [=](System& system, const auto& slots_of, double* sums) {
-    const Particles& particles = system.particles(group);
-    const Range slots = slots_of(particles);
-    const Binner bin_of(bins, system.box().unit(axis));
-    if (!velocities) {
-      for (size_t slot = slots.begin; slot < slots.end; ++slot) {
-        sums[bin_of(particles[slot].x[axis])] += 1;
-      }
-      return;
-    }
-    for_each_velocity(system, group, slots, [&](const Particle& p, const auto& v) {
-      double* bin = sums + 4 * bin_of(p.x[axis]);
-      bin[0] += 1;
-      for (int a = 0; a < 3; ++a) bin[1 + a] += v[a];
-    });
-  });
+std::shared_ptr<Probe> grid_probe(const std::vector<WeightedGroup>& groups,
+                                  const std::vector<AxisBins>& axes, bool velocities) {
+  const AxisBins outer = axes.at(0), inner = axes.back();
+  const bool is_map = axes.size() > 1;
+  const size_t cells = outer.second.count * (is_map ? inner.second.count : 1);
+  return make_probe(
+      (velocities ? 4 : 1) * cells, [=](System& system, const auto& slots_of, double* sums) {
+        const Binner row_of(outer.second, system.box().unit(outer.first));
+        const Binner column_of(inner.second, system.box().unit(inner.first));
+        const auto cell_of = [&](const Particle& p) {
+          const size_t row = row_of(p.x[outer.first]);
+          if (!is_map) return row;
+          const size_t column = column_of(p.x[inner.first]), columns = inner.second.count;
+          return column == columns ? cells : std::min(row * columns + column, cells);
+        };
+        for (const WeightedGroup& group : groups) {
+          const Particles& particles = system.particles(group.first);
+          const Range slots = slots_of(particles);
+          const double weight = group.second;
+          if (!velocities) {
+            for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+              sums[cell_of(particles[slot])] += weight;
+            }
+            continue;
+          }
+          for_each_velocity(system, group.first, slots, [&](const Particle& p, const auto& v) {
+            double* cell = sums + 4 * cell_of(p);
+            cell[0] += weight;
+            for (int a = 0; a < 3; ++a) cell[1 + a] += weight * v[a];
+          });
+        }
+      });
 }
 
 std::shared_ptr<Probe> moments_probe(const Group& group) {

@@ -33,8 +33,13 @@ struct Bins {
   double low, high;
 };
 
-/// For each bin along an axis: the number of particles and, if asked, their summed velocity.
-std::shared_ptr<Probe> profile_probe(const Group& group, int axis, Bins bins, bool velocities);
+using WeightedGroup = std::pair<Group, double>;
+using AxisBins = std::pair<int, Bins>;
+
+/// For each cell of a grid along one or two axes: the weighted number of particles and, if asked,
+/// their summed velocity.
+std::shared_ptr<Probe> grid_probe(const std::vector<WeightedGroup>& groups,
+                                  const std::vector<AxisBins>& axes, bool velocities);
 
 /// The number of particles, their summed velocity, and its summed squared deviations from the mean.
 std::shared_ptr<Probe> moments_probe(const Group& group);

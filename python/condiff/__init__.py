@@ -7,6 +7,7 @@ elementary charge to be 1.
 from . import accumulators, observables, shapes, theory
 from ._actor import Actor
 from ._build import __version__, build_info
+from ._calibration import SlipCalibration, calibrate_slip
 from ._core import SimulationError
 from ._electrostatics import Electrostatics
 from ._fields import BodyForce, ElectricField
@@ -30,12 +31,14 @@ __all__ = [
     "Estimate",
     "IonSpecies",
     "SimulationError",
+    "SlipCalibration",
     "Stripes",
     "System",
     "Wall",
     "__version__",
     "accumulators",
     "build_info",
+    "calibrate_slip",
     "observables",
     "shapes",
     "slit",

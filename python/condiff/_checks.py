@@ -4,6 +4,7 @@ Each check takes the value and its name, for the message.
 """
 
 import difflib
+import math
 import numbers
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
@@ -54,6 +55,13 @@ def positive(value: Any, name: str) -> float:
             "Use units in which it is nearer to 1."
         )
     return number
+
+
+def or_infinite(check: Check[float]) -> Check[float]:
+    """Lets positive infinity through as well."""
+    return lambda value, name: (
+        math.inf if isinstance(value, numbers.Real) and value == math.inf else check(value, name)
+    )
 
 
 def integer(low: int, high: int = 2**62) -> Check[int]:

@@ -13,6 +13,7 @@ from ._build import chosen_simd
 from ._checks import Array, Vector, suggestion
 from ._region import Region
 from ._setup import Setup
+from ._slip import SlipTable
 
 if TYPE_CHECKING:
     from ._actor import Actor
@@ -121,10 +122,16 @@ class Engine:
                 for species in self.setup.species.values():
                     species._place()
                 self._ready = True
+            if self.setup.needs_slip:
+                table = self.setup.slip_table(core.count(None))
+                if table != self.setup.slip:
+                    self.setup = self._make_setup(table)
+                    core.set_model(self.setup.model())
             core.update()
 
-    def _make_setup(self) -> Setup:
-        return Setup(Region(self.box_l, self.periodicity), self.time_step, self.mass, self.actors)
+    def _make_setup(self, slip: SlipTable | None = None) -> Setup:
+        region = Region(self.box_l, self.periodicity)
+        return Setup(region, self.time_step, self.mass, self.actors, slip)
 
     def _require_fit(self, setup: Setup) -> None:
         """Checks a new setup against the particles that are there."""

@@ -13,6 +13,7 @@ from ._checks import AXES, Array, Check, Vector
 MOST_CELLS = 2**22
 #: A period of stripes has this many cells, and a function this many per length scale.
 CELLS_PER_PERIOD, CELLS_PER_SCALE = 1200, 8
+Convert = Callable[[ArrayLike], Array]
 
 
 @dataclass(frozen=True, init=False)
@@ -34,15 +35,17 @@ class Stripes:
     def __init__(self, period: float, fraction: float, values: ArrayLike, axis: str = "x") -> None:
         if checks.non_negative(fraction, "fraction") > 1:
             raise ValueError(f"fraction must be at most 1, not {fraction}.")
+        first, second = checks.several(checks.or_infinite(checks.real), 2, values, "values")
         object.__setattr__(self, "period", checks.positive(period, "period"))
         object.__setattr__(self, "fraction", float(fraction))
-        object.__setattr__(self, "values", tuple(checks.several(checks.real, 2, values, "values")))
+        object.__setattr__(self, "values", (first, second))
         object.__setattr__(self, "axis", AXES[checks.axis(axis, "axis")])
 
-    def _cells(self, count: int) -> Array:
-        """The means over `count` equal cells of one period."""
-        second = np.clip(np.arange(1, count + 1) - (1 - self.fraction) * count, 0, 1)
-        return np.asarray(self.values[0] * (1 - second) + self.values[1] * second)
+    def _cells(self, count: int, convert: Convert = np.asarray) -> Array:
+        """The means of the converted values over `count` equal cells of one period."""
+        share = np.clip(np.arange(1, count + 1) - (1 - self.fraction) * count, 0, 1)
+        first, second = convert(self.values)
+        return np.asarray(first * (1 - share) + second * share)
 
 
 Pattern = float | Stripes | Array | Callable[[Any, Any], Any]
@@ -58,7 +61,9 @@ def _table(value: Any, name: str, check: Check[float]) -> Array:
         )
     check(table.min(), name)
     check(table.max(), name)
-    return checks.result(table.astype(np.float64))
+    table = table.astype(np.float64)
+    table.flags.writeable = False
+    return table
 
 
 def pattern(check: Check[float]) -> Check[Pattern]:
@@ -102,13 +107,15 @@ class _Function:
         return self._last[1]
 
 
-def tabulate(value: Pattern, box_l: Vector, normal: int, scale: float) -> Array:
-    """The pattern on a grid of equal cells over the face across the axis `normal`."""
+def tabulate(
+    value: Pattern, box_l: Vector, normal: int, scale: float, convert: Convert = np.asarray
+) -> Array:
+    """The converted pattern on a grid of equal cells over the face across the axis `normal`."""
     axes = [axis for axis in range(3) if axis != normal]
     if isinstance(value, _Function):
-        return value.table([box_l[axis] for axis in axes], scale)
+        return convert(value.table([box_l[axis] for axis in axes], scale))
     if not isinstance(value, Stripes):
-        return np.atleast_2d(np.asarray(value, dtype=np.float64))
+        return convert(np.atleast_2d(np.asarray(value, dtype=np.float64)))
     along = AXES.index(value.axis)
     if along == normal:
         raise ValueError(f"Stripes cannot alternate along {value.axis}, the wall's normal.")
@@ -119,5 +126,5 @@ def tabulate(value: Pattern, box_l: Vector, normal: int, scale: float) -> Array:
             f"The box's edge, {box_l[along]:g}, must be a whole number of periods, at most {most}. "
             f"Change the stripes' period, {value.period:g}."
         )
-    cells = np.tile(value._cells(CELLS_PER_PERIOD), periods)
+    cells = np.tile(value._cells(CELLS_PER_PERIOD, convert), periods)
     return cells[:, None] if along == axes[0] else cells[None]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from . import _core
 from ._checks import AXES, Vector
 from ._region import Region
+from ._slip import Fluid, SlipTable, table_for
 
 if TYPE_CHECKING:
     from ._actor import Actor
@@ -27,7 +28,12 @@ class Setup:
     """One consistent view of all parameters. Making it checks them, and changes nothing."""
 
     def __init__(
-        self, region: Region, time_step: float, mass: float, actors: Sequence[Actor]
+        self,
+        region: Region,
+        time_step: float,
+        mass: float,
+        actors: Sequence[Actor],
+        slip: SlipTable | None,
     ) -> None:
         self.region = region
         self.time_step = time_step
@@ -44,6 +50,9 @@ class Setup:
         self.mesh_spacing: Vector | None = None
         self.order = 3
         self.electrostatics: _core.PoissonSettings | None = None
+        #: A table may take minutes to measure, so it is looked up only when a run starts.
+        self.slip = slip
+        self.needs_slip = False
         self._actors = actors
         self._unique: set[type] = set()
         for actor in actors:
@@ -63,6 +72,18 @@ class Setup:
     def spacing(self) -> Vector:
         default = MESH_SPACING * self.cutoff
         return self.mesh_spacing or (default, default, default)
+
+    def slip_table(self, particles: int) -> SlipTable:
+        """The calibration of this fluid, with that many particles."""
+        fluid, units = Fluid.reduced(
+            density=particles / self.region.clear_volume(),
+            kT=self.kT,
+            gamma=self.gamma,
+            r_cut=self.cutoff,
+            mass=self.mass,
+            time_step=self.time_step,
+        )
+        return table_for(fluid, units)
 
     def model(self) -> _core.Model:
         model = _core.Model()

@@ -12,6 +12,8 @@ from ._thermostat import DPDThermostat
 from ._wall import Wall
 from .shapes import Plane
 
+STICKY = 5.26
+
 
 def _ion_counts(wall_total: float, cations: int | None, anions: int | None) -> tuple[int, int]:
     count = checks.optional(checks.integer(0))
@@ -28,7 +30,8 @@ def slit(
     *,
     density: float = 3.75,
     wall_charge: PatternLike = -0.05,
-    wall_friction: PatternLike = 5.26,
+    wall_friction: PatternLike | None = None,
+    slip_length: PatternLike | None = None,
     cations: int | None = None,
     anions: int | None = None,
     pseudo_per_ion: float = 10,
@@ -47,8 +50,9 @@ def slit(
         area: The edges along x and y [length].
         density: Fluid particles per volume [1 / length^3].
         wall_charge: The charge density of each wall [charge / length^2], or a pattern.
-        wall_friction: The friction of each wall [mass / time], or a pattern. The default gives
-            no slip.
+        wall_friction: The friction of each wall [mass / time], or a pattern. By default it is 5.26,
+            which gives no slip.
+        slip_length: The slip length of each wall [length], or a pattern, instead of the friction.
         cations: The number of real cations. By default, as many as make the slit neutral.
         anions: Likewise, of anions.
         pseudo_per_ion: Pseudo-ions for each real ion.
@@ -63,11 +67,13 @@ def slit(
     height = checks.positive(width, "width") + 2
     x, y = checks.several(checks.positive, 2, area, "area")
     charge = pattern(checks.real)(wall_charge, "wall_charge")
-    friction = pattern(checks.non_negative)(wall_friction, "wall_friction")
+    friction = checks.optional(pattern(checks.non_negative))(wall_friction, "wall_friction")
+    if friction is None and slip_length is None:
+        friction = STICKY
     system = System((x, y, height), (True, True, False), time_step, seed, threads)
     system.actors.add(DPDThermostat())
     for plane in (Plane((0, 0, 1), 0), Plane((0, 0, -1), -height)):
-        system.actors.add(Wall(plane, friction=friction, charge_density=charge))
+        system.actors.add(Wall(plane, friction, charge, slip_length=slip_length))
     cations, anions = _ion_counts(sum(system._engine.setup.wall_charges), cations, anions)
     system.actors.add(IonSpecies("cation", 1, cations, pseudo_per_ion=pseudo_per_ion))
     system.actors.add(IonSpecies("anion", -1, anions, pseudo_per_ion=pseudo_per_ion))

@@ -16,18 +16,24 @@ class Estimate:
         mean: The average: a float, or an array with the bins along its first axis.
         error: Its standard error, of the same shape. It allows for correlation in time.
         samples: The number of samples taken.
-        edges: The edges of the bins [length], or None if the observable has no bins.
+        edges: The edges of the bins [length]: an array, a pair of them for a map, or None.
     """
 
     mean: Any
     error: Any
     samples: int
-    edges: Array | None = None
+    edges: Any = None
 
     @property
-    def centers(self) -> Array | None:
-        """The centres of the bins [length], or None if the observable has no bins."""
-        return None if self.edges is None else (self.edges[:-1] + self.edges[1:]) / 2
+    def centers(self) -> Any:
+        """The centres of the bins [length], in the same form as ``edges``."""
+        if isinstance(self.edges, tuple):
+            return tuple(map(centres, self.edges))
+        return None if self.edges is None else centres(self.edges)
+
+
+def centres(edges: Array) -> Array:
+    return (edges[:-1] + edges[1:]) / 2
 
 
 def ratio(numerator: Array, denominator: Array) -> Array:

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks as checks
@@ -27,16 +28,20 @@ class Wall(Actor):
     ``epsilon [4 (sigma/d)^12 - 4 (sigma/d)^6 + 1]``, which ends at ``d = 2^(1/6) sigma``. Fluid
     particles also feel ``-friction (1 - d / friction_range) (v - velocity)``, and its noise.
 
-    The friction and the charge may vary over the wall. Instead of a number, give ``Stripes``; a 2D
-    array, whose equal cells cover the wall; or a function of the two coordinates along the wall,
-    such as (x, y). A function is sampled 8 times per sigma, and at most 2,048 times along an edge.
+    The friction, slip length and charge may vary over the wall. Instead of a number, give
+    ``Stripes``; a 2D array, whose equal cells cover the wall; or a function of the two coordinates
+    along the wall, such as (x, y). A function is sampled 8 times per sigma, and at most 2,048
+    times along an edge.
 
     Args:
         shape: Where the wall is.
         friction: The friction at the plane [mass / time]. With the default fluid, 5.26 gives no
-            slip, and 0 gives perfect slip.
+            slip, and 0, the default, gives perfect slip. Setting it unsets ``slip_length``.
         charge_density: The surface charge [charge / length^2]. It acts through ``Electrostatics``.
         velocity: The velocity at which the wall slides in its own plane [length / time].
+        slip_length: The slip length [length], from 0 to ``math.inf``, to use instead of the
+            friction. It counts from 1.05 sigma in front of the plane. For any fluid but the
+            default, the first run starts by measuring a calibration, which takes minutes.
         sigma: The repulsion's length [length]. By default it is the thermostat's cutoff.
         epsilon: The repulsion's energy [energy]. By default it is kT, or 1 if kT is 0.
         friction_range: The depth of the friction layer [length]. By default it is ``2 sigma``.
@@ -46,6 +51,7 @@ class Wall(Actor):
     friction = Parameter(pattern(checks.non_negative))
     charge_density = Parameter(pattern(checks.real))
     velocity = Parameter(checks.vector)
+    slip_length = Parameter(checks.optional(pattern(checks.or_infinite(checks.non_negative))))
     sigma = Parameter(checks.optional(checks.positive))
     epsilon = Parameter(checks.optional(checks.positive))
     friction_range = Parameter(checks.optional(checks.positive))
@@ -53,21 +59,30 @@ class Wall(Actor):
     def __init__(
         self,
         shape: Plane,
-        friction: PatternLike = 0.0,
+        friction: PatternLike | None = None,
         charge_density: PatternLike = 0.0,
         velocity: ArrayLike = (0.0, 0.0, 0.0),
         *,
+        slip_length: PatternLike | None = None,
         sigma: float | None = None,
         epsilon: float | None = None,
         friction_range: float | None = None,
     ) -> None:
+        if friction is not None and slip_length is not None:
+            raise ValueError("Give a wall either friction or slip_length, not both.")
         self.shape = shape
-        self.friction = friction
+        self.friction = 0.0 if friction is None else friction
+        self.slip_length = slip_length
         self.charge_density = charge_density
         self.velocity = velocity
         self.sigma = sigma
         self.epsilon = epsilon
         self.friction_range = friction_range
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, value)
+        if name == "friction":
+            self.slip_length = None
 
     def _placement(self) -> tuple[int, int, float]:
         """The axis, the direction of the normal, and the plane's coordinate."""
@@ -79,6 +94,30 @@ class Wall(Actor):
         """Sigma and the depth of the friction layer."""
         sigma = self.sigma or setup.cutoff
         return sigma, self.friction_range or 2 * sigma
+
+    def _require_calibrated_shape(self, setup: Setup) -> None:
+        shape = (*self._lengths(setup), self.epsilon or setup.kT)
+        if not np.allclose(shape, (setup.cutoff, 2 * setup.cutoff, setup.kT), rtol=1e-9, atol=0):
+            raise ValueError(
+                "Slip is calibrated only for walls with the default sigma, epsilon and "
+                "friction_range. Leave those out, or give the wall a friction."
+            )
+
+    def _friction_table(self, setup: Setup, axis: int, sigma: float) -> checks.Array:
+        box_l = setup.region.box_l
+        if self.slip_length is None:
+            return tabulate(self.friction, box_l, axis, sigma)
+        setup.needs_slip = True
+        convert = setup.slip.friction if setup.slip else np.zeros_like
+        return tabulate(self.slip_length, box_l, axis, sigma, convert)
+
+    def _charge_table(self, setup: Setup) -> checks.Array:
+        axis, sigma = self._placement()[0], self._lengths(setup)[0]
+        return tabulate(self.charge_density, setup.region.box_l, axis, sigma)
+
+    def _require_ready(self, setup: Setup) -> None:
+        if self.slip_length is not None:
+            self._require_calibrated_shape(setup)
 
     def _contribute(self, setup: Setup) -> None:
         axis, side, position = self._placement()
@@ -106,8 +145,8 @@ class Wall(Actor):
         position = min(max(position, 0.0), length)
         sigma, friction_range = self._lengths(setup)
         region.faces[axis, side] = Face(position, sigma)
-        friction = tabulate(self.friction, region.box_l, axis, sigma)
-        charge = tabulate(self.charge_density, region.box_l, axis, sigma)
+        friction = self._friction_table(setup, axis, sigma)
+        charge = self._charge_table(setup)
         area = math.prod(region.box_l) / length
         # Each sign apart, so that neutrality is judged against all the charge that there is.
         setup.wall_charges += [area * charge.clip(min=0).mean(), area * charge.clip(max=0).mean()]

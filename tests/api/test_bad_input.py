@@ -171,7 +171,17 @@ PARAMETERS = [
     (k, name)
     for k, actor in enumerate(small_slit().actors)
     for name in actor.get_params()
-    if name not in ("name", "count", "pseudo_per_ion", "mesh_spacing", "gap", "smearing", "r_cut")
+    if name
+    not in (
+        "name",
+        "slip_length",
+        "count",
+        "pseudo_per_ion",
+        "mesh_spacing",
+        "gap",
+        "smearing",
+        "r_cut",
+    )
 ]
 
 

@@ -110,3 +110,38 @@ def test_timings_cover_each_phase(system):
     system.measure({"kT": observables.Temperature()}, 10)
     assert all(seconds > 0 for seconds in system.timings(reset=True).values())
     assert not any(system.timings().values())
+
+
+@pytest.mark.parametrize("axes", ["xz", "zy"])
+def test_maps_equal_numpy_histograms(system, axes):
+    columns, everyone = ["xyz".index(axis) for axis in axes], system.part.all()
+    span = [(0, system.box_l[k]) for k in columns]
+
+    def histogram(pos, weights=None):
+        return np.histogramdd(pos[:, columns], (4, 7), span, weights=weights)[0]
+
+    cations, anions = (histogram(system.species[name].pos_folded) for name in ("cation", "anion"))
+    charge = observables.ChargeMap(axes, (4, 7))
+    assert charge.calculate(system) == pytest.approx(0.1 * (cations - anions) * 28 / 180)
+    flow = observables.VelocityMap(axes, (4, 7))
+    counts = np.maximum(histogram(everyone.pos_folded), 1)
+    expected = histogram(everyone.pos_folded, everyone.v[:, 2]) / counts
+    assert flow.calculate(system)[..., 2] == pytest.approx(expected)
+    result = system.measure({"flow": flow, "charge": charge}, 100)
+    assert (result["flow"].error.shape, result["charge"].error.shape) == ((4, 7, 3), (4, 7))
+    assert result["charge"].centers[1][0] == pytest.approx(span[1][1] / 14)
+
+
+def test_the_potentials_slope_is_the_mean_field_on_test_ions(system):
+    system.actors[0].kT = 1.5
+    solver = system.actors.of_type(cd.Electrostatics)[0]
+    solver.mesh_spacing, solver.cao = 0.4, 5
+    probes = system.actors.add(cd.IonSpecies("probe", 0, 57 * 100))
+    grid = np.indices((57, 10, 10)).reshape(3, -1).T
+    probes.pos = grid[:, ::-1] * (0.5, 0.6, 0.1) + (0, 0, 0.2)
+    field = probes.field[:, 2].reshape(57, 100).mean(axis=1)
+    potential = observables.PotentialProfile(60).calculate(system)
+    np.testing.assert_allclose(
+        -np.diff(potential[1:-1]) / 0.1, field, atol=0.005 * np.abs(field).max()
+    )
+    assert potential[29] + potential[30] == pytest.approx(0, abs=0.002)

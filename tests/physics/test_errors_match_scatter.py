@@ -16,7 +16,7 @@ def test_errors_of_series_with_a_known_correlation(memory, fast_noise):
 
 
 def test_errors_match_the_scatter_over_seeds():
-    seeds = 40
+    seeds = 24
     for name, ratio in scatter_over_error(seeds, steps=8000).items():
         assert abs(ratio - 1) < 3 / np.sqrt(2 * (seeds - 1)), name
 

@@ -41,7 +41,7 @@ def test_pair_noise_has_the_right_variance_and_no_memory(simd):
     assert_within(xi[:3].prod(axis=0).mean(), 0, error)
 
 
-def test_temperature_is_within_one_and_a_half_percent(simd):
+def test_temperature_is_within_one_and_a_half_percent():
     system = bulk()
     system.integrator.run(200)
     kT = system.measure({"kT": cd.observables.Temperature()}, 15_000)["kT"]
@@ -115,6 +115,6 @@ def test_wall_friction_alone_brings_the_fluid_to_kT(simd):
 
 
 def test_poiseuille_flow_gives_the_papers_viscosity():
-    (viscosity, error), _ = flows.poiseuille(5.26, 100_000, area=(5, 5))
+    (viscosity, error), _ = flows.poiseuille({"wall_friction": 5.26}, 100_000, area=(5, 5))
     assert error < 0.07
     assert_within(viscosity, slits.PAPER_VISCOSITY[0], np.hypot(error, slits.PAPER_VISCOSITY[1]), 3)

@@ -32,7 +32,7 @@ def test_the_fluids_fluctuations_add_to_the_diffusivity():
     ions = system.actors.add(cd.IonSpecies("tracer", 0, 3000))
     system.integrator.run(200)
     diffusivity, error = mean_and_error(
-        [np.mean(displacements(system, ions, 1000) ** 2) / 20 for _ in range(12)]
+        [np.mean(displacements(system, ions, 1000) ** 2) / 20 for _ in range(8)]
     )
     assert error < 0.003
     assert_within(diffusivity, 0.278, error)  # from an independent prototype

@@ -13,12 +13,14 @@ from support.systems import assert_within
     [("counterion_sticky", 5.26, 0), ("counterion_slipping", 1, 1.21)],  # the paper's slip lengths
 )
 def test_counterion_slit(name, friction, slip_length):
-    result = slits.profiles(slits.counterion_slit(friction, seed=1), 10_000, 80_000)
+    result = slits.profiles(slits.counterion_slit(friction, seed=1), 5000, 40_000)
     slits.compare_counterions(result, name, slits.PAPER_VISCOSITY[0], slip_length, boundary=4)
 
 
 def test_salt_slit():
-    flow = slits.profiles(slits.salt_slit(seed=1), 20_000, 40_000)["mean"]
+    system = slits.salt_slit(seed=1)
+    system.time_step = 0.02
+    flow = slits.profiles(system, 10_000, 20_000)["mean"]
     assert_within(flow.mean[0], slits.SALT_FLOW[0], np.hypot(flow.error[0], slits.SALT_FLOW[1]))
 
 

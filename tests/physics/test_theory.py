@@ -4,8 +4,9 @@ import pytest
 import condiff as cd
 from condiff.theory import solve_slit
 from condiff.theory._poisson_boltzmann import PoissonBoltzmann, green
-from support import stripes
+from support import slits, stripes
 from support.stripes import DEBYE, salt
+from support.systems import assert_within, bulk
 
 
 @pytest.mark.parametrize(("wall_charge", "valence", "slip"), [(-0.05, 1, 0), (0.3, -2, 2.5)])
@@ -81,3 +82,41 @@ def test_bad_input(options, message):
         solve_slit(
             **{"width": 4, "ions": [(1, 0.05)], "wall_charge": -0.1, "viscosity": 1} | options
         )
+
+
+def test_theory_of_the_salt_slit_gives_the_models_flow_and_the_explicit_ions():
+    system = slits.salt_slit(seed=1)
+    assert_within(cd.theory.solve(system).mean_velocity[0], *slits.SALT_FLOW, relative=0.05)
+    explicit = slits.table("salt_slit")
+    points = cd.theory.solve(system, smeared=False)
+    inner = np.abs(explicit["z"]) < 7
+    anions = np.interp(explicit["z"], points.z, points.densities[0])
+    error = explicit["anion_error"][inner]
+    assert_within(anions[inner], explicit["anion"][inner], error, relative=0.1)
+
+
+def test_theory_of_a_system_with_point_counterions_is_the_closed_form():
+    ours = cd.theory.solve(cd.slit(slip_length=2.65, field=(0, 2, 0)), smeared=False)
+    exact = cd.theory.CounterionSlit(8, -0.05)
+    viscosity, error = slits.PAPER_VISCOSITY
+    flow = exact.velocity(0, field=2, viscosity=viscosity, slip_length=2.65, boundary=3.95)
+    assert_within(ours.velocity[:, 1].max(), flow, flow * error / viscosity, sigmas=3)
+
+
+def test_spreading_keeps_the_total_force():
+    options = {"viscosity": 1, "slip_length": 1e7, "charge_depth": 1}
+    ours = solve_slit(6, [(1, 0.1)], -0.3, mesh_spacing=(1, 1, 0.8), **options)
+    assert ours.mean_velocity[0] == pytest.approx(0.3e7, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("make", "kind", "message"),
+    [
+        (bulk, ValueError, "needs Electrostatics"),
+        (lambda: cd.slit(wall_charge=[[-0.1, 0]]), TypeError, "a number, or Stripes"),
+        (lambda: cd.slit(wall_charge=0), ValueError, "at least one charged"),
+    ],
+)
+def test_systems_beyond_the_theory(make, kind, message):
+    with pytest.raises(kind, match=message):
+        cd.theory.solve(make())

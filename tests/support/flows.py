@@ -9,6 +9,8 @@ from support.systems import mean_and_error
 
 WIDTH, BINS, PARTS = 8, 40, 10
 FORCE, WALL_SPEED = 0.04, 1.0
+#: Where the slip lengths that users ask for count from.
+BOUNDARY = WIDTH / 2 + 1 - 1.05
 
 
 class Calibration(NamedTuple):
@@ -39,13 +41,18 @@ def _profiles(system, steps):
         yield z[inside], result["flow"].mean[inside, 0], result["density"].mean[inside].mean()
 
 
-def _neutral_slit(friction, area, seed):
-    return cd.slit(WIDTH, area, wall_charge=0, wall_friction=friction, seed=seed)
+def _neutral_slit(options, area, seed):
+    """`options` are those of cd.slit, and perhaps the thermostat's gamma."""
+    options = dict(options)
+    gamma = options.pop("gamma", 5)
+    system = cd.slit(WIDTH, area, wall_charge=0, seed=seed, **options)
+    system.actors.of_type(cd.DPDThermostat)[0].gamma = gamma
+    return system
 
 
-def poiseuille(friction, steps, area=(10, 10), seed=11):
+def poiseuille(options, steps, area=(10, 10), seed=11):
     """The viscosity, and where the parabola reaches zero."""
-    system = _neutral_slit(friction, area, seed)
+    system = _neutral_slit(options, area, seed)
     system.actors.add(cd.BodyForce((FORCE, 0, 0)))
     fits = []
     for z, velocity, density in _profiles(system, steps):
@@ -54,15 +61,15 @@ def poiseuille(friction, steps, area=(10, 10), seed=11):
     return tuple(zip(*mean_and_error(fits), strict=True))
 
 
-def couette(friction, steps, area=(10, 10), seed=12):
+def couette(options, steps, area=(10, 10), seed=12):
     """Where the straight profile reaches the wall's velocity."""
-    system = _neutral_slit(friction, area, seed)
+    system = _neutral_slit(options, area, seed)
+    # With slip, faster walls keep the shear well above the noise.
+    speed = WALL_SPEED * (1 + options.get("slip_length", 0) / 4)
     for wall, side in zip(system.actors.of_type(cd.Wall), (-1, 1), strict=True):
-        wall.velocity = (side * WALL_SPEED, 0, 0)
-    return mean_and_error(
-        [WALL_SPEED / np.polyfit(z, v, 1)[0] for z, v, _ in _profiles(system, steps)]
-    )
+        wall.velocity = (side * speed, 0, 0)
+    return mean_and_error([speed / np.polyfit(z, v, 1)[0] for z, v, _ in _profiles(system, steps)])
 
 
-def calibrate(friction, steps):
-    return Calibration(*poiseuille(friction, steps), couette(friction, steps // 2))
+def calibrate(options, steps):
+    return Calibration(*poiseuille(options, steps), couette(options, steps // 2))

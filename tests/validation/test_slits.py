@@ -11,7 +11,7 @@ from support.systems import assert_within
     ("name", "friction"), [("counterion_sticky", 5.26), ("counterion_slipping", 1)]
 )
 def test_counterion_slit(name, friction):
-    calibration = flows.calibrate(friction, 300_000)
+    calibration = flows.calibrate({"wall_friction": friction}, 300_000)
     viscosity, error = calibration.viscosity
     slip_length, boundary = calibration.slip_and_boundary()
     print(f"\n{name}: {calibration}, slip {slip_length:.3f}, boundary {boundary:.3f}")

@@ -2,5 +2,6 @@
 
 from ._continuum import Solution, solve_slit
 from ._counterions import CounterionSlit
+from ._of_system import solve
 
-__all__ = ["CounterionSlit", "Solution", "solve_slit"]
+__all__ = ["CounterionSlit", "Solution", "solve", "solve_slit"]

@@ -90,6 +90,8 @@ def solve_slit(
     charge_depth: float = 0.0,
     boundary: float | None = None,
     field_in_walls: bool = True,
+    mesh_spacing: ArrayLike | None = None,
+    cao: int = 3,
 ) -> Solution:
     """Solve the nonlinear Poisson-Boltzmann and the Stokes equations between two hard walls.
 
@@ -114,10 +116,14 @@ def solve_slit(
         field_in_walls: Whether the walls have the fluid's permittivity, as in the simulation. If
             not, they have none, which is the usual assumption in the literature. It matters only
             for striped charge, and needs point charges on the walls' surfaces.
+        mesh_spacing: The three spacings of a mesh that spreads the ions' force over the fluid
+            [length], with nodes on the lower wall's charge. By default the force is not spread.
+        cao: The order of that mesh's assignment function.
     """
     from scipy import fft
 
     from ._poisson_boltzmann import PoissonBoltzmann
+    from ._spreading import spread
     from ._stokes import mean_profile
 
     width, species = checks.positive(width, "width"), _species(ions)
@@ -131,6 +137,8 @@ def solve_slit(
     mirrors = not checks.flag(field_in_walls, "field_in_walls")
     if mirrors and (smearing or charge_depth):
         raise ValueError("With field_in_walls=False, set smearing and charge_depth to 0.")
+    mesh = checks.optional(checks.triple(checks.positive))(mesh_spacing, "mesh_spacing")
+    order = checks.integer(1, 7)(cao, "cao")
     applied = np.array(checks.vector(field, "field"))
     if applied[2]:
         raise ValueError("The field must lie along the walls. Set its z component to 0.")
@@ -153,6 +161,8 @@ def solve_slit(
     densities = equation.densities(potential)
 
     force, slip = equation.charge(densities) / viscosity, _sample(slips, nx)
+    if mesh and mesh[2] > z[1] - z[0]:  # a finer mesh spreads less than the cells do
+        force = spread(force, k, z + plane, mesh[checks.AXES.index(axis)], mesh[2], order)
     flows = [mean_profile(force, z, half, slip, period, across=a == axis) for a in "xy"]
     per_field = np.column_stack([*flows, np.zeros_like(z)])
     mobility, profile = np.diag(per_field.mean(axis=0)), potential.mean(axis=0)

@@ -51,16 +51,19 @@ class PoissonBoltzmann:
     ) -> None:
         self._valence, self._mean = np.array(ions, dtype=float).T[..., None, None]
         count, dz = len(z), z[1] - z[0]
-        self._z, self._mirrors = z, mirrors
-        self._green = lambda z: (
-            bjerrum * (mirrored_green(k, z, count * dz) if mirrors else green(k, z, smearing))
-        )
+        self._k, self._z, self._width = k, z, count * dz
+        self._bjerrum, self._smearing, self._mirrors = bjerrum, smearing, mirrors
         lags = dz * fft.fftfreq(2 * count, 1 / (2 * count))
         self._kernel = dz * fft.fft(self._green(lags), axis=1)
         k2 = k[:, None] ** 2 + (np.pi * np.arange(count) / (count * dz)) ** 2
         k2[0, 0] = k2[0, 1]
         screening = 4 * np.pi * bjerrum * np.sum(self._valence**2 * self._mean)
         self._debye_hueckel = 1 / (1 + screening * np.exp(-k2 * smearing**2) / k2)
+
+    def _green(self, z: Array) -> Array:
+        if self._mirrors:
+            return self._bjerrum * mirrored_green(self._k, z, self._width)
+        return self._bjerrum * green(self._k, z, self._smearing)
 
     def sheet_potential(self, charge: Array, position: float) -> Array:
         modes = fft.rfft(charge)[:, None] * self._green(self._z - position)

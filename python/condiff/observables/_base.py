@@ -1,0 +1,71 @@
+"""The base of all observables."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _checks as checks
+from .. import _core
+from .._checks import Array
+from .._engine import Engine
+from .._ions import IonSpecies
+from .._statistics import Estimate, mean_and_error, ratio
+
+if TYPE_CHECKING:
+    from .._system import System
+
+bin_count = checks.integer(1, 100_000)
+
+
+def species_name(species: str | IonSpecies | None) -> str | None:
+    if isinstance(species, IonSpecies):
+        return species.name
+    return checks.optional(checks.label)(species, "species")
+
+
+def known(engine: Engine, name: str | None) -> str | None:
+    return name if name is None else engine.species(name).name
+
+
+def core_bins(edges: Array) -> _core.Bins:
+    return _core.Bins(len(edges) - 1, edges[0], edges[-1])
+
+
+class Observable(ABC):
+    """The base of all observables. One can serve any number of systems."""
+
+    def calculate(self, system: System) -> Any:
+        """Return the value at this instant: a float, or an array."""
+        return self._value(system._engine)
+
+    @abstractmethod
+    def _probe(self, engine: Engine) -> _core.Probe:
+        """What the core is to sum."""
+
+    @abstractmethod
+    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+        """A numerator and a denominator for each block, given its sums and number of samples."""
+
+    def _edges(self, engine: Engine) -> Any:
+        return None
+
+    def _value(self, engine: Engine) -> Any:
+        with engine as core:
+            engine.prepare()
+            sampler = _core.Sampler([self._probe(engine)], 1)
+            sampler.sample(core)
+            block = sampler.blocks()
+            return ratio(*self._terms(engine, block[:, 1:], block[:, 0]))[0]
+
+    def _estimate(self, engine: Engine, sums: Array, samples: Array) -> Estimate:
+        mean, error = mean_and_error(*self._terms(engine, sums, samples))
+        error = np.maximum(error, self._least_error(engine, sums))
+        if mean.ndim == 0:
+            return Estimate(float(mean), float(error), int(samples.sum()))
+        return Estimate(mean, error, int(samples.sum()), self._edges(engine))
+
+    def _least_error(self, engine: Engine, sums: Array) -> Array | float:
+        return 0.0

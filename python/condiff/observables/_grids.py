@@ -1,0 +1,178 @@
+"""Observables in slices of the box (profiles), or in columns (maps)."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .. import _checks as checks
+from .. import _core
+from .._checks import Array
+from .._engine import Engine
+from .._ions import IonSpecies
+from .._statistics import ratio
+from ._base import Observable, bin_count, core_bins, known, species_name
+
+MOST_CELLS = 100_000
+
+
+class Slices:
+    """Equal bins along one axis."""
+
+    def __init__(self, axis: str | int, bins: int, span: tuple[float, float] | None = None) -> None:
+        self.axis = checks.axis(axis, "axis")
+        self.count = bin_count(bins, "bins")
+        self._span = None if span is None else checks.several(checks.real, 2, span, "range")
+        if self._span and not self._span[1] - self._span[0] >= checks.SMALLEST:
+            raise ValueError(f"range must be (low, high), with low < high, not {span}.")
+
+    def edges(self, engine: Engine) -> Array:
+        length = engine.box_l[self.axis]
+        low, high = self._span or (0, length)
+        if low < 0 or high > length * (1 + 1e-12):
+            raise ValueError(f"range must lie in the box, from 0 to {length:g}, not {self._span}.")
+        return np.linspace(low, high, self.count + 1)
+
+
+def _columns(axes: str, bins: tuple[int, int]) -> list[Slices]:
+    if len(checks.label(axes, "axes")) != 2 or axes[0] == axes[1]:
+        raise ValueError(f"axes must name two different axes, such as 'xz', not {axes!r}.")
+    counts = checks.several(bin_count, 2, bins, "bins")
+    if math.prod(counts) > MOST_CELLS:
+        raise ValueError(f"A map may have {MOST_CELLS} cells, not {math.prod(counts)}.")
+    return [Slices(axis, count) for axis, count in zip(axes, counts, strict=True)]
+
+
+def charges(engine: Engine) -> list[tuple[str | None, float]]:
+    """Each species, with the charge of one pseudo-ion."""
+    return [(name, s.valence * s.weight) for name, s in sorted(engine.setup.species.items())]
+
+
+class _Grid(Observable):
+    def __init__(self, slices: list[Slices], species: str | IonSpecies | None = None) -> None:
+        self._slices = slices
+        self._shape = [each.count for each in slices]
+        self._species = species_name(species)
+
+    def _edges(self, engine: Engine) -> Any:
+        edges = tuple(each.edges(engine) for each in self._slices)
+        return edges if len(edges) > 1 else edges[0]
+
+    def _axes(self, engine: Engine) -> list[tuple[int, _core.Bins]]:
+        return [(each.axis, core_bins(each.edges(engine))) for each in self._slices]
+
+
+class _Density(_Grid):
+    def _groups(self, engine: Engine) -> list[tuple[str | None, float]]:
+        name = self._species
+        return [(name, 1.0 if name is None else engine.species(name).weight)]
+
+    def _probe(self, engine: Engine) -> _core.Probe:
+        return _core.grid_probe(self._groups(engine), self._axes(engine), False)
+
+    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+        cell = list(engine.box_l)
+        for each in self._slices:
+            cell[each.axis] = np.diff(each.edges(engine))[0]
+        volumes = np.broadcast_to(math.prod(cell) * samples[:, None], sums.shape)
+        return sums.reshape(-1, *self._shape), volumes.reshape(-1, *self._shape)
+
+
+class _Velocity(_Grid):
+    def _probe(self, engine: Engine) -> _core.Probe:
+        return _core.grid_probe([(known(engine, self._species), 1.0)], self._axes(engine), True)
+
+    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+        sums = sums.reshape(-1, *self._shape, 4)
+        return sums[..., 1:], sums[..., :1]
+
+    def _least_error(self, engine: Engine, sums: Array) -> Array | float:
+        # A rarely visited cell shows too little scatter, but thermal motion sets a floor.
+        visits = sums[:, ::4].reshape(-1, *self._shape, 1)
+        rare = np.count_nonzero(visits, axis=0) < min(8, len(visits))
+        return np.sqrt(ratio(rare * engine.setup.kT / engine.mass, visits.sum(axis=0)))
+
+
+class DensityProfile(_Density):
+    """The number of fluid particles or real ions per volume [1 / length^3], in slices of the box.
+
+    Args:
+        species: An ion species or its name, or None for the fluid.
+        axis: ``"x"``, ``"y"`` or ``"z"``.
+        bins: The number of slices.
+        range: Where the slices start and end [length]. By default they span the box.
+    """
+
+    def __init__(
+        self,
+        species: str | IonSpecies | None = None,
+        axis: str | int = "z",
+        bins: int = 40,
+        *,
+        range: tuple[float, float] | None = None,
+    ) -> None:
+        super().__init__([Slices(axis, bins, range)], species)
+
+
+class VelocityProfile(_Velocity):
+    """The mean velocity [length / time] in slices of the box, with shape (bins, 3).
+
+    A slice that no particle entered, such as one inside a wall, has mean 0 and error 0.
+
+    Args:
+        axis: ``"x"``, ``"y"`` or ``"z"``.
+        bins: The number of slices.
+        species: An ion species or its name, or None for the fluid.
+        range: Where the slices start and end [length]. By default they span the box.
+    """
+
+    def __init__(
+        self,
+        axis: str | int = "z",
+        bins: int = 40,
+        *,
+        species: str | IonSpecies | None = None,
+        range: tuple[float, float] | None = None,
+    ) -> None:
+        super().__init__([Slices(axis, bins, range)], species)
+
+
+class ChargeMap(_Density):
+    """The ions' net charge per volume [charge / length^3] over two axes, averaged along the third.
+
+    It counts the ions' centres, not their clouds. The result's ``centers`` are a pair of arrays.
+
+    Args:
+        axes: Two of x, y and z, such as ``"xz"``.
+        bins: The number of cells along each.
+    """
+
+    def __init__(self, axes: str = "xz", bins: tuple[int, int] = (40, 40)) -> None:
+        super().__init__(_columns(axes, bins))
+
+    def _groups(self, engine: Engine) -> list[tuple[str | None, float]]:
+        return charges(engine)
+
+
+class VelocityMap(_Velocity):
+    """The mean velocity [length / time] over two axes, with shape (*bins, 3).
+
+    A cell that no particle entered has mean 0 and error 0. The result's ``centers`` are a pair of
+    arrays.
+
+    Args:
+        axes: Two of x, y and z, such as ``"xz"``.
+        bins: The number of cells along each.
+        species: An ion species or its name, or None for the fluid.
+    """
+
+    def __init__(
+        self,
+        axes: str = "xz",
+        bins: tuple[int, int] = (40, 40),
+        *,
+        species: str | IonSpecies | None = None,
+    ) -> None:
+        super().__init__(_columns(axes, bins), species)

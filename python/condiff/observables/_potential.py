@@ -1,0 +1,65 @@
+"""The electric potential across a slit."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .. import _checks as checks
+from .. import _core
+from .._checks import Array
+from .._electrostatics import Electrostatics
+from .._engine import Engine
+from .._statistics import centres
+from .._wall import Wall
+from ._base import Observable, core_bins
+from ._grids import Slices, charges
+
+#: The ions' charge is binned this many times per smearing length, up to a limit.
+PER_SMEARING, MOST_SLICES = 25, 5000
+
+
+class PotentialProfile(Observable):
+    """The potential [energy / charge] that a test ion would feel, averaged along the walls.
+
+    The test ion is smeared like any other, and disturbs nothing. The potential is 0 in the middle
+    of the box, and leaves out the applied field. It needs a slit with ``Electrostatics``.
+
+    Args:
+        bins: The number of slices across the slit, at most 2,000. The values are at their centres.
+    """
+
+    def __init__(self, bins: int = 40) -> None:
+        self._bins = checks.integer(1, 2000)(bins, "bins")
+
+    def _setting(self, engine: Engine) -> tuple[Electrostatics, Slices]:
+        solvers = [actor for actor in engine.actors if isinstance(actor, Electrostatics)]
+        if not solvers or not engine.setup.region.open_axes:
+            raise ValueError("A PotentialProfile needs a slit with Electrostatics.")
+        (axis,) = engine.setup.region.open_axes
+        fine = PER_SMEARING * engine.box_l[axis] / solvers[0]._smearing(engine.setup)
+        return solvers[0], Slices(axis, min(math.ceil(fine), MOST_SLICES))
+
+    def _edges(self, engine: Engine) -> Array:
+        return Slices(self._setting(engine)[1].axis, self._bins).edges(engine)
+
+    def _probe(self, engine: Engine) -> _core.Probe:
+        _, fine = self._setting(engine)
+        return _core.grid_probe(
+            charges(engine), [(fine.axis, core_bins(fine.edges(engine)))], False
+        )
+
+    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+        from ..theory._poisson_boltzmann import green
+
+        setup, (solver, fine) = engine.setup, self._setting(engine)
+        length = engine.box_l[fine.axis]
+        walls = [actor for actor in engine.actors if isinstance(actor, Wall)]
+        sources = np.r_[centres(fine.edges(engine)), [wall._placement()[2] for wall in walls]]
+        on_walls = [wall._charge_table(setup).mean() for wall in walls]
+        sheets = np.hstack([sums * length / math.prod(engine.box_l), np.outer(samples, on_walls)])
+        distances = sources[:, None] - np.r_[centres(self._edges(engine)), length / 2]
+        kernel = green(np.zeros(1), distances.ravel(), solver._smearing(setup))
+        potential = setup.kT * solver.bjerrum_length * sheets @ kernel.reshape(distances.shape)
+        return potential[:, :-1] - potential[:, -1:], samples[:, None]

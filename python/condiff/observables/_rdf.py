@@ -1,0 +1,68 @@
+"""The radial distribution function."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import _checks as checks
+from .. import _core
+from .._checks import Array
+from .._engine import Engine
+from .._ions import IonSpecies
+from ._base import Observable, bin_count, core_bins, known, species_name
+
+
+class RDF(Observable):
+    """The radial distribution function between two groups, which is 1 if they are uncorrelated.
+
+    In a slit it is relative to points spread evenly between the walls.
+
+    Args:
+        species_a: An ion species or its name, or None for the fluid.
+        species_b: Likewise. For a species with itself, name it twice.
+        bins: The number of shells.
+        r_min: The least distance [length].
+        r_max: The greatest distance [length], at most half of the box. By default it is three
+            cutoffs, if they fit. The cost grows with its cube.
+    """
+
+    def __init__(
+        self,
+        species_a: str | IonSpecies | None = None,
+        species_b: str | IonSpecies | None = None,
+        *,
+        bins: int = 30,
+        r_min: float = 0.0,
+        r_max: float | None = None,
+    ) -> None:
+        self._groups = species_name(species_a), species_name(species_b)
+        self._bins = bin_count(bins, "bins")
+        self._r_min = checks.non_negative(r_min, "r_min")
+        self._r_max = checks.optional(checks.positive)(r_max, "r_max")
+
+    def _edges(self, engine: Engine) -> Array:
+        low, high = engine.setup.region.clear_bounds()
+        limit = float(np.min((high - low) / np.where(engine.periodicity, 2, 1)))
+        r_max = self._r_max or min(3 * engine.setup.cutoff, limit)
+        if not self._r_min + checks.SMALLEST <= r_max <= limit * (1 + 1e-12):
+            raise ValueError(
+                f"r_max must be above r_min, and at most {limit:g} in this box, not {r_max:g}."
+            )
+        return np.linspace(self._r_min, r_max, self._bins + 1)
+
+    def _probe(self, engine: Engine) -> _core.Probe:
+        if len(engine.setup.region.open_axes) > 1:
+            raise ValueError("An RDF needs two or three periodic axes.")
+        first, second = (known(engine, name) for name in self._groups)
+        return _core.distance_probe(first, second, core_bins(self._edges(engine)))
+
+    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+        region, r = engine.setup.region, self._edges(engine)
+        low, high = region.clear_bounds()
+        ball = 4 / 3 * np.pi * r**3
+        for axis in region.open_axes:  # the share of a ball that stays between the walls
+            ball *= 1 - 3 * r / (8 * (high - low)[axis])
+        first, second = self._groups
+        with engine as core:
+            pairs = core.count(first) * (core.count(second) - (first == second))
+        return sums, np.outer(samples, pairs * np.diff(ball) / region.clear_volume())

@@ -1,0 +1,79 @@
+"""Reads the continuum problem off a System."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._checks import LARGEST
+from .._electrostatics import Electrostatics
+from .._patterns import Stripes
+from .._slip import BOUNDARY, HARD_WALL, SlipTable
+from .._system import System
+from .._wall import Wall
+from ._continuum import Solution, solve_slit
+
+
+def _slip_length(wall: Wall, table: SlipTable) -> Any:
+    given = wall.friction if wall.slip_length is None else wall.slip_length
+
+    def length(value: float) -> float:
+        slip = table.slip_length(value) if wall.slip_length is None else value
+        return min(max(slip, 0.0), LARGEST)
+
+    if isinstance(given, Stripes):
+        return Stripes(given.period, given.fraction, [length(v) for v in given.values], given.axis)
+    return length(given) if isinstance(given, float) else given
+
+
+def solve(system: System, *, smeared: bool = True) -> Solution:
+    """Solve Poisson-Boltzmann and Stokes for a slit, with the system's own parameters.
+
+    The viscosity and the slip lengths come from the same calibration as ``Wall(slip_length=...)``.
+    Friction beyond that of no slip counts as no slip. See ``solve_slit`` for what is left out.
+
+    Args:
+        system: A slit across z, with electrostatics, between uniform or striped walls at rest.
+        smeared: Whether charges are smeared, and their force spread by the mesh, as in the
+            simulation. If not, the ions are points.
+
+    Returns:
+        The solution, with z measured from the middle, and the species in the order of their names.
+        Species without ions are left out.
+    """
+    if not isinstance(system, System):
+        raise TypeError(f"Expected a System, not {system!r}.")
+    engine = system._engine
+    with engine as core:
+        setup, solvers = engine.setup, system.actors.of_type(Electrostatics)
+        if system.periodicity != (True, True, False) or not solvers:
+            raise ValueError(
+                "The theory needs Electrostatics, in a slit that is open along z only."
+            )
+        setup.require_ready()
+        walls = sorted(system.actors.of_type(Wall), key=lambda wall: -wall.shape.normal[2])
+        model = setup.model()
+        if any(model.body_force) or any(any(wall.velocity) for wall in walls):
+            raise ValueError("The theory is for electro-osmosis. Remove body forces and sliding.")
+        for wall in walls:
+            wall._require_calibrated_shape(setup)
+        table = setup.slip_table(core.count(None))
+    lower, upper = (wall._placement()[2] for wall in walls)
+    width = upper - lower - 2 * HARD_WALL * setup.cutoff
+    volume = width * math.prod(system.box_l[:2])
+    species = [ions for _, ions in sorted(setup.species.items()) if ions.count]
+    (solver,) = solvers
+    return solve_slit(
+        width,
+        [(ions.valence, ions.count / volume) for ions in species],
+        (walls[0].charge_density, walls[1].charge_density),  # type: ignore[arg-type]
+        viscosity=table.viscosity,
+        slip_length=(_slip_length(walls[0], table), _slip_length(walls[1], table)),
+        field=model.electric_field,
+        bjerrum_length=solver.bjerrum_length,
+        smearing=solver._smearing(setup) * smeared,
+        charge_depth=HARD_WALL * setup.cutoff,
+        boundary=(upper - lower) / 2 - BOUNDARY * setup.cutoff,
+        mesh_spacing=np.divide(system.box_l, solver.mesh) if smeared else None,
+        cao=solver.cao,
+    )

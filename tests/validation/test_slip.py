@@ -1,0 +1,14 @@
+"""Walls asked for by their slip length, measured in Couette runs apart from the calibration's."""
+
+import pytest
+
+from support import flows
+
+
+@pytest.mark.parametrize("fluid", [{}, {"density": 3, "gamma": 4.5}], ids=["default", "thinner"])
+def test_slip_length(fluid):
+    for slip_length in (0, 1, 5, 20):
+        reach, error = flows.couette(fluid | {"slip_length": slip_length}, 60_000)
+        measured = reach - flows.BOUNDARY
+        print(f"\n{fluid}: asked for {slip_length}, measured {measured:.3f} +- {error:.3f}")
+        assert measured == pytest.approx(slip_length, rel=0.05, abs=0.1)
