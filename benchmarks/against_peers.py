@@ -115,8 +115,10 @@ class Comparison:
             memory = f"{records[0]['bytes']:.0f}" if CASES[case].particles > 1e5 else ""
             report.row([case, *(f"{value:.1f}" for value in times), memory])
 
-    def lammps_step_seconds(self, case: str) -> float | None:
-        records = self.peers.get((case, "LAMMPS"))
+    def step_seconds(self, case: str, peer: str | None = None) -> float | None:
+        """Of a peer, or of Condiff on its default instruction set."""
+        ours = self.ours.get((case, self.instruction_sets()[0]))
+        records = self.peers.get((case, peer)) if peer else ours
         if not records:
             return None
         return float(np.median([record["ns"] for record in records])) * CASES[case].particles / 1e9

@@ -10,7 +10,7 @@ import scaling
 import time_to_answer
 from against_peers import MATCHES, Comparison
 
-PARTS = ["peers", "scaling", "answer"]
+PARTS = ["peers", "scaling"]
 CASES = [case for case, _, _ in MATCHES]
 
 
@@ -42,10 +42,9 @@ def main() -> None:
     if "peers" in options.parts:
         peers.measure(options.cases, options.repeats)
         peers.print_phases()
+        time_to_answer.print_table(peers)
     if "scaling" in options.parts:
         scaling.measure(7 * options.repeats, huge="huge" in options.cases)
-    if "answer" in options.parts:
-        time_to_answer.measure(peers.lammps_step_seconds)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ import condiff as cd
 from cases import CASES, Case
 
 
-def build(case: Case, threads: int = 1, time_step: float = 0.01) -> cd.System:
+def build(case: Case, threads: int = 1) -> cd.System:
     system = cd.slit(
         case.width,
         (case.side, case.side),
@@ -23,7 +23,6 @@ def build(case: Case, threads: int = 1, time_step: float = 0.01) -> cd.System:
         anions=case.anions,
         pseudo_per_ion=case.pseudo_per_ion,
         field=(1, 0, 0),
-        time_step=time_step,
         seed=1,
         threads=threads,
     )

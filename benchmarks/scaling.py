@@ -45,7 +45,8 @@ def measure(turns: int, *, huge: bool) -> None:
         one, two = (runner(name, threads, steps=500) for threads in (1, 2))
         compare(f"{name} on one thread, over two", one, two, turns)
     if huge:
-        compare("huge, over large, per particle", runner("huge", steps=10), large, 10, scale=0.1)
+        sizes = runner("huge", steps=5), runner("large", steps=5)
+        compare("huge, over large, per particle", *sizes, turns // 4, scale=0.1)
 
     profiles = {
         "flow": cd.observables.VelocityProfile(),

@@ -73,6 +73,7 @@ void System::prepare_meshes(const CellGrid& grid) {
     mesh_.emplace(shape);
     coupling_.emplace(shape);
   }
+  mesh_->clear(*team_);  // a failed run may have left infinities in its padding
   mesh_tiles_ = spreading_tiles(shape, grid);
   const auto& settings = model_.electrostatics;
   if (electrostatics_ && !(settings == electrostatics_->settings())) electrostatics_.reset();
