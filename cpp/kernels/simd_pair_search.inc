@@ -53,7 +53,7 @@ HWY_INLINE uint32_t test_window(const std::array<int16_t*, 3>& coarse, const hn:
       const auto difference = hn::Sub(centre[a], hn::LoadU(d, coarse[a] + j + k));
       excess = hn::SaturatedAdd(excess, hn::MulHigh(difference, difference));
     }
-    // Masks of bytes are cheap everywhere; those of shorts need an instruction that AMD's lacked.
+    // A mask of shorts would need PEXT, which is very slow on AMD before Zen 3.
     uint16_t bits[4] = {};
     hn::StoreMaskBits(bytes, hn::Lt(hn::DemoteTo(bytes, excess), hn::Zero(bytes)),
                       reinterpret_cast<uint8_t*>(bits));
@@ -76,7 +76,7 @@ class PairSearch {
 
   void finish() { list_.flush(); }
 
-  /// Lists the pairs between a row and `Rows` others. `own_first` says that the first is itself.
+  /// Lists the pairs between a row and `Rows` others. `OwnFirst` says that the first is itself.
   template <size_t Rows, bool OwnFirst>
   void search_row(const uint32_t* own, const OtherRow* others) {
     constexpr Reach kInside = OwnFirst ? Reach::kAhead : Reach::kAround;

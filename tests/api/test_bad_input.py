@@ -112,6 +112,23 @@ def test_a_run_that_fails_leaves_the_system_usable(kind, name, value, error, mes
     assert observables.Temperature().calculate(system) == pytest.approx(1, abs=0.2)
 
 
+def test_an_overflow_is_reported_and_leaves_no_trace():
+    system = bulk(kT=1e9, density=0)
+    solver = add_salt(system, count=3, bjerrum_length=1e9)
+    for ions in system.species.values():
+        ions.valence *= 1e9
+        ions.pseudo_per_ion = 1e-9
+        ions.count = 10**9
+    system.part.add(np.random.default_rng(1).uniform(0, 6, (300, 3)))
+    with pytest.raises(cd.SimulationError, match="overflow"):
+        system.part.all().f.sum()
+    solver.bjerrum_length = system.actors[0].kT = 1
+    for ions in system.species.values():
+        ions.valence, ions.count = np.sign(ions.valence), 1
+    system.integrator.run(10)
+    assert np.isfinite(state(system)).all()
+
+
 def test_a_crowd_is_refused_instead_of_hanging():
     system = bulk((3, 3, 3), density=20_000)
     with pytest.raises(ValueError, match="too crowded"):

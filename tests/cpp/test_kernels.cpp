@@ -83,6 +83,17 @@ TEST_CASE("pairs are found in a dense clump in a corner of a huge box") {
   });
 }
 
+TEST_CASE("no pair counts twice in a thin, nearly empty box") {
+  for_each_kernel_and_seed(24, [](const Kernels& kernels, Dice& dice) {
+    const double side = dice.uniform(30, 150);
+    const Box box{{dice.uniform(3, 4), side, side}, {true, true, true}};
+    const std::vector<double> x = dice.positions({{box.length[0], 1, 1}, {}}, 40);
+    const std::vector<double> v = dice.velocities(40);
+    CHECK(largest_difference(pair_forces(kernels.name, box, 0, x, v).data(),
+                             all_pairs_friction(box, x, v).data(), 40) < 2e-4F);
+  });
+}
+
 TEST_CASE("pairs are found in rows longer than the pair list spans") {
   for_each_kernel_and_seed(1, [](const Kernels& kernels, Dice& dice) {
     for (const size_t count : {12'000, 20'000}) {
