@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 import condiff as cd
 
 WIDTH, WALL_CHARGE, FIELD = 8, -0.05, 1.0
-VISCOSITY = 1.35  # of the default fluid: see docs/validation.md
+VISCOSITY = 1.33  # of the default fluid: see docs/validation.md
 WARM_UP, BINS = 10_000, 20
 
 
