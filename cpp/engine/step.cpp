@@ -54,7 +54,8 @@ uint64_t System::advance(uint64_t steps, double seconds, Sampler* sampler) {
       ++taken;
       if (sampler != nullptr) timings_.time(Phase::kSampling, [&] { sampler->after_step(*this); });
     }
-    if (taken > 0) fluid_.require_stable(context());
+    // Otherwise the next step finds out.
+    if (taken > 0 && taken == steps) fluid_.require_stable(context());
   });
   return taken;
 }

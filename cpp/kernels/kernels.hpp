@@ -17,7 +17,7 @@ struct alignas(32) Particle {
   Fixed3 x{};
   uint32_t id = 0;
   Float3 v{};
-  float token = 0;  ///< this step's random number in [0, 1); two of them make a pair's noise
+  uint32_t token = 0;  ///< this step's odd random number; the product of two is a pair's noise
 };
 
 struct DriftArgs {
@@ -42,10 +42,7 @@ struct PairArgs {
   Float3 unit{};       ///< a fixed-point step, in cutoffs
   float friction = 0;  ///< gamma
   float noise = 0;     ///< sqrt(2 gamma kT / dt) times kUnitVariance
-  uint32_t salt = 0;
   std::array<int16_t*, 3> coarse{};
-  uint16_t* first_bin = nullptr;  ///< each particle's window of bins, [first_bin, last_bin)
-  uint16_t* last_bin = nullptr;
   std::array<int16_t, 3> coarse_period{};
   int16_t coarse_limit = 0;  ///< the upper 16 bits of a pair's squared distance are below this
 };
@@ -84,7 +81,7 @@ struct Kernels {
   bool (*drift)(const DriftArgs& args, Particle* particles, const Float4* force, size_t count,
                 Image* images, uint32_t* keys);
 
-  /// Writes the coarse positions and windows of a range of sorted particles.
+  /// Writes the coarse positions of a range of sorted particles.
   void (*index_pairs)(const PairArgs& args, Range range);
 
   /// Adds the DPD forces between each row of the tile and itself, the next row, and the three

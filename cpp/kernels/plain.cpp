@@ -1,7 +1,6 @@
 // The plain twins: what each kernel computes, one particle at a time.
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 
 #include "kernels/bspline.hpp"
 #include "kernels/kernels.hpp"
@@ -23,7 +22,7 @@ bool drift(const DriftArgs& args, Particle* particles, const Float4* force, size
       p.x[a] = static_cast<uint32_t>(moved);
       images[p.id][a] += static_cast<int32_t>(moved >> 32);
     }
-    p.token = unit_uniform(args.token_key.bits(p.id));
+    p.token = args.token_key.bits(p.id) | 1U;
     keys[i] = args.grid.key(p.x);
   }
   return true;
@@ -41,13 +40,9 @@ void add_pair(const PairArgs& args, size_t i, size_t j) {
     approach += d[a] * (p.v[a] - q.v[a]);
   }
   if (r2 >= 1 || r2 == 0) return;
-  const float gap = std::abs(p.token - q.token);
-  uint32_t bits = 0;
-  std::memcpy(&bits, &gap, sizeof bits);
-  bits = (bits ^ args.salt) * kMixA;
-  bits = (bits ^ (bits >> 15)) * kMixB;
   const float r = std::sqrt(r2), w = 1 - r;
-  const float size = w * (args.noise * signed_bits(bits) - args.friction * w * approach / r);
+  const float size =
+      w * (args.noise * signed_bits(p.token * q.token) - args.friction * w * approach / r);
   for (int a = 0; a < 3; ++a) {
     args.force[i][a] += size * d[a] / r;
     args.force[j][a] -= size * d[a] / r;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #include "base/errors.hpp"
 #include "kernels/bspline.hpp"
@@ -22,6 +23,9 @@
 #undef CONDIFF_VECTORS
 #define CONDIFF_VECTORS (HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128)
 
+// For a lambda that is called more than once in a hot loop.
+#define CONDIFF_INLINED HWY_ATTR __attribute__((always_inline))
+
 HWY_BEFORE_NAMESPACE();
 namespace condiff::HWY_NAMESPACE {
 namespace {
@@ -30,7 +34,7 @@ namespace {
 // clang-format off
 #include "kernels/simd_lanes.inc"
 #include "kernels/simd_drift.inc"
-#include "kernels/simd_pair_list.inc"
+#include "kernels/simd_pair_forces.inc"
 #include "kernels/simd_pair_search.inc"
 #include "kernels/simd_wall.inc"
 #include "kernels/simd_mesh.inc"

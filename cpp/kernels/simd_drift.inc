@@ -40,7 +40,7 @@ HWY_INLINE bool drift_vector(const DriftArgs& args, Particle* p, const Float4* f
     }
   }
 
-  v[3] = uniform(random_bits(args.token_key, as_bits(x[3]), 0));
+  v[3] = as_float(hn::Or(random_bits(args.token_key, as_bits(x[3]), 0), all(1U)));
   VU key = cell_of(as_bits(x[2]), args.grid.cells[2]);
   for (int a = 1; a >= 0; --a) {
     key = hn::Add(hn::Mul(key, all(static_cast<uint32_t>(args.grid.cells[a]))),

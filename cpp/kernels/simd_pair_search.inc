@@ -1,6 +1,8 @@
-// Kernels::index_pairs and Kernels::pair_forces: finding the pairs, 16 candidates at a time.
+// Kernels::index_pairs and Kernels::pair_forces: finding each cluster's partners.
 
+constexpr size_t kWindow = 16;  ///< candidates tested at once
 using DS = hn::CappedTag<int16_t, kWindow>;
+using VS = hn::Vec<DS>;
 
 /// Stores the lower 16 bits of the first `valid` lanes.
 template <class Short>
@@ -16,7 +18,6 @@ HWY_INLINE void store_shorts(VU v, size_t valid, Short* to) {
 void index_pairs(const PairArgs& shared_args, Range range) {
   const PairArgs args = shared_args;
   Particle rest[kLanes];  // for the last few: what follows them is another thread's to write
-  const VI reach = hn::Set(DI(), args.grid.reach);
   for (size_t i = range.begin; i < range.end; i += kLanes) {
     const size_t valid = range.end - i;
     if (valid < kLanes) std::copy_n(args.particles + i, valid, rest);
@@ -26,198 +27,225 @@ void index_pairs(const PairArgs& shared_args, Range range) {
       const VI coarse = hn::NearestInt(hn::Mul(half_value(as_bits(x[a])), scale));
       store_shorts(as_bits(coarse), valid, args.coarse[a] + i);
     }
-    const VI bin = as_int(cell_of(as_bits(x[0]), args.grid.cells[0]));
-    const VI first = hn::Max(hn::Sub(bin, reach), hn::Zero(DI()));
-    const VI last =
-        hn::Min(hn::Add(bin, hn::Add(reach, hn::Set(DI(), 1))), hn::Set(DI(), args.grid.cells[0]));
-    store_shorts(as_bits(first), valid, args.first_bin + i);
-    store_shorts(as_bits(last), valid, args.last_bin + i);
   }
 }
+
+/// For each 8-bit mask, the positions of its set bits, times kSlotScale.
+struct HitTable {
+  alignas(32) uint32_t offsets[256][8] = {};
+  constexpr HitTable() {
+    for (uint32_t mask = 0; mask < 256; ++mask) {
+      for (uint32_t bit = 0, hits = 0; bit < 8; ++bit) {
+        if ((mask >> bit & 1U) != 0) offsets[mask][hits++] = bit * kSlotScale;
+      }
+    }
+  }
+};
+constexpr HitTable kHits;
 
 /// A row that the own row is paired with.
 struct OtherRow {
+  VS y_shift, z_shift;    ///< from its coarse positions to those of its image
   const uint32_t* start;  ///< its bins' first particles
-  Int3 wraps;             ///< how many box lengths away its image lies
 };
 
-/// A bit for each of the kWindow particles from `j` on that may be within the cutoff of `centre`.
-HWY_INLINE uint32_t test_window(const std::array<int16_t*, 3>& coarse, const hn::Vec<DS>* centre,
-                                hn::Vec<DS> limit, size_t j) {
-  const DS d;
-  const hn::Rebind<int8_t, DS> bytes;
-  uint32_t hits = 0;
-  for (size_t k = 0; k < kWindow; k += hn::MaxLanes(d)) {
-    auto excess = limit;
-    for (int a = 0; a < 3; ++a) {
-      const auto difference = hn::Sub(centre[a], hn::LoadU(d, coarse[a] + j + k));
-      excess = hn::SaturatedAdd(excess, hn::MulHigh(difference, difference));
-    }
-    // A mask of shorts would need PEXT, which is very slow on AMD before Zen 3.
-    uint16_t bits[4] = {};
-    hn::StoreMaskBits(bytes, hn::Lt(hn::DemoteTo(bytes, excess), hn::Zero(bytes)),
-                      reinterpret_cast<uint8_t*>(bits));
-    hits |= static_cast<uint32_t>(bits[0]) << k;
-  }
-  return hits;
-}
+/// Finds the particles that are within the cutoff of any member of a cluster.
+struct Sieve {
+  std::array<int16_t*, 3> coarse;
+  VS members[kCluster][3];
+  VS limit;
 
-/// Which candidates a particle is tested against.
-enum class Reach {
-  kAround,  ///< the bins around its own
-  kAhead,   ///< the same, but in the first row only the particles after it
-  kFirst,   ///< the first bins of the row, across the periodic face
-  kLast,    ///< the last bins, likewise
+  /// A bit for each of the kWindow particles from `j` on.
+  HWY_INLINE uint32_t test(const OtherRow& row, size_t j) const {
+    const DS d;
+    const hn::Rebind<int8_t, DS> bytes;
+    uint32_t hits = 0;
+    for (size_t k = 0; k < kWindow; k += hn::MaxLanes(d)) {
+      const VS x[3] = {hn::LoadU(d, coarse[0] + j + k),
+                       hn::Add(hn::LoadU(d, coarse[1] + j + k), row.y_shift),
+                       hn::Add(hn::LoadU(d, coarse[2] + j + k), row.z_shift)};
+      const auto distance = [&](const VS* member) HWY_ATTR {
+        VS squares[3];
+        for (int a = 0; a < 3; ++a) {
+          const VS difference = hn::Sub(x[a], member[a]);
+          squares[a] = hn::MulHigh(difference, difference);
+        }
+        return hn::SaturatedAdd(hn::SaturatedAdd(squares[0], squares[1]), squares[2]);
+      };
+      const VS least = hn::Min(hn::Min(distance(members[0]), distance(members[1])),
+                               hn::Min(distance(members[2]), distance(members[3])));
+      // A mask of shorts would need PEXT, which is very slow on AMD before Zen 3.
+      uint16_t bits[4] = {};
+      hn::StoreMaskBits(bytes, hn::Lt(hn::DemoteTo(bytes, hn::Sub(least, limit)), hn::Zero(bytes)),
+                        reinterpret_cast<uint8_t*>(bits));
+      hits |= static_cast<uint32_t>(bits[0]) << k;
+    }
+    return hits;
+  }
 };
 
 class PairSearch {
  public:
-  explicit PairSearch(const PairArgs& args) : args_(args), list_(args) {}
+  explicit PairSearch(const PairArgs& args) : args_(args), forces_(args) {}
 
-  void finish() { list_.flush(); }
-
-  /// Lists the pairs between a row and `Rows` others. `OwnFirst` says that the first is itself.
-  template <size_t Rows, bool OwnFirst>
-  void search_row(const uint32_t* own, const OtherRow* others) {
-    constexpr Reach kInside = OwnFirst ? Reach::kAhead : Reach::kAround;
-    const int bins = args_.grid.cells[0], reach = args_.grid.reach;
-    const bool wrapped = std::any_of(others, others + Rows, [](const OtherRow& row) {
-      return row.wraps[1] != 0 || row.wraps[2] != 0;
-    });
-    row_ = {own[0], own[bins]};
-    if (wrapped) {
-      search<Rows, kInside, true>(row_, others, 0);
-    } else {
-      search<Rows, kInside, false>(row_, others, 0);
+  /// Adds the forces between a row and its half shell.
+  void add_row(int y, int z) {
+    rows_end_ = rows_;
+    for (const NeighbourRow& neighbour : kHalfShell) {
+      int other_y = y, other_z = z;
+      Int3 wraps{};
+      if (!neighbour.locate(args_.grid, other_y, other_z, wraps)) continue;
+      *rows_end_++ = {shift(1, wraps[1]), shift(2, wraps[2]),
+                      args_.start + args_.grid.row(other_y, other_z)};
     }
-    if (args_.grid.periodic[0]) {
-      search<Rows, Reach::kFirst, true>({own[bins - reach], own[bins]}, others, 1);
-      search<Rows, Reach::kLast, true, OwnFirst>({own[0], own[reach]}, others, -1);
+    const size_t end = rows_[0].start[args_.grid.cells[0]];
+    for (size_t next = rows_[0].start[0]; next < end;) {
+      next = find_windows(next, end);
+      add_windows();
     }
-    hand_over(others, Rows);
   }
 
  private:
-  void hand_over(const OtherRow* others, size_t rows) {
-    for (size_t r = 0; r < rows; ++r) {
-      list_.add(windows_[r], filled_, row_,
-                {others[r].start[0], others[r].start[args_.grid.cells[0]]});
-    }
-    filled_ = 0;
+  /// A batch ends with the cluster that takes it past kBatch windows. After that check, each of the
+  /// cluster's runs may add one more.
+  static constexpr size_t kBatch = 108, kMostWindows = kBatch + 2 * kHalfShell.size();
+  static_assert(kMostWindows * kWindow + kCluster <= kLongestList);
+
+  /// Candidates of one cluster, with a bit for each that is a partner.
+  struct Window {
+    uint32_t first;  ///< times kSlotScale
+    uint8_t hits[2];
+  };
+  struct Cluster {
+    uint32_t first, members;
+    const Window* windows_end;
+    const Floors* floors;
+  };
+
+  VS shift(int axis, int wraps) const {
+    return hn::Set(DS(), static_cast<int16_t>(wraps * args_.coarse_period[axis]));
   }
 
-  /// Fills one window for each particle and row. `SkipFirst` leaves those of the first row empty.
-  template <size_t Rows, Reach Kind, bool Wrapped, bool SkipFirst = false>
-  HWY_NOINLINE void search(Range own, const OtherRow* others, int wrap_x) {
+  /// Cuts slots from `next` on into clusters, and tests their candidates. Returns where it ended.
+  HWY_NOINLINE size_t find_windows(size_t next, size_t end) {
     const DS d;
-    const std::array<int16_t*, 3> coarse = args_.coarse;
-    const uint16_t *first_bins = args_.first_bin, *last_bins = args_.last_bin;
-    const size_t bins = args_.grid.cells[0], reach = args_.grid.reach;
-    const auto limit = hn::Set(d, static_cast<int16_t>(-args_.coarse_limit));
-    const uint32_t* start[Rows];
-    hn::Vec<DS> shift[Rows][3];
-    for (size_t r = 0; r < Rows; ++r) {
-      start[r] = others[r].start;
-      for (int a = 0; Wrapped && a < 3; ++a) {
-        const int wraps = a == 0 ? wrap_x : others[r].wraps[a];
-        shift[r][a] = hn::Set(d, static_cast<int16_t>(wraps * args_.coarse_period[a]));
+    const CellGrid grid = args_.grid;
+    const int bins = grid.cells[0];
+    const auto bin_of = [&](size_t slot) {
+      return static_cast<int>(grid.cell(0, args_.particles[slot].x[0]));
+    };
+    Sieve sieve;
+    sieve.coarse = args_.coarse;
+    sieve.limit = hn::Set(d, args_.coarse_limit);
+    Window* window = windows_;
+    while (next < end && window <= windows_ + kBatch) {
+      // A cluster is so short that its reach does not meet itself around the box.
+      size_t last = std::min(next + kCluster, end) - 1;
+      const int first_bin = bin_of(next) - grid.reach;
+      while (HWY_UNLIKELY(bin_of(last) + grid.reach - first_bin >= bins)) --last;
+      const int last_bin = bin_of(last) + grid.reach + 1;
+#pragma GCC unroll 4
+      for (size_t k = 0; k < kCluster; ++k) {
+        const size_t slot = std::min(next + k, last);
+        for (int a = 0; a < 3; ++a) sieve.members[k][a] = hn::Set(d, sieve.coarse[a][slot]);
       }
+      const auto after = static_cast<uint32_t>(last + 1);
+      Cluster cluster{static_cast<uint32_t>(next), static_cast<uint32_t>(after - next), nullptr,
+                      &kFirstList};
+      next = after;
+
+      const auto add_window = [&](const OtherRow& row, uint32_t j, uint32_t size) CONDIFF_INLINED {
+        const auto hits = static_cast<uint16_t>(sieve.test(row, j) & ((1U << size) - 1));
+        window->first = j * kSlotScale;
+        std::memcpy(window++->hits, &hits, sizeof hits);
+      };
+      const auto add_run = [&](const OtherRow& row, uint32_t j, uint32_t stop) CONDIFF_INLINED {
+        for (; HWY_UNLIKELY(stop - j > kWindow); j += kWindow) {
+          if (window >= windows_ + kBatch) {
+            cluster.windows_end = std::exchange(window, windows_);
+            clusters_[count_++] = cluster;
+            add_windows();
+            cluster.floors = &kLaterList;
+          }
+          add_window(row, j, kWindow);
+        }
+        add_window(row, j, stop - j);
+      };
+      const auto add_bins = [&](size_t from, size_t to) CONDIFF_INLINED {
+        for (const OtherRow* row = rows_ + 1; row != rows_end_; ++row) {
+          add_run(*row, row->start[from], row->start[to]);
+        }
+      };
+      const auto move_members = [&](int wraps) HWY_ATTR {
+        for (auto& member : sieve.members) member[0] = hn::Add(member[0], shift(0, wraps));
+      };
+      const uint32_t* own = rows_[0].start;
+      add_run(rows_[0], after, own[std::min(last_bin, bins)]);
+      add_bins(std::max(first_bin, 0), std::min(last_bin, bins));
+      if (grid.periodic[0] && first_bin < 0) {
+        move_members(1);
+        add_run(rows_[0], own[first_bin + bins], own[bins]);
+        add_bins(first_bin + bins, bins);
+      } else if (grid.periodic[0] && last_bin > bins) {
+        move_members(-1);
+        add_bins(0, last_bin - bins);
+      }
+      cluster.windows_end = window;
+      clusters_[count_++] = cluster;
     }
-    for (size_t i = own.begin; i < own.end;) {
-      if (filled_ == kMostWindows) hand_over(others, Rows);
-      const size_t stop = std::min(own.end, i + kMostWindows - filled_);
-      size_t w = filled_;
-      for (; i < stop; ++i, ++w) {
-        const hn::Vec<DS> position[3] = {hn::Set(d, coarse[0][i]), hn::Set(d, coarse[1][i]),
-                                         hn::Set(d, coarse[2][i])};
-        const size_t first_bin = Kind == Reach::kFirst  ? 0
-                                 : Kind == Reach::kLast ? bins - reach
-                                                        : first_bins[i];
-        const size_t last_bin = Kind == Reach::kFirst  ? reach
-                                : Kind == Reach::kLast ? bins
-                                                       : last_bins[i];
-#pragma GCC unroll 5
-        for (size_t r = 0; r < Rows; ++r) {
-          hn::Vec<DS> centre[3];
-          for (int a = 0; a < 3; ++a) {
-            centre[a] = Wrapped ? hn::Sub(position[a], shift[r][a]) : position[a];
+    return next;
+  }
+
+  /// Turns the windows into lists of partners, and adds their forces.
+  HWY_NOINLINE void add_windows() {
+    const DU d;
+    const hn::FixedTag<uint32_t, 4> head;
+    // By the number of members. A head never names a slot beyond them, which may be another
+    // thread's.
+    HWY_ALIGN static constexpr uint32_t kHeads[kCluster][kCluster] = {
+        {},
+        {0, 0, kSlotScale, kSlotScale},
+        {0, 0, kSlotScale, 2 * kSlotScale},
+        {0, 0, kSlotScale, 2 * kSlotScale}};
+    uint32_t* end = partners_;
+    const Window* window = windows_;
+    const size_t count = std::exchange(count_, 0);
+    for (size_t c = 0; c < count; ++c) {
+      const Cluster cluster = clusters_[c];
+      uint32_t* begin = end;
+      hn::StoreU(hn::Add(hn::Set(head, cluster.first * kSlotScale),
+                         hn::Load(head, kHeads[cluster.members - 1])),
+                 head, end);
+      end += kCluster;
+      for (; window != cluster.windows_end; ++window) {
+        VU first = all(window->first);
+        for (const size_t mask : {window->hits[0], window->hits[1]}) {
+          for (size_t k = 0; k < 8; k += kLanes) {
+            hn::StoreU(hn::Add(first, hn::Load(d, kHits.offsets[mask] + k)), d, end + k);
           }
-          const uint32_t j = Kind == Reach::kAhead && r == 0 ? i + 1 : start[r][first_bin];
-          uint32_t count = SkipFirst && r == 0 ? 0 : start[r][last_bin] - j;
-          if (HWY_UNLIKELY(count > kWindow)) {
-            search_crowd(i, {j + kWindow, j + count}, others[r], wrap_x);
-            count = kWindow;
-          }
-          windows_[r].first[w] = pair_entry(i, j);
-          windows_[r].hits[w] = test_window(coarse, centre, limit, j) & ((1U << count) - 1);
+          end += hwy::PopCount(mask);
+          first = hn::Add(first, all(8 * kSlotScale));
         }
       }
-      filled_ = w;
+      lists_[c] = {cluster.first, cluster.members, begin, end, cluster.floors};
     }
-  }
-
-  /// Lists the pairs with the rare candidates that do not fit in one window.
-  HWY_NOINLINE void search_crowd(size_t i, Range rest, const OtherRow& other, int wrap_x) {
-    const DS d;
-    const auto limit = hn::Set(d, static_cast<int16_t>(-args_.coarse_limit));
-    hn::Vec<DS> centre[3];
-    for (int a = 0; a < 3; ++a) {
-      const int wraps = a == 0 ? wrap_x : other.wraps[a];
-      centre[a] =
-          hn::Set(d, static_cast<int16_t>(args_.coarse[a][i] - wraps * args_.coarse_period[a]));
-    }
-    for (size_t j = rest.begin; j < rest.end; j += kWindow) {
-      const uint32_t inside = (1U << std::min(rest.end - j, kWindow)) - 1;
-      crowd_.first[0] = pair_entry(i, j);
-      crowd_.hits[0] = test_window(args_.coarse, centre, limit, j) & inside;
-      if (crowd_.hits[0] != 0) list_.add(crowd_, 1, {i, i + 1}, rest);
-    }
+    forces_.add(lists_, count);
   }
 
   const PairArgs& args_;
-  Range row_;
-  size_t filled_ = 0;
-  Windows windows_[kHalfShell.size()], crowd_;
-  PairList list_;
+  OtherRow rows_[kHalfShell.size()];  // the own row first
+  OtherRow* rows_end_ = rows_;
+  size_t count_ = 0;
+  Cluster clusters_[kMostWindows];
+  Window windows_[kMostWindows];
+  PartnerList lists_[kMostWindows];
+  uint32_t partners_[(kMostWindows + 1) * (kWindow + kCluster)];
+  ClusterForces forces_;
 };
-
-/// Whether the list's offsets can span every row that a strip of one layer is paired with.
-bool rows_fit(const PairArgs& args, const Tile& strip) {
-  const CellGrid& grid = args.grid;
-  for (int z = strip.z_begin; z <= strip.z_end; ++z) {
-    for (int y = strip.y_begin - 1; y <= strip.y_end; ++y) {
-      const size_t row = grid.row((y + grid.cells[1]) % grid.cells[1], z % grid.cells[2]);
-      if (args.start[row + grid.cells[0]] - args.start[row] > kListSpan) return false;
-    }
-  }
-  return true;
-}
 
 void pair_forces(const PairArgs& args, const Tile& tile) {
   PairSearch search(args);
   for (int z = tile.z_begin; z < tile.z_end; ++z) {
-    const Tile strip{tile.y_begin, tile.y_end, z, z + 1};
-    if (!rows_fit(args, strip)) {
-      plain_kernels().pair_forces(args, strip);
-      continue;
-    }
-    for (int y = tile.y_begin; y < tile.y_end; ++y) {
-      const uint32_t* own = args.start + args.grid.row(y, z);
-      if (own[0] == own[args.grid.cells[0]]) continue;
-      std::array<OtherRow, kHalfShell.size()> others;
-      size_t rows = 0;
-      for (const NeighbourRow& neighbour : kHalfShell) {
-        int other_y = y, other_z = z;
-        if (!neighbour.locate(args.grid, other_y, other_z, others[rows].wraps)) continue;
-        others[rows++].start = args.start + args.grid.row(other_y, other_z);
-      }
-      if (rows == others.size()) {
-        search.search_row<kHalfShell.size(), true>(own, others.data());
-        continue;
-      }
-      search.search_row<1, true>(own, others.data());
-      for (size_t r = 1; r < rows; ++r) search.search_row<1, false>(own, &others[r]);
-    }
+    for (int y = tile.y_begin; y < tile.y_end; ++y) search.add_row(y, z);
   }
-  search.finish();
 }

@@ -80,8 +80,11 @@ void Particles::count_stayers(size_t z) {
 template <class Visit>
 void Particles::for_each_source(size_t z, size_t longest_jump, const Visit& visit) const {
   const size_t count = layers_.size(), sources = std::min(2 * longest_jump + 1, count);
-  for (size_t k = 0; k < sources; ++k) {
-    const auto& leavers = layers_[(z + count - longest_jump + k) % count].leavers;
+  size_t source = z + count - longest_jump;
+  for (size_t k = 0; k < sources; ++k, ++source) {
+    if (source >= count) source -= count;
+    if (source == z) continue;
+    const auto& leavers = layers_[source].leavers;
     visit(std::lower_bound(leavers.begin(), leavers.end(), z << 32),
           std::lower_bound(leavers.begin(), leavers.end(), (z + 1) << 32));
   }

@@ -8,8 +8,8 @@
 
 namespace condiff {
 
-/// Ids and list offsets are 32 bits wide.
-inline constexpr size_t kMostParticles = 2'000'000'000;
+/// Four times a slot must fit in 32 bits.
+inline constexpr size_t kMostParticles = 1'000'000'000;
 
 /// Holds the fluid, or one species of pseudo-ions. Ids count from 0 in the order of adding. A
 /// particle's slot is its place in storage, and changes with every sort.

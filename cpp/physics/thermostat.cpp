@@ -7,16 +7,12 @@
 namespace condiff {
 
 Thermostat::Thermostat(const Context& context, double gamma, const CellGrid& grid, size_t particles)
-    : first_bin_(particles),
-      last_bin_(particles),
-      // Thick tiles reuse the cache, and thin ones leave a small system enough for all threads.
+    :  // Thick tiles reuse the cache, and thin ones leave a small system enough for all threads.
       tiling_(grid, 12, std::clamp(grid.cells[2] / 12, 1, 4), true) {
   args_.grid = grid;
   args_.friction = static_cast<float>(gamma);
   args_.noise =
       static_cast<float>(std::sqrt(2 * gamma * context.kT / context.time_step) * kUnitVariance);
-  args_.first_bin = first_bin_.data();
-  args_.last_bin = last_bin_.data();
   double rounding = 0;  // of a coarse separation
   for (int a = 0; a < 3; ++a) {
     coarse_[a].resize(particles);
@@ -54,7 +50,6 @@ void Thermostat::add_forces(const Context& context, Fluid& fluid) const {
   args.particles = fluid.particles().data();
   args.start = fluid.particles().bin_starts();
   args.force = fluid.forces();
-  args.salt = context.random.key(Stream::kPair).inner;
   tiling_.for_each(context.team,
                    [&](const Tile& tile) { context.kernels.pair_forces(args, tile); });
 }

@@ -22,7 +22,6 @@ class Thermostat {
 
  private:
   std::array<AlignedVector<int16_t>, 3> coarse_;
-  AlignedVector<uint16_t> first_bin_, last_bin_;
   PairArgs args_;
   Tiling tiling_;
 };

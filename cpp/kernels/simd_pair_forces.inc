@@ -1,0 +1,161 @@
+// The DPD forces between a cluster and a list of its partners.
+
+/// A cluster is a run of up to this many particles of one row. It fills a quad of lanes, and each
+/// quad of a vector pairs it with another partner.
+constexpr size_t kCluster = 4;
+constexpr size_t kPartnersAtOnce = kLanes / kCluster;
+/// Partners are listed as their slot times this, so that the processor's own address scaling
+/// reaches both a particle and its force.
+constexpr uint32_t kSlotScale = 4;
+constexpr size_t kLongestList = 2048;
+
+/// What is added to the squared distance between each entry of a list and each member. The least
+/// keeps a distance of 0 finite, and the most parts a pair.
+///
+/// A list starts with a head of kCluster entries: one that only fills up the first vector, and then
+/// the cluster's first members, which pair with those after them.
+struct Floors {
+  alignas(kCacheLine) float values[kLongestList][kCluster] = {};
+  explicit constexpr Floors(bool inner_pairs) {
+    for (size_t entry = 0; entry < kLongestList; ++entry) {
+      for (size_t member = 0; member < kCluster; ++member) {
+        const bool counts = entry >= kCluster || (inner_pairs && entry > 0 && member >= entry);
+        values[entry][member] = counts ? 1e-10F : 1e30F;
+      }
+    }
+  }
+};
+/// In a crowd, a cluster has several lists.
+constexpr Floors kFirstList(true), kLaterList(false);
+
+struct PartnerList {
+  uint32_t first, members;      ///< the cluster
+  const uint32_t *begin, *end;  ///< with the head
+  const Floors* floors;
+};
+
+/// Lengths are in fixed-point steps along x, which spares a multiplication.
+class ClusterForces {
+ public:
+  explicit ClusterForces(const PairArgs& args)
+      : particles_(args.particles),
+        forces_(args.force),
+        y_scale_(all(args.unit[1] / args.unit[0])),
+        z_scale_(all(args.unit[2] / args.unit[0])),
+        noise_(all(args.noise / 2)),
+        friction_(all(args.friction / 4)) {
+    for (size_t members = 1; members <= kCluster; ++members) {
+      for (size_t lane = 0; lane < kLanes; ++lane) {
+        cuts_[members - 1][lane] = lane % kCluster < members ? 2 * args.unit[0] : 1e30F;
+      }
+    }
+  }
+
+  HWY_NOINLINE void add(const PartnerList* lists, size_t count) {
+    for (size_t k = 0; k < count; ++k) add(lists[k]);
+  }
+
+ private:
+  /// Of a vector of pairs.
+  struct Geometry {
+    VF d[3], r2, approach, noise;
+  };
+
+  HWY_INLINE Geometry measure(const uint32_t* partners, const float* floors) const {
+    const auto quads = [&](const float* base) HWY_ATTR {
+      return load_quads(
+          DF(), [&](size_t lane) HWY_ATTR { return base + 2 * size_t{partners[lane / kCluster]}; },
+          0);
+    };
+    const VF x = quads(position_quad(*particles_)), v = quads(velocity_quad(*particles_));
+    const auto steps = [](VF from, VF to)
+                           HWY_ATTR { return signed_value(hn::Sub(as_bits(to), as_bits(from))); };
+    Geometry g;
+    g.d[0] = steps(x_[0], hn::Broadcast<0>(x));
+    g.d[1] = hn::Mul(steps(x_[1], hn::Broadcast<1>(x)), y_scale_);
+    g.d[2] = hn::Mul(steps(x_[2], hn::Broadcast<2>(x)), z_scale_);
+    g.r2 = hn::LoadU(DF(), floors);
+    for (const VF& d : g.d) g.r2 = hn::MulAdd(d, d, g.r2);
+    g.approach = hn::Mul(g.d[0], hn::Sub(hn::Broadcast<0>(v), v_[0]));
+    g.approach = hn::MulAdd(g.d[1], hn::Sub(hn::Broadcast<1>(v), v_[1]), g.approach);
+    g.approach = hn::MulAdd(g.d[2], hn::Sub(hn::Broadcast<2>(v), v_[2]), g.approach);
+    g.approach = hn::Mul(g.approach, friction_);
+    g.noise = signed_value(hn::Mul(as_bits(hn::Broadcast<3>(v)), as_bits(v_[3])));
+    return g;
+  }
+
+  /// The force on each partner, over its separation.
+  HWY_INLINE VF size_of(const Geometry& g) const {
+    // One Newton step refines 1 / r, and leaves twice w / r = 1 / r - 1 / r_c.
+    const VF guess = hn::ApproximateReciprocalSqrt(g.r2);
+    const VF better = hn::NegMulAdd(hn::Mul(g.r2, guess), guess, all(3.0F));
+    const VF weight = hn::Max(hn::MulSub(guess, better, cut_), hn::Zero(DF()));
+    return hn::Mul(weight, hn::NegMulAdd(weight, g.approach, hn::Mul(g.noise, noise_)));
+  }
+
+  /// Adds the forces to the partners, and to the members' `sums`.
+  HWY_INLINE void push(const uint32_t* partners, const VF* separation, VF size, Columns& sums) {
+    const DF d;
+    VF f[3];
+    for (int a = 0; a < 3; ++a) {
+      f[a] = hn::Mul(size, separation[a]);
+      sums[a] = hn::Add(sums[a], f[a]);
+    }
+    const hn::Repartition<double, DF> dw;
+    const auto xy = hn::BitCast(
+        dw, hn::Add(hn::InterleaveLower(d, f[0], f[1]), hn::InterleaveUpper(d, f[0], f[1])));
+    const auto zz = hn::BitCast(dw, hn::Add(f[2], hn::Shuffle2301(f[2])));
+    const VF totals = hn::Add(as_float(hn::InterleaveLower(dw, xy, zz)),
+                              as_float(hn::InterleaveUpper(dw, xy, zz)));
+    float* forces = &forces_->x;
+    split_quads(
+        d, totals,
+        [&](size_t lane, hn::Vec<D4> total) HWY_ATTR {
+          float* to = forces + partners[lane / kCluster];
+          hn::Store(hn::Add(total, hn::Load(D4(), to)), D4(), to);
+        },
+        0);
+  }
+
+  HWY_INLINE void add(const PartnerList list) {
+    const DF d;
+    Columns x, v, sums;
+    for (size_t k = 0; k < kCluster; ++k) {
+      x[k] = hn::LoadDup128(d, position_quad(particles_[list.first + k]));
+      v[k] = hn::LoadDup128(d, velocity_quad(particles_[list.first + k]));
+      sums[k] = hn::Zero(d);
+    }
+    x_ = transpose(x);
+    v_ = transpose(v);
+    cut_ = hn::Load(d, cuts_[list.members - 1]);
+
+    const size_t skipped = (list.end - list.begin) % kPartnersAtOnce;
+    const uint32_t* partners = list.begin + skipped;
+    const float* floors = list.floors->values[skipped];
+    // One vector's work is a long chain, so the next is measured in the middle of it.
+    Geometry now = measure(partners, floors);
+    for (; partners + kPartnersAtOnce != list.end; partners += kPartnersAtOnce) {
+      const VF size = size_of(now);
+      const Geometry next = measure(partners + kPartnersAtOnce, floors += kLanes);
+      push(partners, now.d, size, sums);
+      now = next;
+    }
+    push(partners, now.d, size_of(now), sums);
+
+    sums = transpose(sums);
+    Float4* forces = forces_ + list.first;
+#pragma GCC unroll 4
+    for (size_t k = 0; k < kCluster; ++k) {
+      if (k == list.members) break;
+      hn::Store(hn::Sub(hn::Load(D4(), &forces[k].x), sum_quads(d, sums[k])), D4(), &forces[k].x);
+    }
+  }
+
+  const Particle* particles_;
+  Float4* forces_;
+  VF y_scale_, z_scale_, noise_, friction_;
+  HWY_ALIGN float cuts_[kCluster][kLanes];  // twice 1 / r_c, or a bar to lanes with no member
+  // Of the present cluster.
+  Columns x_, v_;
+  VF cut_;
+};
