@@ -1,4 +1,5 @@
 #include "base/errors.hpp"
+#include "base/memory.hpp"
 #include "bindings/bindings.hpp"
 #include "engine/sampler.hpp"
 
@@ -14,6 +15,8 @@ PYBIND11_MODULE(_core, module) {
     for (const Kernels& table : available_kernels()) names.emplace_back(table.name);
     return names;
   });
+  module.attr("short_range") = kShortRange;
+  module.def("require_memory", &require_memory);
   module.def("require_room", &System::require_room);
   module.def("mesh_size", [](Vec3 length, Bool3 periodic, Vec3 spacing, int order) {
     return MeshShape::for_spacing({length, periodic}, spacing, order).per_edge;

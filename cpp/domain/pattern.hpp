@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "base/vec.hpp"
+#include "domain/box.hpp"
 
 namespace condiff {
 
@@ -22,6 +22,16 @@ struct Pattern {
   Pattern(double value = 0) : values{static_cast<float>(value)} {}
   Pattern(std::array<int, 2> cells, std::vector<float> values)
       : cells(cells), values(std::move(values)) {}
+
+  /// The value under a point, on a face across the axis `normal`.
+  float at(const Fixed3& x, int normal) const {
+    size_t cell = 0;
+    for (int k = 0; k < 2; ++k) {
+      const uint64_t count = cells[k];
+      cell = cell * count + (x[lateral_axes(normal)[k]] * count >> 32);
+    }
+    return values[cell];
+  }
 };
 
 }  // namespace condiff

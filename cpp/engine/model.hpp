@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "mesh/poisson.hpp"
-#include "physics/ion_species.hpp"
+#include "physics/external_potential.hpp"
 
 namespace condiff {
 
@@ -17,11 +17,14 @@ struct Model {
   double gamma = 0;  ///< 0 for no pair forces
   Vec3 body_force{};
   Vec3 electric_field{};
+  std::vector<ExternalPotential> potentials;
   std::vector<Wall> walls;
   std::map<std::string, IonParameters> species;
   Vec3 mesh_spacing{};
+  Vec3 coupling_spacing{};  ///< of the mesh that couples the ions to the fluid
   int order = 3;
   std::optional<PoissonSettings> electrostatics;
+  bool point_charges = false;
 };
 
 }  // namespace condiff

@@ -87,6 +87,7 @@ class MomentsProbe final : public Probe {
 
 void Probe::add_to(System& system, double* sums) {
   const size_t stride = (size_ + 15) / 8 * 8;  // with room for one bin past the last
+  system.prepare_sampling();
   partial_.resize(kChunks * stride);
   system.team().for_each(kChunks, [&](size_t chunk, int /*thread*/) {
     std::fill_n(&partial_[chunk * stride], stride, 0.0);

@@ -12,22 +12,35 @@ void System::take_step() {
   timings_.time(Phase::kMove, [&] { fluid_.move(now, limits_); });
   timings_.time(Phase::kSort, [&] { fluid_.particles().sort(now.team, pair_indexer(now)); });
   timings_.time(Phase::kIons, [&] {
-    for (auto& [name, species] : ions_) species.move(now, model_.walls, limits_);
+    for (auto& [name, species] : ions_) species.propose(now, model_.walls);
+    cores_.judge_moves(now, ions_);
+    for (auto& [name, species] : ions_) species.move(now, limits_);
   });
   compute_forces(now);
 }
 
+void System::find_fields(const Context& now) {
+  if (electrostatics_) {
+    electrostatics_->update_fields(now, charge_tiles_, charge_mesh(), model_.electric_field, ions_);
+    if (short_range_) short_range_->add_fields(now, model_.walls, ions_);
+  }
+  for (auto& [name, species] : ions_) {
+    if (!electrostatics_) {
+      std::fill(species.field.begin(), species.field.end(), to_float4(model_.electric_field));
+    }
+    for (const ExternalPotential& potential : model_.potentials) potential.add_field(now, species);
+  }
+}
+
 void System::compute_forces(const Context& now) {
   const Particles& particles = fluid_.particles();
+  repulsion_known_ = false;
   if (has_ions()) {
     timings_.time(Phase::kSpread, [&] { coupling_->measure_flow(now, mesh_tiles_, particles); });
-    if (electrostatics_) {
-      timings_.time(Phase::kPoisson, [&] {
-        electrostatics_->update_fields(now, mesh_tiles_, *mesh_, model_.electric_field, ions_);
-      });
-    }
-    timings_.time(Phase::kIons,
-                  [&] { coupling_->exchange(now, mesh_tiles_, particles, ions_, *mesh_); });
+    timings_.time(electrostatics_ ? Phase::kPoisson : Phase::kIons, [&] { find_fields(now); });
+    timings_.time(Phase::kIons, [&] {
+      coupling_->exchange(now, mesh_tiles_, particles, model_.walls, ions_, *mesh_);
+    });
     timings_.time(Phase::kGather,
                   [&] { coupling_->push_fluid(now, *mesh_, model_.body_force, fluid_); });
   } else {

@@ -1,5 +1,7 @@
 #include "engine/system.hpp"
 
+#include <utility>
+
 #include "base/errors.hpp"
 #include "base/memory.hpp"
 #include "physics/mesh_transfer.hpp"
@@ -64,17 +66,23 @@ void System::require_room(double particles) {
 void System::prepare_meshes(const CellGrid& grid) {
   const std::string remedy = "Use a larger mesh_spacing, a smaller gap or a smaller box.";
   const MeshShape shape = MeshShape::for_spacing(box_, model_.mesh_spacing, model_.order);
-  if (!coupling_ || !(mesh_->shape() == shape)) {
+  const MeshShape fine = MeshShape::for_spacing(box_, model_.coupling_spacing, model_.order);
+  if (!coupling_ || !(mesh_->shape() == fine) || !(charge_mesh().shape() == shape)) {
     electrostatics_.reset();
     coupling_.reset();
     mesh_.reset();
-    require_memory((2.0 * sizeof(Float4) + sizeof(float)) * static_cast<double>(shape.size()),
+    charge_mesh_.reset();
+    const size_t apart = shape == fine ? 0 : shape.size();
+    require_memory((2.0 * sizeof(Float4) + sizeof(float)) * static_cast<double>(fine.size()) +
+                       sizeof(Float4) * static_cast<double>(apart),
                    "The mesh", remedy);
-    mesh_.emplace(shape);
-    coupling_.emplace(shape);
+    mesh_.emplace(fine);
+    if (apart > 0) charge_mesh_.emplace(shape);
+    coupling_.emplace(fine);
   }
-  mesh_->clear(*team_);  // a failed run may have left infinities in its padding
-  mesh_tiles_ = spreading_tiles(shape, grid);
+  charge_mesh().clear(*team_);  // a failed run may have left infinities in its padding
+  mesh_tiles_ = spreading_tiles(fine, grid);
+  charge_tiles_ = spreading_tiles(shape, grid);
   const auto& settings = model_.electrostatics;
   if (electrostatics_ && !(settings == electrostatics_->settings())) electrostatics_.reset();
   if (!settings) return;
@@ -101,6 +109,10 @@ void System::update() {
   } else {
     electrostatics_.reset();
   }
+  short_range_.reset();
+  if (electrostatics_ && model_.point_charges) {
+    short_range_.emplace(electrostatics_->settings().coulomb, electrostatics_->settings().smearing);
+  }
   thermostat_.reset();
   if (model_.gamma > 0) thermostat_.emplace(now, model_.gamma, grid, fluid_.particles().size());
   limits_ = {};
@@ -109,10 +121,9 @@ void System::update() {
   team_->run([&] {
     fluid_.arrange(now, grid, pair_indexer(now));
     if (thermostat_) Thermostat::require_uncrowded(fluid_.particles());
-    for (auto& [name, species] : ions_) {
-      species.arrange(now, grid);
-      std::fill(species.field.begin(), species.field.end(), to_float4(model_.electric_field));
-    }
+    for (auto& [name, species] : ions_) species.arrange(now, grid);
+    cores_.require_uncrowded(now, ions_);
+    if (short_range_) short_range_->require_uncrowded(now, ions_);
     compute_forces(now);
   });
   up_to_date_ = true;
@@ -138,9 +149,15 @@ void System::roll_back() {
 double System::electrostatic_energy() {
   update();
   double energy = 0;
-  team_->run(
-      [&] { energy = electrostatics_.value().energy(context(), mesh_tiles_, *mesh_, ions_); });
+  team_->run([&] {
+    energy = electrostatics_.value().energy(context(), charge_tiles_, charge_mesh(), ions_);
+    if (short_range_) energy += short_range_->energy(context(), model_.walls, ions_);
+  });
   return energy;
+}
+
+void System::prepare_sampling() {
+  if (!std::exchange(repulsion_known_, true)) cores_.find_repulsion(context(), ions_);
 }
 
 }  // namespace condiff

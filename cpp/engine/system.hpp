@@ -7,6 +7,8 @@
 #include "engine/timings.hpp"
 #include "physics/coupling.hpp"
 #include "physics/electrostatics.hpp"
+#include "physics/ion_cores.hpp"
+#include "physics/short_range.hpp"
 #include "physics/thermostat.hpp"
 
 namespace condiff {
@@ -54,6 +56,9 @@ class System {
 
   double electrostatic_energy();
 
+  /// Finds what only sampling needs. The system must be up to date.
+  void prepare_sampling();
+
  private:
   struct Mark {
     uint64_t step = 0;
@@ -65,7 +70,9 @@ class System {
   bool has_ions() const;
   void prepare_meshes(const CellGrid& grid);
   Particles::LayerTask pair_indexer(const Context& context);
+  Mesh& charge_mesh() { return charge_mesh_ ? *charge_mesh_ : *mesh_; }
   void take_step();
+  void find_fields(const Context& context);
   void compute_forces(const Context& context);
 
   Box box_;
@@ -86,8 +93,12 @@ class System {
   std::optional<Thermostat> thermostat_;
   std::optional<Coupling> coupling_;
   std::optional<Electrostatics> electrostatics_;
-  std::optional<Mesh> mesh_;  // the ions' charge, then their field, then their force
-  Tiling mesh_tiles_;
+  std::optional<ShortRange> short_range_;
+  IonCores cores_;
+  bool repulsion_known_ = false;
+  std::optional<Mesh> mesh_;         // the ions' force
+  std::optional<Mesh> charge_mesh_;  // their charge and field, unless `mesh_` has the right shape
+  Tiling mesh_tiles_, charge_tiles_;
 };
 
 }  // namespace condiff

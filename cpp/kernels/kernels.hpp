@@ -63,6 +63,17 @@ struct WallArgs {
 /// The repulsion ends at 2^(1/6) sigma.
 inline constexpr float kWallCutoff = 1.12246205F;
 
+/// The short-range Coulomb force ends at this many smearing lengths.
+inline constexpr float kShortRange = 4.5F;
+
+/// Lengths are in smearing lengths, and the Coulomb constant is 1.
+struct ShortRangeArgs {
+  std::array<const uint32_t*, 3> x{};  ///< their differences wrap
+  const float* charge = nullptr;
+  Float3 unit{};
+  float nearest = 0;  ///< closer than this, the force is linear in the distance
+};
+
 inline constexpr int kMaxOrder = 7;
 
 /// A mesh with a halo, x fastest. Both strides are even, and rows have a spare node at the end.
@@ -102,6 +113,9 @@ struct Kernels {
 
   /// Writes four independent standard normal numbers for each particle.
   void (*normals)(RandomKey key, const Particle* particles, size_t count, Float4* out);
+
+  /// The field at charge `i` of the point charges in `count` runs, less that of smeared ones.
+  Float4 (*short_range)(const ShortRangeArgs& args, size_t i, const Range* runs, size_t count);
 };
 
 /// The plain twins.

@@ -89,12 +89,7 @@ void wall_forces(const WallArgs& args, const Particle* particles, size_t count, 
           static_cast<float>(args.side) * args.repulsion / d * sixth * (2 * sixth - 1);
     }
     if (d >= args.range) continue;
-    size_t cell = 0;
-    for (int k = 0; k < 2; ++k) {
-      const uint64_t cells = args.friction->cells[k];
-      cell = cell * cells + (p.x[lateral_axes(args.axis)[k]] * cells >> 32);
-    }
-    const float friction = args.friction->values[cell] * (1 - d / args.range);
+    const float friction = args.friction->at(p.x, args.axis) * (1 - d / args.range);
     for (int a = 0; a < 3; ++a) {
       force[i][a] += args.noise * std::sqrt(friction) * signed_bits(args.key.bits(p.id, a)) -
                      friction * (p.v[a] - args.velocity[a]);
@@ -155,11 +150,26 @@ void normals(RandomKey key, const Particle* particles, size_t count, Float4* out
   }
 }
 
+Float4 short_range(const ShortRangeArgs& args, size_t i, const Range* runs, size_t count) {
+  Float4 field;
+  for (const Range* run = runs; run != runs + count; ++run) {
+    for (size_t j = run->begin; j < run->end; ++j) {
+      Float4 d;
+      for (int a = 0; a < 3; ++a) d[a] = signed_bits(args.x[a][i] - args.x[a][j]) * args.unit[a];
+      const double r = std::max(std::hypot(d.x, d.y, d.z), args.nearest);
+      if (r >= kShortRange) continue;
+      const double force = (std::erfc(r / 2) / r + std::exp(-r * r / 4) / std::sqrt(kPi)) / r;
+      field += d * static_cast<float>(args.charge[j] * force / r);
+    }
+  }
+  return field;
+}
+
 }  // namespace
 
 const Kernels& plain_kernels() {
-  static constexpr Kernels kTable{"plain",     drift,  index_pairs, pair_forces,
-                                  wall_forces, spread, gather,      normals};
+  static constexpr Kernels kTable{"plain", drift,  index_pairs, pair_forces, wall_forces,
+                                  spread,  gather, normals,     short_range};
   return kTable;
 }
 

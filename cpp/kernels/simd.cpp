@@ -39,9 +39,11 @@ namespace {
 #include "kernels/simd_wall.inc"
 #include "kernels/simd_mesh.inc"
 #include "kernels/simd_normals.inc"
+#include "kernels/simd_short_range.inc"
 // clang-format on
 
-constexpr Kernels kTable{"", drift, index_pairs, pair_forces, wall_forces, spread, gather, normals};
+constexpr Kernels kTable{"",     drift,  index_pairs, pair_forces, wall_forces,
+                         spread, gather, normals,     short_range};
 #endif
 
 }  // namespace

@@ -30,8 +30,8 @@ void Coupling::measure_flow(const Context& context, const Tiling& tiles, const P
   });
 }
 
-void Coupling::couple_layer(const Context& context, const Particles& fluid, IonSpecies& species,
-                            size_t z) {
+void Coupling::couple_layer(const Context& context, const Particles& fluid,
+                            const std::vector<Wall>& walls, IonSpecies& species, size_t z) {
   const Range slots = species.particles.layer(z);
   const IonParameters& parameters = species.parameters;
   const auto drift = static_cast<float>(parameters.mobility * parameters.valence);
@@ -39,8 +39,13 @@ void Coupling::couple_layer(const Context& context, const Particles& fluid, IonS
   gather_slots(context, species.particles, slots, flow_, {}, species.particles.scratch());
   for (size_t slot = slots.begin; slot < slots.end; ++slot) {
     Float4& work = species.particles.scratch()[slot];  // the flow, and then the force to spread
-    const Float4 field = species.field[slot];
+    Float4 field = species.field[slot];
     Float4 velocity = field * drift;
+    Hindrance hindrance;
+    if (parameters.wall_friction) {
+      hindrance = species.hindrance(context.box, walls, species.particles[slot].x);
+      for (int a = 0; a < 3; ++a) field[a] *= hindrance.share[a];
+    }
     if (work.w > kLeastWeight) {
       const float scale = 1 / work.w;
       velocity += work * scale;
@@ -53,16 +58,19 @@ void Coupling::couple_layer(const Context& context, const Particles& fluid, IonS
         direct_[z].push_back({partner, field * charge});
       }
     }
+    for (int a = 0; parameters.wall_friction && a < 3; ++a) {
+      velocity[a] = velocity[a] * hindrance.share[a] + hindrance.dragged[a];
+    }
     species.particles.velocity(slot) = {velocity.x, velocity.y, velocity.z};
   }
 }
 
 void Coupling::exchange(const Context& context, const Tiling& tiles, const Particles& fluid,
-                        Ions& ions, Mesh& forces) {
+                        const std::vector<Wall>& walls, Ions& ions, Mesh& forces) {
   direct_.resize(fluid.layer_count());
   context.team.for_each(direct_.size(), [&](size_t z, int /*thread*/) {
     direct_[z].clear();
-    for (auto& [name, species] : ions) couple_layer(context, fluid, species, z);
+    for (auto& [name, species] : ions) couple_layer(context, fluid, walls, species, z);
   });
   forces.clear(context.team);
   tiles.for_each(context.team, [&](const Tile& tile) {

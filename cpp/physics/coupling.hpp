@@ -17,8 +17,8 @@ class Coupling {
 
   /// Sets each pseudo-ion's drift from the flow and its field, and puts its force on `forces`, per
   /// unit of fluid.
-  void exchange(const Context& context, const Tiling& tiles, const Particles& fluid, Ions& ions,
-                Mesh& forces);
+  void exchange(const Context& context, const Tiling& tiles, const Particles& fluid,
+                const std::vector<Wall>& walls, Ions& ions, Mesh& forces);
 
   /// Sets the force on each fluid particle to `body_force` plus its share of the ions' force.
   void push_fluid(const Context& context, Mesh& forces, const Vec3& body_force, Fluid& fluid);
@@ -29,7 +29,8 @@ class Coupling {
     Float4 force;
   };
 
-  void couple_layer(const Context& context, const Particles& fluid, IonSpecies& species, size_t z);
+  void couple_layer(const Context& context, const Particles& fluid, const std::vector<Wall>& walls,
+                    IonSpecies& species, size_t z);
 
   Mesh flow_;                 // (velocity, 1) where there is fluid, and 0 elsewhere
   std::vector<float> share_;  // 1 / fluid number, or 0

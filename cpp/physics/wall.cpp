@@ -18,6 +18,17 @@ double Wall::force(double distance) const {
   return 24 * epsilon / distance * sixth * (2 * sixth - 1);
 }
 
+Float4 Wall::near_field_at(const Box& box, const Fixed3& x) const {
+  if (!near_field) return {};
+  const std::array<int, 2> lateral = lateral_axes(axis);
+  const Float4 local = near_field->at(x[lateral[0]], x[lateral[1]], distance(box, x));
+  Float4 field{0, 0, 0, local.w};
+  field[lateral[0]] = local.x;
+  field[lateral[1]] = local.y;
+  field[axis] = static_cast<float>(side) * local.z;
+  return field;
+}
+
 uint32_t Wall::fixed_plane(const Box& box) const {
   return static_cast<uint32_t>(std::clamp(position / box.unit(axis), 0.0, kFixedRange - 1));
 }

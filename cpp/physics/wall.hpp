@@ -2,6 +2,7 @@
 #pragma once
 
 #include "physics/fluid.hpp"
+#include "physics/near_field.hpp"
 
 namespace condiff {
 
@@ -15,6 +16,7 @@ struct Wall {
   double friction_range = 2;
   Pattern charge_density;
   Vec3 velocity{};
+  std::shared_ptr<NearField> near_field;  ///< null unless charges are points
 
   double distance(const Box& box, const Fixed3& x) const {
     return side * (x[axis] * box.unit(axis) - position);
@@ -22,6 +24,14 @@ struct Wall {
   /// The repulsion's energy and force at a distance from the plane.
   double energy(double distance) const;
   double force(double distance) const;
+
+  /// The friction on a particle at `x`.
+  double friction_at(const Box& box, const Fixed3& x) const {
+    const double weight = 1 - distance(box, x) / friction_range;
+    return weight > 0 ? weight * friction.at(x, axis) : 0;
+  }
+  /// The field and, in `w`, the potential that the charge gains by not being smeared.
+  Float4 near_field_at(const Box& box, const Fixed3& x) const;
 
   /// Narrows the allowed positions to the fluid's side of the plane.
   void confine(const Box& box, DriftArgs& limits) const;

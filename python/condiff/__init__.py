@@ -10,8 +10,9 @@ from ._build import __version__, build_info
 from ._calibration import SlipCalibration, calibrate_slip
 from ._core import SimulationError
 from ._electrostatics import Electrostatics
-from ._fields import BodyForce, ElectricField
+from ._fields import BodyForce, ElectricField, ElectricPotential
 from ._ions import IonSpecies
+from ._mobility import measure_mobility
 from ._patterns import Stripes
 from ._slit import slit
 from ._statistics import Estimate
@@ -27,6 +28,7 @@ __all__ = [
     "BodyForce",
     "DPDThermostat",
     "ElectricField",
+    "ElectricPotential",
     "Electrostatics",
     "Estimate",
     "IonSpecies",
@@ -39,6 +41,7 @@ __all__ = [
     "accumulators",
     "build_info",
     "calibrate_slip",
+    "measure_mobility",
     "observables",
     "shapes",
     "slit",

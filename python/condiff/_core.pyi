@@ -9,12 +9,14 @@ _Ids = NDArray[np.int64]
 _Vector = Sequence[float]
 
 compiler: str
+short_range: float
 
 class SimulationError(RuntimeError): ...
 
 def default_threads() -> int: ...
 def select_simd(name: str, /) -> str: ...
 def available_simd() -> list[str]: ...
+def require_memory(size: float, what: str, remedy: str, /) -> None: ...
 def require_room(particles: float, /) -> None: ...
 def mesh_size(
     length: _Vector, periodic: Sequence[bool], spacing: _Vector, order: int, /
@@ -22,6 +24,12 @@ def mesh_size(
 
 class Pattern:
     def __init__(self, table: _Rows, /) -> None: ...
+
+class NearField:
+    def __init__(self, table: NDArray[np.float32], spacing: float, /) -> None: ...
+
+class ExternalPotential:
+    def __init__(self, *, axis: int, field: Sequence[float]) -> None: ...
 
 class Wall:
     def __init__(
@@ -36,10 +44,19 @@ class Wall:
         friction_range: float,
         charge_density: Pattern,
         velocity: _Vector,
+        near_field: NearField | None,
     ) -> None: ...
 
 class IonParameters:
-    def __init__(self, *, valence: float, mobility: float, weight: float) -> None: ...
+    def __init__(
+        self,
+        *,
+        valence: float,
+        mobility: float,
+        weight: float,
+        diameter: float,
+        wall_friction: bool,
+    ) -> None: ...
 
 class Slab(Enum):
     NONE = 0
@@ -57,9 +74,12 @@ class Model:
     gamma: float
     body_force: _Vector
     electric_field: _Vector
+    potentials: list[ExternalPotential]
     walls: list[Wall]
     species: dict[str, IonParameters]
     mesh_spacing: _Vector
+    coupling_spacing: _Vector
+    point_charges: bool
     order: int
     electrostatics: PoissonSettings | None
 

@@ -1,4 +1,4 @@
-"""Mesh electrostatics of smeared charges."""
+"""Mesh electrostatics of smeared or point charges."""
 
 import math
 from typing import Any
@@ -22,10 +22,12 @@ def _spacing(value: Any, name: str) -> float | checks.Vector:
 
 
 class Electrostatics(Actor):
-    """Coulomb forces between the ions and the walls, all smeared into Gaussians, on a mesh.
+    """Coulomb forces between the ions and the walls, on a mesh.
 
-    Two charges have the energy ``kT bjerrum_length Z1 Z2 erf(r / (2 smearing)) / r``. The same mesh
-    couples the ions to the fluid. The system must be neutral, and have at most one open axis.
+    All charges are smeared into Gaussians unless ``point_charges`` is set, so that two have the
+    energy ``kT bjerrum_length Z1 Z2 erf(r / (2 smearing)) / r``. By default the same mesh couples
+    the ions to the fluid. The system must have at most one open axis, and be neutral unless the
+    Bjerrum length is 0.
 
     Args:
         bjerrum_length: The distance at which two unit charges have the energy kT [length].
@@ -37,6 +39,11 @@ class Electrostatics(Actor):
             ``"yeh-berkowitz"``, which is right only for laterally uniform charge.
         gap: The least empty space between a slit and its image [length]. It must be at least
             ``4 smearing``, and is ``5 smearing`` by default.
+        point_charges: Whether to undo the smearing, of ions and walls alike, with a short-range
+            term that ends at ``4.5 smearing``. That must be at most half of each periodic edge, and
+            each charged species needs a ``diameter``.
+        coupling_spacing: One or three spacings for a separate mesh that couples the ions to the
+            fluid [length]. One that is fine along a wall's normal keeps their force near the wall.
     """
 
     bjerrum_length = Parameter(checks.non_negative)
@@ -45,6 +52,8 @@ class Electrostatics(Actor):
     cao = Parameter(checks.integer(1, 7))
     slab = Parameter(checks.optional(checks.choice(*_SLABS)))
     gap = Parameter(checks.optional(checks.positive))
+    point_charges = Parameter(checks.flag)
+    coupling_spacing = Parameter(checks.optional(_spacing))
 
     def __init__(
         self,
@@ -54,6 +63,9 @@ class Electrostatics(Actor):
         cao: int = 3,
         slab: str | None = None,
         gap: float | None = None,
+        *,
+        point_charges: bool = False,
+        coupling_spacing: ArrayLike | None = None,
     ) -> None:
         self.bjerrum_length = bjerrum_length
         self.smearing = smearing
@@ -61,28 +73,39 @@ class Electrostatics(Actor):
         self.cao = cao
         self.slab = slab
         self.gap = gap
+        self.point_charges = point_charges
+        self.coupling_spacing = coupling_spacing
 
     @property
     def mesh(self) -> tuple[int, ...]:
         """The number of mesh spacings along each edge of the box."""
-        return tuple(self._mesh(self._attached().setup))
+        setup = self._attached().setup
+        return tuple(self._mesh(setup, setup.spacing()))
 
     def energy(self) -> float:
         """Return the energy of the ions and walls [energy].
 
-        It leaves out each pseudo-ion's energy with itself, and the energy in an applied field.
+        It leaves out each pseudo-ion's energy with itself, and the energy in an applied field. The
+        walls' energy with each other and themselves, a constant, is always that of smeared charge.
         """
         engine = self._attached()
         with engine as core:
             engine.prepare()
             return float(checks.result(np.array(core.electrostatic_energy())))
 
-    def _mesh(self, setup: Setup) -> list[int]:
+    def _mesh(self, setup: Setup, spacing: checks.Vector) -> list[int]:
         region = setup.region
-        return _core.mesh_size(region.box_l, region.periodicity, setup.spacing(), self.cao)
+        return _core.mesh_size(region.box_l, region.periodicity, spacing, self.cao)
 
     def _smearing(self, setup: Setup) -> float:
         return self.smearing or setup.cutoff
+
+    def _cloud(self, setup: Setup) -> float:
+        """The smearing that is left in the forces."""
+        return 0.0 if self.point_charges else self._smearing(setup)
+
+    def _declare(self, setup: Setup) -> None:
+        setup.point_charges = self if self.point_charges else None
 
     def _contribute(self, setup: Setup) -> None:
         setup.claim(Electrostatics)
@@ -94,8 +117,11 @@ class Electrostatics(Actor):
                 "slab and gap are for a slit, but this box is periodic along all axes. Leave them "
                 "out, or make one axis open."
             )
-        spacing = self.mesh_spacing
-        setup.mesh_spacing = (spacing, spacing, spacing) if isinstance(spacing, float) else spacing
+        spacings = [
+            (h, h, h) if isinstance(h, float) else h
+            for h in (self.mesh_spacing, self.coupling_spacing)
+        ]
+        setup.mesh_spacing, setup.coupling_spacing = spacings
         setup.order = self.cao
         smearing = self._smearing(setup)
         setup.electrostatics = _core.PoissonSettings(
@@ -104,10 +130,28 @@ class Electrostatics(Actor):
             slab=_SLABS[self.slab or "elc"] if open_axes else _core.Slab.NONE,
             gap=self.gap or DEFAULT_GAP * smearing,
         )
-        if spacing is not None:
-            self._mesh(setup)  # refuses a mesh past the limits
+        for spacing in filter(None, spacings):
+            self._mesh(setup, spacing)  # refuses a mesh past the limits
+
+    def _require_points_fit(self, setup: Setup) -> None:
+        for name, species in setup.species.items():
+            if species.valence and species.count and species.diameter is None:
+                raise ValueError(
+                    f"Point charges without cores would collapse. Give the species {name!r} a "
+                    "diameter, or unset point_charges."
+                )
+        region = setup.region
+        most = np.compress(region.periodicity, region.box_l).min() / (2 * _core.short_range)
+        if self._smearing(setup) > most * (1 + 1e-12):
+            raise ValueError(
+                f"The short-range term of point charges reaches {_core.short_range:g} smearing "
+                f"lengths, which is over half of the box. Set smearing to at most {most:.3g}, and "
+                "mesh_spacing to 0.83 times that."
+            )
 
     def _require_ready(self, setup: Setup) -> None:
+        if self.point_charges:
+            self._require_points_fit(setup)
         least = LEAST_GAP * self._smearing(setup)
         if self.gap is not None and self.gap < least * (1 - 1e-12):
             raise ValueError(
@@ -117,7 +161,7 @@ class Electrostatics(Actor):
         ions = [species.valence * species.count for species in setup.species.values()]
         charges = ions + setup.wall_charges
         net = math.fsum(charges)
-        if abs(net) > 1e-7 * math.fsum(map(abs, charges)):
+        if self.bjerrum_length and abs(net) > 1e-7 * math.fsum(map(abs, charges)):
             raise ValueError(
                 f"The system has a net charge of {net:g}: {sum(ions):g} on the ions and "
                 f"{sum(setup.wall_charges):g} on the walls. Make it neutral, by changing the "

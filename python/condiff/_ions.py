@@ -12,6 +12,9 @@ from ._checks import Array
 from ._engine import ION_STREAM, Engine
 from ._setup import Setup
 
+#: Denser cores freeze.
+MOST_PACKING = 0.5
+
 
 class IonSpecies(Actor):
     """One kind of ion, represented by Brownian pseudo-ions.
@@ -28,6 +31,12 @@ class IonSpecies(Actor):
             plus a little from the fluid's fluctuations.
         pseudo_per_ion: Pseudo-ions for each real ion. More give smoother fields, and it may be
             below 1. Their number is rounded, and their weight keeps the total charge exact.
+        diameter: The size of the ions' cores [length], or None for no cores. Two ions with cores
+            repel each other with the WCA energy ``kT [4 (d/r)^12 - 4 (d/r)^6 + 1]``, where d is
+            their mean diameter. It needs one pseudo-ion per ion.
+        wall_friction: Whether the walls' friction slows the ions too. Along a wall, their velocity,
+            their diffusivity and their force on the fluid are divided by ``1 + mobility friction``,
+            with the friction that a fluid particle would feel there.
     """
 
     name = Parameter(checks.label, fixed=True)
@@ -35,6 +44,8 @@ class IonSpecies(Actor):
     count = Parameter(checks.integer(0))
     mobility = Parameter(checks.non_negative)
     pseudo_per_ion = Parameter(checks.positive)
+    diameter = Parameter(checks.optional(checks.positive))
+    wall_friction = Parameter(checks.flag)
 
     def __init__(
         self,
@@ -43,12 +54,17 @@ class IonSpecies(Actor):
         count: int,
         mobility: float = 0.26,
         pseudo_per_ion: float = 1,
+        *,
+        diameter: float | None = None,
+        wall_friction: bool = False,
     ) -> None:
         self.name = name
         self.valence = valence
         self.count = count
         self.mobility = mobility
         self.pseudo_per_ion = pseudo_per_ion
+        self.diameter = diameter
+        self.wall_friction = wall_friction
 
     @property
     def pseudo_count(self) -> int:
@@ -101,9 +117,35 @@ class IonSpecies(Actor):
         return engine
 
     def _parameters(self) -> _core.IonParameters:
-        return _core.IonParameters(valence=self.valence, mobility=self.mobility, weight=self.weight)
+        return _core.IonParameters(
+            valence=self.valence,
+            mobility=self.mobility,
+            weight=self.weight,
+            diameter=self.diameter or 0,
+            wall_friction=self.wall_friction,
+        )
 
     def _contribute(self, setup: Setup) -> None:
         if self.name in setup.species:
             raise ValueError(f"The system has a species {self.name!r} already. Use another name.")
         setup.species[self.name] = self
+
+    def _require_ready(self, setup: Setup) -> None:
+        if self.diameter is None or not self.count:
+            return
+        if self.pseudo_count != self.count:
+            raise ValueError(
+                f"The species {self.name!r} has a diameter, so each pseudo-ion must be one ion. "
+                "Set its pseudo_per_ion to 1, or its diameter to None."
+            )
+        if self.diameter > (most := min(setup.region.box_l) / 3):
+            raise ValueError(
+                f"The diameter of {self.name!r} must be at most a third of the box, {most:g}, not "
+                f"{self.diameter:g}."
+            )
+        cores = sum(s.count * (s.diameter or 0) ** 3 for s in setup.species.values())
+        if (packing := np.pi / 6 * cores / setup.region.clear_volume()) > MOST_PACKING:
+            raise ValueError(
+                f"The ions' cores would fill {packing:.0%} of the space, and the limit is "
+                f"{MOST_PACKING:.0%}. Use fewer ions or a smaller diameter."
+            )

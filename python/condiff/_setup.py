@@ -13,6 +13,7 @@ from ._slip import Fluid, SlipTable, table_for
 
 if TYPE_CHECKING:
     from ._actor import Actor
+    from ._electrostatics import Electrostatics
     from ._ions import IonSpecies
 
 #: The paper's mesh spacing, in cutoffs.
@@ -44,10 +45,14 @@ class Setup:
         self.gamma = 0.0
         self.body_forces: list[Vector] = []
         self.electric_fields: list[Vector] = []
+        self.potentials: list[tuple[int, list[float]]] = []
         self.walls: dict[tuple[int, int], _core.Wall] = {}
         self.wall_charges: list[float] = []
         self.species: dict[str, IonSpecies] = {}
         self.mesh_spacing: Vector | None = None
+        self.coupling_spacing: Vector | None = None
+        #: The Electrostatics, if it treats charges as points.
+        self.point_charges: Electrostatics | None = None
         self.order = 3
         self.electrostatics: _core.PoissonSettings | None = None
         #: A table may take minutes to measure, so it is looked up only when a run starts.
@@ -91,10 +96,16 @@ class Setup:
         model.kT, model.cutoff, model.gamma = self.kT, self.cutoff, self.gamma
         model.body_force = _total(self.body_forces)
         model.electric_field = _total(self.electric_fields)
+        model.potentials = [
+            _core.ExternalPotential(axis=axis, field=field)
+            for axis, field in sorted(self.potentials)
+        ]
         model.walls = [self.walls[key] for key in sorted(self.walls)]
         model.species = {name: ions._parameters() for name, ions in self.species.items()}
         model.mesh_spacing, model.order = self.spacing(), self.order
+        model.coupling_spacing = self.coupling_spacing or self.spacing()
         model.electrostatics = self.electrostatics
+        model.point_charges = self.point_charges is not None
         return model
 
     def require_ready(self) -> None:

@@ -1,27 +1,51 @@
 """The common case in one call."""
 
+import math
+
 from numpy.typing import ArrayLike
 
 from . import _checks as checks
+from . import _core
 from ._electrostatics import Electrostatics
 from ._fields import ElectricField
 from ._ions import IonSpecies
 from ._patterns import PatternLike, pattern
+from ._setup import MESH_SPACING
 from ._system import System
 from ._thermostat import DPDThermostat
 from ._wall import Wall
 from .shapes import Plane
 
 STICKY = 5.26
+#: The coupling mesh's spacing across a slit of point ions.
+FINE_SPACING = 0.2
 
 
-def _ion_counts(wall_total: float, cations: int | None, anions: int | None) -> tuple[int, int]:
+def _ion_counts(
+    wall_total: float, valences: list[int], cations: int | None, anions: int | None
+) -> tuple[int, int]:
     count = checks.optional(checks.integer(0))
     cations, anions = count(cations, "cations"), count(anions, "anions")
-    excess = round(wall_total)  # of anions over cations
+    (positive, negative), excess = valences, round(wall_total)  # of anions' over cations' charge
     if cations is None:
-        cations = max((anions or 0) - excess, 0)
-    return cations, max(cations + excess, 0) if anions is None else anions
+        cations = max(math.ceil(((anions or 0) * negative - excess) / positive), 0)
+    if anions is None:
+        anions = max(round((cations * positive + excess) / negative), 0)
+    return cations, anions
+
+
+def _electrostatics(point: bool, shortest_edge: float) -> Electrostatics:
+    if not point:
+        return Electrostatics(smearing=1.0, mesh_spacing=MESH_SPACING, slab="elc")
+    # For points the smearing only divides the work between the mesh and the pairs.
+    smearing = min(1.0, shortest_edge / (2 * _core.short_range))
+    return Electrostatics(
+        smearing=smearing,
+        mesh_spacing=MESH_SPACING * smearing,
+        slab="elc",
+        point_charges=True,
+        coupling_spacing=(MESH_SPACING, MESH_SPACING, FINE_SPACING),
+    )
 
 
 def slit(
@@ -34,7 +58,9 @@ def slit(
     slip_length: PatternLike | None = None,
     cations: int | None = None,
     anions: int | None = None,
-    pseudo_per_ion: float = 10,
+    valences: tuple[int, int] = (1, 1),
+    ion_model: str = "smeared",
+    pseudo_per_ion: float | None = None,
     field: ArrayLike = (0.0, 0.0, 0.0),
     time_step: float = 0.01,
     seed: int | None = None,
@@ -43,7 +69,7 @@ def slit(
     """Make a slit of electrolyte between two like walls, with the defaults of Medina et al.
 
     The cutoff, kT, a fluid particle's mass and the Bjerrum length are 1. The walls' planes are at
-    z = 0 and z = width + 2. The monovalent species are named ``"cation"`` and ``"anion"``.
+    z = 0 and z = width + 2. The species are named ``"cation"`` and ``"anion"``.
 
     Args:
         width: The width that the fluid fills [length].
@@ -55,7 +81,10 @@ def slit(
         slip_length: The slip length of each wall [length], or a pattern, instead of the friction.
         cations: The number of real cations. By default, as many as make the slit neutral.
         anions: Likewise, of anions.
-        pseudo_per_ion: Pseudo-ions for each real ion.
+        valences: The charges of a cation and of an anion, without their signs [charge].
+        ion_model: ``"smeared"`` is the paper's model. ``"point"`` matches explicit ions: point
+            charges with cores of diameter 1, which feel the walls' friction, on a fine mesh.
+        pseudo_per_ion: Pseudo-ions for each real ion. By default it is 10, and point ions need 1.
         field: The applied electric field [energy / (charge length)].
         time_step: As for ``System``.
         seed: As for ``System``.
@@ -70,14 +99,31 @@ def slit(
     friction = checks.optional(pattern(checks.non_negative))(wall_friction, "wall_friction")
     if friction is None and slip_length is None:
         friction = STICKY
+    sizes = checks.several(checks.integer(1, 100), 2, valences, "valences")
+    point = checks.choice("smeared", "point")(ion_model, "ion_model") == "point"
+    if pseudo_per_ion is None:
+        pseudo_per_ion = 1 if point else 10
+    if point and checks.positive(pseudo_per_ion, "pseudo_per_ion") != 1:
+        raise ValueError('ion_model="point" has one pseudo-ion per ion. Leave pseudo_per_ion out.')
     system = System((x, y, height), (True, True, False), time_step, seed, threads)
     system.actors.add(DPDThermostat())
     for plane in (Plane((0, 0, 1), 0), Plane((0, 0, -1), -height)):
         system.actors.add(Wall(plane, friction, charge, slip_length=slip_length))
-    cations, anions = _ion_counts(sum(system._engine.setup.wall_charges), cations, anions)
-    system.actors.add(IonSpecies("cation", 1, cations, pseudo_per_ion=pseudo_per_ion))
-    system.actors.add(IonSpecies("anion", -1, anions, pseudo_per_ion=pseudo_per_ion))
-    system.actors.add(Electrostatics(smearing=1.0, mesh_spacing=0.83, slab="elc"))
+    counts = _ion_counts(sum(system._engine.setup.wall_charges), sizes, cations, anions)
+    for name, valence, count in zip(
+        ("cation", "anion"), (sizes[0], -sizes[1]), counts, strict=True
+    ):
+        system.actors.add(
+            IonSpecies(
+                name,
+                valence,
+                count,
+                pseudo_per_ion=pseudo_per_ion,
+                diameter=1.0 if point else None,
+                wall_friction=point,
+            )
+        )
+    system.actors.add(_electrostatics(point, min(x, y)))
     system.actors.add(ElectricField(checks.vector(field, "field")))
     system._engine.setup.require_ready()
     system.part.fill(density=checks.non_negative(density, "density"))

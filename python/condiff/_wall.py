@@ -12,6 +12,7 @@ from ._actor import Actor, Parameter
 from ._patterns import PatternLike, pattern, tabulate
 from ._region import Face
 from ._setup import Setup
+from ._sheets import near_field
 from .shapes import Plane
 
 
@@ -55,6 +56,7 @@ class Wall(Actor):
     sigma = Parameter(checks.optional(checks.positive))
     epsilon = Parameter(checks.optional(checks.positive))
     friction_range = Parameter(checks.optional(checks.positive))
+    _last_near_field: tuple[checks.Array, object, _core.NearField] | None = None
 
     def __init__(
         self,
@@ -115,6 +117,18 @@ class Wall(Actor):
         axis, sigma = self._placement()[0], self._lengths(setup)[0]
         return tabulate(self.charge_density, setup.region.box_l, axis, sigma)
 
+    def _near_field(self, setup: Setup, charge: checks.Array) -> _core.NearField | None:
+        solver = setup.point_charges
+        if solver is None or not charge.any():
+            return None
+        first, second = np.delete(setup.region.box_l, self._placement()[0])
+        charge = setup.kT * solver.bjerrum_length * charge
+        shape = (first, second), solver._smearing(setup), self._lengths(setup)[0]
+        known = self._last_near_field  # a table may take seconds, and any edit asks for it
+        if known is None or known[1] != shape or not np.array_equal(known[0], charge):
+            known = self._last_near_field = charge, shape, near_field(charge, *shape)
+        return known[2]
+
     def _require_ready(self, setup: Setup) -> None:
         if self.slip_length is not None:
             self._require_calibrated_shape(setup)
@@ -160,4 +174,5 @@ class Wall(Actor):
             friction_range=friction_range,
             charge_density=_core.Pattern(charge),
             velocity=self.velocity,
+            near_field=self._near_field(setup, charge),
         )

@@ -182,6 +182,38 @@ TEST_CASE("wall forces and normal numbers equal the twin's") {
   });
 }
 
+TEST_CASE("the short-range field from a cell list equals the sum over all pairs") {
+  for_each_kernel_and_seed(12, [](const Kernels& kernels, Dice& dice) {
+    const Box box = dice.box();
+    const size_t count = dice.between(1, 200);
+    const double smearing = dice.uniform(0.1, 0.33), nearest = 0.3;
+    std::vector<Fixed3> points;
+    for (const Particle& p : dice.records(count)) points.push_back(p.x);
+    CellList cells;
+    cells.build(box, kShortRange * smearing, points);
+    AlignedVector<float> charges(count);
+    for (float& charge : charges) charge = static_cast<float>(dice.between(-2, 2));
+    ShortRangeArgs args{{}, charges.data(), {}, nearest};
+    for (int a = 0; a < 3; ++a) {
+      args.x[a] = cells.coordinates(a);
+      args.unit[a] = cells.unit()[a] / static_cast<float>(smearing);
+    }
+    std::vector<Float4> listed(count), direct(count);
+    for (size_t i = 0; i < count; ++i) {
+      const Runs runs = cells.runs_around(i);
+      listed[i] = kernels.short_range(args, i, runs.begin(), runs.count);
+      for (size_t j = 0; j < count; ++j) {
+        const Vec3 d = box.separation(points[cells.source(i)], points[cells.source(j)]);
+        const double r = std::max(std::hypot(d[0], d[1], d[2]) / smearing, nearest);
+        const auto energy = [](double at) { return std::erfc(at / 2) / at; };
+        const double force = r < kShortRange ? (energy(r - 1e-6) - energy(r + 1e-6)) / 2e-6 : 0;
+        direct[i] += to_float4(d) * static_cast<float>(charges[j] * force / (r * smearing));
+      }
+    }
+    CHECK(largest_difference(listed.data(), direct.data(), count) < 2e-5F);
+  });
+}
+
 TEST_CASE("spreading conserves, equals the twin's, and is the adjoint of gathering") {
   for (int order = 1; order <= kMaxOrder; ++order) {
     CAPTURE(order);

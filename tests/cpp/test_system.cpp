@@ -13,18 +13,30 @@ std::unique_ptr<System> random_electrolyte(unsigned seed, int threads, const std
   Dice dice(seed);
   Box box = dice.box();
   const int open = static_cast<int>(seed % 4);  // 3 is the bulk
+  const bool points = seed % 3 == 0;
   Model model;
   for (int a = 0; a < 3; ++a) {
     box.periodic[a] = a != open;
     model.mesh_spacing[a] = dice.uniform(0.3, 2.5);
-    if (a == open)
-      model.walls = {{a, 1, 0, 1, 1, 3, 2, -0.1}, {a, -1, box.length[a], 1, 1, 0, 2, 0.1}};
+    model.coupling_spacing[a] = points ? dice.uniform(0.2, 1) : model.mesh_spacing[a];
+    if (a != open) continue;
+    const Pattern friction({2, 1}, {3, 0});
+    const auto near =
+        std::make_shared<NearField>(NearField{{2, 1, 3}, 1, std::vector<Float4>(6, dice.quad())});
+    model.walls = {{a, 1, 0, 1, 1, friction, 2, -0.1, {}, near},
+                   {a, -1, box.length[a], 1, 1, 0, 2, 0.1, {}, {}}};
   }
   model.time_step = 0.01;
   model.gamma = 5;
   model.order = 1 + static_cast<int>(seed % kMaxOrder);
   model.species = {{"plus", {1, 0.26, 0.5}}, {"minus", {-2, 0.1, 0.25}}, {"none", {}}};
   model.electrostatics = {1, 1, open == 3 ? Slab::kNone : Slab::kElc, dice.uniform(4, 6)};
+  if (points) {
+    model.point_charges = true;
+    model.species["plus"] = {1, 0.26, 1, 1, true};
+    model.species["minus"] = {-1, 0.1, 1, 0.8, false};
+  }
+  model.potentials = {{static_cast<int>(seed % 3), {0.5, -0.25, -0.25}}};
   auto system = std::make_unique<System>(box, seed, threads, simd);
   system->set_model(model);
   const size_t count = seed % 5 == 0 ? seed / 5 : dice.between(1, 600);

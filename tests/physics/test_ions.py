@@ -84,3 +84,18 @@ def test_dilute_ions_pair_up_as_debye_and_hueckel_say():
     # An RDF counts like pairs among N - 1 others, and the theory among N.
     difference = result["anion"].mean - result["cation"].mean * 59 / 60
     assert_within(difference, expected, result["anion"].error + result["cation"].error)
+
+
+@pytest.mark.parametrize("with_mesh", [False, True])
+def test_ions_in_an_external_potential_are_boltzmann_distributed(with_mesh):
+    system = bulk((3, 4, 3), density=0, kT=1.3)
+    system.actors.add(cd.IonSpecies("x", -2, 500))
+    if with_mesh:
+        system.actors.add(cd.Electrostatics(bjerrum_length=0))
+    potential = 0.5 * np.cos(np.linspace(0, 2 * np.pi, 801))
+    for _ in range(2):
+        system.actors.add(cd.ElectricPotential(potential / 2, axis="y"))
+    system.integrator.run(1000)
+    density = system.measure({"n": cd.observables.DensityProfile("x", "y", 8)}, 10_000)["n"]
+    weight = np.exp((potential[1:] + potential[:-1]) / 1.3).reshape(8, -1).mean(axis=1)
+    assert_within(density.mean, 500 / 36 * weight / weight.mean(), density.error)

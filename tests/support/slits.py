@@ -25,9 +25,74 @@ def counterion_slit(friction, seed):
     return cd.slit(wall_friction=friction, cations=10, field=(1, 0, 0), seed=seed)
 
 
-def salt_slit(seed):
+def salt_slit(seed, **options):
     return cd.slit(
-        16, density=3.83, wall_charge=0.25, cations=40, anions=90, field=(1, 0, 0), seed=seed
+        16,
+        density=3.83,
+        wall_charge=0.25,
+        cations=40,
+        anions=90,
+        field=(1, 0, 0),
+        seed=seed,
+        **options,
+    )
+
+
+def divalent_slit(seed, **options):
+    return cd.slit(
+        10,
+        wall_charge=-0.25,
+        cations=40,
+        anions=30,
+        valences=(2, 1),
+        field=(1, 0, 0),
+        seed=seed,
+        **options,
+    )
+
+
+def explicit_flow(name):
+    """The mean flow with explicit ions, and its error."""
+    rows = np.genfromtxt(
+        REFERENCE / "mean_flows.csv", None, delimiter=",", names=True, encoding="utf-8"
+    )
+    (row,) = rows[rows["table"] == name]
+    return row["flow"], row["error"]
+
+
+def ion_deviations(result, name):
+    """For each species and bin: the deviation from explicit ions, their density, and the error.
+
+    The two halves of the slit are averaged. Bins that ions hardly ever enter are left out.
+    """
+    explicit, rows = table(name), []
+    for species in ("cation", "anion"):
+        ours, theirs = result[species], explicit[species]
+        half = len(theirs) // 2
+        deviation, density, variance = (
+            (values + values[::-1])[:half] / 2
+            for values in (
+                ours.mean - theirs,
+                theirs,
+                ours.error**2 + explicit[f"{species}_error"] ** 2,
+            )
+        )
+        # The halves need not be independent, so their mean is given the error of one.
+        rows.append(np.array([deviation, density, np.sqrt(variance)])[:, density > 1e-4])
+    return np.hstack(rows)
+
+
+def onsager_coefficients(make, steps):
+    """The summed fluid velocity per field, and the current per force on a particle, with errors."""
+    driven, pushed, force = make(seed=3), make(seed=4), 0.05
+    flow = cd.measure_mobility(driven, 1, steps, axes="x")
+    pushed.actors.add(cd.BodyForce((force, 0, 0)))
+    pushed.integrator.run(steps // 4)
+    current = pushed.measure({"current": cd.observables.Current()}, steps)["current"]
+    count = len(driven.part)
+    return (count * flow.mean[0, 0], count * flow.error[0, 0]), (
+        current.mean[0] / force,
+        current.error[0] / force,
     )
 
 

@@ -11,6 +11,7 @@ from .. import _core
 from .._checks import Array
 from .._electrostatics import Electrostatics
 from .._engine import Engine
+from .._sheets import green
 from .._statistics import centres
 from .._wall import Wall
 from ._base import Observable, core_bins
@@ -23,8 +24,8 @@ PER_SMEARING, MOST_SLICES = 25, 5000
 class PotentialProfile(Observable):
     """The potential [energy / charge] that a test ion would feel, averaged along the walls.
 
-    The test ion is smeared like any other, and disturbs nothing. The potential is 0 in the middle
-    of the box, and leaves out the applied field. It needs a slit with ``Electrostatics``.
+    The test ion is smeared if the others are, and disturbs nothing. The potential is 0 in the
+    middle of the box, and leaves out the applied field. It needs ``Electrostatics`` in a slit.
 
     Args:
         bins: The number of slices across the slit, at most 2,000. The values are at their centres.
@@ -51,8 +52,6 @@ class PotentialProfile(Observable):
         )
 
     def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
-        from ..theory._poisson_boltzmann import green
-
         setup, (solver, fine) = engine.setup, self._setting(engine)
         length = engine.box_l[fine.axis]
         walls = [actor for actor in engine.actors if isinstance(actor, Wall)]
@@ -60,6 +59,6 @@ class PotentialProfile(Observable):
         on_walls = [wall._charge_table(setup).mean() for wall in walls]
         sheets = np.hstack([sums * length / math.prod(engine.box_l), np.outer(samples, on_walls)])
         distances = sources[:, None] - np.r_[centres(self._edges(engine)), length / 2]
-        kernel = green(np.zeros(1), distances.ravel(), solver._smearing(setup))
+        kernel = green(np.zeros(1), distances.ravel(), solver._cloud(setup))
         potential = setup.kT * solver.bjerrum_length * sheets @ kernel.reshape(distances.shape)
         return potential[:, :-1] - potential[:, -1:], samples[:, None]

@@ -1,7 +1,7 @@
 """Poisson-Boltzmann and Stokes together, for a slit with uniform or striped walls."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +15,8 @@ from .._patterns import Stripes, pattern
 Wall = float | Stripes
 #: Cells in one period of stripes; across the thinnest layer; and across the slit, at most.
 CELLS_ALONG, CELLS_PER_LAYER, MOST_CELLS_ACROSS = 480, 12, 2000
+#: The highest wave number that smeared charges need, times their smearing.
+HIGHEST_WAVE = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,8 @@ class Solution:
         potential: The potential on an ion, over that in the middle [kT / charge].
         mobility: The mean flow per field, as a 3 x 3 tensor [charge time / mass].
         mean_velocity: The mean flow [length / time], as a 3-vector.
+        charge_map: The ions' net charge [charge / length^3], with shape (cells, z). The cells
+            divide one period of the stripes equally. Uniform walls have one.
     """
 
     z: Array
@@ -36,6 +40,7 @@ class Solution:
     potential: Array
     mobility: Array
     mean_velocity: Array
+    charge_map: Array
 
 
 def _two_walls(value: Any, name: str, check: Check[float]) -> list[Wall]:
@@ -77,6 +82,11 @@ def _cells_across(
     return np.asarray(width * ((np.arange(count) + 0.5) / count - 0.5))
 
 
+def _resample(values: Array, count: int) -> Array:
+    modes = np.fft.rfft(values, axis=0, norm="forward")
+    return np.fft.irfft(modes, count, axis=0, norm="forward")
+
+
 def solve_slit(
     width: float,
     ions: Iterable[tuple[float, float]],
@@ -92,6 +102,7 @@ def solve_slit(
     field_in_walls: bool = True,
     mesh_spacing: ArrayLike | None = None,
     cao: int = 3,
+    _share: Callable[[int, Array], Array] | None = None,  # of the force that reaches the fluid
 ) -> Solution:
     """Solve the nonlinear Poisson-Boltzmann and the Stokes equations between two hard walls.
 
@@ -155,12 +166,15 @@ def solve_slit(
         raise ValueError(f"The slit has a net charge of {net:g} per area. Make it neutral.")
     z, k = _cells_across(width, species, charge, bjerrum), 2 * np.pi * fft.rfftfreq(nx, period / nx)
     equation = PoissonBoltzmann(k, z, species, bjerrum, smearing, mirrors=mirrors)
-    potential = equation.solve(
-        equation.sheet_potential(charge[0], -plane) + equation.sheet_potential(charge[1], plane)
-    )
+    walls = equation.sheet_potential(charge[0], -plane) + equation.sheet_potential(charge[1], plane)
+    # Smeared charges have a smooth potential, for which far fewer cells along the walls will do.
+    few = min(nx, 2 * max(int(np.sum(k * smearing < HIGHEST_WAVE)), 8))
+    coarse = PoissonBoltzmann(k[: few // 2 + 1], z, species, bjerrum, smearing, mirrors=mirrors)
+    potential = _resample(coarse.solve(_resample(walls, few)), nx)
     densities = equation.densities(potential)
 
-    force, slip = equation.charge(densities) / viscosity, _sample(slips, nx)
+    pushing = densities * _share(nx, z) if _share else densities
+    force, slip = equation.charge(pushing) / viscosity, _sample(slips, nx)
     if mesh and mesh[2] > z[1] - z[0]:  # a finer mesh spreads less than the cells do
         force = spread(force, k, z + plane, mesh[checks.AXES.index(axis)], mesh[2], order)
     flows = [mean_profile(force, z, half, slip, period, across=a == axis) for a in "xy"]
@@ -173,4 +187,5 @@ def solve_slit(
         potential=profile - np.interp(0, z, profile),
         mobility=mobility,
         mean_velocity=mobility @ applied,
+        charge_map=equation.charge(densities),
     )

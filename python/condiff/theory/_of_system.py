@@ -1,13 +1,16 @@
 """Reads the continuum problem off a System."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._checks import LARGEST
+from .._checks import LARGEST, Array
 from .._electrostatics import Electrostatics
+from .._ions import IonSpecies
 from .._patterns import Stripes
+from .._setup import Setup
 from .._slip import BOUNDARY, HARD_WALL, SlipTable
 from .._system import System
 from .._wall import Wall
@@ -26,6 +29,25 @@ def _slip_length(wall: Wall, table: SlipTable) -> Any:
     return length(given) if isinstance(given, float) else given
 
 
+def _force_share(
+    species: list[IonSpecies],
+    walls: list[Wall],
+    setup: Setup,
+    table: SlipTable,
+    cells: int,
+    z: Array,
+) -> Array:
+    """What the walls' friction leaves of each species' force, over one period of any stripes."""
+    half = (walls[1]._placement()[2] - walls[0]._placement()[2]) / 2
+    friction = np.zeros((cells, len(z)))
+    for wall, distance in zip(walls, (half + z, half - z), strict=True):
+        given: Any = wall.friction if wall.slip_length is None else wall.slip_length
+        convert = np.asarray if wall.slip_length is None else table.friction
+        along = given._cells(cells, convert) if isinstance(given, Stripes) else convert([given])
+        friction += np.outer(along, np.maximum(1 - distance / wall._lengths(setup)[1], 0))
+    return np.array([1 / (1 + s.wall_friction * s.mobility * friction) for s in species])
+
+
 def solve(system: System, *, smeared: bool = True) -> Solution:
     """Solve Poisson-Boltzmann and Stokes for a slit, with the system's own parameters.
 
@@ -34,8 +56,8 @@ def solve(system: System, *, smeared: bool = True) -> Solution:
 
     Args:
         system: A slit across z, with electrostatics, between uniform or striped walls at rest.
-        smeared: Whether charges are smeared, and their force spread by the mesh, as in the
-            simulation. If not, the ions are points.
+        smeared: Whether charges are smeared, and their force spread by the mesh and taken by the
+            walls' friction, as far as the simulation does so. If not, the ions are plain points.
 
     Returns:
         The solution, with z measured from the middle, and the species in the order of their names.
@@ -55,6 +77,8 @@ def solve(system: System, *, smeared: bool = True) -> Solution:
         model = setup.model()
         if any(model.body_force) or any(any(wall.velocity) for wall in walls):
             raise ValueError("The theory is for electro-osmosis. Remove body forces and sliding.")
+        if setup.potentials:
+            raise ValueError("The theory is for a uniform field. Remove the ElectricPotential.")
         for wall in walls:
             wall._require_calibrated_shape(setup)
         table = setup.slip_table(core.count(None))
@@ -63,6 +87,7 @@ def solve(system: System, *, smeared: bool = True) -> Solution:
     volume = width * math.prod(system.box_l[:2])
     species = [ions for _, ions in sorted(setup.species.items()) if ions.count]
     (solver,) = solvers
+    nodes = solver._mesh(setup, setup.coupling_spacing or setup.spacing())
     return solve_slit(
         width,
         [(ions.valence, ions.count / volume) for ions in species],
@@ -71,9 +96,10 @@ def solve(system: System, *, smeared: bool = True) -> Solution:
         slip_length=(_slip_length(walls[0], table), _slip_length(walls[1], table)),
         field=model.electric_field,
         bjerrum_length=solver.bjerrum_length,
-        smearing=solver._smearing(setup) * smeared,
+        smearing=solver._cloud(setup) * smeared,
         charge_depth=HARD_WALL * setup.cutoff,
         boundary=(upper - lower) / 2 - BOUNDARY * setup.cutoff,
-        mesh_spacing=np.divide(system.box_l, solver.mesh) if smeared else None,
+        mesh_spacing=np.divide(system.box_l, nodes) if smeared else None,
         cao=solver.cao,
+        _share=partial(_force_share, species, walls, setup, table) if smeared else None,
     )

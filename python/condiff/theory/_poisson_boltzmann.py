@@ -5,27 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 from scipy.sparse.linalg import LinearOperator, gmres
-from scipy.special import erf, erfc, erfcx
 
 from .._checks import Array
 from .._core import SimulationError
-
-
-def green(k: Array, z: Array, smearing: float) -> Array:
-    """The potential of a sheet of charge exp(ikx), for a Bjerrum length of 1, with shape (k, z)."""
-    k, z, s = k[:, None], np.abs(z), smearing
-    if s == 0:
-        waves, uniform = 2 * np.exp(-k * z), z
-    else:
-        gaussian = np.exp(-((z / (2 * s)) ** 2))
-        waves = np.exp(-k * z) * erfc(k * s - z / (2 * s))
-        waves += np.exp(-((k * s) ** 2)) * gaussian * erfcx(k * s + z / (2 * s))
-        uniform = z * erf(z / (2 * s)) + 2 * s / np.sqrt(np.pi) * gaussian
-    return np.where(k > 0, np.pi * waves / np.where(k > 0, k, 1), -2 * np.pi * uniform)
+from .._sheets import green
 
 
 def mirrored_green(k: Array, z: Array, width: float) -> Array:
-    """The same for point charges that repeat every two widths, as their mirror images do."""
+    """Like `green`, for point charges that repeat every two widths, as their mirror images do."""
     k, z = np.where(k > 0, k, np.nan)[:, None], np.abs(z)
     waves = (np.exp(-k * z) + np.exp(k * (z - 2 * width))) / -np.expm1(-2 * k * width) / k
     return np.asarray(2 * np.pi * np.where(np.isnan(k), z**2 / (2 * width) - z, waves))

@@ -1,0 +1,22 @@
+// A fixed electric potential that varies along one axis.
+#pragma once
+
+#include "physics/ion_species.hpp"
+
+namespace condiff {
+
+struct ExternalPotential {
+  int axis = 2;
+  std::vector<float> field;  ///< constant on each of these equal cells along the axis
+
+  /// Adds the field at each pseudo-ion to the species' `field`.
+  void add_field(const Context& context, IonSpecies& species) const {
+    species.particles.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+      for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+        species.field[slot][axis] += field[species.particles[slot].x[axis] * field.size() >> 32];
+      }
+    });
+  }
+};
+
+}  // namespace condiff

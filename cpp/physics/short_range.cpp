@@ -1,0 +1,85 @@
+#include "physics/short_range.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace condiff {
+namespace {
+
+Float4 field_of_walls(const Box& box, const std::vector<Wall>& walls, const Fixed3& x) {
+  Float4 field;
+  for (const Wall& wall : walls) field += wall.near_field_at(box, x);
+  return field;
+}
+
+}  // namespace
+
+ShortRangeArgs ShortRange::gather(const Context& context, Ions& ions) {
+  ions_.clear();
+  positions_.clear();
+  double diameter = kShortRange * smearing_;
+  for (auto& [name, species] : ions) {
+    const auto charge = static_cast<float>(species.parameters.charge());
+    if (charge != 0 && species.particles.size() > 0) {
+      diameter = std::min(diameter, species.parameters.diameter);
+    }
+    for (size_t slot = 0; slot < species.particles.size(); ++slot) {
+      ions_.push_back({&species.particles[slot], &species.field[slot], charge});
+      positions_.push_back(species.particles[slot].x);
+    }
+  }
+  cells_.build(context.box, kShortRange * smearing_, positions_);
+  charges_.resize(ions_.size());
+  for (size_t slot = 0; slot < ions_.size(); ++slot) {
+    charges_[slot] = ions_[cells_.source(slot)].charge;
+  }
+  ShortRangeArgs args;
+  for (int a = 0; a < 3; ++a) {
+    args.x[a] = cells_.coordinates(a);
+    args.unit[a] = cells_.unit()[a] / static_cast<float>(smearing_);
+  }
+  args.charge = charges_.data();
+  args.nearest = static_cast<float>(std::max(diameter / 2 / smearing_, 1e-6));
+  return args;
+}
+
+void ShortRange::add_fields(const Context& context, const std::vector<Wall>& walls, Ions& ions) {
+  const ShortRangeArgs args = gather(context, ions);
+  const auto scale = static_cast<float>(coulomb_ / square(smearing_));
+  cells_.for_each_cell(context.team, [&](Range slots, const Runs& runs) {
+    for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+      const Ion& ion = ions_[cells_.source(slot)];
+      Float4 field = context.kernels.short_range(args, slot, runs.begin(), runs.count) * scale;
+      field += field_of_walls(context.box, walls, ion.particle->x);
+      field.w = 0;
+      *ion.field += field;
+    }
+  });
+}
+
+double ShortRange::energy(const Context& context, const std::vector<Wall>& walls, Ions& ions) {
+  const double nearest = gather(context, ions).nearest * smearing_;
+  std::vector<double> energies(ions_.size());
+  cells_.for_each_cell(context.team, [&](Range slots, const Runs& runs) {
+    for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+      double potential = field_of_walls(context.box, walls, positions_[cells_.source(slot)]).w;
+      for (const Range& run : runs) {
+        for (size_t other = run.begin; other < std::min(run.end, slot); ++other) {
+          const Float3 d = cells_.separation(slot, other);
+          const double r = std::max<double>(std::hypot(d[0], d[1], d[2]), nearest);
+          if (r >= kShortRange * smearing_) continue;
+          potential += coulomb_ * charges_[other] * std::erfc(r / (2 * smearing_)) / r;
+        }
+      }
+      energies[slot] = charges_[slot] * potential;
+    }
+  });
+  return std::accumulate(energies.begin(), energies.end(), 0.0);
+}
+
+void ShortRange::require_uncrowded(const Context& context, Ions& ions) {
+  gather(context, ions);
+  cells_.require_uncrowded();
+}
+
+}  // namespace condiff
