@@ -1,4 +1,4 @@
-"""Measures the default fluid's viscosity and slip lengths, and rewrites the package's table.
+"""Measures the default fluid's viscosity and slip lengths, and rewrites the package's tables.
 
 It takes about ten minutes of one core:  .venv/bin/python scripts/make_slip_table.py
 """
@@ -8,11 +8,14 @@ import json
 from pathlib import Path
 
 from condiff._calibration import measure_table
-from condiff._slip import DEFAULT_FLUID
+from condiff._slip import STORED_FLUIDS
 
-STEPS = 150_000
+TIME = 1500
 TARGET = Path(__file__).parents[1] / "python/condiff/slip_table.json"
 
-table = dataclasses.asdict(measure_table(DEFAULT_FLUID, STEPS))
-record = {"generator": "scripts/make_slip_table.py", "steps": STEPS} | DEFAULT_FLUID._asdict()
-TARGET.write_text(json.dumps(record | table, indent=2) + "\n")
+tables = [
+    fluid._asdict() | dataclasses.asdict(measure_table(fluid, round(TIME / fluid.time_step)))
+    for fluid in STORED_FLUIDS
+]
+record = {"generator": "scripts/make_slip_table.py", "time": TIME, "tables": tables}
+TARGET.write_text(json.dumps(record, indent=2) + "\n")

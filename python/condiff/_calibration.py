@@ -11,7 +11,7 @@ import numpy as np
 from . import _checks as checks
 from ._checks import Array
 from ._fields import BodyForce
-from ._slip import BOUNDARY, LAYER, Fluid, SlipTable
+from ._slip import BOUNDARY, HARD_WALL, LAYER, Fluid, SlipTable
 from ._statistics import Estimate, mean_and_error
 from ._system import System
 from ._thermostat import DPDThermostat
@@ -23,7 +23,7 @@ HALF = 5.0  # from the middle of the slit to a wall's plane
 PARTICLES, BINS, PARTS = 3000, 12, 40
 SHEAR_RATE = 0.3  # strong beside the noise, and still linear
 #: For a table: the frictions, over that at which the friction layer's two resistances are equal.
-TABLE_FRICTIONS = (0.05, 0.3, 1.0, 1.8)
+TABLE_FRICTIONS = (0.3, 1.0, 1.8)
 
 
 @dataclass(frozen=True)
@@ -119,9 +119,10 @@ def measure_table(fluid: Fluid, steps: int) -> SlipTable:
     frictions = [share * 3 * viscosity / (fluid.density * LAYER) for share in TABLE_FRICTIONS]
     slips = [
         float(_couette(fluid, friction, viscosity, steps, seed).mean()) - (HALF - BOUNDARY)
-        for seed, friction in enumerate(frictions, start=1)
+        for seed, friction in enumerate(frictions, start=2)
     ]
-    return SlipTable(viscosity, tuple(frictions), tuple(slips))
+    bulk_density = fluid.density * (HALF - 1) / (HALF - HARD_WALL)
+    return SlipTable(viscosity, tuple(frictions), tuple(slips), viscosity / (bulk_density * LAYER))
 
 
 def calibrate_slip(

@@ -21,7 +21,7 @@ BOUNDARY = 1.05
 #: The integral of the friction's weight, 1 - d / 2, over the fluid.
 LAYER = (2 - HARD_WALL) ** 2 / 4
 #: The simulated time of each run for a table that is measured when it is needed.
-TABLE_TIME = 500
+TABLE_TIME = 700
 
 
 class Units(NamedTuple):
@@ -57,32 +57,37 @@ class Fluid(NamedTuple):
 
 
 DEFAULT_FLUID = Fluid(density=3.75, gamma=5.0, time_step=0.01)
+#: Those whose tables come with the package.
+STORED_FLUIDS = DEFAULT_FLUID, DEFAULT_FLUID._replace(time_step=0.02)
 
 
 @dataclass(frozen=True)
 class SlipTable:
     """A fluid's viscosity, and slip lengths at ascending frictions.
 
-    The slip length is nearly linear in 1 / friction, so that is what is interpolated.
+    The slip length is nearly linear in 1 / friction, so that is what is interpolated. Weak friction
+    slows the whole layer alike, so there the `slope` follows from the viscosity, and more exactly
+    than from a run with so little shear.
     """
 
     viscosity: float
     frictions: tuple[float, ...]
     slip_lengths: tuple[float, ...]
+    slope: float
 
     def scaled(self, units: Units) -> SlipTable:
         return SlipTable(
             self.viscosity * units.friction / units.length,
             tuple(friction * units.friction for friction in self.frictions),
             tuple(slip * units.length for slip in self.slip_lengths),
+            self.slope * units.length * units.friction,
         )
 
     def _line(self) -> tuple[Array, Array]:
         """Ascending 1 / friction and slip lengths, with both ends extended far."""
         x, y = 1 / np.array(self.frictions[::-1]), np.array(self.slip_lengths[::-1])
-        first, last = (np.diff(y) / np.diff(x))[[0, -1]]
-        far = 1e30 * x[-1]
-        return np.r_[0, x, far], np.r_[y[0] - first * x[0], y, last * far]
+        first, far = (y[1] - y[0]) / (x[1] - x[0]), 1e30 * x[-1]
+        return np.r_[0, x, far], np.r_[y[0] - first * x[0], y, self.slope * far]
 
     def friction(self, slip_length: ArrayLike) -> Array:
         slipperiness, slips = self._line()
@@ -97,9 +102,10 @@ class SlipTable:
 
 @functools.cache
 def _table(fluid: Fluid) -> SlipTable:
-    if fluid == DEFAULT_FLUID:
-        stored = json.loads(files(__package__).joinpath("slip_table.json").read_text())
-        return SlipTable(stored["viscosity"], (*stored["frictions"],), (*stored["slip_lengths"],))
+    for stored in json.loads(files(__package__).joinpath("slip_table.json").read_text())["tables"]:
+        if np.allclose([stored[name] for name in Fluid._fields], fluid, rtol=1e-9, atol=0):
+            points = (*stored["frictions"],), (*stored["slip_lengths"],)
+            return SlipTable(stored["viscosity"], *points, stored["slope"])
     from ._calibration import measure_table
 
     return measure_table(fluid, round(TABLE_TIME / fluid.time_step))
@@ -116,7 +122,7 @@ def table_for(fluid: Fluid, units: Units) -> SlipTable:
     nearest = Fluid(
         rounded(fluid.density, DEFAULT_FLUID.density, 1.05),
         rounded(fluid.gamma, DEFAULT_FLUID.gamma, 1.02),
-        rounded(max(fluid.time_step, 0.01 * min(1, 10 / fluid.gamma)), 0.01, 1.5),
+        rounded(max(fluid.time_step, 0.01 * min(1, 10 / fluid.gamma)), 0.01, 2**0.5),
     )
     table = _table(nearest)
     viscosity = table.viscosity * fluid.density / nearest.density
