@@ -21,7 +21,7 @@ from .observables import Observable
 A = TypeVar("A", bound=Actor)
 
 MOST_THREADS = 256
-_thread_count = checks.integer(1, MOST_THREADS)
+thread_count = checks.integer(1, MOST_THREADS)
 
 
 class Actors(Strict):
@@ -104,7 +104,7 @@ class System(Strict):
             checks.positive(time_step, "time_step"),
             checks.positive(mass, "mass"),
             secrets.randbits(63) if seed is None else checks.integer(0, 2**64 - 1)(seed, "seed"),
-            _thread_count(threads, "threads"),
+            thread_count(threads, "threads"),
         )
         self._accumulators = AutoUpdateAccumulators(self._engine)
 
@@ -193,7 +193,7 @@ class System(Strict):
     @threads.setter
     def threads(self, value: int) -> None:
         with self._engine as core:
-            self._engine.threads = _thread_count(value, "threads")
+            self._engine.threads = thread_count(value, "threads")
             core.set_threads(self._engine.threads)
 
     def measure(

@@ -1,0 +1,29 @@
+"""The ``condiff`` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+from .._build import __version__
+from .._core import SimulationError
+from . import reproduce
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs one command, and returns the exit status."""
+    parser = argparse.ArgumentParser(
+        prog="condiff", description="Electrolyte flow at the nanoscale."
+    )
+    parser.add_argument("--version", action="version", version=f"condiff {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    reproduce.register(commands.add_parser)
+    options = parser.parse_args(arguments)
+    try:
+        options.run(options)
+    except (OSError, ValueError, SimulationError) as error:
+        print(f"condiff: error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("condiff: interrupted. What was finished has been written.", file=sys.stderr)
+        return 130
+    return 0
