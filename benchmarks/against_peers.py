@@ -18,7 +18,7 @@ HERE = Path(__file__).parent
 #: Each peer's case, and the cases of ours that it is set against.
 MATCHES = [
     ("counterion", ["LAMMPS"], ["counterion"]),
-    ("salt", ["LAMMPS"], ["salt"]),
+    ("salt", ["LAMMPS"], ["salt", "salt-point"]),
     ("large", ["LAMMPS"], ["large", "large-10-pseudo"]),
     ("large-fluid", ["LAMMPS", "HOOMD-blue"], ["large-fluid"]),
     ("huge", ["LAMMPS"], ["huge"]),
@@ -85,7 +85,10 @@ class Comparison:
         for case, peers, own_cases in MATCHES:
             if case not in cases:
                 continue
-            for _ in range(1 if case == "huge" else repeats):  # one turn of it takes minutes
+            # A turn of a small case takes seconds, and one of the huge case minutes.
+            for _ in range(
+                {"counterion": 3 * repeats, "salt": 2 * repeats, "huge": 1}.get(case, repeats)
+            ):
                 self.take_turn(case, peers, own_cases)
             for (own, simd), records in self.ours.items():
                 for peer in peers if own in own_cases else []:

@@ -11,6 +11,9 @@ class Case:
     cations: int
     anions: int
     pseudo_per_ion: float
+    ion_model: str = "smeared"
+    #: Whether half of each wall slips, and the two halves have opposite charges.
+    striped: bool = False
 
     @property
     def particles(self) -> int:
@@ -22,12 +25,15 @@ class Case:
 
 
 LARGE = Case(48, 50, 3.75, 4872, 4872, 1)
+SALT = Case(16, 10, 3.83125, 40, 90, 10)
 CASES = {
     "counterion": Case(8, 10, 3.75, 10, 0, 10),
-    "salt": Case(16, 10, 3.83125, 40, 90, 10),
+    "salt": SALT,
+    "salt-point": replace(SALT, pseudo_per_ion=1, ion_model="point"),
     "large": LARGE,
     "large-10-pseudo": replace(LARGE, pseudo_per_ion=10),
     "large-10-real": replace(LARGE, cations=48_720, anions=48_720, pseudo_per_ion=0.1),
+    "large-stripes": replace(LARGE, striped=True),
     "large-fluid": replace(LARGE, cations=0, anions=0),
     "huge": replace(LARGE, side=50 * 10**0.5, cations=48_720, anions=48_720),
 }

@@ -14,17 +14,24 @@ from cases import CASES, Case
 
 
 def build(case: Case, threads: int = 1) -> cd.System:
+    walls = {"wall_charge": case.wall_charge}
+    if case.striped:
+        walls = {
+            "wall_charge": cd.Stripes(case.side, 0.5, (-0.25, 0.25)),
+            "slip_length": cd.Stripes(case.side, 0.5, (0, case.side / 4)),
+        }
     system = cd.slit(
         case.width,
         (case.side, case.side),
         density=case.density,
-        wall_charge=case.wall_charge,
         cations=case.cations,
         anions=case.anions,
         pseudo_per_ion=case.pseudo_per_ion,
+        ion_model=case.ion_model,
         field=(1, 0, 0),
         seed=1,
         threads=threads,
+        **walls,
     )
     system.integrator.run(min(100, steps_for(case, 2e6)), progress=False)
     return system
@@ -47,7 +54,7 @@ def resident_bytes(entry: str) -> int:
 
 def main(case: Case) -> None:
     before = resident_bytes("VmRSS")
-    system, steps = build(case), steps_for(case, 3e7)
+    system, steps = build(case), steps_for(case, 2e7)
     system.timings(reset=True)
     scale = 1e9 / (steps * case.particles)
     record = {

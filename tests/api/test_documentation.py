@@ -11,7 +11,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/walls.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/walls.md", "docs/ions.md"])
 def test_a_pages_code_runs(page):
     code = "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
     shortened = re.sub(r"\b\d+_000\b", "400", code)
