@@ -15,6 +15,7 @@ using WithoutGil = py::call_guard<py::gil_scoped_release>;
 
 void bind_model(py::module_& module);
 void bind_particles(py::class_<System>& system);
+void bind_snapshot(py::class_<System>& system);
 void bind_sampling(py::module_& module);
 
 }  // namespace condiff

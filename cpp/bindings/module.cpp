@@ -26,6 +26,7 @@ PYBIND11_MODULE(_core, module) {
   bind_model(module);
   bind_sampling(module);
   bind_particles(system);
+  bind_snapshot(system);
   system
       .def(py::init(
           [](Vec3 length, Bool3 periodic, uint64_t seed, int threads, const std::string& simd) {

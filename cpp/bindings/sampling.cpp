@@ -14,6 +14,12 @@ void bind_sampling(py::module_& module) {
   py::class_<Sampler>(module, "Sampler")
       .def(py::init<std::vector<std::shared_ptr<Probe>>, uint64_t>())
       .def("sample", &Sampler::sample, WithoutGil())
+      .def_property_readonly("steps", &Sampler::steps)
+      .def(
+          "restore",
+          [](Sampler& self, uint64_t steps, const py::array_t<double, py::array::c_style>& blocks) {
+            self.restore(steps, blocks.data(), blocks.size());
+          })
       .def("blocks", [](const Sampler& self) {
         return py::array_t<double>({self.block_count(), self.width()}, self.blocks());
       });

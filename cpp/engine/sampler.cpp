@@ -1,5 +1,6 @@
 #include "engine/sampler.hpp"
 
+#include "base/errors.hpp"
 #include "base/memory.hpp"
 
 namespace condiff {
@@ -27,6 +28,15 @@ void Sampler::sample(System& system) {
     probe->add_to(system, sums);
     sums += probe->size();
   }
+}
+
+void Sampler::restore(uint64_t steps, const double* blocks, size_t size) {
+  steps_ = steps;
+  samples_ = steps / every_;
+  for (block_size_ = 1; block_count() > kMostBlocks;) block_size_ *= 2;
+  if (size != block_count() * width_) throw InputError("The measurement's sums do not fit it.");
+  blocks_.assign(blocks, blocks + size);
+  blocks_.resize(kMostBlocks * width_);
 }
 
 void Sampler::merge_neighbours() {

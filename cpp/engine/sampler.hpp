@@ -22,6 +22,10 @@ class Sampler {
   size_t block_count() const { return (samples_ + block_size_ - 1) / block_size_; }
   const double* blocks() const { return blocks_.data(); }
 
+  uint64_t steps() const { return steps_; }
+  /// Goes on from the blocks that a sampler like this one had after `steps`.
+  void restore(uint64_t steps, const double* blocks, size_t size);
+
  private:
   void merge_neighbours();
 

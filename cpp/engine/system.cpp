@@ -129,20 +129,28 @@ void System::update() {
   up_to_date_ = true;
 }
 
-void System::mark() {
-  update();
-  mark_.step = step_;
-  fluid_.save(mark_.fluid);
-  mark_.ions.clear();
-  for (const auto& [name, species] : ions_) mark_.ions[name] = species.particles.state();
+void System::save(Snapshot& snapshot) const {
+  snapshot.step = step_;
+  fluid_.save(snapshot.fluid);
+  snapshot.ions.clear();
+  for (const auto& [name, species] : ions_) snapshot.ions[name] = species.particles.state();
 }
 
 // The forces need no copy: the same particles in the same order give the same bits again.
-void System::roll_back() {
-  step_ = mark_.step;
-  fluid_.restore(mark_.fluid);
-  for (auto& [name, species] : ions_) species.particles.restore(mark_.ions.at(name));
+void System::restore(const Snapshot& snapshot) {
+  step_ = snapshot.step;
+  fluid_.restore(snapshot.fluid);
+  for (auto& [name, species] : ions_) species.particles.restore(snapshot.ions.at(name));
   up_to_date_ = false;
+}
+
+void System::mark() {
+  update();
+  save(mark_);
+}
+
+void System::roll_back() {
+  restore(mark_);
   update();
 }
 

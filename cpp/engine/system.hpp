@@ -15,6 +15,13 @@ namespace condiff {
 
 class Sampler;
 
+/// With the model and the seed, this fixes every later step.
+struct Snapshot {
+  uint64_t step = 0;
+  Fluid::State fluid;
+  std::map<std::string, Particles::State> ions;
+};
+
 /// Edits only mark the forces as out of date, and `update` brings them up to date. One thread at
 /// a time may use a system, but any may read `step`.
 class System {
@@ -53,6 +60,12 @@ class System {
   /// Notes the state for `roll_back`, which only steps may come between.
   void mark();
   void roll_back();
+  void save(Snapshot& snapshot) const;
+
+  /// Whether the forces belong to the present state.
+  bool up_to_date() const { return up_to_date_; }
+  /// Replaces the whole state, as `roll_back` does, but leaves the forces out of date.
+  void restore(const Snapshot& snapshot);
 
   double electrostatic_energy();
 
@@ -60,12 +73,6 @@ class System {
   void prepare_sampling();
 
  private:
-  struct Mark {
-    uint64_t step = 0;
-    Fluid::State fluid;
-    std::map<std::string, Particles::State> ions;
-  };
-
   Context context();
   bool has_ions() const;
   void prepare_meshes(const CellGrid& grid);
@@ -85,7 +92,7 @@ class System {
   std::atomic<uint64_t> step_{0};
   Fluid fluid_;
   Ions ions_;
-  Mark mark_;
+  Snapshot mark_;
 
   // Derived from the above, by `update`.
   bool up_to_date_ = false;

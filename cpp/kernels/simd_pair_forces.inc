@@ -121,8 +121,10 @@ class ClusterForces {
     const DF d;
     Columns x, v, sums;
     for (size_t k = 0; k < kCluster; ++k) {
-      x[k] = hn::LoadDup128(d, position_quad(particles_[list.first + k]));
-      v[k] = hn::LoadDup128(d, velocity_quad(particles_[list.first + k]));
+      // A spare lane has weight 0, but that would not cancel a NaN from beyond the array.
+      const Particle& member = particles_[list.first + std::min<size_t>(k, list.members - 1)];
+      x[k] = hn::LoadDup128(d, position_quad(member));
+      v[k] = hn::LoadDup128(d, velocity_quad(member));
       sums[k] = hn::Zero(d);
     }
     x_ = transpose(x);

@@ -37,6 +37,8 @@ class Fluid {
     return {p.v[0] + half_kick_ * f.x, p.v[1] + half_kick_ * f.y, p.v[2] + half_kick_ * f.z};
   }
 
+  /// The whole-step velocities by id if anything was edited since the last step, or else null.
+  const Velocities& held() const { return held_; }
   /// Call this before anything changes the forces between steps.
   void hold();
   void append(const Box& box, const double* positions, const double* velocities, size_t count);

@@ -4,10 +4,11 @@ Units are the user's own. The defaults take the DPD cutoff, kT, a fluid particle
 elementary charge to be 1.
 """
 
-from . import accumulators, observables, shapes, theory
+from . import accumulators, io, observables, shapes, theory
 from ._actor import Actor
 from ._build import __version__, build_info
 from ._calibration import SlipCalibration, calibrate_slip
+from ._convergence import ShortRunWarning
 from ._core import SimulationError
 from ._electrostatics import Electrostatics
 from ._fields import BodyForce, ElectricField, ElectricPotential
@@ -16,6 +17,7 @@ from ._mobility import measure_mobility
 from ._patterns import Stripes
 from ._slit import slit
 from ._statistics import Estimate
+from ._sweeps.scan import sweep
 from ._system import System
 from ._thermostat import DPDThermostat
 from ._wall import Wall
@@ -32,6 +34,7 @@ __all__ = [
     "Electrostatics",
     "Estimate",
     "IonSpecies",
+    "ShortRunWarning",
     "SimulationError",
     "SlipCalibration",
     "Stripes",
@@ -41,9 +44,11 @@ __all__ = [
     "accumulators",
     "build_info",
     "calibrate_slip",
+    "io",
     "measure_mobility",
     "observables",
     "shapes",
     "slit",
+    "sweep",
     "theory",
 ]

@@ -38,7 +38,7 @@ class Parameter(Generic[T]):
         if actor._engine is None:
             values[name] = checked
         else:
-            actor._engine.change(values, name, checked)
+            actor._engine.change(values, name, checked, physics=actor._affects_physics)
 
 
 class Actor(Strict):
@@ -48,6 +48,7 @@ class Actor(Strict):
     """
 
     _engine: Engine | None = None
+    _affects_physics = True
 
     def get_params(self) -> dict[str, Any]:
         """Return the parameters by name."""
@@ -56,6 +57,16 @@ class Actor(Strict):
     def __repr__(self) -> str:
         arguments = ", ".join(f"{name}={value!r}" for name, value in self.get_params().items())
         return f"{type(self).__name__}({arguments})"
+
+    def _arguments(self) -> dict[str, Any]:
+        """What the constructor needs to make the same again, in a form that can be stored."""
+        return self.get_params()
+
+    def _export(self) -> Any:
+        """Any other state, for checkpoints and for undoing a failed run."""
+
+    def _import(self, state: Any) -> None:
+        """Takes back what `_export` gave."""
 
     def _declare(self, setup: Setup) -> None:
         """Enters what other actors depend on. It runs before any `_contribute`."""

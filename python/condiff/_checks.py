@@ -57,6 +57,12 @@ def positive(value: Any, name: str) -> float:
     return number
 
 
+def fraction(value: Any, name: str) -> float:
+    if (number := positive(value, name)) >= 1:
+        raise ValueError(f"{name} is a fraction, such as 0.02 for 2%, not {number:g}.")
+    return number
+
+
 def or_infinite(check: Check[float]) -> Check[float]:
     """Lets positive infinity through as well."""
     return lambda value, name: (

@@ -11,13 +11,16 @@ import numpy as np
 from . import _core
 from ._build import chosen_simd
 from ._checks import Array, Vector, suggestion
+from ._output import Output
 from ._region import Region
 from ._setup import Setup
-from ._slip import SlipTable
+from ._slip import Fluid, SlipTable, table_for
 
 if TYPE_CHECKING:
     from ._actor import Actor
     from ._ions import IonSpecies
+    from ._measurement import Measurement
+    from .accumulators import Accumulator
 
 # The registry of the streams that NumPy draws from. The core has its own.
 FILL_STREAM = 1
@@ -50,11 +53,16 @@ class Engine:
         self.seed = seed
         self.threads = threads
         self.actors: tuple[Actor, ...] = ()
+        self.accumulators: list[Accumulator] = []
+        #: The one that is under way, or was interrupted.
+        self.measurement: Measurement | None = None
+        #: The last table that was needed, with its fluid. A checkpoint keeps it.
+        self.known_slip: tuple[tuple[float, ...], SlipTable] | None = None
         self._core = _core.System(box_l, periodicity, seed, threads, chosen_simd())
         self._lock = threading.RLock()
-        self._clock_origin = (0, 0.0)
+        self.clock_origin = (0, 0.0)
         self._ready = False
-        self.setup = self._make_setup()
+        self.setup = self._make_setup(None)
         self._core.set_model(self.setup.model())
 
     def __enter__(self) -> _core.System:
@@ -73,12 +81,33 @@ class Engine:
 
     @property
     def time(self) -> float:
-        step, time = self._clock_origin
+        step, time = self.clock_origin
         return time + (self.step - step) * self.time_step
 
     @time.setter
     def time(self, value: float) -> None:
-        self._clock_origin = (self.step, value)
+        self.clock_origin = (self.step, value)
+
+    @property
+    def outputs(self) -> list[Output]:
+        """Checkpoints come last, so that they count the frames of their step."""
+        outputs = [actor for actor in self.actors if isinstance(actor, Output)]
+        return sorted(outputs, key=lambda output: output._saves_system)
+
+    def pending_measurement(self) -> Measurement | None:
+        """An unfinished measurement, unless the system has been run or edited since."""
+        pending = self.measurement
+        if pending is None or not pending.is_current():
+            return None
+        edited = pending.sampler.steps and self._core.held_velocities() is not None
+        return None if edited else pending
+
+    def slip_table(self) -> SlipTable:
+        """The calibration of the present fluid."""
+        fluid = self.setup.fluid(self._core.count(None))
+        if self.known_slip is None or self.known_slip[0] != fluid:
+            self.known_slip = fluid, table_for(*Fluid.reduced(*fluid))
+        return self.known_slip[1]
 
     def rng(self, *stream: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=stream))
@@ -97,7 +126,9 @@ class Engine:
         with self as core:
             return core.positions(group, np.arange(core.count(group)), folded)
 
-    def change(self, values: dict[str, Any], name: str, value: Any) -> None:
+    def change(
+        self, values: dict[str, Any], name: str, value: Any, *, physics: bool = True
+    ) -> None:
         """Sets ``values[name]``, which the model depends on, or raises and changes nothing."""
         with self as core:
             old = values[name]
@@ -105,14 +136,14 @@ class Engine:
                 return
             values[name] = value
             try:
-                setup = self._make_setup()
+                setup = self._make_setup(self.setup.slip)  # `prepare` sees if it still fits
                 self._require_fit(setup)
             except BaseException:
                 values[name] = old
                 raise
-            core.set_model(setup.model())
-            self.setup = setup
-            self._ready = False
+            if physics:
+                core.set_model(setup.model())
+                self.setup, self.measurement, self._ready = setup, None, False
 
     def prepare(self) -> None:
         """Checks that the system is complete, and brings forces and fields up to date."""
@@ -122,14 +153,12 @@ class Engine:
                 for species in self.setup.species.values():
                     species._place()
                 self._ready = True
-            if self.setup.needs_slip:
-                table = self.setup.slip_table(core.count(None))
-                if table != self.setup.slip:
-                    self.setup = self._make_setup(table)
-                    core.set_model(self.setup.model())
+            if self.setup.needs_slip and self.slip_table() != self.setup.slip:
+                self.setup = self._make_setup(self.slip_table())
+                core.set_model(self.setup.model())
             core.update()
 
-    def _make_setup(self, slip: SlipTable | None = None) -> Setup:
+    def _make_setup(self, slip: SlipTable | None) -> Setup:
         region = Region(self.box_l, self.periodicity)
         return Setup(region, self.time_step, self.mass, self.actors, slip)
 

@@ -2,16 +2,17 @@
 
 import sys
 import time
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack
 from typing import Any
 
-import numpy as np
-
 from . import _checks as checks
-from . import _core
+from . import _core, _signals
 from ._checks import Strict
+from ._convergence import ShortRunWarning
 from ._engine import Engine
+from ._measurement import Goal, Measurement
 from ._statistics import Estimate
 from .accumulators import Accumulator
 from .observables import Observable
@@ -27,7 +28,7 @@ class AutoUpdateAccumulators(Strict):
 
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
-        self._items: list[Accumulator] = []
+        self._items = engine.accumulators
 
     def __len__(self) -> int:
         return len(self._items)
@@ -60,18 +61,33 @@ class AutoUpdateAccumulators(Strict):
             self.remove(accumulator)
 
 
-def _progress_bar(total: int, done: int) -> Any:
-    from tqdm import tqdm
+class _Progress:
+    """A bar with the time left, once a run has taken a while."""
 
-    return tqdm(total=total, initial=done, unit="step", unit_scale=True, leave=False)
+    def __init__(self, cleanup: ExitStack, steps: int, measurement: Measurement | None) -> None:
+        self._cleanup, self._steps, self._measurement = cleanup, steps, measurement
+        self._done = measurement.sampler.steps if measurement else 0
+        self._started = time.monotonic()
+        self._bar: Any = None
+
+    def advance(self, steps: int) -> None:
+        self._done += steps
+        total = self._measurement.likely_steps if self._measurement else self._steps
+        if self._bar is not None:
+            self._bar.total = max(total, self._done)
+            self._bar.update(steps)
+        elif time.monotonic() - self._started > PATIENCE:
+            from tqdm import tqdm
+
+            bar = tqdm(total=total, initial=self._done, unit="step", unit_scale=True, leave=False)
+            self._bar = self._cleanup.enter_context(bar)
 
 
 class Integrator(Strict):
     """Advances a system by velocity Verlet."""
 
-    def __init__(self, engine: Engine, accumulators: AutoUpdateAccumulators) -> None:
+    def __init__(self, engine: Engine) -> None:
         self._engine = engine
-        self._accumulators = accumulators
 
     def run(self, steps: int = 1, *, progress: bool | None = None) -> None:
         """Take steps. With none, update forces and fields, and change nothing else.
@@ -86,50 +102,75 @@ class Integrator(Strict):
         Raises:
             ValueError: The system is incomplete, or not neutral.
             SimulationError: The run became unstable. The system is as it was before this call.
+            OSError: A file could not be written. The system stays at the step that it had reached.
         """
         self._run(checks.integer(0)(steps, "steps"), None, progress)
 
-    def _run(self, steps: int, sampler: _core.Sampler | None, progress: bool | None) -> None:
+    def _run(self, steps: int, measurement: Measurement | None, progress: bool | None) -> None:
+        """A measurement decides for itself how many steps it takes."""
         if progress is None:
             progress = sys.stderr is not None and sys.stderr.isatty()
-        with self._engine as core:
-            self._engine.prepare()
+        progress, engine = checks.flag(progress, "progress"), self._engine
+        with engine as core:
+            engine.prepare()
             if steps == 0:
                 return
-            saved = [(accumulator, accumulator._state) for accumulator in self._accumulators]
+            accumulators = [(each, each._state) for each in engine.accumulators]
+            outputs = [(each, each._export()) for each in engine.outputs]
             core.mark()
+            end = core.step + steps
+            left = measurement.steps_until_look if measurement else lambda: end - core.step
             try:
-                self._advance(core, steps, sampler, checks.flag(progress, "progress"))
+                with ExitStack() as cleanup:
+                    bar = _Progress(cleanup, steps, measurement) if progress else None
+                    while left():  # again, if a signal's own handler lets the program go on
+                        self._advance(core, left, measurement, bar)
+            except OSError:
+                raise
             except Exception:
                 core.roll_back()
-                for accumulator, state in saved:
+                engine.measurement = None
+                for accumulator, state in accumulators:
                     accumulator._state = state
+                for output, state in outputs:
+                    output._import(state)
                 raise
 
     def _advance(
-        self, core: _core.System, steps: int, sampler: _core.Sampler | None, progress: bool
+        self,
+        core: _core.System,
+        left: Callable[[], int],
+        measurement: Measurement | None,
+        bar: _Progress | None,
     ) -> None:
         def waits() -> list[tuple[Accumulator, int]]:
-            return [(a, (a._first_step - core.step) % a.delta_N) for a in self._accumulators]
+            return [(a, (a._first_step - core.step) % a.delta_N) for a in engine.accumulators]
 
-        done, bar, started = 0, None, time.monotonic()
-        with ExitStack() as cleanup:
-            while done < steps:
-                stop = min([steps - done] + [wait or a.delta_N for a, wait in waits()])
-                done += core.advance(stop, SLICE, sampler)
+        engine, outputs = self._engine, self._engine.outputs
+        sampler = measurement.sampler if measurement else None
+        with _signals.deferred(active=bool(outputs)) as caught:
+            for output in outputs:
+                output._update(engine)
+            while not caught and (steps := left()):
+                stops = [wait or accumulator.delta_N for accumulator, wait in waits()]
+                stops += [output._steps_until_due(core.step) or steps for output in outputs]
+                taken = core.advance(min([steps, *stops]), SLICE, sampler)
                 for accumulator, wait in waits():
                     if wait == 0:
                         accumulator.update()
-                if bar is not None:
-                    bar.update(done - bar.n)
-                elif progress and time.monotonic() - started > PATIENCE:
-                    bar = cleanup.enter_context(_progress_bar(steps, done))
+                for output in outputs:
+                    output._update(engine)
+                if bar:
+                    bar.advance(taken)
+            for output in outputs if caught else ():
+                output._stopping(engine)
 
     def _measure(
         self,
         observables: Mapping[str, Observable],
-        steps: int,
+        steps: int | None,
         every: int | None,
+        relative_error: Any,
         progress: bool | None,
     ) -> dict[str, Estimate]:
         if not isinstance(observables, Mapping) or not all(
@@ -139,19 +180,44 @@ class Integrator(Strict):
                 'observables must be a dict such as {"kT": observables.Temperature()}, '
                 f"not {observables!r}."
             )
-        steps = checks.integer(2)(steps, "steps")
-        every = min(10, max(1, steps // 4)) if every is None else checks.integer(1)(every, "every")
-        if steps < 2 * every:
-            raise ValueError(f"An error needs two samples. Make steps at least {2 * every}.")
-        engine = self._engine
+        goal = Goal.checked(steps, every, _targets(observables, relative_error))
+        engine, wanted = self._engine, list(observables.values())
         with engine:
             engine.prepare()
-            probes = [observable._probe(engine) for observable in observables.values()]
-            sampler = _core.Sampler(probes, every)
-            self._run(steps, sampler, progress)
-            bounds = np.cumsum([1] + [probe.size for probe in probes])
-            samples, *sums, _ = np.split(checks.result(sampler.blocks()), bounds, axis=1)
-            return {
-                name: observable._estimate(engine, own, samples[:, 0])
-                for (name, observable), own in zip(observables.items(), sums, strict=True)
-            }
+            measurement = engine.pending_measurement()
+            if measurement is None or not measurement.is_like(wanted, goal):
+                measurement = engine.measurement = Measurement(engine, wanted, goal)
+            self._run(goal.steps, measurement, progress)
+            engine.measurement = None
+            skipped = 0 if goal.targets is None else _concluded(measurement)
+            return dict(zip(observables, measurement.estimates(skipped), strict=True))
+
+
+def _targets(names: Collection[str], relative_error: Any) -> list[Any] | None:
+    if relative_error is None:
+        return None
+    if not isinstance(relative_error, Mapping):
+        relative_error = dict.fromkeys(names, relative_error)
+    if not relative_error or not set(relative_error) <= set(names):
+        raise ValueError(
+            f"relative_error must be for some of the observables {list(names)}, not for "
+            f"{list(relative_error)}."
+        )
+    return [relative_error.get(name) for name in names]
+
+
+def _concluded(measurement: Measurement) -> int:
+    """Warns if the goal was missed, and returns the number of blocks in the transient."""
+    verdict, steps = measurement.verdict(), measurement.sampler.steps
+    problem = None
+    if not verdict.trusted:
+        problem = (
+            f"are too short for their error to be trusted: they hold about "
+            f"{verdict.independent:.0f} independent samples, or have not reached a steady state"
+        )
+    elif verdict.excess > 1:
+        problem = f"gave {verdict.excess:.2g} times the wanted error"
+    if problem:
+        message = f"{steps:,} steps {problem}. Raise max_steps, or drive the system harder."
+        warnings.warn(message, ShortRunWarning, stacklevel=4)
+    return verdict.transient

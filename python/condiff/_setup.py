@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from . import _core
 from ._checks import AXES, Vector
 from ._region import Region
-from ._slip import Fluid, SlipTable, table_for
+from ._slip import SlipTable
 
 if TYPE_CHECKING:
     from ._actor import Actor
@@ -58,6 +59,7 @@ class Setup:
         #: A table may take minutes to measure, so it is looked up only when a run starts.
         self.slip = slip
         self.needs_slip = False
+        self.files: set[Path] = set()
         self._actors = actors
         self._unique: set[type] = set()
         for actor in actors:
@@ -78,17 +80,10 @@ class Setup:
         default = MESH_SPACING * self.cutoff
         return self.mesh_spacing or (default, default, default)
 
-    def slip_table(self, particles: int) -> SlipTable:
-        """The calibration of this fluid, with that many particles."""
-        fluid, units = Fluid.reduced(
-            density=particles / self.region.clear_volume(),
-            kT=self.kT,
-            gamma=self.gamma,
-            r_cut=self.cutoff,
-            mass=self.mass,
-            time_step=self.time_step,
-        )
-        return table_for(fluid, units)
+    def fluid(self, particles: int) -> tuple[float, ...]:
+        """All that slip depends on, in the order that `Fluid.reduced` takes."""
+        density = particles / self.region.clear_volume()
+        return density, self.kT, self.gamma, self.cutoff, self.mass, self.time_step
 
     def model(self) -> _core.Model:
         model = _core.Model()

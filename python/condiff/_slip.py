@@ -38,7 +38,7 @@ class Fluid(NamedTuple):
 
     @staticmethod
     def reduced(
-        *, density: float, kT: float, gamma: float, r_cut: float, mass: float, time_step: float
+        density: float, kT: float, gamma: float, r_cut: float, mass: float, time_step: float
     ) -> tuple[Fluid, Units]:
         if not (kT and gamma and density):
             raise ValueError(
@@ -127,3 +127,7 @@ def table_for(fluid: Fluid, units: Units) -> SlipTable:
     table = _table(nearest)
     viscosity = table.viscosity * fluid.density / nearest.density
     return replace(table, viscosity=viscosity).scaled(units)
+
+
+#: Of the default fluid. It is the same at both stored time steps.
+VISCOSITY = _table(DEFAULT_FLUID).viscosity

@@ -34,7 +34,7 @@ def _ion_counts(
     return cations, anions
 
 
-def _electrostatics(point: bool, shortest_edge: float) -> Electrostatics:
+def electrostatics_for(point: bool, shortest_edge: float) -> Electrostatics:
     if not point:
         return Electrostatics(smearing=1.0, mesh_spacing=MESH_SPACING, slab="elc")
     # For points the smearing only divides the work between the mesh and the pairs.
@@ -123,7 +123,7 @@ def slit(
                 wall_friction=point,
             )
         )
-    system.actors.add(_electrostatics(point, min(x, y)))
+    system.actors.add(electrostatics_for(point, min(x, y)))
     system.actors.add(ElectricField(checks.vector(field, "field")))
     system._engine.setup.require_ready()
     system.part.fill(density=checks.non_negative(density, "density"))

@@ -2,8 +2,9 @@
 
 import secrets
 from collections.abc import Iterator, Mapping
+from os import PathLike
 from types import MappingProxyType
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from numpy.typing import ArrayLike
 
@@ -16,6 +17,7 @@ from ._integrator import AutoUpdateAccumulators, Integrator
 from ._ions import IonSpecies
 from ._particles import ParticleList
 from ._statistics import Estimate
+from ._storage.files import path_of
 from .observables import Observable
 
 A = TypeVar("A", bound=Actor)
@@ -48,7 +50,9 @@ class Actors(Strict):
                 f"This {type(actor).__name__} is in a system already. Remove it there first, "
                 "or make a new one."
             )
-        self._engine.change(vars(self._engine), "actors", (*self, actor))
+        self._engine.change(
+            vars(self._engine), "actors", (*self, actor), physics=actor._affects_physics
+        )
         actor._engine = self._engine
         return actor
 
@@ -57,7 +61,7 @@ class Actors(Strict):
         if actor not in self._engine.actors:
             raise ValueError(f"{actor!r} is not in this system.")
         others = tuple(other for other in self if other is not actor)
-        self._engine.change(vars(self._engine), "actors", others)
+        self._engine.change(vars(self._engine), "actors", others, physics=actor._affects_physics)
         actor._engine = None
 
     def clear(self) -> None:
@@ -106,14 +110,13 @@ class System(Strict):
             secrets.randbits(63) if seed is None else checks.integer(0, 2**64 - 1)(seed, "seed"),
             thread_count(threads, "threads"),
         )
-        self._accumulators = AutoUpdateAccumulators(self._engine)
 
     def __repr__(self) -> str:
         return f"<System box_l={self.box_l}, seed={self.seed}, time={self.time:g}>"
 
     @property
     def actors(self) -> Actors:
-        """The thermostat, walls, ion species, electrostatics and fields."""
+        """The thermostat, walls, ion species, electrostatics, fields and writers."""
         return Actors(self._engine)
 
     @property
@@ -129,12 +132,12 @@ class System(Strict):
     @property
     def integrator(self) -> Integrator:
         """What takes the steps."""
-        return Integrator(self._engine, self._accumulators)
+        return Integrator(self._engine)
 
     @property
     def auto_update_accumulators(self) -> AutoUpdateAccumulators:
         """The accumulators that runs update."""
-        return self._accumulators
+        return AutoUpdateAccumulators(self._engine)
 
     @property
     def box_l(self) -> checks.Vector:
@@ -199,19 +202,31 @@ class System(Strict):
     def measure(
         self,
         observables: Mapping[str, Observable],
-        steps: int,
+        steps: int | None = None,
         *,
+        relative_error: float | Mapping[str, float] | None = None,
+        max_steps: int | None = None,
         every: int | None = None,
         progress: bool | None = None,
     ) -> dict[str, Estimate]:
         """Run, and average observables over the run.
 
-        The errors hold if the system is in its steady state, and the run is much longer than its
-        slowest relaxation. Otherwise this behaves like ``integrator.run``.
+        With ``steps``, the errors hold if the system is in its steady state, and the run is much
+        longer than its slowest relaxation. With ``relative_error``, the run sees to both itself.
+        Otherwise this behaves like ``integrator.run``.
+
+        If the last measurement was interrupted, here or before a checkpoint, and nothing has
+        changed since, then the same call carries on with it.
 
         Args:
             observables: What to measure, under names of your choice.
             steps: The number of steps.
+            relative_error: Instead of ``steps``, run until each observable's error is this share of
+                its mean, and drop the start-up transient. For a vector, that is its largest
+                component; for a profile, an average over the bins, weighted by their squared means.
+                A dict sets it for some of the names, and the others are measured along.
+            max_steps: The most steps to take for ``relative_error``: by default, ten million. If
+                they do not suffice, there is a ``ShortRunWarning``.
             every: The number of steps between samples. By default it is 10, or fewer in a run of
                 under 40 steps.
             progress: Whether a long run shows a progress bar. By default it does on a terminal.
@@ -219,7 +234,48 @@ class System(Strict):
         Returns:
             An ``Estimate`` under each name.
         """
-        return self.integrator._measure(observables, steps, every, progress)
+        if (steps is None) == (relative_error is None) or None not in (steps, max_steps):
+            raise TypeError("Give either steps, or relative_error and perhaps max_steps.")
+        steps = max_steps if steps is None else steps
+        return self.integrator._measure(observables, steps, every, relative_error, progress)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a checkpoint in HDF5, from which ``load`` carries on with the same bits.
+
+        It holds the particles, actors, accumulators and any unfinished measurement. A pattern that
+        is a function is stored as its samples. An earlier file is replaced only by a whole new one.
+        """
+        from ._storage import checkpoint
+
+        checkpoint.save(self._engine, path_of(path, "path"))
+
+    @staticmethod
+    def load(path: str | PathLike[str], threads: int | None = None) -> "System":
+        """Read a checkpoint. Its writers carry on with their files when the system runs.
+
+        Args:
+            path: What ``save`` or an ``io.Checkpointer`` wrote.
+            threads: As for ``System``.
+        """
+        from ._storage import checkpoint
+
+        threads = checks.optional(thread_count)(threads, "threads")
+        return checkpoint.load(path_of(path, "path"), threads)
+
+    def copy(self) -> "System":
+        """Return an independent system with the same future, but without the writers of files.
+
+        The ``copy`` and ``pickle`` modules give the same, so a system can go to another process.
+        """
+        restore, arguments = self.__reduce__()
+        system: System = restore(*arguments)
+        return system
+
+    def __reduce__(self) -> tuple[Any, tuple[bytes, int]]:
+        from ._storage import checkpoint
+
+        content = bytes(checkpoint.to_bytes(self._engine, with_outputs=False))
+        return checkpoint.from_bytes, (content, self.threads)
 
     def timings(self, *, reset: bool = False) -> dict[str, float]:
         """Return the wall-clock seconds spent so far in each phase of the step.

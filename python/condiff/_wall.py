@@ -86,6 +86,16 @@ class Wall(Actor):
         if name == "friction":
             self.slip_length = None
 
+    def _arguments(self) -> dict[str, Any]:
+        setup, arguments = self._attached().setup, self.get_params()
+        if self.slip_length is not None:
+            del arguments["friction"]
+        axis, sigma = self._placement()[0], self._lengths(setup)[0]
+        return {  # a function is stored as its samples, which are all that a run sees of it
+            name: tabulate(value, setup.region.box_l, axis, sigma) if callable(value) else value
+            for name, value in arguments.items()
+        }
+
     def _placement(self) -> tuple[int, int, float]:
         """The axis, the direction of the normal, and the plane's coordinate."""
         axis = next(k for k, component in enumerate(self.shape.normal) if component)

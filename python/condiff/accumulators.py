@@ -61,6 +61,15 @@ class Accumulator(Strict, ABC):
     def _with_sample(self, values: list[Array], engine: Engine) -> Any:
         """The state after one more sample."""
 
+    def _arguments(self) -> dict[str, Any]:
+        return {"obs": self._observables[0], "delta_N": self._delta_N}
+
+    def _export(self) -> dict[str, Any]:
+        return {"first_step": self._first_step, "samples": self._state}
+
+    def _import(self, state: dict[str, Any]) -> None:
+        self._first_step, self._state = int(state["first_step"]), state["samples"]
+
     def _filled(self) -> Any:
         if self._state is None:
             raise ValueError(f"There are no samples yet. Run at least {self._delta_N} steps.")
@@ -83,6 +92,13 @@ class TimeSeries(Accumulator):
         del samples[count:]  # left by a run that failed
         samples.append((engine.time, values[0]))
         return samples, count + 1
+
+    def _export(self) -> dict[str, Any]:
+        return {**super()._export(), "samples": [self.times(), self.time_series()]}
+
+    def _import(self, state: dict[str, Any]) -> None:
+        samples = list(zip(*state["samples"], strict=True))
+        super()._import({**state, "samples": (samples, len(samples))})
 
     def _column(self, column: int) -> Array:
         samples, count = self._state or ([], 0)
@@ -185,6 +201,14 @@ class Correlator(Accumulator):
         if self._tau_lin % 2:
             raise ValueError(f"tau_lin must be even, not {tau_lin}.")
         self._operation = checks.choice(*_OPERATIONS)(corr_operation, "corr_operation")
+
+    def _arguments(self) -> dict[str, Any]:
+        return dict(zip(("obs1", "obs2"), self._observables, strict=False)) | {
+            "tau_max": self._tau_max,
+            "tau_lin": self._tau_lin,
+            "delta_N": self._delta_N,
+            "corr_operation": self._operation,
+        }
 
     def _empty(self, value: Array, interval: float) -> Any:
         needed = self._tau_max / (interval * (self._tau_lin - 1))

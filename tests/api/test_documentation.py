@@ -8,13 +8,27 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from condiff._cli import main
+
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/walls.md", "docs/ions.md"])
-def test_a_pages_code_runs(page):
-    code = "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
-    shortened = re.sub(r"\b\d+_000\b", "400", code)
+PAGES = [
+    path
+    for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))
+    if "```python" in path.read_text()
+]
+
+
+@pytest.mark.filterwarnings("ignore::condiff.ShortRunWarning")
+@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda path: path.name)
+def test_a_pages_code_runs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for case in re.findall(r"```toml\n(.*?)```", page.read_text(), re.DOTALL):
+        Path("slit.toml").write_text(re.sub(r"\b\d+(_000)+\b", "400", case))
+        assert main(["run", "slit.toml", "--out", "slit"]) == 0
+    code = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL))
+    shortened = re.sub(r"\b\d+(_000)+\b", "400", code)
     names = {}
     exec(shortened, names)
     assert np.all(np.isfinite(names["result"]["flow"].error))

@@ -72,6 +72,27 @@ TEST_CASE("friction equals the sum over all pairs, and noise equals the twin's")
   });
 }
 
+TEST_CASE("what lies beyond the last particle has no effect") {
+  for_each_kernel_and_seed(4, [](const Kernels& kernels, Dice& dice) {
+    const Box box{{3, 3, 3}, {true, true, true}};
+    const size_t count = dice.between(20, 60);
+    System system(box, 7, 1, kernels.name);
+    Model model;
+    model.time_step = 0.01;
+    model.gamma = 5;
+    system.set_model(model);
+    const std::vector<double> x = dice.positions(box, count), v = dice.velocities(count);
+    system.fluid().append(box, x.data(), v.data(), count);
+    Snapshot sound;
+    system.save(sound);
+    Snapshot spoilt = sound;
+    spoilt.fluid.particles.records.resize(count + 3, {{}, 0, {NAN, NAN, NAN}});
+    system.restore(spoilt);
+    system.restore(sound);
+    CHECK_NOTHROW(system.advance(1, 1, nullptr));
+  });
+}
+
 TEST_CASE("pairs are found in a dense clump in a corner of a huge box") {
   for_each_kernel_and_seed(2, [](const Kernels& kernels, Dice& dice) {
     const Box box{{900, 700, 800}, {true, true, true}};

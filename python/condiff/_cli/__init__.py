@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from .._build import __version__
 from .._core import SimulationError
-from . import reproduce
+from . import cases, reproduce
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -16,12 +16,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"condiff {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    cases.register(commands.add_parser)
     reproduce.register(commands.add_parser)
     options = parser.parse_args(arguments)
     try:
         options.run(options)
     except (OSError, ValueError, SimulationError) as error:
-        print(f"condiff: error: {error}", file=sys.stderr)
+        text = error.strerror if isinstance(error, OSError) and not error.filename else None
+        print(f"condiff: error: {text or error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("condiff: interrupted. What was finished has been written.", file=sys.stderr)

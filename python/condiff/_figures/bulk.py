@@ -13,6 +13,7 @@ from .._statistics import Estimate
 from .._system import System
 from .._thermostat import DPDThermostat
 from ..observables import RDF, DensityProfile
+from ..theory._debye_hueckel import screened_potential
 from .plan import Figure, Panel, Run, Scale, Series, steady_run
 
 DENSITY = 3.75
@@ -62,21 +63,11 @@ def _rdf_run(scale: Scale, spacing: float) -> Run:
 
 def _rdf_theory(scale: Scale) -> list[Series]:
     r = np.linspace(0.02, 3, 60)
-    k, dk = np.linspace(0.005, 7.995, 800, retstep=True)
-    bare = 4 * np.pi * np.exp(-(k**2))
-    screened = np.sinc(np.outer(r, k) / np.pi) @ (k**2 * bare / (k**2 + RDF_IONS * bare))
-    energy = screened * dk / (2 * np.pi**2)
-    lines = [
+    energy = screened_potential(r, np.sqrt(4 * np.pi * RDF_IONS), 1)
+    return [
         Series(PAIRS, name, r, np.exp(-sign * energy), theory="Debye-Hückel, smeared")
         for name, sign in (("cation-cation", 1), ("cation-anion", -1), ("fluid-fluid", 0))
     ]
-    for spacing in RDF_SPACINGS:
-        # The fluid includes the ion, but sees it through two B-splines: nearly a Gaussian.
-        variance = spacing**2 / 2
-        ion = np.exp(-(r**2) / (2 * variance)) / (2 * np.pi * variance) ** 1.5
-        source = "one particle, spread by the mesh"
-        lines.append(Series(AROUND, f"spacing {spacing}", r, 1 + ion / DENSITY, theory=source))
-    return lines
 
 
 RDFS = Figure(

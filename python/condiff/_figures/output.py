@@ -30,28 +30,30 @@ def _plot(figure: Figure, series: list[Series]) -> Any:
     rows = -(-len(figure.panels) // columns)
     canvas = Canvas(figsize=(5.4 * columns, 3.9 * rows + 0.3), layout="constrained")
     canvas.suptitle(figure.title)
+    simulated = dict.fromkeys(each.name for each in series if not each.theory)
+    colours = {name: f"C{k}" for k, name in enumerate(simulated)}
     for index, (key, panel) in enumerate(figure.panels.items(), start=1):
         axes = canvas.add_subplot(rows, columns, index)
-        _draw(axes, [each for each in series if each.panel == key])
+        _draw(axes, [each for each in series if each.panel == key], colours)
         axes.set(title=key, xlabel=panel.x_label, ylabel=panel.y_label)
         axes.set(xscale=panel.x_scale, yscale=panel.y_scale)
     return canvas
 
 
-def _draw(axes: Any, series: list[Series]) -> None:
-    """Each name has a colour, and each theory a style of line."""
+def _draw(axes: Any, series: list[Series], colours: dict[str, str]) -> None:
+    """Each theory has a style of line."""
     from matplotlib.lines import Line2D
 
-    names = list(dict.fromkeys(each.name for each in series))
+    names = dict.fromkeys(each.name for each in series if not each.theory)
     theories = dict.fromkeys(each.theory for each in series if each.theory)
     styles: dict[str, Any] = dict(zip(theories, ("-", "--", ":"), strict=False))
     for each in series:
-        colour = f"C{names.index(each.name)}"
+        colour = colours.get(each.name, "k")
         if each.theory:
             axes.plot(each.x, each.y, styles[each.theory], color=colour, linewidth=1.2)
         else:
             axes.errorbar(each.x, each.y, each.error, fmt="o", color=colour, ms=3, elinewidth=0.8)
-    keys = [Line2D([], [], color=f"C{k}", marker="o", ls="", label=n) for k, n in enumerate(names)]
+    keys = [Line2D([], [], color=colours[name], marker="o", ls="", label=name) for name in names]
     keys += [Line2D([], [], color="k", ls=style, label=name) for name, style in styles.items()]
     if keys:
         axes.legend(handles=keys, fontsize="small")

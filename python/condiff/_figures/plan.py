@@ -4,15 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
-from .._slip import DEFAULT_FLUID, Units, table_for
 from .._statistics import Estimate
 from .._system import System
 from ..observables import Observable
 
 T = TypeVar("T")
 
-#: Of the paper's fluid, as measured.
-VISCOSITY = table_for(DEFAULT_FLUID, Units(1, 1)).viscosity
 #: Real ions per volume, for the paper's Debye length of 0.99.
 SALT = 9744 / (50 * 50 * 48)
 

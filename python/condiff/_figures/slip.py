@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from .._slip import BOUNDARY, HARD_WALL, LAYER
+from .._slip import BOUNDARY, HARD_WALL, LAYER, VISCOSITY
 from .._slit import slit
 from .._statistics import mean_and_error
 from .._system import System
 from .._wall import Wall
 from ..observables import DensityProfile, VelocityProfile
-from .plan import SALT, VISCOSITY, Figure, Panel, Run, Scale, Series
+from .plan import SALT, Figure, Panel, Run, Scale, Series
 
 PANEL, HALF, PARTS, SHEAR_RATE = "From Couette flow", 5, 20, 0.3
 FLUIDS = {"neutral": 0.0, "electrolyte": 0.25}

@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 
 from .. import theory
-from .._slip import BOUNDARY
+from .._slip import BOUNDARY, VISCOSITY
 from .._slit import slit
 from .._statistics import Estimate
 from .._system import System
 from ..observables import DensityProfile, PotentialProfile, VelocityProfile
-from .plan import VISCOSITY, Figure, Panel, Run, Scale, Series, steady_run
+from .plan import Figure, Panel, Run, Scale, Series, steady_run
 
 CONTINUUM, CLOSED_FORM = "continuum, same model", "closed form, point ions"
 DENSITY, FLOW = Panel("z", "density"), Panel("z", "velocity / field")

@@ -49,6 +49,10 @@ class Observable(ABC):
     def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
         """A numerator and a denominator for each block, given its sums and number of samples."""
 
+    @abstractmethod
+    def _arguments(self) -> dict[str, Any]:
+        """What the constructor needs to make the same again."""
+
     def _edges(self, engine: Engine) -> Any:
         return None
 

@@ -24,15 +24,15 @@ class Slices:
     def __init__(self, axis: str | int, bins: int, span: tuple[float, float] | None = None) -> None:
         self.axis = checks.axis(axis, "axis")
         self.count = bin_count(bins, "bins")
-        self._span = None if span is None else checks.several(checks.real, 2, span, "range")
-        if self._span and not self._span[1] - self._span[0] >= checks.SMALLEST:
+        self.span = None if span is None else checks.several(checks.real, 2, span, "range")
+        if self.span and not self.span[1] - self.span[0] >= checks.SMALLEST:
             raise ValueError(f"range must be (low, high), with low < high, not {span}.")
 
     def edges(self, engine: Engine) -> Array:
         length = engine.box_l[self.axis]
-        low, high = self._span or (0, length)
+        low, high = self.span or (0, length)
         if low < 0 or high > length * (1 + 1e-12):
-            raise ValueError(f"range must lie in the box, from 0 to {length:g}, not {self._span}.")
+            raise ValueError(f"range must lie in the box, from 0 to {length:g}, not {self.span}.")
         return np.linspace(low, high, self.count + 1)
 
 
@@ -55,6 +55,13 @@ class _Grid(Observable):
         self._slices = slices
         self._shape = [each.count for each in slices]
         self._species = species_name(species)
+
+    def _arguments(self) -> dict[str, Any]:
+        species = {} if self._species is None else {"species": self._species}
+        axes = "".join(checks.AXES[each.axis] for each in self._slices)
+        if len(axes) > 1:
+            return {**species, "axes": axes, "bins": self._shape}
+        return {**species, "axis": axes, "bins": self._shape[0], "range": self._slices[0].span}
 
     def _edges(self, engine: Engine) -> Any:
         edges = tuple(each.edges(engine) for each in self._slices)

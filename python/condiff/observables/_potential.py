@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +34,9 @@ class PotentialProfile(Observable):
 
     def __init__(self, bins: int = 40) -> None:
         self._bins = checks.integer(1, 2000)(bins, "bins")
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"bins": self._bins}
 
     def _setting(self, engine: Engine) -> tuple[Electrostatics, Slices]:
         solvers = [actor for actor in engine.actors if isinstance(actor, Electrostatics)]

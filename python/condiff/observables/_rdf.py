@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from .. import _checks as checks
@@ -39,6 +41,10 @@ class RDF(Observable):
         self._bins = bin_count(bins, "bins")
         self._r_min = checks.non_negative(r_min, "r_min")
         self._r_max = checks.optional(checks.positive)(r_max, "r_max")
+
+    def _arguments(self) -> dict[str, Any]:
+        groups = dict(zip(("species_a", "species_b"), self._groups, strict=True))
+        return {**groups, "bins": self._bins, "r_min": self._r_min, "r_max": self._r_max}
 
     def _edges(self, engine: Engine) -> Array:
         low, high = engine.setup.region.clear_bounds()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from .. import _checks as checks
@@ -23,6 +25,9 @@ class MeanVelocity(Observable):
     def __init__(self, species: str | IonSpecies | None = None) -> None:
         self._species = species_name(species)
 
+    def _arguments(self) -> dict[str, Any]:
+        return {"species": self._species}
+
     def _probe(self, engine: Engine) -> _core.Probe:
         return _core.moments_probe(known(engine, self._species))
 
@@ -39,6 +44,9 @@ class Temperature(Observable):
 
     def __init__(self, axes: str = "xyz") -> None:
         self._axes = sorted({checks.axis(axis, "axes") for axis in checks.label(axes, "axes")})
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"axes": "".join(checks.AXES[axis] for axis in self._axes)}
 
     def _probe(self, engine: Engine) -> _core.Probe:
         return _core.moments_probe(None)
@@ -60,6 +68,9 @@ class Current(Observable):
 
     def __init__(self, species: str | IonSpecies | None = None) -> None:
         self._species = species_name(species)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"species": self._species}
 
     def _probe(self, engine: Engine) -> _core.Probe:
         name = known(engine, self._species)

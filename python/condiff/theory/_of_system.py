@@ -66,7 +66,7 @@ def solve(system: System, *, smeared: bool = True) -> Solution:
     if not isinstance(system, System):
         raise TypeError(f"Expected a System, not {system!r}.")
     engine = system._engine
-    with engine as core:
+    with engine:
         setup, solvers = engine.setup, system.actors.of_type(Electrostatics)
         if system.periodicity != (True, True, False) or not solvers:
             raise ValueError(
@@ -81,7 +81,7 @@ def solve(system: System, *, smeared: bool = True) -> Solution:
             raise ValueError("The theory is for a uniform field. Remove the ElectricPotential.")
         for wall in walls:
             wall._require_calibrated_shape(setup)
-        table = setup.slip_table(core.count(None))
+        table = engine.slip_table()
     lower, upper = (wall._placement()[2] for wall in walls)
     width = upper - lower - 2 * HARD_WALL * setup.cutoff
     volume = width * math.prod(system.box_l[:2])

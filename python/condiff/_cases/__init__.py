@@ -1,0 +1,1 @@
+"""Studies that a TOML file describes. docs/cases.md is their reference."""

@@ -1,0 +1,69 @@
+"""Files that are either whole or as they were."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+TEMPORARY = ".partial"
+
+
+def path_of(value: Any, name: str) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise TypeError(f"{name} must be a file's name, not {value!r}.")
+    if not Path(value).name or "\0" in str(value):
+        raise ValueError(f"{name} must name a file, not {value!r}.")
+    return Path(value).absolute()
+
+
+def sync(path: Path) -> None:
+    """Waits until a file or a folder's entries are on the disk."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Adds the file and the remedy to an OSError."""
+    try:
+        yield
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else str(error)
+        raise OSError(
+            error.errno,
+            f"Cannot write {path}: {cause}. What was stored before is intact. Check the folder, "
+            "its permissions and the free space, and try again.",
+        ) from error
+
+
+@contextmanager
+def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
+    """Gives a temporary file, which takes the place of `path` if all goes well."""
+    target = path.resolve()  # a link stays a link
+    temporary = target.with_name(f".{target.name[-60:]}.{os.getpid()}{TEMPORARY}")
+    with explained(path):
+        if target.exists() and not target.is_file():
+            raise OSError("it is not an ordinary file")
+        try:
+            yield temporary
+            if durable:
+                sync(temporary)
+            temporary.replace(target)
+        finally:
+            with suppress(OSError):
+                temporary.unlink()
+
+
+def write(path: Path, content: bytes | memoryview | str, *, durable: bool = True) -> None:
+    with replacing(path, durable=durable) as temporary:
+        temporary.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def remove_leftovers(folder: Path) -> None:
+    """Removes the temporary files of killed processes. No other may be writing there."""
+    for path in folder.glob(f".*{TEMPORARY}"):
+        path.unlink()

@@ -1,0 +1,64 @@
+"""A folder of results that one process at a time, and one study only, may write to."""
+
+import fcntl
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from . import files
+
+VERSION = 1
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """The system releases the lock when its process dies, however it dies."""
+    with files.explained(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = (folder / ".lock").open("a")
+    with lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise ValueError(
+                f"Another run is using {folder}. Wait for it to end, or use another folder."
+            ) from None
+        files.remove_leftovers(folder)
+        yield
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    """A small, versioned JSON file."""
+    try:
+        record = json.loads(path.read_bytes())
+        version = record["format_version"] + 0
+    except (LookupError, TypeError, ValueError) as error:
+        raise ValueError(f"{path} is damaged. Remove it, or use another folder.") from error
+    if version > VERSION:
+        raise ValueError(f"{path} has the newer format version {version}. Upgrade Condiff.")
+    return dict(record)
+
+
+def write_record(path: Path, record: dict[str, Any]) -> None:
+    files.write(path, json.dumps({"format_version": VERSION, **record}, indent=1) + "\n")
+
+
+def claim(marker: Path, identity: dict[str, Any], outputs: Iterable[str]) -> None:
+    """Notes whose folder this is, or checks it. `outputs` are the patterns of its files' names."""
+    folder = marker.parent
+    if not marker.exists():
+        for path in (path for pattern in outputs for path in folder.glob(pattern)):
+            raise ValueError(
+                f"{path} is from another study, and would be lost. Use another folder."
+            )
+        write_record(marker, {"identity": identity})
+        return
+    earlier = read_record(marker).get("identity", {})
+    changed = sorted(key for key in {*earlier, *identity} if earlier.get(key) != identity.get(key))
+    if changed:
+        raise ValueError(
+            f"{folder} belongs to a different case: {', '.join(changed)} changed. Undo the change, "
+            f"or use another folder. {marker.name} has the earlier values."
+        )

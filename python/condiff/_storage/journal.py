@@ -1,0 +1,110 @@
+"""Changes a large file in place, all or nothing.
+
+HDF5 leaves a file unreadable if it is killed or the disk fills while it appends. So it writes to
+pages in memory. Those past the old end then go to the file first, which changes nothing yet. The
+few others follow once their old contents are in a journal, from which a later process undoes them.
+"""
+
+import io
+import os
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from . import files
+
+PAGE = 4096
+_NUMBER = struct.Struct("<Q")
+
+
+class _Overlay(io.RawIOBase):
+    """A file as it would be after the writes so far."""
+
+    def __init__(self, descriptor: int) -> None:
+        self.descriptor, self.position = descriptor, 0
+        self.size = self.old_size = os.fstat(descriptor).st_size
+        self.pages: dict[int, bytearray] = {}
+
+    def old_page(self, number: int) -> bytearray:
+        return bytearray(os.pread(self.descriptor, PAGE, number * PAGE).ljust(PAGE, b"\0"))
+
+    def _pieces(self, count: int) -> Iterator[tuple[int, slice, slice]]:
+        """Moves on by `count` bytes. Gives each page, its part, and that of the bytes."""
+        done = 0
+        while done < count:
+            number, start = divmod(self.position, PAGE)
+            length = min(PAGE - start, count - done)
+            yield number, slice(start, start + length), slice(done, done + length)
+            done, self.position = done + length, self.position + length
+
+    def readinto(self, buffer: Any) -> int:
+        view = memoryview(buffer).cast("B")
+        for number, inside, part in self._pieces(len(view)):
+            view[part] = (self.pages.get(number) or self.old_page(number))[inside]
+        return len(view)
+
+    def write(self, buffer: Any) -> int:
+        view = memoryview(buffer).cast("B")
+        for number, inside, part in self._pieces(len(view)):
+            if number not in self.pages:
+                self.pages[number] = self.old_page(number)
+            self.pages[number][inside] = view[part]
+        self.size = max(self.size, self.position)
+        return len(view)
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self.position = offset + (0, self.position, self.size)[whence]
+        return self.position
+
+    def truncate(self, size: int | None = None) -> int:
+        self.size = self.position if size is None else size
+        return self.size
+
+
+def journal_of(path: Path) -> Path:
+    return path.with_name(f".{path.name}.journal")
+
+
+def _put(descriptor: int, number: int, page: bytes | bytearray) -> None:
+    done = 0
+    while done < len(page):
+        done += os.pwrite(descriptor, page[done:], number * PAGE + done)
+
+
+def _undo(descriptor: int, journal: Path) -> None:
+    if not journal.exists():
+        return
+    entries, step = journal.read_bytes(), _NUMBER.size + PAGE
+    for start in range(0, len(entries), step):
+        (number,) = _NUMBER.unpack_from(entries, start)
+        _put(descriptor, number, entries[start + _NUMBER.size : start + step])
+    journal.unlink()
+
+
+@contextmanager
+def transaction(path: Path) -> Iterator[io.RawIOBase]:
+    """Gives a view of an existing file, whose changes are made if all goes well."""
+    journal = journal_of(path)
+    with files.explained(path):
+        descriptor = os.open(path, os.O_RDWR)
+    try:
+        _undo(descriptor, journal)
+        overlay = _Overlay(descriptor)
+        yield overlay
+        old = [number for number in overlay.pages if number * PAGE < overlay.old_size]
+        with files.explained(path):
+            for number in sorted(overlay.pages.keys() - set(old)):
+                _put(descriptor, number, overlay.pages[number])
+            # HDF5 refuses a file that is shorter than it expects, but not a longer one.
+            length = max(overlay.size, os.fstat(descriptor).st_size)
+            os.ftruncate(descriptor, -(-length // PAGE) * PAGE)
+        entries = (_NUMBER.pack(number) + overlay.old_page(number) for number in old)
+        files.write(journal, b"".join(entries), durable=False)
+        with files.explained(path):
+            for number in old:
+                _put(descriptor, number, overlay.pages[number])
+            journal.unlink()
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,60 @@
+"""Actors, observables and accumulators as plain values: a class's name, and its arguments."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import accumulators, io, observables
+from .._actor import Actor
+from .._electrostatics import Electrostatics
+from .._fields import BodyForce, ElectricField, ElectricPotential
+from .._ions import IonSpecies
+from .._patterns import Stripes
+from .._thermostat import DPDThermostat
+from .._wall import Wall
+from ..shapes import Plane
+
+#: Nothing else is ever made from a file.
+CLASSES: dict[str, type] = {
+    kind.__name__: kind
+    for kind in (
+        *(BodyForce, DPDThermostat, ElectricField, ElectricPotential, Electrostatics),
+        *(IonSpecies, Plane, Stripes, Wall),
+        *(io.Checkpointer, io.GSDWriter, io.H5MDWriter, io.VTKWriter),
+        *(getattr(observables, name) for name in observables.__all__ if name != "Observable"),
+        *(accumulators.Correlator, accumulators.MeanVarianceCalculator, accumulators.TimeSeries),
+    )
+}
+
+
+def describe(value: Any) -> Any:
+    if value is None or isinstance(value, bool | int | float | str | np.ndarray):
+        return value
+    if isinstance(value, list | tuple):
+        return [describe(item) for item in value]
+    if CLASSES.get(type(value).__name__) is not type(value):
+        raise TypeError(
+            f"A {type(value).__name__} cannot be saved, since it is not one of Condiff's own "
+            "classes. Use the class that it derives from."
+        )
+    stored: Any = value
+    arguments = vars(value) if isinstance(value, Plane | Stripes) else stored._arguments()
+    return {
+        "class": type(value).__name__,
+        "arguments": {name: describe(item) for name, item in arguments.items()},
+    }
+
+
+def rebuild(value: Any) -> Any:
+    if isinstance(value, list):
+        return [rebuild(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if value["class"] not in CLASSES:
+        raise ValueError(f"It has a {value['class']}, which needs a newer Condiff.")
+    arguments = {name: rebuild(item) for name, item in value["arguments"].items()}
+    return CLASSES[value["class"]](**arguments)
+
+
+def describe_actor(actor: Actor) -> dict[str, Any]:
+    return {**describe(actor), "state": actor._export()}

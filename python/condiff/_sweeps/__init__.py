@@ -1,0 +1,1 @@
+"""Parameter scans and independent replicas."""

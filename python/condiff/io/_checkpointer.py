@@ -1,0 +1,54 @@
+"""Periodic checkpoints."""
+
+import time
+from os import PathLike
+
+from .. import _checks as checks
+from .._actor import Parameter
+from .._engine import Engine
+from .._output import Output
+
+
+class Checkpointer(Output):
+    """Saves the system as runs go by, and when SIGTERM or Ctrl-C ends one. See ``System.save``.
+
+    The signal takes its usual effect once the checkpoint is written. The first checkpoint is
+    written when the next run starts, so that a bad path shows at once.
+
+    Args:
+        path: The file, which each checkpoint replaces.
+        every: A number of steps. If it is given, a checkpoint is also written at its multiples.
+        seconds: The longest wall-clock time between checkpoints.
+    """
+
+    every = Parameter(checks.optional(checks.integer(1)))
+    seconds = Parameter(checks.positive)
+    _saves_system = True
+    _last: tuple[int, float] | None = None  # the step and the time
+
+    def __init__(
+        self, path: str | PathLike[str], every: int | None = None, *, seconds: float = 600.0
+    ) -> None:
+        self.path = path
+        self.every = every
+        self.seconds = seconds
+
+    def _steps_until_due(self, step: int) -> int | None:
+        return self.every and self.every - step % self.every
+
+    def _update(self, engine: Engine) -> None:
+        if (
+            self._last is None
+            or time.monotonic() - self._last[1] >= self.seconds
+            or (self.every and engine.step % self.every == 0 and engine.step != self._last[0])
+        ):
+            self._stopping(engine)
+
+    def _stopping(self, engine: Engine) -> None:
+        from .._storage import checkpoint
+
+        checkpoint.save(engine, self.path)
+        self._last = engine.step, time.monotonic()
+
+    def _import(self, state: None) -> None:
+        self._last = -1, time.monotonic()
