@@ -107,8 +107,10 @@ def test_a_table_as_people_save_it(text, tmp_path):
         ("-0,25\n0,25", "separator or a decimal mark"),
         ("\n", "no numbers"),
         ("1," * 2**20 + "1", "may have 1,048,576 values"),
+        ("1,2\n#DIV/0!,3", "line 2: '#DIV/0!' is not a number"),
+        ("#N/A\n1", "line 1: '#N/A' is not a number"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_a_bad_table(text, message, tmp_path):
     with pytest.raises(ValueError, match=message):

@@ -12,6 +12,8 @@ from .text import read_text
 
 MOST_BYTES, MOST_CELLS = 2**23, 2**20
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf(inity)?)", re.IGNORECASE | re.ASCII)
+#: A spreadsheet's errors, such as #DIV/0! and #N/A, start with # too, and are no comments.
+_COMMENT = re.compile(r'\s*("?#(?!(N/?[AVD]|[A-Z/0]+[!?])([",;|\s]|$))|sep=.$)')
 
 
 def _separator(text: str) -> str | None:
@@ -41,7 +43,7 @@ def read_table(path: Path) -> Array:
     lines = [
         (number, line)
         for number, line in numbered
-        if line.strip(' \t,;|"') and not re.match(r'\s*("?#|sep=.$)', line)
+        if line.strip(' \t,;|"') and not _COMMENT.match(line)
     ]
     separator = _separator("\n".join(line for _, line in lines))
     rows: list[list[float]] = []
