@@ -20,4 +20,14 @@ def test_mobility_over_stripes(case):
         )
     assert np.all(np.abs(mean - expected) <= 0.1 + 3 * error), (mean, expected, error)
     if case == "a":  # the flow runs against that of a wall like the sticky stripes
-        assert np.all(mean.diagonal() < -3 * error.diagonal())
+        assert mean[1, 1] < -3 * error[1, 1]
+
+
+def test_the_flow_reverses_across_stripes_too():
+    """It is so weak that it needs a longer run."""
+    channel = Channel("a", Scale(paper=False))
+    tensor = cd.measure_mobility(channel.build(seed=6), 0.3, 600_000, warm_up=20_000, axes="x")
+    mean, error = tensor.mean[0, 0] / channel.m0, tensor.error[0, 0] / abs(channel.m0)
+    print(f"\na, perpendicular: {mean:.2f} +- {error:.2f}")
+    assert mean < -3 * error
+    assert abs(mean - solution(channel).mobility[0, 0] / channel.m0) <= 0.1 + 3 * error

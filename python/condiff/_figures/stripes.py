@@ -68,7 +68,7 @@ def _abscissa(channel: Channel) -> float:
 
 
 def _panel(case: str) -> str:
-    return "Charge {:g} on the sticky and {:g} on the slipping stripes".format(*CHARGES[case])
+    return "Charge: sticky {:g}, slipping {:g}".format(*CHARGES[case])
 
 
 def _mobility_run(channel: Channel, direction: str, field: float) -> Run:
