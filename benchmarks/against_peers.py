@@ -18,7 +18,7 @@ HERE = Path(__file__).parent
 #: Each peer's case, and the cases of ours that it is set against.
 MATCHES = [
     ("counterion", ["LAMMPS"], ["counterion"]),
-    ("salt", ["LAMMPS"], ["salt", "salt-point"]),
+    ("salt", ["LAMMPS"], ["salt", "salt-point", "salt-explicit"]),
     ("large", ["LAMMPS"], ["large", "large-10-pseudo"]),
     ("large-fluid", ["LAMMPS", "HOOMD-blue"], ["large-fluid"]),
     ("huge", ["LAMMPS"], ["huge"]),

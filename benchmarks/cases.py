@@ -30,6 +30,7 @@ CASES = {
     "counterion": Case(8, 10, 3.75, 10, 0, 10),
     "salt": SALT,
     "salt-point": replace(SALT, pseudo_per_ion=1, ion_model="point"),
+    "salt-explicit": replace(SALT, pseudo_per_ion=1, ion_model="explicit"),
     "large": LARGE,
     "large-10-pseudo": replace(LARGE, pseudo_per_ion=10),
     "large-10-real": replace(LARGE, cations=48_720, anions=48_720, pseudo_per_ion=0.1),

@@ -8,7 +8,17 @@
 namespace condiff {
 
 /// The registry of streams. Renumbering one changes every trajectory.
-enum class Stream : uint64_t { kToken = 1, kWall = 3, kIonMove = 4, kIonWall = 5, kIonCore = 6 };
+enum class Stream : uint64_t {
+  kToken = 1,
+  kWall = 3,
+  kIonMove = 4,
+  kIonWall = 5,
+  kIonCore = 6,
+  kCurvedWall = 7,
+  kColloid = 8,
+  kIonObstacle = 9,
+  kReaction = 10
+};
 
 /// The multipliers of Chris Wellons's "lowbias32" integer hash.
 inline constexpr uint32_t kMixA = 0x7feb352dU, kMixB = 0x846ca68bU;

@@ -14,6 +14,7 @@ namespace py = pybind11;
 using WithoutGil = py::call_guard<py::gil_scoped_release>;
 
 void bind_model(py::module_& module);
+void bind_solutes(py::module_& module, py::class_<System>& system);
 void bind_particles(py::class_<System>& system);
 void bind_snapshot(py::class_<System>& system);
 void bind_sampling(py::module_& module);

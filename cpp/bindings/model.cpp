@@ -3,10 +3,35 @@
 #include "bindings/bindings.hpp"
 
 namespace condiff {
+namespace {
+
+using Table = py::array_t<float, py::array::c_style | py::array::forcecast>;
+
+template <class Value>
+void bind_lattice(py::module_& module, const char* name) {
+  using Field = Lattice<Value>;
+  py::class_<Field, std::shared_ptr<Field>>(module, name).def(py::init([](const Table& table) {
+    Field field;
+    for (int a = 0; a < 3; ++a) field.nodes[a] = static_cast<int>(table.shape(a));
+    field.values.resize(table.shape(0) * table.shape(1) * table.shape(2));
+    if (field.values.size() * sizeof(Value) != static_cast<size_t>(table.nbytes())) {
+      throw py::value_error("expected one value for each node");
+    }
+    std::memcpy(static_cast<void*>(field.values.data()), table.data(), table.nbytes());
+    return field;
+  }));
+}
+
+}  // namespace
 
 void bind_model(py::module_& module) {
   using py::arg;
-  using Table = py::array_t<float, py::array::c_style | py::array::forcecast>;
+  bind_lattice<float>(module, "ScalarField");
+  bind_lattice<Float4>(module, "QuadField");
+  py::class_<Repulsion>(module, "Repulsion")
+      .def(py::init<double, double>(), arg("sigma"), arg("epsilon"))
+      .def_readonly("sigma", &Repulsion::sigma)
+      .def_readonly("epsilon", &Repulsion::epsilon);
   py::class_<Pattern>(module, "Pattern").def(py::init([](const Table& table) {
     return Pattern({static_cast<int>(table.shape(0)), static_cast<int>(table.shape(1))},
                    {table.data(), table.data() + table.size()});
@@ -20,10 +45,36 @@ void bind_model(py::module_& module) {
         return field;
       }));
   py::class_<Wall>(module, "Wall")
-      .def(py::init<int, int, double, double, double, Pattern, double, Pattern, Vec3,
+      .def(py::init<int, int, double, Repulsion, Pattern, double, Pattern, Vec3,
                     std::shared_ptr<NearField>>(),
-           arg("axis"), arg("side"), arg("position"), arg("sigma"), arg("epsilon"), arg("friction"),
+           arg("axis"), arg("side"), arg("position"), arg("repulsion"), arg("friction"),
            arg("friction_range"), arg("charge_density"), arg("velocity"), arg("near_field"));
+  py::class_<CurvedWall>(module, "CurvedWall")
+      .def(py::init<ScalarField, Repulsion, ScalarField, double, Vec3,
+                    std::shared_ptr<Lattice<Float4>>, uint64_t>(),
+           arg("distance"), arg("repulsion"), arg("friction"), arg("friction_range"),
+           arg("velocity"), arg("near_field"), arg("stream"));
+  py::class_<Walls>(module, "Walls").def(py::init<std::vector<Wall>, std::vector<CurvedWall>>());
+  py::class_<PairPotential>(module, "PairPotential")
+      .def(py::init<>())
+      .def_readwrite("hat_force", &PairPotential::hat_force)
+      .def_readwrite("hat_cutoff", &PairPotential::hat_cutoff)
+      .def_readwrite("wca", &PairPotential::wca)
+      .def_readwrite("lj_epsilon", &PairPotential::lj_epsilon)
+      .def_readwrite("lj_sigma", &PairPotential::lj_sigma)
+      .def_readwrite("lj_cutoff", &PairPotential::lj_cutoff);
+  py::class_<ColloidKind>(module, "ColloidKind")
+      .def(py::init<double, double, Repulsion, double, double, bool>(), arg("radius"), arg("core"),
+           arg("repulsion"), arg("friction"), arg("friction_range"), arg("rotates"));
+  py::class_<Reaction>(module, "Reaction")
+      .def(py::init<std::vector<std::string>, std::vector<std::string>, double, double, ScalarField,
+                    double, uint64_t>(),
+           arg("reactants"), arg("products"), arg("chance"), arg("radius"), arg("zone"),
+           arg("depth"), arg("stream"));
+  py::class_<Waveform>(module, "Waveform")
+      .def(py::init<std::vector<double>, std::vector<double>, double, double>(), arg("times"),
+           arg("values"), arg("period"), arg("phase"));
+  py::class_<Drive>(module, "Drive").def(py::init<Vec3, std::vector<std::pair<Vec3, Waveform>>>());
   py::class_<IonParameters>(module, "IonParameters")
       .def(py::init<double, double, double, double, bool>(), arg("valence"), arg("mobility"),
            arg("weight"), arg("diameter"), arg("wall_friction"));
@@ -34,8 +85,8 @@ void bind_model(py::module_& module) {
       .value("YEH_BERKOWITZ", Slab::kYehBerkowitz)
       .value("ELC", Slab::kElc);
   py::class_<PoissonSettings>(module, "PoissonSettings")
-      .def(py::init<double, double, Slab, double>(), arg("coulomb"), arg("smearing"), arg("slab"),
-           arg("gap"));
+      .def(py::init<double, double, Slab, double, std::optional<std::array<double, 2>>>(),
+           arg("coulomb"), arg("smearing"), arg("slab"), arg("gap"), arg("conductors"));
   py::class_<Model>(module, "Model")
       .def(py::init<>())
       .def_readwrite("time_step", &Model::time_step)
@@ -47,6 +98,11 @@ void bind_model(py::module_& module) {
       .def_readwrite("electric_field", &Model::electric_field)
       .def_readwrite("potentials", &Model::potentials)
       .def_readwrite("walls", &Model::walls)
+      .def_readwrite("fixed_charges", &Model::fixed_charges)
+      .def_readwrite("pairs", &Model::pairs)
+      .def_readwrite("core_diameters", &Model::core_diameters)
+      .def_readwrite("colloids", &Model::colloids)
+      .def_readwrite("reactions", &Model::reactions)
       .def_readwrite("species", &Model::species)
       .def_readwrite("mesh_spacing", &Model::mesh_spacing)
       .def_readwrite("coupling_spacing", &Model::coupling_spacing)

@@ -25,6 +25,7 @@ PYBIND11_MODULE(_core, module) {
   py::class_<System> system(module, "System");
   bind_model(module);
   bind_sampling(module);
+  bind_solutes(module, system);
   bind_particles(system);
   bind_snapshot(system);
   system
@@ -35,6 +36,8 @@ PYBIND11_MODULE(_core, module) {
       .def_property_readonly("step", &System::step)
       .def("set_threads", &System::set_threads)
       .def("set_model", &System::set_model)
+      .def("set_clock", &System::set_clock)
+      .def("begin_edit", &System::begin_edit)
       .def("update", &System::update, WithoutGil())
       .def("advance", &System::advance, WithoutGil())
       .def("mark", &System::mark, WithoutGil())

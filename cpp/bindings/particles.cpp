@@ -1,10 +1,11 @@
 // Particles as NumPy arrays, with one row for each id asked for.
 #include "bindings/bindings.hpp"
-#include "engine/probes.hpp"
 
 namespace condiff {
 namespace {
 
+/// Of a species, or nothing for the fluid.
+using Name = std::optional<std::string>;
 using Rows = py::array_t<double, py::array::c_style | py::array::forcecast>;
 using Ids = py::array_t<size_t, py::array::c_style | py::array::forcecast>;
 
@@ -30,9 +31,8 @@ void write_rows(const Ids& ids, const Rows& rows, const Set& set) {
 }  // namespace
 
 void bind_particles(py::class_<System>& system) {
-  system.def("count",
-             [](System& self, const Group& group) { return self.particles(group).size(); });
-  system.def("positions", [](System& self, const Group& group, const Ids& ids, bool folded) {
+  system.def("count", [](System& self, const Name& group) { return self.particles(group).size(); });
+  system.def("positions", [](System& self, const Name& group, const Ids& ids, bool folded) {
     Particles& particles = self.particles(group);
     return read_rows(ids, [&](size_t id) { return particles.position(self.box(), id, folded); });
   });
@@ -42,7 +42,11 @@ void bind_particles(py::class_<System>& system) {
   });
   system.def("forces", [](System& self, const Ids& ids) {
     Fluid& fluid = self.fluid();
-    return read_rows(ids, [&](size_t id) { return fluid.forces()[fluid.particles().slot_of(id)]; });
+    return read_rows(ids, [&](size_t id) {
+      const size_t index = self.solutes().index_of(id);
+      return index < self.solutes().size() ? self.solutes().force(index)
+                                           : fluid.forces()[fluid.particles().slot_of(id)];
+    });
   });
   system.def("fields", [](System& self, const std::string& name, const Ids& ids) {
     IonSpecies& species = self.species(name);
@@ -58,6 +62,8 @@ void bind_particles(py::class_<System>& system) {
   system.def("clear_particles", [](System& self) {
     self.begin_edit();
     self.fluid() = {};
+    self.set_solutes({}, {});
+    self.colloids().spins.clear();
   });
   system.def("set_ions", [](System& self, const std::string& name, const Rows& positions) {
     self.set_ions(name, positions.data(), row_count(positions));
@@ -73,7 +79,13 @@ void bind_particles(py::class_<System>& system) {
     write_rows(ids, rows, [&](size_t id, const double* v) { self.fluid().set_velocity(id, v); });
   });
   system.def("set_forces", [](System& self, const Ids& ids, const Rows& rows) {
-    write_rows(ids, rows, [&](size_t id, const double* f) { self.fluid().set_force(id, f); });
+    write_rows(ids, rows, [&](size_t id, const double* f) {
+      self.fluid().set_force(id, f);
+      const size_t index = self.solutes().index_of(id);
+      if (index == self.solutes().size()) return;
+      self.solutes().set_force(index, to_float4({f[0], f[1], f[2]}), self.model().mass,
+                               self.fluid());
+    });
   });
 }
 

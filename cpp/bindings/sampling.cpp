@@ -10,7 +10,13 @@ void bind_sampling(py::module_& module) {
   module.def("grid_probe", &grid_probe);
   module.def("moments_probe", &moments_probe);
   module.def("distance_probe", &distance_probe);
-  module.def("current_probe", &current_probe);
+  module.def("shell_probe", &shell_probe);
+  module.def("totals_probe", &totals_probe);
+  module.def("kinetic_probe", &kinetic_probe);
+  module.def("stress_probe", &stress_probe);
+  module.def("solute_probe", &solute_probe);
+  module.def("chain_probe", &chain_probe);
+  module.attr("by_charge") = kByCharge;
   py::class_<Sampler>(module, "Sampler")
       .def(py::init<std::vector<std::shared_ptr<Probe>>, uint64_t>())
       .def("sample", &Sampler::sample, WithoutGil())

@@ -47,17 +47,17 @@ void bind_snapshot(py::class_<System>& system) {
     const Fluid::Velocities& held = self.fluid().held();
     return held ? std::optional(to_rows<float>(*held)) : std::nullopt;
   });
-  system.def("restore",
-             [](System& self, uint64_t step, const Group& fluid,
-                const std::optional<Rows<float>>& held, const std::map<std::string, Group>& ions) {
-               Snapshot snapshot{step, {from_group(fluid), nullptr}, {}};
-               if (held) {
-                 snapshot.fluid.held =
-                     std::make_shared<std::vector<Float3>>(from_rows<std::vector<Float3>>(*held));
-               }
-               for (const auto& [name, group] : ions) snapshot.ions[name] = from_group(group);
-               self.restore(snapshot);
-             });
+  system.def("restore", [](System& self, uint64_t step, const Group& fluid,
+                           const std::optional<Rows<float>>& held,
+                           const std::map<std::string, Group>& ions, const Spins& spins) {
+    Snapshot snapshot{step, {from_group(fluid), nullptr}, {}, spins};
+    if (held) {
+      snapshot.fluid.held =
+          std::make_shared<std::vector<Float3>>(from_rows<std::vector<Float3>>(*held));
+    }
+    for (const auto& [name, group] : ions) snapshot.ions[name] = from_group(group);
+    self.restore(snapshot);
+  });
 }
 
 }  // namespace condiff

@@ -1,6 +1,7 @@
 // The box, and the fixed-point coordinates in it.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "base/vec.hpp"
@@ -37,6 +38,16 @@ struct Box {
       x[a] = static_cast<uint32_t>(steps);
       image[a] = static_cast<int32_t>(steps >> 32);
     }
+  }
+
+  /// A point moved by less than the box. It wraps along periodic axes, and stops at open faces.
+  Fixed3 moved(Fixed3 x, const Vec3& by) const {
+    for (int a = 0; a < 3; ++a) {
+      const int64_t to =
+          x[a] + std::llround(std::clamp(by[a] / unit(a), -kFixedRange, kFixedRange));
+      x[a] = static_cast<uint32_t>(periodic[a] ? to : std::clamp<int64_t>(to, 0, UINT32_MAX));
+    }
+    return x;
   }
 
   /// The shortest vector from `from` to `to`.

@@ -3,8 +3,12 @@
 
 #include <optional>
 
+#include "domain/waveform.hpp"
 #include "mesh/poisson.hpp"
+#include "physics/exclusion.hpp"
 #include "physics/external_potential.hpp"
+#include "physics/pair_potentials.hpp"
+#include "physics/reactions.hpp"
 
 namespace condiff {
 
@@ -15,10 +19,15 @@ struct Model {
   double kT = 1;
   double cutoff = 1;
   double gamma = 0;  ///< 0 for no pair forces
-  Vec3 body_force{};
-  Vec3 electric_field{};
+  Drive body_force;
+  Drive electric_field;
   std::vector<ExternalPotential> potentials;
-  std::vector<Wall> walls;
+  Walls walls;
+  std::vector<ScalarField> fixed_charges;  ///< of the curved walls
+  PairTable pairs;
+  CoreDiameters core_diameters{};
+  std::map<int, ColloidKind> colloids;  ///< by type
+  std::vector<Reaction> reactions;
   std::map<std::string, IonParameters> species;
   Vec3 mesh_spacing{};
   Vec3 coupling_spacing{};  ///< of the mesh that couples the ions to the fluid

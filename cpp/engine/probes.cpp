@@ -1,48 +1,12 @@
 #include "engine/probes.hpp"
 
+#include "engine/probe_tools.hpp"
 #include "particles/neighbours.hpp"
 
 namespace condiff {
 namespace {
 
 constexpr size_t kChunks = 16;
-
-template <class Sum>
-class FunctionProbe final : public Probe {
- public:
-  FunctionProbe(size_t size, Sum sum) : Probe(size), sum_(std::move(sum)) {}
-
- private:
-  void add_chunk(System& system, size_t chunk, size_t chunks, double* sums) const override {
-    sum_(
-        system, [=](const Particles& particles) { return share(particles.size(), chunk, chunks); },
-        sums);
-  }
-  Sum sum_;
-};
-
-/// `sum(system, slots_of, sums)` adds up the slots that `slots_of(particles)` gives.
-template <class Sum>
-std::shared_ptr<Probe> make_probe(size_t size, Sum sum) {
-  return std::make_shared<FunctionProbe<Sum>>(size, std::move(sum));
-}
-
-/// Calls `visit(particle, velocity)` for a range of a group's slots.
-template <class Visit>
-void for_each_velocity(System& system, const Group& group, Range slots, const Visit& visit) {
-  if (group) {
-    const IonSpecies& species = system.species(*group);
-    for (size_t slot = slots.begin; slot < slots.end; ++slot) {
-      visit(species.particles[slot],
-            species.mean_velocity(system.box(), system.model().walls, slot));
-    }
-  } else {
-    const Fluid& fluid = system.fluid();
-    for (size_t slot = slots.begin; slot < slots.end; ++slot) {
-      visit(fluid.particles()[slot], fluid.velocity(slot));
-    }
-  }
-}
 
 /// Finds the bin of `unit * value`, or returns the number of bins if it is in none.
 class Binner {
@@ -61,27 +25,30 @@ class Binner {
   double count_, scale_, offset_;
 };
 
-class MomentsProbe final : public Probe {
- public:
-  explicit MomentsProbe(Group group) : Probe(7), group_(std::move(group)) {}
-
- private:
-  void add_chunk(System& system, size_t chunk, size_t chunks, double* sums) const override {
-    const Range slots = share(system.particles(group_).size(), chunk, chunks);
-    std::array<double, 7> moments{static_cast<double>(slots.size())};
-    for_each_velocity(system, group_, slots, [&](const Particle& /*p*/, const auto& v) {
-      for (int a = 0; a < 3; ++a) {
-        moments[1 + a] += v[a];
-        moments[4 + a] += square<double>(v[a]);
+/// `cell_finder(system)` gives a function from a particle to its cell, or to `cells` for none.
+template <class CellFinder>
+std::shared_ptr<Probe> cell_probe(const std::vector<WeightedGroup>& groups, size_t cells,
+                                  bool velocities, CellFinder cell_finder) {
+  return make_probe((velocities ? 4 : 1) * cells, [=](System& system, Chunk chunk, double* sums) {
+    const auto cell_of = cell_finder(system);
+    for (const WeightedGroup& group : groups) {
+      const double scale = group.second;
+      if (!velocities) {
+        for_each_member(system, group.first, chunk,
+                        [&](const Particle& p, size_t /*slot*/, double weight) {
+                          sums[cell_of(p)] += scale * weight;
+                        });
+        continue;
       }
-    });
-    std::copy(moments.begin(), moments.end(), sums);
-  }
-  void finish(double* sums) const override {
-    for (int a = 0; a < 3; ++a) sums[4 + a] -= square(sums[1 + a]) / std::max(sums[0], 1.0);
-  }
-  Group group_;
-};
+      for_each_velocity(system, group.first, chunk,
+                        [&](const Particle& p, const auto& v, double weight) {
+                          double* cell = sums + 4 * cell_of(p);
+                          cell[0] += scale * weight;
+                          for (int a = 0; a < 3; ++a) cell[1 + a] += scale * weight * v[a];
+                        });
+    }
+  });
+}
 
 }  // namespace
 
@@ -105,62 +72,81 @@ std::shared_ptr<Probe> grid_probe(const std::vector<WeightedGroup>& groups,
   const AxisBins outer = axes.at(0), inner = axes.back();
   const bool is_map = axes.size() > 1;
   const size_t cells = outer.second.count * (is_map ? inner.second.count : 1);
-  return make_probe(
-      (velocities ? 4 : 1) * cells, [=](System& system, const auto& slots_of, double* sums) {
-        const Binner row_of(outer.second, system.box().unit(outer.first));
-        const Binner column_of(inner.second, system.box().unit(inner.first));
-        const auto cell_of = [&](const Particle& p) {
-          const size_t row = row_of(p.x[outer.first]);
-          if (!is_map) return row;
-          const size_t column = column_of(p.x[inner.first]), columns = inner.second.count;
-          return column == columns ? cells : std::min(row * columns + column, cells);
-        };
-        for (const WeightedGroup& group : groups) {
-          const Particles& particles = system.particles(group.first);
-          const Range slots = slots_of(particles);
-          const double weight = group.second;
-          if (!velocities) {
-            for (size_t slot = slots.begin; slot < slots.end; ++slot) {
-              sums[cell_of(particles[slot])] += weight;
-            }
-            continue;
-          }
-          for_each_velocity(system, group.first, slots, [&](const Particle& p, const auto& v) {
-            double* cell = sums + 4 * cell_of(p);
-            cell[0] += weight;
-            for (int a = 0; a < 3; ++a) cell[1 + a] += weight * v[a];
-          });
-        }
-      });
-}
-
-std::shared_ptr<Probe> moments_probe(const Group& group) {
-  return std::make_shared<MomentsProbe>(group);
-}
-
-std::shared_ptr<Probe> distance_probe(const Group& first, const Group& second, Bins bins) {
-  return make_probe(bins.count, [=](System& system, const auto& slots_of, double* sums) {
-    const Particles &centres = system.particles(first), &others = system.particles(second);
-    const Range slots = slots_of(centres);
-    const Binner bin_of(bins, 1);
-    for (size_t slot = slots.begin; slot < slots.end; ++slot) {
-      for_each_within(others, system.box(), centres[slot].x, bins.high,
-                      [&](size_t other, double r2) {
-                        if (&centres != &others || other != slot) sums[bin_of(std::sqrt(r2))] += 1;
-                      });
-    }
+  return cell_probe(groups, cells, velocities, [=](System& system) {
+    const Binner row_of(outer.second, system.box().unit(outer.first));
+    const Binner column_of(inner.second, system.box().unit(inner.first));
+    return [=](const Particle& p) {
+      const size_t row = row_of(p.x[outer.first]);
+      if (!is_map) return row;
+      const size_t column = column_of(p.x[inner.first]), columns = inner.second.count;
+      return column == columns ? cells : std::min(row * columns + column, cells);
+    };
   });
 }
 
-std::shared_ptr<Probe> current_probe(const std::vector<std::string>& names) {
-  return make_probe(3, [=](System& system, const auto& slots_of, double* sums) {
-    for (const std::string& name : names) {
-      const IonSpecies& species = system.species(name);
-      for_each_velocity(system, name, slots_of(species.particles),
-                        [&](const Particle& /*p*/, const auto& v) {
-                          for (int a = 0; a < 3; ++a) sums[a] += species.parameters.charge() * v[a];
+std::shared_ptr<Probe> shell_probe(const Group& group, int axis, const Vec3& centre, Bins bins,
+                                   bool velocities) {
+  return cell_probe({{group, 1}}, bins.count, velocities, [=](System& system) {
+    Fixed3 origin{};
+    Image image{};
+    system.box().fold(centre.data(), origin, image);
+    return [=, box = system.box(), shell_of = Binner(bins, 1)](const Particle& p) {
+      Vec3 apart = box.separation(p.x, origin);
+      apart[axis] = 0;
+      return shell_of(norm(apart));
+    };
+  });
+}
+
+std::shared_ptr<Probe> moments_probe(const Group& group) {
+  const auto sum = [=](System& system, Chunk chunk, double* sums) {
+    std::array<double, 7> moments{};
+    for_each_velocity(system, group, chunk,
+                      [&](const Particle& /*p*/, const auto& v, double /*weight*/) {
+                        moments[0] += 1;
+                        for (int a = 0; a < 3; ++a) {
+                          moments[1 + a] += v[a];
+                          moments[4 + a] += square<double>(v[a]);
+                        }
+                      });
+    std::copy(moments.begin(), moments.end(), sums);
+  };
+  return make_probe(7, sum, [](double* sums) {
+    for (int a = 0; a < 3; ++a) sums[4 + a] -= square(sums[1 + a]) / std::max(sums[0], 1.0);
+  });
+}
+
+std::shared_ptr<Probe> distance_probe(const Group& first, const Group& second, Bins bins) {
+  return make_probe(bins.count, [=](System& system, Chunk chunk, double* sums) {
+    const Particles& others = container_of(system, second);
+    const int* type = std::get_if<int>(&second);
+    const Binner bin_of(bins, 1);
+    for_each_member(
+        system, first, chunk, [&](const Particle& p, size_t /*slot*/, double /*weight*/) {
+          for_each_within(others, system.box(), p.x, bins.high, [&](size_t other, double r2) {
+            if (type != nullptr && system.solutes().type_of(others[other].id) != *type) return;
+            if (&p != &others[other]) sums[bin_of(std::sqrt(r2))] += 1;
+          });
+        });
+  });
+}
+
+std::shared_ptr<Probe> totals_probe(const std::vector<WeightedGroup>& groups,
+                                    const std::optional<Waveform>& waveform) {
+  return make_probe(waveform ? 8 : 3, [=](System& system, Chunk chunk, double* sums) {
+    for (const WeightedGroup& group : groups) {
+      for_each_velocity(system, group.first, chunk,
+                        [&](const Particle& p, const auto& v, double weight) {
+                          weight *= group.second;
+                          for (int a = 0; a < 3; ++a) sums[a] += weight * v[a];
+                          for (int a = 0; waveform && a < 3; ++a)
+                            sums[3 + a] += weight * p.x[a] * system.box().unit(a);
                         });
     }
+    if (!waveform || chunk.index > 0) return;
+    const Waveform::Sample now = waveform->at(system.time());
+    sums[6] = now.value;
+    sums[7] = now.slope;
   });
 }
 

@@ -1,12 +1,16 @@
 // Raw sums over particles, from which the Python layer makes observables.
 #pragma once
 
+#include <variant>
+
 #include "engine/system.hpp"
 
 namespace condiff {
 
-/// A species' name, or nothing for the fluid.
-using Group = std::optional<std::string>;
+/// Nothing for all particles, a species' name, or a type of particle.
+using Group = std::variant<std::monostate, std::string, int>;
+/// As a type: the solutes, each weighted by its charge.
+inline constexpr int kByCharge = -1;
 
 /// Sums are taken in fixed chunks of particles, so they do not depend on the threads.
 class Probe {
@@ -47,7 +51,27 @@ std::shared_ptr<Probe> moments_probe(const Group& group);
 /// For each bin of distance: the number of ordered pairs of different particles.
 std::shared_ptr<Probe> distance_probe(const Group& first, const Group& second, Bins bins);
 
-/// The sum of charge times velocity over the pseudo-ions of the named species.
-std::shared_ptr<Probe> current_probe(const std::vector<std::string>& names);
+/// As `grid_probe`, for shells around a line through `centre` along an axis.
+std::shared_ptr<Probe> shell_probe(const Group& group, int axis, const Vec3& centre, Bins bins,
+                                   bool velocities);
+
+/// The weighted sum of the velocities. With a waveform there follow that of the positions inside
+/// the box, and the waveform's value and slope.
+std::shared_ptr<Probe> totals_probe(const std::vector<WeightedGroup>& groups,
+                                    const std::optional<Waveform>& waveform);
+
+/// For each axis: the particles that are free to move along it, their mass, their momentum, and
+/// twice their kinetic energy about their mean motion.
+std::shared_ptr<Probe> kinetic_probe();
+
+/// The pressure tensor times the volume: from the motion about the mean, pair forces and bonds.
+std::shared_ptr<Probe> stress_probe();
+
+/// For one type of solute: their number, their summed force, and their summed angular velocity.
+std::shared_ptr<Probe> solute_probe(int type);
+
+/// Summed over chains of solutes with consecutive ids: the squared radius of gyration, and the
+/// squared distance of the ends.
+std::shared_ptr<Probe> chain_probe(size_t first_id, size_t chains, size_t length);
 
 }  // namespace condiff

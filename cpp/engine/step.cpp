@@ -11,50 +11,89 @@ void System::take_step() {
   const Context now = context();
   timings_.time(Phase::kMove, [&] { fluid_.move(now, limits_); });
   timings_.time(Phase::kSort, [&] { fluid_.particles().sort(now.team, pair_indexer(now)); });
-  timings_.time(Phase::kIons, [&] {
-    for (auto& [name, species] : ions_) species.propose(now, model_.walls);
-    cores_.judge_moves(now, ions_);
-    for (auto& [name, species] : ions_) species.move(now, limits_);
-  });
+  if (!solutes_.empty()) {
+    timings_.time(Phase::kMove, [&] {
+      solutes_.locate(now, fluid_.particles());
+      colloids_.turn(now, solutes_);
+    });
+  }
+  timings_.time(Phase::kIons, [&] { move_ions(now); });
   compute_forces(now);
 }
 
-void System::find_fields(const Context& now) {
-  if (electrostatics_) {
-    electrostatics_->update_fields(now, charge_tiles_, charge_mesh(), model_.electric_field, ions_);
-    if (short_range_) short_range_->add_fields(now, model_.walls, ions_);
-  }
+void System::move_ions(const Context& now) {
   for (auto& [name, species] : ions_) {
-    if (!electrostatics_) {
-      std::fill(species.field.begin(), species.field.end(), to_float4(model_.electric_field));
-    }
-    for (const ExternalPotential& potential : model_.potentials) potential.add_field(now, species);
+    species.propose(now, model_.walls, exclusion_.acts_on(species));
+    exclusion_.judge_moves(now, solutes_, species);
   }
+  cores_.judge_moves(now, ions_);
+  for (auto& [name, species] : ions_) species.move(now, limits_);
+  for (const Reaction& reaction : model_.reactions) {
+    reactor_.react(now, reaction, {model_.walls, colloids_, solutes_}, fluid_.particles().grid(),
+                   ions_);
+  }
+}
+
+void System::find_fields(const Context& now) {
+  const Vec3 applied = model_.electric_field.at(now.time);
+  if (electrostatics_) {
+    electrostatics_->update_fields(now, charge_tiles_, charge_mesh(), applied, ions_, solutes_);
+    if (short_range_) short_range_->add_fields(now, model_.walls, ions_, solutes_);
+  } else {
+    for (auto& [name, species] : ions_) {
+      std::fill(species.field.begin(), species.field.end(), to_float4(applied));
+    }
+    std::fill(solutes_.field.begin(), solutes_.field.end(), to_float4(applied));
+  }
+  for (const ExternalPotential& potential : model_.potentials) {
+    for (auto& [name, species] : ions_) potential.add_field(now, species);
+    for (size_t index = 0; index < solutes_.size(); ++index) {
+      if (solutes_[index].charge == 0) continue;
+      solutes_.field[index][potential.axis] += potential.at(solutes_.particle(index).x);
+    }
+  }
+}
+
+void System::add_solute_forces(const Context& now) {
+  pairs_.add_forces(now, solutes_, fluid_);
+  bonds_.add_forces(now, solutes_, fluid_);
+  colloids_.add_forces(now, model_.walls, solutes_, fluid_);
+  if (has_ions()) exclusion_.push_obstacles(solutes_, fluid_);
+  solutes_.finish(now, fluid_);
 }
 
 void System::compute_forces(const Context& now) {
   const Particles& particles = fluid_.particles();
+  const Vec3 body_force = model_.body_force.at(now.time);
   repulsion_known_ = false;
   if (has_ions()) {
     timings_.time(Phase::kSpread, [&] { coupling_->measure_flow(now, mesh_tiles_, particles); });
+  }
+  if (has_ions() || solutes_.any_charged()) {
     timings_.time(electrostatics_ ? Phase::kPoisson : Phase::kIons, [&] { find_fields(now); });
+  }
+  if (has_ions()) {
     timings_.time(Phase::kIons, [&] {
+      exclusion_.find_forces(now, solutes_, ions_);
       coupling_->exchange(now, mesh_tiles_, particles, model_.walls, ions_, *mesh_);
     });
-    timings_.time(Phase::kGather,
-                  [&] { coupling_->push_fluid(now, *mesh_, model_.body_force, fluid_); });
+    timings_.time(Phase::kGather, [&] { coupling_->push_fluid(now, *mesh_, body_force, fluid_); });
   } else {
     timings_.time(Phase::kMove, [&] {
       particles.for_each_layer(now.team, [&](Range slots, size_t /*z*/) {
-        std::fill_n(fluid_.forces() + slots.begin, slots.size(), to_float4(model_.body_force));
+        std::fill_n(fluid_.forces() + slots.begin, slots.size(), to_float4(body_force));
       });
     });
   }
   if (particles.size() == 0) return;
   if (thermostat_) timings_.time(Phase::kPairs, [&] { thermostat_->add_forces(now, fluid_); });
   timings_.time(Phase::kWalls, [&] {
-    for (const Wall& wall : model_.walls) wall.add_forces(now, fluid_);
+    for (const Wall& wall : model_.walls.flat) wall.add_forces(now, fluid_);
+    for (const CurvedWall& wall : model_.walls.curved) wall.add_forces(now, fluid_);
   });
+  if (!solutes_.empty() || !model_.pairs.empty()) {
+    timings_.time(Phase::kPairs, [&] { add_solute_forces(now); });
+  }
 }
 
 uint64_t System::advance(uint64_t steps, double seconds, Sampler* sampler) {

@@ -15,8 +15,8 @@ System::System(const Box& box, uint64_t seed, int threads, const std::string& si
       kernels_(select_kernels(simd)) {}
 
 Context System::context() {
-  return {box_,        *team_,    kernels_,     Random{seed_, step_}, model_.time_step,
-          model_.mass, model_.kT, model_.cutoff};
+  return {box_,      *team_,        kernels_, Random{seed_, step_}, model_.time_step, model_.mass,
+          model_.kT, model_.cutoff, time()};
 }
 
 Particles& System::particles(const std::optional<std::string>& name) {
@@ -45,6 +45,17 @@ void System::set_model(const Model& model) {
     ions_[name].parameters = parameters;
     ions_[name].stream = instance_of(name);
   }
+}
+
+void System::set_clock(uint64_t step, double time) {
+  if (!model_.electric_field.varying.empty() || !model_.body_force.varying.empty()) begin_edit();
+  clock_ = {step, time};
+}
+
+void System::set_solutes(std::vector<Solute> solutes, std::vector<BondSet> bonds) {
+  solutes_.set(std::move(solutes));
+  bonds_.sets = std::move(bonds);
+  up_to_date_ = false;
 }
 
 void System::set_ions(const std::string& name, const double* positions, size_t count) {
@@ -90,7 +101,7 @@ void System::prepare_meshes(const CellGrid& grid) {
     require_memory(Poisson::bytes_needed(shape, *settings, team_->size()), "The mesh", remedy);
     electrostatics_.emplace(shape, *settings);
   }
-  electrostatics_->set_walls(model_.walls);
+  electrostatics_->set_walls(box_, model_.walls.flat, model_.fixed_charges);
 }
 
 Particles::LayerTask System::pair_indexer(const Context& context) {
@@ -98,32 +109,59 @@ Particles::LayerTask System::pair_indexer(const Context& context) {
   return [this, &context](Range slots) { thermostat_->index(context, fluid_.particles(), slots); };
 }
 
+CellGrid System::cell_grid() {
+  size_t count = fluid_.particles().size();
+  if (model_.reactions.empty()) {
+    for (const auto& [name, species] : ions_) count = std::max(count, species.particles.size());
+  } else {  // a restart must find the same grid, whatever the numbers of ions are by then
+    count = std::max<size_t>(count, 10'000);
+  }
+  return CellGrid::for_cutoff(box_, model_.cutoff, count);
+}
+
+double System::least_charged_core() const {
+  double least = std::numeric_limits<double>::infinity();
+  for (size_t index = 0; index < solutes_.size(); ++index) {
+    const Solute& solute = solutes_[index];
+    if (solute.charge == 0 || model_.colloids.count(solute.type) > 0) continue;
+    least = std::min(least, model_.core_diameters[solute.type]);
+  }
+  return least;
+}
+
 void System::update() {
   if (up_to_date_) return;
   const Context now = context();
-  size_t count = fluid_.particles().size();
-  for (const auto& [name, species] : ions_) count = std::max(count, species.particles.size());
-  const CellGrid grid = CellGrid::for_cutoff(box_, model_.cutoff, count);
-  if (has_ions() || model_.electrostatics) {
+  const CellGrid grid = cell_grid();
+  if (has_ions() || model_.electrostatics || !model_.reactions.empty()) {
     prepare_meshes(grid);
   } else {
     electrostatics_.reset();
   }
   short_range_.reset();
   if (electrostatics_ && model_.point_charges) {
-    short_range_.emplace(electrostatics_->settings().coulomb, electrostatics_->settings().smearing);
+    short_range_.emplace(electrostatics_->settings().coulomb, electrostatics_->settings().smearing,
+                         least_charged_core());
   }
   thermostat_.reset();
-  if (model_.gamma > 0) thermostat_.emplace(now, model_.gamma, grid, fluid_.particles().size());
+  const PairPotential common =
+      model_.gamma > 0 ? PairPotentials::common_hat(model_.pairs, model_.cutoff) : PairPotential{};
+  if (model_.gamma > 0)
+    thermostat_.emplace(now, model_.gamma, common.hat_force, grid, fluid_.particles().size());
+  pairs_ = PairPotentials(model_.pairs, common);
+  solutes_.prepare(fluid_);
+  colloids_.prepare(model_.colloids, solutes_);
+  exclusion_.prepare(now, solutes_, model_.core_diameters, colloids_);
   limits_ = {};
-  for (const Wall& wall : model_.walls) wall.confine(box_, limits_);
+  for (const Wall& wall : model_.walls.flat) wall.confine(box_, limits_);
 
   team_->run([&] {
     fluid_.arrange(now, grid, pair_indexer(now));
-    if (thermostat_) Thermostat::require_uncrowded(fluid_.particles());
+    solutes_.locate(now, fluid_.particles());
+    if (thermostat_ || pairs_.range() > 0) Thermostat::require_uncrowded(fluid_.particles());
     for (auto& [name, species] : ions_) species.arrange(now, grid);
     cores_.require_uncrowded(now, ions_);
-    if (short_range_) short_range_->require_uncrowded(now, ions_);
+    if (short_range_) short_range_->require_uncrowded(now, ions_, solutes_);
     compute_forces(now);
   });
   up_to_date_ = true;
@@ -132,6 +170,7 @@ void System::update() {
 void System::save(Snapshot& snapshot) const {
   snapshot.step = step_;
   fluid_.save(snapshot.fluid);
+  snapshot.spins = colloids_.spins;
   snapshot.ions.clear();
   for (const auto& [name, species] : ions_) snapshot.ions[name] = species.particles.state();
 }
@@ -140,6 +179,7 @@ void System::save(Snapshot& snapshot) const {
 void System::restore(const Snapshot& snapshot) {
   step_ = snapshot.step;
   fluid_.restore(snapshot.fluid);
+  colloids_.spins = snapshot.spins;
   for (auto& [name, species] : ions_) species.particles.restore(snapshot.ions.at(name));
   up_to_date_ = false;
 }
@@ -158,8 +198,9 @@ double System::electrostatic_energy() {
   update();
   double energy = 0;
   team_->run([&] {
-    energy = electrostatics_.value().energy(context(), charge_tiles_, charge_mesh(), ions_);
-    if (short_range_) energy += short_range_->energy(context(), model_.walls, ions_);
+    energy =
+        electrostatics_.value().energy(context(), charge_tiles_, charge_mesh(), ions_, solutes_);
+    if (short_range_) energy += short_range_->energy(context(), model_.walls, ions_, solutes_);
   });
   return energy;
 }

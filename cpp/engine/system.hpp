@@ -5,6 +5,7 @@
 
 #include "engine/model.hpp"
 #include "engine/timings.hpp"
+#include "physics/bonds.hpp"
 #include "physics/coupling.hpp"
 #include "physics/electrostatics.hpp"
 #include "physics/ion_cores.hpp"
@@ -20,6 +21,7 @@ struct Snapshot {
   uint64_t step = 0;
   Fluid::State fluid;
   std::map<std::string, Particles::State> ions;
+  Spins spins;
 };
 
 /// Edits only mark the forces as out of date, and `update` brings them up to date. One thread at
@@ -35,6 +37,14 @@ class System {
   Team& team() { return *team_; }
   Timings& timings() { return timings_; }
   Fluid& fluid() { return fluid_; }
+  Solutes& solutes() { return solutes_; }
+  const Bonds& bonds() const { return bonds_; }
+  Colloids& colloids() { return colloids_; }
+  const PairPotentials& pairs() const { return pairs_; }
+  double time() const {
+    return clock_.second +
+           (static_cast<double>(step_) - static_cast<double>(clock_.first)) * model_.time_step;
+  }
   IonSpecies& species(const std::string& name) { return ions_.at(name); }
   /// The named species, or the fluid.
   Particles& particles(const std::optional<std::string>& name);
@@ -42,6 +52,10 @@ class System {
   void set_threads(int threads);
   /// Pseudo-ions of a species that the model no longer names are dropped.
   void set_model(const Model& model);
+  /// Says that it is `time` at `step`. Only drives that vary depend on that.
+  void set_clock(uint64_t step, double time);
+  /// Call `begin_edit` first, unless `restore` is to follow.
+  void set_solutes(std::vector<Solute> solutes, std::vector<BondSet> bonds);
   /// Call this before any other change to particles or pseudo-ions.
   void begin_edit();
   /// Replaces all pseudo-ions of a species.
@@ -78,7 +92,11 @@ class System {
   void prepare_meshes(const CellGrid& grid);
   Particles::LayerTask pair_indexer(const Context& context);
   Mesh& charge_mesh() { return charge_mesh_ ? *charge_mesh_ : *mesh_; }
+  CellGrid cell_grid();
+  double least_charged_core() const;
   void take_step();
+  void move_ions(const Context& context);
+  void add_solute_forces(const Context& context);
   void find_fields(const Context& context);
   void compute_forces(const Context& context);
 
@@ -90,7 +108,11 @@ class System {
 
   Model model_;
   std::atomic<uint64_t> step_{0};
+  std::pair<uint64_t, double> clock_;
   Fluid fluid_;
+  Solutes solutes_;
+  Bonds bonds_;
+  Colloids colloids_;
   Ions ions_;
   Snapshot mark_;
 
@@ -101,7 +123,10 @@ class System {
   std::optional<Coupling> coupling_;
   std::optional<Electrostatics> electrostatics_;
   std::optional<ShortRange> short_range_;
+  PairPotentials pairs_;
   IonCores cores_;
+  Exclusion exclusion_;
+  Reactor reactor_;
   bool repulsion_known_ = false;
   std::optional<Mesh> mesh_;         // the ions' force
   std::optional<Mesh> charge_mesh_;  // their charge and field, unless `mesh_` has the right shape

@@ -39,9 +39,10 @@ struct PairArgs {
   const Particle* particles = nullptr;
   const uint32_t* start = nullptr;  ///< the first particle of each bin
   Float4* force = nullptr;
-  Float3 unit{};       ///< a fixed-point step, in cutoffs
-  float friction = 0;  ///< gamma
-  float noise = 0;     ///< sqrt(2 gamma kT / dt) times kUnitVariance
+  Float3 unit{};        ///< a fixed-point step, in cutoffs
+  float friction = 0;   ///< gamma
+  float noise = 0;      ///< sqrt(2 gamma kT / dt) times kUnitVariance
+  float repulsion = 0;  ///< the conservative force at no distance
   std::array<int16_t*, 3> coarse{};
   std::array<int16_t, 3> coarse_period{};
   int16_t coarse_limit = 0;  ///< the upper 16 bits of a pair's squared distance are below this

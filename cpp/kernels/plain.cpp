@@ -41,8 +41,8 @@ void add_pair(const PairArgs& args, size_t i, size_t j) {
   }
   if (r2 >= 1 || r2 == 0) return;
   const float r = std::sqrt(r2), w = 1 - r;
-  const float size =
-      w * (args.noise * signed_bits(p.token * q.token) - args.friction * w * approach / r);
+  const float size = w * (args.repulsion + args.noise * signed_bits(p.token * q.token) -
+                          args.friction * w * approach / r);
   for (int a = 0; a < 3; ++a) {
     args.force[i][a] += size * d[a] / r;
     args.force[j][a] -= size * d[a] / r;

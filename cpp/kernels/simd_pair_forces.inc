@@ -43,7 +43,8 @@ class ClusterForces {
         y_scale_(all(args.unit[1] / args.unit[0])),
         z_scale_(all(args.unit[2] / args.unit[0])),
         noise_(all(args.noise / 2)),
-        friction_(all(args.friction / 4)) {
+        friction_(all(args.friction / 4)),
+        repulsion_(all(args.repulsion / 2)) {
     for (size_t members = 1; members <= kCluster; ++members) {
       for (size_t lane = 0; lane < kLanes; ++lane) {
         cuts_[members - 1][lane] = lane % kCluster < members ? 2 * args.unit[0] : 1e30F;
@@ -90,7 +91,8 @@ class ClusterForces {
     const VF guess = hn::ApproximateReciprocalSqrt(g.r2);
     const VF better = hn::NegMulAdd(hn::Mul(g.r2, guess), guess, all(3.0F));
     const VF weight = hn::Max(hn::MulSub(guess, better, cut_), hn::Zero(DF()));
-    return hn::Mul(weight, hn::NegMulAdd(weight, g.approach, hn::Mul(g.noise, noise_)));
+    return hn::Mul(weight,
+                   hn::NegMulAdd(weight, g.approach, hn::MulAdd(g.noise, noise_, repulsion_)));
   }
 
   /// Adds the forces to the partners, and to the members' `sums`.
@@ -155,7 +157,7 @@ class ClusterForces {
 
   const Particle* particles_;
   Float4* forces_;
-  VF y_scale_, z_scale_, noise_, friction_;
+  VF y_scale_, z_scale_, noise_, friction_, repulsion_;
   HWY_ALIGN float cuts_[kCluster][kLanes];  // twice 1 / r_c, or a bar to lanes with no member
   // Of the present cluster.
   Columns x_, v_;

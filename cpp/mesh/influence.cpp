@@ -44,6 +44,13 @@ double Modes::deconvolution(int slot) const {
   return assignment_squared(k(slot)) / square(alias_sum(k(slot)));
 }
 
+// A B-spline multiplies exp(kz) by (sinh(phase) / phase)^order, once each way.
+double exponential_deconvolution(const std::array<Modes, 3>& modes, int order, int x, int y) {
+  const double phase = std::hypot(modes[0].k(x), modes[1].k(y)) * modes[2].spacing() / 2;
+  return modes[0].deconvolution(x) * modes[1].deconvolution(y) *
+         std::pow(phase / std::sinh(phase), 2 * order);
+}
+
 double influence(const std::array<Modes, 3>& modes, const Int3& slot) {
   const Vec3 k{modes[0].k(slot[0]), modes[1].k(slot[1]), modes[2].k(slot[2])};
   const double k2 = square(k[0]) + square(k[1]) + square(k[2]);

@@ -47,6 +47,9 @@ class Modes {
   std::vector<std::vector<Alias>> aliases_;
 };
 
+/// Undoes spreading and gathering of a lateral mode that varies exponentially along the third axis.
+double exponential_deconvolution(const std::array<Modes, 3>& modes, int order, int x, int y);
+
 /// G(k) for a Coulomb constant of 1.
 double influence(const std::array<Modes, 3>& modes, const Int3& slot);
 

@@ -86,6 +86,10 @@ Poisson::Poisson(const MeshShape& shape, const PoissonSettings& settings)
       potential_(static_cast<size_t>(pairs_) * ny_ * stride_x_),
       normal_field_(potential_.size()) {
   tabulate_influence(settings);
+  if (!settings.conductors) return;
+  conductors_.emplace(modes_, shape.order,
+                      std::vector(point_z_.begin(), point_z_.begin() + planes_),
+                      *settings.conductors, settings.coulomb);
 }
 
 void Poisson::tabulate_influence(const PoissonSettings& settings) {
@@ -118,15 +122,30 @@ void Poisson::add_sheet(double position, const Pattern& charge_density) {
   const std::vector<double> density = assign_pattern(charge_density, {nx_, ny_}, shape_.order);
   const double area = modes_[0].spacing() * modes_[1].spacing();
   for (int k = 0; k < shape_.order; ++k) {
-    const size_t plane = static_cast<size_t>(at) + k;
-    const Complex part = plane % 2 == 0 ? Complex(1, 0) : Complex(0, 1);
-    std::vector<Complex>& packed = sheet_charge_.at(plane / 2);
-    packed.resize(static_cast<size_t>(ny_) * stride_x_);
     for (size_t node = 0; node < density.size(); ++node) {
-      packed[point_x_[node / ny_] + point_y_[node % ny_]] +=
-          part * static_cast<float>(density[node] * area * weights[k]);
+      add_fixed(node / ny_, node % ny_, static_cast<size_t>(at) + k,
+                density[node] * area * weights[k]);
     }
   }
+}
+
+void Poisson::add_charges(const Box& box, const Lattice<float>& charges) {
+  const std::vector<double> on_nodes = assign_lattice(box, charges, shape_);
+  const double* charge = on_nodes.data();
+  for (Int3 n{}; n[0] < shape_.owned(0); ++n[0]) {
+    for (n[1] = 0; n[1] < shape_.owned(1); ++n[1]) {
+      for (n[2] = 0; n[2] < shape_.owned(2); ++n[2], ++charge) {
+        if (*charge != 0) add_fixed(n[axes_[0]], n[axes_[1]], n[axes_[2]], *charge);
+      }
+    }
+  }
+}
+
+void Poisson::add_fixed(size_t x, size_t y, size_t plane, double charge) {
+  std::vector<Complex>& packed = sheet_charge_.at(plane / 2);
+  packed.resize(static_cast<size_t>(ny_) * stride_x_);
+  const Complex part = plane % 2 == 0 ? Complex(1, 0) : Complex(0, 1);
+  packed[point_x_[x] + point_y_[y]] += part * static_cast<float>(charge);
 }
 
 Float4* Poisson::nodes(Mesh& mesh, int plane, int y) const {
@@ -218,6 +237,7 @@ int Poisson::solve_columns(size_t mode_y, Scratch& scratch) {
   backward_z_(scratch[2], scratch[1]);
   backward_z_(scratch[3], scratch[2]);
   correction_.apply(y, scratch[0], scratch[1], scratch[2]);
+  if (conductors_) conductors_->apply(y, scratch[0], scratch[1], scratch[2]);
   return y;
 }
 

@@ -1,6 +1,10 @@
 // The electric field of the charges on a mesh, by FFT.
 #pragma once
 
+#include <optional>
+
+#include "domain/lattice.hpp"
+#include "mesh/conductors.hpp"
 #include "mesh/mesh.hpp"
 #include "mesh/slab_correction.hpp"
 
@@ -11,10 +15,11 @@ struct PoissonSettings {
   double smearing = 1;  ///< the standard deviation of a charge's cloud
   Slab slab = Slab::kNone;
   double gap = 0;  ///< the least empty space between a slit and its image
+  std::optional<std::array<double, 2>> conductors{};  ///< grounded planes across the open axis
 
   bool operator==(const PoissonSettings& other) const {
     return coulomb == other.coulomb && smearing == other.smearing && slab == other.slab &&
-           gap == other.gap;
+           gap == other.gap && conductors == other.conductors;
   }
 };
 
@@ -32,6 +37,8 @@ class Poisson {
   void clear_sheets();
   /// Adds a fixed sheet of charge across the open axis.
   void add_sheet(double position, const Pattern& charge_density);
+  /// Adds fixed charges on the nodes of a lattice. A single node spreads evenly along its axis.
+  void add_charges(const Box& box, const Lattice<float>& charges);
 
   /// Reads charges from `w` of the mesh's owned nodes, and writes the field to their x, y and z.
   void solve(Team& team, Mesh& mesh);
@@ -47,6 +54,7 @@ class Poisson {
 
   Float4* nodes(Mesh& mesh, int plane, int y) const;
   Complex* row(AlignedVector<Complex>& spectrum, int pair, int y) const;
+  void add_fixed(size_t x, size_t y, size_t plane, double charge);
   void tabulate_influence(const PoissonSettings& settings);
   void transform_charge(Mesh& mesh, int pair, Scratch& scratch);
   void transform_charges(Team& team, Mesh& mesh);
@@ -63,6 +71,7 @@ class Poisson {
   std::vector<size_t> point_x_, point_y_, point_z_;  // where a node goes in the scratch arrays
   Fft forward_x_, forward_y_, forward_z_, backward_x_, backward_y_, backward_z_;
   SlabCorrection correction_;
+  std::optional<Conductors> conductors_;
   std::vector<float> influence_;                    // [mode of y, up to half][z][x]
   std::vector<std::vector<Complex>> sheet_charge_;  // for each pair of planes; mostly empty
   // [pair][y][x]. The first holds the charge, and then the potential.

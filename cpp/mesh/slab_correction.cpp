@@ -21,10 +21,7 @@ SlabCorrection::SlabCorrection(Slab kind, const std::array<Modes, 3>& modes, int
     for (int x = 0; x < modes[0].size(); ++x) {
       const double k = std::hypot(modes[0].k(x), modes[1].k(y));
       if (k == 0 || k * gap > kNegligible) continue;
-      // A B-spline multiplies exp(kz) by (sinh(phase) / phase)^order, once each way.
-      const double phase = k * spacing_ / 2;
-      const double deconvolution = modes[0].deconvolution(x) * modes[1].deconvolution(y) *
-                                   std::pow(phase / std::sinh(phase), 2 * order);
+      const double deconvolution = exponential_deconvolution(modes, order, x, y);
       const double images =
           std::exp(-k * (period - last_plane() * spacing_)) / -std::expm1(-k * period);
       rows_[y].push_back(

@@ -23,6 +23,29 @@ void Particles::append(const Box& box, const double* positions, size_t count) {
   }
 }
 
+void Particles::append(const Place& place) {
+  state_.records.push_back({place.x, static_cast<uint32_t>(size())});
+  state_.images.push_back(place.image);
+  release(slot_of_);
+}
+
+void Particles::remove(const std::vector<bool>& marked) {
+  std::vector<uint32_t> new_ids(size());
+  uint32_t kept = 0;
+  for (size_t id = 0; id < size(); ++id) {
+    if (marked[id]) continue;
+    state_.images[kept] = state_.images[id];
+    new_ids[id] = kept++;
+  }
+  state_.images.resize(kept);
+  auto& records = state_.records;
+  records.erase(std::remove_if(records.begin(), records.end(),
+                               [&](const Particle& p) { return marked[p.id]; }),
+                records.end());
+  for (Particle& p : records) p.id = new_ids[p.id];
+  release(slot_of_);
+}
+
 void Particles::place(const Box& box, size_t id, const double* position) {
   box.fold(position, state_.records[slot_of(id)].x, state_.images[id]);
 }

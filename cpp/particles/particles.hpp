@@ -20,6 +20,10 @@ class Particles {
     AlignedVector<Particle> records;
     std::vector<Image> images;  ///< by id
   };
+  struct Place {
+    Fixed3 x;
+    Image image;
+  };
   using LayerTask = std::function<void(Range)>;
 
   size_t size() const { return state_.records.size(); }
@@ -31,6 +35,10 @@ class Particles {
 
   /// Adds particles at rest, from `count` unfolded positions.
   void append(const Box& box, const double* positions, size_t count);
+  void append(const Place& place);
+  /// Drops the particles that are marked, by id. The later ids move down.
+  void remove(const std::vector<bool>& marked);
+  Place place_of(size_t slot) const { return {(*this)[slot].x, state_.images[(*this)[slot].id]}; }
   void place(const Box& box, size_t id, const double* position);
   size_t slot_of(size_t id);
   Vec3 position(const Box& box, size_t id, bool folded);

@@ -30,12 +30,14 @@ void Coupling::measure_flow(const Context& context, const Tiling& tiles, const P
   });
 }
 
-void Coupling::couple_layer(const Context& context, const Particles& fluid,
-                            const std::vector<Wall>& walls, IonSpecies& species, size_t z) {
+void Coupling::couple_layer(const Context& context, const Particles& fluid, const Walls& walls,
+                            IonSpecies& species, size_t z) {
   const Range slots = species.particles.layer(z);
   const IonParameters& parameters = species.parameters;
   const auto drift = static_cast<float>(parameters.mobility * parameters.valence);
   const auto charge = static_cast<float>(parameters.charge());
+  const auto weight = static_cast<float>(parameters.weight);
+  const bool touches = !species.contact.empty();
   gather_slots(context, species.particles, slots, flow_, {}, species.particles.scratch());
   for (size_t slot = slots.begin; slot < slots.end; ++slot) {
     Float4& work = species.particles.scratch()[slot];  // the flow, and then the force to spread
@@ -46,16 +48,18 @@ void Coupling::couple_layer(const Context& context, const Particles& fluid,
       hindrance = species.hindrance(context.box, walls, species.particles[slot].x);
       for (int a = 0; a < 3; ++a) field[a] *= hindrance.share[a];
     }
+    const Float4 contact = touches ? species.contact[slot] * weight : Float4{};
     if (work.w > kLeastWeight) {
       const float scale = 1 / work.w;
       velocity += work * scale;
       work = field * (charge * scale);
+      if (touches) work += contact * scale;
     } else {
       work = {};
       if (fluid.size() > 0) {
         const size_t partner = nearest(fluid, context.box, species.particles[slot].x);
         velocity += {fluid[partner].v[0], fluid[partner].v[1], fluid[partner].v[2]};
-        direct_[z].push_back({partner, field * charge});
+        direct_[z].push_back({partner, (field * charge) += contact});
       }
     }
     for (int a = 0; parameters.wall_friction && a < 3; ++a) {
@@ -66,7 +70,7 @@ void Coupling::couple_layer(const Context& context, const Particles& fluid,
 }
 
 void Coupling::exchange(const Context& context, const Tiling& tiles, const Particles& fluid,
-                        const std::vector<Wall>& walls, Ions& ions, Mesh& forces) {
+                        const Walls& walls, Ions& ions, Mesh& forces) {
   direct_.resize(fluid.layer_count());
   context.team.for_each(direct_.size(), [&](size_t z, int /*thread*/) {
     direct_[z].clear();
@@ -97,7 +101,7 @@ void Coupling::push_fluid(const Context& context, Mesh& forces, const Vec3& body
     gather_slots(context, fluid.particles(), slots, forces, body_force, fluid.forces());
   });
   for (const auto& layer : direct_) {
-    for (const DirectForce& direct : layer) fluid.forces()[direct.slot] += direct.force;
+    for (const Push& direct : layer) fluid.forces()[direct.slot] += direct.force;
   }
 }
 

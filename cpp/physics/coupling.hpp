@@ -1,6 +1,7 @@
 // The two-way coupling: the fluid carries the pseudo-ions, and takes their electric force.
 #pragma once
 
+#include "base/deferred.hpp"
 #include "mesh/mesh.hpp"
 #include "physics/ion_species.hpp"
 
@@ -18,23 +19,18 @@ class Coupling {
   /// Sets each pseudo-ion's drift from the flow and its field, and puts its force on `forces`, per
   /// unit of fluid.
   void exchange(const Context& context, const Tiling& tiles, const Particles& fluid,
-                const std::vector<Wall>& walls, Ions& ions, Mesh& forces);
+                const Walls& walls, Ions& ions, Mesh& forces);
 
   /// Sets the force on each fluid particle to `body_force` plus its share of the ions' force.
   void push_fluid(const Context& context, Mesh& forces, const Vec3& body_force, Fluid& fluid);
 
  private:
-  struct DirectForce {
-    size_t slot;
-    Float4 force;
-  };
-
-  void couple_layer(const Context& context, const Particles& fluid, const std::vector<Wall>& walls,
+  void couple_layer(const Context& context, const Particles& fluid, const Walls& walls,
                     IonSpecies& species, size_t z);
 
-  Mesh flow_;                 // (velocity, 1) where there is fluid, and 0 elsewhere
-  std::vector<float> share_;  // 1 / fluid number, or 0
-  std::vector<std::vector<DirectForce>> direct_;  // by the layer of the pseudo-ion
+  Mesh flow_;                              // (velocity, 1) where there is fluid, and 0 elsewhere
+  std::vector<float> share_;               // 1 / fluid number, or 0
+  std::vector<std::vector<Push>> direct_;  // by the layer of the pseudo-ion
 };
 
 }  // namespace condiff

@@ -1,8 +1,9 @@
-// The electric field of the smeared pseudo-ions and walls.
+// The electric field of the smeared pseudo-ions, solutes and walls.
 #pragma once
 
 #include "mesh/poisson.hpp"
 #include "physics/ion_species.hpp"
+#include "physics/solutes.hpp"
 
 namespace condiff {
 
@@ -12,15 +13,18 @@ class Electrostatics {
       : settings_(settings), solver_(shape, settings) {}
 
   const PoissonSettings& settings() const { return settings_; }
-  void set_walls(const std::vector<Wall>& walls);
+  /// `curved` holds the charge of the curved walls, on the nodes of lattices.
+  void set_walls(const Box& box, const std::vector<Wall>& flat,
+                 const std::vector<ScalarField>& curved);
 
-  /// Writes the field, plus `applied`, at each pseudo-ion. `mesh` is scratch space, but `w` must
-  /// be 0 on all its nodes, and is left so.
+  /// Writes the field, plus `applied`, at each pseudo-ion and charged solute. `mesh` is scratch
+  /// space, but `w` must be 0 on all its nodes, and is left so.
   void update_fields(const Context& context, const Tiling& tiles, Mesh& mesh, const Vec3& applied,
-                     Ions& ions);
+                     Ions& ions, Solutes& solutes);
 
-  /// The energy of the ions and the walls, without that of each pseudo-ion with itself.
-  double energy(const Context& context, const Tiling& tiles, Mesh& mesh, const Ions& ions);
+  /// The energy of all charges, without that of each pseudo-ion and solute with itself.
+  double energy(const Context& context, const Tiling& tiles, Mesh& mesh, const Ions& ions,
+                const Solutes& solutes);
 
  private:
   PoissonSettings settings_;

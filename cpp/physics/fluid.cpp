@@ -16,15 +16,15 @@ float top_speed(const Context& context) {
   return static_cast<float>(longest_move(context) / context.time_step);
 }
 
-[[noreturn]] void report_instability(const Context& context) {
+}  // namespace
+
+void Fluid::report_instability(const Context& context) {
   throw SimulationError(
       text("The time step ", context.time_step, " is unstable: at step ", context.random.step,
            " a fluid particle would move more than ", longest_move(context),
            " or pass through a wall. Use a smaller ",
            "time_step or weaker forces, and start particles clear of the walls."));
 }
-
-}  // namespace
 
 void Fluid::hold() {
   if (held_) return;
@@ -53,6 +53,11 @@ void Fluid::set_velocity(size_t id, const double* velocity) {
     mid_step[a] = value + (mid_step[a] - (*held_)[id][a]);
     (*held_)[id][a] = value;
   }
+}
+
+void Fluid::stop(size_t id, int axis) {
+  particles_.velocity(particles_.slot_of(id))[axis] = 0;
+  if (held_) (*held_)[id][axis] = 0;
 }
 
 void Fluid::set_force(size_t id, const double* force) {

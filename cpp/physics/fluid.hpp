@@ -44,6 +44,8 @@ class Fluid {
   void append(const Box& box, const double* positions, const double* velocities, size_t count);
   /// Only after `hold`.
   void set_velocity(size_t id, const double* velocity);
+  /// Zeroes one component of a velocity, at the whole step and in the middle.
+  void stop(size_t id, int axis);
   /// Replaces an up-to-date force, for the next half kick.
   void set_force(size_t id, const double* force);
 
@@ -55,6 +57,8 @@ class Fluid {
 
   /// Throws if the forces are so large that the next step would be unstable.
   void require_stable(const Context& context) const;
+
+  [[noreturn]] static void report_instability(const Context& context);
 
   void save(State& state) const;
   /// The particles must then be arranged, and the forces computed.

@@ -8,19 +8,26 @@ namespace condiff {
 namespace {
 
 /// Zeroes each component of `velocity` whose move the walls reject.
-void apply_walls(const Context& context, const std::vector<Wall>& walls, RandomKey key,
-                 const Particle& ion, Float3& velocity) {
+void apply_walls(const Context& context, const Walls& walls, RandomKey key, const Particle& ion,
+                 Float3& velocity) {
   Vec3 rise{};
-  for (const Wall& wall : walls) {
+  for (const Wall& wall : walls.flat) {
     const double before = wall.distance(context.box, ion.x);
     const double after = before + wall.side * context.time_step * velocity[wall.axis];
-    if (std::min(before, after) >= kWallCutoff * wall.sigma) continue;
-    rise[wall.axis] += wall.energy(after) - wall.energy(before);
+    if (std::min(before, after) >= wall.repulsion.range()) continue;
+    rise[wall.axis] += wall.repulsion.energy(after) - wall.repulsion.energy(before);
   }
   for (int a = 0; a < 3; ++a) {
-    if (rise[a] <= 0) continue;
-    if (unit_uniform(key.bits(ion.id, a)) >= std::exp(-rise[a] / context.kT)) velocity[a] = 0;
+    if (rise[a] > 0 && rejects(context, rise[a], key.bits(ion.id, a))) velocity[a] = 0;
   }
+}
+
+bool curved_walls_reject(const Context& context, const Walls& walls, RandomKey key,
+                         const Particle& ion) {
+  const Fixed3 target = context.box.moved(ion.x, context.time_step * to_vec3(ion.v));
+  const double after = walls.curved_energy(context.box, target);
+  return after > 0 &&
+         rejects(context, after - walls.curved_energy(context.box, ion.x), key.bits(ion.id, 4));
 }
 
 [[noreturn]] void report_instability(const Context& context) {
@@ -39,12 +46,18 @@ void IonSpecies::arrange(const Context& context, const CellGrid& fluid_grid) {
   particles.arrange(context.team, context.kernels, fluid_grid.thinned(particles.size()), {});
 }
 
-Hindrance IonSpecies::hindrance(const Box& box, const std::vector<Wall>& walls,
-                                const Fixed3& x) const {
+Hindrance IonSpecies::hindrance(const Box& box, const Walls& walls, const Fixed3& x) const {
   Hindrance result;
   if (!parameters.wall_friction) return result;
   Vec3 drag{1, 1, 1}, pull{};
-  for (const Wall& wall : walls) {
+  for (const CurvedWall& wall : walls.curved) {  // along its normal, this changes no equilibrium
+    const double ratio = parameters.mobility * wall.friction_at(box, x);
+    for (int a = 0; a < 3; ++a) {
+      drag[a] += box.periodic[a] ? ratio : 0;
+      pull[a] += ratio * wall.velocity[a];
+    }
+  }
+  for (const Wall& wall : walls.flat) {
     const double ratio = parameters.mobility * wall.friction_at(box, x);
     for (const int a : lateral_axes(wall.axis)) {
       drag[a] += ratio;
@@ -60,18 +73,16 @@ Hindrance IonSpecies::hindrance(const Box& box, const std::vector<Wall>& walls,
 
 // Where the friction varies along a wall, ions would gather where they are slow. Hastings's rule,
 // which weighs the step against the step back, keeps them in equilibrium.
-Float4 IonSpecies::hindered_noise(const Context& context, const std::vector<Wall>& walls,
-                                  const Particle& ion, const Float3& share, Float4 noise,
-                                  float luck) const {
+Float4 IonSpecies::hindered_noise(const Context& context, const Walls& walls, const Particle& ion,
+                                  const Float3& share, Float4 noise, float luck) const {
   const double length = std::sqrt(2 * parameters.mobility * context.kT * context.time_step);
   const Float4 normal = noise;
-  Fixed3 target = ion.x;
+  Vec3 step{};
   for (int a = 0; a < 3; ++a) {
     noise[a] *= std::sqrt(share[a]);
-    if (!context.box.periodic[a]) continue;
-    const double steps = length * noise[a] / context.box.unit(a);
-    target[a] += static_cast<uint32_t>(std::llround(std::clamp(steps, -kFixedRange, kFixedRange)));
+    if (context.box.periodic[a]) step[a] = length * noise[a];
   }
+  const Fixed3 target = context.box.moved(ion.x, step);
   const Float3 there = hindrance(context.box, walls, target).share;
   if (there == share) return noise;
   double log_odds = 0;
@@ -85,7 +96,8 @@ Float4 IonSpecies::hindered_noise(const Context& context, const std::vector<Wall
   return noise;
 }
 
-void IonSpecies::propose(const Context& context, const std::vector<Wall>& walls) {
+void IonSpecies::propose(const Context& context, const Walls& walls, bool meets_obstacles) {
+  const bool judged = meets_obstacles || parameters.diameter > 0, curved = !walls.curved.empty();
   const double dt = context.time_step;
   const auto noise = static_cast<float>(std::sqrt(2 * parameters.mobility * context.kT / dt));
   const auto top_drift = static_cast<float>(context.cutoff / dt);
@@ -107,7 +119,7 @@ void IonSpecies::propose(const Context& context, const std::vector<Wall>& walls)
         const float luck = unit_uniform(wall_key.bits(ion.id, 3));
         normal = hindered_noise(context, walls, ion, share, normal, luck);
       }
-      for (int a = 0; parameters.diameter > 0 && a < 3; ++a) {
+      for (int a = 0; judged && a < 3; ++a) {
         const float carried = velocity[a] - share[a] * drift * field[slot][a];
         scratch[slot][a] = context.box.periodic[a] ? carried : 0;
       }
@@ -116,6 +128,10 @@ void IonSpecies::propose(const Context& context, const std::vector<Wall>& walls)
         velocity[a] += noise * normal[a];
       }
       apply_walls(context, walls, wall_key, ion, velocity);
+      if (curved && !too_fast && curved_walls_reject(context, walls, wall_key, ion)) {
+        velocity = {};
+        scratch[slot] = {};
+      }
     }
   });
   if (too_fast) report_instability(context);
@@ -130,11 +146,11 @@ void IonSpecies::move(const Context& context, DriftArgs limits) {
   particles.sort(context.team);
 }
 
-Vec3 IonSpecies::mean_velocity(const Box& box, const std::vector<Wall>& walls, size_t slot) const {
+Vec3 IonSpecies::mean_velocity(const Box& box, const Walls& walls, size_t slot) const {
   const Particle& ion = particles[slot];
   Vec3 force = parameters.diameter > 0 ? repulsion[slot] : Vec3{};
-  for (const Wall& wall : walls)
-    force[wall.axis] += wall.side * wall.force(wall.distance(box, ion.x));
+  if (!contact.empty()) force += to_vec3(contact[slot]);
+  walls.add_force(box, ion.x, force);
   const Float3 share = hindrance(box, walls, ion.x).share;
   Vec3 velocity{};
   for (int a = 0; a < 3; ++a) velocity[a] = ion.v[a] + parameters.mobility * share[a] * force[a];

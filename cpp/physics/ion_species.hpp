@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "physics/wall.hpp"
+#include "physics/walls.hpp"
 
 namespace condiff {
 
@@ -30,28 +30,29 @@ struct IonSpecies {
   IonParameters parameters;
   uint64_t stream = 0;  ///< tells its random numbers from those of other species
   Particles particles;
-  AlignedVector<Float4> field;  ///< by slot
-  std::vector<Vec3> repulsion;  ///< of other ions' cores, by slot; found only for sampling
+  AlignedVector<Float4> field;    ///< by slot
+  AlignedVector<Float4> contact;  ///< the force of colloids and solutes, by slot; or empty
+  std::vector<Vec3> repulsion;    ///< of other ions' cores, by slot; found only for sampling
 
   /// Sorts the pseudo-ions after edits, into the rows of the fluid's grid.
   void arrange(const Context& context, const CellGrid& fluid_grid);
 
   /// Turns each velocity into that of one Euler step of drift and diffusion. Walls accept or reject
   /// its normal part by the Metropolis rule, since their repulsion is too steep for Euler steps.
-  /// An ion with a core also gets, in the scratch array, the velocity with which the flow alone
-  /// carries it. Throws if the step is unstable.
-  void propose(const Context& context, const std::vector<Wall>& walls);
+  /// Curved walls judge the whole step. If cores or obstacles are to judge it as well, the scratch
+  /// array gets the velocity with which the flow alone carries the ion. Throws if it is unstable.
+  void propose(const Context& context, const Walls& walls, bool meets_obstacles);
 
   /// Moves the pseudo-ions with those velocities, and sorts them. Throws if that is unstable.
   void move(const Context& context, DriftArgs limits);
 
-  Hindrance hindrance(const Box& box, const std::vector<Wall>& walls, const Fixed3& x) const;
+  Hindrance hindrance(const Box& box, const Walls& walls, const Fixed3& x) const;
 
   /// The velocity without its noise: the drift, and what walls and cores add on average.
-  Vec3 mean_velocity(const Box& box, const std::vector<Wall>& walls, size_t slot) const;
+  Vec3 mean_velocity(const Box& box, const Walls& walls, size_t slot) const;
 
  private:
-  Float4 hindered_noise(const Context& context, const std::vector<Wall>& walls, const Particle& ion,
+  Float4 hindered_noise(const Context& context, const Walls& walls, const Particle& ion,
                         const Float3& share, Float4 noise, float luck) const;
 };
 

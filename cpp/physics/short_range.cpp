@@ -4,20 +4,11 @@
 #include <numeric>
 
 namespace condiff {
-namespace {
 
-Float4 field_of_walls(const Box& box, const std::vector<Wall>& walls, const Fixed3& x) {
-  Float4 field;
-  for (const Wall& wall : walls) field += wall.near_field_at(box, x);
-  return field;
-}
-
-}  // namespace
-
-ShortRangeArgs ShortRange::gather(const Context& context, Ions& ions) {
+ShortRangeArgs ShortRange::gather(const Context& context, Ions& ions, Solutes& solutes) {
   ions_.clear();
   positions_.clear();
-  double diameter = kShortRange * smearing_;
+  double diameter = std::min(kShortRange * smearing_, least_core_);
   for (auto& [name, species] : ions) {
     const auto charge = static_cast<float>(species.parameters.charge());
     if (charge != 0 && species.particles.size() > 0) {
@@ -27,6 +18,12 @@ ShortRangeArgs ShortRange::gather(const Context& context, Ions& ions) {
       ions_.push_back({&species.particles[slot], &species.field[slot], charge});
       positions_.push_back(species.particles[slot].x);
     }
+  }
+  for (size_t index = 0; index < solutes.size(); ++index) {
+    if (solutes[index].charge == 0) continue;
+    ions_.push_back({&solutes.particle(index), &solutes.field[index],
+                     static_cast<float>(solutes[index].charge)});
+    positions_.push_back(solutes.particle(index).x);
   }
   cells_.build(context.box, kShortRange * smearing_, positions_);
   charges_.resize(ions_.size());
@@ -43,26 +40,28 @@ ShortRangeArgs ShortRange::gather(const Context& context, Ions& ions) {
   return args;
 }
 
-void ShortRange::add_fields(const Context& context, const std::vector<Wall>& walls, Ions& ions) {
-  const ShortRangeArgs args = gather(context, ions);
+void ShortRange::add_fields(const Context& context, const Walls& walls, Ions& ions,
+                            Solutes& solutes) {
+  const ShortRangeArgs args = gather(context, ions, solutes);
   const auto scale = static_cast<float>(coulomb_ / square(smearing_));
   cells_.for_each_cell(context.team, [&](Range slots, const Runs& runs) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
       const Ion& ion = ions_[cells_.source(slot)];
       Float4 field = context.kernels.short_range(args, slot, runs.begin(), runs.count) * scale;
-      field += field_of_walls(context.box, walls, ion.particle->x);
+      field += walls.near_field_at(context.box, ion.particle->x);
       field.w = 0;
       *ion.field += field;
     }
   });
 }
 
-double ShortRange::energy(const Context& context, const std::vector<Wall>& walls, Ions& ions) {
-  const double nearest = gather(context, ions).nearest * smearing_;
+double ShortRange::energy(const Context& context, const Walls& walls, Ions& ions,
+                          Solutes& solutes) {
+  const double nearest = gather(context, ions, solutes).nearest * smearing_;
   std::vector<double> energies(ions_.size());
   cells_.for_each_cell(context.team, [&](Range slots, const Runs& runs) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
-      double potential = field_of_walls(context.box, walls, positions_[cells_.source(slot)]).w;
+      double potential = walls.near_field_at(context.box, positions_[cells_.source(slot)]).w;
       for (const Range& run : runs) {
         for (size_t other = run.begin; other < std::min(run.end, slot); ++other) {
           const Float3 d = cells_.separation(slot, other);
@@ -77,8 +76,8 @@ double ShortRange::energy(const Context& context, const std::vector<Wall>& walls
   return std::accumulate(energies.begin(), energies.end(), 0.0);
 }
 
-void ShortRange::require_uncrowded(const Context& context, Ions& ions) {
-  gather(context, ions);
+void ShortRange::require_uncrowded(const Context& context, Ions& ions, Solutes& solutes) {
+  gather(context, ions, solutes);
   cells_.require_uncrowded();
 }
 

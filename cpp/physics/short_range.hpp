@@ -3,6 +3,7 @@
 
 #include "particles/cell_list.hpp"
 #include "physics/ion_species.hpp"
+#include "physics/solutes.hpp"
 
 namespace condiff {
 
@@ -10,16 +11,18 @@ namespace condiff {
 /// half, which only a start can bring about, the force falls to 0 with the distance.
 class ShortRange {
  public:
-  ShortRange(double coulomb, double smearing) : coulomb_(coulomb), smearing_(smearing) {}
+  /// `least_core` is the smallest diameter of the charged solutes.
+  ShortRange(double coulomb, double smearing, double least_core)
+      : coulomb_(coulomb), smearing_(smearing), least_core_(least_core) {}
 
-  /// Adds the field to each charged species' `field`.
-  void add_fields(const Context& context, const std::vector<Wall>& walls, Ions& ions);
+  /// Adds the field to the `field` of each species, and of the solutes.
+  void add_fields(const Context& context, const Walls& walls, Ions& ions, Solutes& solutes);
 
   /// Of the ions, with each other and with the walls.
-  double energy(const Context& context, const std::vector<Wall>& walls, Ions& ions);
+  double energy(const Context& context, const Walls& walls, Ions& ions, Solutes& solutes);
 
   /// Throws InputError if the ions are so crowded that one step would seem to hang.
-  void require_uncrowded(const Context& context, Ions& ions);
+  void require_uncrowded(const Context& context, Ions& ions, Solutes& solutes);
 
  private:
   struct Ion {
@@ -29,9 +32,9 @@ class ShortRange {
   };
 
   /// Lists the charged ions, and returns the kernel's arguments.
-  ShortRangeArgs gather(const Context& context, Ions& ions);
+  ShortRangeArgs gather(const Context& context, Ions& ions, Solutes& solutes);
 
-  double coulomb_, smearing_;
+  double coulomb_, smearing_, least_core_;
   std::vector<Ion> ions_;
   std::vector<Fixed3> positions_;
   CellList cells_;

@@ -6,11 +6,13 @@
 
 namespace condiff {
 
-Thermostat::Thermostat(const Context& context, double gamma, const CellGrid& grid, size_t particles)
+Thermostat::Thermostat(const Context& context, double gamma, double repulsion, const CellGrid& grid,
+                       size_t particles)
     :  // Thick tiles reuse the cache, and thin ones leave a small system enough for all threads.
       tiling_(grid, 12, std::clamp(grid.cells[2] / 12, 1, 4), true) {
   args_.grid = grid;
   args_.friction = static_cast<float>(gamma);
+  args_.repulsion = static_cast<float>(repulsion);
   args_.noise =
       static_cast<float>(std::sqrt(2 * gamma * context.kT / context.time_step) * kUnitVariance);
   double rounding = 0;  // of a coarse separation

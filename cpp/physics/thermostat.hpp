@@ -1,4 +1,4 @@
-// The dissipative and random forces between fluid particles.
+// The DPD forces between all particles: friction, noise and any common repulsion.
 #pragma once
 
 #include "physics/fluid.hpp"
@@ -8,7 +8,8 @@ namespace condiff {
 class Thermostat {
  public:
   /// Sets up for a grid and a number of particles.
-  Thermostat(const Context& context, double gamma, const CellGrid& grid, size_t particles);
+  Thermostat(const Context& context, double gamma, double repulsion, const CellGrid& grid,
+             size_t particles);
   Thermostat(const Thermostat&) = delete;  // the arguments point into the arrays
   Thermostat& operator=(const Thermostat&) = delete;
 

@@ -1,22 +1,8 @@
 #include "physics/wall.hpp"
 
 #include <algorithm>
-#include <limits>
 
 namespace condiff {
-
-double Wall::energy(double distance) const {
-  if (distance >= kWallCutoff * sigma) return 0;
-  if (distance <= 0) return std::numeric_limits<double>::infinity();
-  const double sixth = square(sigma / distance) * square(square(sigma / distance));
-  return epsilon * (4 * sixth * (sixth - 1) + 1);
-}
-
-double Wall::force(double distance) const {
-  if (distance >= kWallCutoff * sigma) return 0;
-  const double sixth = square(sigma / distance) * square(square(sigma / distance));
-  return 24 * epsilon / distance * sixth * (2 * sixth - 1);
-}
 
 Float4 Wall::near_field_at(const Box& box, const Fixed3& x) const {
   if (!near_field) return {};
@@ -39,6 +25,7 @@ void Wall::confine(const Box& box, DriftArgs& limits) const {
 
 void Wall::add_forces(const Context& context, Fluid& fluid) const {
   const Particles& particles = fluid.particles();
+  const auto [sigma, epsilon] = repulsion;
   WallArgs args;
   args.axis = axis;
   args.plane = fixed_plane(context.box);
@@ -54,7 +41,7 @@ void Wall::add_forces(const Context& context, Fluid& fluid) const {
   // Only the rows and layers within reach. Along x the kernel skips the far particles itself.
   const CellGrid& grid = particles.grid();
   Int3 first{}, last = grid.cells;
-  const double reach = position + side * std::max(friction_range, kWallCutoff * sigma);
+  const double reach = position + side * std::max(friction_range, repulsion.range());
   const double cells = std::clamp(reach / context.box.length[axis], 0.0, 1.0) * grid.cells[axis];
   if (side > 0) {
     last[axis] = static_cast<int>(std::ceil(cells));

@@ -3,6 +3,7 @@
 
 #include "physics/fluid.hpp"
 #include "physics/near_field.hpp"
+#include "physics/repulsion.hpp"
 
 namespace condiff {
 
@@ -10,8 +11,7 @@ struct Wall {
   int axis = 2;
   int side = 1;         ///< +1 if the fluid lies above the plane, -1 if below
   double position = 0;  ///< of the plane, along the axis
-  double sigma = 1;
-  double epsilon = 1;
+  Repulsion repulsion;
   Pattern friction;
   double friction_range = 2;
   Pattern charge_density;
@@ -21,9 +21,6 @@ struct Wall {
   double distance(const Box& box, const Fixed3& x) const {
     return side * (x[axis] * box.unit(axis) - position);
   }
-  /// The repulsion's energy and force at a distance from the plane.
-  double energy(double distance) const;
-  double force(double distance) const;
 
   /// The friction on a particle at `x`.
   double friction_at(const Box& box, const Fixed3& x) const {

@@ -4,17 +4,20 @@ Units are the user's own. The defaults take the DPD cutoff, kT, a fluid particle
 elementary charge to be 1.
 """
 
-from . import accumulators, io, observables, shapes, theory
+from . import accumulators, interactions, io, observables, polymer, shapes, theory, waveforms
 from ._actor import Actor
 from ._build import __version__, build_info
 from ._calibration import SlipCalibration, calibrate_slip
+from ._colloid import Colloid
 from ._convergence import ShortRunWarning
 from ._core import SimulationError
+from ._electrodes import Electrodes
 from ._electrostatics import Electrostatics
 from ._fields import BodyForce, ElectricField, ElectricPotential
-from ._ions import IonSpecies
+from ._ions import IonSpecies, NeutralSpecies
 from ._mobility import measure_mobility
 from ._patterns import Stripes
+from ._reaction import Reaction
 from ._slit import slit
 from ._statistics import Estimate
 from ._sweeps.scan import sweep
@@ -28,12 +31,16 @@ SimulationError.__doc__ = "A run that cannot go on. The system is as it was befo
 __all__ = [
     "Actor",
     "BodyForce",
+    "Colloid",
     "DPDThermostat",
     "ElectricField",
     "ElectricPotential",
+    "Electrodes",
     "Electrostatics",
     "Estimate",
     "IonSpecies",
+    "NeutralSpecies",
+    "Reaction",
     "ShortRunWarning",
     "SimulationError",
     "SlipCalibration",
@@ -44,11 +51,14 @@ __all__ = [
     "accumulators",
     "build_info",
     "calibrate_slip",
+    "interactions",
     "io",
     "measure_mobility",
     "observables",
+    "polymer",
     "shapes",
     "slit",
     "sweep",
     "theory",
+    "waveforms",
 ]

@@ -74,6 +74,9 @@ class Actor(Strict):
     def _contribute(self, setup: Setup) -> None:
         """Enters this actor into the model. Raises ValueError if it does not fit."""
 
+    def _complete(self, setup: Setup) -> None:
+        """Enters what depends on other actors' contributions."""
+
     def _require_ready(self, setup: Setup) -> None:
         """Raises ValueError for what is wrong only if it is still so when a run starts."""
 

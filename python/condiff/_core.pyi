@@ -8,9 +8,11 @@ _Rows = NDArray[np.float64]
 _Ids = NDArray[np.int64]
 _Group = tuple[NDArray[np.uint32], NDArray[np.int32]]
 _Vector = Sequence[float]
+_Members = str | int | None
 
 compiler: str
 short_range: float
+by_charge: int
 
 class SimulationError(RuntimeError): ...
 
@@ -32,6 +34,83 @@ class NearField:
 class ExternalPotential:
     def __init__(self, *, axis: int, field: Sequence[float]) -> None: ...
 
+class ScalarField:
+    def __init__(self, table: _Rows, /) -> None: ...
+
+class QuadField:
+    def __init__(self, table: NDArray[np.float32], /) -> None: ...
+
+class Repulsion:
+    sigma: float
+    epsilon: float
+    def __init__(self, *, sigma: float, epsilon: float) -> None: ...
+
+class CurvedWall:
+    def __init__(
+        self,
+        *,
+        distance: ScalarField,
+        repulsion: Repulsion,
+        friction: ScalarField,
+        friction_range: float,
+        velocity: _Vector,
+        near_field: QuadField | None,
+        stream: int,
+    ) -> None: ...
+
+class Walls:
+    def __init__(self, flat: list[Wall], curved: list[CurvedWall], /) -> None: ...
+
+class PairPotential:
+    hat_force: float
+    hat_cutoff: float
+    wca: Repulsion
+    lj_epsilon: float
+    lj_sigma: float
+    lj_cutoff: float
+
+class BondKind(Enum):
+    HARMONIC = 0
+    FENE = 1
+    ANGLE_HARMONIC = 2
+    ANGLE_COSINE = 3
+
+class BondSet:
+    def __init__(
+        self, kind: BondKind, stiffness: float, rest: float, limit: float, ids: list[int]
+    ) -> None: ...
+
+class ColloidKind:
+    def __init__(
+        self,
+        *,
+        radius: float,
+        core: float,
+        repulsion: Repulsion,
+        friction: float,
+        friction_range: float,
+        rotates: bool,
+    ) -> None: ...
+
+class Reaction:
+    def __init__(
+        self,
+        *,
+        reactants: Sequence[str],
+        products: Sequence[str],
+        chance: float,
+        radius: float,
+        zone: ScalarField | None,
+        depth: float,
+        stream: int,
+    ) -> None: ...
+
+class Waveform:
+    def __init__(self, *, times: _Vector, values: _Vector, period: float, phase: float) -> None: ...
+
+class Drive:
+    def __init__(self, steady: _Vector, varying: Sequence[tuple[_Vector, Waveform]], /) -> None: ...
+
 class Wall:
     def __init__(
         self,
@@ -39,8 +118,7 @@ class Wall:
         axis: int,
         side: int,
         position: float,
-        sigma: float,
-        epsilon: float,
+        repulsion: Repulsion,
         friction: Pattern,
         friction_range: float,
         charge_density: Pattern,
@@ -65,7 +143,9 @@ class Slab(Enum):
     ELC = 2
 
 class PoissonSettings:
-    def __init__(self, *, coulomb: float, smearing: float, slab: Slab, gap: float) -> None: ...
+    def __init__(
+        self, *, coulomb: float, smearing: float, slab: Slab, gap: float, conductors: _Vector | None
+    ) -> None: ...
 
 class Model:
     time_step: float
@@ -73,10 +153,15 @@ class Model:
     kT: float
     cutoff: float
     gamma: float
-    body_force: _Vector
-    electric_field: _Vector
+    body_force: Drive
+    electric_field: Drive
     potentials: list[ExternalPotential]
-    walls: list[Wall]
+    walls: Walls
+    fixed_charges: list[ScalarField]
+    pairs: dict[tuple[int, int], PairPotential]
+    core_diameters: _Vector
+    colloids: dict[int, ColloidKind]
+    reactions: list[Reaction]
     species: dict[str, IonParameters]
     mesh_spacing: _Vector
     coupling_spacing: _Vector
@@ -92,14 +177,23 @@ class Probe:
     def size(self) -> int: ...
 
 def grid_probe(
-    groups: Sequence[tuple[str | None, float]],
+    groups: Sequence[tuple[_Members, float]],
     axes: Sequence[tuple[int, Bins]],
     velocities: bool,
     /,
 ) -> Probe: ...
-def moments_probe(group: str | None, /) -> Probe: ...
-def distance_probe(first: str | None, second: str | None, bins: Bins, /) -> Probe: ...
-def current_probe(names: Sequence[str], /) -> Probe: ...
+def shell_probe(
+    group: _Members, axis: int, centre: _Vector, bins: Bins, velocities: bool, /
+) -> Probe: ...
+def moments_probe(group: _Members, /) -> Probe: ...
+def distance_probe(first: _Members, second: _Members, bins: Bins, /) -> Probe: ...
+def totals_probe(
+    groups: Sequence[tuple[_Members, float]], waveform: Waveform | None, /
+) -> Probe: ...
+def kinetic_probe() -> Probe: ...
+def stress_probe() -> Probe: ...
+def solute_probe(kind: int, /) -> Probe: ...
+def chain_probe(first_id: int, chains: int, length: int, /) -> Probe: ...
 
 class Sampler:
     def __init__(self, probes: Sequence[Probe], every: int, /) -> None: ...
@@ -120,10 +214,21 @@ class System:
     def group_state(self, group: str | None, /) -> _Group: ...
     def held_velocities(self) -> NDArray[np.float32] | None: ...
     def restore(
-        self, step: int, fluid: _Group, held: NDArray[np.float32] | None, ions: dict[str, _Group], /
+        self,
+        step: int,
+        fluid: _Group,
+        held: NDArray[np.float32] | None,
+        ions: dict[str, _Group],
+        spins: dict[int, list[float]],
+        /,
     ) -> None: ...
     def set_threads(self, threads: int, /) -> None: ...
     def set_model(self, model: Model, /) -> None: ...
+    def set_clock(self, step: int, time: float, /) -> None: ...
+    def set_solutes(self, table: _Rows, bonds: list[BondSet], /) -> None: ...
+    def spins(self) -> dict[int, list[float]]: ...
+    def set_spin(self, id: int, spin: _Vector, /) -> None: ...
+    def begin_edit(self) -> None: ...
     def update(self) -> None: ...
     def advance(self, steps: int, seconds: float, sampler: Sampler | None, /) -> int: ...
     def mark(self) -> None: ...

@@ -14,6 +14,9 @@ from ._setup import Setup
 _SLABS = {"elc": _core.Slab.ELC, "yeh-berkowitz": _core.Slab.YEH_BERKOWITZ}
 #: Gaps, in smearing lengths. Both slab corrections need the clouds not to overlap across the gap.
 LEAST_GAP, DEFAULT_GAP = 4, 5
+#: A curved wall's area is a sum over a lattice, so this share of its charge may go unbalanced. A
+#: uniform background makes up for it.
+AREA_ERROR = 0.01
 
 
 def _spacing(value: Any, name: str) -> float | checks.Vector:
@@ -22,7 +25,7 @@ def _spacing(value: Any, name: str) -> float | checks.Vector:
 
 
 class Electrostatics(Actor):
-    """Coulomb forces between the ions and the walls, on a mesh.
+    """Coulomb forces between the ions, charged particles and walls, on a mesh.
 
     All charges are smeared into Gaussians unless ``point_charges`` is set, so that two have the
     energy ``kT bjerrum_length Z1 Z2 erf(r / (2 smearing)) / r``. By default the same mesh couples
@@ -41,7 +44,7 @@ class Electrostatics(Actor):
             ``4 smearing``, and is ``5 smearing`` by default.
         point_charges: Whether to undo the smearing, of ions and walls alike, with a short-range
             term that ends at ``4.5 smearing``. That must be at most half of each periodic edge, and
-            each charged species needs a ``diameter``.
+            each charged species needs a ``diameter``, and each charged type a core.
         coupling_spacing: One or three spacings for a separate mesh that couples the ions to the
             fluid [length]. One that is fine along a wall's normal keeps their force near the wall.
     """
@@ -83,10 +86,11 @@ class Electrostatics(Actor):
         return tuple(self._mesh(setup, setup.spacing()))
 
     def energy(self) -> float:
-        """Return the energy of the ions and walls [energy].
+        """Return the energy of all charges [energy].
 
-        It leaves out each pseudo-ion's energy with itself, and the energy in an applied field. The
-        walls' energy with each other and themselves, a constant, is always that of smeared charge.
+        It leaves out each pseudo-ion's and particle's energy with itself, and the energy in an
+        applied field or voltage. The walls' energy with each other and themselves, a constant, is
+        always that of smeared charge.
         """
         engine = self._attached()
         with engine as core:
@@ -123,25 +127,48 @@ class Electrostatics(Actor):
         ]
         setup.mesh_spacing, setup.coupling_spacing = spacings
         setup.order = self.cao
-        smearing = self._smearing(setup)
-        setup.electrostatics = _core.PoissonSettings(
-            coulomb=setup.kT * self.bjerrum_length,
-            smearing=smearing,
-            slab=_SLABS[self.slab or "elc"] if open_axes else _core.Slab.NONE,
-            gap=self.gap or DEFAULT_GAP * smearing,
-        )
+        setup.coulomb = setup.kT * self.bjerrum_length
         for spacing in filter(None, spacings):
             self._mesh(setup, spacing)  # refuses a mesh past the limits
 
+    def _complete(self, setup: Setup) -> None:
+        smearing = self._smearing(setup)
+        setup.electrostatics = _core.PoissonSettings(
+            coulomb=setup.coulomb,
+            smearing=smearing,
+            slab=_SLABS[self.slab or "elc"] if setup.region.open_axes else _core.Slab.NONE,
+            gap=self.gap or DEFAULT_GAP * smearing,
+            conductors=setup.conductors(),
+        )
+
+    @staticmethod
+    def _require_solute_cores(setup: Setup) -> None:
+        signs = np.sign(setup.solutes.column("q"))
+        kinds = {
+            (int(kind), sign)
+            for kind, sign in np.unique(np.c_[setup.solutes.column("type"), signs], axis=0)
+            if sign and kind not in setup.colloids
+        }
+        ions = {np.sign(s.valence) for s in setup.species.values() if s.diameter}
+        for kind, sign in sorted(kinds):
+            partners = [other for other, its in kinds if its == -sign] + [kind] * (-sign in ions)
+            for other in partners:
+                if not setup.core(kind, other) or not kind:
+                    raise ValueError(
+                        "Point charges without cores would collapse. Give charged particles types "
+                        f"above 0, and set non_bonded_inter[{kind}, {other}].wca."
+                    )
+
     def _require_points_fit(self, setup: Setup) -> None:
         for name, species in setup.species.items():
-            if species.valence and species.count and species.diameter is None:
+            present = species.count or setup.reactions
+            if species.valence and present and species.diameter is None:
                 raise ValueError(
                     f"Point charges without cores would collapse. Give the species {name!r} a "
                     "diameter, or unset point_charges."
                 )
-        region = setup.region
-        most = np.compress(region.periodicity, region.box_l).min() / (2 * _core.short_range)
+        self._require_solute_cores(setup)
+        most = setup.region.shortest_period() / (2 * _core.short_range)
         if self._smearing(setup) > most * (1 + 1e-12):
             raise ValueError(
                 f"The short-range term of point charges reaches {_core.short_range:g} smearing "
@@ -158,12 +185,16 @@ class Electrostatics(Actor):
                 f"The gap {self.gap:g} lets the charge clouds overlap with their images. Make it "
                 f"at least {LEAST_GAP} smearing lengths, {least:g}."
             )
-        ions = [species.valence * species.count for species in setup.species.values()]
-        charges = ions + setup.wall_charges
-        net = math.fsum(charges)
-        if self.bjerrum_length and abs(net) > 1e-7 * math.fsum(map(abs, charges)):
+        ions = [species.valence * species.amount for species in setup.species.values()]
+        solutes = setup.solutes.column("q")
+        curved = [part for q, _ in setup.curved_charges.values() for part in (q[q > 0], q[q < 0])]
+        walls = setup.wall_charges + [part.sum() for part in curved]
+        charges = [*ions, *walls, solutes[solutes > 0].sum(), solutes[solutes < 0].sum()]
+        net, slack = math.fsum(charges), AREA_ERROR * sum(abs(part.sum()) for part in curved)
+        if self.bjerrum_length and abs(net) > 1e-7 * math.fsum(map(abs, charges)) + slack:
+            on_particles = f", {solutes.sum():g} on the particles" * bool(solutes.any())
             raise ValueError(
-                f"The system has a net charge of {net:g}: {sum(ions):g} on the ions and "
-                f"{sum(setup.wall_charges):g} on the walls. Make it neutral, by changing the "
+                f"The system has a net charge of {net:g}: {sum(ions):g} on the ions{on_particles} "
+                f"and {sum(walls):g} on the walls. Make it neutral, by changing the "
                 "ions' counts or the walls' charge_density."
             )

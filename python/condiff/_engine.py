@@ -15,6 +15,7 @@ from ._output import Output
 from ._region import Region
 from ._setup import Setup
 from ._slip import Fluid, SlipTable, table_for
+from ._solutes import Solutes
 
 if TYPE_CHECKING:
     from ._actor import Actor
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 # The registry of the streams that NumPy draws from. The core has its own.
 FILL_STREAM = 1
 ION_STREAM = 2
+POLYMER_STREAM = 3
 
 
 def require_room(particles: float) -> None:
@@ -53,6 +55,9 @@ class Engine:
         self.seed = seed
         self.threads = threads
         self.actors: tuple[Actor, ...] = ()
+        self.solutes = Solutes(mass)
+        #: For each species, how many pseudo-ions it was last given. Reactions change their number.
+        self.placed: dict[str, int] = {}
         self.accumulators: list[Accumulator] = []
         #: The one that is under way, or was interrupted.
         self.measurement: Measurement | None = None
@@ -86,7 +91,20 @@ class Engine:
 
     @time.setter
     def time(self, value: float) -> None:
-        self.clock_origin = (self.step, value)
+        self.set_clock(self.step, value)
+
+    def set_clock(self, step: int, time: float) -> None:
+        self._core.set_clock(step, time)
+        self.clock_origin = step, time
+
+    def edit_solutes(self) -> Solutes:
+        """Call this to change them, with the lock held."""
+        self._core.begin_edit()
+        self.solutes.changed, self.measurement, self._ready = True, None, False
+        return self.solutes
+
+    def ion_count(self, name: str) -> int:
+        return self._core.count(name)
 
     @property
     def outputs(self) -> list[Output]:
@@ -144,6 +162,24 @@ class Engine:
             if physics:
                 core.set_model(setup.model())
                 self.setup, self.measurement, self._ready = setup, None, False
+                self.placed = {k: count for k, count in self.placed.items() if k in setup.species}
+                if bonds := self.solutes.bonds:
+                    self.edit_solutes().bonds = {b: bonds[b] for b in bonds if b in self.actors}
+
+    def replace(self, old: Actor | None, new: Actor | None) -> None:
+        """Removes one actor and adds another, both or neither."""
+        if new is not None and new._engine is not None:
+            raise ValueError(
+                f"This {type(new).__name__} is in a system already. Remove it there first, "
+                "or make a new one."
+            )
+        with self:
+            actors = [actor for actor in (*self.actors, new) if actor not in (old, None)]
+            physics = any(actor._affects_physics for actor in (old, new) if actor)
+            self.change(vars(self), "actors", tuple(actors), physics=physics)
+        for actor, engine in ((old, None), (new, self)):
+            if actor is not None:
+                actor._engine = engine
 
     def prepare(self) -> None:
         """Checks that the system is complete, and brings forces and fields up to date."""
@@ -156,18 +192,19 @@ class Engine:
             if self.setup.needs_slip and self.slip_table() != self.setup.slip:
                 self.setup = self._make_setup(self.slip_table())
                 core.set_model(self.setup.model())
+            self.solutes.send(core)
             core.update()
 
     def _make_setup(self, slip: SlipTable | None) -> Setup:
         region = Region(self.box_l, self.periodicity)
-        return Setup(region, self.time_step, self.mass, self.actors, slip)
+        return Setup(region, self.time_step, self.mass, self.actors, slip, self.solutes)
 
     def _require_fit(self, setup: Setup) -> None:
         """Checks a new setup against the particles that are there."""
         kept = [name for name in setup.species if name in self.setup.species]
         wanted = sum(species.pseudo_count for species in setup.species.values())
         require_room(wanted - sum(self._core.count(name) for name in kept))
-        if setup.region.faces != self.setup.region.faces:
+        if setup.region != self.setup.region:
             setup.region.require_inside(self.positions(None), "particle")
             for name in kept:
                 setup.region.require_inside(self.positions(name), "pseudo-ion")

@@ -8,24 +8,30 @@ from numpy.typing import ArrayLike
 from . import _checks as checks
 from ._actor import Actor, Parameter
 from ._setup import Setup
+from .waveforms import Schedule, Sine, _waveform
 
 MOST_VALUES = 100_000
 
 
-class ElectricField(Actor):
+class _Drive(Actor):
+    value = Parameter(checks.vector)
+    waveform = Parameter(_waveform)
+
+    def __init__(self, value: ArrayLike, *, waveform: Sine | Schedule | None = None) -> None:
+        self.value = value
+        self.waveform = waveform
+
+
+class ElectricField(_Drive):
     """A uniform electric field. It drives the ions, and they drive the fluid. Several add up.
 
     Args:
         value: The field's three components [energy / (charge length)].
+        waveform: A factor on it that varies with time, or None.
     """
 
-    value = Parameter(checks.vector)
-
-    def __init__(self, value: ArrayLike) -> None:
-        self.value = value
-
     def _contribute(self, setup: Setup) -> None:
-        setup.electric_fields.append(self.value)
+        setup.electric_fields.append((self.value, self.waveform))
 
 
 def _potential_values(value: Any, name: str) -> checks.Array:
@@ -61,17 +67,13 @@ class ElectricPotential(Actor):
         setup.potentials.append((axis, (-np.diff(self.values) / spacing).tolist()))
 
 
-class BodyForce(Actor):
-    """The same force on each fluid particle, as from a pressure gradient. Several add up.
+class BodyForce(_Drive):
+    """The same force on each particle, as from a pressure gradient. Several add up.
 
     Args:
         value: The force's three components [energy / length].
+        waveform: A factor on it that varies with time, or None.
     """
 
-    value = Parameter(checks.vector)
-
-    def __init__(self, value: ArrayLike) -> None:
-        self.value = value
-
     def _contribute(self, setup: Setup) -> None:
-        setup.body_forces.append(self.value)
+        setup.body_forces.append((self.value, self.waveform))

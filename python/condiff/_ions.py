@@ -1,6 +1,7 @@
 """Species of pseudo-ions."""
 
 import hashlib
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from . import _core
 from ._actor import Actor, Parameter
 from ._checks import Array
 from ._engine import ION_STREAM, Engine
+from ._placement import Space
 from ._setup import Setup
 
 #: Denser cores freeze.
@@ -26,7 +28,7 @@ class IonSpecies(Actor):
     Args:
         name: What observables call the species.
         valence: The charge of one real ion [charge].
-        count: The number of real ions.
+        count: The number of real ions. Reactions change ``amount``, and leave this as it was.
         mobility: The drift velocity per force [time / mass]. The diffusivity is ``mobility kT``,
             plus a little from the fluid's fluctuations.
         pseudo_per_ion: Pseudo-ions for each real ion. More give smoother fields, and it may be
@@ -67,14 +69,26 @@ class IonSpecies(Actor):
         self.wall_friction = wall_friction
 
     @property
-    def pseudo_count(self) -> int:
-        """The number of pseudo-ions."""
+    def _nominal(self) -> int:
         return max(1, round(self.count * self.pseudo_per_ion)) if self.count else 0
+
+    @property
+    def pseudo_count(self) -> int:
+        """The present number of pseudo-ions."""
+        engine = self._engine
+        placed = engine is not None and engine.placed.get(self.name) == self._nominal
+        return engine.ion_count(self.name) if engine and placed else self._nominal
+
+    @property
+    def amount(self) -> float:
+        """The present number of real ions. It is ``count``, until reactions change it."""
+        present = self.pseudo_count
+        return self.count if present == self._nominal else present * self.weight
 
     @property
     def weight(self) -> float:
         """The number of real ions that one pseudo-ion stands for."""
-        return self.count / self.pseudo_count if self.count else 1 / self.pseudo_per_ion
+        return self.count / self._nominal if self.count else 1 / self.pseudo_per_ion
 
     @property
     def pos(self) -> Array:
@@ -89,6 +103,7 @@ class IonSpecies(Actor):
             engine.setup.region.require_inside(positions, "pseudo-ion")
             if not np.array_equal(positions, engine.positions(self.name)):
                 core.set_ions(self.name, positions)
+            engine.placed[self.name] = self._nominal
 
     @property
     def pos_folded(self) -> Array:
@@ -112,8 +127,10 @@ class IonSpecies(Actor):
                 kept = engine.positions(self.name)[: self.pseudo_count]
                 digest = int.from_bytes(hashlib.sha256(self.name.encode()).digest()[:8], "little")
                 rng = engine.rng(ION_STREAM, digest, engine.step, placed)
-                new = engine.setup.region.random_positions(rng, self.pseudo_count - len(kept))
+                space = Space(engine, diameter=self.diameter or 0)
+                new = space.scatter(rng, self.pseudo_count - len(kept))
                 core.set_ions(self.name, np.concatenate([kept, new]))
+            engine.placed[self.name] = self._nominal
         return engine
 
     def _parameters(self) -> _core.IonParameters:
@@ -131,9 +148,9 @@ class IonSpecies(Actor):
         setup.species[self.name] = self
 
     def _require_ready(self, setup: Setup) -> None:
-        if self.diameter is None or not self.count:
+        if self.diameter is None or not (self.count or setup.reactions):
             return
-        if self.pseudo_count != self.count:
+        if self.weight != 1:
             raise ValueError(
                 f"The species {self.name!r} has a diameter, so each pseudo-ion must be one ion. "
                 "Set its pseudo_per_ion to 1, or its diameter to None."
@@ -143,9 +160,33 @@ class IonSpecies(Actor):
                 f"The diameter of {self.name!r} must be at most a third of the box, {most:g}, not "
                 f"{self.diameter:g}."
             )
-        cores = sum(s.count * (s.diameter or 0) ** 3 for s in setup.species.values())
-        if (packing := np.pi / 6 * cores / setup.region.clear_volume()) > MOST_PACKING:
+        cores = sum(s.amount * (s.diameter or 0) ** 3 for s in setup.species.values())
+        if (packing := np.pi / 6 * cores / setup.clear_volume()) > MOST_PACKING:
             raise ValueError(
                 f"The ions' cores would fill {packing:.0%} of the space, and the limit is "
                 f"{MOST_PACKING:.0%}. Use fewer ions or a smaller diameter."
             )
+
+
+class NeutralSpecies(IonSpecies):
+    """A dissolved substance with no charge: an ``IonSpecies`` of valence 0, with its arguments."""
+
+    def __init__(
+        self,
+        name: str,
+        count: int,
+        mobility: float = 0.26,
+        pseudo_per_ion: float = 1,
+        *,
+        diameter: float | None = None,
+        wall_friction: bool = False,
+    ) -> None:
+        super().__init__(
+            name, 0, count, mobility, pseudo_per_ion, diameter=diameter, wall_friction=wall_friction
+        )
+
+    valence = Parameter(checks.real, fixed=True)
+
+    def get_params(self) -> dict[str, Any]:
+        """Return the parameters by name."""
+        return {name: value for name, value in super().get_params().items() if name != "valence"}

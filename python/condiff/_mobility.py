@@ -6,6 +6,7 @@ from . import _checks as checks
 from ._fields import ElectricField
 from ._statistics import Estimate
 from ._system import System
+from ._wall import Wall
 from .observables import MeanVelocity
 
 
@@ -40,8 +41,8 @@ def measure_mobility(
     strength, steps = checks.positive(field, "field"), checks.integer(2)(steps, "steps")
     warm_up = steps // 4 if warm_up is None else checks.integer(0)(warm_up, "warm_up")
     periodic = [axis for axis in range(3) if system.periodicity[axis]]
-    if len(periodic) in (0, 3):
-        raise ValueError("A mobility needs flow along walls: an open axis, and a periodic one.")
+    if not periodic or not system.actors.of_type(Wall):
+        raise ValueError("A mobility needs flow along walls: add walls, and keep an axis periodic.")
     if axes is not None:
         wanted = {checks.axis(axis, "axes") for axis in checks.label(axes, "axes")}
         if not wanted <= set(periodic):

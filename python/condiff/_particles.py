@@ -1,4 +1,4 @@
-"""The fluid's particles, as ``system.part``."""
+"""The fluid's particles and the solutes, as ``system.part``."""
 
 from __future__ import annotations
 
@@ -12,6 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 from . import _checks as checks
 from ._checks import Array, Strict
 from ._engine import FILL_STREAM, Engine, require_room
+from ._placement import Space
+from ._solutes import COLUMNS, checked, particle_type
+from .interactions import Bond
+
+_UNTURNED = [1.0] + 6 * [0.0]
 
 
 def _positions(engine: Engine, value: ArrayLike, count: int | None) -> Array:
@@ -20,11 +25,38 @@ def _positions(engine: Engine, value: ArrayLike, count: int | None) -> Array:
     return positions
 
 
+def _stored(name: str, kind: type, doc: str) -> Any:
+    """A property that is kept with the solutes."""
+
+    def get(self: Particles) -> Any:
+        with self._engine:
+            rows: Any = self._engine.solutes.get(name, self._id_array()).astype(kind)
+        if rows.shape[1] == 1 and isinstance(self._ids, int):
+            return rows.item()
+        return self._shaped(rows[:, 0] if rows.shape[1] == 1 else rows)
+
+    def assign(self: Particles, value: Any) -> None:
+        values, ids = checked(name, value, len(self)), self._id_array()
+        with self._engine:
+            if np.any(values != self._engine.solutes.get(name, ids)):
+                self._engine.edit_solutes().set(ids, {name: values})
+                self.v = self.v  # stops what is now fixed
+
+    return property(get, assign, doc=doc)
+
+
 class Particles(Strict):
-    """One fluid particle, whose attributes are 3-vectors, or several, with (n, 3) arrays.
+    """One particle, whose attributes are 3-vectors, or several, with (n, 3) arrays.
 
     Reading an attribute gives a read-only copy. To change it, assign a whole new value.
     """
+
+    type = _stored("type", int, "The types, from 0 to 255. The fluid is type 0.")
+    q = _stored("q", float, "The charges [charge].")
+    mass = _stored("mass", float, "The masses [mass].")
+    fix = _stored("fix", bool, "Whether each is held at rest along x, y and z.")
+    ext_force = _stored("ext_force", float, "A constant force on each [energy / length].")
+    ext_torque = _stored("ext_torque", float, "A constant torque on each colloid [energy].")
 
     def __init__(self, engine: Engine, ids: int | range | NDArray[np.int64]) -> None:
         self._engine = engine
@@ -82,6 +114,8 @@ class Particles(Strict):
     def v(self, value: ArrayLike) -> None:
         velocities = checks.rows(value, "v", len(self))
         with self._engine as core:
+            if self._engine.solutes:
+                velocities = np.where(self.fix, 0.0, velocities)
             if np.any(velocities != self.v):
                 core.set_velocities(self._id_array(), velocities)
 
@@ -99,9 +133,79 @@ class Particles(Strict):
             if np.any(forces != self.f):
                 core.set_forces(self._id_array(), forces)
 
+    def _spins(self) -> Array:
+        with self._engine as core:
+            known = core.spins()
+        return np.reshape([known.get(k, _UNTURNED) for k in self._id_array()], (-1, 7))
+
+    @property
+    def quat(self) -> Array:
+        """The orientations of colloids, as unit quaternions with the scalar first."""
+        return self._shaped(self._spins()[:, :4])
+
+    @property
+    def omega_lab(self) -> Array:
+        """The angular velocities of colloids [1 / time], half a step ago."""
+        return self._shaped(self._spins()[:, 4:])
+
+    @omega_lab.setter
+    def omega_lab(self, value: ArrayLike) -> None:
+        omegas = checks.rows(value, "omega_lab", len(self))
+        with self._engine as core:
+            if not np.isin(self.type, list(self._engine.setup.colloids)).all():
+                raise ValueError("Only colloids rotate. Add a Colloid for the particles' type.")
+            for k, spin, omega in zip(self._id_array(), self._spins(), omegas, strict=True):
+                core.set_spin(k, [*spin[:4], *omega])
+
+    def _bond(self, entry: Any) -> tuple[Bond, tuple[int, ...]]:
+        if not isinstance(self._ids, int):
+            raise TypeError("A bond belongs to one particle. Get that with part.by_id.")
+        if not isinstance(entry, tuple | list) or not entry or not isinstance(entry[0], Bond):
+            raise TypeError(f"Expected (bond, partner), or (angle, first, second), not {entry!r}.")
+        bond, *partners = entry
+        if bond._engine is not self._engine:
+            raise ValueError("The bond is not in this system. Pass it to bonded_inter.add first.")
+        known = ParticleList(self._engine)._known
+        ids = self._ids, *(known(p.id if isinstance(p, Particles) else p) for p in partners)
+        if not len(set(ids)) == len(ids) == bond._partners + 1:
+            raise ValueError(f"{bond!r} needs {bond._partners} other, different partners.")
+        return bond, ids
+
+    def add_bond(self, bond: tuple[Any, ...]) -> None:
+        """Bond this particle to others.
+
+        Args:
+            bond: ``(bond, partner)``, or ``(angle, first, second)`` at this particle as the
+                corner. Partners are particles or their ids.
+        """
+        with self._engine:
+            kind, ids = self._bond(bond)
+            if ids in self._engine.solutes.bonds.get(kind, []):
+                raise ValueError(f"The particles {ids} have this bond already.")
+            self._engine.edit_solutes().bonds.setdefault(kind, []).append(ids)
+
+    def delete_bond(self, bond: tuple[Any, ...]) -> None:
+        """Remove a bond, given as to ``add_bond``."""
+        with self._engine:
+            kind, ids = self._bond(bond)
+            if ids not in self._engine.solutes.bonds.get(kind, []):
+                raise ValueError(f"The particle {ids[0]} has no such bond. See its bonds.")
+            self._engine.edit_solutes().bonds[kind].remove(ids)
+
+    @property
+    def bonds(self) -> tuple[Any, ...]:
+        """The bonds that a particle added, each as ``(bond, *partner ids)``; or those of each."""
+        own: dict[int, list[Any]] = {int(k): [] for k in self._id_array()}
+        with self._engine:
+            for kind, bonds in self._engine.solutes.bonds.items():
+                for first, *partners in bonds:
+                    own.get(first, []).append((kind, *partners))
+        each = tuple(tuple(own[k]) for k in self._id_array())
+        return each[0] if isinstance(self._ids, int) else each
+
 
 class ParticleList(Strict):
-    """All fluid particles of a system."""
+    """All particles of a system: the fluid, and any solutes."""
 
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
@@ -125,55 +229,104 @@ class ParticleList(Strict):
         """Return the particles with these ids, in this order."""
         return Particles(self._engine, np.array([self._known(k) for k in ids], dtype=np.int64))
 
-    def _known(self, id: int) -> int:
+    def select(self, *, type: int) -> Particles:
+        """Return the particles of one type, in the order of their ids."""
+        with self._engine:
+            ids = self._engine.solutes.of_type(particle_type(type, "type"), len(self))
+        return Particles(self._engine, ids)
+
+    def _known(self, id: Any) -> int:
         number = checks.integer(0)(id, "id")
         if number >= len(self):
             raise ValueError(f"There is no particle {number}: ids are below {len(self)}.")
         return number
 
-    def add(self, pos: ArrayLike, v: ArrayLike = (0.0, 0.0, 0.0)) -> Particles:
+    def add(
+        self,
+        pos: ArrayLike,
+        v: ArrayLike = (0.0, 0.0, 0.0),
+        *,
+        type: ArrayLike | None = None,
+        q: ArrayLike | None = None,
+        mass: ArrayLike | None = None,
+        fix: ArrayLike | None = None,
+        ext_force: ArrayLike | None = None,
+        ext_torque: ArrayLike | None = None,
+    ) -> Particles:
         """Add one particle, or one for each row of ``pos``, and return what was added.
+
+        Each other argument is one value for all, or one for each. All particles feel the
+        thermostat and the walls alike.
 
         Args:
             pos: Positions [length]. Along a periodic axis they may lie outside the box.
-            v: Velocities [length / time]: one for all, or one for each.
+            v: Velocities [length / time].
+            type: Types, from 0 to 255. By default they are 0, which is the fluid.
+            q: Charges [charge].
+            mass: Masses [mass]. By default they are ``system.mass``.
+            fix: Whether they are held at rest: one flag, or one for each axis.
+            ext_force: A constant force [energy / length].
+            ext_torque: A constant torque, for a colloid [energy].
         """
         shape = getattr(pos, "shape", ())
         require_room(shape[0] if shape else 0)
+        given = dict(zip(COLUMNS, (type, q, mass, fix, ext_force, ext_torque), strict=True))
         with self._engine as core:
             positions = _positions(self._engine, pos, None)
-            first = len(self)
-            core.add_particles(positions, checks.rows(v, "v", len(positions)))
+            first, count = len(self), len(positions)
+            values = {k: checked(k, v, count) for k, v in given.items() if v is not None}
+            velocities = checks.rows(v, "v", count)
+            core.add_particles(
+                positions,
+                np.where(values["fix"], 0.0, velocities) if "fix" in values else velocities,
+            )
+            if values:
+                self._engine.edit_solutes().set(np.arange(first, len(self)), values)
             return Particles(self._engine, first if np.ndim(pos) == 1 else range(first, len(self)))
 
     def clear(self) -> None:
-        """Remove all fluid particles. Ids then start from 0 again."""
+        """Remove all particles, and their bonds. Ids then start from 0 again."""
         with self._engine as core:
+            self._engine.edit_solutes().clear()
             core.clear_particles()
 
-    def fill(self, count: int | None = None, *, density: float | None = None) -> Particles:
-        """Add particles at random, clear of the walls, and return them.
+    def fill(
+        self,
+        count: int | None = None,
+        *,
+        density: float | None = None,
+        type: int = 0,
+        q: float = 0.0,
+        mass: float | None = None,
+    ) -> Particles:
+        """Add particles at random, clear of walls, colloids and cores, and return them.
 
         They get thermal velocities with no net momentum, at the kT of the thermostat. So add the
-        thermostat and the walls first.
+        thermostat, the walls, the colloids and the interactions first.
 
         Args:
             count: How many to add.
             density: Or their number per volume [1 / length^3]. The volume ends one sigma from each
-                wall's plane.
+                wall's surface, and at each colloid's radius.
+            type: Their type. 0 is the fluid.
+            q: The charge of each [charge].
+            mass: The mass of each [mass]. By default it is ``system.mass``.
         """
         engine = self._engine
         if (count is None) == (density is None):
             raise TypeError("Give either count or density.")
+        kind, charge = particle_type(type, "type"), checks.real(q, "q")
+        mass = checks.optional(checks.positive)(mass, "mass")
         with engine:
             setup = engine.setup
             if density is not None:
-                count = round(checks.non_negative(density, "density") * setup.region.clear_volume())
+                count = round(checks.non_negative(density, "density") * setup.clear_volume())
                 require_room(count)
             number = checks.integer(0)(count, "count")
             require_room(number)
             rng = engine.rng(FILL_STREAM, len(self))
-            velocities = rng.normal(0, math.sqrt(setup.kT / setup.mass), (number, 3))
+            velocities = rng.normal(0, math.sqrt(setup.kT / (mass or setup.mass)), (number, 3))
             if number > 1:
                 velocities -= velocities.mean(axis=0)
-            return self.add(setup.region.random_positions(rng, number), velocities)
+            positions = Space(engine, kind=kind).scatter(rng, number)
+            return self.add(positions, velocities, type=kind or None, q=charge or None, mass=mass)

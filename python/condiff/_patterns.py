@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks as checks
 from ._checks import AXES, Array, Check, Vector
+from ._lattice import Lattice, evaluate, volume_table
 
 MOST_CELLS = 2**22
 #: A period of stripes has this many cells, and a function this many per length scale.
@@ -48,13 +49,15 @@ class Stripes:
         return np.asarray(first * (1 - share) + second * share)
 
 
-Pattern = float | Stripes | Array | Callable[[Any, Any], Any]
+Pattern = float | Stripes | Array | Callable[..., Any]
 PatternLike = Pattern | ArrayLike
 
 
 def _table(value: Any, name: str, check: Check[float]) -> Array:
     table = checks.real_array(value, name)
-    if table.ndim != 2 or not 0 < table.size <= MOST_CELLS:
+    if table.ndim == 3:
+        table = volume_table(table, name)
+    elif table.ndim != 2 or not 0 < table.size <= MOST_CELLS:
         raise ValueError(
             f"{name} must be a number, Stripes, a function, or a 2D array of 1 to {MOST_CELLS} "
             f"values, but has shape {table.shape}."
@@ -88,8 +91,8 @@ class _Function:
         self._name, self._check = name, check
         self._last: tuple[Any, Array] | None = None
 
-    def __call__(self, first: Any, second: Any) -> Any:
-        return self._function(first, second)
+    def __call__(self, *coordinates: Any) -> Any:
+        return self._function(*coordinates)
 
     def __repr__(self) -> str:
         return repr(self._function)
@@ -98,13 +101,32 @@ class _Function:
         if self._last is None or self._last[0] != (edges, scale):
             counts = [min(int(np.ceil(CELLS_PER_SCALE * edge / scale)), 2048) for edge in edges]
             centres = [(np.arange(n) + 0.5) * e / n for n, e in zip(counts, edges, strict=True)]
-            grid = np.meshgrid(*centres, indexing="ij")
-            try:
-                values = np.broadcast_to(self._function(*grid), counts)
-            except (TypeError, ValueError):  # it takes only single numbers
-                values = np.array(np.frompyfunc(self._function, 2, 1)(*grid).tolist())
+            values = evaluate(self._function, centres[0][:, None], centres[1])
             self._last = (edges, scale), _table(values, self._name, self._check)
         return self._last[1]
+
+    def on(self, lattice: Lattice) -> Array:
+        if self._last is None or self._last[0] != lattice:
+            values = lattice.sample(self._function, self._name)
+            self._last = lattice, _table(values, self._name, self._check)
+        return self._last[1]
+
+
+def on_lattice(value: Pattern, lattice: Lattice, convert: Convert = np.asarray) -> Array:
+    """The converted pattern at the nodes, for a curved wall."""
+    if isinstance(value, _Function):
+        return convert(value.on(lattice))
+    if isinstance(value, Stripes):  # each node gets the mean over the length that it stands for
+        axis = AXES.index(value.axis)
+        cells = tabulate(value, lattice.box_l, (axis + 1) % 3, 1, convert).ravel()
+        sums, length = np.r_[0, np.cumsum(np.tile(cells, 3))], lattice.box_l[axis]
+        edges = (np.arange(lattice.nodes(axis) + 1) - 0.5) * lattice.spacing(axis)
+        shares = np.diff(np.interp(edges, np.linspace(-length, 2 * length, len(sums)), sums))
+        return np.asarray(lattice.along(axis, shares * lattice.intervals(axis) / len(cells)))
+    table = np.asarray(value, dtype=np.float64)
+    if table.ndim == 2:
+        raise ValueError("A pattern on a curved wall needs a 3D array, not a 2D one.")
+    return lattice.resample(convert(table.reshape(table.shape or (1, 1, 1))))
 
 
 def tabulate(
@@ -115,6 +137,8 @@ def tabulate(
     if isinstance(value, _Function):
         return convert(value.table([box_l[axis] for axis in axes], scale))
     if not isinstance(value, Stripes):
+        if np.ndim(value) == 3:  # type: ignore[arg-type]
+            raise ValueError("A pattern on a flat wall needs a 2D array, not a 3D one.")
         return convert(np.atleast_2d(np.asarray(value, dtype=np.float64)))
     along = AXES.index(value.axis)
     if along == normal:

@@ -1,10 +1,14 @@
 """The part of the box that particles may be in."""
 
 from dataclasses import dataclass, field
+from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 
 from ._checks import AXES, Array, Vector
+from ._lattice import Lattice
+from ._surface import Surface
 
 #: Closer to a wall's plane than this many of its sigma, the repulsion is beyond all use.
 CLOSEST = 0.1
@@ -28,6 +32,15 @@ class Region:
     periodicity: tuple[bool, bool, bool]
     default_sigma: float = 1.0
     faces: dict[tuple[int, int], Face] = field(default_factory=dict)
+    #: The curved walls, each with its sigma.
+    surfaces: list[tuple[Surface, float]] = field(default_factory=list)
+
+    @property
+    def lattice(self) -> Lattice:
+        return Lattice(self.box_l, self.periodicity, self.default_sigma)
+
+    def shortest_period(self) -> float:
+        return float(min(np.compress(self.periodicity, self.box_l), default=np.inf))
 
     @property
     def open_axes(self) -> list[int]:
@@ -49,11 +62,29 @@ class Region:
 
     def clear_volume(self) -> float:
         low, high = self.clear_bounds()
-        return float(np.prod(high - low))
+        return self._volume_by_nodes if self.surfaces else float(np.prod(high - low))
 
-    def random_positions(self, rng: np.random.Generator, count: int) -> Array:
+    @cached_property
+    def _volume_by_nodes(self) -> float:
+        lattice, (low, high) = self.lattice, self.clear_bounds()
+        margins = [surface.distance - sigma for surface, sigma in self.surfaces]
+        for a in self.open_axes:
+            margins += [lattice.coordinate(a) - low[a], high[a] - lattice.coordinate(a)]
+        lattice.require_room([n > 1 for n in np.broadcast_shapes(*(m.shape for m in margins))])
+        ramp = 2 * max(map(lattice.spacing, range(3)))
+        share = np.clip(reduce(np.minimum, margins) / np.float64(ramp) + 0.5, 0, 1)
+        if not (volume := float(lattice.integrand(share).sum())):
+            raise ValueError("The walls leave no room: no point is one sigma from all of them.")
+        return volume
+
+    def is_clear(self, positions: Array, radius: float = 0) -> Any:
+        """Whether each sphere is one sigma from every wall."""
         low, high = self.clear_bounds()
-        return rng.uniform(low, high, (count, 3))
+        inside = (positions >= low + radius) & (positions <= high - radius)
+        clear = (inside | self.periodicity).all(axis=1)
+        for surface, sigma in self.surfaces:
+            clear &= self.lattice.interpolate(surface.distance, positions) >= sigma + radius
+        return clear
 
     def require_inside(self, positions: Array, what: str) -> None:
         """Raises ValueError unless every position can be held."""
@@ -77,3 +108,11 @@ class Region:
                     )
                 if abs(value) > MOST_IMAGES * length:
                     raise ValueError(f"{where} is over {MOST_IMAGES:g} box lengths away. Fold it.")
+        for surface, sigma in self.surfaces:
+            distances = self.lattice.interpolate(surface.distance, positions)
+            if distances.min() < CLOSEST * sigma:
+                where = ", ".join(f"{x:g}" for x in positions[distances.argmin()])
+                raise ValueError(
+                    f"A {what} at ({where}) is inside a curved wall. Keep particles about "
+                    f"{sigma:g} or more from its surface: add the walls first, and then fill."
+                )

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from . import _checks as checks
 from . import _core
 from ._electrostatics import Electrostatics
+from ._engine import require_room
 from ._fields import ElectricField
 from ._ions import IonSpecies
 from ._patterns import PatternLike, pattern
@@ -48,6 +49,13 @@ def electrostatics_for(point: bool, shortest_edge: float) -> Electrostatics:
     )
 
 
+def _add_explicit_ions(system: System, ions: list[tuple[str, int, int]]) -> None:
+    for types in ((1, 1), (1, 2), (2, 2)):
+        system.non_bonded_inter[types].wca.set_params(epsilon=1, sigma=1)
+    for kind, (_, valence, count) in enumerate(ions, start=1):
+        system.part.fill(count, type=kind, q=valence)
+
+
 def slit(
     width: float = 8.0,
     area: ArrayLike = (10.0, 10.0),
@@ -84,6 +92,8 @@ def slit(
         valences: The charges of a cation and of an anion, without their signs [charge].
         ion_model: ``"smeared"`` is the paper's model. ``"point"`` matches explicit ions: point
             charges with cores of diameter 1, which feel the walls' friction, on a fine mesh.
+            ``"explicit"`` has no species: its ions are particles of the types 1 and 2, with such
+            cores, and count towards the density.
         pseudo_per_ion: Pseudo-ions for each real ion. By default it is 10, and point ions need 1.
         field: The applied electric field [energy / (charge length)].
         time_step: As for ``System``.
@@ -100,19 +110,22 @@ def slit(
     if friction is None and slip_length is None:
         friction = STICKY
     sizes = checks.several(checks.integer(1, 100), 2, valences, "valences")
-    point = checks.choice("smeared", "point")(ion_model, "ion_model") == "point"
+    point = checks.choice("smeared", "point", "explicit")(ion_model, "ion_model") != "smeared"
     if pseudo_per_ion is None:
         pseudo_per_ion = 1 if point else 10
     if point and checks.positive(pseudo_per_ion, "pseudo_per_ion") != 1:
-        raise ValueError('ion_model="point" has one pseudo-ion per ion. Leave pseudo_per_ion out.')
+        raise ValueError(
+            f'ion_model="{ion_model}" has one pseudo-ion per ion. Leave pseudo_per_ion out.'
+        )
     system = System((x, y, height), (True, True, False), time_step, seed, threads)
     system.actors.add(DPDThermostat())
     for plane in (Plane((0, 0, 1), 0), Plane((0, 0, -1), -height)):
         system.actors.add(Wall(plane, friction, charge, slip_length=slip_length))
     counts = _ion_counts(sum(system._engine.setup.wall_charges), sizes, cations, anions)
-    for name, valence, count in zip(
-        ("cation", "anion"), (sizes[0], -sizes[1]), counts, strict=True
-    ):
+    ions = list(zip(("cation", "anion"), (sizes[0], -sizes[1]), counts, strict=True))
+    if ion_model == "explicit":
+        _add_explicit_ions(system, ions)
+    for name, valence, count in ions * (ion_model != "explicit"):
         system.actors.add(
             IonSpecies(
                 name,
@@ -123,8 +136,12 @@ def slit(
                 wall_friction=point,
             )
         )
-    system.actors.add(electrostatics_for(point, min(x, y)))
+    solver = system.actors.add(electrostatics_for(point, min(x, y)))
+    if ion_model == "explicit":
+        solver.coupling_spacing = None
     system.actors.add(ElectricField(checks.vector(field, "field")))
     system._engine.setup.require_ready()
-    system.part.fill(density=checks.non_negative(density, "density"))
+    total = round(checks.non_negative(density, "density") * system._engine.setup.clear_volume())
+    require_room(total)
+    system.part.fill(max(total - len(system.part), 0))
     return system

@@ -14,6 +14,7 @@ from ._actor import Actor
 from ._checks import Strict
 from ._engine import Engine
 from ._integrator import AutoUpdateAccumulators, Integrator
+from ._interaction_tables import BondedInteractions, NonBondedInteractions
 from ._ions import IonSpecies
 from ._particles import ParticleList
 from ._statistics import Estimate
@@ -45,24 +46,14 @@ class Actors(Strict):
         """Attach an actor, and return it."""
         if not isinstance(actor, Actor):
             raise TypeError(f"Expected an actor, such as Wall(...), not {actor!r}.")
-        if actor._engine is not None:
-            raise ValueError(
-                f"This {type(actor).__name__} is in a system already. Remove it there first, "
-                "or make a new one."
-            )
-        self._engine.change(
-            vars(self._engine), "actors", (*self, actor), physics=actor._affects_physics
-        )
-        actor._engine = self._engine
+        self._engine.replace(None, actor)
         return actor
 
     def remove(self, actor: Actor) -> None:
         """Detach an actor. A species takes its pseudo-ions with it."""
         if actor not in self._engine.actors:
             raise ValueError(f"{actor!r} is not in this system.")
-        others = tuple(other for other in self if other is not actor)
-        self._engine.change(vars(self._engine), "actors", others, physics=actor._affects_physics)
-        actor._engine = None
+        self._engine.replace(actor, None)
 
     def clear(self) -> None:
         """Detach all actors."""
@@ -116,7 +107,7 @@ class System(Strict):
 
     @property
     def actors(self) -> Actors:
-        """The thermostat, walls, ion species, electrostatics, fields and writers."""
+        """The thermostat, walls, ion species, electrostatics, interactions, fields and writers."""
         return Actors(self._engine)
 
     @property
@@ -126,8 +117,18 @@ class System(Strict):
 
     @property
     def part(self) -> ParticleList:
-        """The fluid's particles."""
+        """The particles: the fluid's, and any solutes."""
         return ParticleList(self._engine)
+
+    @property
+    def non_bonded_inter(self) -> NonBondedInteractions:
+        """The pair forces, by type, as in ``[0, 0].hat.set_params(F_max=25, cutoff=1)``."""
+        return NonBondedInteractions(self._engine)
+
+    @property
+    def bonded_inter(self) -> BondedInteractions:
+        """The kinds of bond."""
+        return BondedInteractions(self._engine)
 
     @property
     def integrator(self) -> Integrator:
@@ -166,7 +167,7 @@ class System(Strict):
 
     @property
     def time(self) -> float:
-        """The simulated time [time]. Setting it changes nothing else."""
+        """The simulated time [time]. Setting it changes only where waveforms stand."""
         return self._engine.time
 
     @time.setter

@@ -9,37 +9,34 @@ from numpy.typing import ArrayLike
 from . import _checks as checks
 from . import _core
 from ._actor import Actor, Parameter
-from ._patterns import PatternLike, pattern, tabulate
+from ._lattice import Lattice
+from ._patterns import PatternLike, on_lattice, pattern, tabulate
 from ._region import Face
 from ._setup import Setup
 from ._sheets import near_field
-from .shapes import Plane
-
-
-def _plane(value: Any, name: str) -> Plane:
-    if not isinstance(value, Plane):
-        raise TypeError(f"{name} must be a shapes.Plane, not {value!r}.")
-    return value
+from ._surface import Surface
+from .shapes import Plane, Shape, _shape
 
 
 class Wall(Actor):
-    """A repulsive wall with tunable slip and a surface charge. An open axis needs two.
+    """A repulsive wall with tunable slip and a surface charge. An open axis needs two planes.
 
-    At a distance d from the plane, particles and ions have the WCA energy
+    At a distance d from its surface, particles and ions have the WCA energy
     ``epsilon [4 (sigma/d)^12 - 4 (sigma/d)^6 + 1]``, which ends at ``d = 2^(1/6) sigma``. Fluid
     particles also feel ``-friction (1 - d / friction_range) (v - velocity)``, and its noise.
 
     The friction, slip length and charge may vary over the wall. Instead of a number, give
     ``Stripes``; a 2D array, whose equal cells cover the wall; or a function of the two coordinates
     along the wall, such as (x, y). A function is sampled 8 times per sigma, and at most 2,048
-    times along an edge.
+    times along an edge. On any shape but a ``Plane``, a function takes (x, y, z), and an array has
+    three dimensions, as for ``shapes.SignedDistance``.
 
     Args:
         shape: Where the wall is.
         friction: The friction at the plane [mass / time]. With the default fluid, 5.26 gives no
             slip, and 0, the default, gives perfect slip. Setting it unsets ``slip_length``.
         charge_density: The surface charge [charge / length^2]. It acts through ``Electrostatics``.
-        velocity: The velocity at which the wall slides in its own plane [length / time].
+        velocity: The velocity at which the wall slides along itself [length / time].
         slip_length: The slip length [length], from 0 to ``math.inf``, to use instead of the
             friction. It counts from 1.05 sigma in front of the plane. For any fluid but the
             default, the first run starts by measuring a calibration, which takes minutes.
@@ -48,7 +45,7 @@ class Wall(Actor):
         friction_range: The depth of the friction layer [length]. By default it is ``2 sigma``.
     """
 
-    shape = Parameter(_plane)
+    shape = Parameter(_shape)
     friction = Parameter(pattern(checks.non_negative))
     charge_density = Parameter(pattern(checks.real))
     velocity = Parameter(checks.vector)
@@ -57,10 +54,12 @@ class Wall(Actor):
     epsilon = Parameter(checks.optional(checks.positive))
     friction_range = Parameter(checks.optional(checks.positive))
     _last_near_field: tuple[checks.Array, object, _core.NearField] | None = None
+    _last_surface: Surface | None = None
+    _last_curved: tuple[list[Any], tuple[Any, ...]] | None = None
 
     def __init__(
         self,
-        shape: Plane,
+        shape: Shape,
         friction: PatternLike | None = None,
         charge_density: PatternLike = 0.0,
         velocity: ArrayLike = (0.0, 0.0, 0.0),
@@ -86,18 +85,43 @@ class Wall(Actor):
         if name == "friction":
             self.slip_length = None
 
+    @property
+    def area(self) -> float:
+        """The area that carries charge [length^2]. Divide a total charge by it for the density.
+
+        It is a sum over a lattice, which is 1% too large for a sphere whose radius is 2 cutoffs,
+        and rounds sharp edges off.
+        """
+        region = self._attached().setup.region
+        if isinstance(self.shape, Plane):
+            return math.prod(region.box_l) / region.box_l[self._placement()[0]]
+        return float(self._surface(region.lattice).areas.sum())
+
+    def _surface(self, lattice: Lattice) -> Surface:
+        distance, last = self.shape._sampled(lattice), self._last_surface
+        if last is None or last.distance is not distance:
+            last = self._last_surface = Surface(lattice, distance)
+        return last
+
     def _arguments(self) -> dict[str, Any]:
         setup, arguments = self._attached().setup, self.get_params()
         if self.slip_length is not None:
             del arguments["friction"]
-        axis, sigma = self._placement()[0], self._lengths(setup)[0]
+        arguments["shape"] = self.shape._storable(setup.region.lattice)
         return {  # a function is stored as its samples, which are all that a run sees of it
-            name: tabulate(value, setup.region.box_l, axis, sigma) if callable(value) else value
+            name: self._table(value, setup) if callable(value) else value
             for name, value in arguments.items()
         }
 
+    def _table(self, value: Any, setup: Setup, convert: Any = np.asarray) -> checks.Array:
+        if not isinstance(self.shape, Plane):
+            return on_lattice(value, setup.region.lattice, convert)
+        axis, sigma = self._placement()[0], self._lengths(setup)[0]
+        return tabulate(value, setup.region.box_l, axis, sigma, convert)
+
     def _placement(self) -> tuple[int, int, float]:
         """The axis, the direction of the normal, and the plane's coordinate."""
+        assert isinstance(self.shape, Plane)
         axis = next(k for k, component in enumerate(self.shape.normal) if component)
         side = int(self.shape.normal[axis])
         return axis, side, side * self.shape.dist + 0.0
@@ -107,6 +131,10 @@ class Wall(Actor):
         sigma = self.sigma or setup.cutoff
         return sigma, self.friction_range or 2 * sigma
 
+    def _repulsion(self, setup: Setup) -> _core.Repulsion:
+        epsilon = self.epsilon or setup.kT or 1.0
+        return _core.Repulsion(sigma=self._lengths(setup)[0], epsilon=epsilon)
+
     def _require_calibrated_shape(self, setup: Setup) -> None:
         shape = (*self._lengths(setup), self.epsilon or setup.kT)
         if not np.allclose(shape, (setup.cutoff, 2 * setup.cutoff, setup.kT), rtol=1e-9, atol=0):
@@ -115,17 +143,14 @@ class Wall(Actor):
                 "friction_range. Leave those out, or give the wall a friction."
             )
 
-    def _friction_table(self, setup: Setup, axis: int, sigma: float) -> checks.Array:
-        box_l = setup.region.box_l
+    def _friction_table(self, setup: Setup) -> checks.Array:
         if self.slip_length is None:
-            return tabulate(self.friction, box_l, axis, sigma)
-        setup.needs_slip = True
+            return self._table(self.friction, setup)
         convert = setup.slip.friction if setup.slip else np.zeros_like
-        return tabulate(self.slip_length, box_l, axis, sigma, convert)
+        return self._table(self.slip_length, setup, convert)
 
     def _charge_table(self, setup: Setup) -> checks.Array:
-        axis, sigma = self._placement()[0], self._lengths(setup)[0]
-        return tabulate(self.charge_density, setup.region.box_l, axis, sigma)
+        return self._table(self.charge_density, setup)
 
     def _near_field(self, setup: Setup, charge: checks.Array) -> _core.NearField | None:
         solver = setup.point_charges
@@ -144,6 +169,69 @@ class Wall(Actor):
             self._require_calibrated_shape(setup)
 
     def _contribute(self, setup: Setup) -> None:
+        setup.needs_slip |= self.slip_length is not None
+        if isinstance(self.shape, Plane):
+            self._contribute_flat(setup)
+        else:
+            self._contribute_curved(setup)
+
+    def _curved_tables(self, setup: Setup, surface: Surface) -> tuple[Any, ...]:
+        """Friction, charge and near field. They may take seconds, and any edit asks for them."""
+        solver = setup.point_charges
+        points = solver and (setup.kT * solver.bjerrum_length, solver._smearing(setup))
+        given: list[Any] = [
+            surface,
+            self.friction,
+            self.slip_length,
+            self.charge_density,
+            setup.slip,
+            points,
+        ]
+        last = self._last_curved
+        if last is None or not all(
+            a is b or np.array_equal(a, b) for a, b in zip(given, last[0], strict=True)
+        ):
+            charges = surface.charges(self._charge_table(setup))
+            near = (
+                surface.near_field(points[0] * charges, points[1])
+                if points and charges.any()
+                else None
+            )
+            tables = (
+                _core.ScalarField(self._friction_table(setup)),
+                (charges, _core.ScalarField(charges)),
+                near,
+            )
+            last = self._last_curved = given, tables
+        return last[1]
+
+    def _contribute_curved(self, setup: Setup) -> None:
+        surface = self._surface(setup.region.lattice)
+        if surface.key in setup.curved_walls:
+            raise ValueError("The system has a wall of this shape already. Change that one.")
+        if any(
+            v and nodes > 1 for v, nodes in zip(self.velocity, surface.distance.shape, strict=True)
+        ):
+            raise ValueError(
+                "A curved wall can only slide along an axis that its shape does not vary along. "
+                "Set its other velocities to 0."
+            )
+        friction, charges, near = self._curved_tables(setup, surface)
+        sigma, friction_range = self._lengths(setup)
+        setup.region.surfaces.append((surface, sigma))
+        if charges[0].any():
+            setup.curved_charges[surface.key] = charges
+        setup.curved_walls[surface.key] = _core.CurvedWall(
+            distance=surface.core,
+            repulsion=self._repulsion(setup),
+            friction=friction,
+            friction_range=friction_range,
+            velocity=self.velocity,
+            near_field=near,
+            stream=surface.key,
+        )
+
+    def _contribute_flat(self, setup: Setup) -> None:
         axis, side, position = self._placement()
         region, name = setup.region, checks.AXES[axis]
         length = region.box_l[axis]
@@ -159,8 +247,8 @@ class Wall(Actor):
             )
         if (axis, side) in setup.walls:
             raise ValueError(
-                f"The system has a wall with the normal {self.shape.normal} already. Change its "
-                "parameters, or remove it."
+                f"The system has a wall with the normal {vars(self.shape)['normal']} already. "
+                "Change its parameters, or remove it."
             )
         if self.velocity[axis] != 0:
             raise ValueError(
@@ -169,7 +257,7 @@ class Wall(Actor):
         position = min(max(position, 0.0), length)
         sigma, friction_range = self._lengths(setup)
         region.faces[axis, side] = Face(position, sigma)
-        friction = self._friction_table(setup, axis, sigma)
+        friction = self._friction_table(setup)
         charge = self._charge_table(setup)
         area = math.prod(region.box_l) / length
         # Each sign apart, so that neutrality is judged against all the charge that there is.
@@ -178,8 +266,7 @@ class Wall(Actor):
             axis=axis,
             side=side,
             position=position,
-            sigma=sigma,
-            epsilon=self.epsilon or setup.kT or 1.0,
+            repulsion=self._repulsion(setup),
             friction=_core.Pattern(friction),
             friction_range=friction_range,
             charge_density=_core.Pattern(charge),

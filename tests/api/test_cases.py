@@ -155,7 +155,11 @@ def test_a_wide_slit_has_the_reservoirs_salt_in_its_middle(tmp_path):
 def test_the_examples_run(path, tmp_path):
     shutil.copy(TESTS.parent / "examples/cases/patches.csv", tmp_path)
     lines = path.read_text().splitlines()
-    kept = [line for line in lines if not line.startswith(("relative_error", "steps", "warm_up"))]
+    kept = [
+        line
+        for line in lines
+        if not line.startswith(("relative_error", "steps", "max_steps", "warm_up"))
+    ]
     case = write(tmp_path, "\n".join(kept).replace("[run]", "[run]\nsteps = 100"))
     assert condiff("run", case, "--out", tmp_path / "out") == 0
     before = cases.contents(tmp_path / "out")

@@ -186,7 +186,7 @@ def rewrite(path, change):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda file, _: file.attrs.modify("format_version", 2), "newer format version 2.*Upgrade"),
+        (lambda file, _: file.attrs.modify("format_version", 9), "newer format version 9.*Upgrade"),
         (lambda file, _: file.attrs.pop("format"), "not a condiff-checkpoint"),
         (lambda file, _: file["fluid/order"].__setitem__(0, 10**6), "missing or doubled"),
         (lambda file, _: file["fluid/velocity"].__setitem__(0, np.nan), "shape, type or values"),

@@ -41,3 +41,11 @@ def test_the_example_writes_a_table_and_a_plot(tmp_path):
     table = np.genfromtxt(tmp_path / "results/counterion_slit.csv", delimiter=",", names=True)
     assert table["ions"].mean() == pytest.approx(table["ions_theory"].mean(), rel=0.03)
     assert (tmp_path / "results/counterion_slit.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("name", ["polyelectrolyte", "colloid", "capacitor"])
+def test_the_other_examples_print_results(name):
+    command = [sys.executable, ROOT / f"examples/{name}.py", "--steps", "100"]
+    lines = subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()
+    assert len(lines) >= 2
+    assert all(re.search(r"\d \+- \d", line) for line in lines)

@@ -51,6 +51,13 @@ def divalent_slit(seed, **options):
     )
 
 
+def explicit_slit(name):
+    """The slit of a table, with explicit ions."""
+    if name == "counterion_sticky":
+        return cd.slit(cations=10, field=(1, 0, 0), seed=2, ion_model="explicit")
+    return {"salt_slit": salt_slit, "divalent_slit": divalent_slit}[name](2, ion_model="explicit")
+
+
 def explicit_flow(name):
     """The mean flow with explicit ions, and its error."""
     rows = np.genfromtxt(
@@ -66,7 +73,7 @@ def ion_deviations(result, name):
     The two halves of the slit are averaged. Bins that ions hardly ever enter are left out.
     """
     explicit, rows = table(name), []
-    for species in ("cation", "anion"):
+    for species in sorted(result.keys() & {"cation", "anion"}):
         ours, theirs = result[species], explicit[species]
         half = len(theirs) // 2
         deviation, density, variance = (
@@ -98,7 +105,13 @@ def onsager_coefficients(make, steps):
 
 def profiles(system, warm_up, steps):
     bins = round(system.box_l[2] / BIN)
-    wanted = {name: cd.observables.DensityProfile(name, bins=bins) for name in system.species}
+    types = {
+        name: k for name, k in (("cation", 1), ("anion", 2)) if len(system.part.select(type=k))
+    }
+    groups = {name: name for name in system.species} or types
+    wanted = {
+        name: cd.observables.DensityProfile(group, bins=bins) for name, group in groups.items()
+    }
     wanted |= {
         "flow": cd.observables.VelocityProfile(bins=bins),
         "mean": cd.observables.MeanVelocity(),

@@ -6,40 +6,72 @@ from typing import Any
 import numpy as np
 
 from .. import observables, theory
+from .._checks import Array
 from .._core import SimulationError
-from .._slip import VISCOSITY
+from .._reaction import Reaction
+from .._slip import BOUNDARY, HARD_WALL, VISCOSITY
 from .._statistics import Estimate
 from .._system import System
+from .._wall import Wall
 from ..theory._debye_hueckel import screened_potential
+from .sections import SALT
 from .study import SIDES, Study
 
 THEORY = ", theory"
-SPECIES = "cation", "anion"
+
+
+def layout(study: Study) -> str:
+    """Which profiles a case has."""
+    if study.has_solids:
+        return "pore" if study.pore else "solids"
+    return "slit" if study.is_slit else "bulk"
+
+
+def curve(species: str) -> str:
+    """The name of a species' profile, which cannot be that of another result."""
+    return species if species in SALT else f"profile of {species}"
 
 
 def wanted(study: Study) -> dict[str, observables.Observable]:
-    bins = study.case["output.bins"]
+    bins, width = study.case["output.bins"], study.edges[2]
+    totals: dict[str, observables.Observable]
     totals = {"mean": observables.MeanVelocity(), "current": observables.Current()}
-    if not study.is_slit:
-        return totals | {f"cation-{n}": observables.RDF("cation", n, bins=bins) for n in SPECIES}
-    width = study.edges[2]
-    inside, middle = (1, 1 + width), (1 + 0.4 * width, 1 + 0.6 * width)
+    if study.case.names("species") or study.case.names("reactions"):
+        totals |= {f"amount of {name}": observables.Amount(name) for name in study.species}
+    if layout(study) == "bulk":
+        return totals | {f"cation-{n}": observables.RDF("cation", n, bins=bins) for n in SALT}
+    if study.pore:
+        shells = study.edges / 2, *study.pore, bins
+        return {
+            **totals,
+            "flow": observables.CylindricalVelocityProfile(*shells),
+            **{
+                curve(n): observables.CylindricalDensityProfile(*shells, species=n)
+                for n in study.species
+            },
+        }
+    inside, middle = (1, 1 + width) if study.is_slit else None, (1 + 0.4 * width, 1 + 0.6 * width)
+    if layout(study) == "slit":
+        totals["middle"] = observables.VelocityProfile(bins=1, range=middle)
     return {
         **totals,
-        "middle": observables.VelocityProfile(bins=1, range=middle),
         "flow": observables.VelocityProfile(bins=bins, range=inside),
-        **{n: observables.DensityProfile(n, bins=bins, range=inside) for n in SPECIES},
+        **{curve(n): observables.DensityProfile(n, bins=bins, range=inside) for n in study.species},
     }
 
 
 def watched(study: Study, system: System) -> str:
     """The observable whose error ends the run: the main one that does not average to 0."""
-    charged = any(table.any() for table in study.charge_tables())
-    if study.push.any() or (study.field.any() and charged):
+    tables = [*study.charge_tables(), *(q for q, _ in system._engine.setup.curved_charges.values())]
+    if study.push.any() or (study.field.any() and any(table.any() for table in tables)):
         return "mean"
     if study.field.any():
         return "current"
-    return max(SPECIES, key=lambda n: system.species[n].count) if study.is_slit else "cation-anion"
+    made = [name for reaction in system.actors.of_type(Reaction) for name in reaction.products]
+    most = max(study.species, key=lambda name: (system.species[name].count, name in made))
+    if layout(study) != "bulk":
+        return curve(most)
+    return f"amount of {most}" if made or most not in SALT else "cation-anion"
 
 
 class Analysis:
@@ -53,12 +85,27 @@ class Analysis:
         self._field = float(np.linalg.norm(study.field))
         drive = study.field if self._field else study.push
         self._along = drive / np.linalg.norm(drive) if drive.any() else np.eye(3)[0]
+        self._volume = study.volume(system)
+        for name in study.species:
+            if amount := raw.get(f"amount of {name}"):
+                self._add(
+                    f"concentration of {name}",
+                    "concentration",
+                    amount.mean / self._volume,
+                    amount.error / self._volume,
+                )
         if self._field and not study.push.any():
             self._add_conductivity()
-        if study.is_slit:
-            self._add_slit()
-        else:
+        if layout(study) == "bulk":
             self._add_bulk()
+            return
+        self._add_profiles()
+        if layout(study) == "slit":
+            self._add_slit()
+        try:
+            self._add_pore() if study.pore else self._add_continuum()
+        except (TypeError, ValueError, SimulationError) as error:
+            self.notes.append(f"There is no continuum theory for this case: {error}")
 
     def _add(self, name: str, kind: str, mean: Any, error: Any = 0, edges: Any = None) -> None:
         scales = self._study.scales
@@ -76,7 +123,7 @@ class Analysis:
         return factor * raw.mean @ self._along, factor * np.sqrt(raw.error**2 @ self._along**2)
 
     def _add_conductivity(self) -> None:
-        volume = math.prod(self._study.edges)
+        volume = self._volume
         self._add(
             "conductivity", "conductivity", *self._driven("current", 1 / (volume * self._field))
         )
@@ -87,7 +134,7 @@ class Analysis:
         species, bjerrum = self._system.species, self._study.scales.bjerrum_length
         strength = sum(ions.valence**2 * ions.count for ions in species.values())
         kappa = math.sqrt(4 * math.pi * bjerrum * strength / math.prod(self._study.edges))
-        for name in SPECIES:
+        for name in SALT:
             rdf, label = self._raw[f"cation-{name}"], f"cation-{name}"
             self._add(label, "number", rdf.mean, rdf.error, rdf.edges)
             charges = species["cation"].valence * species[name].valence * species[name].weight
@@ -105,23 +152,54 @@ class Analysis:
                 rdf.edges,
             )
 
-    def _add_slit(self) -> None:
-        study, width = self._study, self._study.edges[2]
-        edges = self._raw["flow"].edges - (1 + width / 2)
+    def _add_profiles(self) -> None:
+        study = self._study
+        edges = self._raw["flow"].edges - (0 if study.pore else self._system.box_l[2] / 2)
         self._add("mean velocity", "velocity", *self._driven("mean"))
-        self._add("flow rate per span", "flow rate", *self._driven("mean", width))
         self._add("flow", "velocity", *self._driven("flow"), edges)
-        for name in SPECIES:
+        for name in map(curve, study.species):
             self._add(name, "concentration", self._raw[name].mean, self._raw[name].error, edges)
         if self._field and not study.push.any():
             self._add("mobility", "mobility", *self._driven("mean", 1 / self._field))
+
+    def _add_slit(self) -> None:
+        self._add("flow rate per span", "flow rate", *self._driven("mean", self._study.edges[2]))
+        if self._field and not self._study.push.any():
             middle = [value[0] for value in self._driven("middle", 1 / self._field)]
             self._add("central mobility", "mobility", *middle)
             self._add("zeta potential", "potential", *np.multiply(middle, self._to_zeta))
-        try:
-            self._add_continuum()
-        except (TypeError, ValueError, SimulationError) as error:
-            self.notes.append(f"There is no continuum theory for this case: {error}")
+
+    def _present(self) -> list[str]:
+        return sorted(name for name, ions in self._system.species.items() if ions.count)
+
+    def _add_lines(self, places: Array, flow: Array, densities: Array) -> None:
+        half = np.diff(places[:2]) / 2
+        edges = np.r_[places - half, places[-1] + half]
+        self._add("flow" + THEORY, "velocity", flow, 0, edges)
+        for name, density in zip(self._present(), densities, strict=True):
+            self._add(curve(name) + THEORY, "concentration", density, 0, edges)
+
+    def _add_pore(self) -> None:
+        study, species = self._study, self._system.species
+        assert study.pore
+        axis, wall = study.pore[0], study.pore[1] + 1
+        if study.push.any() or study.case.names("reactions") or np.delete(study.field, axis).any():
+            raise ValueError("It is for a field along the pore, with no pressure and no reactions.")
+        volume = math.pi * (wall - HARD_WALL) ** 2 * study.edges[axis]
+        solution = theory.solve_cylinder(
+            wall - HARD_WALL,
+            [(species[name].valence, species[name].count / volume) for name in self._present()],
+            viscosity=VISCOSITY,
+            slip_length=self._system.actors.of_type(Wall)[0].slip_length,  # type: ignore[arg-type]
+            field=self._field,
+            bjerrum_length=study.scales.bjerrum_length,
+            smearing=float(not study.point),
+            charge_depth=HARD_WALL,
+            boundary=wall - BOUNDARY,
+        )
+        self._add_lines(solution.r, solution.velocity, solution.densities)
+        if self._field:
+            self._add("mobility" + THEORY, "mobility", solution.mean_velocity / self._field)
 
     @property
     def _to_zeta(self) -> float:
@@ -133,15 +211,8 @@ class Analysis:
         return float(solution.velocity[middle].mean(axis=0) @ self._along / self._field)
 
     def _add_continuum(self) -> None:
-        solution, present = (
-            theory.solve(self._system),
-            sorted(n for n in SPECIES if self._system.species[n].count),
-        )
-        half = np.diff(solution.z[:2]) / 2
-        edges = np.r_[solution.z - half, solution.z[-1] + half]
-        self._add("flow" + THEORY, "velocity", solution.velocity @ self._along, 0, edges)
-        for name, density in zip(present, solution.densities, strict=True):
-            self._add(name + THEORY, "concentration", density, 0, edges)
+        solution = theory.solve(self._system)
+        self._add_lines(solution.z, solution.velocity @ self._along, solution.densities)
         if not self._field:
             return
         central = self._central(solution)
@@ -163,7 +234,7 @@ class Analysis:
             np.concatenate([t.ravel() for t in self._study.charge_tables()]),
         )
         sticky = all(np.array_equal(study.pattern(side, "slip_length"), 0) for side in SIDES)
-        if not (study.kappa and sticky and charges[0]) or np.ptp(charges):
+        if not (study.kappa and sticky and charges[0]) or np.ptp(charges) or len(study.species) > 2:
             return
         pressure, sign = (
             2 * math.pi * study.scales.bjerrum_length * charges[0] ** 2,

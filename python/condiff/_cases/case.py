@@ -11,6 +11,7 @@ import numpy as np
 from .. import _checks as checks
 from .._checks import Check
 from . import quantities as q
+from . import sections
 from .pattern_table import read_table
 from .source import Source, spelling
 
@@ -39,6 +40,9 @@ class Case:
 
     def wall(self, side: str, name: str) -> Any:
         return self.values.get(f"walls.{side}.{name}", self.values.get(f"walls.{name}", 0.0))
+
+    def names(self, section: str) -> list[str]:
+        return sections.names(self.values, section)
 
     def identity(self) -> dict[str, Any]:
         """All that the results depend on and that is not a default, as plain values."""
@@ -79,12 +83,6 @@ LABORATORY = COMMON | {
 ONLY_LABORATORY = (*(LABORATORY.keys() - REDUCED.keys()), "model.resolution")
 
 
-def _word(*options: str) -> Check[str]:
-    return lambda value, name: checks.choice(*options)(
-        checks.label(value, name).strip().lower(), name
-    )
-
-
 class _Reader:
     """It notes which keys have units, and which have bare numbers."""
 
@@ -109,6 +107,12 @@ class _Reader:
             return number
 
         return check
+
+    @staticmethod
+    def word(*options: str) -> Check[str]:
+        return lambda value, name: checks.choice(*options)(
+            spelling(checks.label(value, name)), name
+        )
 
     @staticmethod
     def several(check: Check[float], count: int, rest: float | None = None) -> Check[list[float]]:
@@ -154,7 +158,7 @@ class _Reader:
                 ),
                 "fraction": checks.non_negative(given.get("fraction", 0.5), f"{name}.fraction"),
                 "values": checks.several(one, 2, given["values"], f"{name}.values"),
-                "axis": _word("x", "y")(given.get("axis", "x"), f"{name}.axis"),
+                "axis": self.word("x", "y")(given.get("axis", "x"), f"{name}.axis"),
             }
 
         return check
@@ -168,7 +172,7 @@ class _Reader:
         }
         return {
             "format": checks.integer(1),
-            "geometry.shape": _word("slit", "bulk"),
+            "geometry.shape": self.word("slit", "bulk"),
             "geometry.width": length,
             "geometry.area": several(length, 2),
             "geometry.box": several(length, 3),
@@ -186,7 +190,7 @@ class _Reader:
             "electrolyte.bjerrum_length": length,
             "drive.field": several(quantity(q.FIELD), 3, rest=0.0),
             "drive.pressure_gradient": several(quantity(q.PRESSURE_GRADIENT), 3, rest=0.0),
-            "model.ions": _word("smeared", "point"),
+            "model.ions": self.word("smeared", "point"),
             "model.pseudo_per_ion": positive,
             "model.resolution": length,
             "model.time_step": positive,
@@ -198,6 +202,7 @@ class _Reader:
             "run.checkpoint_seconds": positive,
             "output.bins": checks.integer(1, 2000),
             **{f"output.{kind}_every": steps for kind in ("gsd", "h5md", "vtk")},
+            **sections.keys(self, self._source),
         }
 
 
@@ -214,7 +219,8 @@ def _require_consistent(case: Case) -> None:
     misplaced = {
         f"a {case['geometry.shape']} case": ("geometry.box",)
         if slit
-        else ("geometry.width", "geometry.area", "walls.", "drive.pressure_gradient"),
+        else ("geometry.width", "geometry.area", "walls.")
+        + ("drive.pressure_gradient",) * (not case.names("solids")),
         "a case in laboratory units" if case.laboratory else "a case in simulation units": (
             ("electrolyte.bjerrum_length",) if case.laboratory else ONLY_LABORATORY
         ),
@@ -258,4 +264,5 @@ def read_case(source: Source) -> Case:
         )
     case = Case(values, bool(reader.with_units), source)
     _require_consistent(case)
+    sections.require_consistent(case)
     return case

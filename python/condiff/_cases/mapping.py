@@ -7,6 +7,8 @@ import numpy as np
 from .._slip import DEFAULT_FLUID, VISCOSITY
 from .._system import System
 from .._wall import Wall
+from ..shapes import Plane
+from .sections import SALT
 from .study import Study
 
 WATER_DENSITY = 1000  # kg/m^3
@@ -17,7 +19,8 @@ LINEAR = 0.5
 def _charges(study: Study, system: System) -> tuple[float, float, float]:
     """The walls' mean charge density as wanted and as rounded, and the largest anywhere."""
     wanted, setup = study.charge_tables(), system._engine.setup
-    used = [wall._charge_table(setup).mean() for wall in system.actors.of_type(Wall)] or [0]
+    flat = [wall for wall in system.actors.of_type(Wall) if isinstance(wall.shape, Plane)]
+    used = [wall._charge_table(setup).mean() for wall in flat] or [0]
     largest = max(np.abs(table).max() for table in wanted)
     return float(np.mean([t.mean() for t in wanted])), float(np.mean(used)), float(largest)
 
@@ -25,23 +28,29 @@ def _charges(study: Study, system: System) -> tuple[float, float, float]:
 def _layer(study: Study, system: System) -> float:
     """The Debye length of all ions, counterions included."""
     strength = sum(ions.valence**2 * ions.count for ions in system.species.values())
-    kappa = math.sqrt(4 * math.pi * study.scales.bjerrum_length * strength / math.prod(study.edges))
+    kappa = math.sqrt(4 * math.pi * study.scales.bjerrum_length * strength / study.volume(system))
     return 1 / kappa if kappa else math.inf
 
 
 def report(study: Study, system: System) -> list[str]:
     scales, case = study.scales, study.case
-    counts = ", ".join(f"{ions.count:,} {name}s" for name, ions in system.species.items())
+    counts = ", ".join(
+        f"{ions.count:,} {name}s" if name in SALT else f"{ions.count:,} of {name}"
+        for name, ions in system.species.items()
+    )
     lines = [f"{len(system.part):,} fluid particles, {counts}; {case['model.ions']} ions."]
     if study.kappa:
         lines.append(f"The reservoir's Debye length is {scales.text(1 / study.kappa, 'length')}.")
     wanted, used, _ = _charges(study, system)
-    if not math.isclose(wanted, used, rel_tol=1e-6, abs_tol=1e-12):
+    if not math.isclose(wanted, used, rel_tol=1e-3, abs_tol=1e-12):
         lines.append(
             "For whole numbers of ions, the walls' mean charge is "
             f"{scales.text(used, 'charge density')} "
             f"and not {scales.text(wanted, 'charge density')}."
         )
+    if charges := system._engine.setup.curved_charges:
+        total = sum(q.sum() for q, _ in charges.values())
+        lines.append(f"With whole numbers of ions, the solids carry {total:.4g} charges in all.")
     if not case.laboratory:
         return lines
     origin = "model.resolution" if case["model.resolution"] else "the Bjerrum length"
@@ -78,8 +87,8 @@ def warnings(study: Study, system: System) -> list[str]:
     wanted, used, largest = _charges(study, system)
     few = [
         name
-        for (name, ions), density in zip(system.species.items(), study.reservoir, strict=True)
-        if density and ions.count < 5
+        for name, density in zip(SALT, study.reservoir, strict=True)
+        if density and system.species[name].count < 5
     ]
     if abs(used - wanted) > 0.03 * largest + 1e-12 or few:
         found.append(

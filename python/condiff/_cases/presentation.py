@@ -12,11 +12,11 @@ from .analysis import THEORY
 
 NAMES = "results.csv", "summary.txt", "profiles.png", "profiles.pdf"
 #: For each shape: the abscissa, and each panel's label and curves.
+PROFILES = {"velocity": ["flow"], "concentration": ["cation", "anion"]}
 PANELS = {
-    "slit": (
-        "distance from the middle",
-        {"velocity": ["flow"], "concentration": ["cation", "anion"]},
-    ),
+    "slit": ("distance from the middle", PROFILES),
+    "pore": ("distance from the axis", PROFILES),
+    "solids": ("z, from the middle", PROFILES),
     "bulk": ("distance", {"pair distribution": ["cation-cation", "cation-anion"]}),
 }
 
@@ -34,7 +34,7 @@ def summary(results: Results) -> str:
         if np.ndim(estimate.mean) == 0:
             error = f" +- {estimate.error:.2g}" if estimate.error else ""
             rows.append(
-                f"{name:32}{estimate.mean:.4g}{error} {case['units'][name]}".rstrip() + "\n"
+                f"{name:31} {estimate.mean:.4g}{error} {case['units'][name]}".rstrip() + "\n"
             )
     facts = results.parameters
     head = f"Condiff {facts['version']}, seed {facts['seed']}, {facts['step']:,} steps\n\n"
@@ -55,11 +55,12 @@ def write(folder: Path, results: Results) -> None:
     for axes, (label, curves) in zip(
         figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True
     ):
-        for k, name in enumerate(curves):
+        further = [n for n in results if n.startswith("profile of ") and not n.endswith(THEORY)]
+        for k, name in enumerate(curves + further * (label == "concentration")):
             data = results[name]
-            axes.errorbar(data.centers, data.mean, data.error, fmt=f"C{k}o", ms=3, label=name)
+            axes.errorbar(data.centers, data.mean, data.error, fmt=f"C{k % 10}o", ms=3, label=name)
             if line := results.get(name + THEORY):
-                axes.plot(line.centers, line.mean, f"C{k}-", label=name + THEORY)
+                axes.plot(line.centers, line.mean, f"C{k % 10}-", label=name + THEORY)
         axes.set_xlabel(_label(abscissa, case["units"]["position"]))
         axes.set_ylabel(_label(label, case["units"][curves[0]]))
         axes.legend(fontsize="small", frameon=False)

@@ -39,6 +39,7 @@ def to_si(number: float, unit: str, dimension: Dimension) -> float:
 
     spelt = " ".join(unit.split()).replace("**", "^").translate(str.maketrans("⁻¹²³", "-123"))
     spelt = re.sub(r"(?<=[A-Za-z])(-?\d)", r"^\1", spelt)
+    spelt = re.sub(r"^1? ?/", "dimensionless/", spelt)
     advice = f'Write it like "{dimension.example}". Letter case matters: mM is not mm.'
     if len(spelt) > 60 or not _UNIT.fullmatch(spelt):
         raise ValueError(f"cannot read the unit {unit[:60]!r}. {advice}")

@@ -80,7 +80,7 @@ def _simulate(
         raw = _measure(study, system, progress)
     found = analysis.Analysis(study, system, raw)
     facts = {
-        "shape": case["geometry.shape"],
+        "shape": analysis.layout(study),
         "values": case.identity(),
         "units": found.units,
         "mapping": report + found.notes,

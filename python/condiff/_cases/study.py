@@ -15,6 +15,7 @@ from .._slit import electrostatics_for, slit
 from .._system import System
 from .._thermostat import DPDThermostat
 from .._wall import Wall
+from . import additions
 from .case import Case
 from .scales import Scales
 
@@ -34,6 +35,8 @@ class Study:
     def __init__(self, case: Case) -> None:
         self.case, self.scales = case, Scales.of(case)
         self.is_slit, self.point = case["geometry.shape"] == "slit", case["model.ions"] == "point"
+        self.has_solids = bool(case.names("solids"))
+        self.species = ["cation", "anion", *case.names("species")]
         #: Of the space that the fluid fills.
         edges = (
             [*case["geometry.area"], case["geometry.width"]]
@@ -48,6 +51,25 @@ class Study:
         formula = np.abs(self.valences[::-1]) // np.gcd(*self.valences)
         #: The densities of cations and anions in the reservoir.
         self.reservoir = formula * self._reduced("electrolyte.concentration", "concentration")
+
+    @property
+    def pore(self) -> tuple[int, float] | None:
+        """The axis and the radius, if the case is one endless cylindrical pore."""
+        names = self.case.names("solids")
+        if self.is_slit or len(names) != 1:
+            return None
+        shape, hollow, length, center, axis, radius = (
+            self.case[f"solids.{names[0]}.{key}"]
+            for key in ("shape", "hollow", "length", "center", "axis", "radius")
+        )
+        if shape != "cylinder" or not hollow or length or center:
+            return None
+        along, radius = "xyz".index(axis or "x"), radius / self.scales.length
+        return (along, radius) if radius + 1 <= np.delete(self.edges, along).min() / 2 else None
+
+    def volume(self, system: System) -> float:
+        """That the fluid fills."""
+        return system._engine.setup.clear_volume() if self.has_solids else math.prod(self.edges)
 
     def _reduced(self, key: str, kind: str) -> Any:
         return np.divide(self.case[key], self.scales.size(kind))
@@ -100,14 +122,16 @@ class Study:
         least = math.log(FEWEST / most)
         return 0.0 if excess(least) > 0 else most * math.exp(brentq(excess, least, 2, xtol=1e-4))
 
-    def _ions(self, smearing: float) -> tuple[list[int], float]:
-        """Whole numbers of cations and anions, and the charge density that absorbs the rounding."""
-        area, volume = math.prod(self.edges[:2]), math.prod(self.edges)
+    def _ions(self, system: System, smearing: float) -> tuple[list[int], float]:
+        """Whole numbers of cations and anions, and the charge that their rounding leaves over."""
+        setup, area = system._engine.setup, math.prod(self.edges[:2])
         charges = [float(table.mean()) for table in self.charge_tables()]
-        total, sizes = area * sum(charges), np.abs(self.valences)
-        charges = [0.0, 0.0] if abs(total) < 1e-9 else charges
+        others = sum(q.sum() for q, _ in setup.curved_charges.values())
+        others += sum(ions.valence * ions.count for ions in setup.species.values())
+        total, sizes = area * sum(charges) + others, np.abs(self.valences)
+        charges = [0.0, 0.0] if abs(total) < 1e-9 or others or self.has_solids else charges
         coion = int(total < 0)
-        wanted = volume * self._coion_density(coion, charges, smearing)
+        wanted = self.volume(system) * self._coion_density(coion, charges, smearing)
         options = []
         for coions in range(
             max(round(wanted) - sizes[1 - coion], 0), round(wanted) + sizes[1 - coion]
@@ -117,7 +141,7 @@ class Study:
             net = float(self.valences @ counts + total)
             options.append((round(abs(net), 6), abs(coions - wanted), counts, net))
         *_, counts, net = min(options)
-        return counts, -net / (2 * area)
+        return counts, net
 
     def _empty_system(self, threads: int | None) -> System:
         case = self.case
@@ -128,12 +152,21 @@ class Study:
         }
         if self.is_slit:
             width, area = self.edges[2], self.edges[:2]
-            return slit(width, area, wall_charge=0, ion_model=case["model.ions"], **options)
+            return slit(
+                width, area, density=0, wall_charge=0, ion_model=case["model.ions"], **options
+            )
         system = System(self.edges, **options)
         system.actors.add(DPDThermostat())
-        system.part.fill(density=DEFAULT_FLUID.density)
         for name in ("cation", "anion"):
-            system.actors.add(IonSpecies(name, 1, 0, diameter=1 if self.point else None))
+            system.actors.add(
+                IonSpecies(
+                    name,
+                    1,
+                    0,
+                    diameter=1 if self.point else None,
+                    wall_friction=self.point and self.has_solids,
+                )
+            )
         solver = electrostatics_for(self.point, min(self.edges))
         solver.slab = solver.coupling_spacing = None
         system.actors.add(solver)
@@ -142,18 +175,26 @@ class Study:
 
     def build(self, threads: int | None) -> System:
         system = self._empty_system(threads)
+        flat = dict(zip(SIDES, system.actors.of_type(Wall), strict=False))
+        solids = additions.add_solids(self, system)
+        system.part.fill(density=DEFAULT_FLUID.density)
+        additions.add_species(self, system)
         (solver,) = system.actors.of_type(Electrostatics)
         solver.bjerrum_length = self.scales.bjerrum_length
         system.actors.of_type(ElectricField)[0].value = self.field
         if self.push.any():
             system.actors.add(BodyForce(self.push / DEFAULT_FLUID.density))
-        counts, offset = self._ions(solver._cloud(system._engine.setup))
-        for wall, side in zip(system.actors.of_type(Wall), SIDES, strict=False):
+        counts, net = self._ions(system, solver._cloud(system._engine.setup))
+        if solids and not flat:
+            solids.charge_density = _shifted(solids.charge_density, -net / solids.area)
+        for side, wall in flat.items():
+            offset = -net / (2 * math.prod(self.edges[:2]))
             wall.charge_density = _shifted(self.pattern(side, "charge"), offset)
             wall.slip_length = self.pattern(side, "slip_length")
         for k, name in enumerate(("cation", "anion")):
             ions = system.species[name]
             ions.valence, ions.mobility = self.valences[k], self.mobilities[k]
             ions.pseudo_per_ion, ions.count = self.case["model.pseudo_per_ion"], counts[k]
+        additions.add_reactions(self, system, {**flat, "solids": solids})
         system._engine.setup.require_ready()
         return system

@@ -15,11 +15,12 @@ from .._engine import Engine
 from .._measurement import Goal, Measurement
 from .._output import Output
 from .._slip import SlipTable
+from .._solutes import COLUMNS, checked
 from .._system import System
 from . import document, files
 from .objects import describe, describe_actor, rebuild
 
-KIND, VERSION = "condiff-checkpoint", 1
+KIND, VERSION = "condiff-checkpoint", 2
 
 
 def parameters(engine: Engine) -> dict[str, Any]:
@@ -60,6 +61,36 @@ def _core_group(group: dict[str, Any]) -> tuple[Any, Any]:
     return records, _typed(group["image"], np.int32, (count, 3))
 
 
+def _solutes(engine: Engine, core: _core.System) -> dict[str, Any]:
+    solutes, spins = engine.solutes, core.spins()
+    return {
+        "id": solutes.ids,
+        **{name: solutes.get(name, solutes.ids) for name in COLUMNS},
+        "colloid_id": np.array(list(spins), np.int64),
+        "rotation": np.reshape(np.array(list(spins.values()), np.float64), (-1, 7)),
+    }
+
+
+def _restore_solutes(engine: Engine, tree: dict[str, Any], particles: int) -> dict[int, Any]:
+    """Returns the colloids' rotations."""
+    ids, colloids = (_typed(tree[k], np.int64, (len(tree[k]),)) for k in ("id", "colloid_id"))
+    columns = {
+        name: tree[name][:, 0] if tree[name].shape[1] == 1 else tree[name] for name in COLUMNS
+    }
+    columns["fix"] = columns["fix"] != 0
+    engine.solutes.set(ids, {name: checked(name, v, len(ids)) for name, v in columns.items()})
+    named = np.r_[engine.solutes.tracked(), colloids]
+    if np.any((named < 0) | (named >= particles)):
+        raise ValueError("It has solutes or bonds that are not among its particles.")
+    return dict(
+        zip(
+            colloids.tolist(),
+            _typed(tree["rotation"], np.float64, (len(colloids), 7)).tolist(),
+            strict=True,
+        )
+    )
+
+
 def _measurement(engine: Engine) -> dict[str, Any] | None:
     if (pending := engine.pending_measurement()) is None:
         return None
@@ -82,7 +113,11 @@ def to_bytes(engine: Engine, *, with_outputs: bool) -> memoryview:
             "actors": [describe_actor(actor) for actor in actors],
             "slip": slip and {"fluid": slip[0], **dataclasses.asdict(slip[1])},
             "fluid": _group(core, None),
-            "species": [_group(core, name) for name in sorted(engine.setup.species)],
+            "solutes": _solutes(engine, core),
+            "species": [
+                _group(core, name) | {"placed": engine.placed.get(name)}
+                for name in sorted(engine.setup.species)
+            ],
             "accumulators": [{**describe(a), "state": a._export()} for a in engine.accumulators],
             "measurement": _measurement(engine),
         }
@@ -104,7 +139,13 @@ def _restore_particles(engine: Engine, tree: dict[str, Any]) -> None:
     with engine as core:
         step = checks.integer(0)(tree["step"], "step")
         velocities = None if held is None else _typed(held, np.float32, shape)
-        core.restore(step, _core_group(fluid), velocities, ions)
+        spins = {}
+        if "solutes" in tree or engine.solutes:  # version 1 has none, and no reactions
+            spins = _restore_solutes(engine, tree["solutes"], shape[0])
+        for group in tree["species"]:
+            if (placed := group.get("placed", len(group["order"]))) is not None:
+                engine.placed[group["name"]] = checks.integer(0)(placed, "placed")
+        core.restore(step, _core_group(fluid), velocities, ions, spins)
         for name in (None, *ions):
             engine.setup.region.require_inside(engine.positions(name), "particle")
         if (held is None and shape[0]) or fluid["force"] is not None:
@@ -127,9 +168,9 @@ def load(source: Path | io.BytesIO, threads: int | None) -> System:
         for actor, entry in zip(actors, tree["actors"], strict=True):
             actor._engine = engine
             actor._import(entry["state"])
-        _restore_particles(engine, tree)
         step, time = tree["clock"]
-        engine.clock_origin = checks.integer(0)(step, "step"), float(time)
+        engine.set_clock(checks.integer(0)(step, "step"), float(time))
+        _restore_particles(engine, tree)
         for entry in tree["accumulators"]:
             system.auto_update_accumulators.add(rebuild(entry))._import(entry["state"])
         if pending := tree["measurement"]:

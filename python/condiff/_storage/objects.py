@@ -4,22 +4,27 @@ from typing import Any
 
 import numpy as np
 
-from .. import accumulators, io, observables
+from .. import accumulators, interactions, io, observables, shapes
 from .._actor import Actor
+from .._colloid import Colloid
+from .._electrodes import Electrodes
 from .._electrostatics import Electrostatics
 from .._fields import BodyForce, ElectricField, ElectricPotential
-from .._ions import IonSpecies
+from .._ions import IonSpecies, NeutralSpecies
 from .._patterns import Stripes
+from .._reaction import Reaction
 from .._thermostat import DPDThermostat
 from .._wall import Wall
-from ..shapes import Plane
+from ..waveforms import Schedule, Sine
 
 #: Nothing else is ever made from a file.
 CLASSES: dict[str, type] = {
     kind.__name__: kind
     for kind in (
         *(BodyForce, DPDThermostat, ElectricField, ElectricPotential, Electrostatics),
-        *(IonSpecies, Plane, Stripes, Wall),
+        *(Colloid, Electrodes, IonSpecies, NeutralSpecies, Reaction, Schedule, Sine, Stripes, Wall),
+        *(getattr(shapes, name) for name in shapes.__all__ if name != "Shape"),
+        *(getattr(interactions, name) for name in interactions.__all__),
         *(io.Checkpointer, io.GSDWriter, io.H5MDWriter, io.VTKWriter),
         *(getattr(observables, name) for name in observables.__all__ if name != "Observable"),
         *(accumulators.Correlator, accumulators.MeanVarianceCalculator, accumulators.TimeSeries),
@@ -38,7 +43,7 @@ def describe(value: Any) -> Any:
             "classes. Use the class that it derives from."
         )
     stored: Any = value
-    arguments = vars(value) if isinstance(value, Plane | Stripes) else stored._arguments()
+    arguments = vars(value) if isinstance(value, Stripes | Sine | Schedule) else stored._arguments()
     return {
         "class": type(value).__name__,
         "arguments": {name: describe(item) for name, item in arguments.items()},

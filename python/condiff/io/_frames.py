@@ -16,7 +16,7 @@ from .._storage import files
 
 @dataclass(frozen=True)
 class Frame:
-    """The fluid's particles, and then each species' pseudo-ions, in the order of their names."""
+    """The particles by id, and then each species' pseudo-ions, in the order of their names."""
 
     step: int
     time: float
@@ -29,30 +29,39 @@ class Frame:
     velocity: Array  # 0 for ions, whose motion is Brownian
     charge: Array
     weight: Array
+    mass: Array  # 0 for ions
 
     @staticmethod
     def of(engine: Engine) -> "Frame":
         species = [ions for _, ions in sorted(engine.setup.species.items())]
-        groups, fluid_name = [None, *(ions.name for ions in species)], "fluid"
-        while fluid_name in groups:
-            fluid_name += "_"
+        groups, solutes = [None, *(ions.name for ions in species)], engine.solutes
+        kinds = np.union1d(0, solutes.column("type")).astype(int)
+        names = [f"type {kind}" if kind else "fluid" for kind in kinds]
+        while set(names) & set(groups):
+            names = [name + "_" * (name in groups) for name in names]
         with engine as core:
             counts = [core.count(group) for group in groups]
             velocity = np.zeros((sum(counts), 3))
             velocity[: counts[0]] = core.velocities(np.arange(counts[0]))
             image = np.concatenate([core.group_state(group)[1] for group in groups])
         weight = np.repeat([1.0, *(ions.weight for ions in species)], counts)
+        type_id = np.repeat([0, *range(len(kinds), len(kinds) + len(species))], counts)
+        charge = weight * np.repeat([0, *(ions.valence for ions in species)], counts)
+        mass = np.where(type_id == 0, engine.mass, 0)
+        type_id[solutes.ids] = np.searchsorted(kinds, solutes.column("type"))
+        charge[solutes.ids], mass[solutes.ids] = solutes.column("q"), solutes.column("mass")
         return Frame(
             step=engine.step,
             time=engine.time,
             box_l=engine.box_l,
             periodicity=engine.periodicity,
-            types=[fluid_name, *(ions.name for ions in species)],
-            type_id=np.repeat(np.arange(len(groups)), counts),
+            types=[*names, *(ions.name for ions in species)],
+            type_id=type_id,
             position=np.concatenate([engine.positions(group, folded=True) for group in groups]),
             image=image,
             velocity=velocity,
-            charge=weight * np.repeat([0, *(ions.valence for ions in species)], counts),
+            charge=charge,
+            mass=mass,
             weight=weight,
         )
 

@@ -8,7 +8,7 @@ from .._storage import files
 from ._frames import Frame, FrameWriter
 
 
-def _snapshot(frame: Frame, mass: float) -> Any:
+def _snapshot(frame: Frame) -> Any:
     import gsd.hoomd
 
     snapshot, half = gsd.hoomd.Frame(), np.array(frame.box_l, np.float32) / 2
@@ -20,12 +20,12 @@ def _snapshot(frame: Frame, mass: float) -> Any:
     particles.types = [name.encode() for name in frame.types]  # as text, gsd writes only ASCII
     particles.position = np.clip(frame.position - half, -half, np.nextafter(half, 0))
     particles.image, particles.velocity = frame.image, frame.velocity
-    particles.charge, particles.mass = frame.charge, np.where(frame.type_id == 0, mass, 0)
+    particles.charge, particles.mass = frame.charge, frame.mass
     return snapshot
 
 
 class GSDWriter(FrameWriter):
-    """Writes the fluid and the pseudo-ions to a GSD file, for OVITO, MDAnalysis and freud.
+    """Writes particles and pseudo-ions to a GSD file, for OVITO, MDAnalysis and freud.
 
     As the format demands, the box is centred on the origin. Each frame's time is in its log.
 
@@ -37,7 +37,7 @@ class GSDWriter(FrameWriter):
     def _append(self, frame: Frame) -> None:
         import gsd.hoomd
 
-        snapshot = _snapshot(frame, self._attached().mass)
+        snapshot = _snapshot(frame)
         if self._frames:
             with files.explained(self.path), gsd.hoomd.open(self.path, "r+") as trajectory:
                 trajectory.append(snapshot)

@@ -44,7 +44,7 @@ def _create(file: Any, frame: Frame) -> None:
 
 
 class H5MDWriter(FrameWriter):
-    """Writes the fluid and the pseudo-ions to an H5MD file, in the group ``particles/all``.
+    """Writes particles and pseudo-ions to an H5MD file, in the group ``particles/all``.
 
     The numbers of particles must not change. The file has no units, so give MDAnalysis
     ``convert_units=False``.

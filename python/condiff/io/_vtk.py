@@ -37,7 +37,7 @@ def _fields(frame: Frame, bins: Any) -> dict[str, Array]:
     numbers = [total(frame.weight * (frame.type_id == k)) for k in range(len(frame.types))]
     momentum = np.column_stack([total(component) for component in frame.velocity.T])
     return {
-        "velocity": ratio(momentum, numbers[0][:, None]),
+        "velocity": ratio(momentum, total(frame.mass > 0)[:, None]),
         "charge": total(frame.charge) / volume,
         **{f"density of {t}": n / volume for t, n in zip(frame.types, numbers, strict=True)},
     }

@@ -1,19 +1,33 @@
 """What can be measured. Pass observables to ``system.measure``, or to an accumulator."""
 
 from ._base import Observable
+from ._electrodes import ElectrodeCharge, ElectrodeCurrent
 from ._grids import ChargeMap, DensityProfile, VelocityMap, VelocityProfile
 from ._potential import PotentialProfile
+from ._pressure import Pressure, PressureTensor
 from ._rdf import RDF
-from ._totals import Current, MeanVelocity, Temperature
+from ._shells import CylindricalDensityProfile, CylindricalVelocityProfile
+from ._solutes import AngularVelocity, ChainSize, MeanForce
+from ._totals import Amount, Current, MeanVelocity, Temperature
 
 __all__ = [
     "RDF",
+    "Amount",
+    "AngularVelocity",
+    "ChainSize",
     "ChargeMap",
     "Current",
+    "CylindricalDensityProfile",
+    "CylindricalVelocityProfile",
     "DensityProfile",
+    "ElectrodeCharge",
+    "ElectrodeCurrent",
+    "MeanForce",
     "MeanVelocity",
     "Observable",
     "PotentialProfile",
+    "Pressure",
+    "PressureTensor",
     "Temperature",
     "VelocityMap",
     "VelocityProfile",

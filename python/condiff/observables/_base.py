@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ from .. import _core
 from .._checks import Array
 from .._engine import Engine
 from .._ions import IonSpecies
+from .._solutes import particle_type
 from .._statistics import Estimate, mean_and_error, ratio
 
 if TYPE_CHECKING:
@@ -20,14 +22,35 @@ if TYPE_CHECKING:
 bin_count = checks.integer(1, 100_000)
 
 
-def species_name(species: str | IonSpecies | None) -> str | None:
+#: What users name a group by: an ion species or its name, a type of particle, or None for all
+#: particles. And how the core is told.
+GroupLike = str | IonSpecies | int | None
+Group = str | int | None
+
+
+def group_of(species: GroupLike) -> Group:
     if isinstance(species, IonSpecies):
         return species.name
+    if isinstance(species, numbers.Integral) and not isinstance(species, bool):
+        return particle_type(species, "A type")
     return checks.optional(checks.label)(species, "species")
 
 
-def known(engine: Engine, name: str | None) -> str | None:
-    return name if name is None else engine.species(name).name
+def known(engine: Engine, group: Group) -> Group:
+    if isinstance(group, int) and group and not engine.solutes.count(group):
+        raise ValueError(f"The system has no particles of type {group}. Add some first.")
+    return engine.species(group).name if isinstance(group, str) else group
+
+
+def weighted(engine: Engine, group: Group) -> tuple[Group, float]:
+    """With the number of real particles that each member stands for."""
+    return known(engine, group), engine.species(group).weight if isinstance(group, str) else 1.0
+
+
+def charges(engine: Engine) -> list[tuple[Group, float]]:
+    """Each species, with the charge of one pseudo-ion, and any charged particles."""
+    ions = [(name, s.valence * s.weight) for name, s in sorted(engine.setup.species.items())]
+    return [*ions, *[(_core.by_charge, 1.0)] * bool(engine.solutes.column("q").any())]
 
 
 def core_bins(edges: Array) -> _core.Bins:

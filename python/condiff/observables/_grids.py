@@ -11,9 +11,18 @@ from .. import _checks as checks
 from .. import _core
 from .._checks import Array
 from .._engine import Engine
-from .._ions import IonSpecies
 from .._statistics import ratio
-from ._base import Observable, bin_count, core_bins, known, species_name
+from ._base import (
+    Group,
+    GroupLike,
+    Observable,
+    bin_count,
+    charges,
+    core_bins,
+    group_of,
+    known,
+    weighted,
+)
 
 MOST_CELLS = 100_000
 
@@ -45,16 +54,11 @@ def _columns(axes: str, bins: tuple[int, int]) -> list[Slices]:
     return [Slices(axis, count) for axis, count in zip(axes, counts, strict=True)]
 
 
-def charges(engine: Engine) -> list[tuple[str | None, float]]:
-    """Each species, with the charge of one pseudo-ion."""
-    return [(name, s.valence * s.weight) for name, s in sorted(engine.setup.species.items())]
-
-
 class _Grid(Observable):
-    def __init__(self, slices: list[Slices], species: str | IonSpecies | None = None) -> None:
+    def __init__(self, slices: list[Slices], species: GroupLike = None) -> None:
         self._slices = slices
         self._shape = [each.count for each in slices]
-        self._species = species_name(species)
+        self._species = group_of(species)
 
     def _arguments(self) -> dict[str, Any]:
         species = {} if self._species is None else {"species": self._species}
@@ -72,19 +76,21 @@ class _Grid(Observable):
 
 
 class _Density(_Grid):
-    def _groups(self, engine: Engine) -> list[tuple[str | None, float]]:
-        name = self._species
-        return [(name, 1.0 if name is None else engine.species(name).weight)]
+    def _groups(self, engine: Engine) -> list[tuple[Group, float]]:
+        return [weighted(engine, self._species)]
 
     def _probe(self, engine: Engine) -> _core.Probe:
         return _core.grid_probe(self._groups(engine), self._axes(engine), False)
 
     def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+        volumes = np.broadcast_to(self._volume(engine) * samples[:, None], sums.shape)
+        return sums.reshape(-1, *self._shape), volumes.reshape(-1, *self._shape)
+
+    def _volume(self, engine: Engine) -> Array | float:
         cell = list(engine.box_l)
         for each in self._slices:
             cell[each.axis] = np.diff(each.edges(engine))[0]
-        volumes = np.broadcast_to(math.prod(cell) * samples[:, None], sums.shape)
-        return sums.reshape(-1, *self._shape), volumes.reshape(-1, *self._shape)
+        return math.prod(cell)
 
 
 class _Velocity(_Grid):
@@ -106,7 +112,7 @@ class DensityProfile(_Density):
     """The number of fluid particles or real ions per volume [1 / length^3], in slices of the box.
 
     Args:
-        species: An ion species or its name, or None for the fluid.
+        species: An ion species or its name, a type of particle, or None for all particles.
         axis: ``"x"``, ``"y"`` or ``"z"``.
         bins: The number of slices.
         range: Where the slices start and end [length]. By default they span the box.
@@ -114,7 +120,7 @@ class DensityProfile(_Density):
 
     def __init__(
         self,
-        species: str | IonSpecies | None = None,
+        species: GroupLike = None,
         axis: str | int = "z",
         bins: int = 40,
         *,
@@ -131,7 +137,7 @@ class VelocityProfile(_Velocity):
     Args:
         axis: ``"x"``, ``"y"`` or ``"z"``.
         bins: The number of slices.
-        species: An ion species or its name, or None for the fluid.
+        species: An ion species or its name, a type of particle, or None for all particles.
         range: Where the slices start and end [length]. By default they span the box.
     """
 
@@ -140,16 +146,17 @@ class VelocityProfile(_Velocity):
         axis: str | int = "z",
         bins: int = 40,
         *,
-        species: str | IonSpecies | None = None,
+        species: GroupLike = None,
         range: tuple[float, float] | None = None,
     ) -> None:
         super().__init__([Slices(axis, bins, range)], species)
 
 
 class ChargeMap(_Density):
-    """The ions' net charge per volume [charge / length^3] over two axes, averaged along the third.
+    """The net charge per volume [charge / length^3] over two axes, averaged along the third.
 
-    It counts the ions' centres, not their clouds. The result's ``centers`` are a pair of arrays.
+    It counts the centres of ions and particles, not their clouds, and leaves out the walls. The
+    result's ``centers`` are a pair of arrays.
 
     Args:
         axes: Two of x, y and z, such as ``"xz"``.
@@ -159,7 +166,7 @@ class ChargeMap(_Density):
     def __init__(self, axes: str = "xz", bins: tuple[int, int] = (40, 40)) -> None:
         super().__init__(_columns(axes, bins))
 
-    def _groups(self, engine: Engine) -> list[tuple[str | None, float]]:
+    def _groups(self, engine: Engine) -> list[tuple[Group, float]]:
         return charges(engine)
 
 
@@ -172,7 +179,7 @@ class VelocityMap(_Velocity):
     Args:
         axes: Two of x, y and z, such as ``"xz"``.
         bins: The number of cells along each.
-        species: An ion species or its name, or None for the fluid.
+        species: An ion species or its name, a type of particle, or None for all particles.
     """
 
     def __init__(
@@ -180,6 +187,6 @@ class VelocityMap(_Velocity):
         axes: str = "xz",
         bins: tuple[int, int] = (40, 40),
         *,
-        species: str | IonSpecies | None = None,
+        species: GroupLike = None,
     ) -> None:
         super().__init__(_columns(axes, bins), species)

@@ -15,8 +15,8 @@ from .._engine import Engine
 from .._sheets import green
 from .._statistics import centres
 from .._wall import Wall
-from ._base import Observable, core_bins
-from ._grids import Slices, charges
+from ._base import Observable, charges, core_bins
+from ._grids import Slices
 
 #: The ions' charge is binned this many times per smearing length, up to a limit.
 PER_SMEARING, MOST_SLICES = 25, 5000
@@ -26,7 +26,8 @@ class PotentialProfile(Observable):
     """The potential [energy / charge] that a test ion would feel, averaged along the walls.
 
     The test ion is smeared if the others are, and disturbs nothing. The potential is 0 in the
-    middle of the box, and leaves out the applied field. It needs ``Electrostatics`` in a slit.
+    middle of the box, and leaves out the applied field, but not that of ``Electrodes``. It needs
+    ``Electrostatics`` in a slit.
 
     Args:
         bins: The number of slices across the slit, at most 2,000. The values are at their centres.
@@ -42,6 +43,12 @@ class PotentialProfile(Observable):
         solvers = [actor for actor in engine.actors if isinstance(actor, Electrostatics)]
         if not solvers or not engine.setup.region.open_axes:
             raise ValueError("A PotentialProfile needs a slit with Electrostatics.")
+        if engine.setup.curved_walls or (
+            engine.setup.electrodes and engine.setup.electrodes.waveform
+        ):
+            raise ValueError(
+                "A PotentialProfile needs flat walls, and a steady voltage on any electrodes."
+            )
         (axis,) = engine.setup.region.open_axes
         fine = PER_SMEARING * engine.box_l[axis] / solvers[0]._smearing(engine.setup)
         return solvers[0], Slices(axis, min(math.ceil(fine), MOST_SLICES))
@@ -65,4 +72,8 @@ class PotentialProfile(Observable):
         distances = sources[:, None] - np.r_[centres(self._edges(engine)), length / 2]
         kernel = green(np.zeros(1), distances.ravel(), solver._cloud(setup))
         potential = setup.kT * solver.bjerrum_length * sheets @ kernel.reshape(distances.shape)
+        if setup.electrodes and (planes := setup.conductors()):
+            dipoles = 4 * np.pi * setup.coulomb * sheets @ sources
+            slopes = (setup.electrodes.voltage * samples - dipoles) / (planes[1] - planes[0])
+            potential -= np.outer(slopes, distances[0])
         return potential[:, :-1] - potential[:, -1:], samples[:, None]

@@ -10,8 +10,14 @@ from .. import _checks as checks
 from .. import _core
 from .._checks import Array
 from .._engine import Engine
-from .._ions import IonSpecies
-from ._base import Observable, bin_count, core_bins, known, species_name
+from ._base import (
+    GroupLike,
+    Observable,
+    bin_count,
+    core_bins,
+    group_of,
+    known,
+)
 
 
 class RDF(Observable):
@@ -20,7 +26,7 @@ class RDF(Observable):
     In a slit it is relative to points spread evenly between the walls.
 
     Args:
-        species_a: An ion species or its name, or None for the fluid.
+        species_a: An ion species or its name, a type of particle, or None for all particles.
         species_b: Likewise. For a species with itself, name it twice.
         bins: The number of shells.
         r_min: The least distance [length].
@@ -30,14 +36,14 @@ class RDF(Observable):
 
     def __init__(
         self,
-        species_a: str | IonSpecies | None = None,
-        species_b: str | IonSpecies | None = None,
+        species_a: GroupLike = None,
+        species_b: GroupLike = None,
         *,
         bins: int = 30,
         r_min: float = 0.0,
         r_max: float | None = None,
     ) -> None:
-        self._groups = species_name(species_a), species_name(species_b)
+        self._groups = group_of(species_a), group_of(species_b)
         self._bins = bin_count(bins, "bins")
         self._r_min = checks.non_negative(r_min, "r_min")
         self._r_max = checks.optional(checks.positive)(r_max, "r_max")
@@ -59,6 +65,8 @@ class RDF(Observable):
     def _probe(self, engine: Engine) -> _core.Probe:
         if len(engine.setup.region.open_axes) > 1:
             raise ValueError("An RDF needs two or three periodic axes.")
+        if engine.setup.curved_walls:
+            raise ValueError("An RDF is for the bulk or a slit. Remove the curved walls.")
         first, second = (known(engine, name) for name in self._groups)
         return _core.distance_probe(first, second, core_bins(self._edges(engine)))
 
@@ -70,5 +78,13 @@ class RDF(Observable):
             ball *= 1 - 3 * r / (8 * (high - low)[axis])
         first, second = self._groups
         with engine as core:
-            pairs = core.count(first) * (core.count(second) - (first == second))
+            sizes = [
+                len(engine.solutes.of_type(g, core.count(None)))
+                if isinstance(g, int)
+                else core.count(g)
+                for g in self._groups
+            ]
+        # Nobody pairs with itself, and a type is a part of all particles.
+        nested = first == second or {type(first), type(second)} == {int, type(None)}
+        pairs = sizes[0] * sizes[1] - nested * min(sizes)
         return sums, np.outer(samples, pairs * np.diff(ball) / region.clear_volume())

@@ -10,20 +10,12 @@ from .. import _checks as checks
 from .. import _core
 from .._checks import Array
 from .._engine import Engine
-from .._ions import IonSpecies
-from ._base import Observable, known, species_name
+from ._base import GroupLike, Observable, charges, group_of, known, weighted
 
 
-class MeanVelocity(Observable):
-    """The mean velocity [length / time] of the fluid, or of an ion species, as a 3-vector.
-
-    Args:
-        species: An ion species or its name, or None for the fluid. The velocity of an ion leaves
-            out its Brownian noise, which averages to zero.
-    """
-
-    def __init__(self, species: str | IonSpecies | None = None) -> None:
-        self._species = species_name(species)
+class _OfGroup(Observable):
+    def __init__(self, species: GroupLike = None) -> None:
+        self._species = group_of(species)
 
     def _arguments(self) -> dict[str, Any]:
         return {"species": self._species}
@@ -31,12 +23,32 @@ class MeanVelocity(Observable):
     def _probe(self, engine: Engine) -> _core.Probe:
         return _core.moments_probe(known(engine, self._species))
 
+
+class Amount(_OfGroup):
+    """The number of real ions or molecules of a species, which reactions change.
+
+    Args:
+        species: A species or its name, a type of particle, or None for all particles.
+    """
+
+    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+        return weighted(engine, self._species)[1] * sums[:, 0], samples
+
+
+class MeanVelocity(_OfGroup):
+    """The mean velocity [length / time] of particles, or of an ion species, as a 3-vector.
+
+    Args:
+        species: An ion species or its name, a type of particle, or None for all particles. The
+            velocity of an ion leaves out its Brownian noise, which averages to zero.
+    """
+
     def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
         return sums[:, 1:4], sums[:, :1]
 
 
 class Temperature(Observable):
-    """The fluid's kinetic temperature, as kT [energy], about its mean velocity.
+    """The particles' kinetic temperature, as kT [energy], about their mean velocity.
 
     Args:
         axes: The components to use. Leave out the direction of a strongly sheared flow.
@@ -49,32 +61,30 @@ class Temperature(Observable):
         return {"axes": "".join(checks.AXES[axis] for axis in self._axes)}
 
     def _probe(self, engine: Engine) -> _core.Probe:
-        return _core.moments_probe(None)
+        return _core.kinetic_probe() if engine.solutes else _core.moments_probe(None)
 
     def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+        if engine.solutes:
+            freedoms = np.maximum(sums[:, self._axes] - samples[:, None], 0)
+            return sums[:, 9:][:, self._axes].sum(axis=1), freedoms.sum(axis=1)
         squares = sums[:, 4:][:, self._axes].mean(axis=1)
         return engine.mass * squares, np.maximum(sums[:, 0] - samples, 0)
 
 
-class Current(Observable):
-    """The sum of charge times velocity over the real ions [charge length / time], as a 3-vector.
+class Current(_OfGroup):
+    """The sum of charge times velocity [charge length / time], as a 3-vector.
 
     Divide it by the box's length for the current through a cross-section, or by the volume for
     the current density. It includes the charge that the flow carries.
 
     Args:
-        species: An ion species or its name, or None for all.
+        species: An ion species or its name, or None for all ions and charged particles.
     """
 
-    def __init__(self, species: str | IonSpecies | None = None) -> None:
-        self._species = species_name(species)
-
-    def _arguments(self) -> dict[str, Any]:
-        return {"species": self._species}
-
     def _probe(self, engine: Engine) -> _core.Probe:
-        name = known(engine, self._species)
-        return _core.current_probe(sorted(engine.setup.species) if name is None else [name])
+        if isinstance(name := known(engine, self._species), int):
+            raise ValueError("For a type of particle, use MeanVelocity times their charge.")
+        return _core.totals_probe([c for c in charges(engine) if name in (None, c[0])], None)
 
     def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
         return sums, samples[:, None]

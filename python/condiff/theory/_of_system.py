@@ -14,6 +14,7 @@ from .._setup import Setup
 from .._slip import BOUNDARY, HARD_WALL, SlipTable
 from .._system import System
 from .._wall import Wall
+from ..waveforms import _steady_part
 from ._continuum import Solution, solve_slit
 
 
@@ -73,9 +74,15 @@ def solve(system: System, *, smeared: bool = True) -> Solution:
                 "The theory needs Electrostatics, in a slit that is open along z only."
             )
         setup.require_ready()
-        walls = sorted(system.actors.of_type(Wall), key=lambda wall: -wall.shape.normal[2])
-        model = setup.model()
-        if any(model.body_force) or any(any(wall.velocity) for wall in walls):
+        if setup.curved_walls or setup.solutes or setup.reactions or setup.electrodes:
+            raise ValueError(
+                "The theory is for pseudo-ions between flat, charged walls. Remove curved walls, "
+                "solutes, reactions and electrodes."
+            )
+        if any(form for _, form in setup.electric_fields + setup.body_forces):
+            raise ValueError("The theory is for a steady field. Remove the waveforms.")
+        walls = sorted(system.actors.of_type(Wall), key=lambda wall: -wall._placement()[1])
+        if any(_steady_part(setup.body_forces)) or any(any(wall.velocity) for wall in walls):
             raise ValueError("The theory is for electro-osmosis. Remove body forces and sliding.")
         if setup.potentials:
             raise ValueError("The theory is for a uniform field. Remove the ElectricPotential.")
@@ -85,16 +92,16 @@ def solve(system: System, *, smeared: bool = True) -> Solution:
     lower, upper = (wall._placement()[2] for wall in walls)
     width = upper - lower - 2 * HARD_WALL * setup.cutoff
     volume = width * math.prod(system.box_l[:2])
-    species = [ions for _, ions in sorted(setup.species.items()) if ions.count]
+    species = [ions for _, ions in sorted(setup.species.items()) if ions.amount]
     (solver,) = solvers
     nodes = solver._mesh(setup, setup.coupling_spacing or setup.spacing())
     return solve_slit(
         width,
-        [(ions.valence, ions.count / volume) for ions in species],
+        [(ions.valence, ions.amount / volume) for ions in species],
         (walls[0].charge_density, walls[1].charge_density),  # type: ignore[arg-type]
         viscosity=table.viscosity,
         slip_length=(_slip_length(walls[0], table), _slip_length(walls[1], table)),
-        field=model.electric_field,
+        field=_steady_part(setup.electric_fields),
         bjerrum_length=solver.bjerrum_length,
         smearing=solver._cloud(setup) * smeared,
         charge_depth=HARD_WALL * setup.cutoff,

@@ -1,0 +1,74 @@
+// A quantity that is given on evenly spaced nodes all over the box.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "domain/box.hpp"
+
+namespace condiff {
+
+/// The first node along an axis is at 0. On an open axis the last is on the far face. With a single
+/// node, the quantity does not vary along the axis.
+template <class Value>
+struct Lattice {
+  Int3 nodes{1, 1, 1};
+  std::vector<Value> values;  ///< z runs fastest
+
+  int intervals(const Box& box, int axis) const {
+    return box.periodic[axis] ? nodes[axis] : nodes[axis] - 1;
+  }
+
+  /// The eight nodes around a point, and how far it lies from the lower ones to the upper.
+  struct Cell {
+    std::array<Value, 8> corners;  ///< z runs fastest
+    Float3 fraction;
+
+    Value value() const {
+      std::array<Value, 8> mixed = corners;
+      for (int a = 0, half = 4; a < 3; ++a, half /= 2) {
+        for (int k = 0; k < half; ++k) {
+          mixed[k] = mixed[k] * (1 - fraction[a]);
+          mixed[k] += mixed[k + half] * fraction[a];
+        }
+      }
+      return mixed[0];
+    }
+  };
+
+  Cell cell(const Box& box, const Fixed3& x) const {
+    Cell result;
+    std::array<std::array<size_t, 2>, 3> index{};
+    for (int a = 0; a < 3; ++a) {
+      const uint64_t place = uint64_t{x[a]} * intervals(box, a);
+      const size_t lower = place >> 32;
+      index[a] = {lower, lower + 1 == static_cast<size_t>(nodes[a]) ? 0 : lower + 1};
+      result.fraction[a] = static_cast<float>(static_cast<uint32_t>(place)) * 0x1p-32F;
+    }
+    for (int k = 0; k < 8; ++k) {
+      const size_t row = index[0][k >> 2] * nodes[1] + index[1][(k >> 1) & 1];
+      result.corners[k] = values[row * nodes[2] + index[2][k & 1]];
+    }
+    return result;
+  }
+
+  /// Interpolates linearly.
+  Value at(const Box& box, const Fixed3& x) const { return cell(box, x).value(); }
+};
+
+using ScalarField = std::shared_ptr<Lattice<float>>;
+
+/// Of the linear interpolation, so that a force from it is conservative.
+inline Vec3 gradient(const Lattice<float>& lattice, const Box& box, const Fixed3& x) {
+  const Lattice<float>::Cell cell = lattice.cell(box, x);
+  Vec3 slope{};
+  for (int a = 0; a < 3; ++a) {
+    Lattice<float>::Cell low = cell, high = cell;
+    low.fraction[a] = 0;
+    high.fraction[a] = 1;
+    slope[a] = (double{high.value()} - low.value()) * lattice.intervals(box, a) / box.length[a];
+  }
+  return slope;
+}
+
+}  // namespace condiff

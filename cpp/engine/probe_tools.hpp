@@ -1,0 +1,86 @@
+// What probes are built from.
+#pragma once
+
+#include "engine/probes.hpp"
+
+namespace condiff {
+
+/// One of the fixed parts that a sum is cut into.
+struct Chunk {
+  size_t index, count;
+
+  Range of(size_t items) const { return share(items, index, count); }
+};
+
+template <class Sum, class Finish>
+class FunctionProbe final : public Probe {
+ public:
+  FunctionProbe(size_t size, Sum sum, Finish finish)
+      : Probe(size), sum_(std::move(sum)), finish_(std::move(finish)) {}
+
+ private:
+  void add_chunk(System& system, size_t chunk, size_t chunks, double* sums) const override {
+    sum_(system, Chunk{chunk, chunks}, sums);
+  }
+  void finish(double* sums) const override { finish_(sums); }
+
+  Sum sum_;
+  Finish finish_;
+};
+
+/// `sum(system, chunk, sums)` adds up one chunk, and `finish(sums)` works on the total.
+template <class Sum, class Finish>
+std::shared_ptr<Probe> make_probe(size_t size, Sum sum, Finish finish) {
+  return std::make_shared<FunctionProbe<Sum, Finish>>(size, std::move(sum), std::move(finish));
+}
+
+template <class Sum>
+std::shared_ptr<Probe> make_probe(size_t size, Sum sum) {
+  return make_probe(size, std::move(sum), [](double* /*sums*/) {});
+}
+
+inline const Particles& container_of(System& system, const Group& group) {
+  const std::string* name = std::get_if<std::string>(&group);
+  return name != nullptr ? system.species(*name).particles : system.fluid().particles();
+}
+
+/// Calls `visit(particle, slot, weight)` for a chunk of a group.
+template <class Visit>
+void for_each_member(System& system, const Group& group, Chunk chunk, const Visit& visit) {
+  const Particles& particles = container_of(system, group);
+  const Solutes& solutes = system.solutes();
+  const int* type = std::get_if<int>(&group);
+  if (type == nullptr || *type == 0) {
+    const Range slots = chunk.of(particles.size());
+    for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+      if (type == nullptr || solutes.type_of(particles[slot].id) == 0) {
+        visit(particles[slot], slot, 1.0);
+      }
+    }
+    return;
+  }
+  const Range indices = chunk.of(solutes.size());
+  for (size_t index = indices.begin; index < indices.end; ++index) {
+    if (*type != kByCharge && solutes[index].type != *type) continue;
+    const size_t slot = solutes.slot(index);
+    visit(particles[slot], slot, *type == kByCharge ? solutes[index].charge : 1.0);
+  }
+}
+
+/// Calls `visit(particle, velocity, weight)` for a chunk of a group.
+template <class Visit>
+void for_each_velocity(System& system, const Group& group, Chunk chunk, const Visit& visit) {
+  if (const std::string* name = std::get_if<std::string>(&group)) {
+    const IonSpecies& species = system.species(*name);
+    for_each_member(system, group, chunk, [&](const Particle& p, size_t slot, double weight) {
+      visit(p, species.mean_velocity(system.box(), system.model().walls, slot), weight);
+    });
+    return;
+  }
+  const Fluid& fluid = system.fluid();
+  for_each_member(system, group, chunk, [&](const Particle& p, size_t slot, double weight) {
+    visit(p, fluid.velocity(slot), weight);
+  });
+}
+
+}  // namespace condiff

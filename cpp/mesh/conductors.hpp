@@ -1,0 +1,40 @@
+// The field of the charge that is induced on two grounded planes, which bound a slit.
+#pragma once
+
+#include "mesh/fft.hpp"
+#include "mesh/influence.hpp"
+
+namespace condiff {
+
+/// Like the slab correction, it works on lateral Fourier modes. Charges meet their images as
+/// points do, whatever their smearing, so the planes need not lie outside the clouds.
+class Conductors {
+ public:
+  /// `planes` is as for `SlabCorrection`. `positions` are those of the two conductors.
+  Conductors(const std::array<Modes, 3>& modes, int order, std::vector<size_t> planes,
+             const std::array<double, 2>& positions, double coulomb);
+
+  /// Adds to the potential and the normal field of the lateral modes in row `y`.
+  void apply(int y, const Complex* charge, Complex* potential, Complex* field) const;
+
+ private:
+  struct Mode {
+    int x;
+    double k;
+    double decay;                   // per plane
+    double across;                  // the decay from one conductor to the other
+    double strength;                // of the potential on a conductor, per charge on it
+    std::array<double, 2> nearest;  // the decay from each conductor to the nearest plane
+  };
+
+  void apply_uniform(const Complex* charge, Complex* potential, Complex* field) const;
+  void apply(const Mode& mode, const Complex* charge, Complex* potential, Complex* field) const;
+
+  std::vector<size_t> planes_;  // those that charges between the conductors reach
+  double spacing_, width_;
+  double first_height_ = 0;  // of the first plane, above the lower conductor
+  double field_per_charge_;
+  std::vector<std::vector<Mode>> rows_;
+};
+
+}  // namespace condiff

@@ -1,0 +1,33 @@
+// The WCA repulsion, of walls, colloids and pairs alike.
+#pragma once
+
+#include <limits>
+
+#include "kernels/kernels.hpp"
+
+namespace condiff {
+
+/// The Lennard-Jones force at a distance, without any cutoff.
+inline double lennard_jones(double epsilon, double sigma, double distance) {
+  const double sixth = square(sigma / distance) * square(square(sigma / distance));
+  return 24 * epsilon / distance * sixth * (2 * sixth - 1);
+}
+
+struct Repulsion {
+  double sigma = 1;
+  double epsilon = 1;
+
+  double range() const { return kWallCutoff * sigma; }
+
+  double energy(double distance) const {
+    if (distance >= range()) return 0;
+    if (distance <= 0) return std::numeric_limits<double>::infinity();
+    const double sixth = square(sigma / distance) * square(square(sigma / distance));
+    return epsilon * (4 * sixth * (sixth - 1) + 1);
+  }
+  double force(double distance) const {
+    return distance >= range() ? 0 : lennard_jones(epsilon, sigma, distance);
+  }
+};
+
+}  // namespace condiff

@@ -1,0 +1,35 @@
+"""The pressure of the particles."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .. import _core
+from .._checks import Array
+from .._engine import Engine
+from ._base import Observable
+
+
+class PressureTensor(Observable):
+    """The particles' 3 x 3 pressure tensor [energy / length^3], over the volume that they fill.
+
+    It sums their motion about its mean, the pair interactions, the bonds and the thermostat's
+    friction, so it holds the viscous stress. It leaves out Coulomb forces, pseudo-ions, and the
+    forces of walls and colloids. A sample costs as much as a few steps.
+    """
+
+    def _arguments(self) -> dict[str, Any]:
+        return {}
+
+    def _probe(self, engine: Engine) -> _core.Probe:
+        return _core.stress_probe()
+
+    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+        return sums[:, :9].reshape(-1, 3, 3), engine.setup.clear_volume() * samples[:, None, None]
+
+
+class Pressure(PressureTensor):
+    """The mean of the diagonal of ``PressureTensor`` [energy / length^3]."""
+
+    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+        return sums[:, :9:4].mean(axis=1), engine.setup.clear_volume() * samples

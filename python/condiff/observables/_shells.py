@@ -1,0 +1,72 @@
+"""Profiles in cylindrical shells."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as checks
+from .. import _core
+from .._checks import Array
+from .._engine import Engine
+from ._base import GroupLike, core_bins, known, weighted
+from ._grids import Slices, _Density, _Grid, _Velocity
+
+
+class _Shells(_Grid):
+    def __init__(
+        self,
+        center: ArrayLike,
+        axis: str | int,
+        r_max: float,
+        bins: int = 20,
+        *,
+        species: GroupLike = None,
+    ) -> None:
+        super().__init__([Slices(axis, bins)], species)
+        self._center, self._axis = checks.vector(center, "center"), self._slices[0].axis
+        self._r_max = checks.positive(r_max, "r_max")
+
+    def _arguments(self) -> dict[str, Any]:
+        geometry = {"center": self._center, "axis": self._axis, "r_max": self._r_max}
+        return {**geometry, "bins": self._shape[0], "species": self._species}
+
+    def _edges(self, engine: Engine) -> Array:
+        centre, edges = np.array(self._center), np.array(engine.box_l)
+        room = np.where(engine.periodicity, edges / 2, np.minimum(centre, edges - centre))
+        if self._r_max > (most := np.delete(room, self._axis).min()) * (1 + 1e-12):
+            raise ValueError(f"The shells must fit in the box. Set r_max to at most {most:g}.")
+        return np.linspace(0, self._r_max, self._shape[0] + 1)
+
+    def _probe(self, engine: Engine) -> _core.Probe:
+        group, bins = known(engine, self._species), core_bins(self._edges(engine))
+        centre = np.mod(self._center, engine.box_l).tolist()
+        return _core.shell_probe(group, self._axis, centre, bins, isinstance(self, _Velocity))
+
+
+class CylindricalVelocityProfile(_Shells, _Velocity):
+    """The mean velocity [length / time] in shells around a line, along x, y and z: (bins, 3).
+
+    A shell that no particle entered has mean 0 and error 0.
+
+    Args:
+        center: A point on the line [length].
+        axis: Its direction: ``"x"``, ``"y"`` or ``"z"``.
+        r_max: The radius of the last shell [length].
+        bins: The number of shells.
+        species: An ion species or its name, a type of particle, or None for all particles.
+    """
+
+
+class CylindricalDensityProfile(_Shells, _Density):
+    """The number of particles or real ions per volume [1 / length^3], in shells around a line.
+
+    Its arguments are those of ``CylindricalVelocityProfile``.
+    """
+
+    def _volume(self, engine: Engine) -> Array:
+        shells = math.pi * np.diff(self._edges(engine) ** 2) * engine.box_l[self._axis]
+        return np.asarray(shells / weighted(engine, self._species)[1])

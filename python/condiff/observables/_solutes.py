@@ -1,0 +1,90 @@
+"""Observables of solutes, colloids and chains."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .. import _checks as checks
+from .. import _core
+from .._checks import Array
+from .._engine import Engine
+from .._solutes import particle_type
+from ._base import Observable, known
+
+
+class _OfType(Observable):
+    def __init__(self, type: int) -> None:
+        self._type = particle_type(type, "type")
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"type": self._type}
+
+    def _probe(self, engine: Engine) -> _core.Probe:
+        known(engine, self._type)
+        return _core.solute_probe(self._type)
+
+
+class MeanForce(_OfType):
+    """The mean force on the particles of a type [energy / length], as a 3-vector.
+
+    On fixed ones it is the force that would move them, such as the drag of a flow.
+
+    Args:
+        type: The type.
+    """
+
+    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+        return sums[:, 1:4], sums[:, :1]
+
+
+class AngularVelocity(_OfType):
+    """The mean angular velocity of the colloids of a type [1 / time], as a 3-vector.
+
+    Args:
+        type: The type.
+    """
+
+    def _probe(self, engine: Engine) -> _core.Probe:
+        if self._type not in engine.setup.colloids:
+            raise ValueError(f"Only colloids rotate. Add a Colloid for the type {self._type}.")
+        return super()._probe(engine)
+
+    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+        return sums[:, 4:], sums[:, :1]
+
+
+class ChainSize(Observable):
+    """The mean squares of chains' radius of gyration and end-to-end distance [length^2], as a pair.
+
+    Args:
+        chain_start: The id of the first bead. The others must follow it, chain after chain.
+        number_of_chains: The number of chains.
+        chain_length: The number of beads in each.
+    """
+
+    def __init__(self, chain_start: int, number_of_chains: int, chain_length: int) -> None:
+        self._start = checks.integer(0, 2**31)(chain_start, "chain_start")
+        self._chains = checks.integer(1, 2**31)(number_of_chains, "number_of_chains")
+        self._length = checks.integer(2, 2**31)(chain_length, "chain_length")
+
+    def _arguments(self) -> dict[str, Any]:
+        return {
+            "chain_start": self._start,
+            "number_of_chains": self._chains,
+            "chain_length": self._length,
+        }
+
+    def _probe(self, engine: Engine) -> _core.Probe:
+        end = self._start + self._chains * self._length
+        first, last = np.searchsorted(engine.solutes.tracked(), (self._start, end))
+        if last - first != end - self._start:
+            raise ValueError(
+                f"The ids {self._start} to {end - 1} are not all solutes. Check chain_start and "
+                "the chains' number and length."
+            )
+        return _core.chain_probe(self._start, self._chains, self._length)
+
+    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+        return sums, self._chains * samples[:, None]

@@ -1,0 +1,137 @@
+"""Builds polymer chains."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks as checks
+from ._checks import Array
+from ._engine import POLYMER_STREAM
+from ._particles import Particles
+from ._placement import CLEARANCE, Space
+from ._solutes import checked, particle_type
+from ._system import System
+from .interactions import Bond
+
+__all__ = ["add_chains"]
+
+_MOST_BEADS = 200_000
+#: Directions that a bead tries, and how often the walk may get stuck without getting further.
+_TRIES, _MOST_SETBACKS = 30, 300
+
+
+class _Walker:
+    """Grows self-avoiding walks. The latest beads are searched directly, and the rest by a tree."""
+
+    def __init__(self, space: Space, rng: np.random.Generator, step: float, total: int) -> None:
+        self._space, self._rng, self._step = space, rng, step
+        self._apart = min(space.apart / CLEARANCE, step) * (1 - 1e-9)
+        self.beads = np.zeros((total, 3))
+        self._settled, self._tree = 0, None
+
+    def _first_free(self, candidates: Array, placed: int) -> Array | None:
+        free, region = self._space.is_free(candidates), self._space.region
+        if self._apart:
+            if not 0 <= placed - self._settled < 400:
+                self._settled = max(placed - 100, 0)
+                self._tree = self._space.tree(self.beads[: self._settled])
+            if self._tree is not None:
+                free &= self._tree.query(candidates)[0] >= self._apart
+            apart = candidates[:, None] - self.beads[self._settled : placed]
+            apart -= np.rint(apart / region.box_l) * region.box_l * region.periodicity
+            free &= ((apart**2).sum(axis=2) >= self._apart**2).all(axis=1)
+        return candidates[free.argmax()] if free.any() else None
+
+    def grow(self, first: int, length: int, start: Array | None) -> None:
+        done = furthest = setbacks = 0
+        while done < length:
+            if done:
+                ways = self._rng.normal(size=(_TRIES, 3))
+                ways *= self._step / np.linalg.norm(ways, axis=1, keepdims=True)
+                candidates = self.beads[first + done - 1] + ways
+            else:
+                anywhere = self._rng.uniform(*self._space.region.clear_bounds(), (_TRIES, 3))
+                candidates = anywhere if start is None else start[None]
+            bead = self._first_free(candidates, first + done)
+            if bead is not None:
+                self.beads[first + done] = bead
+                done += 1
+                furthest, setbacks = max(furthest, done), setbacks * (done <= furthest)
+            elif (setbacks := setbacks + 1) > _MOST_SETBACKS:
+                raise ValueError(
+                    "There is no room for the chains among the walls, colloids and cores. Use "
+                    "fewer or shorter ones, other start_positions or a larger box."
+                )
+            else:
+                done = max(done - 1 - setbacks // 4, 0)
+
+
+def add_chains(
+    system: System,
+    n_polymers: int,
+    beads_per_chain: int,
+    bond: Bond,
+    *,
+    bond_length: float | None = None,
+    angle: Bond | None = None,
+    type: int = 1,
+    q: ArrayLike = 0.0,
+    mass: float | None = None,
+    start_positions: ArrayLike | None = None,
+) -> Particles:
+    """Add linear chains as random walks, and return their beads, chain after chain.
+
+    They keep clear of walls, colloids and cores, their own included. So set those up first.
+
+    Args:
+        system: The system.
+        n_polymers: The number of chains.
+        beads_per_chain: The number of beads in each. All chains may have 200,000 together.
+        bond: The bond between neighbours. It is added to the system if it is not there.
+        bond_length: The distance between neighbours at the start [length]. By default it is the
+            bond's ``r_0``, or if that is 0, the beads' diameter or else the cutoff.
+        angle: An angle bond for each three neighbours, or None.
+        type: The beads' type.
+        q: The charge of each bead [charge], or one for each bead of a chain.
+        mass: The mass of a bead [mass]. By default it is the fluid's.
+        start_positions: The first bead of each chain [length]. By default they are random.
+    """
+    if not isinstance(system, System):
+        raise TypeError(f"Expected a System, not {system!r}.")
+    length = checks.integer(2, _MOST_BEADS)(beads_per_chain, "beads_per_chain")
+    chains = checks.integer(1, _MOST_BEADS // length)(n_polymers, "n_polymers")
+    kind, engine = particle_type(type, "type"), system._engine
+    charges = np.tile(checked("q", q, length)[:, 0], chains)
+    mass = checks.optional(checks.positive)(mass, "mass")
+    given = {"bond": (bond, 1)} | ({} if angle is None else {"angle": (angle, 2)})
+    for name, (each, partners) in given.items():
+        if not isinstance(each, Bond) or each._partners != partners:
+            raise TypeError(f"{name} must be a bond of {partners + 1} particles, not {each!r}.")
+        if each._engine not in (None, engine):
+            raise ValueError(f"{name} is in another system. Make a new one.")
+    starts = (
+        None if start_positions is None else checks.rows(start_positions, "start_positions", chains)
+    )
+    with engine:
+        setup = engine.setup
+        usual = bond.get_params()["r_0"] or setup.core(kind, kind) or setup.cutoff
+        step = checks.optional(checks.positive)(bond_length, "bond_length") or usual
+        rng = engine.rng(POLYMER_STREAM, len(system.part))
+        walker = _Walker(Space(engine, kind=kind), rng, step, chains * length)
+        for chain in range(chains):
+            walker.grow(chain * length, length, None if starts is None else starts[chain])
+        v = rng.normal(0, np.sqrt(setup.kT / (mass or setup.mass)), walker.beads.shape)
+        beads = system.part.add(walker.beads, v - v.mean(axis=0), type=kind, q=charges, mass=mass)
+        ids = np.reshape(beads.id, (chains, length))
+        for each, partners in given.values():
+            if each._engine is None:
+                system.bonded_inter.add(each)
+            parts = (
+                [ids[:, 1:], ids[:, :-1]]
+                if partners == 1
+                else [ids[:, 1:-1], ids[:, :-2], ids[:, 2:]]
+            )
+            rows = np.stack(parts, axis=-1).reshape(-1, partners + 1).tolist()
+            engine.edit_solutes().bonds.setdefault(each, []).extend(map(tuple, rows))
+        return beads

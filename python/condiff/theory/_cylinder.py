@@ -1,0 +1,119 @@
+"""Poisson-Boltzmann and Stokes in a cylindrical pore."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _checks as checks
+from .._checks import Array
+from .._core import SimulationError
+from ._continuum import _species
+
+CELLS = 400
+
+
+@dataclass(frozen=True, eq=False)
+class CylinderSolution:
+    """The steady state of a pore.
+
+    Attributes:
+        r: Distances from the axis [length].
+        velocity: The flow along the axis [length / time].
+        densities: The ions' number densities [1 / length^3], with shape (species, r).
+        potential: The potential on an ion, over that on the axis [kT / charge].
+        mean_velocity: The flow's mean over the cross-section [length / time].
+    """
+
+    r: Array
+    velocity: Array
+    densities: Array
+    potential: Array
+    mean_velocity: float
+
+
+def _ring_potential(r: Array, rings: Array, smearing: float) -> Array:
+    """At each r, of each ring with unit charge per length, for a Bjerrum length of 1."""
+    from scipy.special import i0e
+
+    if not smearing:
+        return np.asarray(-2 * np.log(np.maximum(r[:, None], rings)))
+    end = rings.max() + 9 * smearing
+    fine, width = (np.arange(4 * CELLS) + 0.5)[:, None] * end / (4 * CELLS), 2 * smearing**2
+    cloud = fine * np.exp(-((fine - rings) ** 2) / (2 * width)) * i0e(fine * rings / width)
+    return np.asarray(_ring_potential(r, fine[:, 0], 0) @ (cloud / cloud.sum(axis=0)))
+
+
+def solve_cylinder(
+    radius: float,
+    ions: Iterable[tuple[float, float]],
+    *,
+    viscosity: float,
+    slip_length: float = 0.0,
+    field: float = 1.0,
+    bjerrum_length: float = 1.0,
+    smearing: float = 0.0,
+    charge_depth: float = 0.0,
+    boundary: float | None = None,
+) -> CylinderSolution:
+    """Solve the nonlinear Poisson-Boltzmann and the Stokes equations in an endless pore.
+
+    The wall has the uniform charge that balances the ions'.
+
+    Args:
+        radius: The radius that the ions fill [length]. That is 1.016 sigma less than a ``Wall``'s.
+        ions: For each species, its valence [charge] and its mean density [1 / length^3].
+        viscosity: The shear viscosity [mass / (length time)].
+        slip_length: The slip length [length].
+        field: The applied field, along the axis [energy / (charge length)].
+        bjerrum_length: The Bjerrum length [length].
+        smearing: The standard deviation of all charges [length], or 0 for points.
+        charge_depth: How far the wall's charge lies outside the radius [length].
+        boundary: The radius of the hydrodynamic boundary [length]. By default it is ``radius``.
+    """
+    radius, viscosity = checks.positive(radius, "radius"), checks.positive(viscosity, "viscosity")
+    valence, mean = np.array(_species(ions)).T[..., None]
+    slip, field = checks.non_negative(slip_length, "slip_length"), checks.real(field, "field")
+    bjerrum = checks.positive(bjerrum_length, "bjerrum_length")
+    smearing = checks.non_negative(smearing, "smearing")
+    wall = radius + checks.non_negative(charge_depth, "charge_depth")
+    boundary = radius if boundary is None else checks.positive(boundary, "boundary")
+    net = float(np.sum(valence * mean))
+    thinnest = max(
+        np.sqrt(4 * np.pi * bjerrum * np.sum(valence**2 * mean)),
+        np.pi * bjerrum * abs(net) * radius * np.abs(valence).max(),
+    )
+    if radius * thinnest > CELLS / 4:
+        raise ValueError(
+            f"The pore's radius is {radius * thinnest:.0f} double layers, and the solver's limit "
+            f"is {CELLS // 4}. Use a narrower pore or less charge."
+        )
+    smearing *= smearing > radius / CELLS  # the cells would not resolve less
+
+    edges = np.linspace(0, radius, CELLS + 1)
+    r, areas = (edges[1:] + edges[:-1]) / 2, np.pi * np.diff(edges**2)
+    green = bjerrum * _ring_potential(r, np.r_[r, wall], smearing)
+    green = green[:, :-1] - green[:, -1:]  # each ring, with its counter-charge on the wall
+    amounts, potential = mean * areas.sum(), np.zeros(CELLS)
+    for _ in range(200):
+        energy = valence * potential
+        shares = areas * np.exp(energy.min(axis=1, keepdims=True) - energy)
+        shares /= shares.sum(axis=1, keepdims=True)
+        charge, stiff = np.sum(valence * amounts * shares, axis=0), valence**2 * amounts * shares
+        response = np.diag(stiff.sum(axis=0)) - stiff.T @ shares
+        step = np.linalg.solve(np.eye(CELLS) + green @ response, green @ charge - potential)
+        size = np.ptp(step) * np.abs(valence).max()
+        potential += step / max(1, size / 2)
+        if size < 1e-8:
+            break
+    else:
+        raise SimulationError("The Poisson-Boltzmann solver did not converge. Use less charge.")
+    drag = np.log(boundary / np.maximum(r[:, None], r)) + slip / boundary
+    velocity = field / (2 * np.pi * viscosity) * drag @ charge
+    return CylinderSolution(
+        r=r,
+        velocity=velocity,
+        densities=amounts * shares / areas,
+        potential=potential - potential[0],
+        mean_velocity=float(velocity @ areas / areas.sum()),
+    )

@@ -1,0 +1,117 @@
+"""Solids, further species and reactions in case files."""
+
+import numpy as np
+import pytest
+from scipy.constants import N_A, e
+
+import condiff as cd
+from condiff._cases.case import read_case
+from condiff._cases.source import read_source
+from condiff._cases.study import Study
+from support import cases
+from support.cases import condiff, write
+from support.systems import assert_within
+
+BOX = 'geometry = { shape = "bulk", box = [6, 10, 10] }\nrun.steps = 40\n'
+PORE = BOX + '[solids.pore]\nshape = "cylinder"\nhollow = true\nradius = 3\ncharge = -0.1\n'
+
+
+def study(folder, text):
+    return Study(read_case(read_source(write(folder, text))))
+
+
+@pytest.mark.parametrize(
+    ("solid", "volume", "area"),
+    [
+        ('shape = "cylinder"\nhollow = true\nradius = 3', 54 * np.pi, 36 * np.pi),
+        ('shape = "Sphere"\nradius = 2.5\ncenter = [0, 1, 2]', 600 - 125 / 6 * np.pi, 25 * np.pi),
+        ('shape = "cylinder"\naxis = "z"\nradius = 2.5\nlength = 6', 600 - 37.5 * np.pi, None),
+        ('shape = "conical pore"\nradii = [2, 3]\nlength = 4', 200 + 76 / 3 * np.pi, None),
+        ('shape = "distance"\ntable = "slab.npy"', 240, 120),
+    ],
+)
+def test_a_solid_ends_where_the_fluid_starts(solid, volume, area, tmp_path):
+    np.save(tmp_path / "slab.npy", np.abs(np.arange(10.0) - 5).reshape(1, 1, 10) - 3)
+    system = study(tmp_path, f"{BOX}[solids.it]\n{solid}\ncharge = -0.2").build(1)
+    assert len(system.part) == pytest.approx(3.75 * volume, rel=0.01 if area else 0.04)
+    if area:
+        assert system.species["cation"].count == round(0.2 * area)
+    system.integrator.run(20)
+
+
+def test_each_of_several_solids_has_its_own_charge(tmp_path):
+    text = "geometry = { width = 6, area = [14, 7] }\ndrive.field = 1\nrun.steps = 40\n"
+    for name, x, charge in (("a", 3, 0.1), ("b", 10, -0.3)):
+        text += f'[solids.{name}]\nshape = "sphere"\nradius = 2.5\n'
+        text += f"center = [{x}, 3, 3]\ncharge = {charge}\n"
+    assert study(tmp_path, text).build(1).species["cation"].count == round(0.2 * 25 * np.pi)
+    assert condiff("run", tmp_path / "case.toml", "--out", tmp_path / "out") == 0
+    assert "no continuum theory" in (tmp_path / "out/summary.txt").read_text()
+
+
+def test_a_pore_agrees_with_its_theory(tmp_path):
+    text = PORE.replace(
+        "run.steps = 40", "run.steps = 12_000\ndrive.field = 3\nmodel.time_step = 0.02"
+    )
+    assert condiff("run", write(tmp_path, text), "--out", tmp_path / "out") == 0
+    results = cd.io.load_results(tmp_path / "out/results.h5")
+    found = results["mobility"]
+    assert_within(found.mean, results["mobility, theory"].mean, found.error, 3, relative=0.15)
+    assert found.mean > 5 * found.error
+
+
+def test_rates_in_laboratory_units(tmp_path):
+    text = cases.LABORATORY + (
+        '[species.Weak-Acid]\nconcentration = "1 M"\n'
+        '[reactions.split]\nreactants = "weak acid"\nproducts = ["cation", "anion"]\n'
+        'rate = "2e9 1/s"\n'
+        '[reactions.join]\nreactants = ["cation", "anion"]\nproducts = "weak_acid"\n'
+        'rate = "3e9 M^-1 s^-1"\n'
+        '[reactions.leak]\nproducts = "weak_acid"\nrate = "4 mol/m^2/s"\nwall = "upper"\n'
+    )
+    case = study(tmp_path, text)
+    system, length, time = case.build(1), case.scales.length, case.scales.time
+    assert system.species["weak_acid"].count == round(27e-27 * 1e3 * N_A)
+    join, leak, split = system.actors.of_type(cd.Reaction)
+    expected = 2e9 * time, 3e6 / N_A / length**3 * time, 4 * N_A * length**2 * time
+    np.testing.assert_allclose((split.rate, join.rate, leak.rate), expected, rtol=1e-9)
+    assert leak.wall.normal == (0, 0, -1)
+    assert case.scales.charge == e
+
+
+def test_a_source_and_a_sink_reach_their_balance(tmp_path):
+    text = (
+        'geometry = { shape = "bulk", box = 4 }\nrun.relative_error = 0.03\nspecies.a.valence = 0\n'
+    )
+    text += "[reactions]\nin = { products = 'a', rate = 2 }\nout = { reactants = 'a', rate = 4 }\n"
+    assert condiff("run", write(tmp_path, text), "--out", tmp_path / "out") == 0
+    found = cd.io.load_results(tmp_path / "out/results.h5")["concentration of a"]
+    assert_within(found.mean, 0.5, found.error, relative=0.03)
+
+
+def test_a_solids_size_can_be_swept(tmp_path):
+    text = PORE + "[sweep]\nsolids.pore.radius = [2.5, 3.5]\n"
+    assert condiff("sweep", write(tmp_path, text), "--out", tmp_path / "out", "--workers", 1) == 0
+    assert "3.5" in (tmp_path / "out/sweep.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (PORE.replace("radius", "raduis"), "line 6: there is no key.*solids.pore.radius"),
+        (PORE.replace("radius = 3", ""), "line 3: a cylinder needs solids.pore.radius"),
+        (PORE + "radii = 2", "line 8: .*no meaning for a cylinder"),
+        (PORE.replace("hollow = true\nradius = 3", "radius = 1"), "too small to resolve"),
+        (PORE.replace("pore", '"=$x$"'), "cannot be a name"),
+        (BOX + "solids.a = { shape = 'distance', table = 'case.toml' }", "line 3: .*numpy.save"),
+        (BOX + "solids.a = { shape = 'distance', table = 'none.npy' }", "must name a file"),
+        (BOX + "[reactions.r]\nreactants = 'catoin'\nrate = 1", "line 4: .*Did you mean 'cation'"),
+        (BOX + "[reactions.r]\nreactants = 'cation'", "line 3: .*needs a rate"),
+        (BOX + "[reactions.r]\nreactants = 'cation'\nrate = 1", "turns the charge 1 into 0"),
+        (BOX + "[reactions.r]\nproducts = 'anion'\nrate = 1\nwall = 'lower'", "no such wall"),
+        (cases.LABORATORY + "[reactions.r]\nrate = '1 s^-1'", "not the unit of a rate with 0"),
+    ],
+)
+def test_mistakes_are_named(text, message, tmp_path):
+    with pytest.raises(ValueError, match=message):
+        study(tmp_path, text).build(1)

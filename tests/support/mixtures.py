@@ -1,0 +1,70 @@
+"""Systems with many kinds of actor at once."""
+
+import numpy as np
+
+import condiff as cd
+from condiff import interactions, shapes
+from support.polymers import set_cores
+from support.systems import add_walls, bulk
+
+
+def groot_warren_pressure(edge, steps):
+    system = bulk((edge,) * 3, density=3, gamma=4.5)
+    system.non_bonded_inter[0, 0].hat.set_params(F_max=25, cutoff=1)
+    system.integrator.run(2000)
+    return system.measure({"P": cd.observables.Pressure()}, steps)["P"]
+
+
+def crowded_bulk(threads=1, density=3):
+    """Nothing in it takes momentum out."""
+    system = cd.System((10, 11, 12), time_step=0.005, seed=3, threads=threads)
+    system.actors.add(cd.DPDThermostat())
+    system.non_bonded_inter[0, 0].hat.set_params(F_max=5, cutoff=1)
+    system.non_bonded_inter[0, 1].hat.set_params(F_max=8, cutoff=1.2)
+    system.non_bonded_inter[1, 2].lennard_jones.set_params(epsilon=0.5, sigma=1, cutoff=2.5)
+    set_cores(system, [1])
+    set_cores(system, [2])
+    system.actors.add(cd.Colloid(3, 2, friction=5))
+    system.part.add([[2, 2, 2], [6, 2, 2.5]], type=3, q=[5, -1], mass=100, ext_torque=(0, 3, 0))
+    bond, angle = interactions.FeneBond(30, 1.5), interactions.AngleCosine(2)
+    cd.polymer.add_chains(system, 8, 10, bond, angle=angle, q=[-1, 0] * 5)
+    system.part.fill(6, type=2, q=1, mass=2.5)
+    system.part.fill(density=density)
+    for name, valence, count in (("H", 1, 40), ("A", -1, 10), ("HA", 0, 20)):
+        system.actors.add(cd.IonSpecies(name, valence, count, diameter=0.8))
+    system.actors.add(cd.Reaction(["H", "A"], "HA", 10))
+    system.actors.add(cd.Reaction("HA", ["H", "A"], 1))
+    system.actors.add(cd.Electrostatics(point_charges=True))
+    system.actors.add(cd.ElectricField((1, 0, 0.5), waveform=cd.waveforms.Sine(2, 0.3)))
+    return system
+
+
+def crowded_slit(threads=1, density=3):
+    system = cd.System((7, 6, 10), (True, True, False), seed=4, threads=threads)
+    system.actors.add(cd.DPDThermostat())
+    lower, _ = add_walls(system, friction=2)
+    rod = shapes.SignedDistance(lambda x, y, z: np.hypot(x - 3.5, z - 5) - 1)
+    post = system.actors.add(
+        cd.Wall(rod | shapes.Sphere((0, 0, 9), 1), friction=lambda x, y, z: 1 + np.cos(y) ** 2)
+    )
+    post.charge_density = 2 / post.area
+    system.part.add([[0.5, 3, 2], [0.5, 3, 3]], type=1, q=-1, fix=[[1, 1, 1], [0, 1, 0]])
+    spring = system.bonded_inter.add(interactions.HarmonicBond(k=10, r_0=1))
+    system.part.by_id(0).add_bond((spring, 1))
+    system.part.fill(density=density)
+    for name, valence in (("cation", 1), ("anion", -1)):
+        system.actors.add(cd.IonSpecies(name, valence, 5, pseudo_per_ion=4, wall_friction=True))
+    system.actors.add(cd.NeutralSpecies("fuel", 0, pseudo_per_ion=4))
+    system.actors.add(cd.Reaction([], "fuel", 0.2, wall=post))
+    system.actors.add(cd.Reaction("fuel", ["cation", "anion"], 2, wall=lower))
+    system.actors.add(cd.Reaction(["cation", "anion"], [], 5, region=shapes.Sphere((0, 0, 5), 3)))
+    system.actors.add(cd.Electrostatics())
+    square = cd.waveforms.Schedule([0, 0.2, 0.2, 0.4], [1, 1, -1, -1], period=0.4)
+    system.actors.add(cd.Electrodes(2, waveform=square))
+    system.time = 3
+    return system
+
+
+def momentum(system):
+    everyone = system.part.all()
+    return everyone.mass @ everyone.v

@@ -1,0 +1,80 @@
+"""Explicit ions, polymers, colloids and repulsive DPD, at full length."""
+
+import numpy as np
+import pytest
+
+import condiff as cd
+from support import colloids, mixtures, polymers, slits
+from support.systems import assert_within
+
+#: Henry, Proc. R. Soc. A 133, 106: his function, by kappa a.
+HENRY = {1: 1.027, 2: 1.065}
+
+
+@pytest.mark.parametrize("name", ["counterion_sticky", "salt_slit", "divalent_slit"])
+def test_explicit_ions_match_the_tables(name):
+    system = slits.explicit_slit(name)
+    result = slits.profiles(system, 15_000, 200_000)
+    flow, (table, table_error) = result["mean"], slits.explicit_flow(name)
+    deviation, density, error = slits.ion_deviations(result, name)
+    print(
+        f"\n{name}: mean flow {flow.mean[0]:.4f} +- {flow.error[0]:.4f}, table {table:.4f} +- "
+        f"{table_error:.4f}; the ion profiles differ by at most "
+        f"{np.max(np.abs(deviation) / error):.1f} errors in {len(error)} bins"
+    )
+    assert_within(flow.mean[0], table, np.hypot(flow.error[0], table_error), 3)
+    assert_within(density + deviation, density, error, 3.5)
+
+
+def test_a_neutral_chain_swells():
+    """Short chains have not reached the exponent 0.588, so Monte Carlo gives their own."""
+    sizes = [polymers.swollen_size(length, 480 // length, 36, 150_000) for length in (10, 40)]
+    exact = [polymers.monte_carlo_size(length, 1500) for length in (10, 40)]
+    found, expected = (polymers.scaling_exponent((10, 40), each) for each in (sizes, exact))
+    print(f"\nRg^2 {np.round(sizes, 3).tolist()}, Monte Carlo {np.round(exact, 3).tolist()}")
+    print(f"exponent {np.round(found, 3)}, Monte Carlo {np.round(expected, 3)}")
+    assert_within(found[0], expected[0], np.hypot(found[1], expected[1]), 3)
+    for (size, error), (reference, its_error) in zip(sizes, exact, strict=True):
+        assert_within(size, reference, np.hypot(error, its_error), 3, relative=0.01)
+
+
+def test_polyelectrolyte_mobility():
+    runs = [(1, 0, False), (12, 0, False), (24, 0, False), (12, 100, False), (12, 100, True)]
+    found = [polymers.polyelectrolyte_mobility(n, salt, 80_000, explicit=e) for n, salt, e in runs]
+    for run, (mobility, error) in zip(runs, found, strict=True):
+        print(f"\n(length, salt, explicit) {run}: mobility {mobility:.3f} +- {error:.3f}")
+    _, short, long, salted, explicit = found
+    assert_within(long[0], short[0], np.hypot(long[1], short[1]), 3)
+    assert short[0] - salted[0] > 3 * np.hypot(short[1], salted[1])
+    assert_within(salted[0], explicit[0], np.hypot(salted[1], explicit[1]), 2, relative=0.1)
+
+
+@pytest.mark.parametrize("slip_length", [0, 3])
+def test_stokes_drag(slip_length):
+    ratios = colloids.drag_over_stokes(3, 15, slip_length, 100_000)
+    print(f"\nslip {slip_length}: drag and torque over theory {np.round(ratios, 3).tolist()}")
+    for ratio, error in ratios:
+        assert_within(ratio, 1, error, 3, relative=0.05)
+
+
+@pytest.mark.parametrize("kappa_a", HENRY)
+def test_henrys_mobility(kappa_a):
+    found, error = colloids.mobility_over_hueckel(kappa_a, 3, 18, 120_000)
+    print(f"\nkappa a = {kappa_a}: {found:.3f} +- {error:.3f}, Henry {HENRY[kappa_a]}")
+    assert found == pytest.approx(HENRY[kappa_a], rel=0.15)
+
+
+def test_groot_and_warrens_pressure():
+    pressure = mixtures.groot_warren_pressure(10, 30_000)
+    print(f"\npressure {pressure.mean:.3f} +- {pressure.error:.3f}")
+    assert pressure.mean == pytest.approx(23.65, rel=0.01)
+
+
+def test_momentum_with_everything_present():
+    system = mixtures.crowded_bulk(threads=None)
+    before = mixtures.momentum(system)
+    system.integrator.run(20_000)
+    change = np.abs(mixtures.momentum(system) - before).max()
+    kT = system.measure({"kT": cd.observables.Temperature()}, 2000)["kT"]
+    print(f"\nmomentum changed by {change:.2g} in 20,000 steps, at kT {kT.mean:.3f}")
+    assert change < 0.05  # one particle's thermal momentum is 1
