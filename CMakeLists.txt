@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.20)
 project(condiff LANGUAGES CXX)
 
 option(CONDIFF_PYTHON "Build the Python extension" OFF)
+option(CONDIFF_MPI "Let one system span the ranks of an MPI job" OFF)
 option(CONDIFF_TESTS "Build the C++ tests" OFF)
 option(CONDIFF_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(CONDIFF_WERROR "Treat warnings as errors" OFF)
@@ -32,14 +33,24 @@ include(extern/dependencies.cmake)
 file(GLOB core_sources CONFIGURE_DEPENDS cpp/*/*.cpp)
 file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 list(REMOVE_ITEM core_sources ${binding_sources})
+list(FILTER core_sources EXCLUDE REGEX "/(no_)?mpi.cpp$")
 
 add_library(condiff_core STATIC ${core_sources})
 target_include_directories(condiff_core PUBLIC cpp)
 target_link_libraries(condiff_core PRIVATE OpenMP::OpenMP_CXX condiff::fftw condiff::highway)
 
+# Apart from the rest, so that switching the option compiles one file.
+if(CONDIFF_MPI)
+  add_library(condiff_ranks STATIC cpp/domain/mpi.cpp)
+  target_link_libraries(condiff_ranks PRIVATE MPI::MPI_CXX)
+else()
+  add_library(condiff_ranks STATIC cpp/domain/no_mpi.cpp)
+endif()
+target_link_libraries(condiff_ranks PUBLIC condiff_core)
+
 if(CONDIFF_PYTHON)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
-  target_link_libraries(_core PRIVATE condiff_core)
+  target_link_libraries(_core PRIVATE condiff_ranks)
   install(TARGETS _core DESTINATION condiff)
 endif()
 

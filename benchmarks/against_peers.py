@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -31,16 +32,18 @@ class MissingError(Exception):
     """A program that could not be run."""
 
 
-def run(python: Path, module: str, case: str, **variables: str) -> Record:
-    """Runs one timing script. All share a core, since two cores need not be equally fast."""
+def run(
+    python: Path, module: str, case: str, launcher: Sequence[str] = (), **variables: str
+) -> Record:
+    """Runs one timing script. Serial ones share a core, since two need not be equally fast."""
     if not python.exists():
         raise MissingError("not installed")
     core = min(os.sched_getaffinity(0))
     done = subprocess.run(
-        [python, "-m", module, case],
+        [*launcher, python, "-m", module, case],
         cwd=HERE,
         env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"} | variables,
-        preexec_fn=lambda: os.sched_setaffinity(0, {core}),
+        preexec_fn=None if launcher else lambda: os.sched_setaffinity(0, {core}),
         capture_output=True,
         text=True,
     )

@@ -6,11 +6,12 @@ import platform
 from pathlib import Path
 
 import condiff as cd
+import on_ranks
 import scaling
 import time_to_answer
 from against_peers import MATCHES, Comparison
 
-PARTS = ["peers", "scaling"]
+PARTS = ["peers", "scaling", "ranks"]
 CASES = [case for case, _, _ in MATCHES]
 
 
@@ -45,6 +46,8 @@ def main() -> None:
         time_to_answer.print_table(peers)
     if "scaling" in options.parts:
         scaling.measure(7 * options.repeats, huge="huge" in options.cases)
+    if "ranks" in options.parts:
+        on_ranks.measure(options.lammps.resolve(), options.repeats + 2)
 
 
 if __name__ == "__main__":

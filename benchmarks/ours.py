@@ -9,6 +9,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
+
 import condiff as cd
 from cases import CASES, Case
 
@@ -53,16 +55,21 @@ def resident_bytes(entry: str) -> int:
 
 
 def main(case: Case) -> None:
+    first = cd.build_info()["rank"] == 0  # this starts MPI, whose memory is not the system's
     before = resident_bytes("VmRSS")
     system, steps = build(case), steps_for(case, 2e7)
     system.timings(reset=True)
     scale = 1e9 / (steps * case.particles)
+    ranks = system._engine.ranks
+    sent = np.array(ranks.core.traffic())
     record = {
         "ns": scale * seconds(lambda: system.integrator.run(steps, progress=False)),
         "phases": {phase: scale * taken for phase, taken in system.timings().items()},
-        "bytes": (resident_bytes("VmHWM") - before) / case.particles,
+        "traffic": (np.max(ranks.gather(ranks.core.traffic() - sent), axis=0) / steps).tolist(),
     }
-    print(json.dumps(record))
+    memory = max(ranks.gather(resident_bytes("VmHWM") - before))
+    if first:
+        print(json.dumps(record | {"bytes": memory / case.particles, "megabytes": memory / 1e6}))
 
 
 if __name__ == "__main__":

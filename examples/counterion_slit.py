@@ -62,10 +62,13 @@ def main() -> None:
     options = parser.parse_args()
     try:
         options.out.mkdir(parents=True, exist_ok=True)
-        print(f"Running {WARM_UP + options.steps:,} steps of the counterion slit")
+        if writes := cd.build_info()["rank"] == 0:  # under mpiexec, all ranks have the result
+            print(f"Running {WARM_UP + options.steps:,} steps of the counterion slit")
         result = simulate(options.steps, options.seed)
     except (OSError, ValueError) as error:
         parser.error(str(error))
+    if not writes:
+        return
     table, stem = tabulate(result), options.out / "counterion_slit"
     rows = np.column_stack(list(table.values()))
     np.savetxt(f"{stem}.csv", rows, "%.6g", ",", header=",".join(table), comments="")

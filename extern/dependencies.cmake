@@ -18,6 +18,16 @@ condiff_find_library(condiff::fftw fftw3.h fftw3f libfftw3-dev)
 condiff_find_library(condiff::highway hwy/highway.h hwy libhwy-dev)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
+if(CONDIFF_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI 3.0 COMPONENTS CXX)
+  if(NOT MPI_CXX_FOUND)
+    message(FATAL_ERROR
+      "CONDIFF_MPI needs MPI 3. On Debian or Ubuntu: sudo apt install libopenmpi-dev openmpi-bin. "
+      "On a cluster, load its MPI module.")
+  endif()
+endif()
+
 if(CONDIFF_PYTHON)
   find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
   find_package(pybind11 2.12 CONFIG REQUIRED)

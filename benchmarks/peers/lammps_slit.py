@@ -86,7 +86,10 @@ def main() -> None:
     started = time.perf_counter()
     lmp.command(f"run {steps} pre no post no")
     seconds = time.perf_counter() - started
-    print(json.dumps({"ns": seconds / (steps * case.particles) * 1e9, "version": lmp.version()}))
+    if lmp.extract_setting("world_rank") == 0:
+        print(
+            json.dumps({"ns": seconds / (steps * case.particles) * 1e9, "version": lmp.version()})
+        )
     lmp.finalize()
 
 

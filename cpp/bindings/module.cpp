@@ -23,16 +23,17 @@ PYBIND11_MODULE(_core, module) {
   });
 
   py::class_<System> system(module, "System");
+  bind_ranks(module);
   bind_model(module);
   bind_sampling(module);
   bind_solutes(module, system);
   bind_particles(system);
   bind_snapshot(system);
   system
-      .def(py::init(
-          [](Vec3 length, Bool3 periodic, uint64_t seed, int threads, const std::string& simd) {
-            return std::make_unique<System>(Box{length, periodic}, seed, threads, simd);
-          }))
+      .def(py::init([](Vec3 length, Bool3 periodic, uint64_t seed, int threads,
+                       const std::string& simd, const std::shared_ptr<Communicator>& ranks) {
+        return std::make_unique<System>(Box{length, periodic}, seed, threads, simd, ranks);
+      }))
       .def_property_readonly("step", &System::step)
       .def("set_threads", &System::set_threads)
       .def("set_model", &System::set_model)

@@ -19,9 +19,9 @@ class Tiling {
  public:
   Tiling() = default;
 
-  /// Tiles at least `rows` wide and `layers` thick, unless one tile spans the axis. `wraps` says
-  /// that work on a tile reaches across periodic faces.
-  Tiling(const CellGrid& grid, int rows, int layers, bool wraps);
+  /// Tiles over the `covered` layers, at least `rows` wide and `layers` thick, unless one tile
+  /// spans the axis. `wraps` says that work on a tile reaches across periodic faces.
+  Tiling(const CellGrid& grid, Range covered, int rows, int layers, bool wraps);
 
   /// Calls `task(tile)` on every tile, one colour after the other.
   template <class Task>

@@ -61,7 +61,7 @@ void for_each_member(System& system, const Group& group, Chunk chunk, const Visi
   }
   const Range indices = chunk.of(solutes.size());
   for (size_t index = indices.begin; index < indices.end; ++index) {
-    if (*type != kByCharge && solutes[index].type != *type) continue;
+    if (!solutes.is_here(index) || (*type != kByCharge && solutes[index].type != *type)) continue;
     const size_t slot = solutes.slot(index);
     visit(particles[slot], slot, *type == kByCharge ? solutes[index].charge : 1.0);
   }
@@ -82,5 +82,32 @@ void for_each_velocity(System& system, const Group& group, Chunk chunk, const Vi
     visit(p, fluid.velocity(slot), weight);
   });
 }
+
+/// The other ranks' members of a group that may pair with this rank's particles.
+class Guests {
+ public:
+  void invite(System& system, const Group& group, double reach) {
+    if (!system.ranks().distributed()) return;
+    const Range own = container_of(system, group).slabs().heights_of(system.ranks().rank());
+    particles_.clear();
+    for_each_member(
+        system, group, {0, 1}, [&](const Particle& p, size_t /*slot*/, double /*weight*/) {
+          const auto depth = static_cast<double>(std::min(p.x[2] - own.begin, own.end - p.x[2]));
+          if (depth * system.box().unit(2) <= reach) particles_.push_back(p);
+        });
+    const auto count = static_cast<ptrdiff_t>(particles_.size());
+    const auto first = static_cast<ptrdiff_t>(system.ranks().all_gather(particles_));
+    particles_.erase(particles_.begin() + first, particles_.begin() + first + count);
+  }
+
+  template <class Visit>
+  void for_each(Chunk chunk, const Visit& visit) const {
+    const Range part = chunk.of(particles_.size());
+    for (size_t k = part.begin; k < part.end; ++k) visit(particles_[k]);
+  }
+
+ private:
+  std::vector<Particle> particles_;
+};
 
 }  // namespace condiff

@@ -55,6 +55,7 @@ std::shared_ptr<Probe> cell_probe(const std::vector<WeightedGroup>& groups, size
 void Probe::add_to(System& system, double* sums) {
   const size_t stride = (size_ + 15) / 8 * 8;  // with room for one bin past the last
   system.prepare_sampling();
+  if (prepare) prepare(system);
   partial_.resize(kChunks * stride);
   system.team().for_each(kChunks, [&](size_t chunk, int /*thread*/) {
     std::fill_n(&partial_[chunk * stride], stride, 0.0);
@@ -63,6 +64,7 @@ void Probe::add_to(System& system, double* sums) {
   for (size_t chunk = 1; chunk < kChunks; ++chunk) {
     for (size_t k = 0; k < size_; ++k) partial_[k] += partial_[chunk * stride + k];
   }
+  system.ranks().sum(partial_.data(), size_);
   finish(partial_.data());
   for (size_t k = 0; k < size_; ++k) sums[k] += partial_[k];
 }
@@ -117,18 +119,24 @@ std::shared_ptr<Probe> moments_probe(const Group& group) {
 }
 
 std::shared_ptr<Probe> distance_probe(const Group& first, const Group& second, Bins bins) {
-  return make_probe(bins.count, [=](System& system, Chunk chunk, double* sums) {
+  const auto guests = std::make_shared<Guests>();
+  auto probe = make_probe(bins.count, [=](System& system, Chunk chunk, double* sums) {
     const Particles& others = container_of(system, second);
     const int* type = std::get_if<int>(&second);
     const Binner bin_of(bins, 1);
+    const auto count_around = [&](const Particle& p) {
+      for_each_within(others, system.box(), p.x, bins.high, [&](size_t other, double r2) {
+        if (type != nullptr && system.solutes().type_of(others[other].id) != *type) return;
+        if (&p != &others[other]) sums[bin_of(std::sqrt(r2))] += 1;
+      });
+    };
     for_each_member(
-        system, first, chunk, [&](const Particle& p, size_t /*slot*/, double /*weight*/) {
-          for_each_within(others, system.box(), p.x, bins.high, [&](size_t other, double r2) {
-            if (type != nullptr && system.solutes().type_of(others[other].id) != *type) return;
-            if (&p != &others[other]) sums[bin_of(std::sqrt(r2))] += 1;
-          });
-        });
+        system, first, chunk,
+        [&](const Particle& p, size_t /*slot*/, double /*weight*/) { count_around(p); });
+    guests->for_each(chunk, count_around);
   });
+  probe->prepare = [=](System& system) { guests->invite(system, first, bins.high); };
+  return probe;
 }
 
 std::shared_ptr<Probe> totals_probe(const std::vector<WeightedGroup>& groups,
@@ -143,7 +151,7 @@ std::shared_ptr<Probe> totals_probe(const std::vector<WeightedGroup>& groups,
                             sums[3 + a] += weight * p.x[a] * system.box().unit(a);
                         });
     }
-    if (!waveform || chunk.index > 0) return;
+    if (!waveform || chunk.index > 0 || system.ranks().rank() > 0) return;
     const Waveform::Sample now = waveform->at(system.time());
     sums[6] = now.value;
     sums[7] = now.slope;

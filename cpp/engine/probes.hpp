@@ -22,6 +22,9 @@ class Probe {
   /// Adds `size()` sums for the present state to `sums`. The system must be up to date.
   void add_to(System& system, double* sums);
 
+  /// If set, all ranks run it before each sample.
+  std::function<void(System&)> prepare;
+
  private:
   virtual void add_chunk(System& system, size_t chunk, size_t chunks, double* sums) const = 0;
   /// Works on one sample's sums over all chunks.

@@ -24,10 +24,12 @@ void Sampler::sample(System& system) {
   if (samples_ == 1) blocks_.resize(kMostBlocks * width_);  // a single sample stays cheap
   double* sums = &blocks_[samples_++ / block_size_ * width_];
   *sums++ += 1;
-  for (const auto& probe : probes_) {
-    probe->add_to(system, sums);
-    sums += probe->size();
-  }
+  system.ranks().together("sample", [&] {
+    for (const auto& probe : probes_) {
+      probe->add_to(system, sums);
+      sums += probe->size();
+    }
+  });
 }
 
 void Sampler::restore(uint64_t steps, const double* blocks, size_t size) {

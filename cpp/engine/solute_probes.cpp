@@ -17,13 +17,16 @@ void add_outer(double scale, const Vec3& first, const Vec3& second, double* tens
   }
 }
 
+double pair_range(System& system) {
+  return std::max(system.pairs().range(), system.model().gamma > 0 ? system.model().cutoff : 0);
+}
+
 /// Each pair counts once. The noise is left out, since it averages to nothing.
 void add_pair_virial(System& system, const Particle& p, double* tensor) {
   const Model& model = system.model();
   const Particles& particles = system.fluid().particles();
   const Solutes& solutes = system.solutes();
-  const double reach = std::max(system.pairs().range(), model.gamma > 0 ? model.cutoff : 0);
-  for_each_within(particles, system.box(), p.x, reach, [&](size_t other, double r2) {
+  for_each_within(particles, system.box(), p.x, pair_range(system), [&](size_t other, double r2) {
     const Particle& q = particles[other];
     if (q.id <= p.id || r2 == 0) return;
     const double r = std::sqrt(r2);
@@ -60,7 +63,8 @@ std::shared_ptr<Probe> kinetic_probe() {
 
 // The tensor is followed by the momentum and the mass.
 std::shared_ptr<Probe> stress_probe() {
-  const auto sum = [](System& system, Chunk chunk, double* sums) {
+  const auto guests = std::make_shared<Guests>();
+  const auto sum = [=](System& system, Chunk chunk, double* sums) {
     for_each_velocity(system, {}, chunk, [&](const Particle& p, const auto& v, double /*weight*/) {
       const double mass = describe(system, p.id).mass;
       add_outer(mass, to_vec3(v), to_vec3(v), sums);
@@ -68,18 +72,22 @@ std::shared_ptr<Probe> stress_probe() {
       sums[12] += mass;
       add_pair_virial(system, p, sums);
     });
+    guests->for_each(chunk, [&](const Particle& p) { add_pair_virial(system, p, sums); });
     for (const BondSet& set : system.bonds().sets) {
       const Range bonds = chunk.of(set.size());
       for (size_t bond = bonds.begin; bond < bonds.end; ++bond) {
+        if (!set.is_here(system.solutes(), bond)) continue;
         const BondSet::Forces found = set.forces(system.box(), system.solutes(), bond);
         for (size_t k = 0; k < set.arms(); ++k) add_outer(1, found.arm[k], found.force[k], sums);
       }
     }
   };
-  return make_probe(13, sum, [](double* sums) {
+  auto probe = make_probe(13, sum, [](double* sums) {
     const Vec3 momentum{sums[9], sums[10], sums[11]};
     if (sums[12] > 0) add_outer(-1 / sums[12], momentum, momentum, sums);
   });
+  probe->prepare = [=](System& system) { guests->invite(system, {}, pair_range(system)); };
+  return probe;
 }
 
 std::shared_ptr<Probe> solute_probe(int type) {
@@ -87,9 +95,7 @@ std::shared_ptr<Probe> solute_probe(int type) {
     const Solutes& solutes = system.solutes();
     const bool spins = system.model().colloids.count(type) > 0;
     for_each_member(system, type, chunk, [&](const Particle& p, size_t slot, double /*weight*/) {
-      const size_t index = solutes.index_of(p.id);
-      const Float4& force =
-          index < solutes.size() ? solutes.force(index) : system.fluid().forces()[slot];
+      const Float4& force = solutes.force_at(slot, system.fluid());
       sums[0] += 1;
       for (int a = 0; a < 3; ++a) {
         sums[1 + a] += force[a];
@@ -105,6 +111,7 @@ std::shared_ptr<Probe> chain_probe(size_t first_id, size_t chains, size_t length
     const auto place = [&](size_t id) { return solutes.particle(solutes.index_of(id)).x; };
     const Range own = chunk.of(chains);
     for (size_t chain = own.begin; chain < own.end; ++chain) {
+      if (!solutes.is_here(solutes.index_of(first_id + chain * length))) continue;
       Vec3 bead{}, total{};  // from the first bead, followed along the chain
       double squares = 0;
       for (size_t k = 1, id = first_id + chain * length + 1; k < length; ++k, ++id) {

@@ -85,7 +85,7 @@ void System::compute_forces(const Context& now) {
       });
     });
   }
-  if (particles.size() == 0) return;
+  if (particles.total() == 0) return;
   if (thermostat_) timings_.time(Phase::kPairs, [&] { thermostat_->add_forces(now, fluid_); });
   timings_.time(Phase::kWalls, [&] {
     for (const Wall& wall : model_.walls.flat) wall.add_forces(now, fluid_);
@@ -100,8 +100,9 @@ uint64_t System::advance(uint64_t steps, double seconds, Sampler* sampler) {
   update();
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(seconds);
   uint64_t taken = 0;
-  team_->run([&] {
-    while (taken < steps && (taken == 0 || std::chrono::steady_clock::now() < deadline)) {
+  run("advance " + std::to_string(steps), [&] {
+    while (taken < steps &&
+           (taken == 0 || !ranks_->any(std::chrono::steady_clock::now() >= deadline))) {
       take_step();
       ++taken;
       if (sampler != nullptr) timings_.time(Phase::kSampling, [&] { sampler->after_step(*this); });

@@ -25,15 +25,17 @@ struct Snapshot {
 };
 
 /// Edits only mark the forces as out of date, and `update` brings them up to date. One thread at
-/// a time may use a system, but any may read `step`.
+/// a time may use a system, but any may read `step`. All its ranks make the same calls.
 class System {
  public:
-  System(const Box& box, uint64_t seed, int threads, const std::string& simd);
+  System(const Box& box, uint64_t seed, int threads, const std::string& simd,
+         std::shared_ptr<Communicator> ranks = std::make_shared<Communicator>());
 
   const Box& box() const { return box_; }
   const Model& model() const { return model_; }
   const Kernels& kernels() const { return kernels_; }
   uint64_t step() const { return step_; }
+  Communicator& ranks() { return *ranks_; }
   Team& team() { return *team_; }
   Timings& timings() { return timings_; }
   Fluid& fluid() { return fluid_; }
@@ -58,11 +60,14 @@ class System {
   void set_solutes(std::vector<Solute> solutes, std::vector<BondSet> bonds);
   /// Call this before any other change to particles or pseudo-ions.
   void begin_edit();
+  void clear_particles();
   /// Replaces all pseudo-ions of a species.
   void set_ions(const std::string& name, const double* positions, size_t count);
 
   /// Throws InputError if that many more fluid particles or pseudo-ions would not fit in memory.
-  static void require_room(double particles);
+  static void require_room(double particles, size_t ranks);
+  /// The grid for that many particles, and pseudo-ions of the most numerous species.
+  CellGrid cell_grid(size_t particles, size_t most_ions) const;
 
   /// Computes forces and fields, if anything has changed since they were.
   void update();
@@ -88,11 +93,14 @@ class System {
 
  private:
   Context context();
+  /// On all ranks together, with the threads standing by.
+  void run(std::string_view call, const std::function<void()>& work);
   bool has_ions() const;
   void prepare_meshes(const CellGrid& grid);
   Particles::LayerTask pair_indexer(const Context& context);
   Mesh& charge_mesh() { return charge_mesh_ ? *charge_mesh_ : *mesh_; }
-  CellGrid cell_grid();
+  void require_distributable(const CellGrid& grid) const;
+  void rebuild();
   double least_charged_core() const;
   void take_step();
   void move_ions(const Context& context);
@@ -101,6 +109,7 @@ class System {
   void compute_forces(const Context& context);
 
   Box box_;
+  std::shared_ptr<Communicator> ranks_;
   uint64_t seed_;
   std::unique_ptr<Team> team_;
   Kernels kernels_;
@@ -130,6 +139,7 @@ class System {
   bool repulsion_known_ = false;
   std::optional<Mesh> mesh_;         // the ions' force
   std::optional<Mesh> charge_mesh_;  // their charge and field, unless `mesh_` has the right shape
+  size_t mesh_layers_ = 0;           // that the meshes were cut for
   Tiling mesh_tiles_, charge_tiles_;
 };
 

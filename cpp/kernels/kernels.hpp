@@ -30,6 +30,12 @@ struct DriftArgs {
   CellGrid grid;
 };
 
+/// A particle that has crossed a face of the box, and what its image gains.
+struct Crossing {
+  uint32_t id;
+  Image change;
+};
+
 /// Coarse positions, for finding pairs 16 at a time: the cutoff is this many units, and the
 /// coordinates wrap at 16 bits. A wrap or a rounding can only add a pair that has no force.
 inline constexpr double kCoarseCutoff = 8192;
@@ -83,15 +89,16 @@ struct MeshView {
   int order = 3;
   Int3 per_edge{};  ///< mesh spacings along each edge of the box
   size_t stride_y = 0, stride_z = 0;
+  size_t first_plane = 0;  ///< the one at `nodes`
 };
 
 struct Kernels {
   const char* name;
 
-  /// Kicks (unless `force` is null), moves, counts images by id, draws tokens and writes each
+  /// Kicks (unless `force` is null), moves, appends crossings, draws tokens and writes each
   /// particle's bin to `keys`. Returns false on a failure, which leaves the particles spoilt.
   bool (*drift)(const DriftArgs& args, Particle* particles, const Float4* force, size_t count,
-                Image* images, uint32_t* keys);
+                std::vector<Crossing>& crossings, uint32_t* keys);
 
   /// Writes the coarse positions of a range of sorted particles.
   void (*index_pairs)(const PairArgs& args, Range range);

@@ -9,9 +9,10 @@ namespace condiff {
 namespace {
 
 bool drift(const DriftArgs& args, Particle* particles, const Float4* force, size_t count,
-           Image* images, uint32_t* keys) {
+           std::vector<Crossing>& crossings, uint32_t* keys) {
   for (size_t i = 0; i < count; ++i) {
     Particle& p = particles[i];
+    Image change{};
     for (int a = 0; a < 3; ++a) {
       if (force != nullptr) p.v[a] += args.kick * force[i][a];
       if (!(std::abs(p.v[a]) <= args.top_speed)) return false;
@@ -20,8 +21,9 @@ bool drift(const DriftArgs& args, Particle* particles, const Float4* force, size
         return false;
       }
       p.x[a] = static_cast<uint32_t>(moved);
-      images[p.id][a] += static_cast<int32_t>(moved >> 32);
+      change[a] = static_cast<int32_t>(moved >> 32);
     }
+    if (change != Image{}) crossings.push_back({p.id, change});
     p.token = args.token_key.bits(p.id) | 1U;
     keys[i] = args.grid.key(p.x);
   }
@@ -106,6 +108,7 @@ void for_each_node(const MeshView& mesh, const Particle& p, const Visit& visit) 
     first[a] = static_cast<size_t>(at);
     bspline_weights(mesh.order, static_cast<float>(at - std::floor(at)), weights[a].data());
   }
+  first[2] -= mesh.first_plane;
   for (int k = 0; k < mesh.order; ++k) {
     for (int j = 0; j < mesh.order; ++j) {
       Float4* row = mesh.nodes + (first[2] + k) * mesh.stride_z + (first[1] + j) * mesh.stride_y;

@@ -2,7 +2,7 @@
 
 /// Moves kLanes particles, of which the first `valid` count.
 HWY_INLINE bool drift_vector(const DriftArgs& args, Particle* p, const Float4* force, size_t valid,
-                             Image* images, uint32_t* keys) {
+                             std::vector<Crossing>& crossings, uint32_t* keys) {
   Columns x = load_positions(p), v = load_velocities(p);
   if (force != nullptr) {
     const Columns f = load_columns([force](size_t lane) HWY_ATTR { return &force[lane].x; });
@@ -36,7 +36,7 @@ HWY_INLINE bool drift_vector(const DriftArgs& args, Particle* p, const Float4* f
     hn::StoreMaskBits(DI(), hn::And(counted, hn::Ne(any, hn::Zero(DI()))), bytes);
     for (uint32_t lanes = bytes[0]; lanes != 0; lanes &= lanes - 1) {
       const size_t lane = hwy::Num0BitsBelowLS1Bit_Nonzero32(lanes);
-      for (int a = 0; a < 3; ++a) images[p[lane].id][a] += change[a][lane];
+      crossings.push_back({p[lane].id, {change[0][lane], change[1][lane], change[2][lane]}});
     }
   }
 
@@ -55,14 +55,14 @@ HWY_INLINE bool drift_vector(const DriftArgs& args, Particle* p, const Float4* f
 }
 
 bool drift(const DriftArgs& shared_args, Particle* particles, const Float4* force, size_t count,
-           Image* images, uint32_t* keys) {
+           std::vector<Crossing>& crossings, uint32_t* keys) {
   const DriftArgs args = shared_args;  // a copy, which no store can alias
   size_t i = 0;
   for (; i + kLanes <= count; i += kLanes) {
     const Float4* f = force != nullptr ? force + i : nullptr;
     for (size_t k = 0; k < kLanes; k += 2) prefetch(particles + i, kPrefetchDistance + k);
     for (size_t k = 0; k < kLanes; k += 4) prefetch(f, kPrefetchDistance + k);
-    if (!drift_vector(args, particles + i, f, kLanes, images, keys + i)) return false;
+    if (!drift_vector(args, particles + i, f, kLanes, crossings, keys + i)) return false;
   }
   if (i == count) return true;
   // The rest goes through copies, since what follows it belongs to another thread.
@@ -70,7 +70,7 @@ bool drift(const DriftArgs& shared_args, Particle* particles, const Float4* forc
   uint32_t rest_keys[kLanes] = {};
   std::copy(particles + i, particles + count, rest);
   const Float4* f = force != nullptr ? force + i : nullptr;
-  if (!drift_vector(args, rest, f, count - i, images, rest_keys)) return false;
+  if (!drift_vector(args, rest, f, count - i, crossings, rest_keys)) return false;
   std::copy_n(rest, count - i, particles + i);
   std::copy_n(rest_keys, count - i, keys + i);
   return true;

@@ -85,6 +85,7 @@ struct Stencils {
         node[a] = hn::And(as_bits(hn::Add(whole, all(0x1.8p23F))), all(0xffffU));
         vector_weights<Order>(offset, weights[a]);
       }
+      node[2] = hn::Sub(node[2], all(static_cast<uint32_t>(mesh.first_plane)));
       const VU padding = hn::And(node[0], all(static_cast<uint32_t>(kNodesPerVector - 1)));
       const auto aligned = hn::RebindMask(DF(), hn::Eq(padding, hn::Zero(DU())));
       const VU row = hn::Add(hn::Mul(node[2], all(static_cast<uint32_t>(mesh.stride_z))),
@@ -155,7 +156,9 @@ HWY_NOINLINE void gather_order(const MeshView mesh, const Particle* particles, s
   for (size_t done = 0; done < count; done += kStencilBatch) {
     const size_t batch = std::min(kStencilBatch, count - done);
     stencils.compute(mesh, particles + done, batch);
-    // Two at a time, since one particle's sum is a long chain. The second may be a spare lane.
+    // Two at a time, since one particle's sum is a long chain. The second may be a spare lane,
+    // whose own nodes need not be on this rank.
+    if (batch % 2 == 1) stencils.first[batch] = stencils.first[batch - 1];
     for (size_t i = 0; i < batch; i += 2) {
       prefetch(particles + done + i, kPrefetchDistance);
       prefetch(out + done + i, kPrefetchDistance);

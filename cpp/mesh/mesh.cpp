@@ -72,17 +72,64 @@ MeshShape MeshShape::for_spacing(const Box& box, const Vec3& spacing, int order)
   return shape;
 }
 
+Mesh::Mesh(const MeshShape& shape, Communicator& ranks, size_t layers)
+    : shape_(shape),
+      ranks_(&ranks),
+      parts_({layers, ranks.size()}, shape.per_edge[2], shape.owned(2), shape.order),
+      nodes_(parts_.stored[ranks.rank()].size() * shape.stride(2)) {}
+
 void Mesh::clear(Team& team) {
-  team.for_each(shape_.stored(2), [&](size_t z, int /*thread*/) {
-    std::memset(static_cast<void*>(plane(z)), 0, shape_.stride(2) * sizeof(Float4));
+  team.for_each(size() / shape_.stride(2), [&](size_t k, int /*thread*/) {
+    std::memset(static_cast<void*>(plane(own_planes().begin + k)), 0,
+                shape_.stride(2) * sizeof(Float4));
   });
 }
 
-void Mesh::fold(int z) {
+void Mesh::fold(Team& team) {
+  trade_halos(true);
+  for_each_plane(team, [this](size_t z) { fold_plane(z); });
+}
+
+void Mesh::fill(Team& team) {
+  for_each_plane(team, [this](size_t z) { fill_plane(z); });
+  trade_halos(false);
+}
+
+void Mesh::trade_halos(bool inwards) {
+  if (!ranks_->distributed()) return;
+  const size_t own = ranks_->rank(), length = shape_.stride(2), distinct = shape_.owned(2);
+  // Calls `visit(other rank, own plane)` for the own halo, or for the own planes in all halos.
+  const auto for_each_link = [&](bool in_halo, const auto& visit) {
+    for (size_t rank = 0; rank < ranks_->size(); ++rank) {
+      for (size_t z = parts_.owned[rank].end; z < parts_.stored[rank].end; ++z) {
+        const size_t owner = parts_.owner(z % distinct);
+        if (in_halo && rank == own) visit(owner, plane(z));
+        if (!in_halo && owner == own) visit(rank, plane(z % distinct));
+      }
+    }
+  };
+  mail_.clear(ranks_->size());
+  for_each_link(inwards, [&](size_t to, const Float4* nodes) {
+    mail_.out[to].insert(mail_.out[to].end(), nodes, nodes + length);
+  });
+  ranks_->exchange(mail_);
+  std::vector<size_t> used(ranks_->size());
+  for_each_link(!inwards, [&](size_t from, Float4* nodes) {
+    const Float4* received = mail_.in[from].data() + length * used[from]++;
+    if (inwards) {
+      add(received, length, nodes);
+    } else {
+      std::copy_n(received, length, nodes);
+    }
+  });
+}
+
+void Mesh::fold_plane(size_t z) {
   Float4* nodes = plane(z);
   const size_t row = shape_.stride(1);
   const int nx = shape_.owned(0), ny = shape_.owned(1), nz = shape_.owned(2);
-  for (int image = z + nz; image < shape_.stored(2); image += nz) {
+  for (int image = static_cast<int>(z) + nz; !ranks_->distributed() && image < shape_.stored(2);
+       image += nz) {
     add(plane(image), shape_.stride(2), nodes);
   }
   for (int y = shape_.stored(1) - 1; y >= ny; --y)
@@ -92,7 +139,7 @@ void Mesh::fold(int z) {
   }
 }
 
-void Mesh::fill(int z) {
+void Mesh::fill_plane(size_t z) {
   Float4* nodes = plane(z);
   const size_t row = shape_.stride(1);
   const int nx = shape_.owned(0), ny = shape_.owned(1), nz = shape_.owned(2);
@@ -102,7 +149,8 @@ void Mesh::fill(int z) {
   for (int y = ny; y < shape_.stored(1); ++y) {
     std::copy_n(nodes + (y - ny) * row, row, nodes + y * row);
   }
-  for (int image = z + nz; image < shape_.stored(2); image += nz) {
+  for (int image = static_cast<int>(z) + nz; !ranks_->distributed() && image < shape_.stored(2);
+       image += nz) {
     std::copy_n(nodes, shape_.stride(2), plane(image));
   }
 }

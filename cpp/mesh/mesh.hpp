@@ -2,7 +2,9 @@
 #pragma once
 
 #include "base/team.hpp"
+#include "domain/communicator.hpp"
 #include "kernels/kernels.hpp"
+#include "mesh/mesh_parts.hpp"
 
 namespace condiff {
 
@@ -34,32 +36,59 @@ struct MeshShape {
 /// The first size from `size` up with no prime factor above 7.
 int fft_size(int size);
 
+/// A rank has the planes that its layers of particles reach.
 class Mesh {
  public:
-  explicit Mesh(const MeshShape& shape) : shape_(shape), nodes_(shape.size()) {}
+  explicit Mesh(const MeshShape& shape, Communicator& ranks = Communicator::alone(),
+                size_t layers = 1);
 
   const MeshShape& shape() const { return shape_; }
+  Communicator& ranks() const { return *ranks_; }
+  const MeshParts& parts() const { return parts_; }
+  Range own_planes() const { return parts_.owned[ranks_->rank()]; }
+  /// In nodes, on this rank.
+  size_t size() const { return nodes_.size(); }
   MeshView view() {
-    return {nodes_.data(), shape_.order, shape_.per_edge, shape_.stride(1), shape_.stride(2)};
+    return {nodes_.data(),    shape_.order,     shape_.per_edge,
+            shape_.stride(1), shape_.stride(2), own_planes().begin};
   }
-  Float4* plane(size_t z) { return nodes_.data() + z * shape_.stride(2); }
+  Float4* plane(size_t z) { return nodes_.data() + (z - own_planes().begin) * shape_.stride(2); }
 
   void clear(Team& team);
 
-  /// After spreading: adds to an owned plane all that fell on its images in the halo.
-  void fold(int z);
-  /// Before gathering: copies an owned plane to its images in the halo.
-  void fill(int z);
+  /// After spreading: adds to the owned nodes all that fell on their images in any halo.
+  void fold(Team& team);
+  /// Before gathering: copies the owned nodes to their images.
+  void fill(Team& team);
 
-  /// Calls `task(z)` for each owned plane, in parallel.
+  /// Does both, and in between calls `task(z)` on each owned plane while it is in the cache.
   template <class Task>
-  void for_each_plane(Team& team, const Task& task) const {
-    team.for_each(shape_.owned(2), [&](size_t z, int /*thread*/) { task(static_cast<int>(z)); });
+  void fold_and_fill(Team& team, const Task& task) {
+    trade_halos(true);
+    for_each_plane(team, [&](size_t z) {
+      fold_plane(z);
+      task(z);
+      fill_plane(z);
+    });
+    trade_halos(false);
   }
 
  private:
+  template <class Task>
+  void for_each_plane(Team& team, const Task& task) const {
+    team.for_each(own_planes().size(),
+                  [&](size_t k, int /*thread*/) { task(own_planes().begin + k); });
+  }
+  void fold_plane(size_t z);
+  void fill_plane(size_t z);
+  /// Between ranks: adds the halos to their owners' planes, or else copies those to the halos.
+  void trade_halos(bool inwards);
+
   MeshShape shape_;
+  Communicator* ranks_;
+  MeshParts parts_;
   AlignedVector<Float4> nodes_;
+  Mail<Float4> mail_;
 };
 
 }  // namespace condiff

@@ -58,14 +58,15 @@ double Poisson::bytes_needed(const MeshShape& shape, const PoissonSettings& sett
          4 * sizeof(Complex) * (threads + 1.0) * nx * std::max(ny, nz);
 }
 
-Poisson::Poisson(const MeshShape& shape, const PoissonSettings& settings)
-    : shape_(shape),
-      axes_(solver_axes(shape.periodic)),
-      modes_(solver_modes(shape, settings)),
+Poisson::Poisson(const Mesh& mesh, const PoissonSettings& settings)
+    : shape_(mesh.shape()),
+      ranks_(mesh.ranks()),
+      axes_(solver_axes(shape_.periodic)),
+      modes_(solver_modes(shape_, settings)),
       nx_(modes_[0].size()),
       ny_(modes_[1].size()),
       nz_(modes_[2].size()),
-      planes_(shape.owned(axes_[2])),
+      planes_(shape_.owned(axes_[2])),
       pairs_((planes_ + 1) / 2),
       stride_x_(padded(nx_)),
       stride_y_(padded(ny_)),
@@ -79,25 +80,28 @@ Poisson::Poisson(const MeshShape& shape, const PoissonSettings& settings)
       backward_x_(modes_[0].slots(), ny_, {1, stride_x_}, {stride_y_, 1}, Direction::kBackward),
       backward_y_(modes_[1].slots(), nx_, {1, stride_y_}, {stride_x_, 1}, Direction::kBackward),
       backward_z_(modes_[2].slots(), nx_, {stride_x_, 1}, {stride_x_, 1}, Direction::kBackward),
-      correction_(settings.slab, modes_, shape.order,
+      correction_(settings.slab, modes_, shape_.order,
                   {point_z_.begin(), point_z_.begin() + planes_},
-                  (nz_ - shape.per_edge[axes_[2]]) * modes_[2].spacing(), settings.coulomb),
+                  (nz_ - shape_.per_edge[axes_[2]]) * modes_[2].spacing(), settings.coulomb),
       sheet_charge_(pairs_),
-      potential_(static_cast<size_t>(pairs_) * ny_ * stride_x_),
-      normal_field_(potential_.size()) {
+      spectra_(ranks_,
+               ranks_.distributed() ? mesh.parts().owned
+                                    : std::vector{Range{0, static_cast<size_t>(planes_)}},
+               modes_[1], stride_x_) {
   tabulate_influence(settings);
   if (!settings.conductors) return;
-  conductors_.emplace(modes_, shape.order,
+  conductors_.emplace(modes_, shape_.order,
                       std::vector(point_z_.begin(), point_z_.begin() + planes_),
                       *settings.conductors, settings.coulomb);
 }
 
 void Poisson::tabulate_influence(const PoissonSettings& settings) {
   const double volume = modes_[0].length() * modes_[1].length() * modes_[2].length();
-  influence_.resize(static_cast<size_t>(ny_ / 2 + 1) * nz_ * nx_);
+  const Range modes = spectra_.own_modes();
+  influence_.resize(modes.size() * nz_ * nx_);
   float* table = influence_.data();
-  for (int mode_y = 0; mode_y <= ny_ / 2; ++mode_y) {
-    const int y = modes_[1].slots().slot_of_mode(mode_y);
+  for (size_t mode_y = modes.begin; mode_y < modes.end; ++mode_y) {
+    const int y = modes_[1].slots().slot_of_mode(static_cast<int>(mode_y));
     for (int z = 0; z < nz_; ++z, table += nx_) {
       for (int x = 0; x < nx_; ++x) {
         if (modes_[0].k(x) < 0) continue;
@@ -142,6 +146,7 @@ void Poisson::add_charges(const Box& box, const Lattice<float>& charges) {
 }
 
 void Poisson::add_fixed(size_t x, size_t y, size_t plane, double charge) {
+  if (plane / 2 < spectra_.own_pairs().begin || plane / 2 >= spectra_.own_pairs().end) return;
   std::vector<Complex>& packed = sheet_charge_.at(plane / 2);
   packed.resize(static_cast<size_t>(ny_) * stride_x_);
   const Complex part = plane % 2 == 0 ? Complex(1, 0) : Complex(0, 1);
@@ -149,11 +154,9 @@ void Poisson::add_fixed(size_t x, size_t y, size_t plane, double charge) {
 }
 
 Float4* Poisson::nodes(Mesh& mesh, int plane, int y) const {
-  return mesh.plane(0) + plane * shape_.stride(axes_[2]) + y * shape_.stride(axes_[1]);
-}
-
-Complex* Poisson::row(AlignedVector<Complex>& spectrum, int pair, int y) const {
-  return spectrum.data() + (static_cast<size_t>(pair) * ny_ + y) * stride_x_;
+  const size_t first = mesh.own_planes().begin;
+  return mesh.plane(first) + (plane - first) * shape_.stride(axes_[2]) +
+         y * shape_.stride(axes_[1]);
 }
 
 void Poisson::transform_charge(Mesh& mesh, int pair, Scratch& scratch) {
@@ -174,7 +177,7 @@ void Poisson::transform_charge(Mesh& mesh, int pair, Scratch& scratch) {
   const std::vector<Complex>& sheets = sheet_charge_[pair];
   std::transform(sheets.begin(), sheets.end(), scratch[0], scratch[0], std::plus<>());
   forward_x_(scratch[0], scratch[1]);
-  forward_y_(scratch[1], row(potential_, pair, 0));
+  forward_y_(scratch[1], spectra_.in_plane(Spectra::kPotential, pair, 0));
 }
 
 void Poisson::transform_charges(Team& team, Mesh& mesh) {
@@ -184,9 +187,11 @@ void Poisson::transform_charges(Team& team, Mesh& mesh) {
       array.resize(static_cast<size_t>(stride_x_) * (std::max(stride_y_, nz_) + 1));
     }
   }
-  team.for_each(pairs_, [&](size_t pair, int thread) {
-    transform_charge(mesh, static_cast<int>(pair), scratch_[thread]);
+  const Range pairs = spectra_.own_pairs();
+  team.for_each(pairs.size(), [&](size_t k, int thread) {
+    transform_charge(mesh, static_cast<int>(pairs.begin + k), scratch_[thread]);
   });
+  spectra_.to_columns();
 }
 
 // The transform of a real plane is Hermitian, so modes k and -k together tell the two apart.
@@ -194,8 +199,8 @@ void Poisson::unpack(int y, Complex* columns) {
   const int* mirror = modes_[0].mirror().data();
   const int nx = nx_;
   for (int pair = 0; pair < pairs_; ++pair) {
-    const Complex* here = row(potential_, pair, y);
-    const Complex* mirrored = row(potential_, pair, modes_[1].mirror()[y]);
+    const Complex* here = spectra_.in_column(Spectra::kPotential, pair, y);
+    const Complex* mirrored = spectra_.in_column(Spectra::kPotential, pair, modes_[1].mirror()[y]);
     Complex* lower = columns + point_z_[2 * pair];
     for (int x = 0; x < nx; ++x) lower[x] = 0.5F * (here[x] + std::conj(mirrored[mirror[x]]));
     if (2 * pair + 1 == planes_) continue;
@@ -207,13 +212,14 @@ void Poisson::unpack(int y, Complex* columns) {
   }
 }
 
-void Poisson::pack(int y, const Complex* columns, AlignedVector<Complex>& spectrum) const {
+void Poisson::pack(int y, const Complex* columns, Spectra::Which spectrum) {
   const int* mirror = modes_[0].mirror().data();
   const int nx = nx_;
   for (int pair = 0; pair < pairs_; ++pair) {
     const Complex* lower = columns + point_z_[2 * pair];
     const Complex* upper = columns + point_z_[std::min(2 * pair + 1, planes_ - 1)];
-    Complex *here = row(spectrum, pair, y), *mirrored = row(spectrum, pair, modes_[1].mirror()[y]);
+    Complex *here = spectra_.in_column(spectrum, pair, y),
+            *mirrored = spectra_.in_column(spectrum, pair, modes_[1].mirror()[y]);
     for (int x = 0; x < nx; ++x) here[x] = lower[x] + times_i(upper[x]);
     if (here == mirrored) continue;
     for (int x = 0; x < nx; ++x) mirrored[mirror[x]] = std::conj(lower[x] - times_i(upper[x]));
@@ -226,7 +232,7 @@ int Poisson::solve_columns(size_t mode_y, Scratch& scratch) {
   unpack(y, scratch[0]);
   forward_z_(scratch[0], scratch[2]);
   for (size_t z = 0; z < static_cast<size_t>(nz_); ++z) {
-    const float* green = influence_.data() + (mode_y * nz_ + z) * nx;
+    const float* green = influence_.data() + ((mode_y - spectra_.own_modes().begin) * nz_ + z) * nx;
     const float kz = modes_[2].derivative()[z];
     Complex *potential = scratch[2] + z * stride_x_, *field = scratch[3] + z * stride_x_;
     for (int x = 0; x < nx; ++x) {
@@ -246,7 +252,7 @@ void Poisson::write_field(Mesh& mesh, int pair, Scratch& scratch) {
   const int nx = nx_;
   for (int y = 0; y < ny_; ++y) {
     const float ky = modes_[1].derivative()[y];
-    const Complex* potential = row(potential_, pair, y);
+    const Complex* potential = spectra_.in_plane(Spectra::kPotential, pair, y);
     Complex* along_x = scratch[0] + static_cast<size_t>(y) * stride_x_;
     Complex* along_y = scratch[1] + static_cast<size_t>(y) * stride_x_;
     for (int x = 0; x < nx; ++x) {
@@ -256,7 +262,7 @@ void Poisson::write_field(Mesh& mesh, int pair, Scratch& scratch) {
   }
   std::array<const Complex*, 3> field{};  // along the box's axes
   for (int k = 0; k < 3; ++k) {
-    backward_x_(k < 2 ? scratch[k] : row(normal_field_, pair, 0), scratch[3]);
+    backward_x_(k < 2 ? scratch[k] : spectra_.in_plane(Spectra::kNormalField, pair, 0), scratch[3]);
     backward_y_(scratch[3], scratch[k]);
     field[axes_[k]] = scratch[k];
   }
@@ -281,31 +287,33 @@ void Poisson::write_field(Mesh& mesh, int pair, Scratch& scratch) {
 
 void Poisson::solve(Team& team, Mesh& mesh) {
   transform_charges(team, mesh);
-  team.for_each(ny_ / 2 + 1, [&](size_t mode_y, int thread) {
-    const int y = solve_columns(mode_y, scratch_[thread]);
-    pack(y, scratch_[thread][1], potential_);
-    pack(y, scratch_[thread][2], normal_field_);
+  const Range modes = spectra_.own_modes(), pairs = spectra_.own_pairs();
+  team.for_each(modes.size(), [&](size_t k, int thread) {
+    const int y = solve_columns(modes.begin + k, scratch_[thread]);
+    pack(y, scratch_[thread][1], Spectra::kPotential);
+    pack(y, scratch_[thread][2], Spectra::kNormalField);
   });
-  team.for_each(pairs_, [&](size_t pair, int thread) {
-    write_field(mesh, static_cast<int>(pair), scratch_[thread]);
+  spectra_.to_planes();
+  team.for_each(pairs.size(), [&](size_t k, int thread) {
+    write_field(mesh, static_cast<int>(pairs.begin + k), scratch_[thread]);
   });
 }
 
 double Poisson::energy(Team& team, Mesh& mesh) {
   transform_charges(team, mesh);
-  std::vector<double> rows(ny_ / 2 + 1);
-  team.for_each(rows.size(), [&](size_t mode_y, int thread) {
-    const int y = solve_columns(mode_y, scratch_[thread]);
+  std::vector<double> rows(spectra_.own_modes().size());
+  team.for_each(rows.size(), [&](size_t k, int thread) {
+    const int y = solve_columns(spectra_.own_modes().begin + k, scratch_[thread]);
     const double weight = y == modes_[1].mirror()[y] ? 0.5 : 1;  // a row stands for its mirror too
     for (int index = 0; index < planes_; ++index) {
       const Complex* charge = scratch_[thread][0] + point_z_[index];
       const Complex* potential = scratch_[thread][1] + point_z_[index];
       for (int x = 0; x < nx_; ++x) {
-        rows[mode_y] += weight * (std::conj(charge[x]) * potential[x]).real();
+        rows[k] += weight * (std::conj(charge[x]) * potential[x]).real();
       }
     }
   });
-  return std::accumulate(rows.begin(), rows.end(), 0.0);
+  return ranks_.sum(std::accumulate(rows.begin(), rows.end(), 0.0));
 }
 
 }  // namespace condiff

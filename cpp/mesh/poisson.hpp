@@ -7,6 +7,7 @@
 #include "mesh/conductors.hpp"
 #include "mesh/mesh.hpp"
 #include "mesh/slab_correction.hpp"
+#include "mesh/spectra.hpp"
 
 namespace condiff {
 
@@ -28,7 +29,8 @@ struct PoissonSettings {
 /// Two real planes travel as one complex plane, since FFTW's complex transforms are the fast ones.
 class Poisson {
  public:
-  Poisson(const MeshShape& shape, const PoissonSettings& settings);
+  /// On several ranks, only z may be open.
+  Poisson(const Mesh& mesh, const PoissonSettings& settings);
 
   /// The bytes that a solver would take.
   static double bytes_needed(const MeshShape& shape, const PoissonSettings& settings, int threads);
@@ -53,17 +55,17 @@ class Poisson {
   };
 
   Float4* nodes(Mesh& mesh, int plane, int y) const;
-  Complex* row(AlignedVector<Complex>& spectrum, int pair, int y) const;
   void add_fixed(size_t x, size_t y, size_t plane, double charge);
   void tabulate_influence(const PoissonSettings& settings);
   void transform_charge(Mesh& mesh, int pair, Scratch& scratch);
   void transform_charges(Team& team, Mesh& mesh);
   void unpack(int y, Complex* columns);
-  void pack(int y, const Complex* columns, AlignedVector<Complex>& spectrum) const;
+  void pack(int y, const Complex* columns, Spectra::Which spectrum);
   int solve_columns(size_t mode_y, Scratch& scratch);
   void write_field(Mesh& mesh, int pair, Scratch& scratch);
 
   MeshShape shape_;
+  Communicator& ranks_;
   Int3 axes_;
   std::array<Modes, 3> modes_;
   int nx_, ny_, nz_, planes_, pairs_;
@@ -72,10 +74,9 @@ class Poisson {
   Fft forward_x_, forward_y_, forward_z_, backward_x_, backward_y_, backward_z_;
   SlabCorrection correction_;
   std::optional<Conductors> conductors_;
-  std::vector<float> influence_;                    // [mode of y, up to half][z][x]
+  std::vector<float> influence_;                    // [own mode of y][z][x]
   std::vector<std::vector<Complex>> sheet_charge_;  // for each pair of planes; mostly empty
-  // [pair][y][x]. The first holds the charge, and then the potential.
-  AlignedVector<Complex> potential_, normal_field_;
+  Spectra spectra_;               // the first holds the charge, and then the potential
   std::vector<Scratch> scratch_;  // for each thread
 };
 

@@ -8,7 +8,8 @@
 
 namespace condiff {
 
-/// Calls `visit(slot, distance_squared)` once for each particle closer to `centre` than `radius`.
+/// Calls `visit(slot, distance_squared)` once for each of this rank's particles closer to `centre`
+/// than `radius`.
 template <class Visit>
 void for_each_within(const Particles& particles, const Box& box, const Fixed3& centre,
                      double radius, const Visit& visit) {
@@ -35,19 +36,20 @@ void for_each_within(const Particles& particles, const Box& box, const Fixed3& c
     }
   };
   for (int z = first[2]; z < last[2]; ++z) {
+    if (!particles.owns_layer(z % grid.cells[2])) continue;
     for (int y = first[1]; y < last[1]; ++y) {
-      const uint32_t* row = particles.bin_starts() + grid.row(y % grid.cells[1], z % grid.cells[2]);
+      const uint32_t* row = particles.bin_starts(y % grid.cells[1], z % grid.cells[2]);
       visit_bins(row, first[0], std::min(last[0], grid.cells[0]));
       visit_bins(row, 0, std::max(last[0] - grid.cells[0], 0));
     }
   }
 }
 
-/// The slot of the particle nearest to `centre`. There must be one.
+/// The slot of this rank's particle nearest to `centre`. There must be one.
 inline size_t nearest(const Particles& particles, const Box& box, const Fixed3& centre) {
   size_t best = 0;
   double best_r2 = std::numeric_limits<double>::infinity();
-  double radius = std::cbrt(box.volume() / static_cast<double>(particles.size()));
+  double radius = std::cbrt(box.volume() / static_cast<double>(particles.total()));
   while (std::isinf(best_r2)) {
     for_each_within(particles, box, centre, radius, [&](size_t slot, double r2) {
       if (r2 >= best_r2) return;

@@ -3,30 +3,36 @@
 #include <algorithm>
 #include <cassert>
 #include <numeric>
+#include <stdexcept>
 #include <utility>
 
 namespace condiff {
 
 void Particles::restore(const State& state) {
   state_ = state;
-  release(slot_of_);
+  slot_of_.reset();
 }
 
 void Particles::append(const Box& box, const double* positions, size_t count) {
-  const size_t first = size();
-  state_.records.resize(first + count);
-  state_.images.resize(first + count);
-  for (size_t id = first; id < first + count; ++id, positions += 3) {
-    state_.records[id].id = static_cast<uint32_t>(id);
-    box.fold(positions, state_.records[id].x, state_.images[id]);
-    if (!slot_of_.empty()) slot_of_.push_back(static_cast<uint32_t>(id));
+  const Decomposition even{ranks_->size(), ranks_->size()};
+  state_.images.cover(total() + count);
+  if (count > total()) state_.records.reserve(size() + count / ranks_->size());
+  for (size_t k = 0; k < count; ++k) {
+    Place place{};
+    box.fold(positions + 3 * k, place.x, place.image);
+    if (even.owner(place.x) != ranks_->rank()) continue;
+    state_.records.push_back({place.x, static_cast<uint32_t>(total() + k)});
+    state_.images.set(total() + k, place.image);
   }
+  state_.total += count;
+  slot_of_.reset();
 }
 
 void Particles::append(const Place& place) {
-  state_.records.push_back({place.x, static_cast<uint32_t>(size())});
-  state_.images.push_back(place.image);
-  release(slot_of_);
+  state_.records.push_back({place.x, static_cast<uint32_t>(total())});
+  state_.images.cover(total() + 1);
+  state_.images.set(state_.total++, place.image);
+  slot_of_.reset();
 }
 
 void Particles::remove(const std::vector<bool>& marked) {
@@ -34,46 +40,52 @@ void Particles::remove(const std::vector<bool>& marked) {
   uint32_t kept = 0;
   for (size_t id = 0; id < size(); ++id) {
     if (marked[id]) continue;
-    state_.images[kept] = state_.images[id];
+    state_.images.set(kept, state_.images.get(id));
     new_ids[id] = kept++;
   }
-  state_.images.resize(kept);
+  state_.images.cover(state_.total = kept);
   auto& records = state_.records;
   records.erase(std::remove_if(records.begin(), records.end(),
                                [&](const Particle& p) { return marked[p.id]; }),
                 records.end());
   for (Particle& p : records) p.id = new_ids[p.id];
-  release(slot_of_);
+  slot_of_.reset();
 }
 
-void Particles::place(const Box& box, size_t id, const double* position) {
-  box.fold(position, state_.records[slot_of(id)].x, state_.images[id]);
+void Particles::place(const Box& box, size_t slot, const double* position) {
+  Image image{};
+  box.fold(position, state_.records[slot].x, image);
+  state_.images.set(state_.records[slot].id, image);
 }
 
-size_t Particles::slot_of(size_t id) {
-  if (slot_of_.empty()) {
-    slot_of_.resize(size());
-    for (size_t slot = 0; slot < size(); ++slot) {
-      slot_of_[state_.records[slot].id] = static_cast<uint32_t>(slot);
-    }
+std::optional<size_t> Particles::slot_of(size_t id) {
+  if (id >= total()) throw std::out_of_range("There is no such particle any more.");
+  if (!slot_of_) {
+    slot_of_ = make_map<uint32_t>();
+    for (uint32_t slot = 0; slot < size(); ++slot) slot_of_->set(state_.records[slot].id, slot + 1);
   }
-  return slot_of_.at(id);
-}
-
-Vec3 Particles::position(const Box& box, size_t id, bool folded) {
-  const Fixed3& x = state_.records[slot_of(id)].x;
-  return box.unfold(x, folded ? Image{} : state_.images[id]);
+  const uint32_t entry = slot_of_->get(id);
+  return entry == 0 ? std::nullopt : std::optional<size_t>(entry - 1);
 }
 
 bool Particles::drift(Team& team, const Kernels& kernels, DriftArgs args, const Float4* force) {
   args.grid = grid_;
   for_each_layer(team, [&](Range slots, size_t z) {
+    layers_[z].crossings.clear();
     layers_[z].sound = kernels.drift(args, state_.records.data() + slots.begin,
                                      force != nullptr ? force + slots.begin : nullptr, slots.size(),
-                                     state_.images.data(), keys_.data() + slots.begin);
+                                     layers_[z].crossings, keys_.data() + slots.begin);
     if (layers_[z].sound) count_stayers(z);
   });
-  return std::all_of(layers_.begin(), layers_.end(), [](const Layer& l) { return l.sound; });
+  for (const Layer& layer : layers_) {
+    if (!layer.sound) return false;
+    for (const auto& [id, change] : layer.crossings) {
+      Image image = state_.images.get(id);
+      for (int a = 0; a < 3; ++a) image[a] += change[a];
+      state_.images.set(id, image);
+    }
+  }
+  return true;
 }
 
 /// Counts the particles that stay in layer `z`, by bin, and lists those that leave.
@@ -82,7 +94,7 @@ void Particles::count_stayers(size_t z) {
   const auto bins = static_cast<uint32_t>(grid_.layer_size());
   const auto first_bin = static_cast<uint32_t>(z * bins);
   const uint32_t* keys = keys_.data();
-  uint32_t* counts = start_.data() + first_bin + 1;
+  uint32_t* counts = start_.data() + (z - own_.begin) * bins + 1;
   std::fill_n(counts, bins, 0);
   layer.leavers.clear();
   layer.longest_jump = 0;
@@ -104,13 +116,15 @@ template <class Visit>
 void Particles::for_each_source(size_t z, size_t longest_jump, const Visit& visit) const {
   const size_t count = layers_.size(), sources = std::min(2 * longest_jump + 1, count);
   size_t source = z + count - longest_jump;
-  for (size_t k = 0; k < sources; ++k, ++source) {
-    if (source >= count) source -= count;
-    if (source == z) continue;
-    const auto& leavers = layers_[source].leavers;
+  const auto visit_among = [&](const std::vector<uint64_t>& leavers) {
     visit(std::lower_bound(leavers.begin(), leavers.end(), z << 32),
           std::lower_bound(leavers.begin(), leavers.end(), (z + 1) << 32));
+  };
+  for (size_t k = 0; k < sources; ++k, ++source) {
+    if (source >= count) source -= count;
+    if (source != z) visit_among(layers_[source].leavers);
   }
+  visit_among(arrivals_);
 }
 
 void Particles::sort_layer(size_t z, size_t longest_jump) {
@@ -127,7 +141,7 @@ void Particles::sort_layer(size_t z, size_t longest_jump) {
     });
   };
   // A bin's count and cursor live one place on, so that they end up as the start of the next bin.
-  uint32_t* cursor = start_.data() + first_bin + 1;
+  uint32_t* cursor = start_.data() + (z - own_.begin) * bins + 1;
   for_each_arrival([cursor](size_t /*slot*/, uint32_t bin) { ++cursor[bin]; });
   auto next = static_cast<uint32_t>(layer.next_slots.begin);
 #pragma GCC unroll 4
@@ -145,18 +159,20 @@ void Particles::sort_layer(size_t z, size_t longest_jump) {
 }
 
 void Particles::sort(Team& team, const LayerTask& after) {
-  if (size() == 0) return;
+  if (total() == 0) return;
+  migrate();
   size_t longest_jump = 0, filled = 0;
   for (const Layer& layer : layers_) longest_jump = std::max(longest_jump, layer.longest_jump);
-  for (size_t z = 0; z < layers_.size(); ++z) {
+  for (size_t z = own_.begin; z < own_.end; ++z) {
     size_t count = layers_[z].slots.size() - layers_[z].leavers.size();
     for_each_source(z, longest_jump, [&](auto first, auto last) { count += last - first; });
     layers_[z].next_slots = {filled, filled + count};
     filled += count;
   }
   state_.records.swap(spare_);
-  release(slot_of_);
-  team.for_each(layers_.size(), [&](size_t z, int /*thread*/) {
+  fit(state_.records, filled);
+  slot_of_.reset();
+  for_each_layer(team, [&](Range /*old*/, size_t z) {
     sort_layer(z, longest_jump);
     layers_[z].slots = layers_[z].next_slots;
     if (after) after(layers_[z].slots);
@@ -167,19 +183,20 @@ void Particles::group_by_layer() {
   std::vector<size_t> next(layers_.size() + 1);
   for (const Particle& p : state_.records) ++next[grid_.cell(2, p.x[2]) + 1];
   std::partial_sum(next.begin(), next.end(), next.begin());
-  for (size_t z = 0; z < layers_.size(); ++z) {
-    layers_[z].slots = {next[z], next[z + 1]};
-    layers_[z].sound = true;
-  }
+  for (size_t z = 0; z < layers_.size(); ++z) layers_[z].slots = {next[z], next[z + 1]};
   for (const Particle& p : state_.records) spare_[next[grid_.cell(2, p.x[2])]++] = p;
   state_.records.swap(spare_);
 }
 
 void Particles::arrange(Team& team, const Kernels& kernels, const CellGrid& grid,
-                        RandomKey token_key, const LayerTask& after) {
+                        RandomKey token_key, const LayerTask& after, IdMap<Float3>* luggage) {
   grid_ = grid;
-  layers_.resize(grid.cells[2]);
-  start_.assign(grid.size() + 1, 0);
+  slabs_ = {static_cast<size_t>(grid.cells[2]), ranks_->size()};
+  own_ = slabs_.layers_of(ranks_->rank());
+  slot_of_.reset();
+  if (ranks_->distributed()) redistribute(luggage);
+  layers_.assign(grid.cells[2], {});
+  start_.assign(own_.size() * grid.layer_size() + 1, 0);
   spare_.resize(size());
   keys_.resize(size());
   group_by_layer();

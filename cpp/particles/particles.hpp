@@ -2,8 +2,12 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
+#include "base/id_map.hpp"
 #include "base/team.hpp"
+#include "domain/communicator.hpp"
+#include "domain/decomposition.hpp"
 #include "kernels/kernels.hpp"
 
 namespace condiff {
@@ -12,13 +16,15 @@ namespace condiff {
 inline constexpr size_t kMostParticles = 1'000'000'000;
 
 /// Holds the fluid, or one species of pseudo-ions. Ids count from 0 in the order of adding. A
-/// particle's slot is its place in storage, and changes with every sort.
+/// particle's slot is its place in storage, and changes with every sort. Each rank holds those
+/// in its own layers; after an edit, they may be on any rank until they are arranged.
 class Particles {
  public:
   /// All that is needed to put the particles back as they were.
   struct State {
     AlignedVector<Particle> records;
-    std::vector<Image> images;  ///< by id
+    IdMap<Image> images;
+    size_t total = 0;  ///< on all ranks
   };
   struct Place {
     Fixed3 x;
@@ -26,51 +32,73 @@ class Particles {
   };
   using LayerTask = std::function<void(Range)>;
 
+  explicit Particles(Communicator& ranks = Communicator::alone())
+      : ranks_(&ranks), state_{{}, IdMap<Image>(ranks.distributed())} {}
+
+  /// On this rank.
   size_t size() const { return state_.records.size(); }
+  size_t total() const { return state_.total; }
   const Particle* data() const { return state_.records.data(); }
   const Particle& operator[](size_t slot) const { return state_.records[slot]; }
   Float3& velocity(size_t slot) { return state_.records[slot].v; }
   const State& state() const { return state_; }
   void restore(const State& state);
 
-  /// Adds particles at rest, from `count` unfolded positions.
+  /// Adds particles at rest, from `count` unfolded positions. Each rank keeps its share.
   void append(const Box& box, const double* positions, size_t count);
+  /// This and `remove` are for one rank alone.
   void append(const Place& place);
   /// Drops the particles that are marked, by id. The later ids move down.
   void remove(const std::vector<bool>& marked);
-  Place place_of(size_t slot) const { return {(*this)[slot].x, state_.images[(*this)[slot].id]}; }
-  void place(const Box& box, size_t id, const double* position);
-  size_t slot_of(size_t id);
-  Vec3 position(const Box& box, size_t id, bool folded);
+  Place place_of(size_t slot) const {
+    return {(*this)[slot].x, state_.images.get((*this)[slot].id)};
+  }
+  void place(const Box& box, size_t slot, const double* position);
+  /// Nothing if another rank has it.
+  std::optional<size_t> slot_of(size_t id);
+  /// An empty map for values of these particles.
+  template <class Value>
+  IdMap<Value> make_map() const {
+    IdMap<Value> map(ranks_->distributed());
+    map.cover(total());
+    return map;
+  }
 
   /// Kicks and moves the particles. If it returns false they are spoilt, and must be restored.
   bool drift(Team& team, const Kernels& kernels, DriftArgs args, const Float4* force);
 
-  /// Sorts the particles after `drift`, and calls `after` on each layer while it is in the cache.
-  /// The order depends on the earlier order alone, and not on the threads.
+  /// Hands over and sorts the particles after `drift`, and calls `after` on each layer while it is
+  /// in the cache. The order depends on the earlier order alone, and not on the threads.
   void sort(Team& team, const LayerTask& after = {});
 
-  /// Sorts the particles into `grid` after any other change, and draws their tokens.
+  /// Sorts the particles into `grid` after any other change, and draws their tokens. The values
+  /// in `luggage` go with them to their ranks.
   void arrange(Team& team, const Kernels& kernels, const CellGrid& grid, RandomKey token_key,
-               const LayerTask& after = {});
+               const LayerTask& after = {}, IdMap<Float3>* luggage = nullptr);
 
   // The rest holds only while the particles are sorted.
   const CellGrid& grid() const { return grid_; }
-  const uint32_t* bin_starts() const { return start_.data(); }
+  const Decomposition& slabs() const { return slabs_; }
+  Range own_layers() const { return own_; }
+  bool owns_layer(size_t z) const { return z >= own_.begin && z < own_.end; }
+  /// The first slot of each bin from this row on. The row must be in an own layer.
+  const uint32_t* bin_starts(int y, size_t z) const {
+    return start_.data() + grid_.row(y, static_cast<int>(z - own_.begin));
+  }
   /// A quad for each slot, in the memory that sorting uses. It lasts until the next sort.
   Float4* scratch() { return reinterpret_cast<Float4*>(spare_.data()); }
   const Float4* scratch() const { return reinterpret_cast<const Float4*>(spare_.data()); }
-  size_t layer_count() const { return layers_.size(); }
   Range layer(size_t z) const { return layers_[z].slots; }
   Range rows(int y_begin, int y_end, int z) const {
-    return {start_[grid_.row(y_begin, z)], start_[grid_.row(y_end, z)]};
+    return {*bin_starts(y_begin, z), *bin_starts(y_end, z)};
   }
 
-  /// Calls `task(slots, z)` for each layer, in parallel.
+  /// Calls `task(slots, z)` for each own layer, in parallel.
   template <class Task>
   void for_each_layer(Team& team, const Task& task) const {
-    if (size() == 0) return;
-    team.for_each(layers_.size(), [&](size_t z, int /*thread*/) { task(layer(z), z); });
+    if (total() == 0) return;
+    team.for_each(own_.size(),
+                  [&](size_t k, int /*thread*/) { task(layer(own_.begin + k), own_.begin + k); });
   }
 
  private:
@@ -78,8 +106,24 @@ class Particles {
     Range slots, next_slots;
     std::vector<uint64_t> leavers;  // (destination << 32 | slot), ascending
     size_t longest_jump = 0;        // in layers
+    std::vector<Crossing> crossings;
     bool sound = true;
   };
+  struct Traveller {
+    Particle particle;
+    Image image;
+    Float3 luggage;
+  };
+
+  void redistribute(IdMap<Float3>* luggage);
+  void migrate();
+  void receive(IdMap<Float3>* luggage);
+  /// The number of particles on a rank wanders, and a vector would double its memory for one more.
+  template <class Vector>
+  static void fit(Vector& vector, size_t count) {
+    if (count > vector.capacity()) vector.reserve(count + (vector.empty() ? 0 : count / 32));
+    vector.resize(count);
+  }
 
   void group_by_layer();
   void count_stayers(size_t z);
@@ -87,13 +131,18 @@ class Particles {
   void for_each_source(size_t z, size_t longest_jump, const Visit& visit) const;
   void sort_layer(size_t z, size_t longest_jump);
 
+  Communicator* ranks_;
   State state_;
   AlignedVector<Particle> spare_;
   AlignedVector<uint32_t> keys_;
   AlignedVector<uint32_t> start_;
-  std::vector<uint32_t> slot_of_;  // built when asked for
+  std::optional<IdMap<uint32_t>> slot_of_;  // plus 1; built when asked for
   std::vector<Layer> layers_;
   CellGrid grid_;
+  Decomposition slabs_;
+  Range own_;
+  Mail<Traveller> mail_;
+  std::vector<uint64_t> arrivals_;  // from other ranks, as the leavers are
 };
 
 }  // namespace condiff

@@ -57,12 +57,13 @@ BondSet::Forces BondSet::forces(const Box& box, const Solutes& solutes, size_t b
   return result;
 }
 
-void Bonds::add_forces(const Context& context, const Solutes& solutes, Fluid& fluid) {
+void Bonds::add_forces(const Context& context, Solutes& solutes, Fluid& fluid) {
   constexpr size_t kBatch = 64;  // fewer are not worth a thread
   for (const BondSet& set : sets) {
     const auto find = [&](size_t batch, std::vector<Push>& pushes) {
       for (size_t bond = batch * kBatch; bond < std::min(set.size(), (batch + 1) * kBatch);
            ++bond) {
+        if (!set.is_here(solutes, bond)) continue;
         const BondSet::Forces found = set.forces(context.box, solutes, bond);
         for (size_t k = 0; k <= set.arms(); ++k) {
           const Vec3 force = k > 0 ? found.force[k - 1] : -1 * (found.force[0] + found.force[1]);
@@ -72,7 +73,7 @@ void Bonds::add_forces(const Context& context, const Solutes& solutes, Fluid& fl
       }
     };
     pushes_.run(context.team, (set.size() + kBatch - 1) / kBatch, find,
-                [&](const Push& push) { fluid.forces()[push.slot] += push.force; });
+                [&](const Push& push) { solutes.apply(push, fluid); });
   }
 }
 

@@ -19,6 +19,11 @@ struct BondSet {
   size_t arms() const { return kind == BondKind::kHarmonic || kind == BondKind::kFene ? 1 : 2; }
   size_t size() const { return ids.size() / (arms() + 1); }
 
+  /// The rank of a bond's first particle works it out.
+  bool is_here(const Solutes& solutes, size_t bond) const {
+    return solutes.is_here(solutes.index_of(ids[bond * (arms() + 1)]));
+  }
+
   /// From the first particle to each other one, and the force on that one.
   struct Forces {
     std::array<Vec3, 2> arm{}, force{};
@@ -31,7 +36,7 @@ class Bonds {
  public:
   std::vector<BondSet> sets;
 
-  void add_forces(const Context& context, const Solutes& solutes, Fluid& fluid);
+  void add_forces(const Context& context, Solutes& solutes, Fluid& fluid);
 
  private:
   Deferred<Push> pushes_;

@@ -81,7 +81,7 @@ Vec3 Colloids::force_of_solids(const Box& box, const Walls& walls, const Solutes
   return force;
 }
 
-void Colloids::add_forces(const Context& context, const Walls& walls, const Solutes& solutes,
+void Colloids::add_forces(const Context& context, const Walls& walls, Solutes& solutes,
                           Fluid& fluid) {
   const Particles& particles = fluid.particles();
   const auto find = [&](size_t item, std::vector<Push>& pushes) {
@@ -90,8 +90,9 @@ void Colloids::add_forces(const Context& context, const Walls& walls, const Solu
     const Particle& centre = solutes.particle(colloid.solute);
     const RandomKey key = context.random.key(Stream::kColloid, centre.id);
     const Vec3 omega{(*colloid.spin)[4], (*colloid.spin)[5], (*colloid.spin)[6]};
-    Vec3 total = force_of_solids(context.box, walls, solutes, colloid);
-    colloid.torque = solutes[colloid.solute].external_torque;
+    const bool here = solutes.is_here(colloid.solute);  // other ranks add only their fluid's part
+    Vec3 total = here ? force_of_solids(context.box, walls, solutes, colloid) : Vec3{};
+    colloid.torque = here ? solutes[colloid.solute].external_torque : Vec3{};
     const double reach = kind.core + std::max(kind.repulsion.range(), kind.friction_range);
     for_each_within(particles, context.box, centre.x, reach, [&](size_t slot, double r2) {
       const Particle& p = particles[slot];
@@ -118,7 +119,14 @@ void Colloids::add_forces(const Context& context, const Walls& walls, const Solu
     pushes.push_back({solutes.slot(colloid.solute), to_float4(total)});
   };
   pushes_.run(context.team, colloids_.size(), find,
-              [&](const Push& push) { fluid.forces()[push.slot] += push.force; });
+              [&](const Push& push) { solutes.apply(push, fluid); });
+  if (!context.ranks.distributed() || colloids_.empty()) return;
+  std::vector<double> torques;
+  for (const Colloid& colloid : colloids_)
+    torques.insert(torques.end(), colloid.torque.begin(), colloid.torque.end());
+  context.ranks.sum(torques.data(), torques.size());
+  for (size_t k = 0; k < colloids_.size(); ++k)
+    std::copy_n(&torques[3 * k], 3, colloids_[k].torque.begin());
 }
 
 double Colloids::energy(const Box& box, const Solutes& solutes, const Fixed3& x) const {

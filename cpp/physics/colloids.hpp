@@ -45,7 +45,7 @@ class Colloids {
   void turn(const Context& context, const Solutes& solutes);
 
   /// Of the fluid, the walls and each other. Throws if any of them overlap.
-  void add_forces(const Context& context, const Walls& walls, const Solutes& solutes, Fluid& fluid);
+  void add_forces(const Context& context, const Walls& walls, Solutes& solutes, Fluid& fluid);
 
   /// The repulsion's energy for an ion at `x`.
   double energy(const Box& box, const Solutes& solutes, const Fixed3& x) const;

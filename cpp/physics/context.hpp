@@ -2,12 +2,14 @@
 #pragma once
 
 #include "base/team.hpp"
+#include "domain/communicator.hpp"
 #include "kernels/kernels.hpp"
 
 namespace condiff {
 
 struct Context {
   const Box& box;
+  Communicator& ranks;
   Team& team;
   const Kernels& kernels;
   Random random;

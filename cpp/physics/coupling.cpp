@@ -16,21 +16,19 @@ void Coupling::measure_flow(const Context& context, const Tiling& tiles, const P
   tiles.for_each(context.team,
                  [&](const Tile& tile) { spread_tile(context, fluid, tile, nullptr, 1, flow_); });
   const size_t size = flow_.shape().stride(2);
-  flow_.for_each_plane(context.team, [&](int z) {
-    flow_.fold(z);
+  flow_.fold_and_fill(context.team, [&](size_t z) {
     Float4* nodes = flow_.plane(z);
-    float* share = share_.data() + z * size;
+    float* share = share_.data() + (z - flow_.own_planes().begin) * size;
     for (size_t i = 0; i < size; ++i) {
       prefetch(nodes + i, kNodesAhead);
       const float number = nodes[i].w;
       share[i] = number > kLeastWeight ? 1 / number : 0;
       nodes[i] = nodes[i] * share[i];
     }
-    flow_.fill(z);
   });
 }
 
-void Coupling::couple_layer(const Context& context, const Particles& fluid, const Walls& walls,
+void Coupling::couple_layer(const Context& context, bool any_fluid, const Walls& walls,
                             IonSpecies& species, size_t z) {
   const Range slots = species.particles.layer(z);
   const IonParameters& parameters = species.parameters;
@@ -56,10 +54,9 @@ void Coupling::couple_layer(const Context& context, const Particles& fluid, cons
       if (touches) work += contact * scale;
     } else {
       work = {};
-      if (fluid.size() > 0) {
-        const size_t partner = nearest(fluid, context.box, species.particles[slot].x);
-        velocity += {fluid[partner].v[0], fluid[partner].v[1], fluid[partner].v[2]};
-        direct_[z].push_back({partner, (field * charge) += contact});
+      if (any_fluid) {
+        orphans_[z].push_back({&species, slot, species.particles[slot].x, hindrance.share,
+                               (field * charge) += contact});
       }
     }
     for (int a = 0; parameters.wall_friction && a < 3; ++a) {
@@ -69,13 +66,47 @@ void Coupling::couple_layer(const Context& context, const Particles& fluid, cons
   }
 }
 
+// The nearest particle may be on any rank, so each offers its own nearest to all orphans.
+void Coupling::couple_orphans(const Context& context, const Particles& fluid) {
+  struct Offer {
+    double r2 = std::numeric_limits<double>::infinity();
+    size_t slot = 0;
+    Float3 v{};
+  };
+  std::vector<Orphan> all;
+  for (const auto& layer : orphans_) all.insert(all.end(), layer.begin(), layer.end());
+  const size_t own = all.size(), first = context.ranks.all_gather(all);
+  direct_.clear();
+  if (all.empty()) return;
+  std::vector<Offer> offers(all.size());
+  context.team.for_each(fluid.size() > 0 ? all.size() : 0, [&](size_t k, int /*thread*/) {
+    const size_t slot = nearest(fluid, context.box, all[k].x);
+    offers[k] = {context.box.distance_squared(fluid[slot].x, all[k].x), slot, fluid[slot].v};
+  });
+  context.ranks.all_gather(offers);
+  for (size_t k = 0; k < all.size(); ++k) {
+    size_t best = k;
+    for (size_t other = k; other < offers.size(); other += all.size()) {
+      if (offers[other].r2 < offers[best].r2) best = other;
+    }
+    if (best / all.size() == context.ranks.rank())
+      direct_.push_back({offers[best].slot, all[k].force});
+    for (int a = 0; k >= first && k < first + own && a < 3; ++a) {
+      all[k].species->particles.velocity(all[k].slot)[a] += all[k].share[a] * offers[best].v[a];
+    }
+  }
+}
+
 void Coupling::exchange(const Context& context, const Tiling& tiles, const Particles& fluid,
                         const Walls& walls, Ions& ions, Mesh& forces) {
-  direct_.resize(fluid.layer_count());
-  context.team.for_each(direct_.size(), [&](size_t z, int /*thread*/) {
-    direct_[z].clear();
-    for (auto& [name, species] : ions) couple_layer(context, fluid, walls, species, z);
+  const Range layers = fluid.own_layers();
+  orphans_.resize(layers.end);
+  context.team.for_each(layers.size(), [&](size_t k, int /*thread*/) {
+    orphans_[layers.begin + k].clear();
+    for (auto& [name, species] : ions)
+      couple_layer(context, fluid.total() > 0, walls, species, layers.begin + k);
   });
+  couple_orphans(context, fluid);
   forces.clear(context.team);
   tiles.for_each(context.team, [&](const Tile& tile) {
     for (const auto& [name, species] : ions) {
@@ -83,15 +114,13 @@ void Coupling::exchange(const Context& context, const Tiling& tiles, const Parti
     }
   });
   const size_t size = forces.shape().stride(2);
-  forces.for_each_plane(context.team, [&](int z) {
-    forces.fold(z);
+  forces.fold_and_fill(context.team, [&](size_t z) {
     Float4* nodes = forces.plane(z);
-    const float* share = share_.data() + z * size;
+    const float* share = share_.data() + (z - flow_.own_planes().begin) * size;
     for (size_t i = 0; i < size; ++i) {
       prefetch(nodes + i, kNodesAhead);
       nodes[i] = nodes[i] * share[i];
     }
-    forces.fill(z);
   });
 }
 
@@ -100,9 +129,7 @@ void Coupling::push_fluid(const Context& context, Mesh& forces, const Vec3& body
   fluid.particles().for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
     gather_slots(context, fluid.particles(), slots, forces, body_force, fluid.forces());
   });
-  for (const auto& layer : direct_) {
-    for (const Push& direct : layer) fluid.forces()[direct.slot] += direct.force;
-  }
+  for (const Push& direct : direct_) fluid.forces()[direct.slot] += direct.force;
 }
 
 }  // namespace condiff

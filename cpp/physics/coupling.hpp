@@ -11,7 +11,8 @@ namespace condiff {
 /// other nodes, and if there are none it couples to the nearest fluid particle.
 class Coupling {
  public:
-  explicit Coupling(const MeshShape& shape) : flow_(shape), share_(shape.size()) {}
+  /// The flow gets a mesh like `model`.
+  explicit Coupling(Mesh model) : flow_(std::move(model)), share_(flow_.size()) {}
 
   /// Finds the fluid's velocity at each node.
   void measure_flow(const Context& context, const Tiling& tiles, const Particles& fluid);
@@ -25,12 +26,23 @@ class Coupling {
   void push_fluid(const Context& context, Mesh& forces, const Vec3& body_force, Fluid& fluid);
 
  private:
-  void couple_layer(const Context& context, const Particles& fluid, const Walls& walls,
-                    IonSpecies& species, size_t z);
+  /// A pseudo-ion with no fluid in reach of its nodes.
+  struct Orphan {
+    IonSpecies* species;
+    size_t slot;
+    Fixed3 x;
+    Float3 share;
+    Float4 force;
+  };
 
-  Mesh flow_;                              // (velocity, 1) where there is fluid, and 0 elsewhere
-  std::vector<float> share_;               // 1 / fluid number, or 0
-  std::vector<std::vector<Push>> direct_;  // by the layer of the pseudo-ion
+  void couple_layer(const Context& context, bool any_fluid, const Walls& walls, IonSpecies& species,
+                    size_t z);
+  void couple_orphans(const Context& context, const Particles& fluid);
+
+  Mesh flow_;                                 // (velocity, 1) where there is fluid, and 0 elsewhere
+  std::vector<float> share_;                  // 1 / fluid number, or 0
+  std::vector<std::vector<Orphan>> orphans_;  // by layer
+  std::vector<Push> direct_;                  // of the orphans
 };
 
 }  // namespace condiff

@@ -26,7 +26,7 @@ void spread_charge(const Context& context, const Tiling& tiles, Mesh& mesh, cons
     }
     if (solutes.any_charged()) spread_solutes(context, solutes, tile, mesh);
   });
-  mesh.for_each_plane(context.team, [&](int z) { mesh.fold(z); });
+  mesh.fold(context.team);
 }
 
 }  // namespace
@@ -42,7 +42,7 @@ void Electrostatics::update_fields(const Context& context, const Tiling& tiles, 
                                    const Vec3& applied, Ions& ions, Solutes& solutes) {
   spread_charge(context, tiles, mesh, ions, solutes);
   solver_.solve(context.team, mesh);
-  mesh.for_each_plane(context.team, [&](int z) { mesh.fill(z); });
+  mesh.fill(context.team);
   for (auto& entry : ions) {
     IonSpecies& species = entry.second;
     species.particles.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
@@ -64,7 +64,7 @@ double Electrostatics::energy(const Context& context, const Tiling& tiles, Mesh&
   mesh.clear(context.team);
   double squares = 0;
   for (const auto& [name, species] : ions) {
-    squares += static_cast<double>(species.particles.size()) * square(species.parameters.charge());
+    squares += static_cast<double>(species.particles.total()) * square(species.parameters.charge());
   }
   for (size_t index = 0; index < solutes.size(); ++index) squares += square(solutes[index].charge);
   return energy - squares * settings_.coulomb / (2 * std::sqrt(kPi) * settings_.smearing);

@@ -9,8 +9,8 @@ namespace condiff {
 
 class Electrostatics {
  public:
-  Electrostatics(const MeshShape& shape, const PoissonSettings& settings)
-      : settings_(settings), solver_(shape, settings) {}
+  Electrostatics(const Mesh& mesh, const PoissonSettings& settings)
+      : settings_(settings), solver_(mesh, settings) {}
 
   const PoissonSettings& settings() const { return settings_; }
   /// `curved` holds the charge of the curved walls, on the nodes of lattices.

@@ -97,9 +97,9 @@ void Exclusion::find_forces(const Context& context, const Solutes& solutes, Ions
   }
 }
 
-void Exclusion::push_obstacles(const Solutes& solutes, Fluid& fluid) const {
+void Exclusion::push_obstacles(Solutes& solutes, Fluid& fluid) const {
   for (const Obstacle& obstacle : obstacles_) {
-    fluid.forces()[solutes.slot(obstacle.solute)] += to_float4(obstacle.force);
+    solutes.apply({solutes.slot(obstacle.solute), to_float4(obstacle.force)}, fluid);
   }
 }
 

@@ -25,7 +25,7 @@ class Exclusion {
 
   /// Writes each species' `contact`, and notes the reactions.
   void find_forces(const Context& context, const Solutes& solutes, Ions& ions);
-  void push_obstacles(const Solutes& solutes, Fluid& fluid) const;
+  void push_obstacles(Solutes& solutes, Fluid& fluid) const;
 
  private:
   struct Obstacle {

@@ -28,51 +28,53 @@ void Fluid::report_instability(const Context& context) {
 
 void Fluid::hold() {
   if (held_) return;
-  std::vector<Float3> held(particles_.size());
-  for (size_t slot = 0; slot < held.size(); ++slot) held[particles_[slot].id] = velocity(slot);
-  held_ = std::make_shared<std::vector<Float3>>(std::move(held));
+  auto held = std::make_shared<IdMap<Float3>>(particles_.make_map<Float3>());
+  for (size_t slot = 0; slot < particles_.size(); ++slot)
+    held->set(particles_[slot].id, velocity(slot));
+  held_ = std::move(held);
 }
 
 void Fluid::append(const Box& box, const double* positions, const double* velocities,
                    size_t count) {
   hold();
-  const size_t first = particles_.size();
-  held_->resize(first + count);
+  const size_t first_id = particles_.total(), first_slot = particles_.size();
+  held_->cover(first_id + count);
   particles_.append(box, positions, count);
-  for (size_t id = first; id < first + count; ++id) {
-    for (int a = 0; a < 3; ++a) (*held_)[id][a] = static_cast<float>(*velocities++);
-    particles_.velocity(id) = (*held_)[id];
+  for (size_t slot = first_slot; slot < particles_.size(); ++slot) {
+    const double* given = velocities + 3 * (particles_[slot].id - first_id);
+    for (int a = 0; a < 3; ++a) particles_.velocity(slot)[a] = static_cast<float>(given[a]);
+    held_->set(particles_[slot].id, particles_[slot].v);
   }
 }
 
-void Fluid::set_velocity(size_t id, const double* velocity) {
-  Float3& mid_step = particles_.velocity(particles_.slot_of(id));
+void Fluid::set_velocity(size_t slot, const double* velocity) {
+  Float3 &mid_step = particles_.velocity(slot), held = held_->get(particles_[slot].id);
   for (int a = 0; a < 3; ++a) {
     const auto value = static_cast<float>(velocity[a]);
-    if (value == (*held_)[id][a]) continue;
-    mid_step[a] = value + (mid_step[a] - (*held_)[id][a]);
-    (*held_)[id][a] = value;
+    if (value == held[a]) continue;
+    mid_step[a] = value + (mid_step[a] - held[a]);
+    held[a] = value;
   }
+  held_->set(particles_[slot].id, held);
 }
 
-void Fluid::stop(size_t id, int axis) {
-  particles_.velocity(particles_.slot_of(id))[axis] = 0;
-  if (held_) (*held_)[id][axis] = 0;
-}
-
-void Fluid::set_force(size_t id, const double* force) {
-  hold();
-  forces()[particles_.slot_of(id)] = to_float4({force[0], force[1], force[2]});
+void Fluid::stop(size_t slot, int axis) {
+  particles_.velocity(slot)[axis] = 0;
+  if (!held_) return;
+  Float3 held = held_->get(particles_[slot].id);
+  held[axis] = 0;
+  held_->set(particles_[slot].id, held);
 }
 
 void Fluid::arrange(const Context& context, const CellGrid& grid,
                     const Particles::LayerTask& after) {
   half_kick_ = static_cast<float>(context.time_step / (2 * context.mass));
   if (held_ && context.kT == 0) {  // with no noise to allow for, friction may as well be exact
-    for (size_t slot = 0; slot < held_->size(); ++slot) particles_.velocity(slot) = velocity(slot);
+    for (size_t slot = 0; slot < particles_.size(); ++slot)
+      particles_.velocity(slot) = velocity(slot);
   }
-  particles_.arrange(context.team, context.kernels, grid, context.random.key(Stream::kToken),
-                     after);
+  particles_.arrange(context.team, context.kernels, grid, context.random.key(Stream::kToken), after,
+                     held_.get());
 }
 
 void Fluid::move(const Context& context, DriftArgs limits) {

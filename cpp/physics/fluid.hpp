@@ -18,11 +18,13 @@ namespace condiff {
 /// fluid.
 class Fluid {
  public:
-  using Velocities = std::shared_ptr<std::vector<Float3>>;
+  using Velocities = std::shared_ptr<IdMap<Float3>>;
   struct State {
     Particles::State particles;
     Velocities held;  ///< shared, so a State is good only until the next edit
   };
+
+  explicit Fluid(Communicator& ranks) : particles_(ranks) {}
 
   Particles& particles() { return particles_; }
   const Particles& particles() const { return particles_; }
@@ -32,7 +34,7 @@ class Fluid {
   /// The velocity at the whole step.
   Float3 velocity(size_t slot) const {
     const Particle& p = particles_[slot];
-    if (held_) return (*held_)[p.id];
+    if (held_) return held_->get(p.id);
     const Float4& f = particles_.scratch()[slot];
     return {p.v[0] + half_kick_ * f.x, p.v[1] + half_kick_ * f.y, p.v[2] + half_kick_ * f.z};
   }
@@ -43,11 +45,9 @@ class Fluid {
   void hold();
   void append(const Box& box, const double* positions, const double* velocities, size_t count);
   /// Only after `hold`.
-  void set_velocity(size_t id, const double* velocity);
+  void set_velocity(size_t slot, const double* velocity);
   /// Zeroes one component of a velocity, at the whole step and in the middle.
-  void stop(size_t id, int axis);
-  /// Replaces an up-to-date force, for the next half kick.
-  void set_force(size_t id, const double* force);
+  void stop(size_t slot, int axis);
 
   /// Sorts the particles after edits. The forces must then be computed again.
   void arrange(const Context& context, const CellGrid& grid, const Particles::LayerTask& after);

@@ -32,14 +32,15 @@ void IonCores::gather(const Context& context, Ions& ions, bool moving) {
   float widest = 0, longest = 0;
   for (auto& [name, species] : ions) {
     const auto diameter = static_cast<float>(species.parameters.diameter);
-    if (diameter == 0) continue;
+    if (diameter == 0 || species.particles.total() == 0) continue;
     widest = std::max(widest, diameter);
     const RandomKey key = context.random.key(Stream::kIonCore, species.stream);
     for (size_t slot = 0; slot < species.particles.size(); ++slot) {
       const Particle& p = species.particles[slot];
       Ion ion{&species,
               slot,
-              uint64_t{key.bits(p.id, 0)} << 32 | ions_.size(),
+              p.x,
+              uint64_t{key.bits(p.id, 0)} << 32,
               diameter / 2,
               unit_uniform(key.bits(p.id, 1)),
               {}};
@@ -47,12 +48,18 @@ void IonCores::gather(const Context& context, Ions& ions, bool moving) {
         ion.moves[0][a] = dt * p.v[a];
         ion.moves[1][a] = dt * species.particles.scratch()[slot][a];
       }
-      longest = std::max({longest, length_squared(ion.moves[0]), length_squared(ion.moves[1])});
       ions_.push_back(ion);
-      positions_.push_back(p.x);
     }
   }
-  if (ions_.empty()) return;
+  if (widest == 0) return;
+  const size_t own = ions_.size(), first = context.ranks.all_gather(ions_);
+  for (size_t k = 0; k < ions_.size(); ++k) {
+    Ion& ion = ions_[k];
+    ion.turn |= k;
+    if (k < first || k >= first + own) ion.species = nullptr;
+    longest = std::max({longest, length_squared(ion.moves[0]), length_squared(ion.moves[1])});
+    positions_.push_back(ion.x);
+  }
   reach_ = kWallCutoff * widest + 2 * std::sqrt(longest);
   cells_.build(context.box, reach_, positions_);
 }
@@ -91,8 +98,8 @@ void IonCores::judge_moves(const Context& context, Ions& ions) {
   for (auto& fate : fates_) fate.store(kOpen, std::memory_order_relaxed);
   cells_.for_each_cell(context.team, [&](Range slots, const Runs& runs) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
-      if (fate_of(slot, &runs) == kAccepted) continue;
       const Ion& ion = ion_at(slot);
+      if (ion.species == nullptr || fate_of(slot, &runs) == kAccepted) continue;
       const Float4& carried = ion.species->particles.scratch()[ion.slot];
       ion.species->particles.velocity(ion.slot) = {carried.x, carried.y, carried.z};
     }
@@ -108,6 +115,7 @@ void IonCores::find_repulsion(const Context& context, Ions& ions) {
   cells_.for_each_cell(context.team, [&](Range slots, const Runs& runs) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
       const Ion& ion = ion_at(slot);
+      if (ion.species == nullptr) continue;
       for (const Range& run : runs) {
         for (size_t other = run.begin; other < run.end; ++other) {
           const Float3 d = cells_.separation(slot, other);

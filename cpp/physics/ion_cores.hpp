@@ -8,7 +8,7 @@ namespace condiff {
 
 /// The outcome is exactly that of moving the ions one by one, in a random order, so it samples the
 /// Boltzmann distribution. An ion's fate depends only on those of its neighbours that go before it.
-/// Whichever thread needs a fate works it out, and all would reach the same one.
+/// Whichever thread or rank needs a fate works it out, and all would reach the same one.
 class IonCores {
  public:
   /// Accepts or rejects each move that `IonSpecies::propose` left. A rejected ion is only carried
@@ -24,14 +24,15 @@ class IonCores {
  private:
   enum Fate : uint8_t { kOpen, kAccepted, kRejected };
   struct Ion {
-    IonSpecies* species;
+    IonSpecies* species;  ///< null on other ranks
     size_t slot;
+    Fixed3 x;
     uint64_t turn;  ///< unique; the lower goes first
     float radius, luck;
     std::array<Float3, 2> moves;  ///< if accepted, and if rejected
   };
 
-  /// Lists the ions. If they are `moving`, the cells allow for their moves.
+  /// Lists the ions of all ranks. If they are `moving`, the cells allow for their moves.
   void gather(const Context& context, Ions& ions, bool moving);
   const Ion& ion_at(size_t slot) const { return ions_[cells_.source(slot)]; }
   Fate fate_of(size_t slot, const Runs* runs);

@@ -41,9 +41,9 @@ bool curved_walls_reject(const Context& context, const Walls& walls, RandomKey k
 }  // namespace
 
 void IonSpecies::arrange(const Context& context, const CellGrid& fluid_grid) {
-  field.resize(particles.size());
   for (size_t slot = 0; slot < particles.size(); ++slot) particles.velocity(slot) = {};
-  particles.arrange(context.team, context.kernels, fluid_grid.thinned(particles.size()), {});
+  particles.arrange(context.team, context.kernels, fluid_grid.thinned(particles.total()), {});
+  field.resize(particles.size());
 }
 
 Hindrance IonSpecies::hindrance(const Box& box, const Walls& walls, const Fixed3& x) const {
@@ -144,6 +144,7 @@ void IonSpecies::move(const Context& context, DriftArgs limits) {
   limits.top_speed = static_cast<float>(0.49 * *std::min_element(edges.begin(), edges.end()) / dt);
   if (!particles.drift(context.team, context.kernels, limits, nullptr)) report_instability(context);
   particles.sort(context.team);
+  field.resize(particles.size());
 }
 
 Vec3 IonSpecies::mean_velocity(const Box& box, const Walls& walls, size_t slot) const {

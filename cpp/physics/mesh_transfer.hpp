@@ -8,12 +8,12 @@
 namespace condiff {
 
 /// Tiles so thick that no two of one colour share a node.
-inline Tiling spreading_tiles(const MeshShape& shape, const CellGrid& grid) {
+inline Tiling spreading_tiles(const MeshShape& shape, const CellGrid& grid, Range layers) {
   const auto cells = [&](int axis) {
     return static_cast<int>(
         std::ceil((shape.order + 0.05) * grid.cells[axis] / shape.per_edge[axis]));
   };
-  return {grid, std::max(cells(1), std::min(12, grid.cells[1] / 4)), cells(2), false};
+  return {grid, layers, std::max(cells(1), std::min(12, grid.cells[1] / 4)), cells(2), false};
 }
 
 /// Adds (value, fourth) of a tile's particles to the mesh. `values` is by slot, or null for the

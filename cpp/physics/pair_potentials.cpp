@@ -47,13 +47,15 @@ PairPotentials::PairPotentials(const PairTable& table, const PairPotential& comm
   fluid_differs_ = differs_within(matrix_[0], common) > 0;
 }
 
-void PairPotentials::add_forces(const Context& context, const Solutes& solutes, Fluid& fluid) {
+void PairPotentials::add_forces(const Context& context, Solutes& solutes, Fluid& fluid) {
   if (range_ == 0) return;
   const Particles& particles = fluid.particles();
-  // Each sums its own force. A partner that does not search gets the reaction.
+  // Each sums its own force. A partner that does not search gets the reaction. A solute on
+  // another rank does not find this one's particles, so that search is made here.
   const auto search = [&](size_t item, std::vector<Push>& pushes) {
     const size_t slot = fluid_differs_ ? item : solutes.slot(item);
-    const Particle& p = particles[slot];
+    const bool here = fluid_differs_ || solutes.is_here(item);
+    const Particle& p = fluid_differs_ ? particles[slot] : solutes.particle(item);
     const size_t type = solutes.type_of(p.id);
     const double reach = reach_[std::min(type, types_ - 1)];
     if (reach == 0) return;
@@ -69,15 +71,18 @@ void PairPotentials::add_forces(const Context& context, const Solutes& solutes, 
       }
       if (r == 0) return;
       const Vec3 force = (pair.force(r) - common_.force(r)) / r * context.box.separation(p.x, q.x);
-      sum += force;
-      if (!fluid_differs_ && solutes.index_of(q.id) == solutes.size()) {
-        pushes.push_back({other, to_float4(-1 * force)});
-      }
+      const bool searches = fluid_differs_ || solutes.index_of(q.id) < solutes.size();
+      if (here || !searches) sum += force;
+      if (!here || !searches) pushes.push_back({other, to_float4(-1 * force)});
     });
-    fluid.forces()[slot] += to_float4(sum);
+    if (here) {
+      fluid.forces()[slot] += to_float4(sum);
+    } else {
+      pushes.push_back({slot, to_float4(sum)});
+    }
   };
   pushes_.run(context.team, fluid_differs_ ? particles.size() : solutes.size(), search,
-              [&](const Push& push) { fluid.forces()[push.slot] += push.force; });
+              [&](const Push& push) { solutes.apply(push, fluid); });
 }
 
 }  // namespace condiff

@@ -41,10 +41,11 @@ class PairPotentials {
   const PairPotential& between(size_t first, size_t second) const {
     return matrix_[std::min(first, types_ - 1) * types_ + std::min(second, types_ - 1)];
   }
+  bool searches_all() const { return fluid_differs_; }
   /// Of any pair.
   double range() const { return range_; }
 
-  void add_forces(const Context& context, const Solutes& solutes, Fluid& fluid);
+  void add_forces(const Context& context, Solutes& solutes, Fluid& fluid);
 
  private:
   size_t types_ = 1;  // the last stands for all that the table does not name

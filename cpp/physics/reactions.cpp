@@ -58,7 +58,7 @@ void Reactor::draw_reactants(const Context& context, const Reaction& reaction, I
   };
   std::array<std::vector<bool>*, 2> used{&used_[names[0]], &used_[names[1]]};
   for (size_t k = 0; k < 2; ++k) used[k]->assign(groups[k]->size(), false);
-  candidates_.run(context.team, first.layer_count(), find, [&](const Slots& slots) {
+  candidates_.run(context.team, first.own_layers().end, find, [&](const Slots& slots) {
     if ((*used[0])[first[slots[0]].id] || (*used[1])[second[slots[1]].id]) return;
     for (size_t k = 0; k < 2; ++k) (*used[k])[(*groups[k])[slots[k]].id] = true;
     events_.push_back({first.place_of(slots[0]), second.place_of(slots[1])});

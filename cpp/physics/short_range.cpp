@@ -11,19 +11,22 @@ ShortRangeArgs ShortRange::gather(const Context& context, Ions& ions, Solutes& s
   double diameter = std::min(kShortRange * smearing_, least_core_);
   for (auto& [name, species] : ions) {
     const auto charge = static_cast<float>(species.parameters.charge());
-    if (charge != 0 && species.particles.size() > 0) {
+    if (charge != 0 && species.particles.total() > 0) {
       diameter = std::min(diameter, species.parameters.diameter);
     }
     for (size_t slot = 0; slot < species.particles.size(); ++slot) {
-      ions_.push_back({&species.particles[slot], &species.field[slot], charge});
-      positions_.push_back(species.particles[slot].x);
+      ions_.push_back({species.particles[slot].x, charge, &species.field[slot]});
     }
   }
   for (size_t index = 0; index < solutes.size(); ++index) {
-    if (solutes[index].charge == 0) continue;
-    ions_.push_back({&solutes.particle(index), &solutes.field[index],
-                     static_cast<float>(solutes[index].charge)});
-    positions_.push_back(solutes.particle(index).x);
+    if (solutes[index].charge == 0 || !solutes.is_here(index)) continue;
+    ions_.push_back({solutes.particle(index).x, static_cast<float>(solutes[index].charge),
+                     &solutes.field[index]});
+  }
+  const size_t own = ions_.size(), first = context.ranks.all_gather(ions_);
+  for (size_t k = 0; k < ions_.size(); ++k) {
+    positions_.push_back(ions_[k].x);
+    if (k < first || k >= first + own) ions_[k].field = nullptr;
   }
   cells_.build(context.box, kShortRange * smearing_, positions_);
   charges_.resize(ions_.size());
@@ -47,8 +50,9 @@ void ShortRange::add_fields(const Context& context, const Walls& walls, Ions& io
   cells_.for_each_cell(context.team, [&](Range slots, const Runs& runs) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
       const Ion& ion = ions_[cells_.source(slot)];
+      if (ion.field == nullptr) continue;
       Float4 field = context.kernels.short_range(args, slot, runs.begin(), runs.count) * scale;
-      field += walls.near_field_at(context.box, ion.particle->x);
+      field += walls.near_field_at(context.box, ion.x);
       field.w = 0;
       *ion.field += field;
     }
@@ -61,6 +65,7 @@ double ShortRange::energy(const Context& context, const Walls& walls, Ions& ions
   std::vector<double> energies(ions_.size());
   cells_.for_each_cell(context.team, [&](Range slots, const Runs& runs) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+      if (ions_[cells_.source(slot)].field == nullptr) continue;
       double potential = walls.near_field_at(context.box, positions_[cells_.source(slot)]).w;
       for (const Range& run : runs) {
         for (size_t other = run.begin; other < std::min(run.end, slot); ++other) {
@@ -73,7 +78,7 @@ double ShortRange::energy(const Context& context, const Walls& walls, Ions& ions
       energies[slot] = charges_[slot] * potential;
     }
   });
-  return std::accumulate(energies.begin(), energies.end(), 0.0);
+  return context.ranks.sum(std::accumulate(energies.begin(), energies.end(), 0.0));
 }
 
 void ShortRange::require_uncrowded(const Context& context, Ions& ions, Solutes& solutes) {

@@ -26,12 +26,12 @@ class ShortRange {
 
  private:
   struct Ion {
-    const Particle* particle;
-    Float4* field;
+    Fixed3 x;
     float charge;
+    Float4* field;  ///< null on other ranks
   };
 
-  /// Lists the charged ions, and returns the kernel's arguments.
+  /// Lists the ions and charged solutes of all ranks, and returns the kernel's arguments.
   ShortRangeArgs gather(const Context& context, Ions& ions, Solutes& solutes);
 
   double coulomb_, smearing_, least_core_;

@@ -1,6 +1,7 @@
 // The particles that are more than plain fluid.
 #pragma once
 
+#include "base/deferred.hpp"
 #include "physics/fluid.hpp"
 
 namespace condiff {
@@ -21,6 +22,8 @@ struct Solute {
 ///
 /// The fluid's integrator knows one mass. So `finish` replaces each force by the one that would
 /// give a fluid particle the same acceleration, and keeps the true one.
+///
+/// One rank has a solute, but every rank knows where all are, and can push any.
 class Solutes {
  public:
   /// `list` has ascending ids. It must be `locate`d before any other use.
@@ -39,35 +42,46 @@ class Solutes {
   /// After each sort of the fluid.
   void locate(const Context& context, const Particles& fluid);
 
+  bool is_here(size_t index) const { return slots_[index] < kElsewhere; }
+  /// If it is not here, this serves only to address a `Push` for `apply`.
   size_t slot(size_t index) const { return slots_[index]; }
+  /// Adds a force to any of this rank's particles, or to any solute.
+  void apply(const Push& push, Fluid& fluid);
   const Particle& particle(size_t index) const { return copies_[index]; }
   const CellGrid& grid() const { return grid_; }
-  /// The indices of those in a layer of the fluid's grid.
+  /// The indices of those in an own layer of the fluid's grid.
   const std::vector<uint32_t>& layer(size_t z) const { return layers_[z]; }
 
-  /// Calls `task(index)` for each, in parallel.
+  /// Calls `task(index)` for each that is here, in parallel.
   template <class Task>
   void for_each(Team& team, const Task& task) const {
     const size_t parts = size() / 64 + 1;
     team.for_each(parts, [&](size_t part, int /*thread*/) {
       const Range items = share(size(), part, parts);
-      for (size_t index = items.begin; index < items.end; ++index) task(index);
+      for (size_t index = items.begin; index < items.end; ++index) {
+        if (is_here(index)) task(index);
+      }
     });
   }
 
   /// Adds the electric and external forces, and then takes mass and fixing into account.
   void finish(const Context& context, Fluid& fluid);
-  const Float4& force(size_t index) const { return forces_[index]; }
-  void set_force(size_t index, const Float4& force, double fluid_mass, Fluid& fluid);
+  /// The true force on any of this rank's particles.
+  const Float4& force_at(size_t slot, Fluid& fluid) const;
+  void set_force(size_t slot, const Float4& force, double fluid_mass, Fluid& fluid);
 
   AlignedVector<Float4> field;  ///< electric, by index
 
  private:
+  static constexpr size_t kElsewhere = size_t{1} << 32;  // plus the index
+
   std::vector<Solute> list_;
   std::vector<uint32_t> index_of_;  // by id
   std::vector<uint8_t> types_;      // by id
   bool any_charged_ = false;
-  std::vector<uint32_t> slots_;
+  std::vector<size_t> slots_;
+  Decomposition slabs_;
+  Mail<Push> mail_;
   AlignedVector<Particle> copies_;
   AlignedVector<Float4> forces_;
   CellGrid grid_;

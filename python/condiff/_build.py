@@ -5,6 +5,7 @@ from importlib.metadata import version
 from typing import Any
 
 from . import _core
+from ._ranks import ALONE, world
 
 __version__ = version("condiff")
 
@@ -19,13 +20,18 @@ def build_info() -> dict[str, Any]:
 
     Returns:
         ``"simd"``, the instruction set that a new system will use; ``"simd_available"``, all that
-        this processor can run; ``"threads"``, the default number of threads; ``"version"``; and
-        ``"compiler"``.
+        this processor can run; ``"threads"``, the default number of threads; ``"mpi"``, whether
+        the build has it; ``"ranks"``, the number that a new system will span; ``"rank"``, which of
+        them this process is; ``"version"``; and ``"compiler"``.
     """
+    ranks = world() if _core.has_mpi else ALONE
     return {
         "simd": chosen_simd(),
         "simd_available": _core.available_simd(),
-        "threads": _core.default_threads(),
+        "threads": ranks.default_threads(),
+        "mpi": _core.has_mpi,
+        "ranks": ranks.size,
+        "rank": ranks.rank,
         "version": __version__,
         "compiler": _core.compiler,
     }

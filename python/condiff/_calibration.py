@@ -11,6 +11,7 @@ import numpy as np
 from . import _checks as checks
 from ._checks import Array
 from ._fields import BodyForce
+from ._ranks import ALONE
 from ._slip import BOUNDARY, HARD_WALL, LAYER, Fluid, SlipTable
 from ._statistics import Estimate, mean_and_error
 from ._system import System
@@ -47,7 +48,9 @@ class SlipCalibration:
 class _Channel:
     def __init__(self, fluid: Fluid, friction: float, viscosity: float, seed: int) -> None:
         side = max(4, math.sqrt(PARTICLES / (fluid.density * 2 * (HALF - 1))))
-        self.system = System((side, side, 2 * HALF), (True, True, False), fluid.time_step, seed)
+        self.system = System(
+            (side, side, 2 * HALF), (True, True, False), fluid.time_step, seed, comm=ALONE
+        )
         self.system.actors.add(DPDThermostat(gamma=fluid.gamma))
         planes = Plane((0, 0, 1), 0), Plane((0, 0, -1), -2 * HALF)
         self.walls = [self.system.actors.add(Wall(plane, friction)) for plane in planes]

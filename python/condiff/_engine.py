@@ -12,6 +12,7 @@ from . import _core
 from ._build import chosen_simd
 from ._checks import Array, Vector, suggestion
 from ._output import Output
+from ._ranks import Ranks
 from ._region import Region
 from ._setup import Setup
 from ._slip import Fluid, SlipTable, table_for
@@ -29,11 +30,12 @@ ION_STREAM = 2
 POLYMER_STREAM = 3
 
 
-def require_room(particles: float) -> None:
-    """Raises ValueError if that many more particles would not fit in memory."""
-    if particles > 100_000:
-        gc.collect()  # dropped systems wait for the collector, which cannot see their size
-    _core.require_room(particles)
+#: Particles in one piece of a long array.
+PIECE = 2**14
+
+
+def pieces(count: int) -> list[slice]:
+    return [slice(start, min(start + PIECE, count)) for start in range(0, count, PIECE)]
 
 
 class Engine:
@@ -47,7 +49,9 @@ class Engine:
         mass: float,
         seed: int,
         threads: int,
+        ranks: Ranks,
     ) -> None:
+        self.ranks = ranks
         self.box_l = box_l
         self.periodicity = periodicity
         self.time_step = time_step
@@ -63,7 +67,7 @@ class Engine:
         self.measurement: Measurement | None = None
         #: The last table that was needed, with its fluid. A checkpoint keeps it.
         self.known_slip: tuple[tuple[float, ...], SlipTable] | None = None
-        self._core = _core.System(box_l, periodicity, seed, threads, chosen_simd())
+        self._core = _core.System(box_l, periodicity, seed, threads, chosen_simd(), ranks.core)
         self._lock = threading.RLock()
         self.clock_origin = (0, 0.0)
         self._ready = False
@@ -117,7 +121,7 @@ class Engine:
         pending = self.measurement
         if pending is None or not pending.is_current():
             return None
-        edited = pending.sampler.steps and self._core.held_velocities() is not None
+        edited = pending.sampler.steps and self._core.held
         return None if edited else pending
 
     def slip_table(self) -> SlipTable:
@@ -126,6 +130,12 @@ class Engine:
         if self.known_slip is None or self.known_slip[0] != fluid:
             self.known_slip = fluid, table_for(*Fluid.reduced(*fluid))
         return self.known_slip[1]
+
+    def require_room(self, particles: float) -> None:
+        """Raises ValueError if that many more particles would not fit in memory."""
+        if particles > 100_000:
+            gc.collect()  # dropped systems wait for the collector, which cannot see their size
+            self.ranks.each(lambda: _core.require_room(particles, self.ranks.size))
 
     def rng(self, *stream: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=stream))
@@ -203,8 +213,9 @@ class Engine:
         """Checks a new setup against the particles that are there."""
         kept = [name for name in setup.species if name in self.setup.species]
         wanted = sum(species.pseudo_count for species in setup.species.values())
-        require_room(wanted - sum(self._core.count(name) for name in kept))
+        self.require_room(wanted - sum(self._core.count(name) for name in kept))
         if setup.region != self.setup.region:
-            setup.region.require_inside(self.positions(None), "particle")
-            for name in kept:
-                setup.region.require_inside(self.positions(name), "pseudo-ion")
+            for name in (None, *kept):
+                for part in pieces(self._core.count(name)):
+                    positions = self._core.positions(name, np.arange(part.start, part.stop), False)
+                    setup.region.require_inside(positions, "pseudo-ion" if name else "particle")

@@ -111,6 +111,7 @@ class Integrator(Strict):
         if progress is None:
             progress = sys.stderr is not None and sys.stderr.isatty()
         progress, engine = checks.flag(progress, "progress"), self._engine
+        progress &= engine.ranks.rank == 0
         with engine as core:
             engine.prepare()
             if steps == 0:
@@ -146,12 +147,18 @@ class Integrator(Strict):
         def waits() -> list[tuple[Accumulator, int]]:
             return [(a, (a._first_step - core.step) % a.delta_N) for a in engine.accumulators]
 
+        def signalled() -> bool:
+            """A signal counts for all ranks, and only from when all know of it."""
+            seen = [n for each in engine.ranks.gather(caught[:1]) for n in each] if outputs else []
+            caught.extend(seen)
+            return bool(seen)
+
         engine, outputs = self._engine, self._engine.outputs
         sampler = measurement.sampler if measurement else None
         with _signals.deferred(active=bool(outputs)) as caught:
             for output in outputs:
                 output._update(engine)
-            while not caught and (steps := left()):
+            while not (stopped := signalled()) and (steps := left()):
                 stops = [wait or accumulator.delta_N for accumulator, wait in waits()]
                 stops += [output._steps_until_due(core.step) or steps for output in outputs]
                 taken = core.advance(min([steps, *stops]), SLICE, sampler)
@@ -162,7 +169,7 @@ class Integrator(Strict):
                     output._update(engine)
                 if bar:
                     bar.advance(taken)
-            for output in outputs if caught else ():
+            for output in outputs if stopped else ():
                 output._stopping(engine)
 
     def _measure(

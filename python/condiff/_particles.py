@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _checks as checks
 from ._checks import Array, Strict
-from ._engine import FILL_STREAM, Engine, require_room
+from ._engine import FILL_STREAM, Engine, pieces
 from ._placement import Space
 from ._solutes import COLUMNS, checked, particle_type
 from .interactions import Bond
@@ -269,7 +269,7 @@ class ParticleList(Strict):
             ext_torque: A constant torque, for a colloid [energy].
         """
         shape = getattr(pos, "shape", ())
-        require_room(shape[0] if shape else 0)
+        self._engine.require_room(shape[0] if shape else 0)
         given = dict(zip(COLUMNS, (type, q, mass, fix, ext_force, ext_torque), strict=True))
         with self._engine as core:
             positions = _positions(self._engine, pos, None)
@@ -321,12 +321,20 @@ class ParticleList(Strict):
             setup = engine.setup
             if density is not None:
                 count = round(checks.non_negative(density, "density") * setup.clear_volume())
-                require_room(count)
+                engine.require_room(count)
             number = checks.integer(0)(count, "count")
-            require_room(number)
-            rng = engine.rng(FILL_STREAM, len(self))
-            velocities = rng.normal(0, math.sqrt(setup.kT / (mass or setup.mass)), (number, 3))
-            if number > 1:
-                velocities -= velocities.mean(axis=0)
-            positions = Space(engine, kind=kind).scatter(rng, number)
-            return self.add(positions, velocities, type=kind or None, q=charge or None, mass=mass)
+            engine.require_room(number)
+            first, space = len(self), Space(engine, kind=kind)
+            spread = math.sqrt(setup.kT / (mass or setup.mass))
+            # In pieces, so that no rank holds them all. The velocities are drawn twice, since
+            # their mean is needed first, and the positions follow them in the stream.
+            whole = engine.ranks.size == 1 or space.apart
+            sizes = [number] if whole else [part.stop - part.start for part in pieces(number)]
+            rng, again = (engine.rng(FILL_STREAM, first) for _ in range(2))
+            drift = sum(rng.normal(0, spread, (size, 3)).sum(axis=0) for size in sizes)
+            for size in sizes:
+                v = again.normal(0, spread, (size, 3)) - (drift / number if number > 1 else 0)
+                self.add(
+                    space.scatter(rng, size), v, type=kind or None, q=charge or None, mass=mass
+                )
+            return Particles(engine, range(first, len(self)))

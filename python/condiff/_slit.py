@@ -1,13 +1,13 @@
 """The common case in one call."""
 
 import math
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from . import _checks as checks
 from . import _core
 from ._electrostatics import Electrostatics
-from ._engine import require_room
 from ._fields import ElectricField
 from ._ions import IonSpecies
 from ._patterns import PatternLike, pattern
@@ -73,6 +73,7 @@ def slit(
     time_step: float = 0.01,
     seed: int | None = None,
     threads: int | None = None,
+    comm: Any = None,
 ) -> System:
     """Make a slit of electrolyte between two like walls, with the defaults of Medina et al.
 
@@ -99,6 +100,7 @@ def slit(
         time_step: As for ``System``.
         seed: As for ``System``.
         threads: As for ``System``.
+        comm: As for ``System``.
 
     Returns:
         An ordinary ``System``, filled and ready to run.
@@ -117,7 +119,7 @@ def slit(
         raise ValueError(
             f'ion_model="{ion_model}" has one pseudo-ion per ion. Leave pseudo_per_ion out.'
         )
-    system = System((x, y, height), (True, True, False), time_step, seed, threads)
+    system = System((x, y, height), (True, True, False), time_step, seed, threads, comm=comm)
     system.actors.add(DPDThermostat())
     for plane in (Plane((0, 0, 1), 0), Plane((0, 0, -1), -height)):
         system.actors.add(Wall(plane, friction, charge, slip_length=slip_length))
@@ -142,6 +144,6 @@ def slit(
     system.actors.add(ElectricField(checks.vector(field, "field")))
     system._engine.setup.require_ready()
     total = round(checks.non_negative(density, "density") * system._engine.setup.clear_volume())
-    require_room(total)
+    system._engine.require_room(total)
     system.part.fill(max(total - len(system.part), 0))
     return system

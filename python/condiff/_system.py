@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 from numpy.typing import ArrayLike
 
 from . import _checks as checks
-from . import _core
 from ._actor import Actor
 from ._checks import Strict
 from ._engine import Engine
@@ -17,6 +16,7 @@ from ._integrator import AutoUpdateAccumulators, Integrator
 from ._interaction_tables import BondedInteractions, NonBondedInteractions
 from ._ions import IonSpecies
 from ._particles import ParticleList
+from ._ranks import ranks_of
 from ._statistics import Estimate
 from ._storage.files import path_of
 from .observables import Observable
@@ -79,6 +79,8 @@ class System(Strict):
         threads: The number of threads. By default it follows OpenMP (``OMP_NUM_THREADS``). It has
             no effect on the results.
         mass: The mass of a fluid particle [mass].
+        comm: An mpi4py communicator, whose ranks share the system. By default, all that mpiexec
+            has started. They must all make the same calls to it.
     """
 
     def __init__(
@@ -90,17 +92,36 @@ class System(Strict):
         threads: int | None = None,
         *,
         mass: float = 1.0,
+        comm: Any = None,
     ) -> None:
+        ranks = ranks_of(comm)
+        if seed is None:
+            seed = ranks.gather(secrets.randbits(63))[0]
         if threads is None:
-            threads = min(_core.default_threads(), MOST_THREADS)
+            threads = min(ranks.default_threads(), MOST_THREADS)
         self._engine = Engine(
             checks.triple(checks.positive)(box_l, "box_l"),
             checks.triple(checks.flag)(periodicity, "periodicity"),
             checks.positive(time_step, "time_step"),
             checks.positive(mass, "mass"),
-            secrets.randbits(63) if seed is None else checks.integer(0, 2**64 - 1)(seed, "seed"),
+            checks.integer(0, 2**64 - 1)(seed, "seed"),
             thread_count(threads, "threads"),
+            ranks,
         )
+        if (
+            len(
+                set(
+                    ranks.gather(
+                        (self.box_l, self.periodicity, self.time_step, self.seed, self.mass)
+                    )
+                )
+            )
+            > 1
+        ):
+            raise ValueError(
+                "The ranks differ in their arguments to System. Give all the same, or for separate "
+                "systems, give each comm=mpi4py.MPI.COMM_SELF."
+            )
 
     def __repr__(self) -> str:
         return f"<System box_l={self.box_l}, seed={self.seed}, time={self.time:g}>"
@@ -251,17 +272,20 @@ class System(Strict):
         checkpoint.save(self._engine, path_of(path, "path"))
 
     @staticmethod
-    def load(path: str | PathLike[str], threads: int | None = None) -> "System":
+    def load(
+        path: str | PathLike[str], threads: int | None = None, *, comm: Any = None
+    ) -> "System":
         """Read a checkpoint. Its writers carry on with their files when the system runs.
 
         Args:
             path: What ``save`` or an ``io.Checkpointer`` wrote.
             threads: As for ``System``.
+            comm: As for ``System``. The number of ranks need not be that which saved it.
         """
         from ._storage import checkpoint
 
         threads = checks.optional(thread_count)(threads, "threads")
-        return checkpoint.load(path_of(path, "path"), threads)
+        return checkpoint.load(path_of(path, "path"), threads, comm)
 
     def copy(self) -> "System":
         """Return an independent system with the same future, but without the writers of files.
@@ -269,13 +293,19 @@ class System(Strict):
         The ``copy`` and ``pickle`` modules give the same, so a system can go to another process.
         """
         restore, arguments = self.__reduce__()
-        system: System = restore(*arguments)
+        system: System = restore(*arguments, self._engine.ranks)
         return system
+
+    def __copy__(self) -> "System":
+        return self.copy()
+
+    def __deepcopy__(self, memo: object) -> "System":
+        return self.copy()
 
     def __reduce__(self) -> tuple[Any, tuple[bytes, int]]:
         from ._storage import checkpoint
 
-        content = bytes(checkpoint.to_bytes(self._engine, with_outputs=False))
+        content = bytes(checkpoint.to_bytes(self._engine))
         return checkpoint.from_bytes, (content, self.threads)
 
     def timings(self, *, reset: bool = False) -> dict[str, float]:

@@ -2,7 +2,7 @@ file(GLOB test_sources CONFIGURE_DEPENDS *.cpp)
 add_executable(condiff_tests ${test_sources})
 target_link_libraries(condiff_tests PRIVATE condiff_core doctest::doctest)
 
-foreach(suite team particles kernels system)
+foreach(suite team particles kernels system ranks)
   add_test(NAME ${suite} COMMAND condiff_tests --test-suite=${suite})
   # A filter that matches nothing would pass otherwise.
   set_tests_properties(${suite} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")

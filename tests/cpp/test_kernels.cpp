@@ -29,7 +29,7 @@ std::vector<Float4> pair_forces(const char* simd, const Box& box, double kT,
   system.update();
   std::vector<Float4> forces(x.size() / 3);
   for (size_t id = 0; id < forces.size(); ++id) {
-    forces[id] = system.fluid().forces()[system.fluid().particles().slot_of(id)];
+    forces[id] = system.fluid().forces()[system.fluid().particles().slot_of(id).value_or(0)];
   }
   return forces;
 }
@@ -143,7 +143,9 @@ TEST_CASE("drift moves, wraps and labels exactly as integer arithmetic says") {
     args.top_speed = 3;
     args.token_key = {123, 456};
     args.grid = {{dice.between(3, 60000), 7, 5}, 1, {true, true, true}};
-    REQUIRE(kernels.drift(args, after.data(), force.data(), count, images.data(), keys.data()));
+    std::vector<Crossing> crossings;
+    REQUIRE(kernels.drift(args, after.data(), force.data(), count, crossings, keys.data()));
+    for (const Crossing& crossing : crossings) images.at(crossing.id) = crossing.change;
     for (size_t i = 0; i < count; ++i) {
       for (int a = 0; a < 3; ++a) {
         const float v = before[i].v[a] + 0.5F * force[i][a];
@@ -164,13 +166,13 @@ TEST_CASE("drift reports one bad particle, wherever it is") {
     const auto drift = [&](uint32_t z, float vz) {
       AlignedVector<Particle> particles(count, {{0, 0, 1U << 31}});
       particles[bad] = {{0, 0, z}, 0, {0, 0, vz}};
-      std::vector<Image> images(1);
+      std::vector<Crossing> crossings;
       std::vector<uint32_t> keys(count);
       DriftArgs args;
       args.steps = {100, 100, 100};
       args.top_speed = 5;
       args.lowest[2] = 50;
-      return kernels.drift(args, particles.data(), nullptr, count, images.data(), keys.data());
+      return kernels.drift(args, particles.data(), nullptr, count, crossings, keys.data());
     };
     CHECK(drift(150, -1));
     CHECK_FALSE(drift(149, -1));  // behind the plane
@@ -253,10 +255,11 @@ TEST_CASE("spreading conserves, equals the twin's, and is the adjoint of gatheri
       CHECK(largest_difference(tuned.plane(0), plain.plane(0), shape.size()) < 1e-4F);
 
       for (size_t node = 0; node < shape.size(); ++node) field.plane(0)[node] = dice.quad();
+      Team team(1);
+      tuned.fold(team);
+      field.fill(team);
       double total = 0, on_mesh = 0, on_particles = 0;
       for (int z = 0; z < shape.owned(2); ++z) {
-        tuned.fold(z);
-        field.fill(z);
         for (int k = 0; k < shape.owned(0) * shape.owned(1); ++k) {
           const size_t node = k / shape.owned(0) * shape.stride(1) + k % shape.owned(0);
           total += tuned.plane(z)[node].w;

@@ -34,13 +34,15 @@ TEST_CASE("sorting keeps every particle and puts it in its bin, however far it j
       }
     });
     for (size_t id = 0; id < count; ++id) {
-      const size_t slot = particles.slot_of(id);
+      const size_t slot = particles.slot_of(id).value_or(0);
       const uint32_t key = grid.key(particles[slot].x);
       REQUIRE(particles[slot].id == id);
-      REQUIRE((particles.bin_starts()[key] <= slot && slot < particles.bin_starts()[key + 1]));
+      REQUIRE(
+          (particles.bin_starts(0, 0)[key] <= slot && slot < particles.bin_starts(0, 0)[key + 1]));
       for (int a = 0; a < 3; ++a) {
         const double expected = start[3 * id + a] + 10 * dt * v[3 * id + a];
-        REQUIRE(std::abs(particles.position(box, id, false)[a] - expected) < 1e-5);
+        REQUIRE(std::abs(box.unfold(particles[slot].x, particles.place_of(slot).image)[a] -
+                         expected) < 1e-5);
       }
     }
   }

@@ -16,19 +16,15 @@ def closed_form(r, radius, per_length, boundary):
     return 2 * b / np.pi / (1 - b * r**2) ** 2, flow
 
 
-def pore(point=False, seed=1):
+def pore(seed=1):
     system = cd.System((14, 14, LENGTH), time_step=0.02, seed=seed)
     system.actors.add(cd.DPDThermostat())
     shape = cd.shapes.Cylinder(CENTRE, "z", WALL, direction=-1)
     charge = -IONS / (2 * np.pi * WALL * LENGTH)
     system.actors.add(cd.Wall(shape, slip_length=0, charge_density=charge))
     system.part.fill(density=3.75)
-    if point:
-        system.actors.add(cd.IonSpecies("ion", 1, IONS, diameter=1, wall_friction=True))
-        system.actors.add(cd.Electrostatics(point_charges=True, coupling_spacing=(0.4, 0.4, 0.83)))
-    else:
-        system.actors.add(cd.IonSpecies("ion", 1, IONS, pseudo_per_ion=10))
-        system.actors.add(cd.Electrostatics(smearing=0.5, mesh_spacing=(0.42, 0.42, 0.83)))
+    system.actors.add(cd.IonSpecies("ion", 1, IONS, pseudo_per_ion=10))
+    system.actors.add(cd.Electrostatics(smearing=0.5, mesh_spacing=(0.42, 0.42, 0.83)))
     system.actors.add(cd.ElectricField((0, 0, FIELD)))
     return system
 

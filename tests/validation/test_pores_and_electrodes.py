@@ -13,7 +13,7 @@ def show(label, value, error, expected):
 
 
 def test_flow_in_a_charged_cylinder():
-    found = pores.against_closed_form(pores.pore(), 120_000)
+    found = pores.against_closed_form(pores.pore(), 400_000)
     for name, (value, expected, error) in found.items():
         show(f"{name} over theory", value, error, expected)
         np.testing.assert_allclose(value, expected, rtol=0.1)

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import shapes
 from .._ions import IonSpecies
+from .._ranks import ALONE
 from .._reaction import Reaction
 from .._system import System
 from .._wall import Wall
@@ -84,7 +85,7 @@ def add_solids(study: Study, system: System) -> Wall | None:
 
 def _area_ratio(system: System, wall: Wall) -> float:
     """The area at which the fluid ends, over the wall's. It keeps the total charge as given."""
-    twin = System(system.box_l, system.periodicity)
+    twin = System(system.box_l, system.periodicity, comm=ALONE)
     distance = wall.shape._sampled(system._engine.setup.region.lattice)
     return twin.actors.add(Wall(shapes.SignedDistance(distance - 1))).area / wall.area
 

@@ -2,11 +2,13 @@
 
 import warnings
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
 
 from .. import io
 from .._convergence import ShortRunWarning
 from .._output import Output
+from .._ranks import world
 from .._statistics import Estimate
 from .._storage import files, folder
 from .._system import System
@@ -98,18 +100,20 @@ def run_case(
     progress: bool | None = False,
 ) -> io.Results:
     """The results are the same however often it is killed and called again."""
-    out, study = out.absolute(), Study(case)
+    out, study, once = out.absolute(), Study(case), world().once
     # A case that cannot be built must not claim the folder.
-    system = None if (out / "case.json").exists() else _start(study, out, threads)
-    with folder.locked(out):
-        folder.claim(out / "case.json", case.identity(), OUTPUTS)
-        if not (out / RESULTS).exists():
-            if (out / CHECKPOINT).exists():
+    system = None if once((out / "case.json").exists) else _start(study, out, threads)
+    with ExitStack() as cleanup:
+        once(lambda: cleanup.enter_context(folder.locked(out)))
+        once(lambda: folder.claim(out / "case.json", case.identity(), OUTPUTS))
+        if not once((out / RESULTS).exists):
+            if once((out / CHECKPOINT).exists):
                 system = _resume(out, threads)
                 say(f"Resuming at step {system.step:,}.\n")
             system = system or _start(study, out, threads)
-            files.write(out / RESULTS, to_bytes(_simulate(study, system, say, progress)))
+            found = _simulate(study, system, say, progress)
+            once(lambda: files.write(out / RESULTS, to_bytes(found)))
             system.save(out / CHECKPOINT)
-        results = io.load_results(out / RESULTS)
-        presentation.write(out, results)
+        results = once(lambda: io.load_results(out / RESULTS))
+        once(lambda: presentation.write(out, results))
     return results

@@ -3,7 +3,9 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from functools import partial
 
+from .. import _core, _ranks
 from .._build import __version__
 from .._core import SimulationError
 from . import cases, reproduce
@@ -23,7 +25,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options.run(options)
     except (OSError, ValueError, SimulationError) as error:
         text = error.strerror if isinstance(error, OSError) and not error.filename else None
-        print(f"condiff: error: {text or error}", file=sys.stderr)
+        report = partial(print, f"condiff: error: {text or error}", file=sys.stderr)
+        if _core.has_mpi and _ranks.launched() > 1:
+            _ranks.abort(report)
+        report()
         return 1
     except KeyboardInterrupt:
         print("condiff: interrupted. What was finished has been written.", file=sys.stderr)

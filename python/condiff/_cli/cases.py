@@ -13,6 +13,7 @@ from .._cases.case import read_case
 from .._cases.runner import RESULTS, run_case
 from .._cases.source import read_source
 from .._cases.sweep import sweep_case
+from .._ranks import require_alone, world
 from .._storage import folder
 from .._sweeps import table
 from .._sweeps.processes import SeparateProcesses
@@ -38,12 +39,16 @@ def register(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
 
 def run(options: argparse.Namespace) -> None:
     threads = checks.optional(thread_count)(options.threads, "--threads")
-    source, say = read_source(options.case), partial(print, end="", flush=True)
+    source, first = read_source(options.case), world().rank == 0
+
+    def say(text: str) -> None:
+        print(text * first, end="", flush=True)
+
     case = read_case(source)
     if any(key.startswith("sweep.") for key in source.entries):
         say("The [sweep] table is left aside. Use condiff sweep for it.\n")
     results = run_case(case, options.out, threads=threads, say=say, progress=None)
-    print(f"\n{presentation.summary(results)}\nThe results are in {options.out}.")
+    say(f"\n{presentation.summary(results)}\nThe results are in {options.out}.\n")
 
 
 def _executor(options: argparse.Namespace, cleanup: ExitStack) -> Executor:
@@ -61,6 +66,7 @@ def _executor(options: argparse.Namespace, cleanup: ExitStack) -> Executor:
 
 
 def sweep(options: argparse.Namespace) -> None:
+    require_alone("A sweep")
     with ExitStack() as cleanup:
         executor, say = partial(_executor, options, cleanup), partial(print, flush=True)
         rows = sweep_case(read_source(options.case), options.out, executor, say)
@@ -70,6 +76,7 @@ def sweep(options: argparse.Namespace) -> None:
 
 
 def plot(options: argparse.Namespace) -> None:
+    require_alone("Plotting")
     path = options.folder
     if not any((path / name).is_file() for name in (RESULTS, "table.json")):
         raise ValueError(f"{path} has no results. Finish its condiff run or condiff sweep first.")

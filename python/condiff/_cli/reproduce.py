@@ -9,6 +9,7 @@ from pathlib import Path
 from .. import _checks as checks
 from .._figures import FIGURES, output
 from .._figures.plan import Run, Scale
+from .._ranks import require_alone
 from .._system import System, thread_count
 
 
@@ -55,6 +56,7 @@ def _seconds_per_step(system: System) -> float:
 
 
 def reproduce(options: argparse.Namespace) -> None:
+    require_alone("condiff reproduce")
     name = options.figure
     if name not in FIGURES:
         raise ValueError(

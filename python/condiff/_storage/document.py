@@ -3,46 +3,149 @@
 import io
 import json
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+import os
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._build import __version__
+from .._engine import PIECE, pieces
+from .._ranks import ALONE, Ranks
+from . import files
+
+
+class Rows(NamedTuple):
+    """An array whose rows all ranks fetch together, a slice at a time."""
+
+    shape: tuple[int, ...]
+    dtype: type
+    fetch: Callable[[slice], Any]
+
+
+def _flatten(tree: Any) -> dict[str, Any]:
+    """The datasets of a file, by their paths."""
+    datasets = {}
+
+    def plain(value: Any, where: str) -> Any:
+        if isinstance(value, np.ndarray | Rows):
+            datasets[where] = value
+            return {"$array": where}
+        if isinstance(value, dict):
+            return {key: plain(item, f"{where}/{key}") for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [plain(item, f"{where}/{k}") for k, item in enumerate(value)]
+        value = value.item() if isinstance(value, np.generic) else value
+        infinite = isinstance(value, float) and not math.isfinite(value)
+        return {"$float": str(value)} if infinite else value
+
+    text = json.dumps(plain(tree, "")).encode()
+    return datasets | {"document": np.frombuffer(text, np.uint8)}
+
+
+def _create(stream: Any) -> Any:
+    import h5py
+
+    return h5py.File(stream, "w", libver=("v110", "v110"))  # this layout has checksums
+
+
+def _write(
+    create: Callable[[], Any], header: tuple[str, int], datasets: dict[str, Any], ranks: Ranks
+) -> None:
+    """The first of `ranks` writes, to the file that it creates."""
+    opened = []
+
+    def start() -> None:
+        opened.append(file := create())
+        file.attrs.update(format=header[0], format_version=header[1], condiff_version=__version__)
+        for where, array in datasets.items():
+            data = None if isinstance(array, Rows) else array
+            checked = math.prod(array.shape) > 1
+            chunks = (
+                (min(array.shape[0], PIECE), *array.shape[1:]) if checked and data is None else None
+            )
+            file.create_dataset(
+                where, array.shape, array.dtype, data, fletcher32=checked, chunks=chunks
+            )
+
+    def store(where: str, part: slice, rows: Any) -> None:
+        opened[0][where][part] = rows
+
+    try:
+        ranks.once(start)
+        for where, array in datasets.items():
+            for part in pieces(array.shape[0]) if isinstance(array, Rows) else ():
+                ranks.once(partial(store, where, part, array.fetch(part)))
+    finally:
+        ranks.each(lambda: [file.close() for file in opened])
 
 
 def dump(kind: str, version: int, tree: Any) -> memoryview:
     """The bytes of the file. They are made in memory, since HDF5 does not survive a full disk."""
-    import h5py
-
     buffer = io.BytesIO()
-    with h5py.File(buffer, "w", libver=("v110", "v110")) as file:  # this layout has checksums
-
-        def store(where: str, array: Any) -> None:
-            file.create_dataset(where, data=array, fletcher32=array.size > 1)
-
-        def plain(value: Any, where: str) -> Any:
-            if isinstance(value, dict):
-                return {key: plain(item, f"{where}/{key}") for key, item in value.items()}
-            if isinstance(value, list | tuple):
-                return [plain(item, f"{where}/{k}") for k, item in enumerate(value)]
-            if isinstance(value, np.ndarray):
-                store(where, value)
-                return {"$array": where}
-            value = value.item() if isinstance(value, np.generic) else value
-            infinite = isinstance(value, float) and not math.isfinite(value)
-            return {"$float": str(value)} if infinite else value
-
-        file.attrs.update(format=kind, format_version=version, condiff_version=__version__)
-        store("document", np.frombuffer(json.dumps(plain(tree, "")).encode(), np.uint8))
+    _write(lambda: _create(buffer), (kind, version), _flatten(tree), ALONE)
     return buffer.getbuffer()
 
 
+def save(path: Path, kind: str, version: int, tree: Any, ranks: Ranks) -> None:
+    """Replaces a file by a whole new one. Several ranks stream it, into space claimed before."""
+    if ranks.size == 1:
+        files.write(path, dump(kind, version, tree))
+        return
+    datasets = _flatten(tree)
+    sizes = [np.dtype(array.dtype).itemsize * math.prod(array.shape) for array in datasets.values()]
+    # With HDF5's own records, and the unused rest of each array's last piece.
+    room = sum(2**14 + size + size // 100 + min(size, 24 * PIECE) for size in sizes)
+    with ExitStack() as cleanup:
+
+        @files.explained(path)
+        def create() -> Any:
+            temporary = cleanup.enter_context(files.replacing(path))
+            stream = cleanup.enter_context(temporary.open("w+b"))
+            file = _create(stream)
+            try:
+                os.posix_fallocate(stream.fileno(), 0, room)
+            except OSError:
+                with suppress(Exception):
+                    file.close()
+                raise
+            return file
+
+        _write(create, (kind, version), datasets, ranks)
+        ranks.once(cleanup.close)
+
+
+class _Unread:
+    """An array that is read by slices, while its file is open."""
+
+    def __init__(self, dataset: Any) -> None:
+        self._dataset, self.shape, self.dtype = dataset, dataset.shape, dataset.dtype
+
+    def __getitem__(self, part: slice) -> Any:
+        try:
+            return self._dataset[part]
+        except Exception as error:  # HDF5 raises all kinds
+            raise ValueError(f"It is truncated or damaged ({error}).") from error
+
+
 @contextmanager
-def reading(source: Path | io.BytesIO, kind: str, newest: int) -> Iterator[Any]:
-    """Gives the tree. What goes wrong while it is used is reported as damage to the file."""
+def reading(
+    source: Path | io.BytesIO, kind: str, newest: int, unread: tuple[str, ...] = ()
+) -> Iterator[Any]:
+    """Gives the tree. What goes wrong while it is used is reported as damage to the file.
+
+    Arrays whose paths start with one of `unread` stay in the file.
+    """
+    with ExitStack() as cleanup:
+        yield from _read(source, kind, newest, unread, cleanup)
+
+
+def _read(
+    source: Path | io.BytesIO, kind: str, newest: int, unread: tuple[str, ...], cleanup: ExitStack
+) -> Iterator[Any]:
     import h5py
 
     name = source if isinstance(source, Path) else "The copy"
@@ -56,7 +159,7 @@ def reading(source: Path | io.BytesIO, kind: str, newest: int) -> Iterator[Any]:
         own = dataset.file == file and not dataset.external and not dataset.is_virtual
         if not own or dataset.dtype.kind not in "biuf" or dataset.nbytes > file.id.get_filesize():
             raise ValueError(f"{where} is not a plain array")
-        return np.asarray(dataset[()])
+        return _Unread(dataset) if where.startswith(unread) else np.asarray(dataset[()])
 
     def restore(file: Any, entry: dict[str, Any]) -> Any:
         if "$array" in entry:
@@ -64,12 +167,12 @@ def reading(source: Path | io.BytesIO, kind: str, newest: int) -> Iterator[Any]:
         return float(entry["$float"]) if "$float" in entry else entry
 
     try:
-        with h5py.File(source, "r", locking=False) as file:
-            found, version = file.attrs.get("format"), int(file.attrs.get("format_version", 0))
-            writer, tree = file.attrs.get("condiff_version"), None
-            if found == kind and 1 <= version <= newest:
-                text = array(file, "document").tobytes()
-                tree = json.loads(text, object_hook=lambda entry: restore(file, entry))
+        file = cleanup.enter_context(h5py.File(source, "r", locking=False))
+        found, version = file.attrs.get("format"), int(file.attrs.get("format_version", 0))
+        writer, tree = file.attrs.get("condiff_version"), None
+        if found == kind and 1 <= version <= newest:
+            text = array(file, "document").tobytes()
+            tree = json.loads(text, object_hook=lambda entry: restore(file, entry))
     except PermissionError:
         raise
     except Exception as error:  # HDF5 raises all kinds

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from .. import _checks as checks
+from .._ranks import require_alone
 from .._statistics import Estimate
 from .._storage import files, folder
 from . import table
@@ -172,6 +173,7 @@ def sweep(
         A tidy table, as ``pandas.DataFrame`` takes it: a dict for each run and quantity, with the
         parameters, ``replica``, ``seed``, ``quantity``, ``mean``, ``error`` and ``failure``.
     """
+    require_alone("A sweep")
     if not callable(function):
         raise TypeError(f"function must be callable, not {function!r}.")
     if executor is not None and not hasattr(executor, "submit"):

@@ -39,7 +39,7 @@ class Checkpointer(Output):
     def _update(self, engine: Engine) -> None:
         if (
             self._last is None
-            or time.monotonic() - self._last[1] >= self.seconds
+            or any(engine.ranks.gather(time.monotonic() - self._last[1] >= self.seconds))
             or (self.every and engine.step % self.every == 0 and engine.step != self._last[0])
         ):
             self._stopping(engine)

@@ -1,6 +1,7 @@
 """What the writers of frames share."""
 
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -43,7 +44,12 @@ class Frame:
             counts = [core.count(group) for group in groups]
             velocity = np.zeros((sum(counts), 3))
             velocity[: counts[0]] = core.velocities(np.arange(counts[0]))
-            image = np.concatenate([core.group_state(group)[1] for group in groups])
+            image = np.concatenate(
+                [
+                    core.words(g, np.arange(n))[:, 3:6].view(np.int32)
+                    for g, n in zip(groups, counts, strict=True)
+                ]
+            )
         weight = np.repeat([1.0, *(ions.weight for ions in species)], counts)
         type_id = np.repeat([0, *range(len(kinds), len(kinds) + len(species))], counts)
         charge = weight * np.repeat([0, *(ions.valence for ions in species)], counts)
@@ -84,7 +90,9 @@ class FrameWriter(Output):
 
     def _update(self, engine: Engine) -> None:
         if self._frames and not self._in_step_with_file:
-            found = self._trim(self._frames) if self._target().exists() else 0
+            found = engine.ranks.once(
+                lambda: self._trim(self._frames) if self._target().exists() else 0
+            )
             if found < self._frames:
                 raise ValueError(
                     f"{self._target()} should have {self._frames} frames, but has {found}. Put the "
@@ -93,7 +101,7 @@ class FrameWriter(Output):
             self._in_step_with_file = True
         if engine.step % self.every == 0 and engine.step != self._last_step:
             self._in_step_with_file = False
-            self._append(Frame.of(engine))
+            engine.ranks.once(partial(self._append, Frame.of(engine)))
             self._frames, self._last_step = self._frames + 1, engine.step
             self._in_step_with_file = True
 

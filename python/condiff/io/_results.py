@@ -108,7 +108,8 @@ def save_results(
         raise TypeError("results must be a dict of estimates, as system.measure returns.")
     named = {checks.label(name, "A result's name"): value for name, value in results.items()}
     whole = Results(named, parameters_of(system))
-    files.write(target, csv_text(whole) if ending == ".csv" else to_bytes(whole))
+    encode = csv_text if ending == ".csv" else to_bytes
+    system._engine.ranks.once(lambda: files.write(target, encode(whole)))
 
 
 def load_results(path: str | PathLike[str]) -> Results:

@@ -1,0 +1,144 @@
+// All that the ranks of one system say to each other.
+#pragma once
+
+#include <cstdint>
+#include <exception>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <vector>
+
+namespace condiff {
+
+/// What a rank sends to each rank, and then what it got from each. Keep one, to keep its memory.
+template <class Item>
+struct Mail {
+  static_assert(std::is_trivially_copyable_v<Item>);
+  std::vector<std::vector<Item>> out, in;
+
+  void clear(size_t ranks) {
+    out.resize(ranks);
+    for (auto& items : out) items.clear();
+  }
+};
+
+/// This class is one rank alone. All ranks must make the same calls in the same order, from one
+/// thread, and inside `together`.
+///
+/// Every exchange starts with headers from all to all. A rank that has failed sends that in its
+/// header instead, so the others learn of it wherever they are, and none waits for ever.
+class Communicator {
+ public:
+  Communicator() = default;
+  Communicator(const Communicator&) = delete;
+  Communicator& operator=(const Communicator&) = delete;
+  virtual ~Communicator() = default;
+
+  /// One that never changes, so any number of systems can share it.
+  static Communicator& alone();
+
+  size_t rank() const { return rank_; }
+  size_t size() const { return size_; }
+  bool distributed() const { return size_ > 1; }
+
+  /// Runs `work`. If it throws on any rank, the lowest such rank's error is thrown on all. So is
+  /// an error if they differ in `call`, which names the work and anything that must be the same.
+  void together(std::string_view call, const std::function<void()>& work);
+
+  template <class Item>
+  void exchange(Mail<Item>& mail) {
+    mail.in.resize(size_);
+    std::vector<Bytes> out;
+    out.reserve(size_);
+    for (auto& items : mail.out) out.push_back({items.data(), items.size() * sizeof(Item)});
+    swap(out, [&](const std::vector<size_t>& sizes, std::vector<Bytes>& in) {
+      for (size_t from = 0; from < size_; ++from) {
+        mail.in[from].resize(sizes[from] / sizeof(Item));
+        in[from].data = mail.in[from].data();
+      }
+    });
+  }
+
+  /// Replaces `items` by those of all ranks in turn, and returns where the own ones start.
+  template <class Item>
+  size_t all_gather(std::vector<Item>& items) {
+    static_assert(std::is_trivially_copyable_v<Item>);
+    if (!distributed()) return 0;
+    std::vector<Item> all;
+    size_t first = 0;
+    swap(std::vector<Bytes>(size_, {items.data(), items.size() * sizeof(Item)}),
+         [&](const std::vector<size_t>& sizes, std::vector<Bytes>& in) {
+           size_t count = 0;
+           for (const size_t bytes : sizes) count += bytes / sizeof(Item);
+           all.resize(count);
+           for (size_t from = 0, at = 0; from < size_; at += sizes[from++] / sizeof(Item)) {
+             if (from == rank_) first = at;
+             in[from].data = all.data() + at;
+           }
+         });
+    items.swap(all);
+    return first;
+  }
+
+  /// Adds up in the order of the ranks, so that all get the same bits.
+  void sum(double* values, size_t count);
+  double sum(double value) {
+    sum(&value, 1);
+    return value;
+  }
+  bool any(bool flag) { return sum(flag ? 1 : 0) > 0; }
+
+  /// What this rank has sent to others.
+  struct Traffic {
+    uint64_t exchanges = 0, messages = 0, bytes = 0;
+  };
+  const Traffic& traffic() const { return traffic_; }
+
+  struct Header {
+    uint64_t bytes = 0;
+    uint64_t call = 0;  ///< a hash, or one of the states below
+  };
+  enum State : uint64_t { kHasEnded, kBadInput, kHasFailed, kStates };
+  struct Bytes {
+    void* data = nullptr;
+    size_t size = 0;
+  };
+
+ protected:
+  Communicator(size_t rank, size_t size) : rank_(rank), size_(size) {}
+
+  /// Sends one header to each rank, and receives one from each.
+  virtual void swap_headers(const Header* /*out*/, Header* /*in*/) {}
+  /// Sends to and receives from each other rank what is not empty.
+  virtual void transfer(const std::vector<Bytes>& /*out*/, const std::vector<Bytes>& /*in*/) {}
+  /// Whether the ranks are out of step for good.
+  bool broken() const { return !breakage_.empty(); }
+
+ private:
+  using MakeRoom = std::function<void(const std::vector<size_t>&, std::vector<Bytes>&)>;
+
+  void swap(const std::vector<Bytes>& out, const MakeRoom& make_room);
+  /// Throws unless all are well. `message` is this rank's own error, if it reports one.
+  std::vector<Header> greet(const std::vector<Header>& out, std::string message = {});
+
+  size_t rank_ = 0, size_ = 1;
+  uint64_t call_ = 0;      // 0 outside `together`
+  bool all_know_ = false;  // of the error that is on its way up
+  std::string breakage_;
+  Traffic traffic_;
+};
+
+// These are in mpi.cpp, or in no_mpi.cpp.
+
+/// Whether the build has MPI.
+bool has_mpi();
+/// The ranks of an MPI communicator, by its Fortran handle, or else all. Starts MPI if need be.
+std::shared_ptr<Communicator> connect(const int* handle);
+/// At the end of the program: tells any ranks that still wait for this one, and ends MPI.
+void disconnect(const std::vector<std::shared_ptr<Communicator>>& communicators);
+/// Ends all ranks at once.
+void abort_ranks(int status);
+
+}  // namespace condiff

@@ -1,0 +1,134 @@
+// The part of System that derives meshes, tables and forces from the model, after edits.
+#include "base/errors.hpp"
+#include "base/memory.hpp"
+#include "engine/system.hpp"
+#include "physics/mesh_transfer.hpp"
+
+namespace condiff {
+
+void System::prepare_meshes(const CellGrid& grid) {
+  const std::string remedy = "Use a larger mesh_spacing, a smaller gap or a smaller box.";
+  const MeshShape shape = MeshShape::for_spacing(box_, model_.mesh_spacing, model_.order);
+  const MeshShape fine = MeshShape::for_spacing(box_, model_.coupling_spacing, model_.order);
+  const auto layers = static_cast<size_t>(grid.cells[2]);
+  const auto ranks = static_cast<double>(ranks_->size());
+  if (!coupling_ || (ranks > 1 && layers != mesh_layers_) || !(mesh_->shape() == fine) ||
+      !(charge_mesh().shape() == shape)) {
+    electrostatics_.reset();
+    coupling_.reset();
+    mesh_.reset();
+    charge_mesh_.reset();
+    const size_t apart = shape == fine ? 0 : shape.size();
+    const size_t bytes =
+        (2 * sizeof(Float4) + sizeof(float)) * fine.size() + sizeof(Float4) * apart;
+    require_memory(static_cast<double>(bytes) / ranks, "The mesh", remedy);
+    mesh_layers_ = layers;
+    mesh_.emplace(fine, *ranks_, layers);
+    if (apart > 0) charge_mesh_.emplace(shape, *ranks_, layers);
+    coupling_.emplace(*mesh_);
+  }
+  charge_mesh().clear(*team_);  // a failed run may have left infinities in its padding
+  const Range own = Decomposition{layers, ranks_->size()}.layers_of(ranks_->rank());
+  mesh_tiles_ = spreading_tiles(fine, grid, own);
+  charge_tiles_ = spreading_tiles(shape, grid, own);
+  const auto& settings = model_.electrostatics;
+  if (electrostatics_ && !(settings == electrostatics_->settings())) electrostatics_.reset();
+  if (!settings) return;
+  if (!electrostatics_) {
+    require_memory(Poisson::bytes_needed(shape, *settings, team_->size()) / ranks, "The mesh",
+                   remedy);
+    electrostatics_.emplace(charge_mesh(), *settings);
+  }
+  electrostatics_->set_walls(box_, model_.walls.flat, model_.fixed_charges);
+}
+
+Particles::LayerTask System::pair_indexer(const Context& context) {
+  if (!thermostat_ || ranks_->distributed()) return {};
+  return [this, &context](Range slots) { thermostat_->index(context, fluid_.particles(), slots); };
+}
+
+CellGrid System::cell_grid(size_t particles, size_t most_ions) const {
+  // With reactions, a restart must find the same grid whatever the numbers of ions are by then.
+  return CellGrid::for_cutoff(
+      box_, model_.cutoff,
+      std::max<size_t>(particles, model_.reactions.empty() ? most_ions : 10'000));
+}
+
+void System::require_distributable(const CellGrid& grid) const {
+  if (!ranks_->distributed()) return;
+  if (ranks_->size() > static_cast<size_t>(grid.cells[2])) {
+    throw InputError(text("There are too many ranks for this box: each of the ", ranks_->size(),
+                          " needs a layer of cells along z, and there are ", grid.cells[2],
+                          ". Use fewer ranks with more threads, or make z the longest edge."));
+  }
+  const auto refuse = [](const char* what, const char* other_remedy) {
+    throw InputError(text(what, " cannot be spread over several ranks. Run it on one, with threads",
+                          other_remedy, "."));
+  };
+  if (!model_.reactions.empty()) refuse("A Reaction", "");
+  if (model_.electrostatics && !(box_.periodic[0] && box_.periodic[1])) {
+    refuse("Electrostatics in a slit across x or y", ", or make z the open axis");
+  }
+  if (pairs_.searches_all()) {
+    refuse("A force between particles of type 0, other than a hat with the thermostat's cutoff,",
+           ", or give them another type");
+  }
+}
+
+double System::least_charged_core() const {
+  double least = std::numeric_limits<double>::infinity();
+  for (size_t index = 0; index < solutes_.size(); ++index) {
+    const Solute& solute = solutes_[index];
+    if (solute.charge == 0 || model_.colloids.count(solute.type) > 0) continue;
+    least = std::min(least, model_.core_diameters[solute.type]);
+  }
+  return least;
+}
+
+void System::update() {
+  if (up_to_date_) return;
+  ranks_->together("update", [this] { rebuild(); });
+  up_to_date_ = true;
+}
+
+void System::rebuild() {
+  const Context now = context();
+  size_t most_ions = 0;
+  for (const auto& [name, species] : ions_)
+    most_ions = std::max(most_ions, species.particles.total());
+  const CellGrid grid = cell_grid(fluid_.particles().total(), most_ions);
+  const PairPotential common =
+      model_.gamma > 0 ? PairPotentials::common_hat(model_.pairs, model_.cutoff) : PairPotential{};
+  pairs_ = PairPotentials(model_.pairs, common);
+  require_distributable(grid);
+  if (has_ions() || model_.electrostatics || !model_.reactions.empty()) {
+    prepare_meshes(grid);
+  } else {
+    electrostatics_.reset();
+  }
+  short_range_.reset();
+  if (electrostatics_ && model_.point_charges) {
+    short_range_.emplace(electrostatics_->settings().coulomb, electrostatics_->settings().smearing,
+                         least_charged_core());
+  }
+  thermostat_.reset();
+  if (model_.gamma > 0)
+    thermostat_.emplace(now, model_.gamma, common.hat_force, grid, fluid_.particles().size());
+  solutes_.prepare(fluid_);
+  colloids_.prepare(model_.colloids, solutes_);
+  exclusion_.prepare(now, solutes_, model_.core_diameters, colloids_);
+  limits_ = {};
+  for (const Wall& wall : model_.walls.flat) wall.confine(box_, limits_);
+
+  team_->run([&] {
+    fluid_.arrange(now, grid, pair_indexer(now));
+    solutes_.locate(now, fluid_.particles());
+    if (thermostat_ || pairs_.range() > 0) Thermostat::require_uncrowded(fluid_.particles());
+    for (auto& [name, species] : ions_) species.arrange(now, grid);
+    cores_.require_uncrowded(now, ions_);
+    if (short_range_) short_range_->require_uncrowded(now, ions_, solutes_);
+    compute_forces(now);
+  });
+}
+
+}  // namespace condiff

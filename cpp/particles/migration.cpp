@@ -1,0 +1,59 @@
+// The part of Particles that hands particles from rank to rank.
+#include <algorithm>
+
+#include "particles/particles.hpp"
+
+namespace condiff {
+
+void Particles::receive(IdMap<Float3>* luggage) {
+  ranks_->exchange(mail_);
+  size_t slot = size();
+  for (const auto& travellers : mail_.in) {
+    fit(state_.records, slot + travellers.size());
+    for (const Traveller& traveller : travellers) {
+      state_.records[slot++] = traveller.particle;
+      state_.images.set(traveller.particle.id, traveller.image);
+      if (luggage != nullptr) luggage->set(traveller.particle.id, traveller.luggage);
+    }
+  }
+}
+
+void Particles::redistribute(IdMap<Float3>* luggage) {
+  mail_.clear(ranks_->size());
+  size_t kept = 0;
+  for (const Particle& p : state_.records) {
+    if (const size_t owner = slabs_.owner(p.x); owner != ranks_->rank()) {
+      mail_.out[owner].push_back(
+          {p, state_.images.take(p.id), luggage != nullptr ? luggage->take(p.id) : Float3{}});
+    } else {
+      state_.records[kept++] = p;
+    }
+  }
+  state_.records.resize(kept);
+  receive(luggage);
+  mail_ = {};
+}
+
+// Those who leave stay in the array until the sort, which does not pick them up.
+void Particles::migrate() {
+  if (!ranks_->distributed()) return;
+  mail_.clear(ranks_->size());
+  for (size_t z = own_.begin; z < own_.end; ++z) {
+    for (const uint64_t leaver : layers_[z].leavers) {
+      if (owns_layer(leaver >> 32)) continue;
+      const Particle& p = state_.records[static_cast<uint32_t>(leaver)];
+      mail_.out[slabs_.owner_of_layer(leaver >> 32)].push_back({p, state_.images.take(p.id), {}});
+    }
+  }
+  const size_t before = size();
+  receive(nullptr);
+  fit(keys_, size());
+  arrivals_.clear();
+  for (size_t slot = before; slot < size(); ++slot) {
+    keys_[slot] = grid_.key(state_.records[slot].x);
+    arrivals_.push_back(keys_[slot] / grid_.layer_size() << 32 | slot);
+  }
+  std::sort(arrivals_.begin(), arrivals_.end());
+}
+
+}  // namespace condiff

@@ -1,0 +1,89 @@
+// Seeded systems in odd geometries.
+#pragma once
+
+#include "support.hpp"
+
+namespace condiff {
+
+inline std::unique_ptr<System> random_electrolyte(
+    unsigned seed, int threads, const std::string& simd,
+    const std::shared_ptr<Communicator>& ranks = std::make_shared<Communicator>()) {
+  Dice dice(seed);
+  Box box = dice.box();
+  const int open = static_cast<int>(seed % 4);  // 3 is the bulk
+  const bool points = seed % 3 == 0;
+  Model model;
+  for (int a = 0; a < 3; ++a) {
+    box.periodic[a] = a != open;
+    model.mesh_spacing[a] = dice.uniform(0.3, 2.5);
+    model.coupling_spacing[a] = points ? dice.uniform(0.2, 1) : model.mesh_spacing[a];
+    if (a != open) continue;
+    const Pattern friction({2, 1}, {3, 0});
+    const auto near =
+        std::make_shared<NearField>(NearField{{2, 1, 3}, 1, std::vector<Float4>(6, dice.quad())});
+    model.walls.flat = {{a, 1, 0, {1, 1}, friction, 2, -0.1, {}, near},
+                        {a, -1, box.length[a], {1, 1}, 0, 2, 0.1, {}, {}}};
+  }
+  model.time_step = 0.01;
+  model.gamma = 5;
+  model.order = 1 + static_cast<int>(seed % kMaxOrder);
+  model.species = {{"plus", {1, 0.26, 0.5}}, {"minus", {-2, 0.1, 0.25}}, {"none", {}}};
+  model.electrostatics = {1, 1, open == 3 ? Slab::kNone : Slab::kElc, dice.uniform(4, 6)};
+  if (points) {
+    model.point_charges = true;
+    model.species["plus"] = {1, 0.26, 1, 1, true};
+    model.species["minus"] = {-1, 0.1, 1, 0.8, false};
+  }
+  model.potentials = {{static_cast<int>(seed % 3), {0.5, -0.25, -0.25}}};
+  auto system = std::make_unique<System>(box, seed, threads, simd, ranks);
+  system->set_model(model);
+  const size_t count = seed % 5 == 0 ? seed / 5 : dice.between(1, 600);
+  const std::vector<double> x = dice.positions(box, count, 1);
+  system->fluid().append(box, x.data(), dice.velocities(count).data(), count);
+  for (const char* name : {"plus", "minus"}) {
+    system->set_ions(name, dice.positions(box, 20, 1).data(), 20);
+  }
+  return system;
+}
+
+/// Adds a chain, a colloid, a curved wall and reactions.
+inline std::unique_ptr<System> random_mixture(
+    unsigned seed, int threads,
+    const std::shared_ptr<Communicator>& ranks = std::make_shared<Communicator>()) {
+  Dice dice(seed);
+  const Box box{{dice.uniform(9, 10), 9, 10}, {true, true, seed % 2 == 0}};
+  Model model = random_electrolyte(seed % 3 == 0 ? 3 : 7, 1, "")->model();
+  model.time_step = 0.002;
+  if (!box.periodic[2]) {
+    model.walls.flat = {{2, 1, 0, {1, 1}, 1, 2, 0, {}, {}}, {2, -1, 10, {1, 1}, 0, 2, 0, {}, {}}};
+    model.electrostatics = {1, 1, Slab::kElc, 5, std::array{0.0, 10.0}};
+  }
+  const auto field = [](Int3 nodes, std::vector<float> values) {
+    return std::make_shared<Lattice<float>>(Lattice<float>{nodes, std::move(values)});
+  };
+  const ScalarField distance = field({1, 2, 2}, {1, 6, 6, 6});
+  model.walls.curved = {{distance, {1, 1}, field({2, 1, 1}, {1, 3}), 2, {}, {}, 1}};
+  model.fixed_charges = {field({1, 2, 2}, {1, 0, 0, -1})};
+  model.pairs = {{{0, 0}, {5, seed % 4 < 2 ? 1 : 1.2}}, {{1, 1}, {0, 0, {1, 1}}}};
+  model.core_diameters[1] = 1;
+  model.colloids[2] = {1.5, 0.5, {1, 1}, 5, 2, true};
+  model.reactions = {{{}, {"none"}, 0.5, 0, distance, 5, 1},
+                     {{"none"}, {"plus", "minus"}, 0.1, 0, {}, 0, 2},
+                     {{"plus", "minus"}, {}, 0.1, 1.5, {}, 0, 3}};
+  model.electric_field.varying = {{{1, 0, 0}, {{}, {}, 0.1, 0}}, {{0, 1, 0}, {{0, 0.01}, {1, 2}}}};
+  auto system = std::make_unique<System>(box, seed, threads, "", ranks);
+  system->set_model(model);
+  std::vector<double> x{4, 4, 5, 8, 1, 2, 8, 1, 3, 8, 2, 3};
+  while (x.size() < 900) {
+    const std::vector<double> place = dice.positions(box, 1, 1);
+    if (std::hypot(place[0] - 4, place[1] - 4, place[2] - 5) < 1.5) continue;
+    x.insert(x.end(), place.begin(), place.end());
+  }
+  system->fluid().append(box, x.data(), dice.velocities(300).data(), 300);
+  system->set_solutes(
+      {{0, 2, 2, 50}, {1, 1, -1, 1}, {2, 1, -1, 2}, {3, 1, 0, 1, {true}}},
+      {{BondKind::kFene, 30, 0, 1.5, {1, 2, 2, 3}}, {BondKind::kAngleCosine, 2, 3, 0, {2, 1, 3}}});
+  return system;
+}
+
+}  // namespace condiff

@@ -1,0 +1,34 @@
+"""Long runs on several ranks."""
+
+import numpy as np
+
+from support import distributed, polymers, ranks, slits
+from support.systems import assert_within
+
+HOUR = 3600
+
+
+def test_nothing_is_lost_or_doubled_in_100_000_steps():
+    ids, counts, jump = ranks.call(4, distributed.census, 100_000, timeout=HOUR)[0]
+    np.testing.assert_equal(ids, [np.arange(count) for count in counts])
+    print(f"\n{counts} particles and ions; the longest move in 100 steps was {jump:.2f}")
+    assert jump < 4.5
+
+
+def test_the_counterion_slit():
+    result = ranks.call(3, distributed.counterions, 100_000, timeout=HOUR)[0]
+    print(f"\nmean flow {result['mean'].mean[0]:.4f} +- {result['mean'].error[0]:.4f}")
+    slits.compare_counterions(result, "counterion_sticky", 1.33, 0, 3.92)
+
+
+def test_stripes():
+    found, expected, error = ranks.call(2, distributed.stripes, "b", "xy", 50_000, timeout=HOUR)[0]
+    print(f"\nstripes b: {found.round(2)} +- {error.round(2)}, theory {expected.round(2)}")
+    assert_within(found, expected, error + 0.1 / 3, 3)
+
+
+def test_a_polymer():
+    size, error = ranks.call(4, distributed.chain, 60_000, timeout=HOUR)[0]
+    exact, its_error = polymers.monte_carlo_size(15, 1500)
+    print(f"\nRg^2 {size:.3f} +- {error:.3f}, Monte Carlo {exact:.3f} +- {its_error:.3f}")
+    assert_within(size, exact, np.hypot(error, its_error), 3, relative=0.01)
