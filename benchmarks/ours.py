@@ -13,6 +13,7 @@ import numpy as np
 
 import condiff as cd
 from cases import CASES, Case
+from condiff._ranks import world
 
 
 def build(case: Case, threads: int = 1) -> cd.System:
@@ -55,7 +56,7 @@ def resident_bytes(entry: str) -> int:
 
 
 def main(case: Case) -> None:
-    first = cd.build_info()["rank"] == 0  # this starts MPI, whose memory is not the system's
+    first = world().rank == 0  # this starts MPI, whose memory is not the system's
     before = resident_bytes("VmRSS")
     system, steps = build(case), steps_for(case, 2e7)
     system.timings(reset=True)

@@ -9,9 +9,9 @@ namespace {
 /// A particle's words: its position, its image, and its mid-step velocity.
 constexpr size_t kWords = 9;
 /// The ids and words of this rank's particles, by slot; and the number on all ranks.
-using Group = std::tuple<Array<uint32_t>, Array<uint32_t>, size_t>;
+using Stored = std::tuple<Array<uint32_t>, Array<uint32_t>, size_t>;
 
-Particles::State from_group(const Group& group, bool sparse) {
+Particles::State from_stored(const Stored& group, bool sparse) {
   const auto& [ids, words, total] = group;
   if (words.size() != static_cast<py::ssize_t>(kWords) * ids.size())
     throw py::value_error("expected a row for each id");
@@ -66,11 +66,11 @@ void bind_snapshot(py::class_<System>& system) {
         Decomposition{layers, self.ranks().size()}.heights_of(self.ranks().rank());
     return std::pair(heights.begin, heights.end);
   });
-  system.def("restore", [](System& self, uint64_t step, const Group& fluid,
+  system.def("restore", [](System& self, uint64_t step, const Stored& fluid,
                            const std::optional<Array<float>>& held,
-                           const std::map<std::string, Group>& ions, const Spins& spins) {
+                           const std::map<std::string, Stored>& ions, const Spins& spins) {
     const bool sparse = self.ranks().distributed();
-    Snapshot snapshot{step, {from_group(fluid, sparse), nullptr}, {}, spins};
+    Snapshot snapshot{step, {from_stored(fluid, sparse), nullptr}, {}, spins};
     if (held) {
       const Particles::State& state = snapshot.fluid.particles;
       snapshot.fluid.held = std::make_shared<IdMap<Float3>>(sparse);
@@ -80,7 +80,7 @@ void bind_snapshot(py::class_<System>& system) {
                                  {held->at(slot, 0), held->at(slot, 1), held->at(slot, 2)});
       }
     }
-    for (const auto& [name, group] : ions) snapshot.ions[name] = from_group(group, sparse);
+    for (const auto& [name, group] : ions) snapshot.ions[name] = from_stored(group, sparse);
     self.restore(snapshot);
   });
 }

@@ -10,6 +10,8 @@ namespace {
 
 /// A reaction that feeds on its products would otherwise fill the memory.
 constexpr size_t kMostPseudoIons = 20'000'000;
+/// With more, one step would seem to hang.
+constexpr double kMostPartners = 1000;
 
 bool lucky(uint32_t bits, double chance) { return bits < chance * kFixedRange; }
 
@@ -37,6 +39,13 @@ void Reactor::draw_reactants(const Context& context, const Reaction& reaction, I
                                                &ions.at(names[1]).particles};
   const Particles &first = *groups[0], &second = *groups[1];
   if (first.size() == 0 || second.size() == 0) return;
+  const double partners = static_cast<double>(second.size()) * 4 / 3 * kPi *
+                          std::pow(reaction.radius, 3) / context.box.volume();
+  if (reaction.reactants.size() == 2 && partners > kMostPartners) {
+    throw SimulationError(text("The reactants are too crowded: one has ", partners,
+                               " partners in reach, and the limit is ", kMostPartners,
+                               ". Use fewer pseudo-ions, or a smaller radius."));
+  }
   const auto find = [&](size_t z, std::vector<Slots>& found) {
     for (size_t slot = first.layer(z).begin; slot < first.layer(z).end; ++slot) {
       const Particle& p = first[slot];

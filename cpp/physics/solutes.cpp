@@ -1,12 +1,12 @@
 #include "physics/solutes.hpp"
 
-#include <cassert>
+#include <stdexcept>
 
 namespace condiff {
 
 void Solutes::prepare(Fluid& fluid) {
   const size_t ids = empty() ? 0 : list_.back().id + size_t{1};
-  assert(ids <= fluid.particles().total());
+  if (ids > fluid.particles().total()) throw std::out_of_range("A solute is not a particle.");
   index_of_.assign(ids, static_cast<uint32_t>(size()));
   types_.assign(ids, 0);
   any_charged_ = false;

@@ -4,8 +4,7 @@ import os
 from importlib.metadata import version
 from typing import Any
 
-from . import _core
-from ._ranks import ALONE, world
+from . import _core, _ranks
 
 __version__ = version("condiff")
 
@@ -21,17 +20,16 @@ def build_info() -> dict[str, Any]:
     Returns:
         ``"simd"``, the instruction set that a new system will use; ``"simd_available"``, all that
         this processor can run; ``"threads"``, the default number of threads; ``"mpi"``, whether
-        the build has it; ``"ranks"``, the number that a new system will span; ``"rank"``, which of
+        the build has it; ``"ranks"``, the number that mpiexec has started; ``"rank"``, which of
         them this process is; ``"version"``; and ``"compiler"``.
     """
-    ranks = world() if _core.has_mpi else ALONE
     return {
         "simd": chosen_simd(),
         "simd_available": _core.available_simd(),
-        "threads": ranks.default_threads(),
+        "threads": _ranks.default_threads(),
         "mpi": _core.has_mpi,
-        "ranks": ranks.size,
-        "rank": ranks.rank,
+        "ranks": _ranks.launched(),
+        "rank": _ranks.launched_rank(),
         "version": __version__,
         "compiler": _core.compiler,
     }

@@ -1,8 +1,7 @@
-"""The fluid's particles and the solutes, as ``system.part``."""
+"""The properties of one particle, or of several."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,15 +10,22 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _checks as checks
 from ._checks import Array, Strict
-from ._engine import FILL_STREAM, Engine, pieces
-from ._placement import Space
-from ._solutes import COLUMNS, checked, particle_type
+from ._engine import Engine
+from ._solutes import checked
 from .interactions import Bond
 
 _UNTURNED = [1.0] + 6 * [0.0]
 
 
-def _positions(engine: Engine, value: ArrayLike, count: int | None) -> Array:
+def known_id(engine: Engine, id: Any) -> int:
+    number = checks.integer(0)(id, "id")
+    with engine as core:
+        if number >= (count := core.count(None)):
+            raise ValueError(f"There is no particle {number}: ids are below {count}.")
+    return number
+
+
+def checked_positions(engine: Engine, value: ArrayLike, count: int | None) -> Array:
     positions = checks.rows(value, "pos", count, largest=1e18)
     engine.setup.region.require_inside(positions, "particle")
     return positions
@@ -38,6 +44,8 @@ def _stored(name: str, kind: type, doc: str) -> Any:
     def assign(self: Particles, value: Any) -> None:
         values, ids = checked(name, value, len(self)), self._id_array()
         with self._engine:
+            if len(ids):  # they may have been cleared away
+                known_id(self._engine, ids.max())
             if np.any(values != self._engine.solutes.get(name, ids)):
                 self._engine.edit_solutes().set(ids, {name: values})
                 self.v = self.v  # stops what is now fixed
@@ -89,7 +97,7 @@ class Particles(Strict):
     @pos.setter
     def pos(self, value: ArrayLike) -> None:
         with self._engine as core:
-            positions = _positions(self._engine, value, len(self))
+            positions = checked_positions(self._engine, value, len(self))
             if np.any(positions != self.pos):
                 core.set_positions(self._id_array(), positions)
 
@@ -101,7 +109,7 @@ class Particles(Strict):
 
     @pos_folded.setter
     def pos_folded(self, value: ArrayLike) -> None:
-        positions = _positions(self._engine, value, len(self))
+        positions = checked_positions(self._engine, value, len(self))
         self.pos = self.pos + (positions - self.pos_folded)
 
     @property
@@ -165,8 +173,8 @@ class Particles(Strict):
         bond, *partners = entry
         if bond._engine is not self._engine:
             raise ValueError("The bond is not in this system. Pass it to bonded_inter.add first.")
-        known = ParticleList(self._engine)._known
-        ids = self._ids, *(known(p.id if isinstance(p, Particles) else p) for p in partners)
+        given = (p.id if isinstance(p, Particles) else p for p in (self, *partners))
+        ids = tuple(known_id(self._engine, each) for each in given)
         if not len(set(ids)) == len(ids) == bond._partners + 1:
             raise ValueError(f"{bond!r} needs {bond._partners} other, different partners.")
         return bond, ids
@@ -202,139 +210,3 @@ class Particles(Strict):
                     own.get(first, []).append((kind, *partners))
         each = tuple(tuple(own[k]) for k in self._id_array())
         return each[0] if isinstance(self._ids, int) else each
-
-
-class ParticleList(Strict):
-    """All particles of a system: the fluid, and any solutes."""
-
-    def __init__(self, engine: Engine) -> None:
-        self._engine = engine
-
-    def __len__(self) -> int:
-        with self._engine as core:
-            return core.count(None)
-
-    def __iter__(self) -> Iterator[Particles]:
-        return iter(self.all())
-
-    def all(self) -> Particles:
-        """Return all particles, in the order of their ids."""
-        return Particles(self._engine, range(len(self)))
-
-    def by_id(self, id: int) -> Particles:
-        """Return one particle."""
-        return Particles(self._engine, self._known(id))
-
-    def by_ids(self, ids: Any) -> Particles:
-        """Return the particles with these ids, in this order."""
-        return Particles(self._engine, np.array([self._known(k) for k in ids], dtype=np.int64))
-
-    def select(self, *, type: int) -> Particles:
-        """Return the particles of one type, in the order of their ids."""
-        with self._engine:
-            ids = self._engine.solutes.of_type(particle_type(type, "type"), len(self))
-        return Particles(self._engine, ids)
-
-    def _known(self, id: Any) -> int:
-        number = checks.integer(0)(id, "id")
-        if number >= len(self):
-            raise ValueError(f"There is no particle {number}: ids are below {len(self)}.")
-        return number
-
-    def add(
-        self,
-        pos: ArrayLike,
-        v: ArrayLike = (0.0, 0.0, 0.0),
-        *,
-        type: ArrayLike | None = None,
-        q: ArrayLike | None = None,
-        mass: ArrayLike | None = None,
-        fix: ArrayLike | None = None,
-        ext_force: ArrayLike | None = None,
-        ext_torque: ArrayLike | None = None,
-    ) -> Particles:
-        """Add one particle, or one for each row of ``pos``, and return what was added.
-
-        Each other argument is one value for all, or one for each. All particles feel the
-        thermostat and the walls alike.
-
-        Args:
-            pos: Positions [length]. Along a periodic axis they may lie outside the box.
-            v: Velocities [length / time].
-            type: Types, from 0 to 255. By default they are 0, which is the fluid.
-            q: Charges [charge].
-            mass: Masses [mass]. By default they are ``system.mass``.
-            fix: Whether they are held at rest: one flag, or one for each axis.
-            ext_force: A constant force [energy / length].
-            ext_torque: A constant torque, for a colloid [energy].
-        """
-        shape = getattr(pos, "shape", ())
-        self._engine.require_room(shape[0] if shape else 0)
-        given = dict(zip(COLUMNS, (type, q, mass, fix, ext_force, ext_torque), strict=True))
-        with self._engine as core:
-            positions = _positions(self._engine, pos, None)
-            first, count = len(self), len(positions)
-            values = {k: checked(k, v, count) for k, v in given.items() if v is not None}
-            velocities = checks.rows(v, "v", count)
-            core.add_particles(
-                positions,
-                np.where(values["fix"], 0.0, velocities) if "fix" in values else velocities,
-            )
-            if values:
-                self._engine.edit_solutes().set(np.arange(first, len(self)), values)
-            return Particles(self._engine, first if np.ndim(pos) == 1 else range(first, len(self)))
-
-    def clear(self) -> None:
-        """Remove all particles, and their bonds. Ids then start from 0 again."""
-        with self._engine as core:
-            self._engine.edit_solutes().clear()
-            core.clear_particles()
-
-    def fill(
-        self,
-        count: int | None = None,
-        *,
-        density: float | None = None,
-        type: int = 0,
-        q: float = 0.0,
-        mass: float | None = None,
-    ) -> Particles:
-        """Add particles at random, clear of walls, colloids and cores, and return them.
-
-        They get thermal velocities with no net momentum, at the kT of the thermostat. So add the
-        thermostat, the walls, the colloids and the interactions first.
-
-        Args:
-            count: How many to add.
-            density: Or their number per volume [1 / length^3]. The volume ends one sigma from each
-                wall's surface, and at each colloid's radius.
-            type: Their type. 0 is the fluid.
-            q: The charge of each [charge].
-            mass: The mass of each [mass]. By default it is ``system.mass``.
-        """
-        engine = self._engine
-        if (count is None) == (density is None):
-            raise TypeError("Give either count or density.")
-        kind, charge = particle_type(type, "type"), checks.real(q, "q")
-        mass = checks.optional(checks.positive)(mass, "mass")
-        with engine:
-            setup = engine.setup
-            if density is not None:
-                count = round(checks.non_negative(density, "density") * setup.clear_volume())
-                engine.require_room(count)
-            number = checks.integer(0)(count, "count")
-            engine.require_room(number)
-            first, space = len(self), Space(engine, kind=kind)
-            spread = math.sqrt(setup.kT / (mass or setup.mass))
-            # In pieces, so that no rank holds them all. The velocities are drawn twice, since
-            # their mean is needed first, and the positions follow them in the stream.
-            whole = engine.ranks.size == 1 or space.apart
-            sizes = [number] if whole else [part.stop - part.start for part in pieces(number)]
-            rng, again = (engine.rng(FILL_STREAM, first) for _ in range(2))
-            drift = sum(rng.normal(0, spread, (size, 3)).sum(axis=0) for size in sizes)
-            for size in sizes:
-                v = again.normal(0, spread, (size, 3)) - (drift / number if number > 1 else 0)
-                self.add(
-                    space.scatter(rng, size), v, type=kind or None, q=charge or None, mass=mass
-                )
-            return Particles(engine, range(first, len(self)))

@@ -16,11 +16,10 @@ from . import _core
 
 T = TypeVar("T")
 
-#: Where Open MPI, and MPICH and its kin, put the number of ranks in all and on this machine.
-SIZES, LOCAL_SIZES = (
-    ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE"),
-    ("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"),
-)
+#: Where launchers put the number of ranks, that on this machine, and the process's own.
+SIZES = "OMPI_COMM_WORLD_SIZE", "PMI_SIZE"
+LOCAL_SIZES = "OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"
+RANKS = "OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK"
 
 _connected: list[_core.Communicator] = []
 #: The users' communicators, which are kept so that MPI does not reuse their handles.
@@ -60,19 +59,14 @@ class Ranks:
         result: Any = self.each(work if self.rank == 0 else lambda: None)
         return self.gather(result)[0]  # type: ignore[no-any-return]
 
-    def default_threads(self) -> int:
-        """As OpenMP says, but by default the ranks on one machine share its cores."""
-        threads = _core.default_threads()
-        if "OMP_NUM_THREADS" in os.environ or not _connected:
-            return threads
-        return max(1, min(threads, (os.cpu_count() or 1) // _from_environment(LOCAL_SIZES)))
-
 
 ALONE = Ranks(_core.Communicator())
 
 
-def _from_environment(names: tuple[str, ...]) -> int:
-    return max([1, *(int(text) for name in names if (text := os.environ.get(name, "")).isdigit())])
+def _from_environment(names: tuple[str, ...], least: int = 1) -> int:
+    return max(
+        [least, *(int(text) for name in names if (text := os.environ.get(name, "")).isdigit())]
+    )
 
 
 def launched() -> int:
@@ -81,9 +75,22 @@ def launched() -> int:
     return _from_environment(SIZES + by_srun)
 
 
+def launched_rank() -> int:
+    """Which of them this is."""
+    return _from_environment(RANKS, least=0) if launched() > 1 else 0
+
+
+def default_threads() -> int:
+    """As OpenMP says, but by default the ranks on one machine share its cores."""
+    threads = _core.default_threads()
+    if "OMP_NUM_THREADS" in os.environ or launched() == 1:
+        return threads
+    return max(1, min(threads, (os.cpu_count() or 1) // _from_environment(LOCAL_SIZES)))
+
+
 def abort(report: Callable[[], object], status: int = 1) -> NoReturn:
     """Reports an error and ends all ranks. If several have one, the first ends the others' wait."""
-    rank = world().rank
+    rank = launched_rank()
     time.sleep(min(1 + rank / 4, 10) if rank else 0)
     report()
     sys.stdout.flush()
@@ -92,13 +99,16 @@ def abort(report: Callable[[], object], status: int = 1) -> NoReturn:
     os._exit(status)
 
 
+@functools.cache
+def _end_ranks_together() -> None:
+    atexit.register(_core.disconnect, _connected)
+    hook = sys.excepthook
+    sys.excepthook = lambda *error: abort(lambda: hook(*error))
+
+
 def _connect(handle: int | None) -> Ranks:
-    core = _core.connect(handle)
-    if not _connected:
-        atexit.register(_core.disconnect, _connected)
-        hook = sys.excepthook
-        sys.excepthook = lambda *error: abort(lambda: hook(*error))
-    _connected.append(core)
+    _end_ranks_together()
+    _connected.append(core := _core.connect(handle))
     return Ranks(core)
 
 
@@ -119,7 +129,6 @@ def ranks_of(comm: Any) -> Ranks:
     for known, ranks in _known:
         if known == comm:
             return ranks
-    world()
     _known.append((comm, ranks := _connect(comm.py2f())))
     return ranks
 

@@ -19,7 +19,8 @@ class Surface:
     def __init__(self, lattice: Lattice, distance: Array) -> None:
         self.lattice, self.distance = lattice, distance
         self.core = _core.ScalarField(distance)
-        digest = hashlib.sha256(repr(distance.shape).encode() + distance.tobytes()).digest()
+        reduced = (distance / lattice.cutoff).tobytes()
+        digest = hashlib.sha256(repr(distance.shape).encode() + reduced).digest()
         #: It depends on the shape alone, and not on when the wall was added.
         self.key = int.from_bytes(digest[:8], "little")
         self._blur = BLUR * max(map(lattice.spacing, range(3)))

@@ -1,70 +1,28 @@
-"""The System, and its list of actors."""
+"""The System."""
 
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from os import PathLike
 from types import MappingProxyType
-from typing import Any, TypeVar
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from . import _checks as checks
-from ._actor import Actor
+from ._actor_list import Actors
 from ._checks import Strict
 from ._engine import Engine
 from ._integrator import AutoUpdateAccumulators, Integrator
 from ._interaction_tables import BondedInteractions, NonBondedInteractions
 from ._ions import IonSpecies
-from ._particles import ParticleList
-from ._ranks import ranks_of
+from ._particle_list import ParticleList
+from ._ranks import default_threads, ranks_of
 from ._statistics import Estimate
 from ._storage.files import path_of
 from .observables import Observable
 
-A = TypeVar("A", bound=Actor)
-
 MOST_THREADS = 256
 thread_count = checks.integer(1, MOST_THREADS)
-
-
-class Actors(Strict):
-    """The actors of a system. The order of adding does not matter."""
-
-    def __init__(self, engine: Engine) -> None:
-        self._engine = engine
-
-    def __len__(self) -> int:
-        return len(self._engine.actors)
-
-    def __iter__(self) -> Iterator[Actor]:
-        return iter(self._engine.actors)
-
-    def __getitem__(self, index: int) -> Actor:
-        return self._engine.actors[index]
-
-    def add(self, actor: A) -> A:
-        """Attach an actor, and return it."""
-        if not isinstance(actor, Actor):
-            raise TypeError(f"Expected an actor, such as Wall(...), not {actor!r}.")
-        self._engine.replace(None, actor)
-        return actor
-
-    def remove(self, actor: Actor) -> None:
-        """Detach an actor. A species takes its pseudo-ions with it."""
-        if actor not in self._engine.actors:
-            raise ValueError(f"{actor!r} is not in this system.")
-        self._engine.replace(actor, None)
-
-    def clear(self) -> None:
-        """Detach all actors."""
-        actors = list(self)
-        self._engine.change(vars(self._engine), "actors", ())
-        for actor in actors:
-            actor._engine = None
-
-    def of_type(self, kind: type[A]) -> list[A]:
-        """Return the actors of one class, such as ``Wall``, in the order of adding."""
-        return [actor for actor in self if isinstance(actor, kind)]
 
 
 class System(Strict):
@@ -98,7 +56,7 @@ class System(Strict):
         if seed is None:
             seed = ranks.gather(secrets.randbits(63))[0]
         if threads is None:
-            threads = min(ranks.default_threads(), MOST_THREADS)
+            threads = min(default_threads(), MOST_THREADS)
         self._engine = Engine(
             checks.triple(checks.positive)(box_l, "box_l"),
             checks.triple(checks.flag)(periodicity, "periodicity"),

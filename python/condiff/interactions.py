@@ -6,6 +6,7 @@ Each is an actor. ``system.non_bonded_inter`` and ``system.bonded_inter`` are wa
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
 import numpy as np
@@ -37,7 +38,7 @@ def _type_pair(value: Any, name: str) -> tuple[int, int]:
     return low, high
 
 
-class PairInteraction(Actor):
+class PairInteraction(Actor, ABC):
     """The base of the forces between all particles of two ``types``. The fluid is type 0.
 
     Different kinds add up. They act between bonded particles too.
@@ -45,9 +46,9 @@ class PairInteraction(Actor):
 
     types = Parameter(_type_pair, fixed=True)
 
+    @abstractmethod
     def _enter(self, pair: _core.PairPotential) -> float:
         """Writes its parameters, and returns its range."""
-        raise NotImplementedError
 
     def _core_diameter(self) -> float:
         return 0
@@ -155,7 +156,7 @@ class LennardJones(_Cored):
         return self.cutoff
 
 
-class Bond(Actor):
+class Bond(Actor, ABC):
     """The base of the kinds of bond. Add one to the system, and then pass it to ``add_bond``.
 
     Removing it from the system removes all bonds of its kind.
@@ -163,8 +164,9 @@ class Bond(Actor):
 
     _partners: ClassVar[int] = 1
 
+    @abstractmethod
     def _set(self, ids: list[int]) -> _core.BondSet:
-        raise NotImplementedError
+        """All bonds of this kind, for the core."""
 
     def _export(self) -> Any:
         bonds = self._attached().solutes.bonds.get(self, [])

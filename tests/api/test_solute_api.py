@@ -157,7 +157,10 @@ def test_interactions_can_be_changed_and_removed():
 def test_clearing_the_particles_clears_their_properties():
     system = mixtures.crowded_slit()
     system.integrator.run(2)
+    stale = system.part.by_id(2)
     system.part.clear()
+    with pytest.raises(ValueError, match="no particle 2"):
+        stale.q = 1
     fresh = system.part.add([(0.5, 3, 2), (0.5, 3, 7)])
     assert (fresh.type.tolist(), fresh.fix.any(), fresh.bonds) == ([0, 0], False, ((), ()))
 
@@ -255,6 +258,7 @@ BALL = shapes.Sphere((3, 3, 3), 1)
         (lambda: salted(cd.Reaction("cation", "anion", 1)), "turns the charge 1 into -1"),
         (lambda: salted(cd.Reaction("catoin", "cation", 1)), "Did you mean 'cation'"),
         (lambda: salted(cd.Reaction("anion", "anion", 100)), "too fast.*up to 20"),
+        (lambda: salted(cd.NeutralSpecies("A", 10**5), cd.Reaction(["A", "A"], [], 1)), "crowded"),
         (lambda: salted(cd.Reaction([], ["anion", "cation"], 1e9)), "too fast"),
         (lambda: salted(cd.Reaction("anion", "anion", 1, wall=BALL)), "does not have"),
         (

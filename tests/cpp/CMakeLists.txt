@@ -1,5 +1,6 @@
 file(GLOB test_sources CONFIGURE_DEPENDS *.cpp)
 add_executable(condiff_tests ${test_sources})
+set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(condiff_tests PRIVATE condiff_core doctest::doctest)
 
 foreach(suite team particles kernels system ranks)

@@ -216,7 +216,7 @@ TEST_CASE("the short-range field from a cell list equals the sum over all pairs"
     cells.build(box, kShortRange * smearing, points);
     AlignedVector<float> charges(count);
     for (float& charge : charges) charge = static_cast<float>(dice.between(-2, 2));
-    ShortRangeArgs args{{}, charges.data(), {}, nearest};
+    ShortRangeArgs args{{}, charges.data(), {}, static_cast<float>(nearest)};
     for (int a = 0; a < 3; ++a) {
       args.x[a] = cells.coordinates(a);
       args.unit[a] = cells.unit()[a] / static_cast<float>(smearing);

@@ -25,6 +25,7 @@ def test_errors_reach_all_ranks_and_leave_them_in_step(tmp_path):
     first, *others = ranks.call(4, distributed.errors, tmp_path)
     assert others == [first] * 3
     expected = [
+        "Cannot write .*kept.h5: File too large",
         "unstable",
         "A Reaction cannot be spread",
         "slit across x or y cannot be spread",
@@ -60,7 +61,7 @@ def test_an_error_ends_all_ranks_with_one_message(code, message):
 def test_a_build_without_mpi_refuses_mpiexec():
     done = ranks.python(2, "-c", PROLOGUE, mpi=False)
     assert done.returncode != 0
-    assert "built without MPI" in done.stderr
+    assert done.stderr.count("built without MPI") == 1
 
 
 def test_a_case_is_written_once_and_resumes_after_a_signal(tmp_path):

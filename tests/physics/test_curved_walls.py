@@ -120,7 +120,7 @@ def test_the_cylinders_theory_matches_its_closed_forms():
     density, flow = pores.closed_form(counterions.r, 5, 2, 5)
     np.testing.assert_allclose(counterions.densities[0], density, rtol=1e-3)
     np.testing.assert_allclose(counterions.velocity, flow, atol=1e-3 * flow[0])
-    # Rice and Whitehead, J. Phys. Chem. 69, 4017: weak charge in salt.
+    # Weak charge in salt has a Bessel function.
     salt = cd.theory.solve_cylinder(5, [(1, 0.01001), (-1, 0.00999)], viscosity=1, slip_length=2)
     kappa = np.sqrt(4 * np.pi * 0.02)
     shape = (i0(kappa * 5) - i0(kappa * salt.r)) / (i0(kappa * 5) - 1)

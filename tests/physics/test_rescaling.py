@@ -51,3 +51,22 @@ def test_the_temperatures_excess_shrinks_with_the_time_step():
     system.integrator.run(2000)
     kT = system.measure({"kT": cd.observables.Temperature()}, 60_000)["kT"]
     assert_within(kT.mean, 2, kT.error, relative=0.0015)
+
+
+def test_colloids_and_curved_walls_in_other_units():
+    places = []
+    for length, energy, mass in ((1, 1, 1), (2, 4, 16)):
+        time = length * np.sqrt(mass / energy)
+        friction = mass / time
+        system = cd.System([10 * length] * 3, time_step=0.01 * time, seed=1, mass=mass)
+        system.actors.add(cd.DPDThermostat(energy, 5 * friction, length))
+        rod = system.actors.add(cd.Wall(cd.shapes.Cylinder((0, 0, 0), "z", 2 * length), friction))
+        rod.charge_density = -5 / rod.area
+        system.actors.add(cd.Colloid(1, 2 * length, friction=5 * friction))
+        system.part.add([5 * length] * 3, type=1, mass=100 * mass, q=-5)
+        system.part.fill(density=3 / length**3)
+        system.actors.add(cd.IonSpecies("cation", 1, 10, mobility=0.26 / friction))
+        system.actors.add(cd.Electrostatics(length))
+        system.integrator.run(20)
+        places.append(system.part.all().pos / length)
+    np.testing.assert_allclose(*places, atol=1e-4)

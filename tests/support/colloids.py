@@ -21,7 +21,7 @@ def sphere_in_fluid(radius, edge, slip_length=0, **particle):
 def drag_over_stokes(radius, edge, slip_length, steps, force=20, torque=60):
     """The friction against translation and against rotation, each over its closed form.
 
-    The periodic correction is Hasimoto's (J. Fluid Mech. 5, 317), and the slip is Basset's.
+    The periodic correction is Hasimoto's, and the slip is Basset's.
     """
     system = sphere_in_fluid(
         radius, edge, slip_length, ext_force=(force, 0, 0), ext_torque=(torque, 0, 0)

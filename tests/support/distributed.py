@@ -1,6 +1,7 @@
 """What the tests run on each rank of an MPI job, and alone to compare."""
 
 import re
+import resource
 from pathlib import Path
 
 import numpy as np
@@ -116,8 +117,19 @@ def errors(folder):
     def reacting(system):
         system.actors.add(cd.Reaction("cation", "cation", 1))
 
+    def without_room(system):
+        limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+        system.save(folder / "kept.h5")
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, limits[1]))
+        try:
+            system.save(folder / "kept.h5")
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+            assert np.array_equal(state(cd.System.load(folder / "kept.h5")), state(system))
+
     found = []
     for spoil in (
+        without_room,
         unstable,
         reacting,
         turned,

@@ -7,7 +7,7 @@ import condiff as cd
 from support import colloids, mixtures, polymers, slits
 from support.systems import assert_within
 
-#: Henry, Proc. R. Soc. A 133, 106: his function, by kappa a.
+#: Henry's function, by kappa a.
 HENRY = {1: 1.027, 2: 1.065}
 
 

@@ -13,7 +13,7 @@ from .._statistics import Estimate
 from .._storage import files, folder
 from .._system import System
 from ..io._results import parameters_of, to_bytes
-from . import analysis, mapping, presentation
+from . import analysis, mapping, observed, presentation
 from .case import Case
 from .study import Study
 
@@ -55,7 +55,7 @@ def _resume(out: Path, threads: int | None) -> System:
 
 
 def _measure(study: Study, system: System, progress: bool | None) -> dict[str, Estimate]:
-    case, wanted = study.case, analysis.wanted(study)
+    case, wanted = study.case, observed.wanted(study)
     steps, warm_up = case["run.steps"], case["run.warm_up"]
     if warm_up is None:
         warm_up = (steps or 0) // 4
@@ -64,7 +64,7 @@ def _measure(study: Study, system: System, progress: bool | None) -> dict[str, E
         return system.measure(wanted, steps, progress=progress)
     return system.measure(
         wanted,
-        relative_error={analysis.watched(study, system): case["run.relative_error"]},
+        relative_error={observed.watched(study, system): case["run.relative_error"]},
         max_steps=case["run.max_steps"],
         progress=progress,
     )
@@ -82,7 +82,7 @@ def _simulate(
         raw = _measure(study, system, progress)
     found = analysis.Analysis(study, system, raw)
     facts = {
-        "shape": analysis.layout(study),
+        "shape": observed.layout(study),
         "values": case.identity(),
         "units": found.units,
         "mapping": report + found.notes,

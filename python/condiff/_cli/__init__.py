@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from functools import partial
 
-from .. import _core, _ranks
+from .. import _ranks
 from .._build import __version__
 from .._core import SimulationError
 from . import cases, reproduce
@@ -26,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (OSError, ValueError, SimulationError) as error:
         text = error.strerror if isinstance(error, OSError) and not error.filename else None
         report = partial(print, f"condiff: error: {text or error}", file=sys.stderr)
-        if _core.has_mpi and _ranks.launched() > 1:
+        if _ranks.launched() > 1:
             _ranks.abort(report)
         report()
         return 1
