@@ -67,7 +67,7 @@ inline std::unique_ptr<System> random_mixture(
   model.pairs = {{{0, 0}, {5, seed % 4 < 2 ? 1 : 1.2}}, {{1, 1}, {0, 0, {1, 1}}}};
   model.core_diameters[1] = 1;
   model.colloids[2] = {1.5, 0.5, {1, 1}, 5, 2, true};
-  model.reactions = {{{}, {"none"}, 0.5, 0, distance, 5, 1},
+  model.reactions = {{{}, {"none"}, 5, 0, distance, 5, 1},
                      {{"none"}, {"plus", "minus"}, 0.1, 0, {}, 0, 2},
                      {{"plus", "minus"}, {}, 0.1, 1.5, {}, 0, 3}};
   model.electric_field.varying = {{{1, 0, 0}, {{}, {}, 0.1, 0}}, {{0, 1, 0}, {{0, 0.01}, {1, 2}}}};
