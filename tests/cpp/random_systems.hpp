@@ -54,6 +54,7 @@ inline std::unique_ptr<System> random_mixture(
   const Box box{{dice.uniform(9, 10), 9, 10}, {true, true, seed % 2 == 0}};
   Model model = random_electrolyte(seed % 3 == 0 ? 3 : 7, 1, "")->model();
   model.time_step = 0.002;
+  model.species["none"] = {0, 0.26};
   if (!box.periodic[2]) {
     model.walls.flat = {{2, 1, 0, {1, 1}, 1, 2, 0, {}, {}}, {2, -1, 10, {1, 1}, 0, 2, 0, {}, {}}};
     model.electrostatics = {1, 1, Slab::kElc, 5, std::array{0.0, 10.0}};
