@@ -9,8 +9,9 @@ import numpy as np
 from ._checks import Array
 from ._statistics import mean_and_error, ratio, variance_of_sum
 
-#: An error bar from fewer independent samples is too often far too small.
-LEAST_INDEPENDENT = 20
+#: With fewer independent samples, a run tends to stop just when its error happens to look small. In
+#: plug flow the true scatter is 1.7 times the error at 20, 1.2 times at 40, and 1.0 times at 60.
+LEAST_INDEPENDENT = 60
 
 
 class ShortRunWarning(UserWarning):

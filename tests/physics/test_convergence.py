@@ -39,7 +39,7 @@ def test_a_violent_start_leaves_no_trace():
 
 @pytest.mark.parametrize(
     ("error", "steps", "message"),
-    [(0.5, 400, "too short"), (1e-4, 60_000, "times the wanted error")],
+    [(0.5, 400, "too short"), (1e-4, 300_000, "times the wanted error")],
 )
 def test_a_run_that_is_cut_short_warns(error, steps, message):
     system = driven(1)

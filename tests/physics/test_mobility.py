@@ -36,7 +36,7 @@ def test_onsager_reciprocity(ion_model):
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [
-        (lambda: cd.measure_mobility(bulk(), 1, 100), "an open axis"),
+        (lambda: cd.measure_mobility(bulk(), 1, 100), "add walls"),
         (lambda: cd.measure_mobility(small_slit(), 1, 100, axes="z"), "along the walls"),
         (lambda: cd.measure_mobility(small_slit(), 0, 100), "field must be positive"),
     ],
