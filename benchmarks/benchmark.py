@@ -47,7 +47,7 @@ def main() -> None:
     if "scaling" in options.parts:
         scaling.measure(7 * options.repeats, huge="huge" in options.cases)
     if "ranks" in options.parts:
-        on_ranks.measure(options.lammps.resolve(), options.repeats + 2)
+        on_ranks.measure(options.lammps.resolve(), options.repeats)
 
 
 if __name__ == "__main__":

@@ -19,9 +19,9 @@ SETTINGS = {
 }
 
 
-def ours(ranks: int) -> Record:
+def ours(ranks: int, module: str = "ours") -> Record:
     launcher = ["mpiexec", "-n", str(ranks)]
-    return run(Path(sys.executable), "ours", "large", launcher=launcher, **SETTINGS)
+    return run(Path(sys.executable), module, "large", launcher=launcher, **SETTINGS)
 
 
 def lammps(home: Path) -> Record:
@@ -33,24 +33,21 @@ def measure(home: Path, repeats: int) -> None:
     if not cd.build_info()["mpi"] or len(os.sched_getaffinity(0)) < 2:
         print("\nThe part on ranks needs two cores, and scripts/setup mpi.")
         return
-    records: dict[int, list[Record]] = {1: [], 2: []}
-    peer, missing = [], ""
-    for _ in range(repeats):
-        for ranks, own in records.items():
-            own.append(ours(ranks))
-        try:
-            peer.append(lammps(home)["ns"])
-        except MissingError as error:
-            missing = f"missing: {error}"
-    one, two = ([record["ns"] for record in records[ranks]] for ranks in (1, 2))
     report.heading("The large slit on ranks", ["Time of", "Ratio"])
-    report.row(["one rank, over two", report.spread(np.divide(one, two), 2)])
-    against = missing or report.spread(np.divide(peer, two))
+    turns = {key: np.array(seconds) for key, seconds in ours(2, "two_ranks").items()}
+    report.row(["one rank, over two", report.spread(turns["one"] / turns["shared"], 2)])
+    ceiling = report.spread(2 * turns["one"] / turns["separate"], 2)
+    report.row(["two runs in turn, over both at once (the ceiling)", ceiling])
+    try:
+        against = report.spread([lammps(home)["ns"] / ours(2)["ns"] for _ in range(repeats)])
+    except MissingError as error:
+        against = f"missing: {error}"
     report.row(["LAMMPS on two ranks, over Condiff on two", against])
 
     columns = ["Ranks", "MB of memory", "Exchanges", "Messages", "kB sent"]
     report.heading("For the largest rank, and per step", columns)
-    for ranks, record in enumerate([records[1][0], records[2][0], ours(3), ours(4)], start=1):
+    for ranks in range(1, 5):
+        record = ours(ranks)
         exchanges, messages, sent = record["traffic"]
         cells = [record["megabytes"], exchanges, messages, sent / 1e3]
         report.row([str(ranks), *(f"{value:.0f}" for value in cells)])

@@ -16,7 +16,7 @@ from cases import CASES, Case
 from condiff._ranks import world
 
 
-def build(case: Case, threads: int = 1) -> cd.System:
+def build(case: Case, threads: int = 1, comm: object = None) -> cd.System:
     walls = {"wall_charge": case.wall_charge}
     if case.striped:
         walls = {
@@ -34,6 +34,7 @@ def build(case: Case, threads: int = 1) -> cd.System:
         field=(1, 0, 0),
         seed=1,
         threads=threads,
+        comm=comm,
         **walls,
     )
     system.integrator.run(min(100, steps_for(case, 2e6)), progress=False)

@@ -31,6 +31,11 @@ void Particles::redistribute(IdMap<Float3>* luggage) {
   }
   state_.records.resize(kept);
   receive(luggage);
+  // In the order of the ranks that they were on, which is what a checkpoint would restore.
+  size_t lower = 0;
+  for (size_t rank = 0; rank < ranks_->rank(); ++rank) lower += mail_.in[rank].size();
+  Particle* records = state_.records.data();
+  std::rotate(records, records + kept, records + kept + lower);
   mail_ = {};
 }
 

@@ -142,7 +142,8 @@ class ParticleList(Strict):
             rng, again = (engine.rng(FILL_STREAM, first) for _ in range(2))
             drift = sum(rng.normal(0, spread, (size, 3)).sum(axis=0) for size in sizes)
             for size in sizes:
-                v = again.normal(0, spread, (size, 3)) - (drift / number if number > 1 else 0)
+                v = again.normal(0, spread, (size, 3))
+                v -= drift / number if number > 1 else 0
                 self.add(
                     space.scatter(rng, size), v, type=kind or None, q=charge or None, mass=mass
                 )

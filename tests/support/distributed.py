@@ -79,7 +79,10 @@ def census(steps):
 
 def save_and_go_on(name, path, edit):
     system = SYSTEMS[name]()
-    system.integrator.run(20)
+    unsorted = system.copy()
+    for each in (system, unsorted):
+        each.integrator.run(20)
+    assert np.array_equal(state(unsorted), state(system))
     if edit:
         system.part.by_id(5).v = (1, 0, 0)
         system.part.by_id(7).f = (0, 9, 0)
