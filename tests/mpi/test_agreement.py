@@ -6,6 +6,8 @@ import pytest
 from support import distributed, polymers, ranks, slits
 from support.systems import assert_within
 
+pytestmark = pytest.mark.alone
+
 
 def assert_close(found, expected, share, label=""):
     scale = max(np.abs(expected).max(initial=0), 1e-3)

@@ -13,6 +13,7 @@ import pytest
 import condiff as cd
 from support import cases, distributed, ranks
 
+pytestmark = pytest.mark.alone
 PROLOGUE = """\
 import sys
 import numpy as np

@@ -1,10 +1,12 @@
 """Long runs on several ranks."""
 
 import numpy as np
+import pytest
 
 from support import distributed, polymers, ranks, slits
 from support.systems import assert_within
 
+pytestmark = pytest.mark.alone
 HOUR = 3600
 
 
