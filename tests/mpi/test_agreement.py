@@ -25,7 +25,7 @@ def test_one_step_agrees_with_the_serial_one(count):
 
 
 def test_nothing_is_lost_or_doubled():
-    ids, counts, jump = ranks.call(3, distributed.census, 1000)[0]
+    ids, counts, jump = ranks.call(3, distributed.census, 3000)[0]
     np.testing.assert_equal(ids, [np.arange(count) for count in counts])
     assert jump < 4.5  # a lost image would make it 5 or 6
 
