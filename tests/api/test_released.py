@@ -1,0 +1,115 @@
+"""Programs and files from a release keep working. See tests/formats/README.md."""
+
+import json
+import pickle
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import condiff as cd
+from support import cases, interface, released
+from support.systems import state
+
+RELEASE = Path(__file__).parents[1] / "formats/release-1"
+EXPECTED = json.loads((RELEASE / "expected.json").read_text())
+#: Another instruction set rounds differently, but not by more than this in the last few steps.
+ROUNDING = {"rtol": 1e-3, "atol": 1e-3}
+
+
+@pytest.fixture
+def stored(tmp_path):
+    shutil.unpack_archive(RELEASE / "stored.zip", tmp_path)
+    return tmp_path
+
+
+def unpickle(path):
+    return pickle.loads(path.read_bytes())
+
+
+def test_every_released_name_and_argument_is_there():
+    now, then = interface.listing(), json.loads((RELEASE / "interface.json").read_text())
+    broken = {k: now.get(k) for k, entry in then.items() if interface.breaks(k, entry, now.get(k))}
+    assert not broken
+
+
+@pytest.mark.parametrize(
+    ("now", "broken"),
+    [
+        (["a", "b=1", "d=3", "*", "c=2", "e=4"], False),
+        (["a", "b=1", "c=2", "*"], False),
+        (None, True),
+        (["a", "b=2", "*", "c=2"], True),
+        (["a", "d=3", "b=1", "*", "c=2"], True),
+        (["a", "*", "b=1", "c=2"], True),
+        (["a", "b=1", "*", "c=2", "e"], True),
+    ],
+)
+def test_what_counts_as_a_break(now, broken):
+    assert interface.breaks("f()", ["a", "b=1", "*", "c=2"], now) == broken
+
+
+@pytest.mark.parametrize("name", released.MEASUREMENTS)
+def test_a_pickled_system_finishes_its_measurement(name, stored):
+    system = unpickle(stored / f"{name}.pickle")
+    assert system.step == 36
+    result = system.measure(released.MEASUREMENTS[name][1], 40, every=2)
+    assert system.step == 40
+    for key, mean in EXPECTED[name].items():
+        np.testing.assert_allclose(result[key].mean, mean, **ROUNDING, err_msg=key)
+
+
+def test_pickles_open_before_condiff_is_imported(stored):
+    script = "import pickle, sys; print(pickle.load(open(sys.argv[1], 'rb')).step)"
+    command = [sys.executable, "-c", script, stored / "slit.pickle"]
+    assert subprocess.run(command, capture_output=True, text=True).stdout == "36\n"
+
+
+def test_pickled_actors_act_as_new_ones(stored):
+    states = []
+    for actors in (unpickle(stored / "actors.pickle"), released.actors()):
+        system = cd.System((6, 6, 8), (True, True, False), seed=1)
+        for actor in actors:
+            system.actors.add(actor)
+        system.part.fill(100)
+        system.integrator.run(5)
+        states.append(state(system))
+    np.testing.assert_array_equal(*states)
+
+
+def test_pickled_results_and_other_objects(stored):
+    old, new = unpickle(stored / "objects.pickle"), released.other_objects()
+    assert {k: type(v) for k, v in old.items()} == {k: type(v) for k, v in new.items()}
+    assert old["results"]["flow"].mean.tolist() == EXPECTED["flow"]
+    assert old["series"].time_series().tolist() == EXPECTED["series"]
+    assert old["calibration"].viscosity.error == 0.1
+    assert old["pore"].mean_velocity == pytest.approx(new["pore"].mean_velocity)
+    system = cd.System((6, 6, 6))
+    assert system.actors.add(cd.Wall(old["sphere"])).area == pytest.approx(4 * np.pi, rel=0.05)
+    systems = [make() for make, wanted in released.MEASUREMENTS.values() for _ in wanted]
+    for system, *pair in zip(
+        [*systems, cd.slit(seed=1)], old["observables"], new["observables"], strict=True
+    ):
+        np.testing.assert_array_equal(*(observable.calculate(system) for observable in pair))
+
+
+def test_a_killed_run_goes_on(stored, capsys):
+    assert cases.condiff("run", stored / "run.toml", "--out", stored / "run") == 0
+    assert "Resuming at step 36" in capsys.readouterr().out
+    frames = cases.frames(stored / "run")
+    assert frames["gsd steps"] == list(frames["position/step"]) == [0, 12, 24, 36, 48]
+    results = cd.io.load_results(stored / "run/results.h5")
+    for key, mean in EXPECTED["run"].items():
+        np.testing.assert_allclose(results[key].mean, mean, **ROUNDING, err_msg=key)
+
+
+def test_a_killed_sweep_goes_on(stored, capsys):
+    assert cases.condiff("sweep", stored / "sweep.toml", "--out", stored / "sweep") == 0
+    assert "3 runs, of which 1 were finished before" in capsys.readouterr().out
+    rows = json.loads((stored / "sweep/table.json").read_text())["rows"]
+    finished, resumed, _ = (row["mean"] for row in rows if row["quantity"].startswith("mobility ["))
+    assert finished == EXPECTED["sweep"][0]
+    np.testing.assert_allclose(resumed, EXPECTED["sweep"][1], **ROUNDING)
