@@ -13,7 +13,6 @@ import numpy as np
 
 import condiff as cd
 from cases import CASES, Case
-from condiff._ranks import world
 
 
 def build(case: Case, threads: int = 1, comm: object = None) -> cd.System:
@@ -57,6 +56,8 @@ def resident_bytes(entry: str) -> int:
 
 
 def main(case: Case) -> None:
+    from condiff._ranks import world  # here, since other commits' builds import this file too
+
     first = world().rank == 0  # this starts MPI, whose memory is not the system's
     before = resident_bytes("VmRSS")
     system, steps = build(case), steps_for(case, 2e7)
