@@ -30,7 +30,7 @@ endif()
 
 include(extern/dependencies.cmake)
 
-file(GLOB core_sources CONFIGURE_DEPENDS cpp/*/*.cpp)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/*.cpp)
 file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 list(REMOVE_ITEM core_sources ${binding_sources})
 list(FILTER core_sources EXCLUDE REGEX "/(no_)?mpi.cpp$")
@@ -43,10 +43,10 @@ target_link_libraries(condiff_core PRIVATE OpenMP::OpenMP_CXX condiff::fftw cond
 
 # Apart from the rest, so that switching the option compiles one file.
 if(CONDIFF_MPI)
-  add_library(condiff_ranks STATIC cpp/domain/mpi.cpp)
+  add_library(condiff_ranks STATIC cpp/parallel/mpi.cpp)
   target_link_libraries(condiff_ranks PRIVATE MPI::MPI_CXX)
 else()
-  add_library(condiff_ranks STATIC cpp/domain/no_mpi.cpp)
+  add_library(condiff_ranks STATIC cpp/parallel/no_mpi.cpp)
 endif()
 target_link_libraries(condiff_ranks PUBLIC condiff_core)
 

@@ -5,10 +5,10 @@
 
 #include "domain/waveform.hpp"
 #include "mesh/poisson.hpp"
-#include "physics/exclusion.hpp"
-#include "physics/external_potential.hpp"
-#include "physics/pair_potentials.hpp"
-#include "physics/reactions.hpp"
+#include "physics/ions/excluded_volume.hpp"
+#include "physics/ions/external_potential.hpp"
+#include "physics/ions/reactions.hpp"
+#include "physics/solutes/pair_potentials.hpp"
 
 namespace condiff {
 

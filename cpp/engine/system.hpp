@@ -5,12 +5,12 @@
 
 #include "engine/model.hpp"
 #include "engine/timings.hpp"
-#include "physics/bonds.hpp"
-#include "physics/coupling.hpp"
-#include "physics/electrostatics.hpp"
-#include "physics/ion_cores.hpp"
-#include "physics/short_range.hpp"
-#include "physics/thermostat.hpp"
+#include "physics/electrostatics/k_space.hpp"
+#include "physics/electrostatics/real_space.hpp"
+#include "physics/fluid/dpd_pair_force.hpp"
+#include "physics/ions/coupling.hpp"
+#include "physics/ions/ion_cores.hpp"
+#include "physics/solutes/bonds.hpp"
 
 namespace condiff {
 

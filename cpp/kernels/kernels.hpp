@@ -8,7 +8,7 @@
 #include "base/random.hpp"
 #include "domain/cell_grid.hpp"
 #include "domain/pattern.hpp"
-#include "domain/tiling.hpp"
+#include "parallel/tiling.hpp"
 
 namespace condiff {
 

@@ -39,7 +39,7 @@ namespace {
 #include "kernels/simd_wall.inc"
 #include "kernels/simd_mesh.inc"
 #include "kernels/simd_normals.inc"
-#include "kernels/simd_short_range.inc"
+#include "kernels/simd_real_space.inc"
 // clang-format on
 
 constexpr Kernels kTable{"",     drift,  index_pairs, pair_forces, wall_forces,

@@ -1,10 +1,10 @@
 // A mesh of four-component nodes, with a halo in place of periodic wrapping.
 #pragma once
 
-#include "base/team.hpp"
-#include "domain/communicator.hpp"
 #include "kernels/kernels.hpp"
 #include "mesh/mesh_parts.hpp"
+#include "parallel/communicator.hpp"
+#include "parallel/team.hpp"
 
 namespace condiff {
 

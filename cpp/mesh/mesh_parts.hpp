@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "domain/decomposition.hpp"
+#include "parallel/decomposition.hpp"
 
 namespace condiff {
 

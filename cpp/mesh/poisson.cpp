@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "kernels/bspline.hpp"
-#include "mesh/sheet.hpp"
+#include "mesh/surface_charge.hpp"
 
 namespace condiff {
 namespace {

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "base/aligned.hpp"
-#include "domain/communicator.hpp"
 #include "mesh/influence.hpp"
 #include "mesh/mesh_parts.hpp"
+#include "parallel/communicator.hpp"
 
 namespace condiff {
 

@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "base/team.hpp"
 #include "domain/cell_grid.hpp"
+#include "parallel/team.hpp"
 
 namespace condiff {
 

@@ -5,10 +5,10 @@
 #include <optional>
 
 #include "base/id_map.hpp"
-#include "base/team.hpp"
-#include "domain/communicator.hpp"
-#include "domain/decomposition.hpp"
 #include "kernels/kernels.hpp"
+#include "parallel/communicator.hpp"
+#include "parallel/decomposition.hpp"
+#include "parallel/team.hpp"
 
 namespace condiff {
 

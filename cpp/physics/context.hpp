@@ -1,9 +1,9 @@
 // What every actor needs to know about the system and the current step.
 #pragma once
 
-#include "base/team.hpp"
-#include "domain/communicator.hpp"
 #include "kernels/kernels.hpp"
+#include "parallel/communicator.hpp"
+#include "parallel/team.hpp"
 
 namespace condiff {
 

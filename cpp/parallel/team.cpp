@@ -1,0 +1,112 @@
+#include "parallel/team.hpp"
+
+#include <omp.h>
+#include <pthread.h>
+
+#include <thread>
+#include <utility>
+
+#include "base/vec.hpp"
+
+namespace condiff {
+namespace {
+
+/// Spins for a few microseconds, and then lets other threads have the core.
+template <class Condition>
+void wait_until(const Condition& condition) {
+  for (int spins = 0; !condition();) {
+    if (spins >= 200) {
+      std::this_thread::yield();
+      continue;
+    }
+    ++spins;
+#if defined(__x86_64__)
+    __builtin_ia32_pause();
+#endif
+  }
+}
+
+/// A forked child would wait for ever for OpenMP's threads, which it does not inherit.
+void end_threads_before_forks() {
+  static std::once_flag once;
+  std::call_once(once, [] {
+    pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
+  });
+}
+
+}  // namespace
+
+Team::Team(int threads) : cursors_(threads) { end_threads_before_forks(); }
+
+int Team::default_size() { return omp_get_max_threads(); }
+
+void Team::run(const std::function<void()>& body) {
+  if (running_ || size() == 1) {
+    body();
+    return;
+  }
+  std::exception_ptr failure;
+  running_ = true;
+  dismissed_ = false;
+#pragma omp parallel num_threads(size()) default(shared)
+  if (omp_get_thread_num() == 0) {
+    try {
+      body();
+    } catch (...) {
+      failure = std::current_exception();
+    }
+    dismissed_ = true;
+  } else {
+    stand_by(omp_get_thread_num());
+  }
+  running_ = false;
+  if (failure) std::rethrow_exception(failure);
+}
+
+void Team::share_out(size_t count, const void* task, Call call) {
+  task_ = task;
+  call_ = call;
+  for (size_t thread = 0; thread < cursors_.size(); ++thread) {
+    const Range items = share(count, thread, cursors_.size());
+    cursors_[thread].next.store(items.begin, std::memory_order_relaxed);
+    cursors_[thread].end = items.end;
+  }
+  ++epoch_;
+  work(0);
+  ++epoch_;
+  wait_until([this] { return helpers_ == 0; });
+  if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
+}
+
+void Team::work(int thread) {
+  try {
+    for (int turn = 0; turn < size(); ++turn) {
+      Cursor& cursor = cursors_[(thread + turn) % size()];
+      while (cursor.next.load(std::memory_order_relaxed) < cursor.end) {
+        const size_t item = cursor.next.fetch_add(1, std::memory_order_relaxed);
+        if (item < cursor.end) call_(task_, item, thread);
+      }
+    }
+  } catch (...) {
+    const std::lock_guard<std::mutex> guard(failure_lock_);
+    failure_ = std::current_exception();
+  }
+}
+
+void Team::stand_by(int thread) {
+  for (uint64_t finished = 0;;) {
+    uint64_t epoch = 0;
+    wait_until([&] {
+      epoch = epoch_;
+      return dismissed_ || (epoch % 2 == 1 && epoch != finished);
+    });
+    if (dismissed_) return;
+    // Announce first, then look again: the loop may have closed in between.
+    ++helpers_;
+    if (epoch_ == epoch) work(thread);
+    --helpers_;
+    finished = epoch;
+  }
+}
+
+}  // namespace condiff

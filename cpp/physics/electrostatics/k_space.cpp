@@ -1,0 +1,73 @@
+#include "physics/electrostatics/k_space.hpp"
+
+#include "physics/mesh_transfer.hpp"
+
+namespace condiff {
+namespace {
+
+void spread_solutes(const Context& context, const Solutes& solutes, const Tile& tile, Mesh& mesh) {
+  for (int z = tile.z_begin; z < tile.z_end; ++z) {
+    for (const size_t index : solutes.layer(z)) {
+      const Particle& p = solutes.particle(index);
+      const auto row = static_cast<int>(solutes.grid().cell(1, p.x[1]));
+      if (solutes[index].charge == 0 || row < tile.y_begin || row >= tile.y_end) continue;
+      context.kernels.spread(mesh.view(), &p, 1, nullptr,
+                             static_cast<float>(solutes[index].charge));
+    }
+  }
+}
+
+/// The charges go to `w`, which is 0 already. The rest of each node is spoilt.
+void spread_charge(const Context& context, const Tiling& tiles, Mesh& mesh, const Ions& ions,
+                   const Solutes& solutes) {
+  tiles.for_each(context.team, [&](const Tile& tile) {
+    for (const auto& [name, species] : ions) {
+      spread_tile(context, species.particles, tile, nullptr, species.parameters.charge(), mesh);
+    }
+    if (solutes.any_charged()) spread_solutes(context, solutes, tile, mesh);
+  });
+  mesh.fold(context.team);
+}
+
+}  // namespace
+
+void Electrostatics::set_walls(const Box& box, const std::vector<Wall>& flat,
+                               const std::vector<ScalarField>& curved) {
+  solver_.clear_sheets();
+  for (const Wall& wall : flat) solver_.add_sheet(wall.position, wall.charge_density);
+  for (const ScalarField& charges : curved) solver_.add_charges(box, *charges);
+}
+
+void Electrostatics::update_fields(const Context& context, const Tiling& tiles, Mesh& mesh,
+                                   const Vec3& applied, Ions& ions, Solutes& solutes) {
+  spread_charge(context, tiles, mesh, ions, solutes);
+  solver_.solve(context.team, mesh);
+  mesh.fill(context.team);
+  for (auto& entry : ions) {
+    IonSpecies& species = entry.second;
+    species.particles.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+      gather_slots(context, species.particles, slots, mesh, applied, species.field.data());
+    });
+  }
+  if (!solutes.any_charged()) return;
+  solutes.for_each(context.team, [&](size_t index) {
+    if (solutes[index].charge == 0) return;
+    context.kernels.gather(mesh.view(), &solutes.particle(index), 1, to_float4(applied),
+                           &solutes.field[index]);
+  });
+}
+
+double Electrostatics::energy(const Context& context, const Tiling& tiles, Mesh& mesh,
+                              const Ions& ions, const Solutes& solutes) {
+  spread_charge(context, tiles, mesh, ions, solutes);
+  const double energy = solver_.energy(context.team, mesh);
+  mesh.clear(context.team);
+  double squares = 0;
+  for (const auto& [name, species] : ions) {
+    squares += static_cast<double>(species.particles.total()) * square(species.parameters.charge());
+  }
+  for (size_t index = 0; index < solutes.size(); ++index) squares += square(solutes[index].charge);
+  return energy - squares * settings_.coulomb / (2 * std::sqrt(kPi) * settings_.smearing);
+}
+
+}  // namespace condiff

@@ -1,0 +1,79 @@
+#include "physics/fluid/dpd_pair_force.hpp"
+
+#include <algorithm>
+
+#include "base/errors.hpp"
+
+namespace condiff {
+
+Thermostat::Thermostat(const Context& context, double gamma, double repulsion, const CellGrid& grid,
+                       size_t particles) {
+  args_.grid = grid;
+  Range layers{0, static_cast<size_t>(grid.cells[2])};
+  if (context.ranks.distributed()) {  // a rank's layers are an open box, whose top is the seam's
+    layers.end =
+        Decomposition{layers.end, context.ranks.size()}.layers_of(context.ranks.rank()).size();
+    args_.grid.cells[2] = static_cast<int>(layers.end--);
+    args_.grid.periodic[2] = false;
+  }
+  // Thick tiles reuse the cache, and thin ones leave a small system enough for all threads.
+  tiling_ = Tiling(args_.grid, layers, 12, std::clamp(args_.grid.cells[2] / 12, 1, 4), true);
+  make_room(particles);
+  args_.friction = static_cast<float>(gamma);
+  args_.repulsion = static_cast<float>(repulsion);
+  args_.noise =
+      static_cast<float>(std::sqrt(2 * gamma * context.kT / context.time_step) * kUnitVariance);
+  double rounding = 0;  // of a coarse separation
+  for (int a = 0; a < 3; ++a) {
+    args_.unit[a] = static_cast<float>(context.box.unit(a) / context.cutoff);
+    const double period = context.box.length[a] / context.cutoff * kCoarseCutoff;
+    args_.coarse_period[a] = static_cast<int16_t>(std::llround(period));
+    rounding += 2 + period * 0x1p-21;
+  }
+  args_.coarse_limit = static_cast<int16_t>(square(kCoarseCutoff + rounding) / 65536 + 1);
+}
+
+void Thermostat::make_room(size_t particles) {
+  for (int a = 0; a < 3; ++a) {
+    coarse_[a].resize(particles);
+    args_.coarse[a] = coarse_[a].data();
+  }
+}
+
+void Thermostat::index(const Context& context, const Particles& particles, Range slots) const {
+  PairArgs args = args_;
+  args.particles = particles.data();
+  context.kernels.index_pairs(args, slots);
+}
+
+void Thermostat::require_uncrowded(const Particles& particles) {
+  constexpr double kMostPerBin = 1000;
+  const uint32_t* start = particles.bin_starts(0, particles.own_layers().begin);
+  double pairs = 0;
+  for (size_t bin = 0; bin < particles.own_layers().size() * particles.grid().layer_size(); ++bin) {
+    pairs += square<double>(start[bin + 1] - start[bin]);
+  }
+  const auto count = static_cast<double>(particles.size());
+  if (pairs <= kMostPerBin * count) return;
+  throw InputError(text("The fluid is too crowded: a particle shares its cell with ", pairs / count,
+                        " others, and the limit is ", kMostPerBin,
+                        ". Spread the particles out, or use fewer or a smaller r_cut."));
+}
+
+void Thermostat::add_forces(const Context& context, Fluid& fluid) {
+  const Particles& particles = fluid.particles();
+  if (context.ranks.distributed()) {
+    make_room(particles.size());
+    particles.for_each_layer(context.team,
+                             [&](Range slots, size_t /*z*/) { index(context, particles, slots); });
+  }
+  PairArgs args = args_;
+  args.particles = particles.data();
+  args.start = particles.bin_starts(0, particles.own_layers().begin);
+  args.force = fluid.forces();
+  tiling_.for_each(context.team,
+                   [&](const Tile& tile) { context.kernels.pair_forces(args, tile); });
+  if (context.ranks.distributed()) seam_.add_forces(context, args, fluid);
+}
+
+}  // namespace condiff

@@ -1,0 +1,34 @@
+// The DPD forces between all particles: friction, noise and any common repulsion.
+#pragma once
+
+#include "physics/fluid/ghost_layer.hpp"
+
+namespace condiff {
+
+class Thermostat {
+ public:
+  /// Sets up for a grid and a number of particles.
+  Thermostat(const Context& context, double gamma, double repulsion, const CellGrid& grid,
+             size_t particles);
+  Thermostat(const Thermostat&) = delete;  // the arguments point into the arrays
+  Thermostat& operator=(const Thermostat&) = delete;
+
+  /// Prepares a freshly sorted layer for the search for pairs. On several ranks, where the number
+  /// of particles changes, `add_forces` does that itself.
+  void index(const Context& context, const Particles& particles, Range slots) const;
+
+  /// Throws InputError if the sorted particles are so crowded that one step would seem to hang.
+  static void require_uncrowded(const Particles& particles);
+
+  void add_forces(const Context& context, Fluid& fluid);
+
+ private:
+  void make_room(size_t particles);
+
+  std::array<AlignedVector<int16_t>, 3> coarse_;
+  PairArgs args_;
+  Tiling tiling_;
+  Seam seam_;
+};
+
+}  // namespace condiff

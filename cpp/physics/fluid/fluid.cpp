@@ -1,0 +1,123 @@
+#include "physics/fluid/fluid.hpp"
+
+#include <algorithm>
+
+#include "base/errors.hpp"
+
+namespace condiff {
+namespace {
+
+double longest_move(const Context& context) {
+  const Vec3& edges = context.box.length;
+  return std::min(context.cutoff, *std::min_element(edges.begin(), edges.end()) / 3);
+}
+
+float top_speed(const Context& context) {
+  return static_cast<float>(longest_move(context) / context.time_step);
+}
+
+}  // namespace
+
+void Fluid::report_instability(const Context& context) {
+  throw SimulationError(
+      text("The time step ", context.time_step, " is unstable: at step ", context.random.step,
+           " a fluid particle would move more than ", longest_move(context),
+           " or pass through a wall. Use a smaller ",
+           "time_step or weaker forces, and start particles clear of the walls."));
+}
+
+void Fluid::hold() {
+  if (held_) return;
+  auto held = std::make_shared<IdMap<Float3>>(particles_.make_map<Float3>());
+  for (size_t slot = 0; slot < particles_.size(); ++slot)
+    held->set(particles_[slot].id, velocity(slot));
+  held_ = std::move(held);
+}
+
+void Fluid::append(const Box& box, const double* positions, const double* velocities,
+                   size_t count) {
+  hold();
+  const size_t first_id = particles_.total(), first_slot = particles_.size();
+  held_->cover(first_id + count);
+  particles_.append(box, positions, count);
+  for (size_t slot = first_slot; slot < particles_.size(); ++slot) {
+    const double* given = velocities + 3 * (particles_[slot].id - first_id);
+    for (int a = 0; a < 3; ++a) particles_.velocity(slot)[a] = static_cast<float>(given[a]);
+    held_->set(particles_[slot].id, particles_[slot].v);
+  }
+}
+
+void Fluid::set_velocity(size_t slot, const double* velocity) {
+  Float3 &mid_step = particles_.velocity(slot), held = held_->get(particles_[slot].id);
+  for (int a = 0; a < 3; ++a) {
+    const auto value = static_cast<float>(velocity[a]);
+    if (value == held[a]) continue;
+    mid_step[a] = value + (mid_step[a] - held[a]);
+    held[a] = value;
+  }
+  held_->set(particles_[slot].id, held);
+}
+
+void Fluid::stop(size_t slot, int axis) {
+  particles_.velocity(slot)[axis] = 0;
+  if (!held_) return;
+  Float3 held = held_->get(particles_[slot].id);
+  held[axis] = 0;
+  held_->set(particles_[slot].id, held);
+}
+
+void Fluid::arrange(const Context& context, const CellGrid& grid,
+                    const Particles::LayerTask& after) {
+  half_kick_ = static_cast<float>(context.time_step / (2 * context.mass));
+  if (held_ && context.kT == 0) {  // with no noise to allow for, friction may as well be exact
+    for (size_t slot = 0; slot < particles_.size(); ++slot)
+      particles_.velocity(slot) = velocity(slot);
+  }
+  particles_.arrange(context.team, context.kernels, grid, context.random.key(Stream::kToken), after,
+                     held_.get());
+}
+
+void Fluid::move(const Context& context, DriftArgs limits) {
+  DriftArgs& args = limits;
+  args.kick = 2 * half_kick_;
+  if (held_) {
+    particles_.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+      for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+        particles_.velocity(slot) = velocity(slot);
+      }
+    });
+    held_.reset();
+    args.kick = half_kick_;
+  }
+  for (int a = 0; a < 3; ++a) {
+    args.steps[a] = static_cast<float>(context.time_step / context.box.unit(a));
+  }
+  args.top_speed = top_speed(context);
+  args.token_key = context.random.key(Stream::kToken);
+  if (!particles_.drift(context.team, context.kernels, args, forces())) {
+    report_instability(context);
+  }
+}
+
+void Fluid::require_stable(const Context& context) const {
+  const float top_force = top_speed(context) / half_kick_;
+  particles_.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+    for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+      const Float4& f = particles_.scratch()[slot];
+      if (!(std::abs(f.x) + std::abs(f.y) + std::abs(f.z) <= top_force))
+        report_instability(context);
+    }
+  });
+}
+
+void Fluid::save(State& state) const {
+  state.particles = particles_.state();
+  state.held = held_;
+}
+
+void Fluid::restore(const State& state) {
+  particles_.restore(state.particles);
+  held_ = state.held;
+}
+
+}  // namespace condiff

@@ -1,0 +1,135 @@
+#include "physics/ions/coupling.hpp"
+
+#include "particles/neighbours.hpp"
+#include "physics/mesh_transfer.hpp"
+
+namespace condiff {
+namespace {
+
+/// Weights below this count as none, which keeps their reciprocals well inside float32.
+constexpr float kLeastWeight = 1e-9F;
+
+}  // namespace
+
+void Coupling::measure_flow(const Context& context, const Tiling& tiles, const Particles& fluid) {
+  flow_.clear(context.team);
+  tiles.for_each(context.team,
+                 [&](const Tile& tile) { spread_tile(context, fluid, tile, nullptr, 1, flow_); });
+  const size_t size = flow_.shape().stride(2);
+  flow_.fold_and_fill(context.team, [&](size_t z) {
+    Float4* nodes = flow_.plane(z);
+    float* share = share_.data() + (z - flow_.own_planes().begin) * size;
+    for (size_t i = 0; i < size; ++i) {
+      prefetch(nodes + i, kNodesAhead);
+      const float number = nodes[i].w;
+      share[i] = number > kLeastWeight ? 1 / number : 0;
+      nodes[i] = nodes[i] * share[i];
+    }
+  });
+}
+
+void Coupling::couple_layer(const Context& context, bool any_fluid, const Walls& walls,
+                            IonSpecies& species, size_t z) {
+  const Range slots = species.particles.layer(z);
+  const IonParameters& parameters = species.parameters;
+  const auto drift = static_cast<float>(parameters.mobility * parameters.valence);
+  const auto charge = static_cast<float>(parameters.charge());
+  const auto weight = static_cast<float>(parameters.weight);
+  const bool touches = !species.contact.empty();
+  gather_slots(context, species.particles, slots, flow_, {}, species.particles.scratch());
+  for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+    Float4& work = species.particles.scratch()[slot];  // the flow, and then the force to spread
+    Float4 field = species.field[slot];
+    Float4 velocity = field * drift;
+    Hindrance hindrance;
+    if (parameters.wall_friction) {
+      hindrance = species.hindrance(context.box, walls, species.particles[slot].x);
+      for (int a = 0; a < 3; ++a) field[a] *= hindrance.share[a];
+    }
+    const Float4 contact = touches ? species.contact[slot] * weight : Float4{};
+    if (work.w > kLeastWeight) {
+      const float scale = 1 / work.w;
+      velocity += work * scale;
+      work = field * (charge * scale);
+      if (touches) work += contact * scale;
+    } else {
+      work = {};
+      if (any_fluid) {
+        orphans_[z].push_back({&species, slot, species.particles[slot].x, hindrance.share,
+                               (field * charge) += contact});
+      }
+    }
+    for (int a = 0; parameters.wall_friction && a < 3; ++a) {
+      velocity[a] = velocity[a] * hindrance.share[a] + hindrance.dragged[a];
+    }
+    species.particles.velocity(slot) = {velocity.x, velocity.y, velocity.z};
+  }
+}
+
+// The nearest particle may be on any rank, so each offers its own nearest to all orphans.
+void Coupling::couple_orphans(const Context& context, const Particles& fluid) {
+  struct Offer {
+    double r2 = std::numeric_limits<double>::infinity();
+    size_t slot = 0;
+    Float3 v{};
+  };
+  std::vector<Orphan> all;
+  for (const auto& layer : orphans_) all.insert(all.end(), layer.begin(), layer.end());
+  const size_t own = all.size(), first = context.ranks.all_gather(all);
+  direct_.clear();
+  if (all.empty()) return;
+  std::vector<Offer> offers(all.size());
+  context.team.for_each(fluid.size() > 0 ? all.size() : 0, [&](size_t k, int /*thread*/) {
+    const size_t slot = nearest(fluid, context.box, all[k].x);
+    offers[k] = {context.box.distance_squared(fluid[slot].x, all[k].x), slot, fluid[slot].v};
+  });
+  context.ranks.all_gather(offers);
+  for (size_t k = 0; k < all.size(); ++k) {
+    size_t best = k;
+    for (size_t other = k; other < offers.size(); other += all.size()) {
+      if (offers[other].r2 < offers[best].r2) best = other;
+    }
+    if (best / all.size() == context.ranks.rank())
+      direct_.push_back({offers[best].slot, all[k].force});
+    for (int a = 0; k >= first && k < first + own && a < 3; ++a) {
+      all[k].species->particles.velocity(all[k].slot)[a] += all[k].share[a] * offers[best].v[a];
+    }
+  }
+}
+
+void Coupling::exchange(const Context& context, const Tiling& tiles, const Particles& fluid,
+                        const Walls& walls, Ions& ions, Mesh& forces) {
+  const Range layers = fluid.own_layers();
+  orphans_.resize(layers.end);
+  context.team.for_each(layers.size(), [&](size_t k, int /*thread*/) {
+    orphans_[layers.begin + k].clear();
+    for (auto& [name, species] : ions)
+      couple_layer(context, fluid.total() > 0, walls, species, layers.begin + k);
+  });
+  couple_orphans(context, fluid);
+  forces.clear(context.team);
+  tiles.for_each(context.team, [&](const Tile& tile) {
+    for (const auto& [name, species] : ions) {
+      spread_tile(context, species.particles, tile, species.particles.scratch(), 0, forces);
+    }
+  });
+  const size_t size = forces.shape().stride(2);
+  forces.fold_and_fill(context.team, [&](size_t z) {
+    Float4* nodes = forces.plane(z);
+    const float* share = share_.data() + (z - flow_.own_planes().begin) * size;
+    for (size_t i = 0; i < size; ++i) {
+      prefetch(nodes + i, kNodesAhead);
+      nodes[i] = nodes[i] * share[i];
+    }
+  });
+}
+
+void Coupling::push_fluid(const Context& context, Mesh& forces, const Vec3& body_force,
+                          Fluid& fluid) {
+  fluid.particles().for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+    gather_slots(context, fluid.particles(), slots, forces, body_force, fluid.forces());
+  });
+  for (const Push& direct : direct_) fluid.forces()[direct.slot] += direct.force;
+}
+
+}  // namespace condiff

@@ -1,0 +1,106 @@
+#include "physics/ions/excluded_volume.hpp"
+
+#include "particles/neighbours.hpp"
+
+namespace condiff {
+namespace {
+
+/// Nearer than this many sigma, at 18 epsilon, the force stops growing. Only an ion that was put
+/// there gets so near, and it then finds its way out.
+constexpr double kSoftBelow = 0.85;
+
+double soft_force(const Repulsion& repulsion, double distance) {
+  return repulsion.force(std::max(distance, kSoftBelow * repulsion.sigma));
+}
+
+double soft_energy(const Repulsion& repulsion, double distance) {
+  const double edge = std::max(distance, kSoftBelow * repulsion.sigma);
+  return repulsion.energy(edge) + (edge > distance ? (edge - distance) * repulsion.force(edge) : 0);
+}
+
+}  // namespace
+
+void Exclusion::prepare(const Context& context, const Solutes& solutes,
+                        const CoreDiameters& diameters, const Colloids& colloids) {
+  obstacles_.clear();
+  for (const Colloids::Colloid& colloid : colloids.all()) {
+    obstacles_.push_back({colloid.solute, colloid.kind->core, colloid.kind->repulsion});
+  }
+  colloids_ = obstacles_.size();
+  for (size_t index = 0; index < solutes.size(); ++index) {
+    const double diameter = diameters[solutes[index].type];
+    if (diameter > 0) obstacles_.push_back({index, 0, {diameter, context.kT > 0 ? context.kT : 1}});
+  }
+}
+
+Repulsion Exclusion::repulsion_between(size_t obstacle, const IonSpecies& species) const {
+  Repulsion repulsion = obstacles_[obstacle].repulsion;
+  if (obstacle >= colloids_) repulsion.sigma = (repulsion.sigma + species.parameters.diameter) / 2;
+  return repulsion;
+}
+
+void Exclusion::judge_moves(const Context& context, const Solutes& solutes, IonSpecies& species) {
+  Particles& ions = species.particles;
+  if (!acts_on(species) || ions.size() == 0) return;
+  const double dt = context.time_step;
+  const auto tried = [&](size_t slot) { return dt * to_vec3(ions[slot].v); };
+  const auto carried = [&](size_t slot) { return dt * to_vec3(ions.scratch()[slot]); };
+  double longest = 0;
+  for (size_t slot = 0; slot < ions.size(); ++slot) {
+    longest = std::max({longest, dot(tried(slot), tried(slot)), dot(carried(slot), carried(slot))});
+  }
+  const auto find = [&](size_t item, std::vector<Rise>& rises) {
+    const Repulsion repulsion = repulsion_between(item, species);
+    const Fixed3& centre = solutes.particle(obstacles_[item].solute).x;
+    const double core = obstacles_[item].core,
+                 reach = core + repulsion.range() + std::sqrt(longest);
+    for_each_within(ions, context.box, centre, reach, [&](size_t slot, double /*r2*/) {
+      const Vec3 arm = context.box.separation(ions[slot].x, centre);
+      rises.push_back({slot, soft_energy(repulsion, norm(arm + tried(slot)) - core) -
+                                 soft_energy(repulsion, norm(arm + carried(slot)) - core)});
+    });
+  };
+  rises_.assign(ions.size(), 0);
+  found_rises_.run(context.team, count_for(species), find,
+                   [&](const Rise& rise) { rises_[rise.slot] += rise.energy; });
+  const RandomKey key = context.random.key(Stream::kIonObstacle, species.stream);
+  for (size_t slot = 0; slot < ions.size(); ++slot) {
+    if (!rejects(context, rises_[slot], key.bits(ions[slot].id))) continue;
+    const Float4& flow = ions.scratch()[slot];
+    ions.velocity(slot) = {flow.x, flow.y, flow.z};
+  }
+}
+
+void Exclusion::find_forces(const Context& context, const Solutes& solutes, Ions& ions) {
+  for (Obstacle& obstacle : obstacles_) obstacle.force = {};
+  for (auto& entry : ions) {
+    IonSpecies& species = entry.second;
+    const Particles& particles = species.particles;
+    species.contact.assign(acts_on(species) ? particles.size() : 0, {});
+    if (species.contact.empty()) continue;
+    const auto find = [&](size_t item, std::vector<Push>& pushes) {
+      Obstacle& obstacle = obstacles_[item];
+      const Repulsion repulsion = repulsion_between(item, species);
+      const Fixed3& centre = solutes.particle(obstacle.solute).x;
+      for_each_within(particles, context.box, centre, obstacle.core + repulsion.range(),
+                      [&](size_t slot, double r2) {
+                        if (r2 == 0) return;
+                        const double r = std::sqrt(r2);
+                        const Vec3 force = soft_force(repulsion, r - obstacle.core) / r *
+                                           context.box.separation(particles[slot].x, centre);
+                        pushes.push_back({slot, to_float4(force)});
+                        obstacle.force += -species.parameters.weight * force;
+                      });
+    };
+    pushes_.run(context.team, count_for(species), find,
+                [&](const Push& push) { species.contact[push.slot] += push.force; });
+  }
+}
+
+void Exclusion::push_obstacles(Solutes& solutes, Fluid& fluid) const {
+  for (const Obstacle& obstacle : obstacles_) {
+    solutes.apply({solutes.slot(obstacle.solute), to_float4(obstacle.force)}, fluid);
+  }
+}
+
+}  // namespace condiff

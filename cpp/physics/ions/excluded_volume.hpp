@@ -1,0 +1,54 @@
+// Keeps pseudo-ions out of colloids, and those with cores out of the solutes' cores.
+#pragma once
+
+#include "physics/ions/ion_species.hpp"
+#include "physics/solutes/colloids.hpp"
+
+namespace condiff {
+
+/// The diameter of a solute's core, by type; 0 for none.
+using CoreDiameters = std::array<double, kTypes>;
+
+/// The repulsion is too steep for an ion's Euler steps, so it accepts or rejects them. The obstacle
+/// feels it as a force. The ion hands the reaction on to the fluid, as it does its electric force,
+/// so momentum is conserved.
+class Exclusion {
+ public:
+  /// After edits.
+  void prepare(const Context& context, const Solutes& solutes, const CoreDiameters& diameters,
+               const Colloids& colloids);
+  bool acts_on(const IonSpecies& species) const { return count_for(species) > 0; }
+
+  /// Accepts or rejects each move that `IonSpecies::propose` left. A rejected ion is only carried
+  /// by the flow.
+  void judge_moves(const Context& context, const Solutes& solutes, IonSpecies& species);
+
+  /// Writes each species' `contact`, and notes the reactions.
+  void find_forces(const Context& context, const Solutes& solutes, Ions& ions);
+  void push_obstacles(Solutes& solutes, Fluid& fluid) const;
+
+ private:
+  struct Obstacle {
+    size_t solute;
+    double core;          // of a colloid
+    Repulsion repulsion;  // a solute's sigma is its own diameter
+    Vec3 force{};
+  };
+  struct Rise {
+    size_t slot;
+    double energy;
+  };
+
+  size_t count_for(const IonSpecies& species) const {
+    return species.parameters.diameter > 0 ? obstacles_.size() : colloids_;
+  }
+  Repulsion repulsion_between(size_t obstacle, const IonSpecies& species) const;
+
+  std::vector<Obstacle> obstacles_;  // the colloids come first
+  size_t colloids_ = 0;
+  std::vector<double> rises_;  // by slot
+  Deferred<Rise> found_rises_;
+  Deferred<Push> pushes_;
+};
+
+}  // namespace condiff

@@ -1,0 +1,24 @@
+// A fixed electric potential that varies along one axis.
+#pragma once
+
+#include "physics/ions/ion_species.hpp"
+
+namespace condiff {
+
+struct ExternalPotential {
+  int axis = 2;
+  std::vector<float> field;  ///< constant on each of these equal cells along the axis
+
+  float at(const Fixed3& x) const { return field[x[axis] * field.size() >> 32]; }
+
+  /// Adds the field at each pseudo-ion to the species' `field`.
+  void add_field(const Context& context, IonSpecies& species) const {
+    species.particles.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+      for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+        species.field[slot][axis] += at(species.particles[slot].x);
+      }
+    });
+  }
+};
+
+}  // namespace condiff

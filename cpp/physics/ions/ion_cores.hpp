@@ -1,0 +1,48 @@
+// The WCA repulsion between ions that have a diameter, by the Metropolis rule.
+#pragma once
+
+#include "particles/cell_list.hpp"
+#include "physics/ions/ion_species.hpp"
+
+namespace condiff {
+
+/// The outcome is exactly that of moving the ions one by one, in a random order, so it samples the
+/// Boltzmann distribution. An ion's fate depends only on those of its neighbours that go before it.
+/// Whichever thread or rank needs a fate works it out, and all would reach the same one.
+class IonCores {
+ public:
+  /// Accepts or rejects each move that `IonSpecies::propose` left. A rejected ion is only carried
+  /// by the flow.
+  void judge_moves(const Context& context, Ions& ions);
+
+  /// Writes each species' `repulsion`, for the present positions.
+  void find_repulsion(const Context& context, Ions& ions);
+
+  /// Throws InputError if the ions are so crowded that one step would seem to hang.
+  void require_uncrowded(const Context& context, Ions& ions);
+
+ private:
+  enum Fate : uint8_t { kOpen, kAccepted, kRejected };
+  struct Ion {
+    IonSpecies* species;  ///< null on other ranks
+    size_t slot;
+    Fixed3 x;
+    uint64_t turn;  ///< unique; the lower goes first
+    float radius, luck;
+    std::array<Float3, 2> moves;  ///< if accepted, and if rejected
+  };
+
+  /// Lists the ions of all ranks. If they are `moving`, the cells allow for their moves.
+  void gather(const Context& context, Ions& ions, bool moving);
+  const Ion& ion_at(size_t slot) const { return ions_[cells_.source(slot)]; }
+  Fate fate_of(size_t slot, const Runs* runs);
+
+  std::vector<Ion> ions_;
+  std::vector<Fixed3> positions_;
+  CellList cells_;
+  float reach_ = 0;
+  bool cold_ = false;                     // at kT = 0, any rise is rejected
+  std::vector<std::atomic<Fate>> fates_;  // by slot of the cell list
+};
+
+}  // namespace condiff

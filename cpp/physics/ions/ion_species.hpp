@@ -1,0 +1,62 @@
+// One species of Brownian pseudo-ions.
+#pragma once
+
+#include <map>
+
+#include "physics/walls/walls.hpp"
+
+namespace condiff {
+
+struct IonParameters {
+  double valence = 1;
+  double mobility = 0;
+  double weight = 1;    ///< real ions per pseudo-ion
+  double diameter = 0;  ///< of the core; 0 for none
+  bool wall_friction = false;
+
+  /// What a pseudo-ion puts on the mesh.
+  double charge() const { return valence * weight; }
+};
+
+/// How the walls' friction slows an ion, along each axis.
+struct Hindrance {
+  Float3 share{1, 1,
+               1};   ///< what is left of its velocity, its diffusivity and its force on the fluid
+  Float3 dragged{};  ///< the velocity that sliding walls give it
+};
+
+/// Between steps, each pseudo-ion's velocity is its drift, u + mu Z E.
+struct IonSpecies {
+  IonParameters parameters;
+  uint64_t stream = 0;  ///< tells its random numbers from those of other species
+  Particles particles;
+  AlignedVector<Float4> field;    ///< by slot
+  AlignedVector<Float4> contact;  ///< the force of colloids and solutes, by slot; or empty
+  std::vector<Vec3> repulsion;    ///< of other ions' cores, by slot; found only for sampling
+
+  /// Sorts the pseudo-ions after edits, into the rows of the fluid's grid.
+  void arrange(const Context& context, const CellGrid& fluid_grid);
+
+  /// Turns each velocity into that of one Euler step of drift and diffusion. Walls accept or reject
+  /// its normal part by the Metropolis rule, since their repulsion is too steep for Euler steps.
+  /// Curved walls judge the whole step. If cores or obstacles are to judge it as well, the scratch
+  /// array gets the velocity with which the flow alone carries the ion. Throws if it is unstable.
+  void propose(const Context& context, const Walls& walls, bool meets_obstacles);
+
+  /// Moves the pseudo-ions with those velocities, and sorts them. Throws if that is unstable.
+  void move(const Context& context, DriftArgs limits);
+
+  Hindrance hindrance(const Box& box, const Walls& walls, const Fixed3& x) const;
+
+  /// The velocity without its noise: the drift, and what walls and cores add on average.
+  Vec3 mean_velocity(const Box& box, const Walls& walls, size_t slot) const;
+
+ private:
+  Float4 hindered_noise(const Context& context, const Walls& walls, const Particle& ion,
+                        const Float3& share, Float4 noise, float luck) const;
+};
+
+/// Ordered by name, so that sums do not depend on the order of adding.
+using Ions = std::map<std::string, IonSpecies>;
+
+}  // namespace condiff

@@ -1,0 +1,51 @@
+// Reactions between pseudo-ions, sources and sinks.
+#pragma once
+
+#include "physics/ions/ion_species.hpp"
+#include "physics/solutes/colloids.hpp"
+
+namespace condiff {
+
+/// One event turns one pseudo-ion of each reactant into one of each product, so all have the same
+/// weight. Products start where the reactants were.
+struct Reaction {
+  std::vector<std::string> reactants, products;
+  /// In one step. With no reactants: the mean number of events, if the whole box took part. With
+  /// one: its chance to react. With two: that of a pair that is closer than `radius`.
+  double chance = 0;
+  double radius = 0;
+  ScalarField zone;  ///< if set, it happens only where this is below `depth`
+  double depth = 0;
+  uint64_t stream = 0;  ///< tells its random numbers from those of other reactions
+
+  bool happens_at(const Box& box, const Fixed3& x) const {
+    return !zone || zone->at(box, x) < depth;
+  }
+};
+
+class Reactor {
+ public:
+  /// What a source must keep its products clear of.
+  struct Solids {
+    const Walls& walls;
+    const Colloids& colloids;
+    const Solutes& solutes;
+  };
+
+  /// Carries out one step's events, and sorts the species that changed into the rows of `grid`.
+  void react(const Context& context, const Reaction& reaction, const Solids& solids,
+             const CellGrid& grid, Ions& ions);
+
+ private:
+  using Slots = std::array<size_t, 2>;
+  using Places = std::array<Particles::Place, 2>;
+
+  void draw_sources(const Context& context, const Reaction& reaction, const Solids& solids);
+  void draw_reactants(const Context& context, const Reaction& reaction, Ions& ions);
+
+  std::vector<Places> events_;
+  std::map<std::string, std::vector<bool>> used_;  // by id
+  Deferred<Slots> candidates_;
+};
+
+}  // namespace condiff

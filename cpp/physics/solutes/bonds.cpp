@@ -1,0 +1,80 @@
+#include "physics/solutes/bonds.hpp"
+
+#include "base/errors.hpp"
+
+namespace condiff {
+namespace {
+
+/// Beyond half of the box, a bond would snap to the other image of its partner.
+constexpr double kLongestShareOfBox = 0.45;
+
+[[noreturn]] void report_broken(uint32_t first, uint32_t second, double length, const char* why) {
+  throw SimulationError(
+      text("The bond between the particles ", first, " and ", second, " is broken: its length, ",
+           length, ", is ", why,
+           ". Start them nearer to the bond's rest length, or use a stiffer bond, "
+           "weaker forces or a smaller time_step."));
+}
+
+void find_angle_forces(const BondSet& set, BondSet::Forces& bond) {
+  const Vec3 normal = cross(bond.arm[0], bond.arm[1]);
+  const double sine = norm(normal);  // times both lengths
+  if (sine == 0) return;             // a straight angle has no plane to bend in
+  const double excess = std::atan2(sine, dot(bond.arm[0], bond.arm[1])) - set.rest;
+  const double torque =
+      set.stiffness * (set.kind == BondKind::kAngleHarmonic ? excess : std::sin(excess));
+  for (size_t k = 0; k < 2; ++k) {
+    const Vec3& arm = bond.arm[k];
+    bond.force[k] = (k == 0 ? torque : -torque) / (sine * dot(arm, arm)) * cross(normal, arm);
+  }
+}
+
+}  // namespace
+
+BondSet::Forces BondSet::forces(const Box& box, const Solutes& solutes, size_t bond) const {
+  const uint32_t* own = &ids[bond * (arms() + 1)];
+  const auto place = [&](size_t k) { return solutes.particle(solutes.index_of(own[k])).x; };
+  Forces result;
+  for (size_t k = 0; k < arms(); ++k) {
+    result.arm[k] = box.separation(place(k + 1), place(0));
+    for (int a = 0; a < 3; ++a) {
+      if (box.periodic[a] && std::abs(result.arm[k][a]) > kLongestShareOfBox * box.length[a]) {
+        report_broken(own[0], own[k + 1], norm(result.arm[k]), "nearly half of the box");
+      }
+    }
+  }
+  if (arms() == 2) {
+    find_angle_forces(*this, result);
+    return result;
+  }
+  const double length = norm(result.arm[0]), stretch = length - rest;
+  const bool is_fene = kind == BondKind::kFene;
+  if (!((is_fene ? std::abs(stretch) : stretch) < limit)) {
+    report_broken(own[0], own[1], length, "beyond its limit");
+  }
+  const double tension = stiffness * stretch / (is_fene ? 1 - square(stretch / limit) : 1);
+  if (length > 0) result.force[0] = -tension / length * result.arm[0];
+  return result;
+}
+
+void Bonds::add_forces(const Context& context, Solutes& solutes, Fluid& fluid) {
+  constexpr size_t kBatch = 64;  // fewer are not worth a thread
+  for (const BondSet& set : sets) {
+    const auto find = [&](size_t batch, std::vector<Push>& pushes) {
+      for (size_t bond = batch * kBatch; bond < std::min(set.size(), (batch + 1) * kBatch);
+           ++bond) {
+        if (!set.is_here(solutes, bond)) continue;
+        const BondSet::Forces found = set.forces(context.box, solutes, bond);
+        for (size_t k = 0; k <= set.arms(); ++k) {
+          const Vec3 force = k > 0 ? found.force[k - 1] : -1 * (found.force[0] + found.force[1]);
+          const size_t index = solutes.index_of(set.ids[bond * (set.arms() + 1) + k]);
+          pushes.push_back({solutes.slot(index), to_float4(force)});
+        }
+      }
+    };
+    pushes_.run(context.team, (set.size() + kBatch - 1) / kBatch, find,
+                [&](const Push& push) { solutes.apply(push, fluid); });
+  }
+}
+
+}  // namespace condiff

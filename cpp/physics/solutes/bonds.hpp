@@ -1,0 +1,45 @@
+// Bonds between two particles, and angles between three.
+#pragma once
+
+#include "parallel/deferred.hpp"
+#include "physics/solutes/solutes.hpp"
+
+namespace condiff {
+
+enum class BondKind { kHarmonic, kFene, kAngleHarmonic, kAngleCosine };
+
+/// All bonds with the same parameters. Their particles are solutes.
+struct BondSet {
+  BondKind kind = BondKind::kHarmonic;
+  double stiffness = 0;
+  double rest = 0;            ///< the length, or the angle
+  double limit = 0;           ///< the stretch from rest at which it breaks
+  std::vector<uint32_t> ids;  ///< of each bond in turn; an angle starts with its corner
+
+  size_t arms() const { return kind == BondKind::kHarmonic || kind == BondKind::kFene ? 1 : 2; }
+  size_t size() const { return ids.size() / (arms() + 1); }
+
+  /// The rank of a bond's first particle works it out.
+  bool is_here(const Solutes& solutes, size_t bond) const {
+    return solutes.is_here(solutes.index_of(ids[bond * (arms() + 1)]));
+  }
+
+  /// From the first particle to each other one, and the force on that one.
+  struct Forces {
+    std::array<Vec3, 2> arm{}, force{};
+  };
+  /// Throws if the bond is broken.
+  Forces forces(const Box& box, const Solutes& solutes, size_t bond) const;
+};
+
+class Bonds {
+ public:
+  std::vector<BondSet> sets;
+
+  void add_forces(const Context& context, Solutes& solutes, Fluid& fluid);
+
+ private:
+  Deferred<Push> pushes_;
+};
+
+}  // namespace condiff

@@ -1,0 +1,141 @@
+#include "physics/solutes/colloids.hpp"
+
+#include "base/errors.hpp"
+#include "particles/neighbours.hpp"
+#include "physics/walls/surface_friction.hpp"
+
+namespace condiff {
+namespace {
+
+/// In sigma. Nearer than this, the repulsion's energy is over 250 epsilon.
+constexpr double kNearest = 0.7;
+
+[[noreturn]] void report_overlap(uint32_t id, const std::string& other, const char* remedy) {
+  throw SimulationError(text("The colloid with the id ", id, " overlaps ", other, ". ", remedy,
+                             " If a run led to this, use a smaller time_step or weaker forces."));
+}
+
+}  // namespace
+
+void Colloids::prepare(const std::map<int, ColloidKind>& kinds, const Solutes& solutes) {
+  colloids_.clear();
+  is_colloid_ = {};
+  for (const auto& [type, kind] : kinds) is_colloid_.at(type) = true;
+  for (size_t index = 0; index < solutes.size(); ++index) {
+    const Solute& solute = solutes[index];
+    if (!is_colloid_[solute.type]) continue;
+    const ColloidKind& kind = kinds.at(solute.type);
+    Spin& spin = spins.try_emplace(solute.id, kUnturned).first->second;
+    if (!kind.rotates) std::fill(spin.begin() + 4, spin.end(), 0);
+    colloids_.push_back({index, &kind, &spin});
+  }
+}
+
+void Colloids::turn(const Context& context, const Solutes& solutes) {
+  for (const Colloid& colloid : colloids_) {
+    if (!colloid.kind->rotates) continue;
+    Spin& spin = *colloid.spin;
+    const double inertia = 0.4 * solutes[colloid.solute].mass * square(colloid.kind->radius);
+    const Vec3 omega =
+        Vec3{spin[4], spin[5], spin[6]} + context.time_step / inertia * colloid.torque;
+    const double rate = norm(omega), angle = rate * context.time_step;
+    if (!(angle * colloid.kind->radius < context.cutoff)) Fluid::report_instability(context);
+    const double cosine = std::cos(angle / 2);
+    const Vec3 axis = (rate > 0 ? std::sin(angle / 2) / rate : 0) * omega;
+    const Vec3 old{spin[1], spin[2], spin[3]};
+    const double scalar = cosine * spin[0] - dot(axis, old);
+    const Vec3 vector = cosine * old + spin[0] * axis + cross(axis, old);
+    const double size = std::sqrt(square(scalar) + dot(vector, vector));
+    spin = {scalar / size, vector[0] / size, vector[1] / size, vector[2] / size,
+            omega[0],      omega[1],         omega[2]};
+  }
+}
+
+// Two solids have the repulsion's epsilon as their energy when they touch.
+Vec3 Colloids::force_of_solids(const Box& box, const Walls& walls, const Solutes& solutes,
+                               const Colloid& colloid) const {
+  const Particle& centre = solutes.particle(colloid.solute);
+  const ColloidKind& kind = *colloid.kind;
+  const auto require_clear = [&](double distance, const Repulsion& repulsion) {
+    if (distance - kind.radius >= kNearest * repulsion.sigma) return;
+    report_overlap(centre.id, "a wall", "Start its surface one sigma or more from the wall's.");
+  };
+  for (const Wall& wall : walls.flat) require_clear(wall.distance(box, centre.x), wall.repulsion);
+  for (const CurvedWall& wall : walls.curved) {
+    require_clear(wall.distance->at(box, centre.x), wall.repulsion);
+  }
+  Vec3 force{};
+  walls.add_force(box, centre.x, force, kind.radius);
+  for (const Colloid& other : colloids_) {
+    if (&other == &colloid) continue;
+    const Particle& partner = solutes.particle(other.solute);
+    const Vec3 apart = box.separation(centre.x, partner.x);
+    const double r = norm(apart), d = r - (kind.radius + other.kind->radius) + kind.repulsion.sigma;
+    if (d < kNearest * kind.repulsion.sigma) {
+      report_overlap(std::min(centre.id, partner.id),
+                     text("that with the id ", std::max(centre.id, partner.id)),
+                     "Start them at least the sum of their radii apart.");
+    }
+    force += kind.repulsion.force(d) / r * apart;
+  }
+  return force;
+}
+
+void Colloids::add_forces(const Context& context, const Walls& walls, Solutes& solutes,
+                          Fluid& fluid) {
+  const Particles& particles = fluid.particles();
+  const auto find = [&](size_t item, std::vector<Push>& pushes) {
+    Colloid& colloid = colloids_[item];
+    const ColloidKind& kind = *colloid.kind;
+    const Particle& centre = solutes.particle(colloid.solute);
+    const RandomKey key = context.random.key(Stream::kColloid, centre.id);
+    const Vec3 omega{(*colloid.spin)[4], (*colloid.spin)[5], (*colloid.spin)[6]};
+    const bool here = solutes.is_here(colloid.solute);  // other ranks add only their fluid's part
+    Vec3 total = here ? force_of_solids(context.box, walls, solutes, colloid) : Vec3{};
+    colloid.torque = here ? solutes[colloid.solute].external_torque : Vec3{};
+    const double reach = kind.core + std::max(kind.repulsion.range(), kind.friction_range);
+    for_each_within(particles, context.box, centre.x, reach, [&](size_t slot, double r2) {
+      const Particle& p = particles[slot];
+      if (is_colloid_[solutes.type_of(p.id)]) return;
+      const double r = std::sqrt(r2), d = r - kind.core;
+      if (d < kNearest * kind.repulsion.sigma) {
+        report_overlap(centre.id, text("the particle ", p.id),
+                       "Add the Colloid and its particles before part.fill, which leaves room.");
+      }
+      const Vec3 arm = context.box.separation(p.x, centre.x);
+      Vec3 force = kind.repulsion.force(d) / r * arm;
+      if (d < kind.friction_range) {
+        // The layer lies outside the radius, where both area and lever are larger. It is weakened
+        // to give the torque of a flat wall's friction at the radius.
+        const double weight = (1 - d / kind.friction_range) * square(square(kind.radius) / r2);
+        // The body's own motion is continued to the particle, which conserves angular momentum.
+        force += surface_friction(context, key, p, to_vec3(centre.v) + cross(omega, arm),
+                                  kind.friction * weight);
+      }
+      pushes.push_back({slot, to_float4(force)});
+      total += -1 * force;
+      colloid.torque += cross(force, arm);
+    });
+    pushes.push_back({solutes.slot(colloid.solute), to_float4(total)});
+  };
+  pushes_.run(context.team, colloids_.size(), find,
+              [&](const Push& push) { solutes.apply(push, fluid); });
+  if (!context.ranks.distributed() || colloids_.empty()) return;
+  std::vector<double> torques;
+  for (const Colloid& colloid : colloids_)
+    torques.insert(torques.end(), colloid.torque.begin(), colloid.torque.end());
+  context.ranks.sum(torques.data(), torques.size());
+  for (size_t k = 0; k < colloids_.size(); ++k)
+    std::copy_n(&torques[3 * k], 3, colloids_[k].torque.begin());
+}
+
+double Colloids::energy(const Box& box, const Solutes& solutes, const Fixed3& x) const {
+  double sum = 0;
+  for (const Colloid& colloid : colloids_) {
+    const double r = std::sqrt(box.distance_squared(x, solutes.particle(colloid.solute).x));
+    sum += colloid.kind->repulsion.energy(r - colloid.kind->core);
+  }
+  return sum;
+}
+
+}  // namespace condiff

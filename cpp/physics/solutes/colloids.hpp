@@ -1,0 +1,62 @@
+// Rigid spheres that translate and rotate.
+#pragma once
+
+#include <map>
+
+#include "parallel/deferred.hpp"
+#include "physics/solutes/solutes.hpp"
+#include "physics/walls/walls.hpp"
+
+namespace condiff {
+
+/// To the fluid and the ions, a colloid is a wall whose distance counts from its `core`.
+struct ColloidKind {
+  double radius = 1;  ///< where the fluid ends
+  double core = 0;
+  Repulsion repulsion;
+  double friction = 0;
+  double friction_range = 2;
+  bool rotates = true;
+};
+
+/// The orientation as a quaternion with its scalar first, and then the mid-step angular velocity.
+using Spin = std::array<double, 7>;
+using Spins = std::map<uint32_t, Spin>;
+inline constexpr Spin kUnturned{1};
+
+/// A colloid's centre is a solute, which has its mass and its charge. Outside a sphere, the field
+/// of a uniform surface charge is that of a charge at the centre, and it feels no torque.
+class Colloids {
+ public:
+  struct Colloid {
+    size_t solute;
+    const ColloidKind* kind;
+    Spin* spin;
+    Vec3 torque{};
+  };
+
+  Spins spins;  ///< by id
+
+  /// After edits. `kinds` is by type, and must outlast the use.
+  void prepare(const std::map<int, ColloidKind>& kinds, const Solutes& solutes);
+  const std::vector<Colloid>& all() const { return colloids_; }
+
+  /// Advances the angular velocities and the orientations by one step. Throws if it is unstable.
+  void turn(const Context& context, const Solutes& solutes);
+
+  /// Of the fluid, the walls and each other. Throws if any of them overlap.
+  void add_forces(const Context& context, const Walls& walls, Solutes& solutes, Fluid& fluid);
+
+  /// The repulsion's energy for an ion at `x`.
+  double energy(const Box& box, const Solutes& solutes, const Fixed3& x) const;
+
+ private:
+  Vec3 force_of_solids(const Box& box, const Walls& walls, const Solutes& solutes,
+                       const Colloid& colloid) const;
+
+  std::vector<Colloid> colloids_;
+  std::array<bool, kTypes> is_colloid_{};
+  Deferred<Push> pushes_;
+};
+
+}  // namespace condiff

@@ -1,0 +1,88 @@
+#include "physics/solutes/pair_potentials.hpp"
+
+#include "base/errors.hpp"
+#include "particles/neighbours.hpp"
+
+namespace condiff {
+namespace {
+
+/// In sigma. The force would be over a million epsilon / sigma.
+constexpr double kDeepestOverlap = 0.45;
+
+double differs_within(const PairPotential& pair, const PairPotential& common) {
+  const bool same_hat = pair.hat_force == common.hat_force && pair.hat_cutoff == common.hat_cutoff;
+  return same_hat ? std::max(pair.wca.range(), pair.lj_cutoff)
+                  : std::max(pair.range(), common.hat_cutoff);
+}
+
+[[noreturn]] void report_overlap(uint32_t first, uint32_t second, double distance) {
+  throw SimulationError(text("The particles ", std::min(first, second), " and ",
+                             std::max(first, second), " overlap: they are ", distance,
+                             " apart. Start them about one sigma apart, as part.fill does if the "
+                             "interaction is set first, or use a smaller time_step."));
+}
+
+}  // namespace
+
+PairPotential PairPotentials::common_hat(const PairTable& table, double cutoff) {
+  const auto fluid = table.find({0, 0});
+  if (fluid == table.end() || fluid->second.hat_cutoff != cutoff) return {};
+  return {fluid->second.hat_force, cutoff};
+}
+
+PairPotentials::PairPotentials(const PairTable& table, const PairPotential& common)
+    : common_(common) {
+  for (const auto& [types, pair] : table) types_ = std::max<size_t>(types_, types.second + 2);
+  matrix_.resize(types_ * types_);
+  for (const auto& [types, pair] : table) {
+    matrix_[types.first * types_ + types.second] = pair;
+    matrix_[types.second * types_ + types.first] = pair;
+    range_ = std::max(range_, pair.range());
+  }
+  reach_.assign(types_, 0);
+  for (size_t entry = 0; entry < matrix_.size(); ++entry) {
+    double& reach = reach_[entry / types_];
+    reach = std::max(reach, differs_within(matrix_[entry], common));
+  }
+  fluid_differs_ = differs_within(matrix_[0], common) > 0;
+}
+
+void PairPotentials::add_forces(const Context& context, Solutes& solutes, Fluid& fluid) {
+  if (range_ == 0) return;
+  const Particles& particles = fluid.particles();
+  // Each sums its own force. A partner that does not search gets the reaction. A solute on
+  // another rank does not find this one's particles, so that search is made here.
+  const auto search = [&](size_t item, std::vector<Push>& pushes) {
+    const size_t slot = fluid_differs_ ? item : solutes.slot(item);
+    const bool here = fluid_differs_ || solutes.is_here(item);
+    const Particle& p = fluid_differs_ ? particles[slot] : solutes.particle(item);
+    const size_t type = solutes.type_of(p.id);
+    const double reach = reach_[std::min(type, types_ - 1)];
+    if (reach == 0) return;
+    Vec3 sum{};
+    for_each_within(particles, context.box, p.x, reach, [&](size_t other, double r2) {
+      if (other == slot) return;
+      const Particle& q = particles[other];
+      const PairPotential& pair = between(type, solutes.type_of(q.id));
+      if (r2 >= square(differs_within(pair, common_))) return;
+      const double r = std::sqrt(r2);
+      if (r < kDeepestOverlap * std::max(pair.wca.sigma, pair.lj_sigma)) {
+        report_overlap(p.id, q.id, r);
+      }
+      if (r == 0) return;
+      const Vec3 force = (pair.force(r) - common_.force(r)) / r * context.box.separation(p.x, q.x);
+      const bool searches = fluid_differs_ || solutes.index_of(q.id) < solutes.size();
+      if (here || !searches) sum += force;
+      if (!here || !searches) pushes.push_back({other, to_float4(-1 * force)});
+    });
+    if (here) {
+      fluid.forces()[slot] += to_float4(sum);
+    } else {
+      pushes.push_back({slot, to_float4(sum)});
+    }
+  };
+  pushes_.run(context.team, fluid_differs_ ? particles.size() : solutes.size(), search,
+              [&](const Push& push) { solutes.apply(push, fluid); });
+}
+
+}  // namespace condiff

@@ -1,0 +1,95 @@
+#include "physics/solutes/solutes.hpp"
+
+#include <stdexcept>
+
+namespace condiff {
+
+void Solutes::prepare(Fluid& fluid) {
+  const size_t ids = empty() ? 0 : list_.back().id + size_t{1};
+  if (ids > fluid.particles().total()) throw std::out_of_range("A solute is not a particle.");
+  index_of_.assign(ids, static_cast<uint32_t>(size()));
+  types_.assign(ids, 0);
+  any_charged_ = false;
+  for (size_t index = 0; index < size(); ++index) {
+    const Solute& solute = list_[index];
+    index_of_[solute.id] = static_cast<uint32_t>(index);
+    types_[solute.id] = solute.type;
+    any_charged_ = any_charged_ || solute.charge != 0;
+    for (int a = 0; a < 3; ++a) {
+      const auto slot = solute.fixed[a] ? fluid.particles().slot_of(solute.id) : std::nullopt;
+      if (slot) fluid.stop(*slot, a);
+    }
+  }
+  slots_.resize(size());
+  copies_.resize(size());
+  forces_.resize(size());
+  field.assign(size(), {});
+}
+
+void Solutes::locate(const Context& context, const Particles& fluid) {
+  if (empty()) return;
+  grid_ = fluid.grid();
+  slabs_ = fluid.slabs();
+  layers_.resize(fluid.own_layers().end);
+  mail_.clear(context.ranks.size());
+  for (size_t index = 0; context.ranks.distributed() && index < size(); ++index)
+    slots_[index] = kElsewhere + index;
+  fluid.for_each_layer(context.team, [&](Range slots, size_t z) {
+    layers_[z].clear();
+    for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+      const size_t index = index_of(fluid[slot].id);
+      if (index == size()) continue;
+      slots_[index] = slot;
+      copies_[index] = fluid[slot];
+      layers_[z].push_back(static_cast<uint32_t>(index));
+    }
+  });
+  if (!context.ranks.distributed()) return;
+  std::vector<Particle> all;
+  for (size_t index = 0; index < size(); ++index) {
+    if (is_here(index)) all.push_back(copies_[index]);
+  }
+  context.ranks.all_gather(all);
+  for (const Particle& p : all) copies_[index_of(p.id)] = p;
+}
+
+void Solutes::apply(const Push& push, Fluid& fluid) {
+  if (push.slot < kElsewhere) {
+    fluid.forces()[push.slot] += push.force;
+  } else if (push.force.x != 0 || push.force.y != 0 || push.force.z != 0) {
+    const size_t index = push.slot - kElsewhere;
+    mail_.out[slabs_.owner(copies_[index].x)].push_back({index, push.force});
+  }
+}
+
+const Float4& Solutes::force_at(size_t slot, Fluid& fluid) const {
+  const size_t index = index_of(fluid.particles()[slot].id);
+  return index < size() ? forces_[index] : fluid.forces()[slot];
+}
+
+void Solutes::set_force(size_t slot, const Float4& force, double fluid_mass, Fluid& fluid) {
+  const size_t index = index_of(fluid.particles()[slot].id);
+  fluid.forces()[slot] = force;
+  if (index == size()) return;
+  const Solute& solute = list_[index];
+  const auto lightness = static_cast<float>(fluid_mass / solute.mass);
+  forces_[index] = force;
+  for (int a = 0; a < 3; ++a) fluid.forces()[slot][a] = solute.fixed[a] ? 0 : force[a] * lightness;
+}
+
+void Solutes::finish(const Context& context, Fluid& fluid) {
+  if (context.ranks.distributed() && !empty()) {
+    context.ranks.exchange(mail_);
+    for (const auto& pushes : mail_.in) {
+      for (const Push& push : pushes) fluid.forces()[slots_[push.slot]] += push.force;
+    }
+  }
+  for_each(context.team, [&](size_t index) {
+    Float4 force = fluid.forces()[slots_[index]];
+    force += field[index] * static_cast<float>(list_[index].charge);
+    force += to_float4(list_[index].external_force);
+    set_force(slots_[index], force, context.mass, fluid);
+  });
+}
+
+}  // namespace condiff

@@ -1,0 +1,34 @@
+// A wall of any shape, given by its signed distance: WCA repulsion and tunable slip.
+#pragma once
+
+#include "domain/lattice.hpp"
+#include "physics/fluid/fluid.hpp"
+#include "physics/wca.hpp"
+
+namespace condiff {
+
+/// Its charge is in `Model::fixed_charges`.
+struct CurvedWall {
+  ScalarField distance;  ///< positive in the fluid
+  Repulsion repulsion;
+  ScalarField friction;
+  double friction_range = 2;
+  Vec3 velocity{};
+  /// The field and, in `w`, the potential that the charge gains by not being smeared. Or null.
+  std::shared_ptr<Lattice<Float4>> near_field;
+  uint64_t stream = 0;  ///< tells its random numbers from those of other walls
+
+  /// The friction on a particle at `x`.
+  double friction_at(const Box& box, const Fixed3& x) const {
+    const double weight = 1 - distance->at(box, x) / friction_range;
+    return weight > 0 ? weight * friction->at(box, x) : 0;
+  }
+
+  /// The repulsion on a particle at `x`, if the wall were thicker by `thickening`.
+  Vec3 force_at(const Box& box, const Fixed3& x, double thickening = 0) const;
+
+  /// Throws if a particle has passed into the wall.
+  void add_forces(const Context& context, Fluid& fluid) const;
+};
+
+}  // namespace condiff

@@ -1,0 +1,42 @@
+// A flat wall across an open axis: WCA repulsion, tunable slip and surface charge.
+#pragma once
+
+#include "physics/fluid/fluid.hpp"
+#include "physics/walls/real_space_table.hpp"
+#include "physics/wca.hpp"
+
+namespace condiff {
+
+struct Wall {
+  int axis = 2;
+  int side = 1;         ///< +1 if the fluid lies above the plane, -1 if below
+  double position = 0;  ///< of the plane, along the axis
+  Repulsion repulsion;
+  Pattern friction;
+  double friction_range = 2;
+  Pattern charge_density;
+  Vec3 velocity{};
+  std::shared_ptr<NearField> near_field;  ///< null unless charges are points
+
+  double distance(const Box& box, const Fixed3& x) const {
+    return side * (x[axis] * box.unit(axis) - position);
+  }
+
+  /// The friction on a particle at `x`.
+  double friction_at(const Box& box, const Fixed3& x) const {
+    const double weight = 1 - distance(box, x) / friction_range;
+    return weight > 0 ? weight * friction.at(x, axis) : 0;
+  }
+  /// The field and, in `w`, the potential that the charge gains by not being smeared.
+  Float4 near_field_at(const Box& box, const Fixed3& x) const;
+
+  /// Narrows the allowed positions to the fluid's side of the plane.
+  void confine(const Box& box, DriftArgs& limits) const;
+
+  void add_forces(const Context& context, Fluid& fluid) const;
+
+ private:
+  uint32_t fixed_plane(const Box& box) const;
+};
+
+}  // namespace condiff
