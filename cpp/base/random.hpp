@@ -9,7 +9,7 @@ namespace condiff {
 
 /// The registry of streams. Renumbering one changes every trajectory.
 enum class Stream : uint64_t {
-  kToken = 1,
+  kPairNoise = 1,
   kWall = 3,
   kIonMove = 4,
   kIonWall = 5,

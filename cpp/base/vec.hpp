@@ -61,7 +61,7 @@ struct Range {
 };
 
 /// Part `part` of [0, count) cut into `parts` nearly equal ranges.
-inline Range share(size_t count, size_t part, size_t parts) {
+inline Range split_range(size_t count, size_t part, size_t parts) {
   return {count * part / parts, count * (part + 1) / parts};
 }
 

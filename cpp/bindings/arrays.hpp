@@ -34,7 +34,7 @@ Array<T> read_rows(System& system, Particles& particles, const Ids& ids, const G
   };
   Array<T> rows({static_cast<size_t>(ids.size()), Width});
   T* out = rows.mutable_data();
-  system.ranks().together(call_with(system, "read", ids), [&] {
+  system.ranks().collective(call_with(system, "read", ids), [&] {
     std::vector<Row> found;
     for (size_t k = 0; k < static_cast<size_t>(ids.size()); ++k) {
       const std::optional<size_t> slot = particles.slot_of(ids.data()[k]);

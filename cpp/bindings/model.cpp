@@ -28,33 +28,34 @@ void bind_model(py::module_& module) {
   using py::arg;
   bind_lattice<float>(module, "ScalarField");
   bind_lattice<Float4>(module, "QuadField");
-  py::class_<Repulsion>(module, "Repulsion")
+  py::class_<Wca>(module, "Wca")
       .def(py::init<double, double>(), arg("sigma"), arg("epsilon"))
-      .def_readonly("sigma", &Repulsion::sigma)
-      .def_readonly("epsilon", &Repulsion::epsilon);
+      .def_readonly("sigma", &Wca::sigma)
+      .def_readonly("epsilon", &Wca::epsilon);
   py::class_<Pattern>(module, "Pattern").def(py::init([](const Table& table) {
     return Pattern({static_cast<int>(table.shape(0)), static_cast<int>(table.shape(1))},
                    {table.data(), table.data() + table.size()});
   }));
-  py::class_<NearField, std::shared_ptr<NearField>>(module, "NearField")
+  py::class_<RealSpaceTable, std::shared_ptr<RealSpaceTable>>(module, "RealSpaceTable")
       .def(py::init([](const Table& table, double spacing) {
         if (table.ndim() != 4 || table.shape(3) != 4) throw py::value_error("expected quads");
-        NearField field{{}, spacing, std::vector<Float4>(table.size() / 4)};
+        RealSpaceTable field{{}, spacing, std::vector<Float4>(table.size() / 4)};
         std::copy_n(table.shape(), 3, field.counts.begin());
         std::memcpy(static_cast<void*>(field.nodes.data()), table.data(), table.nbytes());
         return field;
       }));
-  py::class_<Wall>(module, "Wall")
-      .def(py::init<int, int, double, Repulsion, Pattern, double, Pattern, Vec3,
-                    std::shared_ptr<NearField>>(),
-           arg("axis"), arg("side"), arg("position"), arg("repulsion"), arg("friction"),
-           arg("friction_range"), arg("charge_density"), arg("velocity"), arg("near_field"));
+  py::class_<FlatWall>(module, "FlatWall")
+      .def(py::init<int, int, double, Wca, Pattern, double, Pattern, Vec3,
+                    std::shared_ptr<RealSpaceTable>>(),
+           arg("axis"), arg("side"), arg("position"), arg("wca"), arg("friction"),
+           arg("friction_range"), arg("charge_density"), arg("velocity"), arg("real_space"));
   py::class_<CurvedWall>(module, "CurvedWall")
-      .def(py::init<ScalarField, Repulsion, ScalarField, double, Vec3,
-                    std::shared_ptr<Lattice<Float4>>, uint64_t>(),
-           arg("distance"), arg("repulsion"), arg("friction"), arg("friction_range"),
-           arg("velocity"), arg("near_field"), arg("stream"));
-  py::class_<Walls>(module, "Walls").def(py::init<std::vector<Wall>, std::vector<CurvedWall>>());
+      .def(py::init<ScalarField, Wca, ScalarField, double, Vec3, std::shared_ptr<Lattice<Float4>>,
+                    uint64_t>(),
+           arg("distance"), arg("wca"), arg("friction"), arg("friction_range"), arg("velocity"),
+           arg("real_space"), arg("stream"));
+  py::class_<Walls>(module, "Walls")
+      .def(py::init<std::vector<FlatWall>, std::vector<CurvedWall>>());
   py::class_<PairPotential>(module, "PairPotential")
       .def(py::init<>())
       .def_readwrite("hat_force", &PairPotential::hat_force)
@@ -64,12 +65,12 @@ void bind_model(py::module_& module) {
       .def_readwrite("lj_sigma", &PairPotential::lj_sigma)
       .def_readwrite("lj_cutoff", &PairPotential::lj_cutoff);
   py::class_<ColloidKind>(module, "ColloidKind")
-      .def(py::init<double, double, Repulsion, double, double, bool>(), arg("radius"), arg("core"),
-           arg("repulsion"), arg("friction"), arg("friction_range"), arg("rotates"));
+      .def(py::init<double, double, Wca, double, double, bool>(), arg("radius"), arg("core"),
+           arg("wca"), arg("friction"), arg("friction_range"), arg("rotates"));
   py::class_<Reaction>(module, "Reaction")
       .def(py::init<std::vector<std::string>, std::vector<std::string>, double, double, ScalarField,
                     double, uint64_t>(),
-           arg("reactants"), arg("products"), arg("chance"), arg("radius"), arg("zone"),
+           arg("reactants"), arg("products"), arg("probability"), arg("radius"), arg("zone"),
            arg("depth"), arg("stream"));
   py::class_<Waveform>(module, "Waveform")
       .def(py::init<std::vector<double>, std::vector<double>, double, double>(), arg("times"),

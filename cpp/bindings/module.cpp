@@ -15,7 +15,7 @@ PYBIND11_MODULE(_core, module) {
     for (const Kernels& table : available_kernels()) names.emplace_back(table.name);
     return names;
   });
-  module.attr("short_range") = kShortRange;
+  module.attr("real_space_cutoff") = kRealSpaceCutoff;
   module.def("require_memory", &require_memory);
   module.def("require_room", &System::require_room);
   module.def("mesh_size", [](Vec3 length, Bool3 periodic, Vec3 spacing, int order) {

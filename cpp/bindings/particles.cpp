@@ -12,7 +12,7 @@ size_t row_count(const Rows& rows) { return rows.size() / 3; }
 template <class Set>
 void write_rows(System& system, const Ids& ids, const Rows& rows, const Set& set) {
   if (rows.size() != 3 * ids.size()) throw py::value_error("expected one row for each id");
-  system.ranks().together(call_with(system, "write", ids, rows), [&] {
+  system.ranks().collective(call_with(system, "write", ids, rows), [&] {
     for (py::ssize_t k = 0; k < ids.size(); ++k) {
       const std::optional<size_t> slot = system.fluid().particles().slot_of(ids.data()[k]);
       if (slot) set(*slot, rows.data() + 3 * k);
@@ -50,15 +50,15 @@ void bind_particles(py::class_<System>& system) {
 
   system.def("add_particles", [](System& self, const Rows& positions, const Rows& velocities) {
     if (positions.size() != velocities.size()) throw py::value_error("expected equal shapes");
-    self.ranks().together(call_with(self, "add", positions, velocities), [&] {
+    self.ranks().collective(call_with(self, "add", positions, velocities), [&] {
       self.begin_edit();
       self.fluid().append(self.box(), positions.data(), velocities.data(), row_count(positions));
     });
   });
   system.def("clear_particles", &System::clear_particles);
   system.def("set_ions", [](System& self, const std::string& name, const Rows& positions) {
-    self.ranks().together(call_with(self, "set ions", positions),
-                          [&] { self.set_ions(name, positions.data(), row_count(positions)); });
+    self.ranks().collective(call_with(self, "set ions", positions),
+                            [&] { self.set_ions(name, positions.data(), row_count(positions)); });
   });
   system.def("set_positions", [](System& self, const Ids& ids, const Rows& rows) {
     self.begin_edit();

@@ -16,7 +16,7 @@ void bind_ranks(py::module_& module) {
         std::vector<char> all(own.begin(), own.end());
         {
           const py::gil_scoped_release released;
-          self.together(call, [&] { self.all_gather(all); });
+          self.collective(call, [&] { self.all_gather(all); });
         }
         return py::bytes(std::string(all.begin(), all.end()));
       });

@@ -49,7 +49,7 @@ void bind_snapshot(py::class_<System>& system) {
   system.def("order", [](System& self, const Name& name, size_t begin, size_t end) {
     const Particles& particles = self.particles(name);
     std::vector<uint32_t> ids;
-    self.ranks().together("order", [&] {
+    self.ranks().collective("order", [&] {
       std::vector<size_t> sizes{particles.size()};
       const size_t rank = self.ranks().all_gather(sizes);
       const size_t first = std::accumulate(sizes.data(), sizes.data() + rank, size_t{0});
@@ -68,9 +68,9 @@ void bind_snapshot(py::class_<System>& system) {
   });
   system.def("restore", [](System& self, uint64_t step, const Stored& fluid,
                            const std::optional<Array<float>>& held,
-                           const std::map<std::string, Stored>& ions, const Spins& spins) {
+                           const std::map<std::string, Stored>& ions, const Rotations& rotations) {
     const bool sparse = self.ranks().distributed();
-    Snapshot snapshot{step, {from_stored(fluid, sparse), nullptr}, {}, spins};
+    Snapshot snapshot{step, {from_stored(fluid, sparse), nullptr}, {}, rotations};
     if (held) {
       const Particles::State& state = snapshot.fluid.particles;
       snapshot.fluid.held = std::make_shared<IdMap<Float3>>(sparse);

@@ -32,10 +32,10 @@ void bind_solutes(py::module_& module, py::class_<System>& system) {
     }
     self.set_solutes(std::move(solutes), std::move(bonds));
   });
-  system.def("spins", [](System& self) { return self.colloids().spins; });
-  system.def("set_spin", [](System& self, uint32_t id, const Spin& spin) {
+  system.def("rotations", [](System& self) { return self.colloids().rotations; });
+  system.def("set_rotation", [](System& self, uint32_t id, const Rotation& rotation) {
     self.begin_edit();
-    self.colloids().spins[id] = spin;
+    self.colloids().rotations[id] = rotation;
   });
 }
 

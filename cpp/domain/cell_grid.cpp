@@ -6,10 +6,10 @@ namespace condiff {
 namespace {
 
 constexpr int kBinsPerCutoff = 4;
-constexpr double kMostCells = 65000;  // the pair kernel keeps bin numbers in 16 bits
+constexpr double kMaxCells = 65000;  // the pair kernel keeps bin numbers in 16 bits
 
 int cells_along(double length, double width) {
-  return static_cast<int>(std::clamp(length / width + 1e-9, 3.0, kMostCells));
+  return static_cast<int>(std::clamp(length / width + 1e-9, 3.0, kMaxCells));
 }
 
 }  // namespace

@@ -9,7 +9,7 @@ namespace condiff {
 struct Chunk {
   size_t index, count;
 
-  Range of(size_t items) const { return share(items, index, count); }
+  Range of(size_t items) const { return split_range(items, index, count); }
 };
 
 template <class Sum, class Finish>
@@ -84,9 +84,9 @@ void for_each_velocity(System& system, const Group& group, Chunk chunk, const Vi
 }
 
 /// The other ranks' members of a group that may pair with this rank's particles.
-class Guests {
+class Ghosts {
  public:
-  void invite(System& system, const Group& group, double reach) {
+  void exchange(System& system, const Group& group, double reach) {
     if (!system.ranks().distributed()) return;
     const Range own = container_of(system, group).slabs().heights_of(system.ranks().rank());
     particles_.clear();

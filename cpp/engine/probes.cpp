@@ -119,7 +119,7 @@ std::shared_ptr<Probe> moments_probe(const Group& group) {
 }
 
 std::shared_ptr<Probe> distance_probe(const Group& first, const Group& second, Bins bins) {
-  const auto guests = std::make_shared<Guests>();
+  const auto ghosts = std::make_shared<Ghosts>();
   auto probe = make_probe(bins.count, [=](System& system, Chunk chunk, double* sums) {
     const Particles& others = container_of(system, second);
     const int* type = std::get_if<int>(&second);
@@ -133,9 +133,9 @@ std::shared_ptr<Probe> distance_probe(const Group& first, const Group& second, B
     for_each_member(
         system, first, chunk,
         [&](const Particle& p, size_t /*slot*/, double /*weight*/) { count_around(p); });
-    guests->for_each(chunk, count_around);
+    ghosts->for_each(chunk, count_around);
   });
-  probe->prepare = [=](System& system) { guests->invite(system, first, bins.high); };
+  probe->prepare = [=](System& system) { ghosts->exchange(system, first, bins.high); };
   return probe;
 }
 

@@ -9,8 +9,8 @@ Sampler::Sampler(std::vector<std::shared_ptr<Probe>> probes, uint64_t every)
     : probes_(std::move(probes)), every_(every) {
   for (const auto& probe : probes_) width_ += probe->size();
   // The analysis needs a few more copies of the blocks.
-  require_memory(5.0 * kMostBlocks * sizeof(double) * static_cast<double>(width_),
-                 "The measurement", "Use fewer bins.");
+  require_memory(5.0 * kMaxBlocks * sizeof(double) * static_cast<double>(width_), "The measurement",
+                 "Use fewer bins.");
   blocks_.resize(width_);
 }
 
@@ -20,11 +20,11 @@ void Sampler::after_step(System& system) {
 
 void Sampler::sample(System& system) {
   system.update();
-  if (samples_ == kMostBlocks * block_size_) merge_neighbours();
-  if (samples_ == 1) blocks_.resize(kMostBlocks * width_);  // a single sample stays cheap
+  if (samples_ == kMaxBlocks * block_size_) merge_neighbours();
+  if (samples_ == 1) blocks_.resize(kMaxBlocks * width_);  // a single sample stays cheap
   double* sums = &blocks_[samples_++ / block_size_ * width_];
   *sums++ += 1;
-  system.ranks().together("sample", [&] {
+  system.ranks().collective("sample", [&] {
     for (const auto& probe : probes_) {
       probe->add_to(system, sums);
       sums += probe->size();
@@ -35,18 +35,18 @@ void Sampler::sample(System& system) {
 void Sampler::restore(uint64_t steps, const double* blocks, size_t size) {
   steps_ = steps;
   samples_ = steps / every_;
-  for (block_size_ = 1; block_count() > kMostBlocks;) block_size_ *= 2;
+  for (block_size_ = 1; block_count() > kMaxBlocks;) block_size_ *= 2;
   if (size != block_count() * width_) throw InputError("The measurement's sums do not fit it.");
   blocks_.assign(blocks, blocks + size);
-  blocks_.resize(kMostBlocks * width_);
+  blocks_.resize(kMaxBlocks * width_);
 }
 
 void Sampler::merge_neighbours() {
-  for (size_t block = 0; block < kMostBlocks / 2; ++block) {
+  for (size_t block = 0; block < kMaxBlocks / 2; ++block) {
     const double* pair = &blocks_[2 * block * width_];
     for (size_t k = 0; k < width_; ++k) blocks_[block * width_ + k] = pair[k] + pair[width_ + k];
   }
-  std::fill_n(&blocks_[kMostBlocks / 2 * width_], kMostBlocks / 2 * width_, 0.0);
+  std::fill_n(&blocks_[kMaxBlocks / 2 * width_], kMaxBlocks / 2 * width_, 0.0);
   block_size_ *= 2;
 }
 

@@ -9,7 +9,7 @@ namespace condiff {
 /// ends with between half of kMostBlocks and all of them, the last perhaps not full.
 class Sampler {
  public:
-  static constexpr size_t kMostBlocks = 128;
+  static constexpr size_t kMaxBlocks = 128;
 
   Sampler(std::vector<std::shared_ptr<Probe>> probes, uint64_t every);
 

@@ -63,7 +63,7 @@ std::shared_ptr<Probe> kinetic_probe() {
 
 // The tensor is followed by the momentum and the mass.
 std::shared_ptr<Probe> stress_probe() {
-  const auto guests = std::make_shared<Guests>();
+  const auto ghosts = std::make_shared<Ghosts>();
   const auto sum = [=](System& system, Chunk chunk, double* sums) {
     for_each_velocity(system, {}, chunk, [&](const Particle& p, const auto& v, double /*weight*/) {
       const double mass = describe(system, p.id).mass;
@@ -72,7 +72,7 @@ std::shared_ptr<Probe> stress_probe() {
       sums[12] += mass;
       add_pair_virial(system, p, sums);
     });
-    guests->for_each(chunk, [&](const Particle& p) { add_pair_virial(system, p, sums); });
+    ghosts->for_each(chunk, [&](const Particle& p) { add_pair_virial(system, p, sums); });
     for (const BondSet& set : system.bonds().sets) {
       const Range bonds = chunk.of(set.size());
       for (size_t bond = bonds.begin; bond < bonds.end; ++bond) {
@@ -86,20 +86,20 @@ std::shared_ptr<Probe> stress_probe() {
     const Vec3 momentum{sums[9], sums[10], sums[11]};
     if (sums[12] > 0) add_outer(-1 / sums[12], momentum, momentum, sums);
   });
-  probe->prepare = [=](System& system) { guests->invite(system, {}, pair_range(system)); };
+  probe->prepare = [=](System& system) { ghosts->exchange(system, {}, pair_range(system)); };
   return probe;
 }
 
 std::shared_ptr<Probe> solute_probe(int type) {
   return make_probe(7, [=](System& system, Chunk chunk, double* sums) {
     const Solutes& solutes = system.solutes();
-    const bool spins = system.model().colloids.count(type) > 0;
+    const bool rotations = system.model().colloids.count(type) > 0;
     for_each_member(system, type, chunk, [&](const Particle& p, size_t slot, double /*weight*/) {
       const Float4& force = solutes.force_at(slot, system.fluid());
       sums[0] += 1;
       for (int a = 0; a < 3; ++a) {
         sums[1 + a] += force[a];
-        sums[4 + a] += spins ? system.colloids().spins.at(p.id)[4 + a] : 0;
+        sums[4 + a] += rotations ? system.colloids().rotations.at(p.id)[4 + a] : 0;
       }
     });
   });

@@ -14,7 +14,7 @@ void System::take_step() {
   if (!solutes_.empty()) {
     timings_.time(Phase::kMove, [&] {
       solutes_.locate(now, fluid_.particles());
-      colloids_.turn(now, solutes_);
+      colloids_.rotate(now, solutes_);
     });
   }
   timings_.time(Phase::kIons, [&] { move_ions(now); });
@@ -23,10 +23,10 @@ void System::take_step() {
 
 void System::move_ions(const Context& now) {
   for (auto& [name, species] : ions_) {
-    species.propose(now, model_.walls, exclusion_.acts_on(species));
-    exclusion_.judge_moves(now, solutes_, species);
+    species.propose(now, model_.walls, excluded_volume_.acts_on(species));
+    excluded_volume_.metropolis_test(now, solutes_, species);
   }
-  cores_.judge_moves(now, ions_);
+  cores_.metropolis_test(now, ions_);
   for (auto& [name, species] : ions_) species.move(now, limits_);
   for (const Reaction& reaction : model_.reactions) {
     reactor_.react(now, reaction, {model_.walls, colloids_, solutes_}, fluid_.particles().grid(),
@@ -36,9 +36,9 @@ void System::move_ions(const Context& now) {
 
 void System::find_fields(const Context& now) {
   const Vec3 applied = model_.electric_field.at(now.time);
-  if (electrostatics_) {
-    electrostatics_->update_fields(now, charge_tiles_, charge_mesh(), applied, ions_, solutes_);
-    if (short_range_) short_range_->add_fields(now, model_.walls, ions_, solutes_);
+  if (k_space_) {
+    k_space_->update_fields(now, charge_tiles_, charge_mesh(), applied, ions_, solutes_);
+    if (real_space_) real_space_->add_fields(now, model_.walls, ions_, solutes_);
   } else {
     for (auto& [name, species] : ions_) {
       std::fill(species.field.begin(), species.field.end(), to_float4(applied));
@@ -58,7 +58,7 @@ void System::add_solute_forces(const Context& now) {
   pairs_.add_forces(now, solutes_, fluid_);
   bonds_.add_forces(now, solutes_, fluid_);
   colloids_.add_forces(now, model_.walls, solutes_, fluid_);
-  if (has_ions()) exclusion_.push_obstacles(solutes_, fluid_);
+  if (has_ions()) excluded_volume_.add_forces(solutes_, fluid_);
   solutes_.finish(now, fluid_);
 }
 
@@ -70,14 +70,15 @@ void System::compute_forces(const Context& now) {
     timings_.time(Phase::kSpread, [&] { coupling_->measure_flow(now, mesh_tiles_, particles); });
   }
   if (has_ions() || solutes_.any_charged()) {
-    timings_.time(electrostatics_ ? Phase::kPoisson : Phase::kIons, [&] { find_fields(now); });
+    timings_.time(k_space_ ? Phase::kPoisson : Phase::kIons, [&] { find_fields(now); });
   }
   if (has_ions()) {
     timings_.time(Phase::kIons, [&] {
-      exclusion_.find_forces(now, solutes_, ions_);
+      excluded_volume_.find_forces(now, solutes_, ions_);
       coupling_->exchange(now, mesh_tiles_, particles, model_.walls, ions_, *mesh_);
     });
-    timings_.time(Phase::kGather, [&] { coupling_->push_fluid(now, *mesh_, body_force, fluid_); });
+    timings_.time(Phase::kGather,
+                  [&] { coupling_->force_on_fluid(now, *mesh_, body_force, fluid_); });
   } else {
     timings_.time(Phase::kMove, [&] {
       particles.for_each_layer(now.team, [&](Range slots, size_t /*z*/) {
@@ -86,9 +87,9 @@ void System::compute_forces(const Context& now) {
     });
   }
   if (particles.total() == 0) return;
-  if (thermostat_) timings_.time(Phase::kPairs, [&] { thermostat_->add_forces(now, fluid_); });
+  if (dpd_) timings_.time(Phase::kPairs, [&] { dpd_->add_forces(now, fluid_); });
   timings_.time(Phase::kWalls, [&] {
-    for (const Wall& wall : model_.walls.flat) wall.add_forces(now, fluid_);
+    for (const FlatWall& wall : model_.walls.flat) wall.add_forces(now, fluid_);
     for (const CurvedWall& wall : model_.walls.curved) wall.add_forces(now, fluid_);
   });
   if (!solutes_.empty() || !model_.pairs.empty()) {

@@ -31,7 +31,7 @@ bool System::has_ions() const {
 }
 
 void System::run(std::string_view call, const std::function<void()>& work) {
-  ranks_->together(call, [&] { team_->run(work); });
+  ranks_->collective(call, [&] { team_->run(work); });
 }
 
 void System::set_threads(int threads) { team_ = std::make_unique<Team>(threads); }
@@ -69,7 +69,7 @@ void System::clear_particles() {
   fluid_ = Fluid(*ranks_);
   begin_edit();
   set_solutes({}, {});
-  colloids_.spins.clear();
+  colloids_.rotations.clear();
 }
 
 void System::set_ions(const std::string& name, const double* positions, size_t count) {
@@ -84,15 +84,15 @@ void System::require_room(double particles, size_t ranks) {
   const std::string remedy = "Use a smaller box, a lower density or fewer pseudo-ions.";
   require_memory(kBytesEach * particles / static_cast<double>(ranks),
                  text(particles, " more particles"), remedy);
-  if (particles > kMostParticles) {
-    throw InputError(text("The limit is ", kMostParticles, " particles. ", remedy));
+  if (particles > kMaxParticles) {
+    throw InputError(text("The limit is ", kMaxParticles, " particles. ", remedy));
   }
 }
 
 void System::save(Snapshot& snapshot) const {
   snapshot.step = step_;
   fluid_.save(snapshot.fluid);
-  snapshot.spins = colloids_.spins;
+  snapshot.rotations = colloids_.rotations;
   snapshot.ions.clear();
   for (const auto& [name, species] : ions_) snapshot.ions[name] = species.particles.state();
 }
@@ -101,7 +101,7 @@ void System::save(Snapshot& snapshot) const {
 void System::restore(const Snapshot& snapshot) {
   step_ = snapshot.step;
   fluid_.restore(snapshot.fluid);
-  colloids_.spins = snapshot.spins;
+  colloids_.rotations = snapshot.rotations;
   for (auto& [name, species] : ions_) species.particles.restore(snapshot.ions.at(name));
   up_to_date_ = false;
 }
@@ -120,9 +120,8 @@ double System::electrostatic_energy() {
   update();
   double energy = 0;
   run("energy", [&] {
-    energy =
-        electrostatics_.value().energy(context(), charge_tiles_, charge_mesh(), ions_, solutes_);
-    if (short_range_) energy += short_range_->energy(context(), model_.walls, ions_, solutes_);
+    energy = k_space_.value().energy(context(), charge_tiles_, charge_mesh(), ions_, solutes_);
+    if (real_space_) energy += real_space_->energy(context(), model_.walls, ions_, solutes_);
   });
   return energy;
 }

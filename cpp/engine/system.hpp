@@ -21,7 +21,7 @@ struct Snapshot {
   uint64_t step = 0;
   Fluid::State fluid;
   std::map<std::string, Particles::State> ions;
-  Spins spins;
+  Rotations rotations;
 };
 
 /// Edits only mark the forces as out of date, and `update` brings them up to date. One thread at
@@ -101,7 +101,7 @@ class System {
   Mesh& charge_mesh() { return charge_mesh_ ? *charge_mesh_ : *mesh_; }
   void require_distributable(const CellGrid& grid) const;
   void rebuild();
-  double least_charged_core() const;
+  double smallest_charged_core() const;
   void take_step();
   void move_ions(const Context& context);
   void add_solute_forces(const Context& context);
@@ -128,13 +128,13 @@ class System {
   // Derived from the above, by `update`.
   bool up_to_date_ = false;
   DriftArgs limits_;
-  std::optional<Thermostat> thermostat_;
+  std::optional<DpdPairForce> dpd_;
   std::optional<Coupling> coupling_;
-  std::optional<Electrostatics> electrostatics_;
-  std::optional<ShortRange> short_range_;
+  std::optional<KSpace> k_space_;
+  std::optional<RealSpace> real_space_;
   PairPotentials pairs_;
   IonCores cores_;
-  Exclusion exclusion_;
+  ExcludedVolume excluded_volume_;
   Reactor reactor_;
   bool repulsion_known_ = false;
   std::optional<Mesh> mesh_;         // the ions' force

@@ -14,7 +14,7 @@ void System::prepare_meshes(const CellGrid& grid) {
   const auto ranks = static_cast<double>(ranks_->size());
   if (!coupling_ || (ranks > 1 && layers != mesh_layers_) || !(mesh_->shape() == fine) ||
       !(charge_mesh().shape() == shape)) {
-    electrostatics_.reset();
+    k_space_.reset();
     coupling_.reset();
     mesh_.reset();
     charge_mesh_.reset();
@@ -32,19 +32,19 @@ void System::prepare_meshes(const CellGrid& grid) {
   mesh_tiles_ = spreading_tiles(fine, grid, own);
   charge_tiles_ = spreading_tiles(shape, grid, own);
   const auto& settings = model_.electrostatics;
-  if (electrostatics_ && !(settings == electrostatics_->settings())) electrostatics_.reset();
+  if (k_space_ && !(settings == k_space_->settings())) k_space_.reset();
   if (!settings) return;
-  if (!electrostatics_) {
+  if (!k_space_) {
     require_memory(Poisson::bytes_needed(shape, *settings, team_->size()) / ranks, "The mesh",
                    remedy);
-    electrostatics_.emplace(charge_mesh(), *settings);
+    k_space_.emplace(charge_mesh(), *settings);
   }
-  electrostatics_->set_walls(box_, model_.walls.flat, model_.fixed_charges);
+  k_space_->set_walls(box_, model_.walls.flat, model_.fixed_charges);
 }
 
 Particles::LayerTask System::pair_indexer(const Context& context) {
-  if (!thermostat_ || ranks_->distributed()) return {};
-  return [this, &context](Range slots) { thermostat_->index(context, fluid_.particles(), slots); };
+  if (!dpd_ || ranks_->distributed()) return {};
+  return [this, &context](Range slots) { dpd_->index(context, fluid_.particles(), slots); };
 }
 
 CellGrid System::cell_grid(size_t particles, size_t most_ions) const {
@@ -75,7 +75,7 @@ void System::require_distributable(const CellGrid& grid) const {
   }
 }
 
-double System::least_charged_core() const {
+double System::smallest_charged_core() const {
   double least = std::numeric_limits<double>::infinity();
   for (size_t index = 0; index < solutes_.size(); ++index) {
     const Solute& solute = solutes_[index];
@@ -87,7 +87,7 @@ double System::least_charged_core() const {
 
 void System::update() {
   if (up_to_date_) return;
-  ranks_->together("update", [this] { rebuild(); });
+  ranks_->collective("update", [this] { rebuild(); });
   up_to_date_ = true;
 }
 
@@ -104,29 +104,29 @@ void System::rebuild() {
   if (has_ions() || model_.electrostatics || !model_.reactions.empty()) {
     prepare_meshes(grid);
   } else {
-    electrostatics_.reset();
+    k_space_.reset();
   }
-  short_range_.reset();
-  if (electrostatics_ && model_.point_charges) {
-    short_range_.emplace(electrostatics_->settings().coulomb, electrostatics_->settings().smearing,
-                         least_charged_core());
+  real_space_.reset();
+  if (k_space_ && model_.point_charges) {
+    real_space_.emplace(k_space_->settings().coulomb, k_space_->settings().smearing,
+                        smallest_charged_core());
   }
-  thermostat_.reset();
+  dpd_.reset();
   if (model_.gamma > 0)
-    thermostat_.emplace(now, model_.gamma, common.hat_force, grid, fluid_.particles().size());
+    dpd_.emplace(now, model_.gamma, common.hat_force, grid, fluid_.particles().size());
   solutes_.prepare(fluid_);
   colloids_.prepare(model_.colloids, solutes_);
-  exclusion_.prepare(now, solutes_, model_.core_diameters, colloids_);
+  excluded_volume_.prepare(now, solutes_, model_.core_diameters, colloids_);
   limits_ = {};
-  for (const Wall& wall : model_.walls.flat) wall.confine(box_, limits_);
+  for (const FlatWall& wall : model_.walls.flat) wall.confine(box_, limits_);
 
   team_->run([&] {
     fluid_.arrange(now, grid, pair_indexer(now));
     solutes_.locate(now, fluid_.particles());
-    if (thermostat_ || pairs_.range() > 0) Thermostat::require_uncrowded(fluid_.particles());
+    if (dpd_ || pairs_.range() > 0) DpdPairForce::require_uncrowded(fluid_.particles());
     for (auto& [name, species] : ions_) species.arrange(now, grid);
     cores_.require_uncrowded(now, ions_);
-    if (short_range_) short_range_->require_uncrowded(now, ions_, solutes_);
+    if (real_space_) real_space_->require_uncrowded(now, ions_, solutes_);
     compute_forces(now);
   });
 }

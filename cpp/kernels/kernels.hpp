@@ -17,16 +17,16 @@ struct alignas(32) Particle {
   Fixed3 x{};
   uint32_t id = 0;
   Float3 v{};
-  uint32_t token = 0;  ///< this step's odd random number; the product of two is a pair's noise
+  uint32_t pair_seed = 0;  ///< this step's odd random number; the product of two is a pair's noise
 };
 
 struct DriftArgs {
   float kick = 0;       ///< velocity gained per unit of force
   Float3 steps{};       ///< fixed-point steps moved per unit of velocity
-  float top_speed = 0;  ///< a velocity component beyond this is a failure
+  float max_speed = 0;  ///< a velocity component beyond this is a failure
   Fixed3 lowest{};      ///< so is a position outside [lowest, highest] on an open axis
   Fixed3 highest{~0U, ~0U, ~0U};
-  RandomKey token_key;
+  RandomKey pair_seed_key;
   CellGrid grid;
 };
 
@@ -68,13 +68,13 @@ struct WallArgs {
 };
 
 /// The repulsion ends at 2^(1/6) sigma.
-inline constexpr float kWallCutoff = 1.12246205F;
+inline constexpr float kWcaCutoff = 1.12246205F;
 
 /// The short-range Coulomb force ends at this many smearing lengths.
-inline constexpr float kShortRange = 4.5F;
+inline constexpr float kRealSpaceCutoff = 4.5F;
 
 /// Lengths are in smearing lengths, and the Coulomb constant is 1.
-struct ShortRangeArgs {
+struct RealSpaceArgs {
   std::array<const uint32_t*, 3> x{};  ///< their differences wrap
   const float* charge = nullptr;
   Float3 unit{};
@@ -123,11 +123,11 @@ struct Kernels {
   void (*normals)(RandomKey key, const Particle* particles, size_t count, Float4* out);
 
   /// The field at charge `i` of the point charges in `count` runs, less that of smeared ones.
-  Float4 (*short_range)(const ShortRangeArgs& args, size_t i, const Range* runs, size_t count);
+  Float4 (*real_space)(const RealSpaceArgs& args, size_t i, const Range* runs, size_t count);
 };
 
 /// The plain twins.
-const Kernels& plain_kernels();
+const Kernels& reference_kernels();
 
 /// Every table that this processor can run, the best first and the plain twins last.
 std::vector<Kernels> available_kernels();

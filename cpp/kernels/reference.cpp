@@ -15,7 +15,7 @@ bool drift(const DriftArgs& args, Particle* particles, const Float4* force, size
     Image change{};
     for (int a = 0; a < 3; ++a) {
       if (force != nullptr) p.v[a] += args.kick * force[i][a];
-      if (!(std::abs(p.v[a]) <= args.top_speed)) return false;
+      if (!(std::abs(p.v[a]) <= args.max_speed)) return false;
       const int64_t moved = p.x[a] + std::llrint(p.v[a] * args.steps[a]);
       if (!args.grid.periodic[a] && (moved < args.lowest[a] || moved > args.highest[a])) {
         return false;
@@ -24,7 +24,7 @@ bool drift(const DriftArgs& args, Particle* particles, const Float4* force, size
       change[a] = static_cast<int32_t>(moved >> 32);
     }
     if (change != Image{}) crossings.push_back({p.id, change});
-    p.token = args.token_key.bits(p.id) | 1U;
+    p.pair_seed = args.pair_seed_key.bits(p.id) | 1U;
     keys[i] = args.grid.key(p.x);
   }
   return true;
@@ -43,7 +43,7 @@ void add_pair(const PairArgs& args, size_t i, size_t j) {
   }
   if (r2 >= 1 || r2 == 0) return;
   const float r = std::sqrt(r2), w = 1 - r;
-  const float size = w * (args.repulsion + args.noise * signed_bits(p.token * q.token) -
+  const float size = w * (args.repulsion + args.noise * signed_bits(p.pair_seed * q.pair_seed) -
                           args.friction * w * approach / r);
   for (int a = 0; a < 3; ++a) {
     args.force[i][a] += size * d[a] / r;
@@ -85,7 +85,7 @@ void wall_forces(const WallArgs& args, const Particle* particles, size_t count, 
     const uint32_t steps =
         args.side > 0 ? p.x[args.axis] - args.plane : args.plane - p.x[args.axis];
     const float d = static_cast<float>(steps) * args.unit;
-    if (d < kWallCutoff) {
+    if (d < kWcaCutoff) {
       const float sixth = std::pow(d, -6.0F);
       force[i][args.axis] +=
           static_cast<float>(args.side) * args.repulsion / d * sixth * (2 * sixth - 1);
@@ -153,14 +153,14 @@ void normals(RandomKey key, const Particle* particles, size_t count, Float4* out
   }
 }
 
-Float4 short_range(const ShortRangeArgs& args, size_t i, const Range* runs, size_t count) {
+Float4 real_space(const RealSpaceArgs& args, size_t i, const Range* runs, size_t count) {
   Float4 field;
   for (const Range* run = runs; run != runs + count; ++run) {
     for (size_t j = run->begin; j < run->end; ++j) {
       Float4 d;
       for (int a = 0; a < 3; ++a) d[a] = signed_bits(args.x[a][i] - args.x[a][j]) * args.unit[a];
       const double r = std::max(std::hypot(d.x, d.y, d.z), args.nearest);
-      if (r >= kShortRange) continue;
+      if (r >= kRealSpaceCutoff) continue;
       const double force = (std::erfc(r / 2) / r + std::exp(-r * r / 4) / std::sqrt(kPi)) / r;
       field += d * static_cast<float>(args.charge[j] * force / r);
     }
@@ -170,9 +170,9 @@ Float4 short_range(const ShortRangeArgs& args, size_t i, const Range* runs, size
 
 }  // namespace
 
-const Kernels& plain_kernels() {
+const Kernels& reference_kernels() {
   static constexpr Kernels kTable{"plain", drift,  index_pairs, pair_forces, wall_forces,
-                                  spread,  gather, normals,     short_range};
+                                  spread,  gather, normals,     real_space};
   return kTable;
 }
 

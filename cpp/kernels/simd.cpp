@@ -43,7 +43,7 @@ namespace {
 // clang-format on
 
 constexpr Kernels kTable{"",     drift,  index_pairs, pair_forces, wall_forces,
-                         spread, gather, normals,     short_range};
+                         spread, gather, normals,     real_space};
 #endif
 
 }  // namespace
@@ -71,7 +71,7 @@ std::vector<Kernels> available_kernels() {
 #if HWY_TARGETS & HWY_NEON
   offer(HWY_NEON, "NEON", N_NEON::kTable);
 #endif
-  tables.push_back(plain_kernels());
+  tables.push_back(reference_kernels());
   return tables;
 }
 

@@ -9,11 +9,11 @@ HWY_INLINE bool drift_vector(const DriftArgs& args, Particle* p, const Float4* f
     for (int a = 0; a < 3; ++a) v[a] = hn::MulAdd(f[a], all(args.kick), v[a]);
   }
   const auto counted = hn::FirstN(DI(), valid);
-  auto sound = counted;
+  auto stable = counted;
   VI crossed[3];
   for (int a = 0; a < 3; ++a) {
-    const auto slow = hn::Le(hn::Abs(v[a]), all(args.top_speed));
-    sound = hn::And(sound, hn::RebindMask(DI(), slow));
+    const auto slow = hn::Le(hn::Abs(v[a]), all(args.max_speed));
+    stable = hn::And(stable, hn::RebindMask(DI(), slow));
     const VI step = hn::NearestInt(hn::Mul(v[a], all(args.steps[a])));
     const VU moved = hn::Add(as_bits(x[a]), as_bits(step));
     // The carry of the addition, less the sign of the step, is -1, 0 or 1.
@@ -23,10 +23,10 @@ HWY_INLINE bool drift_vector(const DriftArgs& args, Particle* p, const Float4* f
     if (args.grid.periodic[a]) continue;
     const auto outside =
         hn::Gt(hn::Sub(moved, all(args.lowest[a])), all(args.highest[a] - args.lowest[a]));
-    sound = hn::And(hn::AndNot(hn::RebindMask(DI(), outside), sound),
-                    hn::Eq(crossed[a], hn::Zero(DI())));
+    stable = hn::And(hn::AndNot(hn::RebindMask(DI(), outside), stable),
+                     hn::Eq(crossed[a], hn::Zero(DI())));
   }
-  if (!hn::AllFalse(DI(), hn::Xor(sound, counted))) return false;
+  if (!hn::AllFalse(DI(), hn::Xor(stable, counted))) return false;
 
   const VI any = hn::Or(hn::Or(crossed[0], crossed[1]), crossed[2]);
   if (!hn::AllTrue(DI(), hn::Eq(any, hn::Zero(DI())))) {
@@ -40,7 +40,7 @@ HWY_INLINE bool drift_vector(const DriftArgs& args, Particle* p, const Float4* f
     }
   }
 
-  v[3] = as_float(hn::Or(random_bits(args.token_key, as_bits(x[3]), 0), all(1U)));
+  v[3] = as_float(hn::Or(random_bits(args.pair_seed_key, as_bits(x[3]), 0), all(1U)));
   VU key = cell_of(as_bits(x[2]), args.grid.cells[2]);
   for (int a = 1; a >= 0; --a) {
     key = hn::Add(hn::Mul(key, all(static_cast<uint32_t>(args.grid.cells[a]))),

@@ -14,9 +14,9 @@ constexpr size_t kLongestList = 2048;
 ///
 /// A list starts with a head of kCluster entries: one that only fills up the first vector, and then
 /// the cluster's first members, which pair with those after them.
-struct Floors {
+struct DistanceOffsets {
   alignas(kCacheLine) float values[kLongestList][kCluster] = {};
-  explicit constexpr Floors(bool inner_pairs) {
+  explicit constexpr DistanceOffsets(bool inner_pairs) {
     for (size_t entry = 0; entry < kLongestList; ++entry) {
       for (size_t member = 0; member < kCluster; ++member) {
         const bool counts = entry >= kCluster || (inner_pairs && entry > 0 && member >= entry);
@@ -26,12 +26,12 @@ struct Floors {
   }
 };
 /// In a crowd, a cluster has several lists.
-constexpr Floors kFirstList(true), kLaterList(false);
+constexpr DistanceOffsets kFirstList(true), kLaterList(false);
 
 struct PartnerList {
   uint32_t first, members;      ///< the cluster
   const uint32_t *begin, *end;  ///< with the head
-  const Floors* floors;
+  const DistanceOffsets* offsets;
 };
 
 /// Lengths are in fixed-point steps along x, which spares a multiplication.
@@ -62,7 +62,7 @@ class ClusterForces {
     VF d[3], r2, approach, noise;
   };
 
-  HWY_INLINE Geometry measure(const uint32_t* partners, const float* floors) const {
+  HWY_INLINE Geometry measure(const uint32_t* partners, const float* offsets) const {
     const auto quads = [&](const float* base) HWY_ATTR {
       return load_quads(
           DF(), [&](size_t lane) HWY_ATTR { return base + 2 * size_t{partners[lane / kCluster]}; },
@@ -75,7 +75,7 @@ class ClusterForces {
     g.d[0] = steps(x_[0], hn::Broadcast<0>(x));
     g.d[1] = hn::Mul(steps(x_[1], hn::Broadcast<1>(x)), y_scale_);
     g.d[2] = hn::Mul(steps(x_[2], hn::Broadcast<2>(x)), z_scale_);
-    g.r2 = hn::LoadU(DF(), floors);
+    g.r2 = hn::LoadU(DF(), offsets);
     for (const VF& d : g.d) g.r2 = hn::MulAdd(d, d, g.r2);
     g.approach = hn::Mul(g.d[0], hn::Sub(hn::Broadcast<0>(v), v_[0]));
     g.approach = hn::MulAdd(g.d[1], hn::Sub(hn::Broadcast<1>(v), v_[1]), g.approach);
@@ -135,12 +135,12 @@ class ClusterForces {
 
     const size_t skipped = (list.end - list.begin) % kPartnersAtOnce;
     const uint32_t* partners = list.begin + skipped;
-    const float* floors = list.floors->values[skipped];
+    const float* offsets = list.offsets->values[skipped];
     // One vector's work is a long chain, so the next is measured in the middle of it.
-    Geometry now = measure(partners, floors);
+    Geometry now = measure(partners, offsets);
     for (; partners + kPartnersAtOnce != list.end; partners += kPartnersAtOnce) {
       const VF size = size_of(now);
-      const Geometry next = measure(partners + kPartnersAtOnce, floors += kLanes);
+      const Geometry next = measure(partners + kPartnersAtOnce, offsets += kLanes);
       push(partners, now.d, size, sums);
       now = next;
     }

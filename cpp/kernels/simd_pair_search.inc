@@ -50,7 +50,7 @@ struct OtherRow {
 };
 
 /// Finds the particles that are within the cutoff of any member of a cluster.
-struct Sieve {
+struct CandidateFilter {
   std::array<int16_t*, 3> coarse;
   VS members[kCluster][3];
   VS limit;
@@ -108,8 +108,8 @@ class PairSearch {
  private:
   /// A batch ends with the cluster that takes it past kBatch windows. After that check, each of the
   /// cluster's runs may add one more.
-  static constexpr size_t kBatch = 108, kMostWindows = kBatch + 2 * kHalfShell.size();
-  static_assert(kMostWindows * kWindow + kCluster <= kLongestList);
+  static constexpr size_t kBatch = 108, kMaxWindows = kBatch + 2 * kHalfShell.size();
+  static_assert(kMaxWindows * kWindow + kCluster <= kLongestList);
 
   /// Candidates of one cluster, with a bit for each that is a partner.
   struct Window {
@@ -119,7 +119,7 @@ class PairSearch {
   struct Cluster {
     uint32_t first, members;
     const Window* windows_end;
-    const Floors* floors;
+    const DistanceOffsets* offsets;
   };
 
   VS shift(int axis, int wraps) const {
@@ -134,9 +134,9 @@ class PairSearch {
     const auto bin_of = [&](size_t slot) {
       return static_cast<int>(grid.cell(0, args_.particles[slot].x[0]));
     };
-    Sieve sieve;
-    sieve.coarse = args_.coarse;
-    sieve.limit = hn::Set(d, args_.coarse_limit);
+    CandidateFilter filter;
+    filter.coarse = args_.coarse;
+    filter.limit = hn::Set(d, args_.coarse_limit);
     Window* window = windows_;
     while (next < end && window <= windows_ + kBatch) {
       // A cluster is so short that its reach does not meet itself around the box.
@@ -147,7 +147,7 @@ class PairSearch {
 #pragma GCC unroll 4
       for (size_t k = 0; k < kCluster; ++k) {
         const size_t slot = std::min(next + k, last);
-        for (int a = 0; a < 3; ++a) sieve.members[k][a] = hn::Set(d, sieve.coarse[a][slot]);
+        for (int a = 0; a < 3; ++a) filter.members[k][a] = hn::Set(d, filter.coarse[a][slot]);
       }
       const auto after = static_cast<uint32_t>(last + 1);
       Cluster cluster{static_cast<uint32_t>(next), static_cast<uint32_t>(after - next), nullptr,
@@ -155,7 +155,7 @@ class PairSearch {
       next = after;
 
       const auto add_window = [&](const OtherRow& row, uint32_t j, uint32_t size) CONDIFF_INLINED {
-        const auto hits = static_cast<uint16_t>(sieve.test(row, j) & ((1U << size) - 1));
+        const auto hits = static_cast<uint16_t>(filter.test(row, j) & ((1U << size) - 1));
         window->first = j * kSlotScale;
         std::memcpy(window++->hits, &hits, sizeof hits);
       };
@@ -165,7 +165,7 @@ class PairSearch {
             cluster.windows_end = std::exchange(window, windows_);
             clusters_[count_++] = cluster;
             add_windows();
-            cluster.floors = &kLaterList;
+            cluster.offsets = &kLaterList;
           }
           add_window(row, j, kWindow);
         }
@@ -177,7 +177,7 @@ class PairSearch {
         }
       };
       const auto move_members = [&](int wraps) HWY_ATTR {
-        for (auto& member : sieve.members) member[0] = hn::Add(member[0], shift(0, wraps));
+        for (auto& member : filter.members) member[0] = hn::Add(member[0], shift(0, wraps));
       };
       const uint32_t* own = rows_[0].start;
       add_run(rows_[0], after, own[std::min(last_bin, bins)]);
@@ -227,7 +227,7 @@ class PairSearch {
           first = hn::Add(first, all(8 * kSlotScale));
         }
       }
-      lists_[c] = {cluster.first, cluster.members, begin, end, cluster.floors};
+      lists_[c] = {cluster.first, cluster.members, begin, end, cluster.offsets};
     }
     forces_.add(lists_, count);
   }
@@ -236,10 +236,10 @@ class PairSearch {
   OtherRow rows_[kHalfShell.size()];  // the own row first
   OtherRow* rows_end_ = rows_;
   size_t count_ = 0;
-  Cluster clusters_[kMostWindows];
-  Window windows_[kMostWindows];
-  PartnerList lists_[kMostWindows];
-  uint32_t partners_[(kMostWindows + 1) * (kWindow + kCluster)];
+  Cluster clusters_[kMaxWindows];
+  Window windows_[kMaxWindows];
+  PartnerList lists_[kMaxWindows];
+  uint32_t partners_[(kMaxWindows + 1) * (kWindow + kCluster)];
   ClusterForces forces_;
 };
 

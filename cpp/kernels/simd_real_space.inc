@@ -6,10 +6,10 @@ constexpr std::array kSmearedForce{
     -1.801022698e-05F, 7.422237542e-05F,  -2.333763623e-04F, 7.574397286e-04F,  -2.202778701e-03F,
     5.495042824e-03F,  -1.162223363e-02F, 2.023298208e-02F,  -2.754863226e-02F, 2.584686928e-02F};
 
-Float4 short_range(const ShortRangeArgs& args, size_t i, const Range* runs, size_t count) {
+Float4 real_space(const RealSpaceArgs& args, size_t i, const Range* runs, size_t count) {
   const DF df;
-  const VF nearest = all(square(args.nearest)), reach = all(square(kShortRange));
-  const VF to_argument = all(2 / square(kShortRange)), one = all(1.0F);
+  const VF nearest = all(square(args.nearest)), reach = all(square(kRealSpaceCutoff));
+  const VF to_argument = all(2 / square(kRealSpaceCutoff)), one = all(1.0F);
   const VU centre[3] = {all(args.x[0][i]), all(args.x[1][i]), all(args.x[2][i])};
   VF sums[3] = {hn::Zero(df), hn::Zero(df), hn::Zero(df)};
   for (const Range* run = runs; run != runs + count; ++run) {

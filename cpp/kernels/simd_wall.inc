@@ -12,7 +12,7 @@ HWY_INLINE VF look_up(const Pattern& pattern, const Columns& x, int normal) {
 void wall_forces(const WallArgs& shared_args, const Particle* particles, size_t count,
                  Float4* force) {
   const WallArgs args = shared_args;
-  const VF one = all(1.0F), reach = all(std::max(kWallCutoff, args.range));
+  const VF one = all(1.0F), reach = all(std::max(kWcaCutoff, args.range));
   const VF push = all(static_cast<float>(args.side) * args.repulsion);
   for (size_t i = 0; i < count; i += kLanes) {
     const Columns x = load_positions(particles + i);
@@ -24,7 +24,7 @@ void wall_forces(const WallArgs& shared_args, const Particle* particles, size_t 
     const VF inverse = hn::Div(one, d), cube = hn::Mul(inverse, hn::Mul(inverse, inverse));
     const VF sixth = hn::Mul(cube, cube);
     const VF repulsion = hn::IfThenElseZero(
-        hn::Lt(d, all(kWallCutoff)),
+        hn::Lt(d, all(kWcaCutoff)),
         hn::Mul(hn::Mul(push, inverse), hn::Mul(sixth, hn::MulSub(all(2.0F), sixth, one))));
     const VF weight = hn::Max(hn::NegMulAdd(d, all(1 / args.range), one), hn::Zero(DF()));
     const VF friction = hn::Mul(look_up(*args.friction, x, args.axis), weight);

@@ -9,7 +9,7 @@ namespace condiff {
 namespace {
 
 // Kernels find a particle's node in float32, and its index in 32 bits.
-constexpr double kMostPerEdge = 32768, kMostNodes = 0x1p31;
+constexpr double kMaxPerEdge = 32768, kMaxNodes = 0x1p31;
 
 void add(const Float4* from, size_t count, Float4* to) {
   for (size_t i = 0; i < count; ++i) to[i] += from[i];
@@ -58,14 +58,14 @@ MeshShape MeshShape::for_spacing(const Box& box, const Vec3& spacing, int order)
   bool fits = true;
   for (int a = 0; a < 3; ++a) {
     const double wanted = std::max(1.0, std::round(box.length[a] / spacing[a]));
-    fits = fits && wanted <= kMostPerEdge;
-    const int count = static_cast<int>(std::min(wanted, kMostPerEdge));
+    fits = fits && wanted <= kMaxPerEdge;
+    const int count = static_cast<int>(std::min(wanted, kMaxPerEdge));
     shape.per_edge[a] = box.periodic[a] ? fft_size(count) : count;
     shape.spacing[a] = box.length[a] / shape.per_edge[a];
   }
   shape.strides = padded_strides(shape.stored(0), shape.stored(1));
-  if (!fits || static_cast<double>(shape.size()) > kMostNodes) {
-    throw InputError(text("The mesh would be too large for memory: it may have ", kMostPerEdge,
+  if (!fits || static_cast<double>(shape.size()) > kMaxNodes) {
+    throw InputError(text("The mesh would be too large for memory: it may have ", kMaxPerEdge,
                           " nodes along an edge and 2^31 in all. Use a larger mesh_spacing or a "
                           "smaller box."));
   }
@@ -86,16 +86,16 @@ void Mesh::clear(Team& team) {
 }
 
 void Mesh::fold(Team& team) {
-  trade_halos(true);
+  exchange_halos(true);
   for_each_plane(team, [this](size_t z) { fold_plane(z); });
 }
 
 void Mesh::fill(Team& team) {
   for_each_plane(team, [this](size_t z) { fill_plane(z); });
-  trade_halos(false);
+  exchange_halos(false);
 }
 
-void Mesh::trade_halos(bool inwards) {
+void Mesh::exchange_halos(bool inwards) {
   if (!ranks_->distributed()) return;
   const size_t own = ranks_->rank(), length = shape_.stride(2), distinct = shape_.owned(2);
   // Calls `visit(other rank, own plane)` for the own halo, or for the own planes in all halos.
@@ -108,14 +108,14 @@ void Mesh::trade_halos(bool inwards) {
       }
     }
   };
-  mail_.clear(ranks_->size());
+  buffers_.clear(ranks_->size());
   for_each_link(inwards, [&](size_t to, const Float4* nodes) {
-    mail_.out[to].insert(mail_.out[to].end(), nodes, nodes + length);
+    buffers_.out[to].insert(buffers_.out[to].end(), nodes, nodes + length);
   });
-  ranks_->exchange(mail_);
+  ranks_->exchange(buffers_);
   std::vector<size_t> used(ranks_->size());
   for_each_link(!inwards, [&](size_t from, Float4* nodes) {
-    const Float4* received = mail_.in[from].data() + length * used[from]++;
+    const Float4* received = buffers_.in[from].data() + length * used[from]++;
     if (inwards) {
       add(received, length, nodes);
     } else {

@@ -39,7 +39,7 @@ int fft_size(int size);
 /// A rank has the planes that its layers of particles reach.
 class Mesh {
  public:
-  explicit Mesh(const MeshShape& shape, Communicator& ranks = Communicator::alone(),
+  explicit Mesh(const MeshShape& shape, Communicator& ranks = Communicator::serial(),
                 size_t layers = 1);
 
   const MeshShape& shape() const { return shape_; }
@@ -64,13 +64,13 @@ class Mesh {
   /// Does both, and in between calls `task(z)` on each owned plane while it is in the cache.
   template <class Task>
   void fold_and_fill(Team& team, const Task& task) {
-    trade_halos(true);
+    exchange_halos(true);
     for_each_plane(team, [&](size_t z) {
       fold_plane(z);
       task(z);
       fill_plane(z);
     });
-    trade_halos(false);
+    exchange_halos(false);
   }
 
  private:
@@ -82,13 +82,13 @@ class Mesh {
   void fold_plane(size_t z);
   void fill_plane(size_t z);
   /// Between ranks: adds the halos to their owners' planes, or else copies those to the halos.
-  void trade_halos(bool inwards);
+  void exchange_halos(bool inwards);
 
   MeshShape shape_;
   Communicator* ranks_;
   MeshParts parts_;
   AlignedVector<Float4> nodes_;
-  Mail<Float4> mail_;
+  ExchangeBuffers<Float4> buffers_;
 };
 
 }  // namespace condiff

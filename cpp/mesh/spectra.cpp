@@ -11,7 +11,7 @@ Spectra::Spectra(Communicator& ranks, const std::vector<Range>& planes, const Mo
       place_(along_y.size()) {
   for (size_t rank = 0; rank < ranks.size(); ++rank) {
     pairs_.push_back({planes[rank].begin / 2, (planes[rank].end + 1) / 2});
-    const Range modes = share(modes_, rank, ranks.size());
+    const Range modes = split_range(modes_, rank, ranks.size());
     for (size_t mode = modes.begin; mode < modes.end; ++mode) {
       const int y = along_y.slots().slot_of_mode(static_cast<int>(mode));
       rows_[rank].push_back(y);
@@ -42,22 +42,22 @@ void Spectra::transpose(size_t spectra, bool to_columns) {
   const auto row = [this](bool in_columns, Which which, size_t pair, size_t y) {
     return in_columns ? in_column(which, pair, y) : in_plane(which, pair, y);
   };
-  mail_.clear(ranks_.size());
+  buffers_.clear(ranks_.size());
   for (size_t to = 0; to < ranks_.size(); ++to) {
     const auto pack = [&](Which which, size_t pair, size_t y) {
       const Complex* from = row(!to_columns, which, pair, y);
       if (to == own) {
         std::copy_n(from, length_, row(to_columns, which, pair, y));
       } else {
-        mail_.out[to].insert(mail_.out[to].end(), from, from + length_);
+        buffers_.out[to].insert(buffers_.out[to].end(), from, from + length_);
       }
     };
     for_each_row(spectra, to_columns ? own : to, to_columns ? to : own, pack);
   }
-  ranks_.exchange(mail_);
+  ranks_.exchange(buffers_);
   for (size_t from = 0; from < ranks_.size(); ++from) {
     if (from == own) continue;
-    const Complex* next = mail_.in[from].data();
+    const Complex* next = buffers_.in[from].data();
     const auto unpack = [&](Which which, size_t pair, size_t y) {
       std::copy_n(next, length_, row(to_columns, which, pair, y));
       next += length_;

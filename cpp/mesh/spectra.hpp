@@ -21,7 +21,7 @@ class Spectra {
 
   Range own_pairs() const { return pairs_[ranks_.rank()]; }
   /// Up to half of the modes along y. Each stands for its mirror too.
-  Range own_modes() const { return share(modes_, ranks_.rank(), ranks_.size()); }
+  Range own_modes() const { return split_range(modes_, ranks_.rank(), ranks_.size()); }
 
   Complex* in_plane(Which which, size_t pair, size_t y) {
     return by_planes_[which].data() + ((pair - own_pairs().begin) * place_.size() + y) * length_;
@@ -48,7 +48,7 @@ class Spectra {
   std::vector<std::vector<size_t>> rows_;  // by rank
   std::vector<size_t> place_;              // of each y among its rank's rows
   std::array<AlignedVector<Complex>, 2> by_planes_, by_columns_;
-  Mail<Complex> mail_;
+  ExchangeBuffers<Complex> buffers_;
 };
 
 }  // namespace condiff

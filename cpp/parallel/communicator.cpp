@@ -8,39 +8,40 @@
 
 namespace condiff {
 
-Communicator& Communicator::alone() {
+Communicator& Communicator::serial() {
   static Communicator one;
   return one;
 }
 
-void Communicator::together(std::string_view call, const std::function<void()>& work) {
+void Communicator::collective(std::string_view call, const std::function<void()>& work) {
   if (!distributed() || call_ != 0) {
     work();
     return;
   }
   call_ = std::max<uint64_t>(std::hash<std::string_view>()(call), kStates);
-  const std::vector<Header> well(size_, {0, call_});
-  all_know_ = false;
+  const std::vector<Header> healthy(size_, {0, call_});
+  error_is_shared_ = false;
   try {
-    greet(well);
+    exchange_headers(healthy);
     work();
-    greet(well);
+    exchange_headers(healthy);
     call_ = 0;
   } catch (const std::exception& error) {
     call_ = 0;
-    if (all_know_) throw;
+    if (error_is_shared_) throw;
     const bool is_input = dynamic_cast<const InputError*>(&error) != nullptr;
     const std::string message = error.what();
-    greet(std::vector<Header>(size_, {message.size(), is_input ? kBadInput : kHasFailed}), message);
+    exchange_headers(
+        std::vector<Header>(size_, {message.size(), is_input ? kBadInput : kHasFailed}), message);
   }
 }
 
-std::vector<Communicator::Header> Communicator::greet(const std::vector<Header>& out,
-                                                      std::string message) {
+std::vector<Communicator::Header> Communicator::exchange_headers(const std::vector<Header>& out,
+                                                                 std::string message) {
   std::vector<Header> in(size_);
-  all_know_ = true;
-  if (broken()) throw SimulationError(breakage_);
-  swap_headers(out.data(), in.data());
+  error_is_shared_ = true;
+  if (desynchronised()) throw SimulationError(desync_message_);
+  all_to_all(out.data(), in.data());
   ++traffic_.exchanges;
   const auto first = [&](const auto& is) -> size_t {
     return std::find_if(in.begin(), in.end(), [&](const Header& h) { return is(h.call); }) -
@@ -48,14 +49,14 @@ std::vector<Communicator::Header> Communicator::greet(const std::vector<Header>&
   };
   const size_t ended = first([](uint64_t call) { return call == kHasEnded; });
   const size_t failed = first([](uint64_t call) { return call < kStates; });
-  const size_t astray = first([&](uint64_t call) { return call != in[0].call; });
-  if (ended < size_ || (failed == size_ && astray < size_)) {
-    breakage_ =
+  const size_t diverged = first([&](uint64_t call) { return call != in[0].call; });
+  if (ended < size_ || (failed == size_ && diverged < size_)) {
+    desync_message_ =
         text(ended < size_ ? text("Rank ", ended, " has ended, while others go on.")
-                           : text("The ranks 0 and ", astray, " do different things."),
+                           : text("The ranks 0 and ", diverged, " do different things."),
              " All ranks must make the same calls to a System, with the same arguments. "
              "Give any random numbers a seed, and test for the rank only to print or plot.");
-    throw SimulationError(breakage_);
+    throw SimulationError(desync_message_);
   }
   if (failed < size_) {
     std::vector<Bytes> sent(size_), received(size_);
@@ -69,7 +70,7 @@ std::vector<Communicator::Header> Communicator::greet(const std::vector<Header>&
     if (in[failed].call == kBadInput) throw InputError(message);
     throw SimulationError(message);
   }
-  all_know_ = false;
+  error_is_shared_ = false;
   return in;
 }
 
@@ -77,7 +78,7 @@ void Communicator::swap(const std::vector<Bytes>& out, const MakeRoom& make_room
   assert(distributed() && call_ != 0 && out.size() == size_);
   std::vector<Header> headers(size_);
   for (size_t to = 0; to < size_; ++to) headers[to] = {out[to].size, call_};
-  headers = greet(headers);
+  headers = exchange_headers(headers);
   std::vector<size_t> sizes(size_);
   std::vector<Bytes> in(size_);
   for (size_t from = 0; from < size_; ++from) in[from].size = sizes[from] = headers[from].bytes;

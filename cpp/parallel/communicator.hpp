@@ -14,7 +14,7 @@ namespace condiff {
 
 /// What a rank sends to each rank, and then what it got from each. Keep one, to keep its memory.
 template <class Item>
-struct Mail {
+struct ExchangeBuffers {
   static_assert(std::is_trivially_copyable_v<Item>);
   std::vector<std::vector<Item>> out, in;
 
@@ -25,7 +25,7 @@ struct Mail {
 };
 
 /// This class is one rank alone. All ranks must make the same calls in the same order, from one
-/// thread, and inside `together`.
+/// thread, and inside `collective`.
 ///
 /// Every exchange starts with headers from all to all. A rank that has failed sends that in its
 /// header instead, so the others learn of it wherever they are, and none waits for ever.
@@ -37,7 +37,7 @@ class Communicator {
   virtual ~Communicator() = default;
 
   /// One that never changes, so any number of systems can share it.
-  static Communicator& alone();
+  static Communicator& serial();
 
   size_t rank() const { return rank_; }
   size_t size() const { return size_; }
@@ -45,18 +45,18 @@ class Communicator {
 
   /// Runs `work`. If it throws on any rank, the lowest such rank's error is thrown on all. So is
   /// an error if they differ in `call`, which names the work and anything that must be the same.
-  void together(std::string_view call, const std::function<void()>& work);
+  void collective(std::string_view call, const std::function<void()>& work);
 
   template <class Item>
-  void exchange(Mail<Item>& mail) {
-    mail.in.resize(size_);
+  void exchange(ExchangeBuffers<Item>& buffers) {
+    buffers.in.resize(size_);
     std::vector<Bytes> out;
     out.reserve(size_);
-    for (auto& items : mail.out) out.push_back({items.data(), items.size() * sizeof(Item)});
+    for (auto& items : buffers.out) out.push_back({items.data(), items.size() * sizeof(Item)});
     swap(out, [&](const std::vector<size_t>& sizes, std::vector<Bytes>& in) {
       for (size_t from = 0; from < size_; ++from) {
-        mail.in[from].resize(sizes[from] / sizeof(Item));
-        in[from].data = mail.in[from].data();
+        buffers.in[from].resize(sizes[from] / sizeof(Item));
+        in[from].data = buffers.in[from].data();
       }
     });
   }
@@ -110,23 +110,23 @@ class Communicator {
   Communicator(size_t rank, size_t size) : rank_(rank), size_(size) {}
 
   /// Sends one header to each rank, and receives one from each.
-  virtual void swap_headers(const Header* /*out*/, Header* /*in*/) {}
+  virtual void all_to_all(const Header* /*out*/, Header* /*in*/) {}
   /// Sends to and receives from each other rank what is not empty.
   virtual void transfer(const std::vector<Bytes>& /*out*/, const std::vector<Bytes>& /*in*/) {}
   /// Whether the ranks are out of step for good.
-  bool broken() const { return !breakage_.empty(); }
+  bool desynchronised() const { return !desync_message_.empty(); }
 
  private:
   using MakeRoom = std::function<void(const std::vector<size_t>&, std::vector<Bytes>&)>;
 
   void swap(const std::vector<Bytes>& out, const MakeRoom& make_room);
   /// Throws unless all are well. `message` is this rank's own error, if it reports one.
-  std::vector<Header> greet(const std::vector<Header>& out, std::string message = {});
+  std::vector<Header> exchange_headers(const std::vector<Header>& out, std::string message = {});
 
   size_t rank_ = 0, size_ = 1;
-  uint64_t call_ = 0;      // 0 outside `together`
-  bool all_know_ = false;  // of the error that is on its way up
-  std::string breakage_;
+  uint64_t call_ = 0;             // 0 outside `collective`
+  bool error_is_shared_ = false;  // of the error that is on its way up
+  std::string desync_message_;
   Traffic traffic_;
 };
 

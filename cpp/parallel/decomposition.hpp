@@ -8,7 +8,7 @@ namespace condiff {
 struct Decomposition {
   size_t layers = 1, ranks = 1;
 
-  Range layers_of(size_t rank) const { return share(layers, rank, ranks); }
+  Range layers_of(size_t rank) const { return split_range(layers, rank, ranks); }
   size_t owner_of_layer(size_t z) const { return ((z + 1) * ranks - 1) / layers; }
   size_t owner(const Fixed3& x) const { return owner_of_layer(x[2] * layers >> 32); }
   /// The first fixed-point height in a layer.

@@ -19,7 +19,7 @@ class Deferred {
     team.for_each(parts, [&](size_t part, int /*thread*/) {
       std::vector<Result>& results = chunks_[part].results;
       results.clear();
-      const Range items = share(count, part, parts);
+      const Range items = split_range(count, part, parts);
       for (size_t item = items.begin; item < items.end; ++item) find(item, results);
     });
     for (size_t part = 0; part < parts; ++part) {
@@ -35,7 +35,7 @@ class Deferred {
 };
 
 /// A force on the particle in a slot.
-struct Push {
+struct SlotForce {
   size_t slot;
   Float4 force;
 };

@@ -28,9 +28,10 @@ class MpiCommunicator final : public Communicator {
   }
 
   /// Starts the last exchange of headers, unless the others have had theirs.
-  MPI_Request say_goodbye() {
-    farewells_.assign(2 * size(), {0, kHasEnded});
-    return broken() ? MPI_REQUEST_NULL : start_headers(farewells_.data(), &farewells_[size()]);
+  MPI_Request announce_end() {
+    final_headers_.assign(2 * size(), {0, kHasEnded});
+    return desynchronised() ? MPI_REQUEST_NULL
+                            : start_headers(final_headers_.data(), &final_headers_[size()]);
   }
 
   bool started_mpi() const { return started_mpi_; }
@@ -43,7 +44,7 @@ class MpiCommunicator final : public Communicator {
     return request;  // NOLINT(clang-analyzer-optin.mpi.MPI-Checker): the caller waits
   }
 
-  void swap_headers(const Header* out, Header* in) override {
+  void all_to_all(const Header* out, Header* in) override {
     requests_.assign(1, start_headers(out, in));
     MPI_Waitall(1, requests_.data(), MPI_STATUSES_IGNORE);
   }
@@ -69,7 +70,7 @@ class MpiCommunicator final : public Communicator {
   bool started_mpi_;
   MPI_Comm comm_ = MPI_COMM_NULL;
   std::vector<MPI_Request> requests_;
-  std::vector<Header> farewells_;
+  std::vector<Header> final_headers_;
 };
 
 }  // namespace
@@ -92,7 +93,7 @@ void disconnect(const std::vector<std::shared_ptr<Communicator>>& communicators)
   bool started_mpi = false;
   for (const auto& each : communicators) {
     auto& own = dynamic_cast<MpiCommunicator&>(*each);
-    requests.push_back(own.say_goodbye());
+    requests.push_back(own.announce_end());
     started_mpi = started_mpi || own.started_mpi();
   }
   for (int done = 0; done == 0; std::this_thread::sleep_for(std::chrono::milliseconds(2))) {

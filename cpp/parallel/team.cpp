@@ -14,12 +14,12 @@ namespace {
 /// Spins for a few microseconds, and then lets other threads have the core.
 template <class Condition>
 void wait_until(const Condition& condition) {
-  for (int spins = 0; !condition();) {
-    if (spins >= 200) {
+  for (int rotations = 0; !condition();) {
+    if (rotations >= 200) {
       std::this_thread::yield();
       continue;
     }
-    ++spins;
+    ++rotations;
 #if defined(__x86_64__)
     __builtin_ia32_pause();
 #endif
@@ -63,11 +63,11 @@ void Team::run(const std::function<void()>& body) {
   if (failure) std::rethrow_exception(failure);
 }
 
-void Team::share_out(size_t count, const void* task, Call call) {
+void Team::distribute(size_t count, const void* task, Call call) {
   task_ = task;
   call_ = call;
   for (size_t thread = 0; thread < cursors_.size(); ++thread) {
-    const Range items = share(count, thread, cursors_.size());
+    const Range items = split_range(count, thread, cursors_.size());
     cursors_[thread].next.store(items.begin, std::memory_order_relaxed);
     cursors_[thread].end = items.end;
   }

@@ -36,7 +36,7 @@ class Team {
       for (size_t item = 0; item < count; ++item) task(item, 0);
       return;
     }
-    share_out(count, &task, [](const void* erased, size_t item, int thread) {
+    distribute(count, &task, [](const void* erased, size_t item, int thread) {
       (*static_cast<const Task*>(erased))(item, thread);
     });
   }
@@ -48,7 +48,7 @@ class Team {
     size_t end = 0;
   };
 
-  void share_out(size_t count, const void* task, Call call);
+  void distribute(size_t count, const void* task, Call call);
   void work(int thread);
   void stand_by(int thread);
 

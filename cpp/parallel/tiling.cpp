@@ -19,7 +19,8 @@ Tiling::Tiling(const CellGrid& grid, Range covered, int rows, int layers, bool w
       tiles_along(static_cast<int>(covered.size()), layers, wraps && grid.periodic[2]);
   for (int k = 0; k < along_z; ++k) {
     for (int j = 0; j < along_y; ++j) {
-      const Range y = share(grid.cells[1], j, along_y), z = share(covered.size(), k, along_z);
+      const Range y = split_range(grid.cells[1], j, along_y),
+                  z = split_range(covered.size(), k, along_z);
       colours_[2 * (k % 2) + j % 2].push_back({static_cast<int>(y.begin), static_cast<int>(y.end),
                                                static_cast<int>(covered.begin + z.begin),
                                                static_cast<int>(covered.begin + z.end)});

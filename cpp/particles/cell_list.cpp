@@ -77,15 +77,15 @@ Runs CellList::runs_around(size_t slot) const {
 }
 
 void CellList::require_uncrowded() const {
-  constexpr double kMostPerCell = 2000;
+  constexpr double kMaxPerCell = 2000;
   double pairs = 0;
   for (size_t cell = 0; cell < grid_.size(); ++cell) {
     pairs += square<double>(start_[cell + 1] - start_[cell]);
   }
   const auto count = static_cast<double>(sources_.size());
-  if (pairs <= kMostPerCell * count) return;
+  if (pairs <= kMaxPerCell * count) return;
   throw InputError(text("The point ions are too crowded: one shares its cell with ", pairs / count,
-                        " others, and the limit is ", kMostPerCell,
+                        " others, and the limit is ", kMaxPerCell,
                         ". Spread them out, or use fewer or a smaller smearing."));
 }
 

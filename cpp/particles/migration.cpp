@@ -5,49 +5,50 @@
 
 namespace condiff {
 
-void Particles::receive(IdMap<Float3>* luggage) {
-  ranks_->exchange(mail_);
+void Particles::receive(IdMap<Float3>* payload) {
+  ranks_->exchange(buffers_);
   size_t slot = size();
-  for (const auto& travellers : mail_.in) {
-    fit(state_.records, slot + travellers.size());
-    for (const Traveller& traveller : travellers) {
-      state_.records[slot++] = traveller.particle;
-      state_.images.set(traveller.particle.id, traveller.image);
-      if (luggage != nullptr) luggage->set(traveller.particle.id, traveller.luggage);
+  for (const auto& migrants : buffers_.in) {
+    fit(state_.records, slot + migrants.size());
+    for (const Migrant& migrant : migrants) {
+      state_.records[slot++] = migrant.particle;
+      state_.images.set(migrant.particle.id, migrant.image);
+      if (payload != nullptr) payload->set(migrant.particle.id, migrant.payload);
     }
   }
 }
 
-void Particles::redistribute(IdMap<Float3>* luggage) {
-  mail_.clear(ranks_->size());
+void Particles::redistribute(IdMap<Float3>* payload) {
+  buffers_.clear(ranks_->size());
   size_t kept = 0;
   for (const Particle& p : state_.records) {
     if (const size_t owner = slabs_.owner(p.x); owner != ranks_->rank()) {
-      mail_.out[owner].push_back(
-          {p, state_.images.take(p.id), luggage != nullptr ? luggage->take(p.id) : Float3{}});
+      buffers_.out[owner].push_back(
+          {p, state_.images.take(p.id), payload != nullptr ? payload->take(p.id) : Float3{}});
     } else {
       state_.records[kept++] = p;
     }
   }
   state_.records.resize(kept);
-  receive(luggage);
+  receive(payload);
   // In the order of the ranks that they were on, which is what a checkpoint would restore.
   size_t lower = 0;
-  for (size_t rank = 0; rank < ranks_->rank(); ++rank) lower += mail_.in[rank].size();
+  for (size_t rank = 0; rank < ranks_->rank(); ++rank) lower += buffers_.in[rank].size();
   Particle* records = state_.records.data();
   std::rotate(records, records + kept, records + kept + lower);
-  mail_ = {};
+  buffers_ = {};
 }
 
 // Those who leave stay in the array until the sort, which does not pick them up.
 void Particles::migrate() {
   if (!ranks_->distributed()) return;
-  mail_.clear(ranks_->size());
+  buffers_.clear(ranks_->size());
   for (size_t z = own_.begin; z < own_.end; ++z) {
     for (const uint64_t leaver : layers_[z].leavers) {
       if (owns_layer(leaver >> 32)) continue;
       const Particle& p = state_.records[static_cast<uint32_t>(leaver)];
-      mail_.out[slabs_.owner_of_layer(leaver >> 32)].push_back({p, state_.images.take(p.id), {}});
+      buffers_.out[slabs_.owner_of_layer(leaver >> 32)].push_back(
+          {p, state_.images.take(p.id), {}});
     }
   }
   const size_t before = size();

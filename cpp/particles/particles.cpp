@@ -72,13 +72,13 @@ bool Particles::drift(Team& team, const Kernels& kernels, DriftArgs args, const 
   args.grid = grid_;
   for_each_layer(team, [&](Range slots, size_t z) {
     layers_[z].crossings.clear();
-    layers_[z].sound = kernels.drift(args, state_.records.data() + slots.begin,
-                                     force != nullptr ? force + slots.begin : nullptr, slots.size(),
-                                     layers_[z].crossings, keys_.data() + slots.begin);
-    if (layers_[z].sound) count_stayers(z);
+    layers_[z].stable = kernels.drift(
+        args, state_.records.data() + slots.begin, force != nullptr ? force + slots.begin : nullptr,
+        slots.size(), layers_[z].crossings, keys_.data() + slots.begin);
+    if (layers_[z].stable) count_stayers(z);
   });
   for (const Layer& layer : layers_) {
-    if (!layer.sound) return false;
+    if (!layer.stable) return false;
     for (const auto& [id, change] : layer.crossings) {
       Image image = state_.images.get(id);
       for (int a = 0; a < 3; ++a) image[a] += change[a];
@@ -189,22 +189,22 @@ void Particles::group_by_layer() {
 }
 
 void Particles::arrange(Team& team, const Kernels& kernels, const CellGrid& grid,
-                        RandomKey token_key, const LayerTask& after, IdMap<Float3>* luggage) {
+                        RandomKey pair_seed_key, const LayerTask& after, IdMap<Float3>* payload) {
   grid_ = grid;
   slabs_ = {static_cast<size_t>(grid.cells[2]), ranks_->size()};
   own_ = slabs_.layers_of(ranks_->rank());
   slot_of_.reset();
-  if (ranks_->distributed()) redistribute(luggage);
+  if (ranks_->distributed()) redistribute(payload);
   layers_.assign(grid.cells[2], {});
   start_.assign(own_.size() * grid.layer_size() + 1, 0);
   spare_.resize(size());
   keys_.resize(size());
   group_by_layer();
   DriftArgs standstill;
-  standstill.top_speed = std::numeric_limits<float>::max();
-  standstill.token_key = token_key;
-  [[maybe_unused]] const bool sound = drift(team, kernels, standstill, nullptr);
-  assert(sound);
+  standstill.max_speed = std::numeric_limits<float>::max();
+  standstill.pair_seed_key = pair_seed_key;
+  [[maybe_unused]] const bool stable = drift(team, kernels, standstill, nullptr);
+  assert(stable);
   sort(team, after);
 }
 

@@ -13,7 +13,7 @@
 namespace condiff {
 
 /// Four times a slot must fit in 32 bits.
-inline constexpr size_t kMostParticles = 1'000'000'000;
+inline constexpr size_t kMaxParticles = 1'000'000'000;
 
 /// Holds the fluid, or one species of pseudo-ions. Ids count from 0 in the order of adding. A
 /// particle's slot is its place in storage, and changes with every sort. Each rank holds those
@@ -32,7 +32,7 @@ class Particles {
   };
   using LayerTask = std::function<void(Range)>;
 
-  explicit Particles(Communicator& ranks = Communicator::alone())
+  explicit Particles(Communicator& ranks = Communicator::serial())
       : ranks_(&ranks), state_{{}, IdMap<Image>(ranks.distributed())} {}
 
   /// On this rank.
@@ -72,9 +72,9 @@ class Particles {
   void sort(Team& team, const LayerTask& after = {});
 
   /// Sorts the particles into `grid` after any other change, and draws their tokens. The values
-  /// in `luggage` go with them to their ranks.
-  void arrange(Team& team, const Kernels& kernels, const CellGrid& grid, RandomKey token_key,
-               const LayerTask& after = {}, IdMap<Float3>* luggage = nullptr);
+  /// in `payload` go with them to their ranks.
+  void arrange(Team& team, const Kernels& kernels, const CellGrid& grid, RandomKey pair_seed_key,
+               const LayerTask& after = {}, IdMap<Float3>* payload = nullptr);
 
   // The rest holds only while the particles are sorted.
   const CellGrid& grid() const { return grid_; }
@@ -107,17 +107,17 @@ class Particles {
     std::vector<uint64_t> leavers;  // (destination << 32 | slot), ascending
     size_t longest_jump = 0;        // in layers
     std::vector<Crossing> crossings;
-    bool sound = true;
+    bool stable = true;
   };
-  struct Traveller {
+  struct Migrant {
     Particle particle;
     Image image;
-    Float3 luggage;
+    Float3 payload;
   };
 
-  void redistribute(IdMap<Float3>* luggage);
+  void redistribute(IdMap<Float3>* payload);
   void migrate();
-  void receive(IdMap<Float3>* luggage);
+  void receive(IdMap<Float3>* payload);
   /// The number of particles on a rank wanders, and a vector would double its memory for one more.
   template <class Vector>
   static void fit(Vector& vector, size_t count) {
@@ -141,7 +141,7 @@ class Particles {
   CellGrid grid_;
   Decomposition slabs_;
   Range own_;
-  Mail<Traveller> mail_;
+  ExchangeBuffers<Migrant> buffers_;
   std::vector<uint64_t> arrivals_;  // from other ranks, as the leavers are
 };
 

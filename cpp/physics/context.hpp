@@ -20,9 +20,9 @@ struct Context {
   double time = 0;
 };
 
-/// The Metropolis rule for a move that raises the energy by `rise`, given 32 random bits.
-inline bool rejects(const Context& context, double rise, uint32_t bits) {
-  return rise > 0 && unit_uniform(bits) >= std::exp(-rise / context.kT);
+/// The Metropolis rule for a move that raises the energy by `energy_change`, given 32 random bits.
+inline bool metropolis_rejects(const Context& context, double energy_change, uint32_t bits) {
+  return energy_change > 0 && unit_uniform(bits) >= std::exp(-energy_change / context.kT);
 }
 
 }  // namespace condiff

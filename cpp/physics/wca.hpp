@@ -13,11 +13,11 @@ inline double lennard_jones(double epsilon, double sigma, double distance) {
   return 24 * epsilon / distance * sixth * (2 * sixth - 1);
 }
 
-struct Repulsion {
+struct Wca {
   double sigma = 1;
   double epsilon = 1;
 
-  double range() const { return kWallCutoff * sigma; }
+  double range() const { return kWcaCutoff * sigma; }
 
   double energy(double distance) const {
     if (distance >= range()) return 0;

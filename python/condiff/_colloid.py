@@ -81,7 +81,7 @@ class Colloid(Actor):
         return _core.ColloidKind(
             radius=self.radius,
             core=self.radius - HARD_WALL * setup.cutoff,
-            repulsion=_core.Repulsion(sigma=setup.cutoff, epsilon=setup.kT or 1.0),
+            wca=_core.Wca(sigma=setup.cutoff, epsilon=setup.kT or 1.0),
             friction=float(calibrated) if self.friction is None else self.friction,
             friction_range=2 * setup.cutoff,
             rotates=self.rotation,

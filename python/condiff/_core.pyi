@@ -12,7 +12,7 @@ _Vector = Sequence[float]
 _Members = str | int | None
 
 compiler: str
-short_range: float
+real_space_cutoff: float
 by_charge: int
 has_mpi: bool
 
@@ -42,7 +42,7 @@ def abort_ranks(status: int, /) -> None: ...
 class Pattern:
     def __init__(self, table: _Rows, /) -> None: ...
 
-class NearField:
+class RealSpaceTable:
     def __init__(self, table: NDArray[np.float32], spacing: float, /) -> None: ...
 
 class ExternalPotential:
@@ -54,7 +54,7 @@ class ScalarField:
 class QuadField:
     def __init__(self, table: NDArray[np.float32], /) -> None: ...
 
-class Repulsion:
+class Wca:
     sigma: float
     epsilon: float
     def __init__(self, *, sigma: float, epsilon: float) -> None: ...
@@ -64,21 +64,21 @@ class CurvedWall:
         self,
         *,
         distance: ScalarField,
-        repulsion: Repulsion,
+        wca: Wca,
         friction: ScalarField,
         friction_range: float,
         velocity: _Vector,
-        near_field: QuadField | None,
+        real_space: QuadField | None,
         stream: int,
     ) -> None: ...
 
 class Walls:
-    def __init__(self, flat: list[Wall], curved: list[CurvedWall], /) -> None: ...
+    def __init__(self, flat: list[FlatWall], curved: list[CurvedWall], /) -> None: ...
 
 class PairPotential:
     hat_force: float
     hat_cutoff: float
-    wca: Repulsion
+    wca: Wca
     lj_epsilon: float
     lj_sigma: float
     lj_cutoff: float
@@ -100,7 +100,7 @@ class ColloidKind:
         *,
         radius: float,
         core: float,
-        repulsion: Repulsion,
+        wca: Wca,
         friction: float,
         friction_range: float,
         rotates: bool,
@@ -112,7 +112,7 @@ class Reaction:
         *,
         reactants: Sequence[str],
         products: Sequence[str],
-        chance: float,
+        probability: float,
         radius: float,
         zone: ScalarField | None,
         depth: float,
@@ -125,19 +125,19 @@ class Waveform:
 class Drive:
     def __init__(self, steady: _Vector, varying: Sequence[tuple[_Vector, Waveform]], /) -> None: ...
 
-class Wall:
+class FlatWall:
     def __init__(
         self,
         *,
         axis: int,
         side: int,
         position: float,
-        repulsion: Repulsion,
+        wca: Wca,
         friction: Pattern,
         friction_range: float,
         charge_density: Pattern,
         velocity: _Vector,
-        near_field: NearField | None,
+        real_space: RealSpaceTable | None,
     ) -> None: ...
 
 class IonParameters:
@@ -243,15 +243,15 @@ class System:
         fluid: _Group,
         held: NDArray[np.float32] | None,
         ions: dict[str, _Group],
-        spins: dict[int, list[float]],
+        rotations: dict[int, list[float]],
         /,
     ) -> None: ...
     def set_threads(self, threads: int, /) -> None: ...
     def set_model(self, model: Model, /) -> None: ...
     def set_clock(self, step: int, time: float, /) -> None: ...
     def set_solutes(self, table: _Rows, bonds: list[BondSet], /) -> None: ...
-    def spins(self) -> dict[int, list[float]]: ...
-    def set_spin(self, id: int, spin: _Vector, /) -> None: ...
+    def rotations(self) -> dict[int, list[float]]: ...
+    def set_rotation(self, id: int, spin: _Vector, /) -> None: ...
     def begin_edit(self) -> None: ...
     def update(self) -> None: ...
     def advance(self, steps: int, seconds: float, sampler: Sampler | None, /) -> int: ...

@@ -63,11 +63,11 @@ class CurvedWall:
             setup.curved_charges[surface.key] = tables.charges, tables.charges_in_core
         setup.curved_walls[surface.key] = _core.CurvedWall(
             distance=surface.core,
-            repulsion=wall._repulsion(setup),
+            wca=wall._repulsion(setup),
             friction=tables.friction,
             friction_range=friction_range,
             velocity=wall.velocity,
-            near_field=tables.near_field,
+            real_space=tables.near_field,
             stream=surface.key,
         )
 

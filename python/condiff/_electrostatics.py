@@ -168,10 +168,10 @@ class Electrostatics(Actor):
                     "diameter, or unset point_charges."
                 )
         self._require_solute_cores(setup)
-        most = setup.region.shortest_period() / (2 * _core.short_range)
+        most = setup.region.shortest_period() / (2 * _core.real_space_cutoff)
         if self._smearing(setup) > most * (1 + 1e-12):
             raise ValueError(
-                f"The short-range term of point charges reaches {_core.short_range:g} smearing "
+                f"The short-range term of point charges reaches {_core.real_space_cutoff:g} smearing "
                 f"lengths, which is over half of the box. Set smearing to at most {most:.3g}, and "
                 "mesh_spacing to 0.83 times that."
             )

@@ -20,9 +20,11 @@ if TYPE_CHECKING:
 class FlatWall:
     """It keeps the table of the near field, which may take seconds and which any edit asks for."""
 
-    _last_near_field: tuple[checks.Array, object, _core.NearField] | None = None
+    _last_near_field: tuple[checks.Array, object, _core.RealSpaceTable] | None = None
 
-    def _near_field(self, wall: Wall, setup: Setup, charge: checks.Array) -> _core.NearField | None:
+    def _near_field(
+        self, wall: Wall, setup: Setup, charge: checks.Array
+    ) -> _core.RealSpaceTable | None:
         solver = setup.point_charges
         if solver is None or not charge.any():
             return None
@@ -65,14 +67,14 @@ class FlatWall:
         area = math.prod(region.box_l) / length
         # Each sign apart, so that neutrality is judged against all the charge that there is.
         setup.wall_charges += [area * charge.clip(min=0).mean(), area * charge.clip(max=0).mean()]
-        setup.walls[axis, side] = _core.Wall(
+        setup.walls[axis, side] = _core.FlatWall(
             axis=axis,
             side=side,
             position=position,
-            repulsion=wall._repulsion(setup),
+            wca=wall._repulsion(setup),
             friction=_core.Pattern(friction),
             friction_range=friction_range,
             charge_density=_core.Pattern(charge),
             velocity=wall.velocity,
-            near_field=self._near_field(wall, setup, charge),
+            real_space=self._near_field(wall, setup, charge),
         )

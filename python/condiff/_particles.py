@@ -143,7 +143,7 @@ class Particles(Strict):
 
     def _spins(self) -> Array:
         with self._engine as core:
-            known = core.spins()
+            known = core.rotations()
         return np.reshape([known.get(k, _UNTURNED) for k in self._id_array()], (-1, 7))
 
     @property
@@ -163,7 +163,7 @@ class Particles(Strict):
             if not np.isin(self.type, list(self._engine.setup.colloids)).all():
                 raise ValueError("Only colloids rotate. Add a Colloid for the particles' type.")
             for k, spin, omega in zip(self._id_array(), self._spins(), omegas, strict=True):
-                core.set_spin(k, [*spin[:4], *omega])
+                core.set_rotation(k, [*spin[:4], *omega])
 
     def _bond(self, entry: Any) -> tuple[Bond, tuple[int, ...]]:
         if not isinstance(self._ids, int):

@@ -174,7 +174,7 @@ class Reaction(Actor):
         setup.reactions[key] = _core.Reaction(
             reactants=self.reactants,
             products=self.products,
-            chance=self._chance(setup, weight, radius),
+            probability=self._chance(setup, weight, radius),
             radius=radius,
             zone=_core.ScalarField(zone) if shape else None,
             depth=LAYER * wall._repulsion(setup).sigma if wall else 0,

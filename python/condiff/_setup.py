@@ -57,7 +57,7 @@ class Setup:
         self.electrode_fields: list[tuple[Vector, _Waveform | None]] = []
         self.electrodes: Electrodes | None = None
         self.potentials: list[tuple[int, list[float]]] = []
-        self.walls: dict[tuple[int, int], _core.Wall] = {}
+        self.walls: dict[tuple[int, int], _core.FlatWall] = {}
         self.wall_charges: list[float] = []
         self.curved_walls: dict[int, _core.CurvedWall] = {}
         #: On the nodes of the region's lattice, by the key of the wall.

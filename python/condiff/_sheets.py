@@ -42,12 +42,12 @@ def _modes(values: Array, axis: int, count: int) -> Array:
 
 def near_field(
     charge: Array, edges: tuple[float, float], smearing: float, sigma: float
-) -> _core.NearField:
+) -> _core.RealSpaceTable:
     """What an unsmeared wall adds to the field and the potential of a smeared one.
 
     Ions stay about `sigma` from the plane, so they feel no detail that is much finer than that.
     """
-    scale, reach = min(sigma, smearing), _core.short_range * smearing
+    scale, reach = min(sigma, smearing), _core.real_space_cutoff * smearing
     varies = [np.ptp(charge, axis=axis).any() for axis in range(2)]
     counts = [
         math.ceil(NODES_ALONG * edge / scale) // 2 * 2 + 1 if varied else 1
@@ -73,4 +73,4 @@ def near_field(
         table[:, :, level] = np.fft.ifft2(
             modes[..., None] * parts, axes=(0, 1), norm="forward"
         ).real
-    return _core.NearField(table, reach / (levels - 1))
+    return _core.RealSpaceTable(table, reach / (levels - 1))

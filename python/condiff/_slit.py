@@ -39,7 +39,7 @@ def electrostatics_for(point: bool, shortest_edge: float) -> Electrostatics:
     if not point:
         return Electrostatics(smearing=1.0, mesh_spacing=MESH_SPACING, slab="elc")
     # For points the smearing only divides the work between the mesh and the pairs.
-    smearing = min(1.0, shortest_edge / (2 * _core.short_range))
+    smearing = min(1.0, shortest_edge / (2 * _core.real_space_cutoff))
     return Electrostatics(
         smearing=smearing,
         mesh_spacing=MESH_SPACING * smearing,

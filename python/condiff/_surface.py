@@ -73,7 +73,7 @@ class Surface:
             100.0 * charges.size, "The table of a wall's unsmeared field", "Use a smaller box."
         )
         spacings = [lattice.spacing(a) if shape[a] > 1 else lattice.box_l[a] for a in range(3)]
-        margins = np.ceil(_core.short_range * smearing / np.array(spacings)).astype(int)
+        margins = np.ceil(_core.real_space_cutoff * smearing / np.array(spacings)).astype(int)
         sizes = [int(size) for size in shape + margins * np.logical_not(lattice.periodicity)]
         waves = [
             lattice.along(a, 2 * np.pi * (fft.rfftfreq if a == 2 else fft.fftfreq)(sizes[a], h))

@@ -121,9 +121,9 @@ class Wall(Actor):
         sigma = self.sigma or setup.cutoff
         return sigma, self.friction_range or 2 * sigma
 
-    def _repulsion(self, setup: Setup) -> _core.Repulsion:
+    def _repulsion(self, setup: Setup) -> _core.Wca:
         epsilon = self.epsilon or setup.kT or 1.0
-        return _core.Repulsion(sigma=self._lengths(setup)[0], epsilon=epsilon)
+        return _core.Wca(sigma=self._lengths(setup)[0], epsilon=epsilon)
 
     def _require_calibrated_shape(self, setup: Setup) -> None:
         shape = (*self._lengths(setup), self.epsilon or setup.kT)

@@ -116,7 +116,7 @@ class WCA(_Cored):
         self.sigma = sigma
 
     def _enter(self, pair: _core.PairPotential) -> float:
-        pair.wca = _core.Repulsion(sigma=self._core_diameter(), epsilon=self.epsilon)
+        pair.wca = _core.Wca(sigma=self._core_diameter(), epsilon=self.epsilon)
         return math.pow(2, 1 / 6) * self.sigma
 
 

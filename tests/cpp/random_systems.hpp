@@ -19,8 +19,8 @@ inline std::unique_ptr<System> random_electrolyte(
     model.coupling_spacing[a] = points ? dice.uniform(0.2, 1) : model.mesh_spacing[a];
     if (a != open) continue;
     const Pattern friction({2, 1}, {3, 0});
-    const auto near =
-        std::make_shared<NearField>(NearField{{2, 1, 3}, 1, std::vector<Float4>(6, dice.quad())});
+    const auto near = std::make_shared<RealSpaceTable>(
+        RealSpaceTable{{2, 1, 3}, 1, std::vector<Float4>(6, dice.quad())});
     model.walls.flat = {{a, 1, 0, {1, 1}, friction, 2, -0.1, {}, near},
                         {a, -1, box.length[a], {1, 1}, 0, 2, 0.1, {}, {}}};
   }

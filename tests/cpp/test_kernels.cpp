@@ -1,4 +1,4 @@
-// Each test runs every instruction set that this processor has, and the plain twins.
+// Each test runs every instruction set that this processor has, and the reference kernels.
 #include "support.hpp"
 
 using namespace condiff;
@@ -60,7 +60,7 @@ std::vector<Float4> all_pairs_friction(const Box& box, const std::vector<double>
 
 TEST_SUITE_BEGIN("kernels");
 
-TEST_CASE("friction equals the sum over all pairs, and noise equals the twin's") {
+TEST_CASE("friction equals the sum over all pairs, and noise equals the reference kernel's") {
   for_each_kernel_and_seed(16, [](const Kernels& kernels, Dice& dice) {
     const Box box = dice.box();
     const size_t count = dice.between(0, 900);
@@ -83,12 +83,12 @@ TEST_CASE("what lies beyond the last particle has no effect") {
     system.set_model(model);
     const std::vector<double> x = dice.positions(box, count), v = dice.velocities(count);
     system.fluid().append(box, x.data(), v.data(), count);
-    Snapshot sound;
-    system.save(sound);
-    Snapshot spoilt = sound;
+    Snapshot stable;
+    system.save(stable);
+    Snapshot spoilt = stable;
     spoilt.fluid.particles.records.resize(count + 3, {{}, 0, {NAN, NAN, NAN}});
     system.restore(spoilt);
-    system.restore(sound);
+    system.restore(stable);
     CHECK_NOTHROW(system.advance(1, 1, nullptr));
   });
 }
@@ -140,8 +140,8 @@ TEST_CASE("drift moves, wraps and labels exactly as integer arithmetic says") {
     DriftArgs args;
     args.kick = 0.5;
     args.steps = {0x1p28F, 0x1p20F, 0x1p27F};
-    args.top_speed = 3;
-    args.token_key = {123, 456};
+    args.max_speed = 3;
+    args.pair_seed_key = {123, 456};
     args.grid = {{dice.between(3, 60000), 7, 5}, 1, {true, true, true}};
     std::vector<Crossing> crossings;
     REQUIRE(kernels.drift(args, after.data(), force.data(), count, crossings, keys.data()));
@@ -154,7 +154,7 @@ TEST_CASE("drift moves, wraps and labels exactly as integer arithmetic says") {
                 before[i].x[a] + std::llrint(v * args.steps[a]));
       }
       REQUIRE(keys[i] == args.grid.key(after[i].x));
-      REQUIRE(after[i].token == (args.token_key.bits(before[i].id) | 1U));
+      REQUIRE(after[i].pair_seed == (args.pair_seed_key.bits(before[i].id) | 1U));
     }
     CHECK(after[count].x == before[count].x);
   });
@@ -170,7 +170,7 @@ TEST_CASE("drift reports one bad particle, wherever it is") {
       std::vector<uint32_t> keys(count);
       DriftArgs args;
       args.steps = {100, 100, 100};
-      args.top_speed = 5;
+      args.max_speed = 5;
       args.lowest[2] = 50;
       return kernels.drift(args, particles.data(), nullptr, count, crossings, keys.data());
     };
@@ -183,7 +183,7 @@ TEST_CASE("drift reports one bad particle, wherever it is") {
   });
 }
 
-TEST_CASE("wall forces and normal numbers equal the twin's") {
+TEST_CASE("wall forces and normal numbers equal the reference kernel's") {
   for_each_kernel_and_seed(20, [](const Kernels& kernels, Dice& dice) {
     const size_t count = dice.between(0, 100);
     AlignedVector<Particle> particles = dice.records(count);
@@ -195,13 +195,13 @@ TEST_CASE("wall forces and normal numbers equal the twin's") {
       friction.values.push_back(k + 1);
     const WallArgs args{axis,      side > 0 ? 0 : ~0U, side,      0x1p-30F, 24, 2,
                         &friction, 10 * kUnitVariance, {1, 0, 0}, {5, 6}};
-    std::vector<Float4> tuned(count + 1, {1, 2, 3}), plain = tuned;
+    std::vector<Float4> tuned(count + 1, {1, 2, 3}), reference = tuned;
     kernels.wall_forces(args, particles.data(), count, tuned.data());
-    plain_kernels().wall_forces(args, particles.data(), count, plain.data());
-    CHECK(largest_difference(tuned.data(), plain.data(), count + 1) < 1e-3F);
+    reference_kernels().wall_forces(args, particles.data(), count, reference.data());
+    CHECK(largest_difference(tuned.data(), reference.data(), count + 1) < 1e-3F);
     kernels.normals({8, 9}, particles.data(), count, tuned.data());
-    plain_kernels().normals({8, 9}, particles.data(), count, plain.data());
-    CHECK(largest_difference(tuned.data(), plain.data(), count + 1) < 1e-5F);
+    reference_kernels().normals({8, 9}, particles.data(), count, reference.data());
+    CHECK(largest_difference(tuned.data(), reference.data(), count + 1) < 1e-5F);
   });
 }
 
@@ -213,10 +213,10 @@ TEST_CASE("the short-range field from a cell list equals the sum over all pairs"
     std::vector<Fixed3> points;
     for (const Particle& p : dice.records(count)) points.push_back(p.x);
     CellList cells;
-    cells.build(box, kShortRange * smearing, points);
+    cells.build(box, kRealSpaceCutoff * smearing, points);
     AlignedVector<float> charges(count);
     for (float& charge : charges) charge = static_cast<float>(dice.between(-2, 2));
-    ShortRangeArgs args{{}, charges.data(), {}, static_cast<float>(nearest)};
+    RealSpaceArgs args{{}, charges.data(), {}, static_cast<float>(nearest)};
     for (int a = 0; a < 3; ++a) {
       args.x[a] = cells.coordinates(a);
       args.unit[a] = cells.unit()[a] / static_cast<float>(smearing);
@@ -224,12 +224,13 @@ TEST_CASE("the short-range field from a cell list equals the sum over all pairs"
     std::vector<Float4> listed(count), direct(count);
     for (size_t i = 0; i < count; ++i) {
       const Runs runs = cells.runs_around(i);
-      listed[i] = kernels.short_range(args, i, runs.begin(), runs.count);
+      listed[i] = kernels.real_space(args, i, runs.begin(), runs.count);
       for (size_t j = 0; j < count; ++j) {
         const Vec3 d = box.separation(points[cells.source(i)], points[cells.source(j)]);
         const double r = std::max(std::hypot(d[0], d[1], d[2]) / smearing, nearest);
         const auto energy = [](double at) { return std::erfc(at / 2) / at; };
-        const double force = r < kShortRange ? (energy(r - 1e-6) - energy(r + 1e-6)) / 2e-6 : 0;
+        const double force =
+            r < kRealSpaceCutoff ? (energy(r - 1e-6) - energy(r + 1e-6)) / 2e-6 : 0;
         direct[i] += to_float4(d) * static_cast<float>(charges[j] * force / (r * smearing));
       }
     }
@@ -237,7 +238,7 @@ TEST_CASE("the short-range field from a cell list equals the sum over all pairs"
   });
 }
 
-TEST_CASE("spreading conserves, equals the twin's, and is the adjoint of gathering") {
+TEST_CASE("spreading conserves, equals the reference kernel's, and is the adjoint of gathering") {
   for (int order = 1; order <= kMaxOrder; ++order) {
     CAPTURE(order);
     for_each_kernel_and_seed(4, [order](const Kernels& kernels, Dice& dice) {
@@ -247,12 +248,12 @@ TEST_CASE("spreading conserves, equals the twin's, and is the adjoint of gatheri
       const AlignedVector<Particle> particles = dice.records(count);
       AlignedVector<Float4> values(count), gathered(count);
       for (Float4& value : values) value = dice.quad();
-      Mesh tuned(shape), plain(shape), field(shape);
+      Mesh tuned(shape), reference(shape), field(shape);
       for (const Float4* source : {values.data(), static_cast<Float4*>(nullptr)}) {
         kernels.spread(tuned.view(), particles.data(), count, source, 0.5);
-        plain_kernels().spread(plain.view(), particles.data(), count, source, 0.5);
+        reference_kernels().spread(reference.view(), particles.data(), count, source, 0.5);
       }
-      CHECK(largest_difference(tuned.plane(0), plain.plane(0), shape.size()) < 1e-4F);
+      CHECK(largest_difference(tuned.plane(0), reference.plane(0), shape.size()) < 1e-4F);
 
       for (size_t node = 0; node < shape.size(); ++node) field.plane(0)[node] = dice.quad();
       Team team(1);

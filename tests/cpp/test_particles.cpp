@@ -24,7 +24,7 @@ TEST_CASE("sorting keeps every particle and puts it in its bin, however far it j
     const CellGrid grid = CellGrid::for_cutoff(box, 1, count);
     const double dt = seed % 2 == 0 ? 0.05 : 0.7;
     DriftArgs args;
-    args.top_speed = 2;
+    args.max_speed = 2;
     for (int a = 0; a < 3; ++a) args.steps[a] = static_cast<float>(dt / box.unit(a));
     team.run([&] {
       particles.arrange(team, kernels, grid, {});
@@ -58,7 +58,7 @@ TEST_CASE("searches find what a loop over all particles finds") {
     Particles particles;
     particles.append(box, dice.positions(box, count).data(), count);
     const CellGrid grid = CellGrid::for_cutoff(box, 1, count);
-    particles.arrange(team, plain_kernels(), seed % 2 == 0 ? grid : grid.thinned(count), {});
+    particles.arrange(team, reference_kernels(), seed % 2 == 0 ? grid : grid.thinned(count), {});
     const Fixed3 centre = dice.records(1)[0].x;
     const double radius = dice.uniform(0.1, 7);
     std::multiset<size_t> found, expected;

@@ -33,7 +33,7 @@ class ThreadRank final : public Communicator {
   ThreadRank(size_t rank, Board& board) : Communicator(rank, board.headers.size()), board_(board) {}
 
  private:
-  void swap_headers(const Header* out, Header* in) override {
+  void all_to_all(const Header* out, Header* in) override {
     board_.headers[rank()] = out;
     board_.wait_for_all();
     for (size_t from = 0; from < size(); ++from) in[from] = board_.headers[from][rank()];
@@ -104,14 +104,14 @@ TEST_CASE("an error on one rank is thrown on all, which can then go on") {
   std::vector<double> sums(3);
   on_ranks(3, [&](const auto& ranks) {
     try {
-      ranks->together("work", [&] {
+      ranks->collective("work", [&] {
         if (ranks->rank() == 1) throw InputError("no good");
         ranks->sum(1);
       });
     } catch (const InputError& error) {
       messages[ranks->rank()] = error.what();
     }
-    ranks->together("more", [&] { sums[ranks->rank()] = ranks->sum(2); });
+    ranks->collective("more", [&] { sums[ranks->rank()] = ranks->sum(2); });
   });
   CHECK(messages == std::vector<std::string>(3, "no good"));
   CHECK(sums == std::vector<double>(3, 6));

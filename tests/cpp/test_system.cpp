@@ -59,7 +59,7 @@ TEST_CASE("threads and a roll-back change no bit of solutes, curved walls and re
     cut->roll_back();
     cut->advance(25, 1e3, &sampler);
     CHECK(same_bits(*whole, *cut));
-    CHECK(whole->colloids().spins == cut->colloids().spins);
+    CHECK(whole->colloids().rotations == cut->colloids().rotations);
     CHECK(whole->species("plus").particles.size() > 0);
   }
 }

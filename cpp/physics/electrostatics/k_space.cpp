@@ -31,15 +31,15 @@ void spread_charge(const Context& context, const Tiling& tiles, Mesh& mesh, cons
 
 }  // namespace
 
-void Electrostatics::set_walls(const Box& box, const std::vector<Wall>& flat,
-                               const std::vector<ScalarField>& curved) {
+void KSpace::set_walls(const Box& box, const std::vector<FlatWall>& flat,
+                       const std::vector<ScalarField>& curved) {
   solver_.clear_sheets();
-  for (const Wall& wall : flat) solver_.add_sheet(wall.position, wall.charge_density);
+  for (const FlatWall& wall : flat) solver_.add_sheet(wall.position, wall.charge_density);
   for (const ScalarField& charges : curved) solver_.add_charges(box, *charges);
 }
 
-void Electrostatics::update_fields(const Context& context, const Tiling& tiles, Mesh& mesh,
-                                   const Vec3& applied, Ions& ions, Solutes& solutes) {
+void KSpace::update_fields(const Context& context, const Tiling& tiles, Mesh& mesh,
+                           const Vec3& applied, Ions& ions, Solutes& solutes) {
   spread_charge(context, tiles, mesh, ions, solutes);
   solver_.solve(context.team, mesh);
   mesh.fill(context.team);
@@ -57,8 +57,8 @@ void Electrostatics::update_fields(const Context& context, const Tiling& tiles, 
   });
 }
 
-double Electrostatics::energy(const Context& context, const Tiling& tiles, Mesh& mesh,
-                              const Ions& ions, const Solutes& solutes) {
+double KSpace::energy(const Context& context, const Tiling& tiles, Mesh& mesh, const Ions& ions,
+                      const Solutes& solutes) {
   spread_charge(context, tiles, mesh, ions, solutes);
   const double energy = solver_.energy(context.team, mesh);
   mesh.clear(context.team);

@@ -7,14 +7,14 @@
 
 namespace condiff {
 
-class Electrostatics {
+class KSpace {
  public:
-  Electrostatics(const Mesh& mesh, const PoissonSettings& settings)
+  KSpace(const Mesh& mesh, const PoissonSettings& settings)
       : settings_(settings), solver_(mesh, settings) {}
 
   const PoissonSettings& settings() const { return settings_; }
   /// `curved` holds the charge of the curved walls, on the nodes of lattices.
-  void set_walls(const Box& box, const std::vector<Wall>& flat,
+  void set_walls(const Box& box, const std::vector<FlatWall>& flat,
                  const std::vector<ScalarField>& curved);
 
   /// Writes the field, plus `applied`, at each pseudo-ion and charged solute. `mesh` is scratch

@@ -9,11 +9,11 @@ namespace condiff {
 
 /// Two ions gain the energy coulomb Z1 Z2 erfc(r / 2s) / r. Where their cores overlap by more than
 /// half, which only a start can bring about, the force falls to 0 with the distance.
-class ShortRange {
+class RealSpace {
  public:
-  /// `least_core` is the smallest diameter of the charged solutes.
-  ShortRange(double coulomb, double smearing, double least_core)
-      : coulomb_(coulomb), smearing_(smearing), least_core_(least_core) {}
+  /// `smallest_core` is the smallest diameter of the charged solutes.
+  RealSpace(double coulomb, double smearing, double smallest_core)
+      : coulomb_(coulomb), smearing_(smearing), smallest_core_(smallest_core) {}
 
   /// Adds the field to the `field` of each species, and of the solutes.
   void add_fields(const Context& context, const Walls& walls, Ions& ions, Solutes& solutes);
@@ -32,9 +32,9 @@ class ShortRange {
   };
 
   /// Lists the ions and charged solutes of all ranks, and returns the kernel's arguments.
-  ShortRangeArgs gather(const Context& context, Ions& ions, Solutes& solutes);
+  RealSpaceArgs gather(const Context& context, Ions& ions, Solutes& solutes);
 
-  double coulomb_, smearing_, least_core_;
+  double coulomb_, smearing_, smallest_core_;
   std::vector<Ion> ions_;
   std::vector<Fixed3> positions_;
   CellList cells_;

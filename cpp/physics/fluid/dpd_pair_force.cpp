@@ -6,8 +6,8 @@
 
 namespace condiff {
 
-Thermostat::Thermostat(const Context& context, double gamma, double repulsion, const CellGrid& grid,
-                       size_t particles) {
+DpdPairForce::DpdPairForce(const Context& context, double gamma, double repulsion,
+                           const CellGrid& grid, size_t particles) {
   args_.grid = grid;
   Range layers{0, static_cast<size_t>(grid.cells[2])};
   if (context.ranks.distributed()) {  // a rank's layers are an open box, whose top is the seam's
@@ -33,34 +33,34 @@ Thermostat::Thermostat(const Context& context, double gamma, double repulsion, c
   args_.coarse_limit = static_cast<int16_t>(square(kCoarseCutoff + rounding) / 65536 + 1);
 }
 
-void Thermostat::make_room(size_t particles) {
+void DpdPairForce::make_room(size_t particles) {
   for (int a = 0; a < 3; ++a) {
     coarse_[a].resize(particles);
     args_.coarse[a] = coarse_[a].data();
   }
 }
 
-void Thermostat::index(const Context& context, const Particles& particles, Range slots) const {
+void DpdPairForce::index(const Context& context, const Particles& particles, Range slots) const {
   PairArgs args = args_;
   args.particles = particles.data();
   context.kernels.index_pairs(args, slots);
 }
 
-void Thermostat::require_uncrowded(const Particles& particles) {
-  constexpr double kMostPerBin = 1000;
+void DpdPairForce::require_uncrowded(const Particles& particles) {
+  constexpr double kMaxPerBin = 1000;
   const uint32_t* start = particles.bin_starts(0, particles.own_layers().begin);
   double pairs = 0;
   for (size_t bin = 0; bin < particles.own_layers().size() * particles.grid().layer_size(); ++bin) {
     pairs += square<double>(start[bin + 1] - start[bin]);
   }
   const auto count = static_cast<double>(particles.size());
-  if (pairs <= kMostPerBin * count) return;
+  if (pairs <= kMaxPerBin * count) return;
   throw InputError(text("The fluid is too crowded: a particle shares its cell with ", pairs / count,
-                        " others, and the limit is ", kMostPerBin,
+                        " others, and the limit is ", kMaxPerBin,
                         ". Spread the particles out, or use fewer or a smaller r_cut."));
 }
 
-void Thermostat::add_forces(const Context& context, Fluid& fluid) {
+void DpdPairForce::add_forces(const Context& context, Fluid& fluid) {
   const Particles& particles = fluid.particles();
   if (context.ranks.distributed()) {
     make_room(particles.size());
@@ -73,7 +73,7 @@ void Thermostat::add_forces(const Context& context, Fluid& fluid) {
   args.force = fluid.forces();
   tiling_.for_each(context.team,
                    [&](const Tile& tile) { context.kernels.pair_forces(args, tile); });
-  if (context.ranks.distributed()) seam_.add_forces(context, args, fluid);
+  if (context.ranks.distributed()) ghost_layer_.add_forces(context, args, fluid);
 }
 
 }  // namespace condiff

@@ -5,13 +5,13 @@
 
 namespace condiff {
 
-class Thermostat {
+class DpdPairForce {
  public:
   /// Sets up for a grid and a number of particles.
-  Thermostat(const Context& context, double gamma, double repulsion, const CellGrid& grid,
-             size_t particles);
-  Thermostat(const Thermostat&) = delete;  // the arguments point into the arrays
-  Thermostat& operator=(const Thermostat&) = delete;
+  DpdPairForce(const Context& context, double gamma, double repulsion, const CellGrid& grid,
+               size_t particles);
+  DpdPairForce(const DpdPairForce&) = delete;  // the arguments point into the arrays
+  DpdPairForce& operator=(const DpdPairForce&) = delete;
 
   /// Prepares a freshly sorted layer for the search for pairs. On several ranks, where the number
   /// of particles changes, `add_forces` does that itself.
@@ -28,7 +28,7 @@ class Thermostat {
   std::array<AlignedVector<int16_t>, 3> coarse_;
   PairArgs args_;
   Tiling tiling_;
-  Seam seam_;
+  GhostLayer ghost_layer_;
 };
 
 }  // namespace condiff

@@ -12,7 +12,7 @@ double longest_move(const Context& context) {
   return std::min(context.cutoff, *std::min_element(edges.begin(), edges.end()) / 3);
 }
 
-float top_speed(const Context& context) {
+float max_speed(const Context& context) {
   return static_cast<float>(longest_move(context) / context.time_step);
 }
 
@@ -73,8 +73,8 @@ void Fluid::arrange(const Context& context, const CellGrid& grid,
     for (size_t slot = 0; slot < particles_.size(); ++slot)
       particles_.velocity(slot) = velocity(slot);
   }
-  particles_.arrange(context.team, context.kernels, grid, context.random.key(Stream::kToken), after,
-                     held_.get());
+  particles_.arrange(context.team, context.kernels, grid, context.random.key(Stream::kPairNoise),
+                     after, held_.get());
 }
 
 void Fluid::move(const Context& context, DriftArgs limits) {
@@ -92,19 +92,19 @@ void Fluid::move(const Context& context, DriftArgs limits) {
   for (int a = 0; a < 3; ++a) {
     args.steps[a] = static_cast<float>(context.time_step / context.box.unit(a));
   }
-  args.top_speed = top_speed(context);
-  args.token_key = context.random.key(Stream::kToken);
+  args.max_speed = max_speed(context);
+  args.pair_seed_key = context.random.key(Stream::kPairNoise);
   if (!particles_.drift(context.team, context.kernels, args, forces())) {
     report_instability(context);
   }
 }
 
 void Fluid::require_stable(const Context& context) const {
-  const float top_force = top_speed(context) / half_kick_;
+  const float max_force = max_speed(context) / half_kick_;
   particles_.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
       const Float4& f = particles_.scratch()[slot];
-      if (!(std::abs(f.x) + std::abs(f.y) + std::abs(f.z) <= top_force))
+      if (!(std::abs(f.x) + std::abs(f.y) + std::abs(f.z) <= max_force))
         report_instability(context);
     }
   });

@@ -5,7 +5,7 @@
 
 namespace condiff {
 
-void Seam::lay_out(const Particles& own, const std::vector<Particle>& ghosts) {
+void GhostLayer::lay_out(const Particles& own, const std::vector<Particle>& ghosts) {
   const CellGrid& grid = own.grid();
   const size_t top = own.own_layers().end - 1, bins = grid.layer_size();
   particles_.assign(own.data() + own.layer(top).begin, own.data() + own.layer(top).end);
@@ -23,7 +23,7 @@ void Seam::lay_out(const Particles& own, const std::vector<Particle>& ghosts) {
   for (auto& coarse : coarse_) coarse.resize(particles_.size());
 }
 
-void Seam::add_forces(const Context& context, PairArgs args, Fluid& fluid) {
+void GhostLayer::add_forces(const Context& context, PairArgs args, Fluid& fluid) {
   const Particles& own = fluid.particles();
   const size_t ranks = context.ranks.size(), rank = context.ranks.rank();
   const size_t below = (rank + ranks - 1) % ranks, above = (rank + 1) % ranks;

@@ -7,7 +7,7 @@ namespace condiff {
 
 /// A rank copies its top layer, and gets the layer above that as ghosts. The pair kernel then runs
 /// on these two as on a box of their own, and the ghosts' forces go back to their owner.
-class Seam {
+class GhostLayer {
  public:
   /// `args` are those for the rest of the rank's layers.
   void add_forces(const Context& context, PairArgs args, Fluid& fluid);
@@ -15,8 +15,8 @@ class Seam {
  private:
   void lay_out(const Particles& own, const std::vector<Particle>& ghosts);
 
-  Mail<Particle> ghosts_;
-  Mail<Float4> reactions_;
+  ExchangeBuffers<Particle> ghosts_;
+  ExchangeBuffers<Float4> reactions_;
   AlignedVector<Particle> particles_;
   AlignedVector<uint32_t> start_;
   AlignedVector<Float4> forces_;

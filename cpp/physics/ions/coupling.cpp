@@ -7,7 +7,7 @@ namespace condiff {
 namespace {
 
 /// Weights below this count as none, which keeps their reciprocals well inside float32.
-constexpr float kLeastWeight = 1e-9F;
+constexpr float kMinWeight = 1e-9F;
 
 }  // namespace
 
@@ -18,12 +18,12 @@ void Coupling::measure_flow(const Context& context, const Tiling& tiles, const P
   const size_t size = flow_.shape().stride(2);
   flow_.fold_and_fill(context.team, [&](size_t z) {
     Float4* nodes = flow_.plane(z);
-    float* share = share_.data() + (z - flow_.own_planes().begin) * size;
+    float* inverse = inverse_density_.data() + (z - flow_.own_planes().begin) * size;
     for (size_t i = 0; i < size; ++i) {
       prefetch(nodes + i, kNodesAhead);
       const float number = nodes[i].w;
-      share[i] = number > kLeastWeight ? 1 / number : 0;
-      nodes[i] = nodes[i] * share[i];
+      inverse[i] = number > kMinWeight ? 1 / number : 0;
+      nodes[i] = nodes[i] * inverse[i];
     }
   });
 }
@@ -44,10 +44,10 @@ void Coupling::couple_layer(const Context& context, bool any_fluid, const Walls&
     Hindrance hindrance;
     if (parameters.wall_friction) {
       hindrance = species.hindrance(context.box, walls, species.particles[slot].x);
-      for (int a = 0; a < 3; ++a) field[a] *= hindrance.share[a];
+      for (int a = 0; a < 3; ++a) field[a] *= hindrance.mobility_factor[a];
     }
     const Float4 contact = touches ? species.contact[slot] * weight : Float4{};
-    if (work.w > kLeastWeight) {
+    if (work.w > kMinWeight) {
       const float scale = 1 / work.w;
       velocity += work * scale;
       work = field * (charge * scale);
@@ -55,44 +55,45 @@ void Coupling::couple_layer(const Context& context, bool any_fluid, const Walls&
     } else {
       work = {};
       if (any_fluid) {
-        orphans_[z].push_back({&species, slot, species.particles[slot].x, hindrance.share,
-                               (field * charge) += contact});
+        isolated_[z].push_back({&species, slot, species.particles[slot].x,
+                                hindrance.mobility_factor, (field * charge) += contact});
       }
     }
     for (int a = 0; parameters.wall_friction && a < 3; ++a) {
-      velocity[a] = velocity[a] * hindrance.share[a] + hindrance.dragged[a];
+      velocity[a] = velocity[a] * hindrance.mobility_factor[a] + hindrance.dragged[a];
     }
     species.particles.velocity(slot) = {velocity.x, velocity.y, velocity.z};
   }
 }
 
 // The nearest particle may be on any rank, so each offers its own nearest to all orphans.
-void Coupling::couple_orphans(const Context& context, const Particles& fluid) {
-  struct Offer {
+void Coupling::couple_isolated(const Context& context, const Particles& fluid) {
+  struct Candidate {
     double r2 = std::numeric_limits<double>::infinity();
     size_t slot = 0;
     Float3 v{};
   };
-  std::vector<Orphan> all;
-  for (const auto& layer : orphans_) all.insert(all.end(), layer.begin(), layer.end());
+  std::vector<IsolatedIon> all;
+  for (const auto& layer : isolated_) all.insert(all.end(), layer.begin(), layer.end());
   const size_t own = all.size(), first = context.ranks.all_gather(all);
   direct_.clear();
   if (all.empty()) return;
-  std::vector<Offer> offers(all.size());
+  std::vector<Candidate> candidates(all.size());
   context.team.for_each(fluid.size() > 0 ? all.size() : 0, [&](size_t k, int /*thread*/) {
     const size_t slot = nearest(fluid, context.box, all[k].x);
-    offers[k] = {context.box.distance_squared(fluid[slot].x, all[k].x), slot, fluid[slot].v};
+    candidates[k] = {context.box.distance_squared(fluid[slot].x, all[k].x), slot, fluid[slot].v};
   });
-  context.ranks.all_gather(offers);
+  context.ranks.all_gather(candidates);
   for (size_t k = 0; k < all.size(); ++k) {
     size_t best = k;
-    for (size_t other = k; other < offers.size(); other += all.size()) {
-      if (offers[other].r2 < offers[best].r2) best = other;
+    for (size_t other = k; other < candidates.size(); other += all.size()) {
+      if (candidates[other].r2 < candidates[best].r2) best = other;
     }
     if (best / all.size() == context.ranks.rank())
-      direct_.push_back({offers[best].slot, all[k].force});
+      direct_.push_back({candidates[best].slot, all[k].force});
     for (int a = 0; k >= first && k < first + own && a < 3; ++a) {
-      all[k].species->particles.velocity(all[k].slot)[a] += all[k].share[a] * offers[best].v[a];
+      all[k].species->particles.velocity(all[k].slot)[a] +=
+          all[k].mobility_factor[a] * candidates[best].v[a];
     }
   }
 }
@@ -100,13 +101,13 @@ void Coupling::couple_orphans(const Context& context, const Particles& fluid) {
 void Coupling::exchange(const Context& context, const Tiling& tiles, const Particles& fluid,
                         const Walls& walls, Ions& ions, Mesh& forces) {
   const Range layers = fluid.own_layers();
-  orphans_.resize(layers.end);
+  isolated_.resize(layers.end);
   context.team.for_each(layers.size(), [&](size_t k, int /*thread*/) {
-    orphans_[layers.begin + k].clear();
+    isolated_[layers.begin + k].clear();
     for (auto& [name, species] : ions)
       couple_layer(context, fluid.total() > 0, walls, species, layers.begin + k);
   });
-  couple_orphans(context, fluid);
+  couple_isolated(context, fluid);
   forces.clear(context.team);
   tiles.for_each(context.team, [&](const Tile& tile) {
     for (const auto& [name, species] : ions) {
@@ -116,20 +117,20 @@ void Coupling::exchange(const Context& context, const Tiling& tiles, const Parti
   const size_t size = forces.shape().stride(2);
   forces.fold_and_fill(context.team, [&](size_t z) {
     Float4* nodes = forces.plane(z);
-    const float* share = share_.data() + (z - flow_.own_planes().begin) * size;
+    const float* inverse = inverse_density_.data() + (z - flow_.own_planes().begin) * size;
     for (size_t i = 0; i < size; ++i) {
       prefetch(nodes + i, kNodesAhead);
-      nodes[i] = nodes[i] * share[i];
+      nodes[i] = nodes[i] * inverse[i];
     }
   });
 }
 
-void Coupling::push_fluid(const Context& context, Mesh& forces, const Vec3& body_force,
-                          Fluid& fluid) {
+void Coupling::force_on_fluid(const Context& context, Mesh& forces, const Vec3& body_force,
+                              Fluid& fluid) {
   fluid.particles().for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
     gather_slots(context, fluid.particles(), slots, forces, body_force, fluid.forces());
   });
-  for (const Push& direct : direct_) fluid.forces()[direct.slot] += direct.force;
+  for (const SlotForce& direct : direct_) fluid.forces()[direct.slot] += direct.force;
 }
 
 }  // namespace condiff

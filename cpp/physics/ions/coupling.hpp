@@ -12,7 +12,7 @@ namespace condiff {
 class Coupling {
  public:
   /// The flow gets a mesh like `model`.
-  explicit Coupling(Mesh model) : flow_(std::move(model)), share_(flow_.size()) {}
+  explicit Coupling(Mesh model) : flow_(std::move(model)), inverse_density_(flow_.size()) {}
 
   /// Finds the fluid's velocity at each node.
   void measure_flow(const Context& context, const Tiling& tiles, const Particles& fluid);
@@ -23,26 +23,26 @@ class Coupling {
                 const Walls& walls, Ions& ions, Mesh& forces);
 
   /// Sets the force on each fluid particle to `body_force` plus its share of the ions' force.
-  void push_fluid(const Context& context, Mesh& forces, const Vec3& body_force, Fluid& fluid);
+  void force_on_fluid(const Context& context, Mesh& forces, const Vec3& body_force, Fluid& fluid);
 
  private:
   /// A pseudo-ion with no fluid in reach of its nodes.
-  struct Orphan {
+  struct IsolatedIon {
     IonSpecies* species;
     size_t slot;
     Fixed3 x;
-    Float3 share;
+    Float3 mobility_factor;
     Float4 force;
   };
 
   void couple_layer(const Context& context, bool any_fluid, const Walls& walls, IonSpecies& species,
                     size_t z);
-  void couple_orphans(const Context& context, const Particles& fluid);
+  void couple_isolated(const Context& context, const Particles& fluid);
 
-  Mesh flow_;                                 // (velocity, 1) where there is fluid, and 0 elsewhere
-  std::vector<float> share_;                  // 1 / fluid number, or 0
-  std::vector<std::vector<Orphan>> orphans_;  // by layer
-  std::vector<Push> direct_;                  // of the orphans
+  Mesh flow_;                           // (velocity, 1) where there is fluid, and 0 elsewhere
+  std::vector<float> inverse_density_;  // 1 / fluid number, or 0
+  std::vector<std::vector<IsolatedIon>> isolated_;  // by layer
+  std::vector<SlotForce> direct_;                   // of the orphans
 };
 
 }  // namespace condiff

@@ -9,22 +9,22 @@ namespace {
 /// there gets so near, and it then finds its way out.
 constexpr double kSoftBelow = 0.85;
 
-double soft_force(const Repulsion& repulsion, double distance) {
-  return repulsion.force(std::max(distance, kSoftBelow * repulsion.sigma));
+double soft_force(const Wca& wca, double distance) {
+  return wca.force(std::max(distance, kSoftBelow * wca.sigma));
 }
 
-double soft_energy(const Repulsion& repulsion, double distance) {
-  const double edge = std::max(distance, kSoftBelow * repulsion.sigma);
-  return repulsion.energy(edge) + (edge > distance ? (edge - distance) * repulsion.force(edge) : 0);
+double soft_energy(const Wca& wca, double distance) {
+  const double edge = std::max(distance, kSoftBelow * wca.sigma);
+  return wca.energy(edge) + (edge > distance ? (edge - distance) * wca.force(edge) : 0);
 }
 
 }  // namespace
 
-void Exclusion::prepare(const Context& context, const Solutes& solutes,
-                        const CoreDiameters& diameters, const Colloids& colloids) {
+void ExcludedVolume::prepare(const Context& context, const Solutes& solutes,
+                             const CoreDiameters& diameters, const Colloids& colloids) {
   obstacles_.clear();
   for (const Colloids::Colloid& colloid : colloids.all()) {
-    obstacles_.push_back({colloid.solute, colloid.kind->core, colloid.kind->repulsion});
+    obstacles_.push_back({colloid.solute, colloid.kind->core, colloid.kind->wca});
   }
   colloids_ = obstacles_.size();
   for (size_t index = 0; index < solutes.size(); ++index) {
@@ -33,13 +33,14 @@ void Exclusion::prepare(const Context& context, const Solutes& solutes,
   }
 }
 
-Repulsion Exclusion::repulsion_between(size_t obstacle, const IonSpecies& species) const {
-  Repulsion repulsion = obstacles_[obstacle].repulsion;
-  if (obstacle >= colloids_) repulsion.sigma = (repulsion.sigma + species.parameters.diameter) / 2;
-  return repulsion;
+Wca ExcludedVolume::wca_between(size_t obstacle, const IonSpecies& species) const {
+  Wca wca = obstacles_[obstacle].wca;
+  if (obstacle >= colloids_) wca.sigma = (wca.sigma + species.parameters.diameter) / 2;
+  return wca;
 }
 
-void Exclusion::judge_moves(const Context& context, const Solutes& solutes, IonSpecies& species) {
+void ExcludedVolume::metropolis_test(const Context& context, const Solutes& solutes,
+                                     IonSpecies& species) {
   Particles& ions = species.particles;
   if (!acts_on(species) || ions.size() == 0) return;
   const double dt = context.time_step;
@@ -49,55 +50,56 @@ void Exclusion::judge_moves(const Context& context, const Solutes& solutes, IonS
   for (size_t slot = 0; slot < ions.size(); ++slot) {
     longest = std::max({longest, dot(tried(slot), tried(slot)), dot(carried(slot), carried(slot))});
   }
-  const auto find = [&](size_t item, std::vector<Rise>& rises) {
-    const Repulsion repulsion = repulsion_between(item, species);
+  const auto find = [&](size_t item, std::vector<EnergyChange>& changes) {
+    const Wca wca = wca_between(item, species);
     const Fixed3& centre = solutes.particle(obstacles_[item].solute).x;
-    const double core = obstacles_[item].core,
-                 reach = core + repulsion.range() + std::sqrt(longest);
+    const double core = obstacles_[item].core, reach = core + wca.range() + std::sqrt(longest);
     for_each_within(ions, context.box, centre, reach, [&](size_t slot, double /*r2*/) {
       const Vec3 arm = context.box.separation(ions[slot].x, centre);
-      rises.push_back({slot, soft_energy(repulsion, norm(arm + tried(slot)) - core) -
-                                 soft_energy(repulsion, norm(arm + carried(slot)) - core)});
+      changes.push_back({slot, soft_energy(wca, norm(arm + tried(slot)) - core) -
+                                   soft_energy(wca, norm(arm + carried(slot)) - core)});
     });
   };
-  rises_.assign(ions.size(), 0);
-  found_rises_.run(context.team, count_for(species), find,
-                   [&](const Rise& rise) { rises_[rise.slot] += rise.energy; });
+  changes_.assign(ions.size(), 0);
+  found_changes_.run(context.team, count_for(species), find,
+                     [&](const EnergyChange& energy_change) {
+                       changes_[energy_change.slot] += energy_change.energy;
+                     });
   const RandomKey key = context.random.key(Stream::kIonObstacle, species.stream);
   for (size_t slot = 0; slot < ions.size(); ++slot) {
-    if (!rejects(context, rises_[slot], key.bits(ions[slot].id))) continue;
+    if (!metropolis_rejects(context, changes_[slot], key.bits(ions[slot].id))) continue;
     const Float4& flow = ions.scratch()[slot];
     ions.velocity(slot) = {flow.x, flow.y, flow.z};
   }
 }
 
-void Exclusion::find_forces(const Context& context, const Solutes& solutes, Ions& ions) {
+void ExcludedVolume::find_forces(const Context& context, const Solutes& solutes, Ions& ions) {
   for (Obstacle& obstacle : obstacles_) obstacle.force = {};
   for (auto& entry : ions) {
     IonSpecies& species = entry.second;
     const Particles& particles = species.particles;
     species.contact.assign(acts_on(species) ? particles.size() : 0, {});
     if (species.contact.empty()) continue;
-    const auto find = [&](size_t item, std::vector<Push>& pushes) {
+    const auto find = [&](size_t item, std::vector<SlotForce>& contributions) {
       Obstacle& obstacle = obstacles_[item];
-      const Repulsion repulsion = repulsion_between(item, species);
+      const Wca wca = wca_between(item, species);
       const Fixed3& centre = solutes.particle(obstacle.solute).x;
-      for_each_within(particles, context.box, centre, obstacle.core + repulsion.range(),
+      for_each_within(particles, context.box, centre, obstacle.core + wca.range(),
                       [&](size_t slot, double r2) {
                         if (r2 == 0) return;
                         const double r = std::sqrt(r2);
-                        const Vec3 force = soft_force(repulsion, r - obstacle.core) / r *
+                        const Vec3 force = soft_force(wca, r - obstacle.core) / r *
                                            context.box.separation(particles[slot].x, centre);
-                        pushes.push_back({slot, to_float4(force)});
+                        contributions.push_back({slot, to_float4(force)});
                         obstacle.force += -species.parameters.weight * force;
                       });
     };
-    pushes_.run(context.team, count_for(species), find,
-                [&](const Push& push) { species.contact[push.slot] += push.force; });
+    contributions_.run(context.team, count_for(species), find,
+                       [&](const SlotForce& part) { species.contact[part.slot] += part.force; });
   }
 }
 
-void Exclusion::push_obstacles(Solutes& solutes, Fluid& fluid) const {
+void ExcludedVolume::add_forces(Solutes& solutes, Fluid& fluid) const {
   for (const Obstacle& obstacle : obstacles_) {
     solutes.apply({solutes.slot(obstacle.solute), to_float4(obstacle.force)}, fluid);
   }

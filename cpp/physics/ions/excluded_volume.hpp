@@ -12,7 +12,7 @@ using CoreDiameters = std::array<double, kTypes>;
 /// The repulsion is too steep for an ion's Euler steps, so it accepts or rejects them. The obstacle
 /// feels it as a force. The ion hands the reaction on to the fluid, as it does its electric force,
 /// so momentum is conserved.
-class Exclusion {
+class ExcludedVolume {
  public:
   /// After edits.
   void prepare(const Context& context, const Solutes& solutes, const CoreDiameters& diameters,
@@ -21,20 +21,20 @@ class Exclusion {
 
   /// Accepts or rejects each move that `IonSpecies::propose` left. A rejected ion is only carried
   /// by the flow.
-  void judge_moves(const Context& context, const Solutes& solutes, IonSpecies& species);
+  void metropolis_test(const Context& context, const Solutes& solutes, IonSpecies& species);
 
   /// Writes each species' `contact`, and notes the reactions.
   void find_forces(const Context& context, const Solutes& solutes, Ions& ions);
-  void push_obstacles(Solutes& solutes, Fluid& fluid) const;
+  void add_forces(Solutes& solutes, Fluid& fluid) const;
 
  private:
   struct Obstacle {
     size_t solute;
-    double core;          // of a colloid
-    Repulsion repulsion;  // a solute's sigma is its own diameter
+    double core;  // of a colloid
+    Wca wca;      // a solute's sigma is its own diameter
     Vec3 force{};
   };
-  struct Rise {
+  struct EnergyChange {
     size_t slot;
     double energy;
   };
@@ -42,13 +42,13 @@ class Exclusion {
   size_t count_for(const IonSpecies& species) const {
     return species.parameters.diameter > 0 ? obstacles_.size() : colloids_;
   }
-  Repulsion repulsion_between(size_t obstacle, const IonSpecies& species) const;
+  Wca wca_between(size_t obstacle, const IonSpecies& species) const;
 
   std::vector<Obstacle> obstacles_;  // the colloids come first
   size_t colloids_ = 0;
-  std::vector<double> rises_;  // by slot
-  Deferred<Rise> found_rises_;
-  Deferred<Push> pushes_;
+  std::vector<double> changes_;  // by slot
+  Deferred<EnergyChange> found_changes_;
+  Deferred<SlotForce> contributions_;
 };
 
 }  // namespace condiff

@@ -55,51 +55,58 @@ void IonCores::gather(const Context& context, Ions& ions, bool moving) {
   const size_t own = ions_.size(), first = context.ranks.all_gather(ions_);
   for (size_t k = 0; k < ions_.size(); ++k) {
     Ion& ion = ions_[k];
-    ion.turn |= k;
+    ion.order |= k;
     if (k < first || k >= first + own) ion.species = nullptr;
     longest = std::max({longest, length_squared(ion.moves[0]), length_squared(ion.moves[1])});
     positions_.push_back(ion.x);
   }
-  reach_ = kWallCutoff * widest + 2 * std::sqrt(longest);
+  reach_ = kWcaCutoff * widest + 2 * std::sqrt(longest);
   cells_.build(context.box, reach_, positions_);
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): chains of ever earlier turns are short, as turns are random
-IonCores::Fate IonCores::fate_of(size_t slot, const Runs* runs) {
-  if (const Fate known = fates_[slot].load(std::memory_order_relaxed); known != kOpen) return known;
+IonCores::Acceptance IonCores::acceptance_of(size_t slot, const Runs* runs) {
+  if (const Acceptance known = acceptances_[slot].load(std::memory_order_relaxed);
+      known != kUndecided)
+    return known;
   if (runs == nullptr) {
     const Runs own = cells_.runs_around(slot);
-    return fate_of(slot, &own);
+    return acceptance_of(slot, &own);
   }
   const Ion& ion = ion_at(slot);
-  double rise = 0;
+  double energy_change = 0;
   for (const Range& run : *runs) {
     for (size_t other = run.begin; other < run.end; ++other) {
       Float3 d = cells_.separation(slot, other);
       if (length_squared(d) >= square(reach_) || other == slot) continue;
       // In the frame of the flow, which has carried all ions already.
       const Ion& partner = ion_at(other);
-      const bool moved = partner.turn < ion.turn && fate_of(other, nullptr) == kAccepted;
+      const bool moved = partner.order < ion.order && acceptance_of(other, nullptr) == kAccepted;
       d = sum(d, partner.moves[moved ? 0 : 1], -1);
       const float contact = ion.radius + partner.radius;
-      rise += energy(sum(d, ion.moves[0]), contact) - energy(sum(d, ion.moves[1]), contact);
+      energy_change +=
+          energy(sum(d, ion.moves[0]), contact) - energy(sum(d, ion.moves[1]), contact);
     }
   }
-  const Fate fate = rise <= 0 || (!cold_ && ion.luck < std::exp(-rise)) ? kAccepted : kRejected;
-  fates_[slot].store(fate, std::memory_order_relaxed);
-  return fate;
+  const Acceptance acceptance =
+      energy_change <= 0 || (!zero_temperature_ && ion.uniform < std::exp(-energy_change))
+          ? kAccepted
+          : kRejected;
+  acceptances_[slot].store(acceptance, std::memory_order_relaxed);
+  return acceptance;
 }
 
-void IonCores::judge_moves(const Context& context, Ions& ions) {
+void IonCores::metropolis_test(const Context& context, Ions& ions) {
   gather(context, ions, true);
   if (ions_.empty()) return;
-  cold_ = context.kT == 0;
-  if (fates_.size() != ions_.size()) fates_ = std::vector<std::atomic<Fate>>(ions_.size());
-  for (auto& fate : fates_) fate.store(kOpen, std::memory_order_relaxed);
+  zero_temperature_ = context.kT == 0;
+  if (acceptances_.size() != ions_.size())
+    acceptances_ = std::vector<std::atomic<Acceptance>>(ions_.size());
+  for (auto& acceptance : acceptances_) acceptance.store(kUndecided, std::memory_order_relaxed);
   cells_.for_each_cell(context.team, [&](Range slots, const Runs& runs) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
       const Ion& ion = ion_at(slot);
-      if (ion.species == nullptr || fate_of(slot, &runs) == kAccepted) continue;
+      if (ion.species == nullptr || acceptance_of(slot, &runs) == kAccepted) continue;
       const Float4& carried = ion.species->particles.scratch()[ion.slot];
       ion.species->particles.velocity(ion.slot) = {carried.x, carried.y, carried.z};
     }

@@ -13,7 +13,7 @@ class IonCores {
  public:
   /// Accepts or rejects each move that `IonSpecies::propose` left. A rejected ion is only carried
   /// by the flow.
-  void judge_moves(const Context& context, Ions& ions);
+  void metropolis_test(const Context& context, Ions& ions);
 
   /// Writes each species' `repulsion`, for the present positions.
   void find_repulsion(const Context& context, Ions& ions);
@@ -22,27 +22,27 @@ class IonCores {
   void require_uncrowded(const Context& context, Ions& ions);
 
  private:
-  enum Fate : uint8_t { kOpen, kAccepted, kRejected };
+  enum Acceptance : uint8_t { kUndecided, kAccepted, kRejected };
   struct Ion {
     IonSpecies* species;  ///< null on other ranks
     size_t slot;
     Fixed3 x;
-    uint64_t turn;  ///< unique; the lower goes first
-    float radius, luck;
+    uint64_t order;  ///< unique; the lower goes first
+    float radius, uniform;
     std::array<Float3, 2> moves;  ///< if accepted, and if rejected
   };
 
   /// Lists the ions of all ranks. If they are `moving`, the cells allow for their moves.
   void gather(const Context& context, Ions& ions, bool moving);
   const Ion& ion_at(size_t slot) const { return ions_[cells_.source(slot)]; }
-  Fate fate_of(size_t slot, const Runs* runs);
+  Acceptance acceptance_of(size_t slot, const Runs* runs);
 
   std::vector<Ion> ions_;
   std::vector<Fixed3> positions_;
   CellList cells_;
   float reach_ = 0;
-  bool cold_ = false;                     // at kT = 0, any rise is rejected
-  std::vector<std::atomic<Fate>> fates_;  // by slot of the cell list
+  bool zero_temperature_ = false;                     // at kT = 0, any rise is rejected
+  std::vector<std::atomic<Acceptance>> acceptances_;  // by slot of the cell list
 };
 
 }  // namespace condiff

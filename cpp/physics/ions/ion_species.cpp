@@ -10,15 +10,16 @@ namespace {
 /// Zeroes each component of `velocity` whose move the walls reject.
 void apply_walls(const Context& context, const Walls& walls, RandomKey key, const Particle& ion,
                  Float3& velocity) {
-  Vec3 rise{};
-  for (const Wall& wall : walls.flat) {
+  Vec3 energy_change{};
+  for (const FlatWall& wall : walls.flat) {
     const double before = wall.distance(context.box, ion.x);
     const double after = before + wall.side * context.time_step * velocity[wall.axis];
-    if (std::min(before, after) >= wall.repulsion.range()) continue;
-    rise[wall.axis] += wall.repulsion.energy(after) - wall.repulsion.energy(before);
+    if (std::min(before, after) >= wall.wca.range()) continue;
+    energy_change[wall.axis] += wall.wca.energy(after) - wall.wca.energy(before);
   }
   for (int a = 0; a < 3; ++a) {
-    if (rise[a] > 0 && rejects(context, rise[a], key.bits(ion.id, a))) velocity[a] = 0;
+    if (energy_change[a] > 0 && metropolis_rejects(context, energy_change[a], key.bits(ion.id, a)))
+      velocity[a] = 0;
   }
 }
 
@@ -26,8 +27,8 @@ bool curved_walls_reject(const Context& context, const Walls& walls, RandomKey k
                          const Particle& ion) {
   const Fixed3 target = context.box.moved(ion.x, context.time_step * to_vec3(ion.v));
   const double after = walls.curved_energy(context.box, target);
-  return after > 0 &&
-         rejects(context, after - walls.curved_energy(context.box, ion.x), key.bits(ion.id, 4));
+  return after > 0 && metropolis_rejects(context, after - walls.curved_energy(context.box, ion.x),
+                                         key.bits(ion.id, 4));
 }
 
 [[noreturn]] void report_instability(const Context& context) {
@@ -57,7 +58,7 @@ Hindrance IonSpecies::hindrance(const Box& box, const Walls& walls, const Fixed3
       pull[a] += ratio * wall.velocity[a];
     }
   }
-  for (const Wall& wall : walls.flat) {
+  for (const FlatWall& wall : walls.flat) {
     const double ratio = parameters.mobility * wall.friction_at(box, x);
     for (const int a : lateral_axes(wall.axis)) {
       drag[a] += ratio;
@@ -65,7 +66,7 @@ Hindrance IonSpecies::hindrance(const Box& box, const Walls& walls, const Fixed3
     }
   }
   for (int a = 0; a < 3; ++a) {
-    result.share[a] = static_cast<float>(1 / drag[a]);
+    result.mobility_factor[a] = static_cast<float>(1 / drag[a]);
     result.dragged[a] = static_cast<float>(pull[a] / drag[a]);
   }
   return result;
@@ -74,33 +75,34 @@ Hindrance IonSpecies::hindrance(const Box& box, const Walls& walls, const Fixed3
 // Where the friction varies along a wall, ions would gather where they are slow. Hastings's rule,
 // which weighs the step against the step back, keeps them in equilibrium.
 Float4 IonSpecies::hindered_noise(const Context& context, const Walls& walls, const Particle& ion,
-                                  const Float3& share, Float4 noise, float luck) const {
+                                  const Float3& mobility_factor, Float4 noise,
+                                  float uniform) const {
   const double length = std::sqrt(2 * parameters.mobility * context.kT * context.time_step);
   const Float4 normal = noise;
   Vec3 step{};
   for (int a = 0; a < 3; ++a) {
-    noise[a] *= std::sqrt(share[a]);
+    noise[a] *= std::sqrt(mobility_factor[a]);
     if (context.box.periodic[a]) step[a] = length * noise[a];
   }
   const Fixed3 target = context.box.moved(ion.x, step);
-  const Float3 there = hindrance(context.box, walls, target).share;
-  if (there == share) return noise;
+  const Float3 there = hindrance(context.box, walls, target).mobility_factor;
+  if (there == mobility_factor) return noise;
   double log_odds = 0;
   for (int a = 0; a < 3; ++a) {
-    const double ratio = share[a] / there[a];
+    const double ratio = mobility_factor[a] / there[a];
     if (context.box.periodic[a])
       log_odds += (std::log(ratio) - square(normal[a]) * (ratio - 1)) / 2;
   }
-  if (luck < std::exp(log_odds)) return noise;
+  if (uniform < std::exp(log_odds)) return noise;
   for (int a = 0; a < 3; ++a) noise[a] = context.box.periodic[a] ? 0 : noise[a];
   return noise;
 }
 
 void IonSpecies::propose(const Context& context, const Walls& walls, bool meets_obstacles) {
-  const bool judged = meets_obstacles || parameters.diameter > 0, curved = !walls.curved.empty();
+  const bool tested = meets_obstacles || parameters.diameter > 0, curved = !walls.curved.empty();
   const double dt = context.time_step;
   const auto noise = static_cast<float>(std::sqrt(2 * parameters.mobility * context.kT / dt));
-  const auto top_drift = static_cast<float>(context.cutoff / dt);
+  const auto max_drift = static_cast<float>(context.cutoff / dt);
   const auto drift = static_cast<float>(parameters.mobility * parameters.valence);
   const RandomKey move_key = context.random.key(Stream::kIonMove, stream);
   const RandomKey wall_key = context.random.key(Stream::kIonWall, stream);
@@ -113,18 +115,18 @@ void IonSpecies::propose(const Context& context, const Walls& walls, bool meets_
       const Particle& ion = particles[slot];
       Float3& velocity = particles.velocity(slot);
       Float4 normal = scratch[slot];
-      Float3 share{1, 1, 1};
+      Float3 mobility_factor{1, 1, 1};
       if (parameters.wall_friction) {
-        share = hindrance(context.box, walls, ion.x).share;
-        const float luck = unit_uniform(wall_key.bits(ion.id, 3));
-        normal = hindered_noise(context, walls, ion, share, normal, luck);
+        mobility_factor = hindrance(context.box, walls, ion.x).mobility_factor;
+        const float uniform = unit_uniform(wall_key.bits(ion.id, 3));
+        normal = hindered_noise(context, walls, ion, mobility_factor, normal, uniform);
       }
-      for (int a = 0; judged && a < 3; ++a) {
-        const float carried = velocity[a] - share[a] * drift * field[slot][a];
+      for (int a = 0; tested && a < 3; ++a) {
+        const float carried = velocity[a] - mobility_factor[a] * drift * field[slot][a];
         scratch[slot][a] = context.box.periodic[a] ? carried : 0;
       }
       for (int a = 0; a < 3; ++a) {
-        if (!(std::abs(velocity[a]) <= top_drift)) too_fast = true;
+        if (!(std::abs(velocity[a]) <= max_drift)) too_fast = true;
         velocity[a] += noise * normal[a];
       }
       apply_walls(context, walls, wall_key, ion, velocity);
@@ -141,7 +143,7 @@ void IonSpecies::move(const Context& context, DriftArgs limits) {
   const double dt = context.time_step;
   const Vec3& edges = context.box.length;
   for (int a = 0; a < 3; ++a) limits.steps[a] = static_cast<float>(dt / context.box.unit(a));
-  limits.top_speed = static_cast<float>(0.49 * *std::min_element(edges.begin(), edges.end()) / dt);
+  limits.max_speed = static_cast<float>(0.49 * *std::min_element(edges.begin(), edges.end()) / dt);
   if (!particles.drift(context.team, context.kernels, limits, nullptr)) report_instability(context);
   particles.sort(context.team);
   field.resize(particles.size());
@@ -152,9 +154,10 @@ Vec3 IonSpecies::mean_velocity(const Box& box, const Walls& walls, size_t slot) 
   Vec3 force = parameters.diameter > 0 ? repulsion[slot] : Vec3{};
   if (!contact.empty()) force += to_vec3(contact[slot]);
   walls.add_force(box, ion.x, force);
-  const Float3 share = hindrance(box, walls, ion.x).share;
+  const Float3 mobility_factor = hindrance(box, walls, ion.x).mobility_factor;
   Vec3 velocity{};
-  for (int a = 0; a < 3; ++a) velocity[a] = ion.v[a] + parameters.mobility * share[a] * force[a];
+  for (int a = 0; a < 3; ++a)
+    velocity[a] = ion.v[a] + parameters.mobility * mobility_factor[a] * force[a];
   return velocity;
 }
 

@@ -20,8 +20,8 @@ struct IonParameters {
 
 /// How the walls' friction slows an ion, along each axis.
 struct Hindrance {
-  Float3 share{1, 1,
-               1};   ///< what is left of its velocity, its diffusivity and its force on the fluid
+  Float3 mobility_factor{
+      1, 1, 1};      ///< what is left of its velocity, its diffusivity and its force on the fluid
   Float3 dragged{};  ///< the velocity that sliding walls give it
 };
 
@@ -53,7 +53,7 @@ struct IonSpecies {
 
  private:
   Float4 hindered_noise(const Context& context, const Walls& walls, const Particle& ion,
-                        const Float3& share, Float4 noise, float luck) const;
+                        const Float3& mobility_factor, Float4 noise, float uniform) const;
 };
 
 /// Ordered by name, so that sums do not depend on the order of adding.

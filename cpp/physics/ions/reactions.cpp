@@ -9,11 +9,11 @@ namespace condiff {
 namespace {
 
 /// A reaction that feeds on its products would otherwise fill the memory.
-constexpr size_t kMostPseudoIons = 20'000'000;
+constexpr size_t kMaxPseudoIons = 20'000'000;
 /// With more, one step would seem to hang.
-constexpr double kMostPartners = 1000;
+constexpr double kMaxPartners = 1000;
 
-bool lucky(uint32_t bits, double chance) { return bits < chance * kFixedRange; }
+bool occurs(uint32_t bits, double probability) { return bits < probability * kFixedRange; }
 
 }  // namespace
 
@@ -23,12 +23,12 @@ void Reactor::draw_sources(const Context& context, const Reaction& reaction, con
   double arrival = 0;
   for (uint32_t k = 0;; ++k) {
     arrival -= std::log((key.bits(k, 3) + 0.5) / kFixedRange);
-    if (arrival >= reaction.chance) return;
+    if (arrival >= reaction.probability) return;
     const Particles::Place place{{key.bits(k, 0), key.bits(k, 1), key.bits(k, 2)}, {}};
     if (!reaction.happens_at(context.box, place.x)) continue;
     const double energy = solids.walls.energy(context.box, place.x) +
                           solids.colloids.energy(context.box, solids.solutes, place.x);
-    if (!rejects(context, energy, key.bits(k, 4))) events_.push_back({place, place});
+    if (!metropolis_rejects(context, energy, key.bits(k, 4))) events_.push_back({place, place});
   }
 }
 
@@ -41,16 +41,16 @@ void Reactor::draw_reactants(const Context& context, const Reaction& reaction, I
   if (first.size() == 0 || second.size() == 0) return;
   const double partners = static_cast<double>(second.size()) * 4 / 3 * kPi *
                           std::pow(reaction.radius, 3) / context.box.volume();
-  if (reaction.reactants.size() == 2 && partners > kMostPartners) {
+  if (reaction.reactants.size() == 2 && partners > kMaxPartners) {
     throw SimulationError(text("The reactants are too crowded: one has ", partners,
-                               " partners in reach, and the limit is ", kMostPartners,
+                               " partners in reach, and the limit is ", kMaxPartners,
                                ". Use fewer pseudo-ions, or a smaller radius."));
   }
   const auto find = [&](size_t z, std::vector<Slots>& found) {
     for (size_t slot = first.layer(z).begin; slot < first.layer(z).end; ++slot) {
       const Particle& p = first[slot];
       if (reaction.reactants.size() == 1) {
-        if (lucky(key.bits(p.id), reaction.chance) && reaction.happens_at(context.box, p.x)) {
+        if (occurs(key.bits(p.id), reaction.probability) && reaction.happens_at(context.box, p.x)) {
           found.push_back({slot, slot});
         }
         continue;
@@ -59,7 +59,8 @@ void Reactor::draw_reactants(const Context& context, const Reaction& reaction, I
       for_each_within(second, context.box, p.x, reaction.radius, [&](size_t other, double /*r2*/) {
         const Particle& q = second[other];
         if (&first == &second && q.id <= p.id) return;
-        if (lucky(key.bits(p.id, q.id), reaction.chance) && reaction.happens_at(context.box, q.x)) {
+        if (occurs(key.bits(p.id, q.id), reaction.probability) &&
+            reaction.happens_at(context.box, q.x)) {
           found.push_back({slot, other});
         }
       });
@@ -88,8 +89,8 @@ void Reactor::react(const Context& context, const Reaction& reaction, const Soli
   for (size_t k = 0; k < reaction.products.size(); ++k) {
     const std::string& name = reaction.products[k];
     Particles& product = ions.at(name).particles;
-    if (product.size() + events_.size() > kMostPseudoIons) {
-      throw SimulationError(text("Reactions have made over ", kMostPseudoIons, " pseudo-ions of '",
+    if (product.size() + events_.size() > kMaxPseudoIons) {
+      throw SimulationError(text("Reactions have made over ", kMaxPseudoIons, " pseudo-ions of '",
                                  name, "'. Add a sink, or use lower rates."));
     }
     for (const Places& places : events_) product.append(places[k % 2]);

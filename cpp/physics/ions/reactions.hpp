@@ -12,7 +12,7 @@ struct Reaction {
   std::vector<std::string> reactants, products;
   /// In one step. With no reactants: the mean number of events, if the whole box took part. With
   /// one: its chance to react. With two: that of a pair that is closer than `radius`.
-  double chance = 0;
+  double probability = 0;
   double radius = 0;
   ScalarField zone;  ///< if set, it happens only where this is below `depth`
   double depth = 0;

@@ -60,7 +60,7 @@ BondSet::Forces BondSet::forces(const Box& box, const Solutes& solutes, size_t b
 void Bonds::add_forces(const Context& context, Solutes& solutes, Fluid& fluid) {
   constexpr size_t kBatch = 64;  // fewer are not worth a thread
   for (const BondSet& set : sets) {
-    const auto find = [&](size_t batch, std::vector<Push>& pushes) {
+    const auto find = [&](size_t batch, std::vector<SlotForce>& contributions) {
       for (size_t bond = batch * kBatch; bond < std::min(set.size(), (batch + 1) * kBatch);
            ++bond) {
         if (!set.is_here(solutes, bond)) continue;
@@ -68,12 +68,12 @@ void Bonds::add_forces(const Context& context, Solutes& solutes, Fluid& fluid) {
         for (size_t k = 0; k <= set.arms(); ++k) {
           const Vec3 force = k > 0 ? found.force[k - 1] : -1 * (found.force[0] + found.force[1]);
           const size_t index = solutes.index_of(set.ids[bond * (set.arms() + 1) + k]);
-          pushes.push_back({solutes.slot(index), to_float4(force)});
+          contributions.push_back({solutes.slot(index), to_float4(force)});
         }
       }
     };
-    pushes_.run(context.team, (set.size() + kBatch - 1) / kBatch, find,
-                [&](const Push& push) { solutes.apply(push, fluid); });
+    contributions_.run(context.team, (set.size() + kBatch - 1) / kBatch, find,
+                       [&](const SlotForce& part) { solutes.apply(part, fluid); });
   }
 }
 

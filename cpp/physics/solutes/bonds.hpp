@@ -39,7 +39,7 @@ class Bonds {
   void add_forces(const Context& context, Solutes& solutes, Fluid& fluid);
 
  private:
-  Deferred<Push> pushes_;
+  Deferred<SlotForce> contributions_;
 };
 
 }  // namespace condiff

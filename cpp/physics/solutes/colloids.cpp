@@ -25,29 +25,29 @@ void Colloids::prepare(const std::map<int, ColloidKind>& kinds, const Solutes& s
     const Solute& solute = solutes[index];
     if (!is_colloid_[solute.type]) continue;
     const ColloidKind& kind = kinds.at(solute.type);
-    Spin& spin = spins.try_emplace(solute.id, kUnturned).first->second;
-    if (!kind.rotates) std::fill(spin.begin() + 4, spin.end(), 0);
-    colloids_.push_back({index, &kind, &spin});
+    Rotation& rotation = rotations.try_emplace(solute.id, kNoRotation).first->second;
+    if (!kind.rotates) std::fill(rotation.begin() + 4, rotation.end(), 0);
+    colloids_.push_back({index, &kind, &rotation});
   }
 }
 
-void Colloids::turn(const Context& context, const Solutes& solutes) {
+void Colloids::rotate(const Context& context, const Solutes& solutes) {
   for (const Colloid& colloid : colloids_) {
     if (!colloid.kind->rotates) continue;
-    Spin& spin = *colloid.spin;
+    Rotation& rotation = *colloid.rotation;
     const double inertia = 0.4 * solutes[colloid.solute].mass * square(colloid.kind->radius);
     const Vec3 omega =
-        Vec3{spin[4], spin[5], spin[6]} + context.time_step / inertia * colloid.torque;
+        Vec3{rotation[4], rotation[5], rotation[6]} + context.time_step / inertia * colloid.torque;
     const double rate = norm(omega), angle = rate * context.time_step;
     if (!(angle * colloid.kind->radius < context.cutoff)) Fluid::report_instability(context);
     const double cosine = std::cos(angle / 2);
     const Vec3 axis = (rate > 0 ? std::sin(angle / 2) / rate : 0) * omega;
-    const Vec3 old{spin[1], spin[2], spin[3]};
-    const double scalar = cosine * spin[0] - dot(axis, old);
-    const Vec3 vector = cosine * old + spin[0] * axis + cross(axis, old);
+    const Vec3 old{rotation[1], rotation[2], rotation[3]};
+    const double scalar = cosine * rotation[0] - dot(axis, old);
+    const Vec3 vector = cosine * old + rotation[0] * axis + cross(axis, old);
     const double size = std::sqrt(square(scalar) + dot(vector, vector));
-    spin = {scalar / size, vector[0] / size, vector[1] / size, vector[2] / size,
-            omega[0],      omega[1],         omega[2]};
+    rotation = {scalar / size, vector[0] / size, vector[1] / size, vector[2] / size,
+                omega[0],      omega[1],         omega[2]};
   }
 }
 
@@ -56,13 +56,13 @@ Vec3 Colloids::force_of_solids(const Box& box, const Walls& walls, const Solutes
                                const Colloid& colloid) const {
   const Particle& centre = solutes.particle(colloid.solute);
   const ColloidKind& kind = *colloid.kind;
-  const auto require_clear = [&](double distance, const Repulsion& repulsion) {
-    if (distance - kind.radius >= kNearest * repulsion.sigma) return;
+  const auto require_clear = [&](double distance, const Wca& wca) {
+    if (distance - kind.radius >= kNearest * wca.sigma) return;
     report_overlap(centre.id, "a wall", "Start its surface one sigma or more from the wall's.");
   };
-  for (const Wall& wall : walls.flat) require_clear(wall.distance(box, centre.x), wall.repulsion);
+  for (const FlatWall& wall : walls.flat) require_clear(wall.distance(box, centre.x), wall.wca);
   for (const CurvedWall& wall : walls.curved) {
-    require_clear(wall.distance->at(box, centre.x), wall.repulsion);
+    require_clear(wall.distance->at(box, centre.x), wall.wca);
   }
   Vec3 force{};
   walls.add_force(box, centre.x, force, kind.radius);
@@ -70,13 +70,13 @@ Vec3 Colloids::force_of_solids(const Box& box, const Walls& walls, const Solutes
     if (&other == &colloid) continue;
     const Particle& partner = solutes.particle(other.solute);
     const Vec3 apart = box.separation(centre.x, partner.x);
-    const double r = norm(apart), d = r - (kind.radius + other.kind->radius) + kind.repulsion.sigma;
-    if (d < kNearest * kind.repulsion.sigma) {
+    const double r = norm(apart), d = r - (kind.radius + other.kind->radius) + kind.wca.sigma;
+    if (d < kNearest * kind.wca.sigma) {
       report_overlap(std::min(centre.id, partner.id),
                      text("that with the id ", std::max(centre.id, partner.id)),
                      "Start them at least the sum of their radii apart.");
     }
-    force += kind.repulsion.force(d) / r * apart;
+    force += kind.wca.force(d) / r * apart;
   }
   return force;
 }
@@ -84,26 +84,26 @@ Vec3 Colloids::force_of_solids(const Box& box, const Walls& walls, const Solutes
 void Colloids::add_forces(const Context& context, const Walls& walls, Solutes& solutes,
                           Fluid& fluid) {
   const Particles& particles = fluid.particles();
-  const auto find = [&](size_t item, std::vector<Push>& pushes) {
+  const auto find = [&](size_t item, std::vector<SlotForce>& contributions) {
     Colloid& colloid = colloids_[item];
     const ColloidKind& kind = *colloid.kind;
     const Particle& centre = solutes.particle(colloid.solute);
     const RandomKey key = context.random.key(Stream::kColloid, centre.id);
-    const Vec3 omega{(*colloid.spin)[4], (*colloid.spin)[5], (*colloid.spin)[6]};
+    const Vec3 omega{(*colloid.rotation)[4], (*colloid.rotation)[5], (*colloid.rotation)[6]};
     const bool here = solutes.is_here(colloid.solute);  // other ranks add only their fluid's part
     Vec3 total = here ? force_of_solids(context.box, walls, solutes, colloid) : Vec3{};
     colloid.torque = here ? solutes[colloid.solute].external_torque : Vec3{};
-    const double reach = kind.core + std::max(kind.repulsion.range(), kind.friction_range);
+    const double reach = kind.core + std::max(kind.wca.range(), kind.friction_range);
     for_each_within(particles, context.box, centre.x, reach, [&](size_t slot, double r2) {
       const Particle& p = particles[slot];
       if (is_colloid_[solutes.type_of(p.id)]) return;
       const double r = std::sqrt(r2), d = r - kind.core;
-      if (d < kNearest * kind.repulsion.sigma) {
+      if (d < kNearest * kind.wca.sigma) {
         report_overlap(centre.id, text("the particle ", p.id),
                        "Add the Colloid and its particles before part.fill, which leaves room.");
       }
       const Vec3 arm = context.box.separation(p.x, centre.x);
-      Vec3 force = kind.repulsion.force(d) / r * arm;
+      Vec3 force = kind.wca.force(d) / r * arm;
       if (d < kind.friction_range) {
         // The layer lies outside the radius, where both area and lever are larger. It is weakened
         // to give the torque of a flat wall's friction at the radius.
@@ -112,14 +112,14 @@ void Colloids::add_forces(const Context& context, const Walls& walls, Solutes& s
         force += surface_friction(context, key, p, to_vec3(centre.v) + cross(omega, arm),
                                   kind.friction * weight);
       }
-      pushes.push_back({slot, to_float4(force)});
+      contributions.push_back({slot, to_float4(force)});
       total += -1 * force;
       colloid.torque += cross(force, arm);
     });
-    pushes.push_back({solutes.slot(colloid.solute), to_float4(total)});
+    contributions.push_back({solutes.slot(colloid.solute), to_float4(total)});
   };
-  pushes_.run(context.team, colloids_.size(), find,
-              [&](const Push& push) { solutes.apply(push, fluid); });
+  contributions_.run(context.team, colloids_.size(), find,
+                     [&](const SlotForce& part) { solutes.apply(part, fluid); });
   if (!context.ranks.distributed() || colloids_.empty()) return;
   std::vector<double> torques;
   for (const Colloid& colloid : colloids_)
@@ -133,7 +133,7 @@ double Colloids::energy(const Box& box, const Solutes& solutes, const Fixed3& x)
   double sum = 0;
   for (const Colloid& colloid : colloids_) {
     const double r = std::sqrt(box.distance_squared(x, solutes.particle(colloid.solute).x));
-    sum += colloid.kind->repulsion.energy(r - colloid.kind->core);
+    sum += colloid.kind->wca.energy(r - colloid.kind->core);
   }
   return sum;
 }

@@ -13,16 +13,16 @@ namespace condiff {
 struct ColloidKind {
   double radius = 1;  ///< where the fluid ends
   double core = 0;
-  Repulsion repulsion;
+  Wca wca;
   double friction = 0;
   double friction_range = 2;
   bool rotates = true;
 };
 
 /// The orientation as a quaternion with its scalar first, and then the mid-step angular velocity.
-using Spin = std::array<double, 7>;
-using Spins = std::map<uint32_t, Spin>;
-inline constexpr Spin kUnturned{1};
+using Rotation = std::array<double, 7>;
+using Rotations = std::map<uint32_t, Rotation>;
+inline constexpr Rotation kNoRotation{1};
 
 /// A colloid's centre is a solute, which has its mass and its charge. Outside a sphere, the field
 /// of a uniform surface charge is that of a charge at the centre, and it feels no torque.
@@ -31,18 +31,18 @@ class Colloids {
   struct Colloid {
     size_t solute;
     const ColloidKind* kind;
-    Spin* spin;
+    Rotation* rotation;
     Vec3 torque{};
   };
 
-  Spins spins;  ///< by id
+  Rotations rotations;  ///< by id
 
   /// After edits. `kinds` is by type, and must outlast the use.
   void prepare(const std::map<int, ColloidKind>& kinds, const Solutes& solutes);
   const std::vector<Colloid>& all() const { return colloids_; }
 
   /// Advances the angular velocities and the orientations by one step. Throws if it is unstable.
-  void turn(const Context& context, const Solutes& solutes);
+  void rotate(const Context& context, const Solutes& solutes);
 
   /// Of the fluid, the walls and each other. Throws if any of them overlap.
   void add_forces(const Context& context, const Walls& walls, Solutes& solutes, Fluid& fluid);
@@ -56,7 +56,7 @@ class Colloids {
 
   std::vector<Colloid> colloids_;
   std::array<bool, kTypes> is_colloid_{};
-  Deferred<Push> pushes_;
+  Deferred<SlotForce> contributions_;
 };
 
 }  // namespace condiff

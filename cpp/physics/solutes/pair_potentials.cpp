@@ -52,7 +52,7 @@ void PairPotentials::add_forces(const Context& context, Solutes& solutes, Fluid&
   const Particles& particles = fluid.particles();
   // Each sums its own force. A partner that does not search gets the reaction. A solute on
   // another rank does not find this one's particles, so that search is made here.
-  const auto search = [&](size_t item, std::vector<Push>& pushes) {
+  const auto search = [&](size_t item, std::vector<SlotForce>& contributions) {
     const size_t slot = fluid_differs_ ? item : solutes.slot(item);
     const bool here = fluid_differs_ || solutes.is_here(item);
     const Particle& p = fluid_differs_ ? particles[slot] : solutes.particle(item);
@@ -73,16 +73,16 @@ void PairPotentials::add_forces(const Context& context, Solutes& solutes, Fluid&
       const Vec3 force = (pair.force(r) - common_.force(r)) / r * context.box.separation(p.x, q.x);
       const bool searches = fluid_differs_ || solutes.index_of(q.id) < solutes.size();
       if (here || !searches) sum += force;
-      if (!here || !searches) pushes.push_back({other, to_float4(-1 * force)});
+      if (!here || !searches) contributions.push_back({other, to_float4(-1 * force)});
     });
     if (here) {
       fluid.forces()[slot] += to_float4(sum);
     } else {
-      pushes.push_back({slot, to_float4(sum)});
+      contributions.push_back({slot, to_float4(sum)});
     }
   };
-  pushes_.run(context.team, fluid_differs_ ? particles.size() : solutes.size(), search,
-              [&](const Push& push) { solutes.apply(push, fluid); });
+  contributions_.run(context.team, fluid_differs_ ? particles.size() : solutes.size(), search,
+                     [&](const SlotForce& part) { solutes.apply(part, fluid); });
 }
 
 }  // namespace condiff

@@ -12,7 +12,7 @@ namespace condiff {
 /// The sum of a hat (repulsive DPD), a WCA and a Lennard-Jones term.
 struct PairPotential {
   double hat_force = 0, hat_cutoff = 0;
-  Repulsion wca{0, 0};
+  Wca wca{0, 0};
   double lj_epsilon = 0, lj_sigma = 0, lj_cutoff = 0;
 
   double range() const { return std::max({hat_cutoff, wca.range(), lj_cutoff}); }
@@ -54,7 +54,7 @@ class PairPotentials {
   std::vector<double> reach_{0};  // by type: how far any of its pairs differs from the common hat
   bool fluid_differs_ = false;
   double range_ = 0;
-  Deferred<Push> pushes_;
+  Deferred<SlotForce> contributions_;
 };
 
 }  // namespace condiff

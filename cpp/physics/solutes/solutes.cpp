@@ -31,7 +31,7 @@ void Solutes::locate(const Context& context, const Particles& fluid) {
   grid_ = fluid.grid();
   slabs_ = fluid.slabs();
   layers_.resize(fluid.own_layers().end);
-  mail_.clear(context.ranks.size());
+  buffers_.clear(context.ranks.size());
   for (size_t index = 0; context.ranks.distributed() && index < size(); ++index)
     slots_[index] = kElsewhere + index;
   fluid.for_each_layer(context.team, [&](Range slots, size_t z) {
@@ -53,12 +53,12 @@ void Solutes::locate(const Context& context, const Particles& fluid) {
   for (const Particle& p : all) copies_[index_of(p.id)] = p;
 }
 
-void Solutes::apply(const Push& push, Fluid& fluid) {
-  if (push.slot < kElsewhere) {
-    fluid.forces()[push.slot] += push.force;
-  } else if (push.force.x != 0 || push.force.y != 0 || push.force.z != 0) {
-    const size_t index = push.slot - kElsewhere;
-    mail_.out[slabs_.owner(copies_[index].x)].push_back({index, push.force});
+void Solutes::apply(const SlotForce& part, Fluid& fluid) {
+  if (part.slot < kElsewhere) {
+    fluid.forces()[part.slot] += part.force;
+  } else if (part.force.x != 0 || part.force.y != 0 || part.force.z != 0) {
+    const size_t index = part.slot - kElsewhere;
+    buffers_.out[slabs_.owner(copies_[index].x)].push_back({index, part.force});
   }
 }
 
@@ -72,16 +72,16 @@ void Solutes::set_force(size_t slot, const Float4& force, double fluid_mass, Flu
   fluid.forces()[slot] = force;
   if (index == size()) return;
   const Solute& solute = list_[index];
-  const auto lightness = static_cast<float>(fluid_mass / solute.mass);
+  const auto mass_ratio = static_cast<float>(fluid_mass / solute.mass);
   forces_[index] = force;
-  for (int a = 0; a < 3; ++a) fluid.forces()[slot][a] = solute.fixed[a] ? 0 : force[a] * lightness;
+  for (int a = 0; a < 3; ++a) fluid.forces()[slot][a] = solute.fixed[a] ? 0 : force[a] * mass_ratio;
 }
 
 void Solutes::finish(const Context& context, Fluid& fluid) {
   if (context.ranks.distributed() && !empty()) {
-    context.ranks.exchange(mail_);
-    for (const auto& pushes : mail_.in) {
-      for (const Push& push : pushes) fluid.forces()[slots_[push.slot]] += push.force;
+    context.ranks.exchange(buffers_);
+    for (const auto& contributions : buffers_.in) {
+      for (const SlotForce& part : contributions) fluid.forces()[slots_[part.slot]] += part.force;
     }
   }
   for_each(context.team, [&](size_t index) {

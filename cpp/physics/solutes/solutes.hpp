@@ -43,10 +43,10 @@ class Solutes {
   void locate(const Context& context, const Particles& fluid);
 
   bool is_here(size_t index) const { return slots_[index] < kElsewhere; }
-  /// If it is not here, this serves only to address a `Push` for `apply`.
+  /// If it is not here, this serves only to address a `SlotForce` for `apply`.
   size_t slot(size_t index) const { return slots_[index]; }
   /// Adds a force to any of this rank's particles, or to any solute.
-  void apply(const Push& push, Fluid& fluid);
+  void apply(const SlotForce& part, Fluid& fluid);
   const Particle& particle(size_t index) const { return copies_[index]; }
   const CellGrid& grid() const { return grid_; }
   /// The indices of those in an own layer of the fluid's grid.
@@ -57,7 +57,7 @@ class Solutes {
   void for_each(Team& team, const Task& task) const {
     const size_t parts = size() / 64 + 1;
     team.for_each(parts, [&](size_t part, int /*thread*/) {
-      const Range items = share(size(), part, parts);
+      const Range items = split_range(size(), part, parts);
       for (size_t index = items.begin; index < items.end; ++index) {
         if (is_here(index)) task(index);
       }
@@ -81,7 +81,7 @@ class Solutes {
   bool any_charged_ = false;
   std::vector<size_t> slots_;
   Decomposition slabs_;
-  Mail<Push> mail_;
+  ExchangeBuffers<SlotForce> buffers_;
   AlignedVector<Particle> copies_;
   AlignedVector<Float4> forces_;
   CellGrid grid_;

@@ -10,12 +10,12 @@ namespace condiff {
 /// Its charge is in `Model::fixed_charges`.
 struct CurvedWall {
   ScalarField distance;  ///< positive in the fluid
-  Repulsion repulsion;
+  Wca wca;
   ScalarField friction;
   double friction_range = 2;
   Vec3 velocity{};
   /// The field and, in `w`, the potential that the charge gains by not being smeared. Or null.
-  std::shared_ptr<Lattice<Float4>> near_field;
+  std::shared_ptr<Lattice<Float4>> real_space;
   uint64_t stream = 0;  ///< tells its random numbers from those of other walls
 
   /// The friction on a particle at `x`.

@@ -4,10 +4,10 @@
 
 namespace condiff {
 
-Float4 Wall::near_field_at(const Box& box, const Fixed3& x) const {
-  if (!near_field) return {};
+Float4 FlatWall::real_space_field(const Box& box, const Fixed3& x) const {
+  if (!real_space) return {};
   const std::array<int, 2> lateral = lateral_axes(axis);
-  const Float4 local = near_field->at(x[lateral[0]], x[lateral[1]], distance(box, x));
+  const Float4 local = real_space->at(x[lateral[0]], x[lateral[1]], distance(box, x));
   Float4 field{0, 0, 0, local.w};
   field[lateral[0]] = local.x;
   field[lateral[1]] = local.y;
@@ -15,17 +15,17 @@ Float4 Wall::near_field_at(const Box& box, const Fixed3& x) const {
   return field;
 }
 
-uint32_t Wall::fixed_plane(const Box& box) const {
+uint32_t FlatWall::fixed_plane(const Box& box) const {
   return static_cast<uint32_t>(std::clamp(position / box.unit(axis), 0.0, kFixedRange - 1));
 }
 
-void Wall::confine(const Box& box, DriftArgs& limits) const {
+void FlatWall::confine(const Box& box, DriftArgs& limits) const {
   (side > 0 ? limits.lowest : limits.highest)[axis] = fixed_plane(box) + side;
 }
 
-void Wall::add_forces(const Context& context, Fluid& fluid) const {
+void FlatWall::add_forces(const Context& context, Fluid& fluid) const {
   const Particles& particles = fluid.particles();
-  const auto [sigma, epsilon] = repulsion;
+  const auto [sigma, epsilon] = wca;
   WallArgs args;
   args.axis = axis;
   args.plane = fixed_plane(context.box);
@@ -41,7 +41,7 @@ void Wall::add_forces(const Context& context, Fluid& fluid) const {
   // Only the rows and layers within reach. Along x the kernel skips the far particles itself.
   const CellGrid& grid = particles.grid();
   Int3 first{}, last = grid.cells;
-  const double reach = position + side * std::max(friction_range, repulsion.range());
+  const double reach = position + side * std::max(friction_range, wca.range());
   const double cells = std::clamp(reach / context.box.length[axis], 0.0, 1.0) * grid.cells[axis];
   if (side > 0) {
     last[axis] = static_cast<int>(std::ceil(cells));
@@ -53,7 +53,7 @@ void Wall::add_forces(const Context& context, Fluid& fluid) const {
   if (first[2] >= last[2]) return;
   const size_t parts = std::max(1, (last[1] - first[1]) / 8);
   context.team.for_each((last[2] - first[2]) * parts, [&](size_t item, int /*thread*/) {
-    const Range y = share(last[1] - first[1], item % parts, parts);
+    const Range y = split_range(last[1] - first[1], item % parts, parts);
     const Range slots =
         particles.rows(first[1] + static_cast<int>(y.begin), first[1] + static_cast<int>(y.end),
                        first[2] + static_cast<int>(item / parts));

@@ -7,16 +7,16 @@
 
 namespace condiff {
 
-struct Wall {
+struct FlatWall {
   int axis = 2;
   int side = 1;         ///< +1 if the fluid lies above the plane, -1 if below
   double position = 0;  ///< of the plane, along the axis
-  Repulsion repulsion;
+  Wca wca;
   Pattern friction;
   double friction_range = 2;
   Pattern charge_density;
   Vec3 velocity{};
-  std::shared_ptr<NearField> near_field;  ///< null unless charges are points
+  std::shared_ptr<RealSpaceTable> real_space;  ///< null unless charges are points
 
   double distance(const Box& box, const Fixed3& x) const {
     return side * (x[axis] * box.unit(axis) - position);
@@ -28,7 +28,7 @@ struct Wall {
     return weight > 0 ? weight * friction.at(x, axis) : 0;
   }
   /// The field and, in `w`, the potential that the charge gains by not being smeared.
-  Float4 near_field_at(const Box& box, const Fixed3& x) const;
+  Float4 real_space_field(const Box& box, const Fixed3& x) const;
 
   /// Narrows the allowed positions to the fluid's side of the plane.
   void confine(const Box& box, DriftArgs& limits) const;

@@ -9,7 +9,7 @@
 namespace condiff {
 
 /// Nodes are spread evenly along the wall's two axes, and lie in levels from the plane on.
-struct NearField {
+struct RealSpaceTable {
   std::array<size_t, 3> counts{};  ///< along the wall, and of levels, which run fastest
   double spacing = 0;              ///< of the levels; beyond the last, the field is 0
   std::vector<Float4> nodes;  ///< the field along the two axes and the normal, and the potential

@@ -7,37 +7,37 @@
 namespace condiff {
 
 struct Walls {
-  std::vector<Wall> flat;
+  std::vector<FlatWall> flat;
   std::vector<CurvedWall> curved;
 
   /// The curved walls' part of `energy`.
   double curved_energy(const Box& box, const Fixed3& x) const {
     double sum = 0;
-    for (const CurvedWall& wall : curved) sum += wall.repulsion.energy(wall.distance->at(box, x));
+    for (const CurvedWall& wall : curved) sum += wall.wca.energy(wall.distance->at(box, x));
     return sum;
   }
 
   /// The repulsion's energy at `x`.
   double energy(const Box& box, const Fixed3& x) const {
     double sum = curved_energy(box, x);
-    for (const Wall& wall : flat) sum += wall.repulsion.energy(wall.distance(box, x));
+    for (const FlatWall& wall : flat) sum += wall.wca.energy(wall.distance(box, x));
     return sum;
   }
 
   /// Adds the repulsion on a sphere of some radius, or on a point.
   void add_force(const Box& box, const Fixed3& x, Vec3& force, double radius = 0) const {
-    for (const Wall& wall : flat) {
-      force[wall.axis] += wall.side * wall.repulsion.force(wall.distance(box, x) - radius);
+    for (const FlatWall& wall : flat) {
+      force[wall.axis] += wall.side * wall.wca.force(wall.distance(box, x) - radius);
     }
     for (const CurvedWall& wall : curved) force += wall.force_at(box, x, radius);
   }
 
   /// The field and, in `w`, the potential that the charge gains by not being smeared.
-  Float4 near_field_at(const Box& box, const Fixed3& x) const {
+  Float4 real_space_field(const Box& box, const Fixed3& x) const {
     Float4 field;
-    for (const Wall& wall : flat) field += wall.near_field_at(box, x);
+    for (const FlatWall& wall : flat) field += wall.real_space_field(box, x);
     for (const CurvedWall& wall : curved) {
-      if (wall.near_field) field += wall.near_field->at(box, x);
+      if (wall.real_space) field += wall.real_space->at(box, x);
     }
     return field;
   }

@@ -32,7 +32,7 @@ def parameters(engine: Engine) -> dict[str, Any]:
 
 
 def _solutes(engine: Engine, core: _core.System) -> dict[str, Any]:
-    solutes, spins = engine.solutes, core.spins()
+    solutes, spins = engine.solutes, core.rotations()
     return {
         "id": solutes.ids,
         **{name: solutes.get(name, solutes.ids) for name in COLUMNS},
