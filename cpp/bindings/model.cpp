@@ -54,7 +54,7 @@ void bind_model(py::module_& module) {
                     uint64_t>(),
            arg("distance"), arg("wca"), arg("friction"), arg("friction_range"), arg("velocity"),
            arg("real_space"), arg("stream"));
-  py::class_<Walls>(module, "Walls")
+  py::class_<Walls, Force, std::shared_ptr<Walls>>(module, "Walls")
       .def(py::init<std::vector<FlatWall>, std::vector<CurvedWall>>());
   py::class_<PairPotential>(module, "PairPotential")
       .def(py::init<>())
@@ -103,6 +103,7 @@ void bind_model(py::module_& module) {
       .def_readwrite("pairs", &Model::pairs)
       .def_readwrite("core_diameters", &Model::core_diameters)
       .def_readwrite("colloids", &Model::colloids)
+      .def_readwrite("forces", &Model::forces)
       .def_readwrite("reactions", &Model::reactions)
       .def_readwrite("species", &Model::species)
       .def_readwrite("mesh_spacing", &Model::mesh_spacing)

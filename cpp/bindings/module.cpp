@@ -24,6 +24,7 @@ PYBIND11_MODULE(_core, module) {
 
   py::class_<System> system(module, "System");
   bind_ranks(module);
+  bind_forces(module);
   bind_model(module);
   bind_sampling(module);
   bind_solutes(module, system);

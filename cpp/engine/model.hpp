@@ -27,6 +27,8 @@ struct Model {
   PairTable pairs;
   CoreDiameters core_diameters{};
   std::map<int, ColloidKind> colloids;  ///< by type
+  /// Forces that need nothing else from the model. The step adds them last, in this order.
+  std::vector<std::shared_ptr<Force>> forces;
   std::vector<Reaction> reactions;
   std::map<std::string, IonParameters> species;
   Vec3 mesh_spacing{};

@@ -54,47 +54,39 @@ void System::find_fields(const Context& now) {
   }
 }
 
-void System::add_solute_forces(const Context& now) {
-  pairs_.add_forces(now, solutes_, fluid_);
-  bonds_.add_forces(now, solutes_, fluid_);
-  colloids_.add_forces(now, model_.walls, solutes_, fluid_);
-  if (has_ions()) excluded_volume_.add_forces(solutes_, fluid_);
-  solutes_.finish(now, fluid_);
-}
-
-void System::compute_forces(const Context& now) {
+// Sets each particle's force to the body force, plus its share of the force on the ions.
+void System::start_forces(const Context& now) {
   const Particles& particles = fluid_.particles();
   const Vec3 body_force = model_.body_force.at(now.time);
-  repulsion_known_ = false;
-  if (has_ions()) {
-    timings_.time(Phase::kSpread, [&] { coupling_->measure_flow(now, mesh_tiles_, particles); });
-  }
-  if (has_ions() || solutes_.any_charged()) {
-    timings_.time(k_space_ ? Phase::kPoisson : Phase::kIons, [&] { find_fields(now); });
-  }
-  if (has_ions()) {
-    timings_.time(Phase::kIons, [&] {
-      excluded_volume_.find_forces(now, solutes_, ions_);
-      coupling_->exchange(now, mesh_tiles_, particles, model_.walls, ions_, *mesh_);
-    });
-    timings_.time(Phase::kGather,
-                  [&] { coupling_->force_on_fluid(now, *mesh_, body_force, fluid_); });
-  } else {
+  if (!has_ions()) {
     timings_.time(Phase::kMove, [&] {
       particles.for_each_layer(now.team, [&](Range slots, size_t /*z*/) {
         std::fill_n(fluid_.forces() + slots.begin, slots.size(), to_float4(body_force));
       });
     });
+    return;
   }
-  if (particles.total() == 0) return;
-  if (dpd_) timings_.time(Phase::kPairs, [&] { dpd_->add_forces(now, fluid_); });
-  timings_.time(Phase::kWalls, [&] {
-    for (const FlatWall& wall : model_.walls.flat) wall.add_forces(now, fluid_);
-    for (const CurvedWall& wall : model_.walls.curved) wall.add_forces(now, fluid_);
+  timings_.time(Phase::kSpread, [&] { coupling_->measure_flow(now, mesh_tiles_, particles); });
+  timings_.time(Phase::kIons, [&] {
+    excluded_volume_.find_forces(now, solutes_, ions_);
+    coupling_->exchange(now, mesh_tiles_, particles, model_.walls, ions_, *mesh_);
   });
-  if (!solutes_.empty() || !model_.pairs.empty()) {
-    timings_.time(Phase::kPairs, [&] { add_solute_forces(now); });
+  timings_.time(Phase::kGather,
+                [&] { coupling_->force_on_fluid(now, *mesh_, body_force, fluid_); });
+}
+
+// The sum of Medina et al., Eq. (A1).
+void System::compute_forces(const Context& now) {
+  repulsion_known_ = false;
+  if (has_ions() || solutes_.any_charged()) {
+    timings_.time(k_space_ ? Phase::kPoisson : Phase::kIons, [&] { find_fields(now); });
   }
+  start_forces(now);
+  if (fluid_.particles().total() == 0) return;
+  for (const ListedForce& entry : forces_) {
+    timings_.time(entry.phase, [&] { entry.force->add_forces(now, fluid_, solutes_); });
+  }
+  if (!solutes_.empty()) timings_.time(Phase::kPairs, [&] { solutes_.finish(now, fluid_); });
 }
 
 uint64_t System::advance(uint64_t steps, double seconds, Sampler* sampler) {

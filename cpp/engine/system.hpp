@@ -92,6 +92,11 @@ class System {
   void prepare_sampling();
 
  private:
+  struct ListedForce {
+    Force* force;
+    Phase phase;  ///< in the timings
+  };
+
   Context context();
   /// On all ranks together, with the threads standing by.
   void run(std::string_view call, const std::function<void()>& work);
@@ -101,10 +106,11 @@ class System {
   Mesh& charge_mesh() { return charge_mesh_ ? *charge_mesh_ : *mesh_; }
   void require_distributable(const CellGrid& grid) const;
   void rebuild();
+  void list_forces();
   double smallest_charged_core() const;
   void take_step();
   void move_ions(const Context& context);
-  void add_solute_forces(const Context& context);
+  void start_forces(const Context& context);
   void find_fields(const Context& context);
   void compute_forces(const Context& context);
 
@@ -127,6 +133,7 @@ class System {
 
   // Derived from the above, by `update`.
   bool up_to_date_ = false;
+  std::vector<ListedForce> forces_;
   DriftArgs limits_;
   std::optional<DpdPairForce> dpd_;
   std::optional<Coupling> coupling_;

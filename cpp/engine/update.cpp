@@ -85,6 +85,19 @@ double System::smallest_charged_core() const {
   return least;
 }
 
+// The order fixes the rounding of each particle's total force, and so the trajectory of a seed.
+void System::list_forces() {
+  forces_.clear();
+  if (dpd_) forces_.push_back({&*dpd_, Phase::kPairs});
+  forces_.push_back({&model_.walls, Phase::kWalls});
+  if (pairs_.range() > 0) forces_.push_back({&pairs_, Phase::kPairs});
+  if (!solutes_.empty()) {
+    for (Force* force : std::array<Force*, 3>{&bonds_, &colloids_, &excluded_volume_})
+      forces_.push_back({force, Phase::kPairs});
+  }
+  for (const auto& force : model_.forces) forces_.push_back({force.get(), Phase::kPairs});
+}
+
 void System::update() {
   if (up_to_date_) return;
   ranks_->collective("update", [this] { rebuild(); });
@@ -115,8 +128,9 @@ void System::rebuild() {
   if (model_.gamma > 0)
     dpd_.emplace(now, model_.gamma, common.hat_force, grid, fluid_.particles().size());
   solutes_.prepare(fluid_);
-  colloids_.prepare(model_.colloids, solutes_);
+  colloids_.prepare(model_.colloids, model_.walls, solutes_);
   excluded_volume_.prepare(now, solutes_, model_.core_diameters, colloids_);
+  list_forces();
   limits_ = {};
   for (const FlatWall& wall : model_.walls.flat) wall.confine(box_, limits_);
 

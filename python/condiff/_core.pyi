@@ -72,7 +72,9 @@ class CurvedWall:
         stream: int,
     ) -> None: ...
 
-class Walls:
+class Force: ...
+
+class Walls(Force):
     def __init__(self, flat: list[FlatWall], curved: list[CurvedWall], /) -> None: ...
 
 class PairPotential:
@@ -175,6 +177,7 @@ class Model:
     pairs: dict[tuple[int, int], PairPotential]
     core_diameters: _Vector
     colloids: dict[int, ColloidKind]
+    forces: list[Force]
     reactions: list[Reaction]
     species: dict[str, IonParameters]
     mesh_spacing: _Vector

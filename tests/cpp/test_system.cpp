@@ -21,6 +21,12 @@ bool same_bits(System& first, System& second) {
   });
 }
 
+struct UniformPull final : Force {
+  void add_forces(const Context& /*context*/, Fluid& fluid, Solutes& /*solutes*/) override {
+    for (size_t slot = 0; slot < fluid.particles().size(); ++slot) fluid.forces()[slot].x += 3;
+  }
+};
+
 }  // namespace
 
 TEST_SUITE_BEGIN("system");
@@ -62,6 +68,23 @@ TEST_CASE("threads and a roll-back change no bit of solutes, curved walls and re
     CHECK(whole->colloids().rotations == cut->colloids().rotations);
     CHECK(whole->species("plus").particles.size() > 0);
   }
+}
+
+TEST_CASE("the model's forces add up, and accelerate each particle according to its mass") {
+  System system({{4, 4, 4}, {true, true, true}}, 1, 1, "");
+  Model model;
+  model.time_step = 0.01;
+  model.forces = {std::make_shared<UniformPull>(), std::make_shared<UniformPull>()};
+  system.set_model(model);
+  const std::array<double, 6> positions{1, 1, 1, 3, 3, 3}, at_rest{};
+  system.fluid().append(system.box(), positions.data(), at_rest.data(), 2);
+  system.set_solutes({{1, 1, 0, 4}}, {});
+  system.advance(10, 1e3, nullptr);
+  const auto speed = [&](size_t id) {
+    return system.fluid().velocity(system.fluid().particles().slot_of(id).value())[0];
+  };
+  CHECK(speed(0) == doctest::Approx(6 * 0.1));
+  CHECK(speed(1) == doctest::Approx(6 * 0.1 / 4));
 }
 
 TEST_CASE("an unstable run can be rolled back to the same bits") {

@@ -60,7 +60,7 @@ void DpdPairForce::require_uncrowded(const Particles& particles) {
                         ". Spread the particles out, or use fewer or a smaller r_cut."));
 }
 
-void DpdPairForce::add_forces(const Context& context, Fluid& fluid) {
+void DpdPairForce::add_forces(const Context& context, Fluid& fluid, Solutes& /*solutes*/) {
   const Particles& particles = fluid.particles();
   if (context.ranks.distributed()) {
     make_room(particles.size());

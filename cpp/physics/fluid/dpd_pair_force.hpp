@@ -2,10 +2,11 @@
 #pragma once
 
 #include "physics/fluid/ghost_layer.hpp"
+#include "physics/force.hpp"
 
 namespace condiff {
 
-class DpdPairForce {
+class DpdPairForce final : public Force {
  public:
   /// Sets up for a grid and a number of particles.
   DpdPairForce(const Context& context, double gamma, double repulsion, const CellGrid& grid,
@@ -20,7 +21,7 @@ class DpdPairForce {
   /// Throws InputError if the sorted particles are so crowded that one step would seem to hang.
   static void require_uncrowded(const Particles& particles);
 
-  void add_forces(const Context& context, Fluid& fluid);
+  void add_forces(const Context& context, Fluid& fluid, Solutes& solutes) override;
 
  private:
   void make_room(size_t particles);

@@ -74,7 +74,6 @@ void ExcludedVolume::metropolis_test(const Context& context, const Solutes& solu
 }
 
 void ExcludedVolume::find_forces(const Context& context, const Solutes& solutes, Ions& ions) {
-  for (Obstacle& obstacle : obstacles_) obstacle.force = {};
   for (auto& entry : ions) {
     IonSpecies& species = entry.second;
     const Particles& particles = species.particles;
@@ -99,9 +98,10 @@ void ExcludedVolume::find_forces(const Context& context, const Solutes& solutes,
   }
 }
 
-void ExcludedVolume::add_forces(Solutes& solutes, Fluid& fluid) const {
-  for (const Obstacle& obstacle : obstacles_) {
+void ExcludedVolume::add_forces(const Context& /*context*/, Fluid& fluid, Solutes& solutes) {
+  for (Obstacle& obstacle : obstacles_) {
     solutes.apply({solutes.slot(obstacle.solute), to_float4(obstacle.force)}, fluid);
+    obstacle.force = {};  // a step without ions does not call `find_forces`
   }
 }
 

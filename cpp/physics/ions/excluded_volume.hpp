@@ -1,6 +1,7 @@
 // Keeps pseudo-ions out of colloids, and those with cores out of the solutes' cores.
 #pragma once
 
+#include "physics/force.hpp"
 #include "physics/ions/ion_species.hpp"
 #include "physics/solutes/colloids.hpp"
 
@@ -12,7 +13,7 @@ using CoreDiameters = std::array<double, kTypes>;
 /// The repulsion is too steep for an ion's Euler steps, so it accepts or rejects them. The obstacle
 /// feels it as a force. The ion hands the reaction on to the fluid, as it does its electric force,
 /// so momentum is conserved.
-class ExcludedVolume {
+class ExcludedVolume final : public Force {
  public:
   /// After edits.
   void prepare(const Context& context, const Solutes& solutes, const CoreDiameters& diameters,
@@ -25,7 +26,7 @@ class ExcludedVolume {
 
   /// Writes each species' `contact`, and notes the reactions.
   void find_forces(const Context& context, const Solutes& solutes, Ions& ions);
-  void add_forces(Solutes& solutes, Fluid& fluid) const;
+  void add_forces(const Context& context, Fluid& fluid, Solutes& solutes) override;
 
  private:
   struct Obstacle {

@@ -153,7 +153,7 @@ Vec3 IonSpecies::mean_velocity(const Box& box, const Walls& walls, size_t slot) 
   const Particle& ion = particles[slot];
   Vec3 force = parameters.diameter > 0 ? repulsion[slot] : Vec3{};
   if (!contact.empty()) force += to_vec3(contact[slot]);
-  walls.add_force(box, ion.x, force);
+  walls.add_wca_force(box, ion.x, force);
   const Float3 mobility_factor = hindrance(box, walls, ion.x).mobility_factor;
   Vec3 velocity{};
   for (int a = 0; a < 3; ++a)

@@ -57,7 +57,7 @@ BondSet::Forces BondSet::forces(const Box& box, const Solutes& solutes, size_t b
   return result;
 }
 
-void Bonds::add_forces(const Context& context, Solutes& solutes, Fluid& fluid) {
+void Bonds::add_forces(const Context& context, Fluid& fluid, Solutes& solutes) {
   constexpr size_t kBatch = 64;  // fewer are not worth a thread
   for (const BondSet& set : sets) {
     const auto find = [&](size_t batch, std::vector<SlotForce>& contributions) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "parallel/deferred.hpp"
+#include "physics/force.hpp"
 #include "physics/solutes/solutes.hpp"
 
 namespace condiff {
@@ -32,11 +33,11 @@ struct BondSet {
   Forces forces(const Box& box, const Solutes& solutes, size_t bond) const;
 };
 
-class Bonds {
+class Bonds final : public Force {
  public:
   std::vector<BondSet> sets;
 
-  void add_forces(const Context& context, Solutes& solutes, Fluid& fluid);
+  void add_forces(const Context& context, Fluid& fluid, Solutes& solutes) override;
 
  private:
   Deferred<SlotForce> contributions_;

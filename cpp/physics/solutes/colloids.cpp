@@ -17,7 +17,9 @@ constexpr double kNearest = 0.7;
 
 }  // namespace
 
-void Colloids::prepare(const std::map<int, ColloidKind>& kinds, const Solutes& solutes) {
+void Colloids::prepare(const std::map<int, ColloidKind>& kinds, const Walls& walls,
+                       const Solutes& solutes) {
+  walls_ = &walls;
   colloids_.clear();
   is_colloid_ = {};
   for (const auto& [type, kind] : kinds) is_colloid_.at(type) = true;
@@ -52,8 +54,9 @@ void Colloids::rotate(const Context& context, const Solutes& solutes) {
 }
 
 // Two solids have the repulsion's epsilon as their energy when they touch.
-Vec3 Colloids::force_of_solids(const Box& box, const Walls& walls, const Solutes& solutes,
+Vec3 Colloids::force_of_solids(const Box& box, const Solutes& solutes,
                                const Colloid& colloid) const {
+  const Walls& walls = *walls_;
   const Particle& centre = solutes.particle(colloid.solute);
   const ColloidKind& kind = *colloid.kind;
   const auto require_clear = [&](double distance, const Wca& wca) {
@@ -65,7 +68,7 @@ Vec3 Colloids::force_of_solids(const Box& box, const Walls& walls, const Solutes
     require_clear(wall.distance->at(box, centre.x), wall.wca);
   }
   Vec3 force{};
-  walls.add_force(box, centre.x, force, kind.radius);
+  walls.add_wca_force(box, centre.x, force, kind.radius);
   for (const Colloid& other : colloids_) {
     if (&other == &colloid) continue;
     const Particle& partner = solutes.particle(other.solute);
@@ -81,8 +84,7 @@ Vec3 Colloids::force_of_solids(const Box& box, const Walls& walls, const Solutes
   return force;
 }
 
-void Colloids::add_forces(const Context& context, const Walls& walls, Solutes& solutes,
-                          Fluid& fluid) {
+void Colloids::add_forces(const Context& context, Fluid& fluid, Solutes& solutes) {
   const Particles& particles = fluid.particles();
   const auto find = [&](size_t item, std::vector<SlotForce>& contributions) {
     Colloid& colloid = colloids_[item];
@@ -91,7 +93,7 @@ void Colloids::add_forces(const Context& context, const Walls& walls, Solutes& s
     const RandomKey key = context.random.key(Stream::kColloid, centre.id);
     const Vec3 omega{(*colloid.rotation)[4], (*colloid.rotation)[5], (*colloid.rotation)[6]};
     const bool here = solutes.is_here(colloid.solute);  // other ranks add only their fluid's part
-    Vec3 total = here ? force_of_solids(context.box, walls, solutes, colloid) : Vec3{};
+    Vec3 total = here ? force_of_solids(context.box, solutes, colloid) : Vec3{};
     colloid.torque = here ? solutes[colloid.solute].external_torque : Vec3{};
     const double reach = kind.core + std::max(kind.wca.range(), kind.friction_range);
     for_each_within(particles, context.box, centre.x, reach, [&](size_t slot, double r2) {

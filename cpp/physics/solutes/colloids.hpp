@@ -4,6 +4,7 @@
 #include <map>
 
 #include "parallel/deferred.hpp"
+#include "physics/force.hpp"
 #include "physics/solutes/solutes.hpp"
 #include "physics/walls/walls.hpp"
 
@@ -26,7 +27,7 @@ inline constexpr Rotation kNoRotation{1};
 
 /// A colloid's centre is a solute, which has its mass and its charge. Outside a sphere, the field
 /// of a uniform surface charge is that of a charge at the centre, and it feels no torque.
-class Colloids {
+class Colloids final : public Force {
  public:
   struct Colloid {
     size_t solute;
@@ -38,22 +39,23 @@ class Colloids {
   Rotations rotations;  ///< by id
 
   /// After edits. `kinds` is by type, and must outlast the use.
-  void prepare(const std::map<int, ColloidKind>& kinds, const Solutes& solutes);
+  void prepare(const std::map<int, ColloidKind>& kinds, const Walls& walls, const Solutes& solutes);
+  bool is_colloid(int type) const { return is_colloid_.at(type); }
   const std::vector<Colloid>& all() const { return colloids_; }
 
   /// Advances the angular velocities and the orientations by one step. Throws if it is unstable.
   void rotate(const Context& context, const Solutes& solutes);
 
   /// Of the fluid, the walls and each other. Throws if any of them overlap.
-  void add_forces(const Context& context, const Walls& walls, Solutes& solutes, Fluid& fluid);
+  void add_forces(const Context& context, Fluid& fluid, Solutes& solutes) override;
 
   /// The repulsion's energy for an ion at `x`.
   double energy(const Box& box, const Solutes& solutes, const Fixed3& x) const;
 
  private:
-  Vec3 force_of_solids(const Box& box, const Walls& walls, const Solutes& solutes,
-                       const Colloid& colloid) const;
+  Vec3 force_of_solids(const Box& box, const Solutes& solutes, const Colloid& colloid) const;
 
+  const Walls* walls_ = nullptr;
   std::vector<Colloid> colloids_;
   std::array<bool, kTypes> is_colloid_{};
   Deferred<SlotForce> contributions_;

@@ -47,7 +47,7 @@ PairPotentials::PairPotentials(const PairTable& table, const PairPotential& comm
   fluid_differs_ = differs_within(matrix_[0], common) > 0;
 }
 
-void PairPotentials::add_forces(const Context& context, Solutes& solutes, Fluid& fluid) {
+void PairPotentials::add_forces(const Context& context, Fluid& fluid, Solutes& solutes) {
   if (range_ == 0) return;
   const Particles& particles = fluid.particles();
   // Each sums its own force. A partner that does not search gets the reaction. A solute on

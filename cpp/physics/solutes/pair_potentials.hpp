@@ -4,6 +4,7 @@
 #include <map>
 
 #include "parallel/deferred.hpp"
+#include "physics/force.hpp"
 #include "physics/solutes/solutes.hpp"
 #include "physics/wca.hpp"
 
@@ -29,7 +30,7 @@ using PairTable = std::map<std::pair<int, int>, PairPotential>;
 /// The thermostat's kernel can give all pairs one hat of its own range at no cost. This adds what
 /// differs from that, by a search around each solute. Only if the fluid's own pairs differ too
 /// does it search around all particles.
-class PairPotentials {
+class PairPotentials final : public Force {
  public:
   PairPotentials() = default;
   /// `common` is the hat that the kernel gives.
@@ -45,7 +46,7 @@ class PairPotentials {
   /// Of any pair.
   double range() const { return range_; }
 
-  void add_forces(const Context& context, Solutes& solutes, Fluid& fluid);
+  void add_forces(const Context& context, Fluid& fluid, Solutes& solutes) override;
 
  private:
   size_t types_ = 1;  // the last stands for all that the table does not name

@@ -1,14 +1,24 @@
 // All walls of a system, and what they do together.
 #pragma once
 
+#include "physics/force.hpp"
 #include "physics/walls/curved_wall.hpp"
 #include "physics/walls/flat_wall.hpp"
 
 namespace condiff {
 
-struct Walls {
+struct Walls final : Force {
   std::vector<FlatWall> flat;
   std::vector<CurvedWall> curved;
+
+  Walls() = default;
+  Walls(std::vector<FlatWall> flat, std::vector<CurvedWall> curved)
+      : flat(std::move(flat)), curved(std::move(curved)) {}
+
+  void add_forces(const Context& context, Fluid& fluid, Solutes& /*solutes*/) override {
+    for (const FlatWall& wall : flat) wall.add_forces(context, fluid);
+    for (const CurvedWall& wall : curved) wall.add_forces(context, fluid);
+  }
 
   /// The curved walls' part of `energy`.
   double curved_energy(const Box& box, const Fixed3& x) const {
@@ -25,7 +35,7 @@ struct Walls {
   }
 
   /// Adds the repulsion on a sphere of some radius, or on a point.
-  void add_force(const Box& box, const Fixed3& x, Vec3& force, double radius = 0) const {
+  void add_wca_force(const Box& box, const Fixed3& x, Vec3& force, double radius = 0) const {
     for (const FlatWall& wall : flat) {
       force[wall.axis] += wall.side * wall.wca.force(wall.distance(box, x) - radius);
     }
