@@ -1,7 +1,6 @@
 #include "base/errors.hpp"
 #include "base/memory.hpp"
 #include "bindings/bindings.hpp"
-#include "engine/sampler.hpp"
 
 PYBIND11_MODULE(_core, module) {
   using namespace condiff;
@@ -42,6 +41,7 @@ PYBIND11_MODULE(_core, module) {
       .def("begin_edit", &System::begin_edit)
       .def("update", &System::update, WithoutGil())
       .def("advance", &System::advance, WithoutGil())
+      .def("sample", &System::sample, WithoutGil())
       .def("mark", &System::mark, WithoutGil())
       .def("roll_back", &System::roll_back, WithoutGil())
       .def("electrostatic_energy", &System::electrostatic_energy, WithoutGil())

@@ -1,25 +1,27 @@
 #include "bindings/bindings.hpp"
-#include "engine/sampler.hpp"
+#include "sampling/probes.hpp"
 
 namespace condiff {
 
 void bind_sampling(py::module_& module) {
   py::class_<Bins>(module, "Bins").def(py::init<size_t, double, double>());
-  py::class_<Probe, std::shared_ptr<Probe>>(module, "Probe")
-      .def_property_readonly("size", &Probe::size);
+  py::class_<SumLayout>(module, "SumLayout")
+      .def_property_readonly("bins", &SumLayout::bins)
+      .def_property_readonly("sums", &SumLayout::sums)
+      .def_property_readonly("size", &SumLayout::size);
+  py::class_<Probe>(module, "Probe").def_property_readonly("layout", &Probe::layout);
   module.def("grid_probe", &grid_probe);
   module.def("moments_probe", &moments_probe);
   module.def("distance_probe", &distance_probe);
   module.def("shell_probe", &shell_probe);
-  module.def("totals_probe", &totals_probe);
+  module.def("current_probe", &current_probe);
   module.def("kinetic_probe", &kinetic_probe);
   module.def("stress_probe", &stress_probe);
   module.def("solute_probe", &solute_probe);
   module.def("chain_probe", &chain_probe);
   module.attr("by_charge") = kByCharge;
   py::class_<Sampler>(module, "Sampler")
-      .def(py::init<std::vector<std::shared_ptr<Probe>>, uint64_t>())
-      .def("sample", &Sampler::sample, WithoutGil())
+      .def(py::init<std::vector<Probe>, uint64_t>())
       .def_property_readonly("steps", &Sampler::steps)
       .def(
           "restore",

@@ -1,5 +1,4 @@
 // One step of Condiff-DPD.
-#include "engine/sampler.hpp"
 #include "engine/system.hpp"
 
 namespace condiff {
@@ -98,7 +97,9 @@ uint64_t System::advance(uint64_t steps, double seconds, Sampler* sampler) {
            (taken == 0 || !ranks_->any(std::chrono::steady_clock::now() >= deadline))) {
       take_step();
       ++taken;
-      if (sampler != nullptr) timings_.time(Phase::kSampling, [&] { sampler->after_step(*this); });
+      if (sampler != nullptr && sampler->count_step()) {
+        timings_.time(Phase::kSampling, [&] { sample(*sampler); });
+      }
     }
     // Otherwise the next step finds out.
     if (taken > 0 && taken == steps) fluid_.require_stable(context());

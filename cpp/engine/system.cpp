@@ -126,8 +126,13 @@ double System::electrostatic_energy() {
   return energy;
 }
 
-void System::prepare_sampling() {
-  if (!std::exchange(repulsion_known_, true)) cores_.find_repulsion(context(), ions_);
+void System::sample(Sampler& sampler) {
+  update();
+  ranks_->collective("sample", [&] {
+    if (!std::exchange(repulsion_known_, true)) cores_.find_repulsion(context(), ions_);
+    sampler.sample({context(), model_.gamma, fluid_, solutes_, ions_, model_.walls, pairs_, bonds_,
+                    colloids_});
+  });
 }
 
 }  // namespace condiff

@@ -11,10 +11,9 @@
 #include "physics/ions/coupling.hpp"
 #include "physics/ions/ion_cores.hpp"
 #include "physics/solutes/bonds.hpp"
+#include "sampling/sampler.hpp"
 
 namespace condiff {
-
-class Sampler;
 
 /// With the model and the seed, this fixes every later step.
 struct Snapshot {
@@ -33,16 +32,12 @@ class System {
 
   const Box& box() const { return box_; }
   const Model& model() const { return model_; }
-  const Kernels& kernels() const { return kernels_; }
   uint64_t step() const { return step_; }
   Communicator& ranks() { return *ranks_; }
-  Team& team() { return *team_; }
   Timings& timings() { return timings_; }
   Fluid& fluid() { return fluid_; }
   Solutes& solutes() { return solutes_; }
-  const Bonds& bonds() const { return bonds_; }
   Colloids& colloids() { return colloids_; }
-  const PairPotentials& pairs() const { return pairs_; }
   double time() const {
     return clock_.second +
            (static_cast<double>(step_) - static_cast<double>(clock_.first)) * model_.time_step;
@@ -88,8 +83,8 @@ class System {
 
   double electrostatic_energy();
 
-  /// Finds what only sampling needs. The system must be up to date.
-  void prepare_sampling();
+  /// Adds one sample of the present state.
+  void sample(Sampler& sampler);
 
  private:
   struct ListedForce {

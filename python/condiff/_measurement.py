@@ -6,13 +6,12 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-
 from . import _checks as checks
 from . import _core
 from ._checks import Array
 from ._convergence import Verdict, judge
 from ._statistics import Estimate
+from ._sums import Sums, split_blocks
 
 if TYPE_CHECKING:
     from ._engine import Engine
@@ -48,7 +47,7 @@ class Measurement:
     def __init__(self, engine: Engine, observables: Sequence[Observable], goal: Goal) -> None:
         self._engine, self.observables, self.goal = engine, list(observables), goal
         probes = [observable._probe(engine) for observable in observables]
-        self._bounds = np.cumsum([1] + [probe.size for probe in probes])
+        self._layouts = [probe.layout for probe in probes]
         self.sampler = _core.Sampler(probes, goal.every)
         self._first_step = engine.step
         #: A guess at the whole length, for the progress bar.
@@ -86,17 +85,14 @@ class Measurement:
             look = math.ceil(look * GROWTH)
         return min(look * every, most) - done
 
-    def _sums(self, skipped: int) -> list[tuple[Observable, Array, Array]]:
+    def _sums(self, skipped: int) -> list[tuple[Observable, Sums]]:
         blocks = checks.result(self.sampler.blocks())[skipped:]
-        samples, *sums, _ = np.split(blocks, self._bounds, axis=1)
-        return [(o, own, samples[:, 0]) for o, own in zip(self.observables, sums, strict=True)]
+        return list(zip(self.observables, split_blocks(self._layouts, blocks), strict=True))
 
     def verdict(self) -> Verdict:
         watched = zip(self._sums(0), self.goal.targets or (), strict=True)
-        return judge(
-            [(*o._terms(self._engine, sums, n), goal) for (o, sums, n), goal in watched if goal]
-        )
+        return judge([(*o._terms(self._engine, sums), goal) for (o, sums), goal in watched if goal])
 
     def estimates(self, skipped: int) -> list[Estimate]:
         """From all but the first `skipped` blocks."""
-        return [o._estimate(self._engine, sums, counts) for o, sums, counts in self._sums(skipped)]
+        return [o._estimate(self._engine, sums) for o, sums in self._sums(skipped)]

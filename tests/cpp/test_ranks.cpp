@@ -4,8 +4,8 @@
 #include <thread>
 
 #include "base/errors.hpp"
-#include "engine/sampler.hpp"
 #include "random_systems.hpp"
+#include "sampling/probes.hpp"
 
 using namespace condiff;
 

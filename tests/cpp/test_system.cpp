@@ -2,8 +2,8 @@
 #include <cstring>
 
 #include "base/errors.hpp"
-#include "engine/sampler.hpp"
 #include "random_systems.hpp"
+#include "sampling/probes.hpp"
 
 using namespace condiff;
 
@@ -39,7 +39,7 @@ TEST_CASE("threads and the cuts of a run change no bit, in any geometry") {
     const auto whole = random_electrolyte(seed, 1, simd), cut = random_electrolyte(seed, 3, simd);
     Sampler sampler(
         {grid_probe({{{}, 1}}, {{2, {5, 1, 2}}, {0, {3, 1, 2}}}, true), moments_probe("plus"),
-         distance_probe("plus", {}, {4, 0.2, 1.4}), totals_probe({{"plus", 1}, {"none", 1}}, {})},
+         distance_probe("plus", {}, {4, 0.2, 1.4}), current_probe({{"plus", 1}, {"none", 1}}, {})},
         2);
     whole->advance(12, 1e3, nullptr);
     cut->advance(5, 1e3, &sampler);
@@ -109,7 +109,7 @@ TEST_CASE("an unstable run can be rolled back to the same bits") {
 TEST_CASE("the sampler's blocks hold every sample once") {
   const auto system = random_electrolyte(1, 1, "");
   Sampler sampler({moments_probe("plus")}, 1);
-  for (int sample = 0; sample < 601; ++sample) sampler.sample(*system);
+  for (int sample = 0; sample < 601; ++sample) system->sample(sampler);
   REQUIRE(sampler.block_count() == 76);
   for (size_t block = 0; block < 76; ++block) {
     const double samples = block < 75 ? 8 : 1;

@@ -6,6 +6,11 @@
 
 namespace condiff {
 
+/// The friction coefficient of a pair at the distance `r`: gamma w^2, with w from Eq. (A4).
+inline double dpd_friction(double gamma, double cutoff, double r) {
+  return gamma * square(std::max(1 - r / cutoff, 0.0));
+}
+
 class DpdPairForce final : public Force {
  public:
   /// Sets up for a grid and a number of particles.

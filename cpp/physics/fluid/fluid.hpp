@@ -30,6 +30,7 @@ class Fluid {
   const Particles& particles() const { return particles_; }
   /// By slot. They last from when they are computed until the next sort.
   Float4* forces() { return particles_.scratch(); }
+  const Float4* forces() const { return particles_.scratch(); }
 
   /// The velocity at the whole step.
   Float3 velocity(size_t slot) const {

@@ -62,7 +62,7 @@ void Solutes::apply(const SlotForce& part, Fluid& fluid) {
   }
 }
 
-const Float4& Solutes::force_at(size_t slot, Fluid& fluid) const {
+const Float4& Solutes::force_at(size_t slot, const Fluid& fluid) const {
   const size_t index = index_of(fluid.particles()[slot].id);
   return index < size() ? forces_[index] : fluid.forces()[slot];
 }

@@ -67,7 +67,7 @@ class Solutes {
   /// Adds the electric and external forces, and then takes mass and fixing into account.
   void finish(const Context& context, Fluid& fluid);
   /// The true force on any of this rank's particles.
-  const Float4& force_at(size_t slot, Fluid& fluid) const;
+  const Float4& force_at(size_t slot, const Fluid& fluid) const;
   void set_force(size_t slot, const Float4& force, double fluid_mass, Fluid& fluid);
 
   AlignedVector<Float4> field;  ///< electric, by index

@@ -15,6 +15,7 @@ from .._engine import Engine
 from .._ions import IonSpecies
 from .._solutes import particle_type
 from .._statistics import Estimate, mean_and_error, ratio
+from .._sums import Sums, split_blocks
 
 if TYPE_CHECKING:
     from .._system import System
@@ -69,8 +70,8 @@ class Observable(ABC):
         """What the core is to sum."""
 
     @abstractmethod
-    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
-        """A numerator and a denominator for each block, given its sums and number of samples."""
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
+        """A numerator and a denominator for each block, from the probe's sums."""
 
     @abstractmethod
     def _arguments(self) -> dict[str, Any]:
@@ -82,17 +83,17 @@ class Observable(ABC):
     def _value(self, engine: Engine) -> Any:
         with engine as core:
             engine.prepare()
-            sampler = _core.Sampler([self._probe(engine)], 1)
-            sampler.sample(core)
-            block = sampler.blocks()
-            return ratio(*self._terms(engine, block[:, 1:], block[:, 0]))[0]
+            probe = self._probe(engine)
+            core.sample(sampler := _core.Sampler([probe], 1))
+            (sums,) = split_blocks([probe.layout], sampler.blocks())
+            return ratio(*self._terms(engine, sums))[0]
 
-    def _estimate(self, engine: Engine, sums: Array, samples: Array) -> Estimate:
-        mean, error = mean_and_error(*self._terms(engine, sums, samples))
+    def _estimate(self, engine: Engine, sums: Sums) -> Estimate:
+        mean, error = mean_and_error(*self._terms(engine, sums))
         error = np.maximum(error, self._least_error(engine, sums))
         if mean.ndim == 0:
-            return Estimate(float(mean), float(error), int(samples.sum()))
-        return Estimate(mean, error, int(samples.sum()), self._edges(engine))
+            return Estimate(float(mean), float(error), int(sums["samples"].sum()))
+        return Estimate(mean, error, int(sums["samples"].sum()), self._edges(engine))
 
-    def _least_error(self, engine: Engine, sums: Array) -> Array | float:
+    def _least_error(self, engine: Engine, sums: Sums) -> Array | float:
         return 0.0

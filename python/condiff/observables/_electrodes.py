@@ -10,6 +10,7 @@ import numpy as np
 from .. import _core
 from .._checks import Array
 from .._engine import Engine
+from .._sums import Sums
 from ..waveforms import _STEADY
 from ._base import Observable, charges
 
@@ -21,7 +22,7 @@ class _OfElectrodes(Observable):
     def _probe(self, engine: Engine) -> _core.Probe:
         if (electrodes := engine.setup.electrodes) is None:
             raise ValueError(f"An {type(self).__name__} needs Electrodes. Add them to the system.")
-        return _core.totals_probe(charges(engine), (electrodes.waveform or _STEADY)._in_core())
+        return _core.current_probe(charges(engine), (electrodes.waveform or _STEADY)._in_core())
 
     @staticmethod
     def _induced(engine: Engine, dipole: Array, factor: Array) -> Array:
@@ -37,12 +38,13 @@ class _OfElectrodes(Observable):
 class ElectrodeCharge(_OfElectrodes):
     """The charge on the upper electrode [charge]. The lower one has the opposite."""
 
-    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         setup = engine.setup
         (axis,) = setup.region.open_axes
         heights = setup.region.lattice.coordinate(axis)
         fixed = sum(np.sum(q * heights) for q, _ in setup.curved_charges.values())
-        return self._induced(engine, sums[:, 3 + axis] + fixed * samples, sums[:, 6]), samples
+        dipole = sums["dipole"][:, axis] + fixed * sums["samples"]
+        return self._induced(engine, dipole, sums["waveform"]), sums["samples"]
 
 
 class ElectrodeCurrent(_OfElectrodes):
@@ -51,6 +53,7 @@ class ElectrodeCurrent(_OfElectrodes):
     It is the rate of change of ``ElectrodeCharge``, without the ions' Brownian noise.
     """
 
-    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         (axis,) = engine.setup.region.open_axes
-        return self._induced(engine, sums[:, axis], sums[:, 7]), samples
+        current = sums["current"][:, axis]
+        return self._induced(engine, current, sums["waveform_slope"]), sums["samples"]

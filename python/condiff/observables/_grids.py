@@ -12,6 +12,7 @@ from .. import _core
 from .._checks import Array
 from .._engine import Engine
 from .._statistics import ratio
+from .._sums import Sums
 from ._base import (
     Group,
     GroupLike,
@@ -82,9 +83,9 @@ class _Density(_Grid):
     def _probe(self, engine: Engine) -> _core.Probe:
         return _core.grid_probe(self._groups(engine), self._axes(engine), False)
 
-    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
-        volumes = np.broadcast_to(self._volume(engine) * samples[:, None], sums.shape)
-        return sums.reshape(-1, *self._shape), volumes.reshape(-1, *self._shape)
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
+        samples = sums["samples"].reshape(-1, *[1] * len(self._shape))
+        return sums["count"], np.broadcast_to(self._volume(engine) * samples, sums["count"].shape)
 
     def _volume(self, engine: Engine) -> Array | float:
         cell = list(engine.box_l)
@@ -97,13 +98,12 @@ class _Velocity(_Grid):
     def _probe(self, engine: Engine) -> _core.Probe:
         return _core.grid_probe([(known(engine, self._species), 1.0)], self._axes(engine), True)
 
-    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
-        sums = sums.reshape(-1, *self._shape, 4)
-        return sums[..., 1:], sums[..., :1]
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
+        return sums["velocity"], sums["count"][..., None]
 
-    def _least_error(self, engine: Engine, sums: Array) -> Array | float:
+    def _least_error(self, engine: Engine, sums: Sums) -> Array | float:
         # A rarely visited cell shows too little scatter, but thermal motion sets a floor.
-        visits = sums[:, ::4].reshape(-1, *self._shape, 1)
+        visits = sums["count"][..., None]
         rare = np.count_nonzero(visits, axis=0) < min(8, len(visits))
         return np.sqrt(ratio(rare * engine.setup.kT / engine.mass, visits.sum(axis=0)))
 

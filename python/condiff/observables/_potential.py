@@ -14,6 +14,7 @@ from .._electrostatics import Electrostatics
 from .._engine import Engine
 from .._sheets import green
 from .._statistics import centres
+from .._sums import Sums
 from .._wall import Wall
 from ._base import Observable, charges, core_bins
 from ._grids import Slices
@@ -62,13 +63,14 @@ class PotentialProfile(Observable):
             charges(engine), [(fine.axis, core_bins(fine.edges(engine)))], False
         )
 
-    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         setup, (solver, fine) = engine.setup, self._setting(engine)
-        length = engine.box_l[fine.axis]
+        length, samples = engine.box_l[fine.axis], sums["samples"]
         walls = [actor for actor in engine.actors if isinstance(actor, Wall)]
         sources = np.r_[centres(fine.edges(engine)), [wall._placement()[2] for wall in walls]]
         on_walls = [wall._charge_table(setup).mean() for wall in walls]
-        sheets = np.hstack([sums * length / math.prod(engine.box_l), np.outer(samples, on_walls)])
+        of_ions = sums["count"] * length / math.prod(engine.box_l)
+        sheets = np.hstack([of_ions, np.outer(samples, on_walls)])
         distances = sources[:, None] - np.r_[centres(self._edges(engine)), length / 2]
         kernel = green(np.zeros(1), distances.ravel(), solver._cloud(setup))
         potential = setup.kT * solver.bjerrum_length * sheets @ kernel.reshape(distances.shape)

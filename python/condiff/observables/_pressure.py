@@ -7,6 +7,7 @@ from typing import Any
 from .. import _core
 from .._checks import Array
 from .._engine import Engine
+from .._sums import Sums
 from ._base import Observable
 
 
@@ -24,12 +25,13 @@ class PressureTensor(Observable):
     def _probe(self, engine: Engine) -> _core.Probe:
         return _core.stress_probe()
 
-    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
-        return sums[:, :9].reshape(-1, 3, 3), engine.setup.clear_volume() * samples[:, None, None]
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
+        return sums["pressure_volume"], engine.setup.clear_volume() * sums["samples"][:, None, None]
 
 
 class Pressure(PressureTensor):
     """The mean of the diagonal of ``PressureTensor`` [energy / length^3]."""
 
-    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
-        return sums[:, :9:4].mean(axis=1), engine.setup.clear_volume() * samples
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
+        diagonal = sums["pressure_volume"].diagonal(axis1=1, axis2=2)
+        return diagonal.mean(axis=1), engine.setup.clear_volume() * sums["samples"]

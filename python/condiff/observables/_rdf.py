@@ -10,6 +10,7 @@ from .. import _checks as checks
 from .. import _core
 from .._checks import Array
 from .._engine import Engine
+from .._sums import Sums
 from ._base import (
     GroupLike,
     Observable,
@@ -70,7 +71,7 @@ class RDF(Observable):
         first, second = (known(engine, name) for name in self._groups)
         return _core.distance_probe(first, second, core_bins(self._edges(engine)))
 
-    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         region, r = engine.setup.region, self._edges(engine)
         low, high = region.clear_bounds()
         ball = 4 / 3 * np.pi * r**3
@@ -87,4 +88,6 @@ class RDF(Observable):
         # Nobody pairs with itself, and a type is a part of all particles.
         nested = first == second or {type(first), type(second)} == {int, type(None)}
         pairs = sizes[0] * sizes[1] - nested * min(sizes)
-        return sums, np.outer(samples, pairs * np.diff(ball) / region.clear_volume())
+        return sums["pairs"], np.outer(
+            sums["samples"], pairs * np.diff(ball) / region.clear_volume()
+        )

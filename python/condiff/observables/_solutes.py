@@ -11,6 +11,7 @@ from .. import _core
 from .._checks import Array
 from .._engine import Engine
 from .._solutes import particle_type
+from .._sums import Sums
 from ._base import Observable, known
 
 
@@ -35,8 +36,8 @@ class MeanForce(_OfType):
         type: The type.
     """
 
-    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
-        return sums[:, 1:4], sums[:, :1]
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
+        return sums["force"], sums["count"][:, None]
 
 
 class AngularVelocity(_OfType):
@@ -51,8 +52,8 @@ class AngularVelocity(_OfType):
             raise ValueError(f"Only colloids rotate. Add a Colloid for the type {self._type}.")
         return super()._probe(engine)
 
-    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
-        return sums[:, 4:], sums[:, :1]
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
+        return sums["angular_velocity"], sums["count"][:, None]
 
 
 class ChainSize(Observable):
@@ -86,5 +87,6 @@ class ChainSize(Observable):
             )
         return _core.chain_probe(self._start, self._chains, self._length)
 
-    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
-        return sums, self._chains * samples[:, None]
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
+        squares = np.column_stack([sums["gyration_squared"], sums["end_to_end_squared"]])
+        return squares, self._chains * sums["samples"][:, None]

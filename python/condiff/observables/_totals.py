@@ -10,6 +10,7 @@ from .. import _checks as checks
 from .. import _core
 from .._checks import Array
 from .._engine import Engine
+from .._sums import Sums
 from ._base import GroupLike, Observable, charges, group_of, known, weighted
 
 
@@ -31,8 +32,8 @@ class Amount(_OfGroup):
         species: A species or its name, a type of particle, or None for all particles.
     """
 
-    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
-        return weighted(engine, self._species)[1] * sums[:, 0], samples
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
+        return weighted(engine, self._species)[1] * sums["count"], sums["samples"]
 
 
 class MeanVelocity(_OfGroup):
@@ -43,8 +44,8 @@ class MeanVelocity(_OfGroup):
             velocity of an ion leaves out its Brownian noise, which averages to zero.
     """
 
-    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
-        return sums[:, 1:4], sums[:, :1]
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
+        return sums["velocity"], sums["count"][:, None]
 
 
 class Temperature(Observable):
@@ -63,12 +64,12 @@ class Temperature(Observable):
     def _probe(self, engine: Engine) -> _core.Probe:
         return _core.kinetic_probe() if engine.solutes else _core.moments_probe(None)
 
-    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         if engine.solutes:
-            freedoms = np.maximum(sums[:, self._axes] - samples[:, None], 0)
-            return sums[:, 9:][:, self._axes].sum(axis=1), freedoms.sum(axis=1)
-        squares = sums[:, 4:][:, self._axes].mean(axis=1)
-        return engine.mass * squares, np.maximum(sums[:, 0] - samples, 0)
+            freedoms = np.maximum(sums["count"][:, self._axes] - sums["samples"][:, None], 0)
+            return sums["twice_kinetic_energy"][:, self._axes].sum(axis=1), freedoms.sum(axis=1)
+        squares = sums["squared_deviation"][:, self._axes].mean(axis=1)
+        return engine.mass * squares, np.maximum(sums["count"] - sums["samples"], 0)
 
 
 class Current(_OfGroup):
@@ -84,7 +85,7 @@ class Current(_OfGroup):
     def _probe(self, engine: Engine) -> _core.Probe:
         if isinstance(name := known(engine, self._species), int):
             raise ValueError("For a type of particle, use MeanVelocity times their charge.")
-        return _core.totals_probe([c for c in charges(engine) if name in (None, c[0])], None)
+        return _core.current_probe([c for c in charges(engine) if name in (None, c[0])], None)
 
-    def _terms(self, engine: Engine, sums: Array, samples: Array) -> tuple[Array, Array]:
-        return sums, samples[:, None]
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
+        return sums["current"], sums["samples"][:, None]

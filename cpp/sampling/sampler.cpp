@@ -1,35 +1,28 @@
-#include "engine/sampler.hpp"
+#include "sampling/sampler.hpp"
 
 #include "base/errors.hpp"
 #include "base/memory.hpp"
 
 namespace condiff {
 
-Sampler::Sampler(std::vector<std::shared_ptr<Probe>> probes, uint64_t every)
+Sampler::Sampler(std::vector<Probe> probes, uint64_t every)
     : probes_(std::move(probes)), every_(every) {
-  for (const auto& probe : probes_) width_ += probe->size();
+  for (const Probe& probe : probes_) width_ += probe.layout().size();
   // The analysis needs a few more copies of the blocks.
   require_memory(5.0 * kMaxBlocks * sizeof(double) * static_cast<double>(width_), "The measurement",
                  "Use fewer bins.");
   blocks_.resize(width_);
 }
 
-void Sampler::after_step(System& system) {
-  if (++steps_ % every_ == 0) sample(system);
-}
-
-void Sampler::sample(System& system) {
-  system.update();
+void Sampler::sample(const SampledState& state) {
   if (samples_ == kMaxBlocks * block_size_) merge_neighbours();
-  if (samples_ == 1) blocks_.resize(kMaxBlocks * width_);  // a single sample stays cheap
+  if (samples_ == 1) blocks_.resize(kMaxBlocks * width_);  // a single sample needs only one block
   double* sums = &blocks_[samples_++ / block_size_ * width_];
   *sums++ += 1;
-  system.ranks().collective("sample", [&] {
-    for (const auto& probe : probes_) {
-      probe->add_to(system, sums);
-      sums += probe->size();
-    }
-  });
+  for (Probe& probe : probes_) {
+    probe.add_sample(state, sums);
+    sums += probe.layout().size();
+  }
 }
 
 void Sampler::restore(uint64_t steps, const double* blocks, size_t size) {

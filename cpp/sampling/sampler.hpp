@@ -1,7 +1,7 @@
 // Samples probes during a run, and keeps the sums in blocks of consecutive samples.
 #pragma once
 
-#include "engine/probes.hpp"
+#include "sampling/probe.hpp"
 
 namespace condiff {
 
@@ -11,11 +11,11 @@ class Sampler {
  public:
   static constexpr size_t kMaxBlocks = 128;
 
-  Sampler(std::vector<std::shared_ptr<Probe>> probes, uint64_t every);
+  Sampler(std::vector<Probe> probes, uint64_t every);
 
-  /// Samples, if `every` steps have passed since it last did.
-  void after_step(System& system);
-  void sample(System& system);
+  /// Counts a step, and returns whether a sample is due.
+  bool count_step() { return ++steps_ % every_ == 0; }
+  void sample(const SampledState& state);
 
   /// A block is its number of samples, followed by each probe's sums.
   size_t width() const { return width_; }
@@ -29,7 +29,7 @@ class Sampler {
  private:
   void merge_neighbours();
 
-  std::vector<std::shared_ptr<Probe>> probes_;
+  std::vector<Probe> probes_;
   uint64_t every_;
   uint64_t steps_ = 0, samples_ = 0, block_size_ = 1;
   size_t width_ = 1;

@@ -1,0 +1,91 @@
+// Loops over a group of particles or pseudo-ions, for probes.
+#pragma once
+
+#include <algorithm>
+#include <variant>
+
+#include "sampling/probe.hpp"
+
+namespace condiff {
+
+/// All DPD particles (no value), the pseudo-ions of a species (its name), or a particle type.
+using Group = std::variant<std::monostate, std::string, int>;
+/// In place of a type: all solutes, each weighted by its charge.
+inline constexpr int kByCharge = -1;
+/// A group, with a factor on each member's contribution.
+using WeightedGroup = std::pair<Group, double>;
+
+inline const Particles& container_of(const SampledState& state, const Group& group) {
+  const std::string* name = std::get_if<std::string>(&group);
+  return name != nullptr ? state.ions.at(*name).particles : state.fluid.particles();
+}
+
+/// Calls `visit(particle, slot, weight)` for a chunk of a group.
+template <class Visit>
+void for_each_member(const SampledState& state, const Group& group, Chunk chunk,
+                     const Visit& visit) {
+  const Particles& particles = container_of(state, group);
+  const Solutes& solutes = state.solutes;
+  const int* type = std::get_if<int>(&group);
+  if (type == nullptr || *type == 0) {
+    const Range slots = chunk.of(particles.size());
+    for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+      if (type == nullptr || solutes.type_of(particles[slot].id) == 0) {
+        visit(particles[slot], slot, 1.0);
+      }
+    }
+    return;
+  }
+  const Range indices = chunk.of(solutes.size());
+  for (size_t index = indices.begin; index < indices.end; ++index) {
+    if (!solutes.is_here(index) || (*type != kByCharge && solutes[index].type != *type)) continue;
+    const size_t slot = solutes.slot(index);
+    visit(particles[slot], slot, *type == kByCharge ? solutes[index].charge : 1.0);
+  }
+}
+
+/// Calls `visit(particle, velocity, weight)` for a chunk of a group.
+template <class Visit>
+void for_each_velocity(const SampledState& state, const Group& group, Chunk chunk,
+                       const Visit& visit) {
+  if (const std::string* name = std::get_if<std::string>(&group)) {
+    const IonSpecies& species = state.ions.at(*name);
+    for_each_member(state, group, chunk, [&](const Particle& p, size_t slot, double weight) {
+      visit(p, species.mean_velocity(state.context.box, state.walls, slot), weight);
+    });
+    return;
+  }
+  const Fluid& fluid = state.fluid;
+  for_each_member(state, group, chunk, [&](const Particle& p, size_t slot, double weight) {
+    visit(p, fluid.velocity(slot), weight);
+  });
+}
+
+/// The other ranks' members of a group that may pair with this rank's particles.
+class Ghosts {
+ public:
+  void exchange(const SampledState& state, const Group& group, double reach) {
+    if (!state.context.ranks.distributed()) return;
+    const Range own = container_of(state, group).slabs().heights_of(state.context.ranks.rank());
+    particles_.clear();
+    for_each_member(
+        state, group, {0, 1}, [&](const Particle& p, size_t /*slot*/, double /*weight*/) {
+          const auto depth = static_cast<double>(std::min(p.x[2] - own.begin, own.end - p.x[2]));
+          if (depth * state.context.box.unit(2) <= reach) particles_.push_back(p);
+        });
+    const auto count = static_cast<ptrdiff_t>(particles_.size());
+    const auto first = static_cast<ptrdiff_t>(state.context.ranks.all_gather(particles_));
+    particles_.erase(particles_.begin() + first, particles_.begin() + first + count);
+  }
+
+  template <class Visit>
+  void for_each(Chunk chunk, const Visit& visit) const {
+    const Range part = chunk.of(particles_.size());
+    for (size_t k = part.begin; k < part.end; ++k) visit(particles_[k]);
+  }
+
+ private:
+  std::vector<Particle> particles_;
+};
+
+}  // namespace condiff
