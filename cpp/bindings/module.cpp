@@ -28,13 +28,15 @@ PYBIND11_MODULE(_core, module) {
   bind_sampling(module);
   bind_solutes(module, system);
   bind_particles(system);
-  bind_snapshot(system);
+  bind_snapshot(module, system);
   system
       .def(py::init([](Vec3 length, Bool3 periodic, uint64_t seed, int threads,
                        const std::string& simd, const std::shared_ptr<Communicator>& ranks) {
         return std::make_unique<System>(Box{length, periodic}, seed, threads, simd, ranks);
       }))
       .def_property_readonly("step", &System::step)
+      .def_property_readonly("time", &System::time)
+      .def_property_readonly("clock", &System::clock)
       .def("set_threads", &System::set_threads)
       .def("set_model", &System::set_model)
       .def("set_clock", &System::set_clock)

@@ -1,5 +1,5 @@
 // Solutes, their bonds, and the colloids' rotation.
-#include "bindings/bindings.hpp"
+#include "bindings/arrays.hpp"
 
 namespace condiff {
 
@@ -14,29 +14,15 @@ void bind_solutes(py::module_& module, py::class_<System>& system) {
       .def(py::init<BondKind, double, double, double, std::vector<uint32_t>>(), arg("kind"),
            arg("stiffness"), arg("rest"), arg("limit"), arg("ids"));
 
-  // A row is: id, type, charge, mass, and three each for fixing, force and torque.
-  using Table = py::array_t<double, py::array::c_style | py::array::forcecast>;
-  system.def("set_solutes", [](System& self, const Table& table, std::vector<BondSet> bonds) {
-    if (table.ndim() != 2 || table.shape(1) != 13) throw py::value_error("expected 13 columns");
-    std::vector<Solute> solutes(table.shape(0));
-    const double* row = table.data();
-    for (Solute& solute : solutes) {
-      solute = {static_cast<uint32_t>(row[0]),
-                static_cast<uint8_t>(row[1]),
-                row[2],
-                row[3],
-                {row[4] != 0, row[5] != 0, row[6] != 0},
-                {row[7], row[8], row[9]},
-                {row[10], row[11], row[12]}};
-      row += 13;
-    }
-    self.set_solutes(std::move(solutes), std::move(bonds));
-  });
+  PYBIND11_NUMPY_DTYPE_EX(Solute, id, "id", type, "type", charge, "q", mass, "mass", fixed, "fix",
+                          external_force, "ext_force", external_torque, "ext_torque");
+  module.attr("solute") = py::dtype::of<Solute>();
+  system.def(
+      "set_solutes", [](System& self, const Array<Solute>& solutes, std::vector<BondSet> bonds) {
+        self.set_solutes({solutes.data(), solutes.data() + solutes.size()}, std::move(bonds));
+      });
   system.def("rotations", [](System& self) { return self.colloids().rotations; });
-  system.def("set_rotation", [](System& self, uint32_t id, const Rotation& rotation) {
-    self.begin_edit();
-    self.colloids().rotations[id] = rotation;
-  });
+  system.def("set_rotation", &System::set_rotation);
 }
 
 }  // namespace condiff

@@ -65,6 +65,11 @@ void System::set_solutes(std::vector<Solute> solutes, std::vector<BondSet> bonds
   up_to_date_ = false;
 }
 
+void System::set_rotation(uint32_t id, const Rotation& rotation) {
+  begin_edit();
+  colloids_.rotations[id] = rotation;
+}
+
 void System::clear_particles() {
   fluid_ = Fluid(*ranks_);
   begin_edit();

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "engine/model.hpp"
+#include "engine/snapshot.hpp"
 #include "engine/timings.hpp"
 #include "physics/electrostatics/k_space.hpp"
 #include "physics/electrostatics/real_space.hpp"
@@ -14,14 +15,6 @@
 #include "sampling/sampler.hpp"
 
 namespace condiff {
-
-/// With the model and the seed, this fixes every later step.
-struct Snapshot {
-  uint64_t step = 0;
-  Fluid::State fluid;
-  std::map<std::string, Particles::State> ions;
-  Rotations rotations;
-};
 
 /// Edits only mark the forces as out of date, and `update` brings them up to date. One thread at
 /// a time may use a system, but any may read `step`. All its ranks make the same calls.
@@ -42,6 +35,8 @@ class System {
     return clock_.second +
            (static_cast<double>(step_) - static_cast<double>(clock_.first)) * model_.time_step;
   }
+  /// A step and its time, from which `time` counts on.
+  std::pair<uint64_t, double> clock() const { return clock_; }
   IonSpecies& species(const std::string& name) { return ions_.at(name); }
   /// The named species, or the fluid.
   Particles& particles(const std::optional<std::string>& name);
@@ -55,6 +50,7 @@ class System {
   void set_solutes(std::vector<Solute> solutes, std::vector<BondSet> bonds);
   /// Call this before any other change to particles or pseudo-ions.
   void begin_edit();
+  void set_rotation(uint32_t id, const Rotation& rotation);
   void clear_particles();
   /// Replaces all pseudo-ions of a species.
   void set_ions(const std::string& name, const double* positions, size_t count);

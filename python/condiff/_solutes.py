@@ -113,5 +113,9 @@ class Solutes:
         # In an order that does not depend on that of the actors.
         kinds = sorted(self.bonds.items(), key=lambda entry: (repr(entry[0]), entry[1]))
         sets = [bond._set([k for each in bonds for k in each]) for bond, bonds in kinds]
-        core.set_solutes(np.column_stack([ids, self.rows_of(ids)]), sets)
+        records = np.zeros(len(ids), _core.solute)
+        records["id"] = ids
+        for name in COLUMNS:
+            records[name] = self.get(name, ids).reshape(records[name].shape)
+        core.set_solutes(records, sets)
         self.changed = False

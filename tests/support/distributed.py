@@ -73,7 +73,7 @@ def census(steps):
         now = np.concatenate([group.pos for group in groups])
         jump, before = max(jump, np.abs(now - before)[:, :2].max()), now
     with system._engine as core:
-        ids = [np.sort(core.order(name, 0, 10**9)) for name in (None, *system.species)]
+        ids = [np.sort(core.storage_order(name, 0, 10**9)) for name in (None, *system.species)]
     return ids, [len(group.pos) for group in groups], jump
 
 

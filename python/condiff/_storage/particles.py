@@ -8,24 +8,20 @@ from .. import _core
 from .._engine import Engine, pieces
 from .document import Rows
 
-#: Where each array is among a particle's words.
-WORDS = {
-    "position": (slice(0, 3), np.uint32),
-    "image": (slice(3, 6), np.int32),
-    "midstep_velocity": (slice(6, 9), np.float32),
-}
+#: The arrays that hold a field of the core's `stored_particle`.
+FIELDS = {"position": np.uint32, "image": np.int32, "midstep_velocity": np.float32}
 
 
 def describe(core: _core.System, name: str | None) -> dict[str, Any]:
     count = core.count(name)
 
-    def words(where: slice, kind: type) -> Rows:
-        return Rows(
-            (count, 3), kind, lambda part: core.words(name, _ids(part))[:, where].view(kind)
-        )
+    def field(key: str) -> Rows:
+        return Rows((count, 3), FIELDS[key], lambda part: core.stored(name, _ids(part))[key])
 
-    group: dict[str, Any] = {key: words(*place) for key, place in WORDS.items()}
-    group["order"] = Rows((count,), np.uint32, lambda part: core.order(name, part.start, part.stop))
+    group: dict[str, Any] = {key: field(key) for key in FIELDS}
+    group["order"] = Rows(
+        (count,), np.uint32, lambda part: core.storage_order(name, part.start, part.stop)
+    )
     if name is not None:  # an ion's drift follows from the rest
         return {
             "name": name,
@@ -50,32 +46,39 @@ def typed(array: Any, kind: type, shape: tuple[int, ...], part: slice = slice(No
     return np.ascontiguousarray(rows)
 
 
-def read(engine: Engine, group: dict[str, Any], heights: tuple[int, int]) -> tuple[Any, Any]:
-    """The particles between two fixed-point heights, as the core restores them, and any whole-step
-    velocities.
-    """
-    count = group["order"].shape[0]
-    arrays = WORDS | {"velocity": (slice(9, 12), np.float32)}
-    own_ids, own_words = [np.zeros(0, np.int64)], [np.zeros((0, 12), np.uint32)]
-    for part in pieces(count):
-        words = np.zeros((part.stop - part.start, 12), np.uint32)
-        for key, (where, kind) in arrays.items():
-            if key in ("position", "image") or group.get(key) is not None:
-                words[:, where] = typed(group[key], kind, (count, 3), part).view(np.uint32)
-        unfolded = (words[:, :3] / 2**32 + words[:, 3:6].view(np.int32)) * engine.box_l
-        engine.setup.region.require_inside(unfolded, "particle")
-        height = words[:, 2].astype(np.int64)
-        own = (heights[0] <= height) & (height < heights[1])
-        own_ids.append(_ids(part)[own])
-        own_words.append(words[own])
-    ids, stored = np.concatenate(own_ids), [np.zeros(0, np.int64)]
+def _slots(group: dict[str, Any], ids: Any) -> Any:
+    """The indices that put the ascending `ids` into the group's order of storage."""
+    count, found = group["order"].shape[0], [np.zeros(0, np.int64)]
     for part in pieces(count if len(ids) else 0):
         order = typed(group["order"], np.uint32, (count,), part)
         at = np.searchsorted(ids, order).clip(max=len(ids) - 1)
-        stored.append(at[ids[at] == order])
-    slots = np.concatenate(stored)
+        found.append(at[ids[at] == order])
+    slots = np.concatenate(found)
     if not np.array_equal(np.sort(slots), np.arange(len(ids))):
         raise ValueError("Particles are missing or doubled.")
-    words = np.concatenate(own_words)[slots]
-    held = None if group.get("velocity") is None else words[:, 9:].view(np.float32)
-    return (ids[slots], words[:, :9], count), held
+    return slots
+
+
+def read(
+    engine: Engine, group: dict[str, Any], heights: tuple[int, int]
+) -> tuple[_core.StoredGroup, Any]:
+    """The particles between two fixed-point heights, and their full-step velocities or None."""
+    count, held = group["order"].shape[0], group.get("velocity")
+    own_records, own_held = [np.zeros(0, _core.stored_particle)], [np.zeros((0, 3), np.float32)]
+    for part in pieces(count):
+        records = np.zeros(part.stop - part.start, _core.stored_particle)
+        records["id"] = _ids(part)
+        for key, kind in FIELDS.items():
+            if key != "midstep_velocity" or group.get(key) is not None:
+                records[key] = typed(group[key], kind, (count, 3), part)
+        unfolded = (records["position"] / 2**32 + records["image"]) * engine.box_l
+        engine.setup.region.require_inside(unfolded, "particle")
+        height = records["position"][:, 2].astype(np.int64)
+        own = (heights[0] <= height) & (height < heights[1])
+        own_records.append(records[own])
+        if held is not None:
+            own_held.append(typed(held, np.float32, (count, 3), part)[own])
+    records = np.concatenate(own_records)
+    slots = _slots(group, np.ascontiguousarray(records["id"]))
+    velocities = None if held is None else np.concatenate(own_held)[slots]
+    return _core.StoredGroup(records[slots], count), velocities

@@ -45,10 +45,7 @@ class Frame:
             velocity = np.zeros((sum(counts), 3))
             velocity[: counts[0]] = core.velocities(np.arange(counts[0]))
             image = np.concatenate(
-                [
-                    core.words(g, np.arange(n))[:, 3:6].view(np.int32)
-                    for g, n in zip(groups, counts, strict=True)
-                ]
+                [core.stored(g, np.arange(n))["image"] for g, n in zip(groups, counts, strict=True)]
             )
         weight = np.repeat([1.0, *(ions.weight for ions in species)], counts)
         type_id = np.repeat([0, *range(len(kinds), len(kinds) + len(species))], counts)

@@ -1,0 +1,18 @@
+// A view of an array that someone else owns, like std::span in C++20.
+#pragma once
+
+#include <cstddef>
+
+namespace condiff {
+
+template <class T>
+struct Span {
+  T* data = nullptr;
+  size_t size = 0;
+
+  T& operator[](size_t index) const { return data[index]; }
+  T* begin() const { return data; }
+  T* end() const { return data + size; }
+};
+
+}  // namespace condiff
