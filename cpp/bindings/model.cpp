@@ -1,6 +1,7 @@
 #include <cstring>
 
 #include "bindings/bindings.hpp"
+#include "physics/ions/rate_law.hpp"
 
 namespace condiff {
 namespace {
@@ -31,7 +32,8 @@ void bind_model(py::module_& module) {
   py::class_<Wca>(module, "Wca")
       .def(py::init<double, double>(), arg("sigma"), arg("epsilon"))
       .def_readonly("sigma", &Wca::sigma)
-      .def_readonly("epsilon", &Wca::epsilon);
+      .def_readonly("epsilon", &Wca::epsilon)
+      .def_property_readonly("range", &Wca::range);
   py::class_<Pattern>(module, "Pattern").def(py::init([](const Table& table) {
     return Pattern({static_cast<int>(table.shape(0)), static_cast<int>(table.shape(1))},
                    {table.data(), table.data() + table.size()});
@@ -72,6 +74,11 @@ void bind_model(py::module_& module) {
                     double, uint64_t>(),
            arg("reactants"), arg("products"), arg("probability"), arg("radius"), arg("zone"),
            arg("depth"), arg("stream"));
+  module.attr("reaction_layer") = kReactionLayer;
+  py::class_<RateLaw>(module, "RateLaw")
+      .def(py::init<std::vector<std::string>, double, double, double, std::optional<Wca>>(),
+           arg("reactants"), arg("rate"), arg("radius"), arg("weight"), arg("wall"))
+      .def("probability", &RateLaw::probability, arg("time_step"), arg("kT"), arg("box_volume"));
   py::class_<Waveform>(module, "Waveform")
       .def(py::init<std::vector<double>, std::vector<double>, double, double>(), arg("times"),
            arg("values"), arg("period"), arg("phase"));

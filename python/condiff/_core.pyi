@@ -12,6 +12,7 @@ _Members = str | int | None
 
 compiler: str
 real_space_cutoff: float
+reaction_layer: float
 by_charge: int
 has_mpi: bool
 solute: np.dtype[np.void]
@@ -59,6 +60,8 @@ class Wca:
     sigma: float
     epsilon: float
     def __init__(self, *, sigma: float, epsilon: float) -> None: ...
+    @property
+    def range(self) -> float: ...
 
 class CurvedWall:
     def __init__(
@@ -121,6 +124,18 @@ class Reaction:
         depth: float,
         stream: int,
     ) -> None: ...
+
+class RateLaw:
+    def __init__(
+        self,
+        *,
+        reactants: Sequence[str],
+        rate: float,
+        radius: float,
+        weight: float,
+        wall: Wca | None,
+    ) -> None: ...
+    def probability(self, *, time_step: float, kT: float, box_volume: float) -> float: ...
 
 class Waveform:
     def __init__(self, *, times: _Vector, values: _Vector, period: float, phase: float) -> None: ...

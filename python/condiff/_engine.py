@@ -69,7 +69,6 @@ class Engine:
         self.known_slip: tuple[tuple[float, ...], SlipTable] | None = None
         self._core = _core.System(box_l, periodicity, seed, threads, chosen_simd(), ranks.core)
         self._lock = threading.RLock()
-        self.clock_origin = (0, 0.0)
         self._ready = False
         self.setup = self._make_setup(None)
         self._core.set_model(self.setup.model())
@@ -90,8 +89,7 @@ class Engine:
 
     @property
     def time(self) -> float:
-        step, time = self.clock_origin
-        return time + (self.step - step) * self.time_step
+        return self._core.time
 
     @time.setter
     def time(self, value: float) -> None:
@@ -99,7 +97,6 @@ class Engine:
 
     def set_clock(self, step: int, time: float) -> None:
         self._core.set_clock(step, time)
-        self.clock_origin = step, time
 
     def edit_solutes(self) -> Solutes:
         """Call this to change them, with the lock held."""

@@ -17,8 +17,6 @@ from ._setup import Setup
 from ._wall import Wall
 from .shapes import Shape, _shape
 
-#: A reaction at a wall happens within this many of its sigma.
-LAYER = 1.5
 #: For one pseudo-ion or pair in one step. The rate is too low by about half of this share.
 MOST_CHANCE = 0.2
 #: The most places that a source may try in one step.
@@ -111,27 +109,17 @@ class Reaction(Actor):
         return None
 
     def _chance(self, setup: Setup, weight: float, radius: float) -> float:
-        """As the core's Reaction has it."""
-        chance, volume = self.rate * setup.time_step, 4 / 3 * math.pi * radius**3
-        if wall := self._own_wall(setup):
-            # The layer counts as deep as the repulsion lets the ions fill it.
-            distance, repulsion = np.linspace(0.5, LAYER, 2001), wall._repulsion(setup)
-            sixth = np.minimum(distance, 2 ** (1 / 6)) ** -6
-            energy = repulsion.epsilon * (2 * sixth - 1) ** 2 / (setup.kT or checks.SMALLEST)
-            depth = repulsion.sigma * (LAYER - 0.5) * float(np.exp(-energy).mean())
-            reach = min(depth, radius)  # the mean part of a pair's ball that is in the layer:
-            volume = (
-                2
-                * math.pi
-                * (
-                    radius**2 * reach * (1 - reach / (2 * depth))
-                    - reach**3 * (1 / 3 - reach / (4 * depth))
-                )
-            )
-            chance /= depth
-        if len(self.reactants) == 2:
-            return chance * weight / volume * (2 if self.reactants[0] == self.reactants[1] else 1)
-        return chance if self.reactants else chance * math.prod(setup.region.box_l) / weight
+        wall = self._own_wall(setup)
+        law = _core.RateLaw(
+            reactants=self.reactants,
+            rate=self.rate,
+            radius=radius,
+            weight=weight,
+            wall=wall._repulsion(setup) if wall else None,
+        )
+        return law.probability(
+            time_step=setup.time_step, kT=setup.kT, box_volume=math.prod(setup.region.box_l)
+        )
 
     def _problem(self, setup: Setup) -> str | None:
         for name in (*self.reactants, *self.products):
@@ -177,7 +165,7 @@ class Reaction(Actor):
             probability=self._chance(setup, weight, radius),
             radius=radius,
             zone=_core.ScalarField(zone) if shape else None,
-            depth=LAYER * wall._repulsion(setup).sigma if wall else 0,
+            depth=_core.reaction_layer * wall._repulsion(setup).sigma if wall else 0,
             stream=key,
         )
 

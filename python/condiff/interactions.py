@@ -117,7 +117,7 @@ class WCA(_Cored):
 
     def _enter(self, pair: _core.PairPotential) -> float:
         pair.wca = _core.Wca(sigma=self._core_diameter(), epsilon=self.epsilon)
-        return math.pow(2, 1 / 6) * self.sigma
+        return _core.Wca(sigma=self.sigma, epsilon=self.epsilon).range
 
 
 class LennardJones(_Cored):

@@ -2,6 +2,7 @@
 #include <cstring>
 
 #include "base/errors.hpp"
+#include "physics/ions/rate_law.hpp"
 #include "random_systems.hpp"
 #include "sampling/probes.hpp"
 
@@ -85,6 +86,20 @@ TEST_CASE("the model's forces add up, and accelerate each particle according to 
   };
   CHECK(speed(0) == doctest::Approx(6 * 0.1));
   CHECK(speed(1) == doctest::Approx(6 * 0.1 / 4));
+}
+
+TEST_CASE("a reaction's probability follows from its rate, in the bulk and at a hard wall") {
+  const auto probability = [](const RateLaw& law) { return law.probability(0.01, 0, 50); };
+  CHECK(probability({{}, 3, 1, 0.5, {}}) == doctest::Approx(0.03 * 50 / 0.5));
+  CHECK(probability({{"a"}, 3, 1, 0.5, {}}) == doctest::Approx(0.03));
+  CHECK(probability({{"a", "b"}, 3, 1, 0.5, {}}) == doctest::Approx(0.015 / (4 * kPi / 3)));
+  CHECK(probability({{"a", "a"}, 3, 1, 0.5, {}}) == doctest::Approx(0.03 / (4 * kPi / 3)));
+  // At kT = 0 the ions stay beyond the end of the repulsion. A wide ball cuts a disc from the
+  // layer.
+  const double depth = 2 * (1.5 - std::pow(2, 1.0 / 6)), disc = kPi * 100 * 100 * depth;
+  CHECK(0.03 / probability({{"a"}, 3, 1, 1, Wca{2, 1}}) == doctest::Approx(depth).epsilon(1e-3));
+  CHECK(0.03 / probability({{"a", "b"}, 3, 100, 1, Wca{2, 1}}) ==
+        doctest::Approx(depth * disc).epsilon(3e-3));
 }
 
 TEST_CASE("an unstable run can be rolled back to the same bits") {

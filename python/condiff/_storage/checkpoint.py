@@ -79,7 +79,7 @@ def _tree(engine: Engine, *, with_outputs: bool) -> dict[str, Any]:
         return {
             "system": parameters(engine),
             "step": engine.step,
-            "clock": engine.clock_origin,
+            "clock": core.clock,
             "actors": [describe_actor(actor) for actor in actors],
             "slip": slip and {"fluid": slip[0], **dataclasses.asdict(slip[1])},
             "fluid": particles.describe(core, None),
