@@ -15,7 +15,7 @@ inline constexpr size_t kCacheLine = 64;
 /// Kernels may read, but never write, this many elements past the end of an aligned array.
 inline constexpr size_t kOverread = 32;
 
-/// Spares the processor most of its address translations in a large array, where Linux allows it.
+/// Asks Linux for huge pages, which avoids most TLB misses in a large array.
 inline void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] size_t bytes) {
 #ifdef MADV_HUGEPAGE
   constexpr size_t kHugePage = size_t{1} << 21;
@@ -51,11 +51,11 @@ struct AlignedAllocator {
 template <class T>
 using AlignedVector = std::vector<T, AlignedAllocator<T>>;
 
-/// Records of particles: far enough ahead to hide the way to main memory.
+/// In particle records. It is far enough ahead to hide the latency of main memory.
 inline constexpr size_t kPrefetchDistance = 64;
 
-/// Asks for the record `ahead` places on, which need not exist. GCC would drop a call that it
-/// had not inlined yet, as having no effect.
+/// Prefetches the record `ahead` places on, which need not exist. It is always inlined, since GCC
+/// otherwise removes the call as having no effect.
 template <class Record>
 [[gnu::always_inline]] inline void prefetch(const Record* record, size_t ahead) {
   const uintptr_t address = reinterpret_cast<uintptr_t>(record) + ahead * sizeof(Record);

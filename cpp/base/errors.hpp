@@ -1,4 +1,4 @@
-// The two kinds of failure that users see. Broken invariants assert.
+// The two kinds of exception that users see. Broken invariants are assertions instead.
 #pragma once
 
 #include <sstream>

@@ -7,8 +7,8 @@
 
 namespace condiff {
 
-/// An array if all ids are here, and a hash map if this rank has only some. What was never set is
-/// zero.
+/// It is an array on a single rank, and a hash map if each rank holds only some of the ids. A value
+/// that was never set is zero.
 template <class Value>
 class IdMap {
  public:

@@ -60,7 +60,7 @@ double available_bytes() {
 }  // namespace
 
 void require_memory(double bytes, const std::string& what, const std::string& remedy) {
-  if (bytes < 16e6) return;  // not worth reading files for
+  if (bytes < 16e6) return;  // too little to be worth reading /proc
   const double available = available_bytes();
   if (bytes <= available) return;
   throw InputError(text(what, " would need about ", std::setprecision(3), bytes / 1e9,

@@ -1,11 +1,11 @@
-// Refuses a system that would not fit, before the kernel has to kill the process.
+// Refuses a system that would not fit in memory, before Linux has to kill the process.
 #pragma once
 
 #include <string>
 
 namespace condiff {
 
-/// Throws InputError if `bytes` more than are in use now cannot be had.
+/// Throws InputError unless `bytes` more can be allocated. `what` and `remedy` are for its message.
 void require_memory(double bytes, const std::string& what, const std::string& remedy);
 
 }  // namespace condiff

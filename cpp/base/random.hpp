@@ -7,7 +7,7 @@
 
 namespace condiff {
 
-/// The registry of streams. Renumbering one changes every trajectory.
+/// Each use of random numbers has its own stream. Renumbering one changes every trajectory.
 enum class Stream : uint64_t {
   kPairNoise = 1,
   kWall = 3,
@@ -22,7 +22,7 @@ enum class Stream : uint64_t {
 
 /// The multipliers of Chris Wellons's "lowbias32" integer hash.
 inline constexpr uint32_t kMixA = 0x7feb352dU, kMixB = 0x846ca68bU;
-/// 2^32 over the golden ratio: it spaces the draws of one particle.
+/// 2^32 divided by the golden ratio. It separates the successive draws of one particle.
 inline constexpr uint32_t kSlotStride = 0x9e3779b9U;
 
 constexpr uint32_t mix32(uint32_t x) {
@@ -49,7 +49,7 @@ struct RandomKey {
   }
 };
 
-/// The source of keys at one step.
+/// Gives the key of each stream at one step.
 struct Random {
   uint64_t seed = 0, step = 0;
 
@@ -71,7 +71,7 @@ constexpr uint64_t instance_of(std::string_view name) {
 /// Uniform in [0, 1), in steps of 2^-24.
 constexpr float unit_uniform(uint32_t bits) { return static_cast<float>(bits >> 8) * 0x1p-24F; }
 
-/// Times this, random bits read as a signed integer are uniform with variance 1.
+/// Random bits, read as a signed integer and multiplied by this, are uniform with variance 1.
 inline constexpr float kUnitVariance = 1.7320508F * 0x1p-31F;
 
 constexpr float signed_bits(uint32_t bits) {

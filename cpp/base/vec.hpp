@@ -35,7 +35,7 @@ inline Float4 to_float4(const Vec3& v) {
   return {static_cast<float>(v[0]), static_cast<float>(v[1]), static_cast<float>(v[2])};
 }
 
-/// Of a Float3 or a Float4.
+/// Converts a Float3 or a Float4.
 template <class Vector>
 Vec3 to_vec3(const Vector& v) {
   return {v[0], v[1], v[2]};

@@ -40,7 +40,8 @@ struct Box {
     }
   }
 
-  /// A point moved by less than the box. It wraps along periodic axes, and stops at open faces.
+  /// Moves a point by less than one box length. It wraps along periodic axes, and stops at open
+  /// faces.
   Fixed3 moved(Fixed3 x, const Vec3& by) const {
     for (int a = 0; a < 3; ++a) {
       const int64_t to =

@@ -23,7 +23,8 @@ CellGrid CellGrid::for_cutoff(const Box& box, double cutoff, size_t particles) {
                   cells_along(box.length[1], width), cells_along(box.length[2], width)};
     grid.reach =
         std::max(1, static_cast<int>(std::ceil(cutoff / box.length[0] * grid.cells[0] - 1e-6)));
-    if (grid.cells[0] < 3 * grid.reach) {  // a window would meet itself around the box
+    if (grid.cells[0] <
+        3 * grid.reach) {  // a particle's range of bins would overlap itself periodically
       grid.cells[0] = 3;
       grid.reach = 1;
     }

@@ -7,14 +7,15 @@ namespace condiff {
 
 struct CellGrid {
   Int3 cells{3, 3, 3};  ///< bins in a row, rows in a layer, layers
-  int reach = 1;        ///< bins that span the cutoff; one row or layer always does
+  int reach = 1;        ///< the number of bins that span the cutoff
   Bool3 periodic{};
 
   /// Rows at least `cutoff` wide, and wider where there would be far more cells than particles.
   /// An axis has three cells or more, so that a cell's two neighbours differ.
   static CellGrid for_cutoff(const Box& box, double cutoff, size_t particles);
 
-  /// The same rows with no more bins than `particles` can fill. It does not serve pair forces.
+  /// A grid with the same rows, but only as many bins as `particles` can fill. Its bins are too
+  /// long for the pair kernel.
   CellGrid thinned(size_t particles) const;
 
   size_t layer_size() const { return static_cast<size_t>(cells[0]) * cells[1]; }

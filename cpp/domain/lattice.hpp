@@ -19,7 +19,8 @@ struct Lattice {
     return box.periodic[axis] ? nodes[axis] : nodes[axis] - 1;
   }
 
-  /// The eight nodes around a point, and how far it lies from the lower ones to the upper.
+  /// The values at the eight nodes around a point, and the point's fractional position between
+  /// them.
   struct Cell {
     std::array<Value, 8> corners;  ///< z runs fastest
     Float3 fraction;
@@ -58,7 +59,7 @@ struct Lattice {
 
 using ScalarField = std::shared_ptr<Lattice<float>>;
 
-/// Of the linear interpolation, so that a force from it is conservative.
+/// The exact gradient of the trilinear interpolation, so that a force from it is conservative.
 inline Vec3 gradient(const Lattice<float>& lattice, const Box& box, const Fixed3& x) {
   const Lattice<float>::Cell cell = lattice.cell(box, x);
   Vec3 slope{};

@@ -13,7 +13,7 @@ inline std::array<int, 2> lateral_axes(int normal) {
   return {normal == 0 ? 1 : 0, normal == 2 ? 1 : 2};
 }
 
-/// Constant on each of a grid of equal cells, which covers the face.
+/// A grid of equal cells covers the face, and the quantity is constant on each cell.
 struct Pattern {
   std::array<int, 2> cells{1, 1};
   std::vector<float> values;  ///< the second axis runs fastest

@@ -9,7 +9,8 @@
 
 namespace condiff {
 
-/// Linear between the points of a table, and level outside it. With no table, it is a sine.
+/// It interpolates a table linearly, and is constant outside the table. With no table, it is a
+/// sine.
 struct Waveform {
   std::vector<double> times, values;
   double period = 0;  ///< 0 for a table that does not repeat

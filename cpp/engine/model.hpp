@@ -18,12 +18,12 @@ struct Model {
   double mass = 1;
   double kT = 1;
   double cutoff = 1;
-  double gamma = 0;  ///< 0 for no pair forces
+  double gamma = 0;  ///< the DPD friction; 0 turns the DPD pair force off
   Drive body_force;
   Drive electric_field;
   std::vector<ExternalPotential> potentials;
   Walls walls;
-  std::vector<ScalarField> fixed_charges;  ///< of the curved walls
+  std::vector<ScalarField> fixed_charges;  ///< the surface charge of the curved walls
   PairTable pairs;
   CoreDiameters core_diameters{};
   std::map<int, ColloidKind> colloids;  ///< by type

@@ -1,4 +1,5 @@
-// One step of Condiff-DPD.
+// One step of Condiff-DPD: Medina, Zhou, Wang and Schmid, J. Chem. Phys. 142, 024103 (2015).
+// docs/method.md lists the other papers that comments cite.
 #include "engine/system.hpp"
 
 namespace condiff {
@@ -101,7 +102,7 @@ uint64_t System::advance(uint64_t steps, double seconds, Sampler* sampler) {
         timings_.time(Phase::kSampling, [&] { sample(*sampler); });
       }
     }
-    // Otherwise the next step finds out.
+    // A step checks the forces of the step before it, so the last forces are checked here.
     if (taken > 0 && taken == steps) fluid_.require_stable(context());
   });
   return taken;

@@ -102,7 +102,7 @@ void System::save(Snapshot& snapshot) const {
   for (const auto& [name, species] : ions_) snapshot.ions[name] = species.particles.state();
 }
 
-// The forces need no copy: the same particles in the same order give the same bits again.
+// A snapshot holds no forces, since the same particles in the same order reproduce them exactly.
 void System::restore(const Snapshot& snapshot) {
   step_ = snapshot.step;
   fluid_.restore(snapshot.fluid);

@@ -38,13 +38,13 @@ class System {
   /// A step and its time, from which `time` counts on.
   std::pair<uint64_t, double> clock() const { return clock_; }
   IonSpecies& species(const std::string& name) { return ions_.at(name); }
-  /// The named species, or the fluid.
+  /// The pseudo-ions of the named species, or with no name the DPD particles.
   Particles& particles(const std::optional<std::string>& name);
 
   void set_threads(int threads);
   /// Pseudo-ions of a species that the model no longer names are dropped.
   void set_model(const Model& model);
-  /// Says that it is `time` at `step`. Only drives that vary depend on that.
+  /// Sets the time that belongs to `step`. Only waveforms depend on the time.
   void set_clock(uint64_t step, double time);
   /// Call `begin_edit` first, unless `restore` is to follow.
   void set_solutes(std::vector<Solute> solutes, std::vector<BondSet> bonds);
@@ -57,17 +57,17 @@ class System {
 
   /// Throws InputError if that many more fluid particles or pseudo-ions would not fit in memory.
   static void require_room(double particles, size_t ranks);
-  /// The grid for that many particles, and pseudo-ions of the most numerous species.
+  /// The cell grid for a number of DPD particles, and of pseudo-ions in the largest species.
   CellGrid cell_grid(size_t particles, size_t most_ions) const;
 
-  /// Computes forces and fields, if anything has changed since they were.
+  /// Recomputes forces and fields, if anything was edited since they were last computed.
   void update();
 
   /// Takes up to `steps` steps, but returns once `seconds` have passed. Returns the number taken.
   /// After an exception, only `roll_back` makes the system fit for use.
   uint64_t advance(uint64_t steps, double seconds, Sampler* sampler);
 
-  /// Notes the state for `roll_back`, which only steps may come between.
+  /// Saves the state for `roll_back`. There may be steps between the two calls, but no edits.
   void mark();
   void roll_back();
   void save(Snapshot& snapshot) const;
@@ -85,11 +85,11 @@ class System {
  private:
   struct ListedForce {
     Force* force;
-    Phase phase;  ///< in the timings
+    Phase phase;  ///< that its time is charged to
   };
 
   Context context();
-  /// On all ranks together, with the threads standing by.
+  /// Runs `work` as a collective call, with the thread team started.
   void run(std::string_view call, const std::function<void()>& work);
   bool has_ions() const;
   void prepare_meshes(const CellGrid& grid);
@@ -135,9 +135,9 @@ class System {
   ExcludedVolume excluded_volume_;
   Reactor reactor_;
   bool repulsion_known_ = false;
-  std::optional<Mesh> mesh_;         // the ions' force
-  std::optional<Mesh> charge_mesh_;  // their charge and field, unless `mesh_` has the right shape
-  size_t mesh_layers_ = 0;           // that the meshes were cut for
+  std::optional<Mesh> mesh_;         // carries the ions' force to the fluid
+  std::optional<Mesh> charge_mesh_;  // for P3M; absent if `mesh_` has the same shape
+  size_t mesh_layers_ = 0;           // the number of cell layers when the meshes were split
   Tiling mesh_tiles_, charge_tiles_;
 };
 

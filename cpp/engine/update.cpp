@@ -48,7 +48,8 @@ Particles::LayerTask System::pair_indexer(const Context& context) {
 }
 
 CellGrid System::cell_grid(size_t particles, size_t most_ions) const {
-  // With reactions, a restart must find the same grid whatever the numbers of ions are by then.
+  // Reactions change the number of ions, and a restart must find the same grid, so a fixed number
+  // stands in for it.
   return CellGrid::for_cutoff(
       box_, model_.cutoff,
       std::max<size_t>(particles, model_.reactions.empty() ? most_ions : 10'000));

@@ -1,4 +1,4 @@
-// The assignment function: cardinal B-splines.
+// The charge assignment function of P3M: cardinal B-splines (Medina et al., Eq. (B2)).
 #pragma once
 
 namespace condiff {
@@ -18,9 +18,9 @@ void bspline_weights(int order, Real fraction, Real* weights) {
   }
 }
 
-/// Add this to a position in mesh spacings: the whole part is then the stored index of the
-/// stencil's first node, and the rest is its `fraction`. Stored node n lies at n - (order - 1) / 2,
-/// with the division rounded down.
+/// Add this to a position in mesh spacings. The integer part is then the stored index of the
+/// stencil's first node, and the fractional part is the argument of `bspline_weights`. Stored node
+/// n lies at n - (order - 1) / 2 spacings, with the division rounded down.
 constexpr float stencil_shift(int order) { return order % 2 == 1 ? 0.5F : 0.0F; }
 
 }  // namespace condiff

@@ -1,4 +1,4 @@
-// The hot loops, as one table of functions for each instruction set and one for the plain twins.
+// The hot loops, as one table of functions for each instruction set, and one of reference kernels.
 // Arrays that a kernel reads must be AlignedVectors, since it may read past their end.
 #pragma once
 
@@ -17,27 +17,28 @@ struct alignas(32) Particle {
   Fixed3 x{};
   uint32_t id = 0;
   Float3 v{};
-  uint32_t pair_seed = 0;  ///< this step's odd random number; the product of two is a pair's noise
+  uint32_t pair_seed = 0;  ///< odd and new each step; the product of two is their pair's noise
 };
 
 struct DriftArgs {
   float kick = 0;       ///< velocity gained per unit of force
   Float3 steps{};       ///< fixed-point steps moved per unit of velocity
-  float max_speed = 0;  ///< a velocity component beyond this is a failure
-  Fixed3 lowest{};      ///< so is a position outside [lowest, highest] on an open axis
+  float max_speed = 0;  ///< a larger velocity component makes the step unstable
+  Fixed3 lowest{};      ///< so does leaving [lowest, highest] on an open axis
   Fixed3 highest{~0U, ~0U, ~0U};
   RandomKey pair_seed_key;
   CellGrid grid;
 };
 
-/// A particle that has crossed a face of the box, and what its image gains.
+/// A particle that has crossed a periodic face of the box, and the change of its image counts.
 struct Crossing {
   uint32_t id;
   Image change;
 };
 
-/// Coarse positions, for finding pairs 16 at a time: the cutoff is this many units, and the
-/// coordinates wrap at 16 bits. A wrap or a rounding can only add a pair that has no force.
+/// The neighbour search tests 16 pairs at once, in coarse 16-bit positions that wrap around. The
+/// cutoff is this many of their units. Wrapping and rounding can only add pairs, and those get no
+/// force.
 inline constexpr double kCoarseCutoff = 8192;
 
 struct PairArgs {
@@ -67,15 +68,15 @@ struct WallArgs {
   RandomKey key;
 };
 
-/// The repulsion ends at 2^(1/6) sigma.
+/// The WCA potential ends at 2^(1/6) sigma.
 inline constexpr float kWcaCutoff = 1.12246205F;
 
-/// The short-range Coulomb force ends at this many smearing lengths.
+/// The real-space part of the Ewald sum is cut off at this many smearing lengths.
 inline constexpr float kRealSpaceCutoff = 4.5F;
 
 /// Lengths are in smearing lengths, and the Coulomb constant is 1.
 struct RealSpaceArgs {
-  std::array<const uint32_t*, 3> x{};  ///< their differences wrap
+  std::array<const uint32_t*, 3> x{};  ///< differences wrap around, to the minimum image
   const float* charge = nullptr;
   Float3 unit{};
   float nearest = 0;  ///< closer than this, the force is linear in the distance
@@ -89,57 +90,60 @@ struct MeshView {
   int order = 3;
   Int3 per_edge{};  ///< mesh spacings along each edge of the box
   size_t stride_y = 0, stride_z = 0;
-  size_t first_plane = 0;  ///< the one at `nodes`
+  size_t first_plane = 0;  ///< the index of the plane that `nodes` points to
 };
 
 struct Kernels {
   const char* name;
 
-  /// Kicks (unless `force` is null), moves, appends crossings, draws tokens and writes each
-  /// particle's bin to `keys`. Returns false on a failure, which leaves the particles spoilt.
+  /// The kick and drift of velocity Verlet, with no kick if `force` is null. It also appends the
+  /// crossings, draws each `pair_seed` and writes each particle's bin to `keys`. Returns false if
+  /// the step is unstable, and the particles are then invalid.
   bool (*drift)(const DriftArgs& args, Particle* particles, const Float4* force, size_t count,
                 std::vector<Crossing>& crossings, uint32_t* keys);
 
   /// Writes the coarse positions of a range of sorted particles.
   void (*index_pairs)(const PairArgs& args, Range range);
 
-  /// Adds the DPD forces between each row of the tile and itself, the next row, and the three
-  /// rows above.
+  /// Adds the DPD pair forces (Medina et al., Eq. (A3)) within each row of the tile, and between
+  /// that row and its half shell: the next row, and three rows of the layer above.
   void (*pair_forces)(const PairArgs& args, const Tile& tile);
 
-  /// Adds a wall's repulsion, friction and noise.
+  /// Adds a flat wall's WCA force and tunable-slip friction (Medina et al., Eqs. (A2) and (A5)).
   void (*wall_forces)(const WallArgs& args, const Particle* particles, size_t count, Float4* force);
 
-  /// Adds (value, fourth) of each particle to the mesh. The value is the particle's velocity
-  /// if `values` is null.
+  /// Assigns each particle's value to x, y and z of the mesh, and `fourth` to w (Medina et al., Eq.
+  /// (B1)). The value is the particle's velocity if `values` is null.
   void (*spread)(const MeshView& mesh, const Particle* particles, size_t count,
                  const Float4* values, float fourth);
 
-  /// Writes `offset` plus the mesh's value at each particle. It is the adjoint of `spread`.
+  /// Interpolates the mesh at each particle, and adds `offset`. It is the adjoint of `spread`.
   void (*gather)(const MeshView& mesh, const Particle* particles, size_t count, Float4 offset,
                  Float4* out);
 
   /// Writes four independent standard normal numbers for each particle.
   void (*normals)(RandomKey key, const Particle* particles, size_t count, Float4* out);
 
-  /// The field at charge `i` of the point charges in `count` runs, less that of smeared ones.
+  /// The real-space part of the Ewald sum: the field at charge `i` of the charges in `count` runs
+  /// of slots.
   Float4 (*real_space)(const RealSpaceArgs& args, size_t i, const Range* runs, size_t count);
 };
 
-/// The plain twins.
+/// The scalar kernels that the vector ones are tested against. Users select them as "plain".
 const Kernels& reference_kernels();
 
-/// Every table that this processor can run, the best first and the plain twins last.
+/// Every table that this processor can run, with the fastest first and the reference kernels last.
 std::vector<Kernels> available_kernels();
 
 /// The table of that name, in any letter case, or the best if the name is empty.
 Kernels select_kernels(const std::string& name);
 
-/// One of the five rows that a row is paired with.
+/// The offset to one of the five rows in a row's half shell.
 struct NeighbourRow {
   int dy, dz;
 
-  /// Finds the row's indices and how often each wrapped. False beyond an open face.
+  /// Moves (y, z) to the neighbouring row, and writes how often each index wrapped. Returns false
+  /// if that row lies beyond an open face.
   bool locate(const CellGrid& grid, int& y, int& z, Int3& wraps) const {
     y += dy;
     z += dz;

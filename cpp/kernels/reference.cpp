@@ -1,4 +1,4 @@
-// The plain twins: what each kernel computes, one particle at a time.
+// The reference kernels: what each vector kernel computes, one particle at a time.
 #include <algorithm>
 #include <cmath>
 
@@ -30,7 +30,7 @@ bool drift(const DriftArgs& args, Particle* particles, const Float4* force, size
   return true;
 }
 
-void index_pairs(const PairArgs& /*args*/, Range /*range*/) {}  // the twin needs no index
+void index_pairs(const PairArgs& /*args*/, Range /*range*/) {}  // only vector kernels need it
 
 void add_pair(const PairArgs& args, size_t i, size_t j) {
   const Particle &p = args.particles[i], &q = args.particles[j];
@@ -141,7 +141,7 @@ void gather(const MeshView& mesh, const Particle* particles, size_t count, Float
 void normals(RandomKey key, const Particle* particles, size_t count, Float4* out) {
   for (size_t i = 0; i < count; ++i) {
     std::array<float, 4> draws{};
-    for (uint32_t slot = 0; slot < 4; slot += 2) {  // Box-Muller
+    for (uint32_t slot = 0; slot < 4; slot += 2) {  // Box and Muller (1958)
       const float radius =
           std::sqrt(-2 * std::log(1 - unit_uniform(key.bits(particles[i].id, slot))));
       const float angle =

@@ -19,11 +19,11 @@
 #include <hwy/contrib/math/math-inl.h>
 // clang-format on
 
-// Without real vectors, the plain twins are the better choice.
+// Where Highway would only emulate vectors, the reference kernels are faster.
 #undef CONDIFF_VECTORS
 #define CONDIFF_VECTORS (HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128)
 
-// For a lambda that is called more than once in a hot loop.
+// Forces the inlining of a lambda that a hot loop calls in several places.
 #define CONDIFF_INLINED HWY_ATTR __attribute__((always_inline))
 
 HWY_BEFORE_NAMESPACE();

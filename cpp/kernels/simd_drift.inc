@@ -16,7 +16,8 @@ HWY_INLINE bool drift_vector(const DriftArgs& args, Particle* p, const Float4* f
     stable = hn::And(stable, hn::RebindMask(DI(), slow));
     const VI step = hn::NearestInt(hn::Mul(v[a], all(args.steps[a])));
     const VU moved = hn::Add(as_bits(x[a]), as_bits(step));
-    // The carry of the addition, less the sign of the step, is -1, 0 or 1.
+    // The change of the image count, -1, 0 or 1, is the carry of the addition less the step's sign
+    // bit.
     const VI carry = as_int(hn::VecFromMask(DU(), hn::Lt(moved, as_bits(x[a]))));
     crossed[a] = hn::Sub(hn::ShiftRight<31>(step), carry);
     x[a] = as_float(moved);
@@ -56,7 +57,7 @@ HWY_INLINE bool drift_vector(const DriftArgs& args, Particle* p, const Float4* f
 
 bool drift(const DriftArgs& shared_args, Particle* particles, const Float4* force, size_t count,
            std::vector<Crossing>& crossings, uint32_t* keys) {
-  const DriftArgs args = shared_args;  // a copy, which no store can alias
+  const DriftArgs args = shared_args;  // a local copy, which the compiler can keep in registers
   size_t i = 0;
   for (; i + kLanes <= count; i += kLanes) {
     const Float4* f = force != nullptr ? force + i : nullptr;
@@ -65,7 +66,7 @@ bool drift(const DriftArgs& shared_args, Particle* particles, const Float4* forc
     if (!drift_vector(args, particles + i, f, kLanes, crossings, keys + i)) return false;
   }
   if (i == count) return true;
-  // The rest goes through copies, since what follows it belongs to another thread.
+  // The remainder is moved in a copy, since the particles after it belong to another thread.
   Particle rest[kLanes];
   uint32_t rest_keys[kLanes] = {};
   std::copy(particles + i, particles + count, rest);

@@ -53,7 +53,7 @@ HWY_INLINE hn::Vec<D> load_quads(D d, const Address& address, size_t first) {
   }
 }
 
-/// Hands quad 0, 1, ... of a vector to `sink(first, quad)`, `sink(first + 4, quad)`, ...
+/// Calls `sink(first, quad 0)`, `sink(first + 4, quad 1)`, ... for the quads of a vector.
 template <class D, class Sink>
 HWY_INLINE void split_quads(D /*d*/, hn::Vec<D> v, const Sink& sink, size_t first) {
   if constexpr (hn::MaxLanes(D()) == 4) {
@@ -74,7 +74,7 @@ HWY_INLINE hn::Vec<D4> sum_quads(D /*d*/, hn::Vec<D> v) {
   }
 }
 
-/// Four vectors: either quads, or one member of kLanes records in each.
+/// Four vectors. They hold either whole quads, or one member of kLanes quads each ("columns").
 struct Columns {
   VF c[4];
   HWY_INLINE VF& operator[](int k) { return c[k]; }

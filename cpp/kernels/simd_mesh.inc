@@ -10,7 +10,7 @@ constexpr size_t kStencilBatch = 64;
 template <int Order>
 HWY_INLINE void vector_weights(VF offset, VF* weights) {
   const VF fraction = hn::Add(offset, all(0.5F));
-  if constexpr (Order == 3) {  // the default, in half the operations
+  if constexpr (Order == 3) {  // the default order has a shorter formula
     const VF rest = hn::Sub(all(0.5F), offset);
     weights[0] = hn::Mul(hn::Mul(rest, rest), all(0.5F));
     weights[1] = hn::NegMulAdd(offset, offset, all(0.75F));
@@ -32,8 +32,8 @@ HWY_INLINE void vector_weights(VF offset, VF* weights) {
   }
 }
 
-/// Steps from row to row of a stencil. Left to itself, the compiler spends three instructions on
-/// each address.
+/// Moves a pointer to the next row of a stencil. The empty asm keeps the compiler from recomputing
+/// each address, which costs three instructions.
 HWY_INLINE Float4* advance(Float4* nodes, size_t bytes) {
   nodes = reinterpret_cast<Float4*>(reinterpret_cast<char*>(nodes) + bytes);
   asm("" : "+r"(nodes));
@@ -59,7 +59,8 @@ HWY_INLINE void for_each_row(const MeshView& mesh, std::array<Float4*, Count> no
 /// The first nodes and the weights of a batch of particles.
 template <int Order>
 struct Stencils {
-  /// Vectors along x. With two nodes in each, a stencil that starts on an odd node is padded.
+  /// The number of vectors in a stencil's row. With two nodes in a vector, a row that starts on an
+  /// odd node is padded with a weight of 0.
   static constexpr int kVectors = kNodesPerVector == 1 ? Order : Order / 2 + 1;
 
   HWY_ALIGN uint32_t first[kStencilBatch];
@@ -73,8 +74,9 @@ struct Stencils {
       VU node[3];
 #pragma GCC unroll 3
       for (int a = 0; a < 3; ++a) {
-        // The product's lower half is the exact fraction. Adding 1.5 * 2^23 rounds what is left to
-        // the node's number, in the low bits.
+        // The lower 32 bits of position times node count are the exact offset from the node. Adding
+        // 1.5 * 2^23 to a float rounds it to an integer, the node's index, in the low bits of the
+        // mantissa.
         const VU product = hn::Mul(as_bits(x[a]), all(static_cast<uint32_t>(mesh.per_edge[a])));
         const VF offset =
             hn::Mul(signed_value(Order % 2 == 1 ? product : hn::Xor(product, all(1U << 31))),
@@ -156,8 +158,8 @@ HWY_NOINLINE void gather_order(const MeshView mesh, const Particle* particles, s
   for (size_t done = 0; done < count; done += kStencilBatch) {
     const size_t batch = std::min(kStencilBatch, count - done);
     stencils.compute(mesh, particles + done, batch);
-    // Two at a time, since one particle's sum is a long chain. The second may be a spare lane,
-    // whose own nodes need not be on this rank.
+    // Particles go in pairs, to overlap the latency of their sums. An odd batch repeats its last
+    // stencil, since the stencil of the unused lane may lie outside this rank's mesh.
     if (batch % 2 == 1) stencils.first[batch] = stencils.first[batch - 1];
     for (size_t i = 0; i < batch; i += 2) {
       prefetch(particles + done + i, kPrefetchDistance);

@@ -1,4 +1,4 @@
-// Kernels::normals, by the Box-Muller transform.
+// Kernels::normals, by the transform of Box and Muller (1958).
 
 void normals(RandomKey key, const Particle* particles, size_t count, Float4* out) {
   for (size_t i = 0; i < count; i += kLanes) {

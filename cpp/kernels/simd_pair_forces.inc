@@ -9,11 +9,11 @@ constexpr size_t kPartnersAtOnce = kLanes / kCluster;
 constexpr uint32_t kSlotScale = 4;
 constexpr size_t kLongestList = 2048;
 
-/// What is added to the squared distance between each entry of a list and each member. The least
-/// keeps a distance of 0 finite, and the most parts a pair.
+/// Offsets that are added to the squared distance between each entry of a list and each member of
+/// the cluster. A tiny offset avoids dividing by 0, and a huge one switches the pair off.
 ///
-/// A list starts with a head of kCluster entries: one that only fills up the first vector, and then
-/// the cluster's first members, which pair with those after them.
+/// The first kCluster entries of a list are its head: one entry of padding, and then the cluster's
+/// own first members. A member in the head pairs only with the members after it.
 struct DistanceOffsets {
   alignas(kCacheLine) float values[kLongestList][kCluster] = {};
   explicit constexpr DistanceOffsets(bool inner_pairs) {
@@ -25,12 +25,12 @@ struct DistanceOffsets {
     }
   }
 };
-/// In a crowd, a cluster has several lists.
+/// In a dense region a cluster needs several lists. Only the first has the cluster's inner pairs.
 constexpr DistanceOffsets kFirstList(true), kLaterList(false);
 
 struct PartnerList {
   uint32_t first, members;      ///< the cluster
-  const uint32_t *begin, *end;  ///< with the head
+  const uint32_t *begin, *end;  ///< the list, its head included
   const DistanceOffsets* offsets;
 };
 
@@ -57,12 +57,12 @@ class ClusterForces {
   }
 
  private:
-  /// Of a vector of pairs.
+  /// The separations and relative velocities of a vector of pairs.
   struct Geometry {
     VF d[3], r2, approach, noise;
   };
 
-  HWY_INLINE Geometry measure(const uint32_t* partners, const float* offsets) const {
+  HWY_INLINE Geometry geometry_of(const uint32_t* partners, const float* offsets) const {
     const auto quads = [&](const float* base) HWY_ATTR {
       return load_quads(
           DF(), [&](size_t lane) HWY_ATTR { return base + 2 * size_t{partners[lane / kCluster]}; },
@@ -85,9 +85,10 @@ class ClusterForces {
     return g;
   }
 
-  /// The force on each partner, over its separation.
-  HWY_INLINE VF size_of(const Geometry& g) const {
-    // One Newton step refines 1 / r, and leaves twice w / r = 1 / r - 1 / r_c.
+  /// The force on each partner, divided by the distance.
+  HWY_INLINE VF force_over_distance(const Geometry& g) const {
+    // One Newton step refines 1 / r. `weight` is 2 w / r = 2 (1 / r - 1 / r_c), and the constructor
+    // has taken the factor 2 out of the coefficients.
     const VF guess = hn::ApproximateReciprocalSqrt(g.r2);
     const VF better = hn::NegMulAdd(hn::Mul(g.r2, guess), guess, all(3.0F));
     const VF weight = hn::Max(hn::MulSub(guess, better, cut_), hn::Zero(DF()));
@@ -96,7 +97,8 @@ class ClusterForces {
   }
 
   /// Adds the forces to the partners, and to the members' `sums`.
-  HWY_INLINE void push(const uint32_t* partners, const VF* separation, VF size, Columns& sums) {
+  HWY_INLINE void accumulate(const uint32_t* partners, const VF* separation, VF size,
+                             Columns& sums) {
     const DF d;
     VF f[3];
     for (int a = 0; a < 3; ++a) {
@@ -123,7 +125,8 @@ class ClusterForces {
     const DF d;
     Columns x, v, sums;
     for (size_t k = 0; k < kCluster; ++k) {
-      // A spare lane has weight 0, but that would not cancel a NaN from beyond the array.
+      // Unused lanes repeat the last member, since a weight of 0 would not cancel a NaN read from
+      // beyond the array.
       const Particle& member = particles_[list.first + std::min<size_t>(k, list.members - 1)];
       x[k] = hn::LoadDup128(d, position_quad(member));
       v[k] = hn::LoadDup128(d, velocity_quad(member));
@@ -136,15 +139,16 @@ class ClusterForces {
     const size_t skipped = (list.end - list.begin) % kPartnersAtOnce;
     const uint32_t* partners = list.begin + skipped;
     const float* offsets = list.offsets->values[skipped];
-    // One vector's work is a long chain, so the next is measured in the middle of it.
-    Geometry now = measure(partners, offsets);
+    // Software pipelining: the next vector's geometry is computed while this one's force is in
+    // flight.
+    Geometry now = geometry_of(partners, offsets);
     for (; partners + kPartnersAtOnce != list.end; partners += kPartnersAtOnce) {
-      const VF size = size_of(now);
-      const Geometry next = measure(partners + kPartnersAtOnce, offsets += kLanes);
-      push(partners, now.d, size, sums);
+      const VF size = force_over_distance(now);
+      const Geometry next = geometry_of(partners + kPartnersAtOnce, offsets += kLanes);
+      accumulate(partners, now.d, size, sums);
       now = next;
     }
-    push(partners, now.d, size_of(now), sums);
+    accumulate(partners, now.d, force_over_distance(now), sums);
 
     sums = transpose(sums);
     Float4* forces = forces_ + list.first;
@@ -158,7 +162,7 @@ class ClusterForces {
   const Particle* particles_;
   Float4* forces_;
   VF y_scale_, z_scale_, noise_, friction_, repulsion_;
-  HWY_ALIGN float cuts_[kCluster][kLanes];  // twice 1 / r_c, or a bar to lanes with no member
+  HWY_ALIGN float cuts_[kCluster][kLanes];  // 2 / r_c, or a huge value for unused lanes
   // Of the present cluster.
   Columns x_, v_;
   VF cut_;

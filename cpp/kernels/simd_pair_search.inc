@@ -1,4 +1,5 @@
-// Kernels::index_pairs and Kernels::pair_forces: finding each cluster's partners.
+// Kernels::index_pairs and Kernels::pair_forces: the neighbour search. A cluster is tested against
+// windows of consecutive candidates in each row of its half shell.
 
 constexpr size_t kWindow = 16;  ///< candidates tested at once
 using DS = hn::CappedTag<int16_t, kWindow>;
@@ -17,7 +18,7 @@ HWY_INLINE void store_shorts(VU v, size_t valid, Short* to) {
 
 void index_pairs(const PairArgs& shared_args, Range range) {
   const PairArgs args = shared_args;
-  Particle rest[kLanes];  // for the last few: what follows them is another thread's to write
+  Particle rest[kLanes];  // a copy of the remainder, since another thread writes what follows
   for (size_t i = range.begin; i < range.end; i += kLanes) {
     const size_t valid = range.end - i;
     if (valid < kLanes) std::copy_n(args.particles + i, valid, rest);
@@ -43,10 +44,10 @@ struct HitTable {
 };
 constexpr HitTable kHits;
 
-/// A row that the own row is paired with.
+/// A row of the half shell.
 struct OtherRow {
-  VS y_shift, z_shift;    ///< from its coarse positions to those of its image
-  const uint32_t* start;  ///< its bins' first particles
+  VS y_shift, z_shift;    ///< the periodic shift of its coarse positions
+  const uint32_t* start;  ///< the first slot of each of its bins
 };
 
 /// Finds the particles that are within the cutoff of any member of a cluster.
@@ -106,12 +107,12 @@ class PairSearch {
   }
 
  private:
-  /// A batch ends with the cluster that takes it past kBatch windows. After that check, each of the
-  /// cluster's runs may add one more.
+  /// A batch ends with the cluster that takes it past kBatch windows. That cluster may still add
+  /// one window for each of its runs of candidates, of which there are two a row.
   static constexpr size_t kBatch = 108, kMaxWindows = kBatch + 2 * kHalfShell.size();
   static_assert(kMaxWindows * kWindow + kCluster <= kLongestList);
 
-  /// Candidates of one cluster, with a bit for each that is a partner.
+  /// Consecutive candidates of one cluster, with a bit set for each that is within the cutoff.
   struct Window {
     uint32_t first;  ///< times kSlotScale
     uint8_t hits[2];
@@ -139,7 +140,8 @@ class PairSearch {
     filter.limit = hn::Set(d, args_.coarse_limit);
     Window* window = windows_;
     while (next < end && window <= windows_ + kBatch) {
-      // A cluster is so short that its reach does not meet itself around the box.
+      // Shortens the cluster until its range of bins does not overlap itself across the periodic
+      // boundary.
       size_t last = std::min(next + kCluster, end) - 1;
       const int first_bin = bin_of(next) - grid.reach;
       while (HWY_UNLIKELY(bin_of(last) + grid.reach - first_bin >= bins)) --last;
@@ -200,8 +202,8 @@ class PairSearch {
   HWY_NOINLINE void add_windows() {
     const DU d;
     const hn::FixedTag<uint32_t, 4> head;
-    // By the number of members. A head never names a slot beyond them, which may be another
-    // thread's.
+    // The head of a list, by the number of members. It names no slot beyond the cluster, since
+    // another thread may own that slot.
     HWY_ALIGN static constexpr uint32_t kHeads[kCluster][kCluster] = {
         {},
         {0, 0, kSlotScale, kSlotScale},

@@ -1,7 +1,8 @@
-// Kernels::short_range.
+// Kernels::real_space.
 
-/// The force over the distance is 1 / r^3 less a smooth function of r^2. This polynomial in
-/// 2 r^2 / kShortRange^2 - 1, highest power first, interpolates that at the Chebyshev points.
+/// The real-space force, divided by r, is 1 / r^3 minus a smooth function of r^2. This polynomial
+/// in 2 r^2 / kRealSpaceCutoff^2 - 1, highest power first, interpolates the smooth function at the
+/// Chebyshev points.
 constexpr std::array kSmearedForce{
     -1.801022698e-05F, 7.422237542e-05F,  -2.333763623e-04F, 7.574397286e-04F,  -2.202778701e-03F,
     5.495042824e-03F,  -1.162223363e-02F, 2.023298208e-02F,  -2.754863226e-02F, 2.584686928e-02F};

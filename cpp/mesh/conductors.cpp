@@ -6,8 +6,8 @@
 namespace condiff {
 namespace {
 
-/// Modes with more phase than this per spacing are not resolved. Planes behind a conductor would
-/// also amplify their rounding errors.
+/// Lateral modes with a larger k times spacing are left out. The mesh does not resolve them, and
+/// their growth behind a conductor would amplify rounding errors.
 constexpr double kFinestMode = 2.5;
 
 }  // namespace
@@ -51,7 +51,8 @@ void Conductors::apply(int y, const Complex* charge, Complex* potential, Complex
     apply(mode, charge + mode.x, potential + mode.x, field + mode.x);
 }
 
-// Neutral charges with a dipole induce opposite charges, whose field is uniform.
+// The mode k = 0: the dipole moment of a neutral system induces opposite charges on the two planes,
+// whose field is uniform.
 void Conductors::apply_uniform(const Complex* charge, Complex* potential, Complex* field) const {
   const auto height = [this](size_t p) {
     return first_height_ + static_cast<double>(p) * spacing_ - width_ / 2;
@@ -69,7 +70,7 @@ void Conductors::apply(const Mode& mode, const Complex* charge, Complex* potenti
                        Complex* field) const {
   using Wide = std::complex<double>;
   const size_t last = planes_.size() - 1;
-  Wide on_lower, on_upper;  // the charges' own potential there, in units of the strength
+  Wide on_lower, on_upper;  // the charges' potential on each conductor, over `strength`
   for (size_t p = 0; p <= last; ++p) {
     on_lower = on_lower * mode.decay + Wide(charge[planes_[last - p]]);
     on_upper = on_upper * mode.decay + Wide(charge[planes_[p]]);

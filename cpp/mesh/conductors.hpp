@@ -1,4 +1,4 @@
-// The field of the charge that is induced on two grounded planes, which bound a slit.
+// The field of the image charges in two grounded, conducting planes that bound a slit.
 #pragma once
 
 #include "mesh/fft.hpp"
@@ -6,8 +6,9 @@
 
 namespace condiff {
 
-/// Like the slab correction, it works on lateral Fourier modes. Charges meet their images as
-/// points do, whatever their smearing, so the planes need not lie outside the clouds.
+/// It solves the same problem as ELC with image charges (Tyagi et al., 2008), but on the lateral
+/// Fourier modes of the mesh. A charge interacts with the images as a point charge does, so its
+/// Gaussian cloud may reach past a plane.
 class Conductors {
  public:
   /// `planes` is as for `SlabCorrection`. `positions` are those of the two conductors.
@@ -30,7 +31,7 @@ class Conductors {
   void apply_uniform(const Complex* charge, Complex* potential, Complex* field) const;
   void apply(const Mode& mode, const Complex* charge, Complex* potential, Complex* field) const;
 
-  std::vector<size_t> planes_;  // those that charges between the conductors reach
+  std::vector<size_t> planes_;  // the mesh planes that charges between the conductors reach
   double spacing_, width_;
   double first_height_ = 0;  // of the first plane, above the lower conductor
   double field_per_charge_;

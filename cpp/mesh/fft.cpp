@@ -22,17 +22,17 @@ fftwf_complex* raw(const Complex* data) {
   return reinterpret_cast<fftwf_complex*>(const_cast<Complex*>(data));
 }
 
-bool has_routine(int size) {
+bool has_codelet(int size) {
   return size <= 16 || size == 20 || size == 25 || size == 32 || size == 64 || size == 128;
 }
 
 }  // namespace
 
 FftOrder::FftOrder(int size) : inner_(size), modes_(size) {
-  for (int factor = 2; !has_routine(size) && factor <= size / factor; ++factor) {
+  for (int factor = 2; !has_codelet(size) && factor <= size / factor; ++factor) {
     const int rest = size / factor;
     if (size % factor != 0 || std::gcd(factor, rest) != 1) continue;
-    if (!has_routine(factor) || !has_routine(rest)) continue;
+    if (!has_codelet(factor) || !has_codelet(rest)) continue;
     outer_ = factor;
     inner_ = rest;
   }

@@ -11,11 +11,11 @@ using Complex = std::complex<float>;
 
 enum class Direction { kForward, kBackward };
 
-/// The order in which an Fft wants its input, and gives its output.
+/// The order in which an Fft takes its input and gives its output.
 ///
-/// Without timing trials, FFTW is twice as fast for the sizes that it has a single routine for. So
-/// a size that is the product of two such, with no common factor, is transformed as a
-/// two-dimensional array. That needs only this reordering (Good and Thomas).
+/// With estimated plans, FFTW is twice as fast for the sizes that have a codelet of their own. A
+/// size that is the product of two coprime such sizes is therefore transformed as a two-dimensional
+/// array. That needs only this reordering: the prime-factor algorithm of Good (1958).
 class FftOrder {
  public:
   explicit FftOrder(int size);

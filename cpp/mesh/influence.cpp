@@ -28,8 +28,8 @@ double Modes::assignment_squared(double k) const {
   return phase == 0 ? 1 : std::pow(std::sin(phase) / phase, 2 * order_);
 }
 
-// By Poisson's summation formula, this is the transform of the B-spline of twice the order,
-// sampled at the nodes. That sum is finite.
+// The sum of U^2 over all aliases. By Poisson's summation formula it equals a finite sum: the
+// Fourier series of the B-spline of twice the order, sampled at the nodes.
 double Modes::alias_sum(double k) const {
   std::array<double, size_t{2} * kMaxOrder> samples{};
   bspline_weights(2 * order_, 0.0, samples.data());
@@ -44,7 +44,7 @@ double Modes::deconvolution(int slot) const {
   return assignment_squared(k(slot)) / square(alias_sum(k(slot)));
 }
 
-// A B-spline multiplies exp(kz) by (sinh(phase) / phase)^order, once each way.
+// Assignment and interpolation each multiply exp(kz) by (sinh(phase) / phase)^order.
 double exponential_deconvolution(const std::array<Modes, 3>& modes, int order, int x, int y) {
   const double phase = std::hypot(modes[0].k(x), modes[1].k(y)) * modes[2].spacing() / 2;
   return modes[0].deconvolution(x) * modes[1].deconvolution(y) *

@@ -1,5 +1,5 @@
-// The optimal influence function of Hockney and Eastwood, for Gaussian charges and ik
-// differentiation.
+// The optimal influence function of P3M, for Gaussian charges and ik differentiation: Hockney and
+// Eastwood (1988), Eq. (8-22), in the form of Medina et al., Eqs. (B5) and (B6).
 #pragma once
 
 #include <vector>
@@ -12,7 +12,7 @@ namespace condiff {
 /// The Fourier modes along one axis of a periodic mesh, by their slots in the FFT's order.
 class Modes {
  public:
-  /// One of the wave numbers that the mesh cannot tell from a mode's own.
+  /// A wave number k + 2 pi m / spacing, which the mesh cannot tell from k.
   struct Alias {
     double k;
     double weight;  ///< U^2(k) exp(-k^2 s^2) / [sum of U^2 over all aliases]^2
@@ -25,13 +25,13 @@ class Modes {
   double spacing() const { return spacing_; }
   double length() const { return size() * spacing_; }
   double k(int slot) const { return k_[slot]; }
-  /// For each slot, that of the opposite wave number.
+  /// For each slot, the slot of the opposite wave number.
   const std::vector<int>& mirror() const { return mirror_; }
   /// For each slot, the wave number to differentiate with, which is 0 at the Nyquist frequency.
   const std::vector<float>& derivative() const { return derivative_; }
-  /// The aliases that matter.
+  /// The aliases whose weight is not negligible.
   const std::vector<Alias>& aliases(int slot) const { return aliases_[slot]; }
-  /// The factor that best undoes spreading and gathering of an unsmeared mode.
+  /// The least-squares factor that undoes the smoothing of a mode by assignment and interpolation.
   double deconvolution(int slot) const;
 
  private:
@@ -47,7 +47,7 @@ class Modes {
   std::vector<std::vector<Alias>> aliases_;
 };
 
-/// Undoes spreading and gathering of a lateral mode that varies exponentially along the third axis.
+/// The same factor for a lateral mode that varies exponentially along the third axis.
 double exponential_deconvolution(const std::array<Modes, 3>& modes, int order, int x, int y);
 
 /// G(k) for a Coulomb constant of 1.

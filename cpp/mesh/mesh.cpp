@@ -15,8 +15,9 @@ void add(const Float4* from, size_t count, Float4* to) {
   for (size_t i = 0; i < count; ++i) to[i] += from[i];
 }
 
-/// A load waits for any earlier store to an address that is equal modulo 4096 bytes. This is the
-/// least distance, in nodes and in that sense, between two of the nine rows around a node.
+/// A load stalls behind an earlier store whose address is equal modulo 4096 bytes (4K aliasing).
+/// Returns the least distance in nodes, modulo 4096 bytes, between any two of the nine rows around
+/// a node.
 size_t row_clearance(size_t row, size_t plane) {
   constexpr size_t kPage = 4096 / sizeof(Float4);
   size_t least = kPage;
@@ -29,7 +30,7 @@ size_t row_clearance(size_t row, size_t plane) {
   return least;
 }
 
-/// Even strides, with a spare node on each row, and with the least padding that keeps rows clear.
+/// Even strides, with a spare node on each row, and just enough padding to avoid 4K aliasing.
 std::array<size_t, 3> padded_strides(size_t nx, size_t ny) {
   constexpr size_t kEnough = 12;
   for (size_t row = std::max(kEnough, (nx + 2) / 2 * 2);; row += 2) {
@@ -98,7 +99,8 @@ void Mesh::fill(Team& team) {
 void Mesh::exchange_halos(bool inwards) {
   if (!ranks_->distributed()) return;
   const size_t own = ranks_->rank(), length = shape_.stride(2), distinct = shape_.owned(2);
-  // Calls `visit(other rank, own plane)` for the own halo, or for the own planes in all halos.
+  // Calls `visit(other rank, plane)` for each plane of this rank's halo if `in_halo`, and otherwise
+  // for each of its own planes that lies in some rank's halo.
   const auto for_each_link = [&](bool in_halo, const auto& visit) {
     for (size_t rank = 0; rank < ranks_->size(); ++rank) {
       for (size_t z = parts_.owned[rank].end; z < parts_.stored[rank].end; ++z) {

@@ -21,9 +21,9 @@ struct MeshShape {
   /// The mesh nearest to the wanted spacing whose periodic edges suit the FFT.
   static MeshShape for_spacing(const Box& box, const Vec3& spacing, int order);
 
-  /// Nodes stored along an axis. Any stencil inside the box fits.
+  /// The number of nodes stored along an axis. The stencil of any point in the box fits into them.
   int stored(int axis) const { return per_edge[axis] + order; }
-  /// The first of them that are distinct. On a periodic axis the rest is the halo.
+  /// How many of the stored nodes are distinct. On a periodic axis the rest form the halo.
   int owned(int axis) const { return periodic[axis] ? per_edge[axis] : stored(axis); }
   size_t stride(int axis) const { return strides[axis]; }
   size_t size() const { return stride(2) * stored(2); }
@@ -36,7 +36,7 @@ struct MeshShape {
 /// The first size from `size` up with no prime factor above 7.
 int fft_size(int size);
 
-/// A rank has the planes that its layers of particles reach.
+/// Each rank stores the planes of nodes that the stencils of its particles reach.
 class Mesh {
  public:
   explicit Mesh(const MeshShape& shape, Communicator& ranks = Communicator::serial(),
@@ -56,9 +56,9 @@ class Mesh {
 
   void clear(Team& team);
 
-  /// After spreading: adds to the owned nodes all that fell on their images in any halo.
+  /// After spreading: adds each halo node to the owned node that it is a copy of.
   void fold(Team& team);
-  /// Before gathering: copies the owned nodes to their images.
+  /// Before gathering: copies the owned nodes into the halos.
   void fill(Team& team);
 
   /// Does both, and in between calls `task(z)` on each owned plane while it is in the cache.
@@ -81,7 +81,8 @@ class Mesh {
   }
   void fold_plane(size_t z);
   void fill_plane(size_t z);
-  /// Between ranks: adds the halos to their owners' planes, or else copies those to the halos.
+  /// The halo exchange between ranks. `inwards` adds the halos to their owners' planes; otherwise
+  /// the owners' planes are copied to the halos.
   void exchange_halos(bool inwards);
 
   MeshShape shape_;

@@ -8,8 +8,9 @@
 
 namespace condiff {
 
-/// A rank owns planes from an even one on, since the Poisson solver takes them in pairs. It stores
-/// those, and after them a halo: all others that its particles reach.
+/// A rank's first plane has an even index, since the Poisson solver transforms planes in pairs. A
+/// rank stores the planes that it owns, followed by a halo of the further planes that its particles
+/// reach.
 struct MeshParts {
   std::vector<Range> owned, stored;  ///< by rank
 

@@ -40,7 +40,8 @@ std::vector<size_t> slot_offsets(const FftOrder& order, size_t stride) {
   return offsets;
 }
 
-/// Whole cache lines, and an odd number of them, so that a column spreads over the cache.
+/// Rounds a row up to an odd number of cache lines, so that a column does not fall into few cache
+/// sets.
 int padded(int size) { return ((size + 7) / 8 | 1) * 8; }
 
 Complex times_i(Complex value) { return {-value.imag(), value.real()}; }
@@ -73,7 +74,7 @@ Poisson::Poisson(const Mesh& mesh, const PoissonSettings& settings)
       point_x_(slot_offsets(modes_[0].slots(), 1)),
       point_y_(slot_offsets(modes_[1].slots(), stride_x_)),
       point_z_(slot_offsets(modes_[2].slots(), stride_x_)),
-      // Each lateral pass transposes, so that two of them restore the layout.
+      // Each lateral transform also transposes, so the two together restore the layout.
       forward_x_(modes_[0].slots(), ny_, {1, stride_x_}, {stride_y_, 1}, Direction::kForward),
       forward_y_(modes_[1].slots(), nx_, {1, stride_y_}, {stride_x_, 1}, Direction::kForward),
       forward_z_(modes_[2].slots(), nx_, {stride_x_, 1}, {stride_x_, 1}, Direction::kForward),
@@ -194,7 +195,8 @@ void Poisson::transform_charges(Team& team, Mesh& mesh) {
   spectra_.to_columns();
 }
 
-// The transform of a real plane is Hermitian, so modes k and -k together tell the two apart.
+// Separates the two real planes of each pair. Their transforms are Hermitian, so the modes k and -k
+// together determine both.
 void Poisson::unpack(int y, Complex* columns) {
   const int* mirror = modes_[0].mirror().data();
   const int nx = nx_;
@@ -226,7 +228,8 @@ void Poisson::pack(int y, const Complex* columns, Spectra::Which spectrum) {
   }
 }
 
-// Leaves the charge, the potential and the normal field in scratch 0, 1 and 2. Returns the row's y.
+// Solves one row of lateral modes along z, and returns the row's slot along y. It leaves the
+// charge, the potential and the normal field in scratch arrays 0, 1 and 2.
 int Poisson::solve_columns(size_t mode_y, Scratch& scratch) {
   const int y = modes_[1].slots().slot_of_mode(static_cast<int>(mode_y)), nx = nx_;
   unpack(y, scratch[0]);
@@ -271,7 +274,7 @@ void Poisson::write_field(Mesh& mesh, int pair, Scratch& scratch) {
   for (int y = 0; y < ny_; ++y) {
     const size_t offset = point_y_[y];
     const Complex *ex = field[0] + offset, *ey = field[1] + offset, *ez = field[2] + offset;
-    // A plane without a partner is written twice, and rightly the second time.
+    // If the number of planes is odd, the last pair has `real == imag`. So `*real` is written last.
     Float4 *real = nodes(mesh, 2 * pair, y),
            *imag = nodes(mesh, std::min(2 * pair + 1, planes_ - 1), y);
     for (int x = 0; x < nx; ++x, real += step, imag += step) {
@@ -304,7 +307,7 @@ double Poisson::energy(Team& team, Mesh& mesh) {
   std::vector<double> rows(spectra_.own_modes().size());
   team.for_each(rows.size(), [&](size_t k, int thread) {
     const int y = solve_columns(spectra_.own_modes().begin + k, scratch_[thread]);
-    const double weight = y == modes_[1].mirror()[y] ? 0.5 : 1;  // a row stands for its mirror too
+    const double weight = y == modes_[1].mirror()[y] ? 0.5 : 1;  // a row also counts for -k_y
     for (int index = 0; index < planes_; ++index) {
       const Complex* charge = scratch_[thread][0] + point_z_[index];
       const Complex* potential = scratch_[thread][1] + point_z_[index];

@@ -1,4 +1,5 @@
-// The electric field of the charges on a mesh, by FFT.
+// The k-space part of P3M: the electric field of the charges on a mesh, by FFT (Hockney and
+// Eastwood, 1988; Medina et al., Appendix B 2).
 #pragma once
 
 #include <optional>
@@ -24,9 +25,9 @@ struct PoissonSettings {
   }
 };
 
-/// The solver's own axes are (x, y, plane), with the planes across the open axis if there is one.
-/// Its own arrays are in the order of the FFT.
-/// Two real planes travel as one complex plane, since FFTW's complex transforms are the fast ones.
+/// The solver's axes are (x, y, plane), with the planes stacked along the open axis if there is
+/// one. Its arrays are in the order of `FftOrder`. Two real planes are packed into one complex
+/// plane, since FFTW's complex transforms are faster than its real ones.
 class Poisson {
  public:
   /// On several ranks, only z may be open.
@@ -76,7 +77,7 @@ class Poisson {
   std::optional<Conductors> conductors_;
   std::vector<float> influence_;                    // [own mode of y][z][x]
   std::vector<std::vector<Complex>> sheet_charge_;  // for each pair of planes; mostly empty
-  Spectra spectra_;               // the first holds the charge, and then the potential
+  Spectra spectra_;               // kPotential holds the charge until it is solved for
   std::vector<Scratch> scratch_;  // for each thread
 };
 

@@ -48,7 +48,7 @@ void SlabCorrection::correct_uniform(const Complex* charge, Complex* potential,
   }
 }
 
-// Every factor decays away from its source, so nothing can overflow.
+// Each exponential is written to decay away from its source, so none can overflow.
 void SlabCorrection::correct(const Mode& mode, const Complex* charge, Complex* potential,
                              Complex* field) const {
   using Wide = std::complex<double>;

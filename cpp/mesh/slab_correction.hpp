@@ -1,4 +1,5 @@
-// Takes the periodic images along a slit's normal out of the mesh's solution.
+// The slab correction, which removes the periodic images along a slit's normal from the P3M
+// solution.
 #pragma once
 
 #include "mesh/fft.hpp"
@@ -8,14 +9,16 @@ namespace condiff {
 
 enum class Slab { kNone, kYehBerkowitz, kElc };
 
-/// Works on lateral Fourier modes, plane by plane, so its cost does not depend on the number of
-/// ions. Yeh and Berkowitz's term is the uniform mode, and ELC (Arnold, de Joannis and Holm) adds
-/// the others. Clouds that do not overlap across the gap interact as points do, so the smearing
-/// does not enter.
+/// The dipole term of Yeh and Berkowitz (1999) corrects the mode k = 0. The electrostatic layer
+/// correction (ELC) of Arnold, de Joannis and Holm (2002) also corrects the other lateral modes.
+///
+/// Both act on the mesh, plane by plane, so their cost does not depend on the number of ions.
+/// Gaussian clouds that do not overlap across the gap interact as points, so the smearing does not
+/// enter.
 class SlabCorrection {
  public:
-  /// `planes` tells where each plane that can hold charge starts in the arrays of `apply`. `gap`
-  /// parts the slit from its image.
+  /// `planes` has the offset, in the arrays of `apply`, of each plane that can hold charge. `gap`
+  /// is the empty space between the slit and its image.
   SlabCorrection(Slab kind, const std::array<Modes, 3>& modes, int order,
                  std::vector<size_t> planes, double gap, double coulomb);
 

@@ -1,4 +1,4 @@
-// The Poisson solver's lateral transforms, by planes and by columns.
+// The Poisson solver's laterally transformed data, and its transposes between ranks.
 #pragma once
 
 #include "base/aligned.hpp"
@@ -8,9 +8,9 @@
 
 namespace condiff {
 
-/// Two spectra, each as [pair of planes][y][x]. The lateral transforms need whole planes, and the
-/// one along z needs whole columns. So a rank has all rows of its own planes, and its own rows of
-/// all planes, and the ranks transpose between the two. On one rank they are the same array.
+/// Two spectra, each indexed as [pair of planes][y][x]. The lateral transforms need whole planes,
+/// and the transform along z needs whole columns. So each rank keeps two layouts: all rows of its
+/// own planes, and its own rows of all planes. On a single rank the two layouts are one array.
 class Spectra {
  public:
   enum Which : size_t { kPotential, kNormalField };
@@ -20,7 +20,7 @@ class Spectra {
           size_t row_length);
 
   Range own_pairs() const { return pairs_[ranks_.rank()]; }
-  /// Up to half of the modes along y. Each stands for its mirror too.
+  /// This rank's part of the modes with k_y >= 0. Each comes with the row of -k_y.
   Range own_modes() const { return split_range(modes_, ranks_.rank(), ranks_.size()); }
 
   Complex* in_plane(Which which, size_t pair, size_t y) {
@@ -31,9 +31,9 @@ class Spectra {
     return by_columns_[which].data() + (pair * rows_[ranks_.rank()].size() + place_[y]) * length_;
   }
 
-  /// Of the first spectrum.
+  /// Transposes kPotential, which holds the charge at this point.
   void to_columns() { transpose(1, true); }
-  /// Of both.
+  /// Transposes both spectra back.
   void to_planes() { transpose(2, false); }
 
  private:
@@ -46,7 +46,7 @@ class Spectra {
   size_t length_, modes_;
   std::vector<Range> pairs_;               // by rank
   std::vector<std::vector<size_t>> rows_;  // by rank
-  std::vector<size_t> place_;              // of each y among its rank's rows
+  std::vector<size_t> place_;              // for each y, its index among its rank's rows
   std::array<AlignedVector<Complex>, 2> by_planes_, by_columns_;
   ExchangeBuffers<Complex> buffers_;
 };

@@ -8,12 +8,12 @@
 namespace condiff {
 namespace {
 
-/// Takes rows of `cells` values to `nodes` values each, and transposes.
+/// Assigns each row of `cells` values to `nodes` nodes, and returns the transposed table.
 std::vector<double> assign_rows(const std::vector<double>& rows, int cells, int nodes, int order) {
   const size_t count = rows.size() / cells;
   std::vector<double> result(count * nodes);
-  // The integral of a B-spline is a running sum of those one order higher. So a cell's weight at
-  // a node is the difference between the shares that lie before its two edges.
+  // The integral of a B-spline is a running sum of B-splines of the next order. A cell's weight at
+  // a node is the difference of that integral between the cell's two edges.
   for (int cell = 0; cell < cells; ++cell) {
     std::array<int, 2> first{};
     std::array<std::array<double, kMaxOrder + 1>, 2> weights{};
@@ -37,7 +37,8 @@ std::vector<double> assign_rows(const std::vector<double>& rows, int cells, int 
   return result;
 }
 
-/// Takes rows of values at points to a mesh's nodes along the same axis, and transposes.
+/// Assigns each row of point values to the mesh's nodes along one axis, and returns the transposed
+/// table.
 std::vector<double> assign_points(const std::vector<double>& rows, size_t points, int intervals,
                                   const MeshShape& shape, int axis) {
   const size_t count = rows.size() / points, nodes = shape.owned(axis);

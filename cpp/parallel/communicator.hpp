@@ -1,4 +1,4 @@
-// All that the ranks of one system say to each other.
+// All communication between the MPI ranks of one system.
 #pragma once
 
 #include <cstdint>
@@ -12,7 +12,8 @@
 
 namespace condiff {
 
-/// What a rank sends to each rank, and then what it got from each. Keep one, to keep its memory.
+/// The send and receive buffers of an exchange, one of each for every rank. Reuse them to avoid
+/// allocations.
 template <class Item>
 struct ExchangeBuffers {
   static_assert(std::is_trivially_copyable_v<Item>);
@@ -24,11 +25,11 @@ struct ExchangeBuffers {
   }
 };
 
-/// This class is one rank alone. All ranks must make the same calls in the same order, from one
-/// thread, and inside `collective`.
+/// The base class is a single rank, for which communication does nothing. All ranks must make the
+/// same calls in the same order, from one thread, and inside `collective`.
 ///
-/// Every exchange starts with headers from all to all. A rank that has failed sends that in its
-/// header instead, so the others learn of it wherever they are, and none waits for ever.
+/// Every exchange starts with an all-to-all of small headers. A rank that has failed reports the
+/// failure in its header, so the others throw too, and none deadlocks.
 class Communicator {
  public:
   Communicator() = default;
@@ -36,15 +37,16 @@ class Communicator {
   Communicator& operator=(const Communicator&) = delete;
   virtual ~Communicator() = default;
 
-  /// One that never changes, so any number of systems can share it.
+  /// A single rank. It has no state, so any number of systems can share it.
   static Communicator& serial();
 
   size_t rank() const { return rank_; }
   size_t size() const { return size_; }
   bool distributed() const { return size_ > 1; }
 
-  /// Runs `work`. If it throws on any rank, the lowest such rank's error is thrown on all. So is
-  /// an error if they differ in `call`, which names the work and anything that must be the same.
+  /// Runs `work` on all ranks. If any rank throws, all throw the error of the lowest such rank. All
+  /// also throw if they differ in `call`, which names the work and any arguments that must be the
+  /// same.
   void collective(std::string_view call, const std::function<void()>& work);
 
   template <class Item>
@@ -61,7 +63,8 @@ class Communicator {
     });
   }
 
-  /// Replaces `items` by those of all ranks in turn, and returns where the own ones start.
+  /// Replaces `items` by those of all ranks, in the order of the ranks. Returns the index at which
+  /// this rank's items start.
   template <class Item>
   size_t all_gather(std::vector<Item>& items) {
     static_assert(std::is_trivially_copyable_v<Item>);
@@ -82,7 +85,7 @@ class Communicator {
     return first;
   }
 
-  /// Adds up in the order of the ranks, so that all get the same bits.
+  /// An all-reduce that adds in the order of the ranks, so that all get the same bits.
   void sum(double* values, size_t count);
   double sum(double value) {
     sum(&value, 1);
@@ -111,21 +114,22 @@ class Communicator {
 
   /// Sends one header to each rank, and receives one from each.
   virtual void all_to_all(const Header* /*out*/, Header* /*in*/) {}
-  /// Sends to and receives from each other rank what is not empty.
+  /// Sends and receives all buffers that are not empty.
   virtual void transfer(const std::vector<Bytes>& /*out*/, const std::vector<Bytes>& /*in*/) {}
-  /// Whether the ranks are out of step for good.
+  /// Whether the ranks have made different calls, or one has ended. Neither can be repaired.
   bool desynchronised() const { return !desync_message_.empty(); }
 
  private:
   using MakeRoom = std::function<void(const std::vector<size_t>&, std::vector<Bytes>&)>;
 
   void swap(const std::vector<Bytes>& out, const MakeRoom& make_room);
-  /// Throws unless all are well. `message` is this rank's own error, if it reports one.
+  /// Throws if any rank's header reports a failure. `message` is this rank's own error, if it has
+  /// one.
   std::vector<Header> exchange_headers(const std::vector<Header>& out, std::string message = {});
 
   size_t rank_ = 0, size_ = 1;
   uint64_t call_ = 0;             // 0 outside `collective`
-  bool error_is_shared_ = false;  // of the error that is on its way up
+  bool error_is_shared_ = false;  // whether all ranks know of the exception in flight
   std::string desync_message_;
   Traffic traffic_;
 };
@@ -136,7 +140,8 @@ class Communicator {
 bool has_mpi();
 /// The ranks of an MPI communicator, by its Fortran handle, or else all. Starts MPI if need be.
 std::shared_ptr<Communicator> connect(const int* handle);
-/// At the end of the program: tells any ranks that still wait for this one, and ends MPI.
+/// Call it at the end of the program. It tells any ranks that still wait for this one, and
+/// finalises MPI.
 void disconnect(const std::vector<std::shared_ptr<Communicator>>& communicators);
 /// Ends all ranks at once.
 void abort_ranks(int status);

@@ -1,4 +1,4 @@
-// Which rank owns what: each has a slab of whole layers of cells.
+// The domain decomposition: each rank owns a slab of whole layers of cells.
 #pragma once
 
 #include "domain/cell_grid.hpp"
@@ -11,7 +11,7 @@ struct Decomposition {
   Range layers_of(size_t rank) const { return split_range(layers, rank, ranks); }
   size_t owner_of_layer(size_t z) const { return ((z + 1) * ranks - 1) / layers; }
   size_t owner(const Fixed3& x) const { return owner_of_layer(x[2] * layers >> 32); }
-  /// The first fixed-point height in a layer.
+  /// The lowest fixed-point z coordinate in a layer.
   size_t floor_of(size_t z) const { return ((z << 32) + layers - 1) / layers; }
   Range heights_of(size_t rank) const {
     return {floor_of(layers_of(rank).begin), floor_of(layers_of(rank).end)};

@@ -1,4 +1,5 @@
-// Results that threads find at once, and that one thread then applies in a fixed order.
+// Results that threads compute in parallel, and that one thread then applies in a fixed order. This
+// avoids both data races and any dependence of the rounding on the threads.
 #pragma once
 
 #include <vector>

@@ -24,10 +24,11 @@ class MpiCommunicator final : public Communicator {
   MpiCommunicator(MPI_Comm comm, bool started_mpi)
       : Communicator(ask(MPI_Comm_rank, comm), ask(MPI_Comm_size, comm)),
         started_mpi_(started_mpi) {
-    MPI_Comm_dup(comm, &comm_);  // so that no message can meet one of the user's
+    MPI_Comm_dup(comm, &comm_);  // keeps our messages apart from the user's
   }
 
-  /// Starts the last exchange of headers, unless the others have had theirs.
+  /// Starts a last exchange of headers that says this rank has ended, unless the ranks have lost
+  /// step already.
   MPI_Request announce_end() {
     final_headers_.assign(2 * size(), {0, kHasEnded});
     return desynchronised() ? MPI_REQUEST_NULL
@@ -37,7 +38,7 @@ class MpiCommunicator final : public Communicator {
   bool started_mpi() const { return started_mpi_; }
 
  private:
-  // Without blocking, since a rank that ends must be able to wait on several communicators.
+  // It does not block, since a rank that ends must wait on all of its communicators at once.
   MPI_Request start_headers(const Header* out, Header* in) {
     MPI_Request request = MPI_REQUEST_NULL;
     MPI_Ialltoall(out, 2, MPI_UINT64_T, in, 2, MPI_UINT64_T, comm_, &request);

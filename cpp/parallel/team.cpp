@@ -26,7 +26,8 @@ void wait_until(const Condition& condition) {
   }
 }
 
-/// A forked child would wait for ever for OpenMP's threads, which it does not inherit.
+/// A forked child does not inherit OpenMP's threads and would deadlock on them, so they are ended
+/// before each fork.
 void end_threads_before_forks() {
   static std::once_flag once;
   std::call_once(once, [] {
@@ -101,7 +102,8 @@ void Team::stand_by(int thread) {
       return dismissed_ || (epoch % 2 == 1 && epoch != finished);
     });
     if (dismissed_) return;
-    // Announce first, then look again: the loop may have closed in between.
+    // The thread registers before it checks the epoch again, since the loop may have closed in
+    // between.
     ++helpers_;
     if (epoch_ == epoch) work(thread);
     --helpers_;

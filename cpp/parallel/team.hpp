@@ -1,4 +1,4 @@
-// Threads that stay in one OpenMP region for a whole run and share out loops.
+// A thread team that stays in one OpenMP region for a whole run, and shares its parallel loops.
 #pragma once
 
 #include <atomic>
@@ -13,10 +13,10 @@
 
 namespace condiff {
 
-/// The calling thread runs the step as ordinary serial code, and the others help with each
-/// `for_each`. A thread starts on its own share of the items, which keeps its data in its cache,
-/// and then takes what the others have left. Nobody waits for a thread that has not started, so
-/// a busy machine slows a run down only in proportion.
+/// The calling thread runs the step as ordinary serial code, and the others join each `for_each`. A
+/// thread starts on its own block of the items, which keeps its data in its cache, and then steals
+/// work from the others. No loop waits for a thread that has not joined it, so a descheduled thread
+/// does not stall the run.
 class Team {
  public:
   explicit Team(int threads);

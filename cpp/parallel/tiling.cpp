@@ -7,7 +7,7 @@ namespace {
 
 int tiles_along(int cells, int thickness, bool ring) {
   const int count = cells / thickness;
-  return std::max(1, ring ? count - count % 2 : count);  // an odd ring has two like colours meet
+  return std::max(1, ring ? count - count % 2 : count);  // so that colours alternate periodically
 }
 
 }  // namespace

@@ -13,8 +13,9 @@ struct Tile {
   int y_begin, y_end, z_begin, z_end;
 };
 
-/// A chessboard of four colours: two tiles of one colour have a whole tile between them. It
-/// depends on the geometry alone, so sums are taken in the same order on any number of threads.
+/// The tiles have four colours, so that two tiles of one colour have a whole tile between them. The
+/// tiling depends on the geometry alone, so sums are taken in the same order on any number of
+/// threads.
 class Tiling {
  public:
   Tiling() = default;

@@ -25,7 +25,8 @@ CellGrid coarse_grid(const Box& box, double reach, size_t points) {
 
 void CellList::build(const Box& box, double reach, const std::vector<Fixed3>& points) {
   grid_ = coarse_grid(box, reach, points.size());
-  // A cell's count and cursor live further on, so that they end up as the start of the next cell.
+  // A counting sort in place: cell c is counted at c + 2 and has its cursor at c + 1, which leaves
+  // its start at c.
   start_.assign(grid_.size() + 2, 0);
   for (const Fixed3& x : points) ++start_[grid_.key(x) + 2];
   std::partial_sum(start_.begin(), start_.end(), start_.begin());

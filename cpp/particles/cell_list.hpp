@@ -1,4 +1,4 @@
-// A few points in coarse cells, for interactions that reach beyond the fluid's cutoff.
+// A cell list for interactions that reach beyond the DPD cutoff, such as the real-space Ewald sum.
 #pragma once
 
 #include <vector>
@@ -24,7 +24,7 @@ class CellList {
   /// Sorts `points` into cells at least `reach` wide. Within a cell they keep their order.
   void build(const Box& box, double reach, const std::vector<Fixed3>& points);
 
-  /// Where in `points` the point in a slot was.
+  /// The index in `points` of the point in a slot.
   uint32_t source(size_t slot) const { return sources_[slot]; }
   const uint32_t* coordinates(int axis) const { return x_[axis].data(); }
   /// The length of one step of the coordinates.

@@ -1,4 +1,4 @@
-// The part of Particles that hands particles from rank to rank.
+// The part of Particles that migrates particles between ranks.
 #include <algorithm>
 
 #include "particles/particles.hpp"
@@ -31,7 +31,7 @@ void Particles::redistribute(IdMap<Float3>* payload) {
   }
   state_.records.resize(kept);
   receive(payload);
-  // In the order of the ranks that they were on, which is what a checkpoint would restore.
+  // Orders the particles by the rank that they came from, as loading a checkpoint would.
   size_t lower = 0;
   for (size_t rank = 0; rank < ranks_->rank(); ++rank) lower += buffers_.in[rank].size();
   Particle* records = state_.records.data();
@@ -39,7 +39,7 @@ void Particles::redistribute(IdMap<Float3>* payload) {
   buffers_ = {};
 }
 
-// Those who leave stay in the array until the sort, which does not pick them up.
+// Particles that are sent away stay in the array until the sort, which drops them.
 void Particles::migrate() {
   if (!ranks_->distributed()) return;
   buffers_.clear(ranks_->size());

@@ -140,7 +140,8 @@ void Particles::sort_layer(size_t z, size_t longest_jump) {
       }
     });
   };
-  // A bin's count and cursor live one place on, so that they end up as the start of the next bin.
+  // A counting sort in place: bin b has its count and then its cursor at b + 1, which leaves there
+  // the start of bin b + 1.
   uint32_t* cursor = start_.data() + (z - own_.begin) * bins + 1;
   for_each_arrival([cursor](size_t /*slot*/, uint32_t bin) { ++cursor[bin]; });
   auto next = static_cast<uint32_t>(layer.next_slots.begin);

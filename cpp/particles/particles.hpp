@@ -12,12 +12,12 @@
 
 namespace condiff {
 
-/// Four times a slot must fit in 32 bits.
+/// The pair kernel multiplies slots by 4, in 32 bits.
 inline constexpr size_t kMaxParticles = 1'000'000'000;
 
-/// Holds the fluid, or one species of pseudo-ions. Ids count from 0 in the order of adding. A
-/// particle's slot is its place in storage, and changes with every sort. Each rank holds those
-/// in its own layers; after an edit, they may be on any rank until they are arranged.
+/// Holds the DPD particles, or the pseudo-ions of one species. Ids count from 0 in the order of
+/// adding. A particle's slot is its index in storage, and changes with every sort. Each rank owns
+/// the particles in its layers, except between an edit and the next `arrange`.
 class Particles {
  public:
   /// All that is needed to put the particles back as they were.
@@ -46,7 +46,7 @@ class Particles {
 
   /// Adds particles at rest, from `count` unfolded positions. Each rank keeps its share.
   void append(const Box& box, const double* positions, size_t count);
-  /// This and `remove` are for one rank alone.
+  /// This and `remove` work on a single rank only.
   void append(const Place& place);
   /// Drops the particles that are marked, by id. The later ids move down.
   void remove(const std::vector<bool>& marked);
@@ -54,7 +54,7 @@ class Particles {
     return {(*this)[slot].x, state_.images.get((*this)[slot].id)};
   }
   void place(const Box& box, size_t slot, const double* position);
-  /// Nothing if another rank has it.
+  /// Returns no value if another rank owns the particle.
   std::optional<size_t> slot_of(size_t id);
   /// An empty map for values of these particles.
   template <class Value>
@@ -64,19 +64,20 @@ class Particles {
     return map;
   }
 
-  /// Kicks and moves the particles. If it returns false they are spoilt, and must be restored.
+  /// Kicks and moves the particles. If it returns false the step was unstable, and they must be
+  /// restored.
   bool drift(Team& team, const Kernels& kernels, DriftArgs args, const Float4* force);
 
-  /// Hands over and sorts the particles after `drift`, and calls `after` on each layer while it is
-  /// in the cache. The order depends on the earlier order alone, and not on the threads.
+  /// Migrates and sorts the particles after `drift`, and calls `after` on each layer while it is in
+  /// the cache. The new order depends only on the earlier order, and not on the threads.
   void sort(Team& team, const LayerTask& after = {});
 
-  /// Sorts the particles into `grid` after any other change, and draws their tokens. The values
-  /// in `payload` go with them to their ranks.
+  /// Sorts the particles into `grid` after an edit, and draws each `pair_seed`. The values in
+  /// `payload` migrate with their particles.
   void arrange(Team& team, const Kernels& kernels, const CellGrid& grid, RandomKey pair_seed_key,
                const LayerTask& after = {}, IdMap<Float3>* payload = nullptr);
 
-  // The rest holds only while the particles are sorted.
+  // The following methods are valid only while the particles are sorted.
   const CellGrid& grid() const { return grid_; }
   const Decomposition& slabs() const { return slabs_; }
   Range own_layers() const { return own_; }
@@ -85,7 +86,7 @@ class Particles {
   const uint32_t* bin_starts(int y, size_t z) const {
     return start_.data() + grid_.row(y, static_cast<int>(z - own_.begin));
   }
-  /// A quad for each slot, in the memory that sorting uses. It lasts until the next sort.
+  /// A Float4 for each slot, in the sort's spare buffer. The next sort overwrites it.
   Float4* scratch() { return reinterpret_cast<Float4*>(spare_.data()); }
   const Float4* scratch() const { return reinterpret_cast<const Float4*>(spare_.data()); }
   Range layer(size_t z) const { return layers_[z].slots; }
@@ -118,7 +119,8 @@ class Particles {
   void redistribute(IdMap<Float3>* payload);
   void migrate();
   void receive(IdMap<Float3>* payload);
-  /// The number of particles on a rank wanders, and a vector would double its memory for one more.
+  /// Resizes with a margin of 3%. A rank's number of particles fluctuates, and std::vector would
+  /// double its memory.
   template <class Vector>
   static void fit(Vector& vector, size_t count) {
     if (count > vector.capacity()) vector.reserve(count + (vector.empty() ? 0 : count / 32));
@@ -136,13 +138,13 @@ class Particles {
   AlignedVector<Particle> spare_;
   AlignedVector<uint32_t> keys_;
   AlignedVector<uint32_t> start_;
-  std::optional<IdMap<uint32_t>> slot_of_;  // plus 1; built when asked for
+  std::optional<IdMap<uint32_t>> slot_of_;  // slot + 1 by id; built on demand
   std::vector<Layer> layers_;
   CellGrid grid_;
   Decomposition slabs_;
   Range own_;
   ExchangeBuffers<Migrant> buffers_;
-  std::vector<uint64_t> arrivals_;  // from other ranks, as the leavers are
+  std::vector<uint64_t> arrivals_;  // from other ranks, encoded like `leavers`
 };
 
 }  // namespace condiff

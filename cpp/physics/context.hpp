@@ -1,4 +1,4 @@
-// What every actor needs to know about the system and the current step.
+// The parameters and services that all of the physics needs during a step.
 #pragma once
 
 #include "kernels/kernels.hpp"
@@ -20,7 +20,7 @@ struct Context {
   double time = 0;
 };
 
-/// The Metropolis rule for a move that raises the energy by `energy_change`, given 32 random bits.
+/// The test of Metropolis et al. (1953), for a move that changes the energy. `bits` are random.
 inline bool metropolis_rejects(const Context& context, double energy_change, uint32_t bits) {
   return energy_change > 0 && unit_uniform(bits) >= std::exp(-energy_change / context.kT);
 }

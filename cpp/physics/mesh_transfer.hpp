@@ -1,4 +1,4 @@
-// Spreading sorted particles to a mesh on many threads, and gathering from it.
+// Assignment of sorted particles to a mesh (spreading), and interpolation from it (gathering).
 #pragma once
 
 #include "mesh/mesh.hpp"
@@ -7,7 +7,7 @@
 
 namespace condiff {
 
-/// Tiles so thick that no two of one colour share a node.
+/// Tiles that are thick enough for no two of one colour to share a node.
 inline Tiling spreading_tiles(const MeshShape& shape, const CellGrid& grid, Range layers) {
   const auto cells = [&](int axis) {
     return static_cast<int>(
@@ -16,8 +16,7 @@ inline Tiling spreading_tiles(const MeshShape& shape, const CellGrid& grid, Rang
   return {grid, layers, std::max(cells(1), std::min(12, grid.cells[1] / 4)), cells(2), false};
 }
 
-/// Adds (value, fourth) of a tile's particles to the mesh. `values` is by slot, or null for the
-/// velocities.
+/// Calls `Kernels::spread` on a tile's particles. `values` is by slot, or null for the velocities.
 inline void spread_tile(const Context& context, const Particles& particles, const Tile& tile,
                         const Float4* values, double fourth, Mesh& mesh) {
   for (int z = tile.z_begin; z < tile.z_end; ++z) {

@@ -1,4 +1,5 @@
-// The WCA repulsion, of walls, colloids and pairs alike.
+// The potential of Weeks, Chandler and Andersen (1971), for walls, colloids and pairs of particles:
+// Medina et al., Eq. (A2).
 #pragma once
 
 #include <limits>

@@ -61,7 +61,8 @@ void for_each_velocity(const SampledState& state, const Group& group, Chunk chun
   });
 }
 
-/// The other ranks' members of a group that may pair with this rank's particles.
+/// Ghosts for pair probes: the members of a group that other ranks own, near their slabs'
+/// boundaries.
 class Ghosts {
  public:
   void exchange(const SampledState& state, const Group& group, double reach) {

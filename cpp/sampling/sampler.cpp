@@ -29,7 +29,8 @@ void Sampler::restore(uint64_t steps, const double* blocks, size_t size) {
   steps_ = steps;
   samples_ = steps / every_;
   for (block_size_ = 1; block_count() > kMaxBlocks;) block_size_ *= 2;
-  if (size != block_count() * width_) throw InputError("The measurement's sums do not fit it.");
+  if (size != block_count() * width_)
+    throw InputError("The stored sums do not fit the measurement's observables.");
   blocks_.assign(blocks, blocks + size);
   blocks_.resize(kMaxBlocks * width_);
 }

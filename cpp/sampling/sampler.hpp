@@ -5,8 +5,9 @@
 
 namespace condiff {
 
-/// When the blocks are full, neighbours merge. So a run of any length takes the same memory, and
-/// ends with between half of kMostBlocks and all of them, the last perhaps not full.
+/// When all blocks are full, neighbouring blocks merge. A run of any length thus takes the same
+/// memory, and ends with kMaxBlocks / 2 to kMaxBlocks blocks, of which the last may be partly
+/// filled.
 class Sampler {
  public:
   static constexpr size_t kMaxBlocks = 128;
@@ -23,7 +24,7 @@ class Sampler {
   const double* blocks() const { return blocks_.data(); }
 
   uint64_t steps() const { return steps_; }
-  /// Goes on from the blocks that a sampler like this one had after `steps`.
+  /// Resumes from the blocks that a sampler with the same probes had after `steps` steps.
   void restore(uint64_t steps, const double* blocks, size_t size);
 
  private:

@@ -16,7 +16,7 @@ void for_each_kernel_and_seed(unsigned seeds, const Test& test) {
   }
 }
 
-/// The thermostat's forces, by id.
+/// The DPD pair forces, by id.
 std::vector<Float4> pair_forces(const char* simd, const Box& box, double kT,
                                 const std::vector<double>& x, const std::vector<double>& v) {
   System system(box, 7, 2, simd);
@@ -85,9 +85,9 @@ TEST_CASE("what lies beyond the last particle has no effect") {
     system.fluid().append(box, x.data(), v.data(), count);
     Snapshot stable;
     system.save(stable);
-    Snapshot spoilt = stable;
-    spoilt.fluid.particles.records.resize(count + 3, {{}, 0, {NAN, NAN, NAN}});
-    system.restore(spoilt);
+    Snapshot invalid = stable;
+    invalid.fluid.particles.records.resize(count + 3, {{}, 0, {NAN, NAN, NAN}});
+    system.restore(invalid);
     system.restore(stable);
     CHECK_NOTHROW(system.advance(1, 1, nullptr));
   });
@@ -205,7 +205,7 @@ TEST_CASE("wall forces and normal numbers equal the reference kernel's") {
   });
 }
 
-TEST_CASE("the short-range field from a cell list equals the sum over all pairs") {
+TEST_CASE("the real-space field from a cell list equals the sum over all pairs") {
   for_each_kernel_and_seed(12, [](const Kernels& kernels, Dice& dice) {
     const Box box = dice.box();
     const size_t count = dice.between(1, 200);

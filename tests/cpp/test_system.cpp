@@ -1,4 +1,4 @@
-// Whole steps in odd geometries, which is where the sanitizers earn their keep.
+// Whole steps in odd geometries, where the sanitizers are most likely to find a bad index.
 #include <cstring>
 
 #include "base/errors.hpp"

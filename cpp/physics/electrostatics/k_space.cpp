@@ -17,7 +17,7 @@ void spread_solutes(const Context& context, const Solutes& solutes, const Tile& 
   }
 }
 
-/// The charges go to `w`, which is 0 already. The rest of each node is spoilt.
+/// Assigns the charges to `w`, which must be 0 before. It overwrites the rest of each node.
 void spread_charge(const Context& context, const Tiling& tiles, Mesh& mesh, const Ions& ions,
                    const Solutes& solutes) {
   tiles.for_each(context.team, [&](const Tile& tile) {

@@ -1,4 +1,5 @@
-// The electric field of the smeared pseudo-ions, solutes and walls.
+// The k-space part of P3M: the field of pseudo-ions, solutes and walls as Gaussian charge clouds.
+// It is the whole field for smeared ions. Point charges add `RealSpace`.
 #pragma once
 
 #include "mesh/poisson.hpp"
@@ -18,11 +19,11 @@ class KSpace {
                  const std::vector<ScalarField>& curved);
 
   /// Writes the field, plus `applied`, at each pseudo-ion and charged solute. `mesh` is scratch
-  /// space, but `w` must be 0 on all its nodes, and is left so.
+  /// space, but `w` must be 0 on all its nodes, and is 0 again afterwards.
   void update_fields(const Context& context, const Tiling& tiles, Mesh& mesh, const Vec3& applied,
                      Ions& ions, Solutes& solutes);
 
-  /// The energy of all charges, without that of each pseudo-ion and solute with itself.
+  /// The k-space energy of all charges, less the Ewald self-energy of each pseudo-ion and solute.
   double energy(const Context& context, const Tiling& tiles, Mesh& mesh, const Ions& ions,
                 const Solutes& solutes);
 

@@ -1,4 +1,5 @@
-// What turns smeared charges into points: the short-range part of the field of ions and walls.
+// The real-space part of the Ewald sum (Ewald, 1921), which turns the Gaussian clouds of `KSpace`
+// into point charges.
 #pragma once
 
 #include "particles/cell_list.hpp"
@@ -7,8 +8,9 @@
 
 namespace condiff {
 
-/// Two ions gain the energy coulomb Z1 Z2 erfc(r / 2s) / r. Where their cores overlap by more than
-/// half, which only a start can bring about, the force falls to 0 with the distance.
+/// A pair adds the energy coulomb Z1 Z2 erfc(r / 2s) / r. The Ewald splitting parameter is thus
+/// alpha = 1 / 2s, where s is the smearing. Below half a diameter, which only the initial positions
+/// can reach, the force falls linearly to 0.
 class RealSpace {
  public:
   /// `smallest_core` is the smallest diameter of the charged solutes.
@@ -18,7 +20,7 @@ class RealSpace {
   /// Adds the field to the `field` of each species, and of the solutes.
   void add_fields(const Context& context, const Walls& walls, Ions& ions, Solutes& solutes);
 
-  /// Of the ions, with each other and with the walls.
+  /// The real-space energy of the ions, with each other and with the walls.
   double energy(const Context& context, const Walls& walls, Ions& ions, Solutes& solutes);
 
   /// Throws InputError if the ions are so crowded that one step would seem to hang.

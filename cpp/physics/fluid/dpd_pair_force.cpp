@@ -10,7 +10,7 @@ DpdPairForce::DpdPairForce(const Context& context, double gamma, double repulsio
                            const CellGrid& grid, size_t particles) {
   args_.grid = grid;
   Range layers{0, static_cast<size_t>(grid.cells[2])};
-  if (context.ranks.distributed()) {  // a rank's layers are an open box, whose top is the seam's
+  if (context.ranks.distributed()) {  // the ghost layer handles the pairs of the top layer
     layers.end =
         Decomposition{layers.end, context.ranks.size()}.layers_of(context.ranks.rank()).size();
     args_.grid.cells[2] = static_cast<int>(layers.end--);
@@ -23,7 +23,7 @@ DpdPairForce::DpdPairForce(const Context& context, double gamma, double repulsio
   args_.repulsion = static_cast<float>(repulsion);
   args_.noise =
       static_cast<float>(std::sqrt(2 * gamma * context.kT / context.time_step) * kUnitVariance);
-  double rounding = 0;  // of a coarse separation
+  double rounding = 0;  // the largest error of a coarse separation
   for (int a = 0; a < 3; ++a) {
     args_.unit[a] = static_cast<float>(context.box.unit(a) / context.cutoff);
     const double period = context.box.length[a] / context.cutoff * kCoarseCutoff;

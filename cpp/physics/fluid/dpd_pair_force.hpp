@@ -1,4 +1,5 @@
-// The DPD forces between all particles: friction, noise and any common repulsion.
+// The DPD pair force between all particles: the dissipative and random forces of Medina et al., Eq.
+// (A3), and the conservative force of Groot and Warren (1997) if the fluid has one.
 #pragma once
 
 #include "physics/fluid/ghost_layer.hpp"
@@ -13,14 +14,14 @@ inline double dpd_friction(double gamma, double cutoff, double r) {
 
 class DpdPairForce final : public Force {
  public:
-  /// Sets up for a grid and a number of particles.
+  /// `repulsion` is the conservative force at zero distance.
   DpdPairForce(const Context& context, double gamma, double repulsion, const CellGrid& grid,
                size_t particles);
-  DpdPairForce(const DpdPairForce&) = delete;  // the arguments point into the arrays
+  DpdPairForce(const DpdPairForce&) = delete;  // `args_` points into `coarse_`
   DpdPairForce& operator=(const DpdPairForce&) = delete;
 
-  /// Prepares a freshly sorted layer for the search for pairs. On several ranks, where the number
-  /// of particles changes, `add_forces` does that itself.
+  /// Computes the coarse positions of a freshly sorted layer, for the neighbour search. On several
+  /// ranks `add_forces` does this itself, since the number of particles changes.
   void index(const Context& context, const Particles& particles, Range slots) const;
 
   /// Throws InputError if the sorted particles are so crowded that one step would seem to hang.

@@ -1,4 +1,4 @@
-// The fluid's particles, and velocity Verlet.
+// The DPD particles, and their integrator: velocity Verlet (Medina et al., Appendix A 1).
 #pragma once
 
 #include <memory>
@@ -8,31 +8,31 @@
 
 namespace condiff {
 
-/// The particles store their mid-step velocity, which is what friction acts on. The velocity at
-/// the whole step is that plus a half kick, and is worked out only when asked for. The second
-/// half kick of one step and the first of the next are thus one operation, wherever a run ends.
+/// Particles store their mid-step velocity, on which friction acts. The full-step velocity is the
+/// mid-step one plus a half kick, and is computed on demand. The last half kick of one step and the
+/// first of the next are thus a single operation, and splitting a run changes no bit.
 ///
-/// An edit between steps changes the forces, but must not change the velocities. So `hold` first
-/// sets the whole-step velocities aside, and the next step starts from them. Friction goes on
-/// acting on the mid-step ones: whole-step ones contain this step's noise, and would cool the
-/// fluid.
+/// An edit between steps changes the forces, but must not change the full-step velocities. So
+/// `hold` stores those before the edit, and the next step starts from these "held" velocities.
+/// Friction still uses the mid-step velocities, since the full-step ones are correlated with this
+/// step's noise and would cool the fluid.
 class Fluid {
  public:
   using Velocities = std::shared_ptr<IdMap<Float3>>;
   struct State {
     Particles::State particles;
-    Velocities held;  ///< shared, so a State is good only until the next edit
+    Velocities held;  ///< not copied, so a State is valid only until the next edit
   };
 
   explicit Fluid(Communicator& ranks) : particles_(ranks) {}
 
   Particles& particles() { return particles_; }
   const Particles& particles() const { return particles_; }
-  /// By slot. They last from when they are computed until the next sort.
+  /// The force on each slot. The next sort overwrites it.
   Float4* forces() { return particles_.scratch(); }
   const Float4* forces() const { return particles_.scratch(); }
 
-  /// The velocity at the whole step.
+  /// The full-step velocity.
   Float3 velocity(size_t slot) const {
     const Particle& p = particles_[slot];
     if (held_) return held_->get(p.id);
@@ -40,14 +40,14 @@ class Fluid {
     return {p.v[0] + half_kick_ * f.x, p.v[1] + half_kick_ * f.y, p.v[2] + half_kick_ * f.z};
   }
 
-  /// The whole-step velocities by id if anything was edited since the last step, or else null.
+  /// The full-step velocities by id if anything was edited since the last step, and otherwise null.
   const Velocities& held() const { return held_; }
   /// Call this before anything changes the forces between steps.
   void hold();
   void append(const Box& box, const double* positions, const double* velocities, size_t count);
-  /// Only after `hold`.
+  /// Call `hold` first.
   void set_velocity(size_t slot, const double* velocity);
-  /// Zeroes one component of a velocity, at the whole step and in the middle.
+  /// Zeroes one component of a particle's mid-step and full-step velocities.
   void stop(size_t slot, int axis);
 
   /// Sorts the particles after edits. The forces must then be computed again.

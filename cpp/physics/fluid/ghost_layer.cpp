@@ -11,7 +11,8 @@ void GhostLayer::lay_out(const Particles& own, const std::vector<Particle>& ghos
   particles_.assign(own.data() + own.layer(top).begin, own.data() + own.layer(top).end);
   particles_.insert(particles_.end(), ghosts.begin(), ghosts.end());
   start_.assign(2 * bins + 1, 0);
-  // Heights count from the top layer's floor, so that ghosts from around the box lie above it.
+  // z is measured from the bottom of the top layer, so that ghosts from across the periodic
+  // boundary lie above it.
   const auto floor = static_cast<uint32_t>(own.slabs().floor_of(top));
   for (size_t slot = 0; slot < particles_.size(); ++slot) {
     Fixed3& x = particles_[slot].x;
@@ -45,11 +46,11 @@ void GhostLayer::add_forces(const Context& context, PairArgs args, Fluid& fluid)
     context.kernels.pair_forces(args, tile);
   });
 
-  reactions_.clear(ranks);
-  reactions_.out[above].assign(forces_.data() + top.size(), forces_.data() + forces_.size());
-  context.ranks.exchange(reactions_);
+  ghost_forces_.clear(ranks);
+  ghost_forces_.out[above].assign(forces_.data() + top.size(), forces_.data() + forces_.size());
+  context.ranks.exchange(ghost_forces_);
   for (size_t k = 0; k < top.size(); ++k) fluid.forces()[top.begin + k] += forces_[k];
-  const std::vector<Float4>& returned = reactions_.in[below];
+  const std::vector<Float4>& returned = ghost_forces_.in[below];
   for (size_t k = 0; k < returned.size(); ++k) fluid.forces()[bottom.begin + k] += returned[k];
 }
 

@@ -1,22 +1,22 @@
-// The pair forces across the border between two ranks.
+// The DPD pair forces across the boundary between two ranks.
 #pragma once
 
 #include "physics/fluid/fluid.hpp"
 
 namespace condiff {
 
-/// A rank copies its top layer, and gets the layer above that as ghosts. The pair kernel then runs
-/// on these two as on a box of their own, and the ghosts' forces go back to their owner.
+/// A rank copies its top layer, and receives the layer above it as ghosts. The pair kernel runs on
+/// the two layers as if they were a box, and the forces on the ghosts are sent back to their owner.
 class GhostLayer {
  public:
-  /// `args` are those for the rest of the rank's layers.
+  /// `args` are the pair kernel's arguments for the rank's other layers.
   void add_forces(const Context& context, PairArgs args, Fluid& fluid);
 
  private:
   void lay_out(const Particles& own, const std::vector<Particle>& ghosts);
 
   ExchangeBuffers<Particle> ghosts_;
-  ExchangeBuffers<Float4> reactions_;
+  ExchangeBuffers<Float4> ghost_forces_;
   AlignedVector<Particle> particles_;
   AlignedVector<uint32_t> start_;
   AlignedVector<Float4> forces_;

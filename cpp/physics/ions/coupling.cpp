@@ -66,7 +66,7 @@ void Coupling::couple_layer(const Context& context, bool any_fluid, const Walls&
   }
 }
 
-// The nearest particle may be on any rank, so each offers its own nearest to all orphans.
+// The nearest particle may be on any rank, so each rank finds a candidate for every isolated ion.
 void Coupling::couple_isolated(const Context& context, const Particles& fluid) {
   struct Candidate {
     double r2 = std::numeric_limits<double>::infinity();

@@ -1,4 +1,5 @@
-// The two-way coupling: the fluid carries the pseudo-ions, and takes their electric force.
+// The two-way coupling through the mesh (Medina et al., Appendix B 3): the fluid advects the
+// pseudo-ions, and receives the electric force on them.
 #pragma once
 
 #include "mesh/mesh.hpp"
@@ -7,18 +8,19 @@
 
 namespace condiff {
 
-/// A node with no fluid in reach takes no part. A pseudo-ion's weights are renormalised over the
-/// other nodes, and if there are none it couples to the nearest fluid particle.
+/// Nodes with no fluid in range are left out, and a pseudo-ion's weights are renormalised over the
+/// other nodes. A pseudo-ion with no such node is "isolated", and couples to the nearest fluid
+/// particle.
 class Coupling {
  public:
-  /// The flow gets a mesh like `model`.
+  /// The flow field gets a copy of the mesh `model`.
   explicit Coupling(Mesh model) : flow_(std::move(model)), inverse_density_(flow_.size()) {}
 
   /// Finds the fluid's velocity at each node.
   void measure_flow(const Context& context, const Tiling& tiles, const Particles& fluid);
 
-  /// Sets each pseudo-ion's drift from the flow and its field, and puts its force on `forces`, per
-  /// unit of fluid.
+  /// Sets each pseudo-ion's drift from the flow and its field. Assigns its force to the mesh
+  /// `forces`, divided by the number of fluid particles at each node.
   void exchange(const Context& context, const Tiling& tiles, const Particles& fluid,
                 const Walls& walls, Ions& ions, Mesh& forces);
 
@@ -42,7 +44,7 @@ class Coupling {
   Mesh flow_;                           // (velocity, 1) where there is fluid, and 0 elsewhere
   std::vector<float> inverse_density_;  // 1 / fluid number, or 0
   std::vector<std::vector<IsolatedIon>> isolated_;  // by layer
-  std::vector<SlotForce> direct_;                   // of the orphans
+  std::vector<SlotForce> direct_;  // the forces of isolated ions on their nearest particles
 };
 
 }  // namespace condiff

@@ -5,8 +5,8 @@
 namespace condiff {
 namespace {
 
-/// Nearer than this many sigma, at 18 epsilon, the force stops growing. Only an ion that was put
-/// there gets so near, and it then finds its way out.
+/// The force is capped below this distance, in sigma, where the energy is 18 epsilon. Only a user's
+/// placement brings an ion so close, and it can then diffuse out.
 constexpr double kSoftBelow = 0.85;
 
 double soft_force(const Wca& wca, double distance) {

@@ -1,4 +1,5 @@
-// Keeps pseudo-ions out of colloids, and those with cores out of the solutes' cores.
+// Excluded volume between pseudo-ions and obstacles. Colloids exclude all pseudo-ions, and solutes
+// with a core exclude those that have a diameter.
 #pragma once
 
 #include "physics/force.hpp"
@@ -10,21 +11,21 @@ namespace condiff {
 /// The diameter of a solute's core, by type; 0 for none.
 using CoreDiameters = std::array<double, kTypes>;
 
-/// The repulsion is too steep for an ion's Euler steps, so it accepts or rejects them. The obstacle
-/// feels it as a force. The ion hands the reaction on to the fluid, as it does its electric force,
-/// so momentum is conserved.
+/// The WCA potential is too steep for an ion's Euler steps, so it enters them as a Metropolis test.
+/// The obstacle feels it as a force. The opposite force goes to the fluid along with the ion's
+/// electric force, which conserves momentum.
 class ExcludedVolume final : public Force {
  public:
-  /// After edits.
+  /// Call it after edits.
   void prepare(const Context& context, const Solutes& solutes, const CoreDiameters& diameters,
                const Colloids& colloids);
   bool acts_on(const IonSpecies& species) const { return count_for(species) > 0; }
 
-  /// Accepts or rejects each move that `IonSpecies::propose` left. A rejected ion is only carried
-  /// by the flow.
+  /// Accepts or rejects each move that `IonSpecies::propose` left. A rejected ion is only advected.
   void metropolis_test(const Context& context, const Solutes& solutes, IonSpecies& species);
 
-  /// Writes each species' `contact`, and notes the reactions.
+  /// Writes each species' `contact`, and keeps the opposite forces on the obstacles for
+  /// `add_forces`.
   void find_forces(const Context& context, const Solutes& solutes, Ions& ions);
   void add_forces(const Context& context, Fluid& fluid, Solutes& solutes) override;
 

@@ -7,13 +7,13 @@ namespace {
 
 float length_squared(const Float3& d) { return square(d[0]) + square(d[1]) + square(d[2]); }
 
-/// (contact / r)^6, or 1/2 beyond the repulsion's end. It stays finite at r = 0.
+/// (contact / r)^6, or 1/2 beyond the WCA cutoff. It stays finite at r = 0.
 double sixth_power(const Float3& d, float contact) {
   const double ratio = square(contact) / (length_squared(d) + 1e-12 * square(contact));
   return std::max(ratio * ratio * ratio, 0.5);
 }
 
-/// In kT, less a constant.
+/// The WCA energy in kT, without its constant term.
 double energy(const Float3& d, float contact) {
   const double sixth = sixth_power(d, contact);
   return 4 * sixth * (sixth - 1);
@@ -64,7 +64,7 @@ void IonCores::gather(const Context& context, Ions& ions, bool moving) {
   cells_.build(context.box, reach_, positions_);
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): chains of ever earlier turns are short, as turns are random
+// NOLINTNEXTLINE(misc-no-recursion): the order is random, so the recursion is shallow
 IonCores::Acceptance IonCores::acceptance_of(size_t slot, const Runs* runs) {
   if (const Acceptance known = acceptances_[slot].load(std::memory_order_relaxed);
       known != kUndecided)
@@ -79,7 +79,7 @@ IonCores::Acceptance IonCores::acceptance_of(size_t slot, const Runs* runs) {
     for (size_t other = run.begin; other < run.end; ++other) {
       Float3 d = cells_.separation(slot, other);
       if (length_squared(d) >= square(reach_) || other == slot) continue;
-      // In the frame of the flow, which has carried all ions already.
+      // A partner that comes later, or was rejected, has only been advected.
       const Ion& partner = ion_at(other);
       const bool moved = partner.order < ion.order && acceptance_of(other, nullptr) == kAccepted;
       d = sum(d, partner.moves[moved ? 0 : 1], -1);

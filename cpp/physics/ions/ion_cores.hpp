@@ -1,4 +1,4 @@
-// The WCA repulsion between ions that have a diameter, by the Metropolis rule.
+// The WCA repulsion between ions that have a diameter, as a Metropolis test on their moves.
 #pragma once
 
 #include "particles/cell_list.hpp"
@@ -6,13 +6,13 @@
 
 namespace condiff {
 
-/// The outcome is exactly that of moving the ions one by one, in a random order, so it samples the
-/// Boltzmann distribution. An ion's fate depends only on those of its neighbours that go before it.
-/// Whichever thread or rank needs a fate works it out, and all would reach the same one.
+/// The outcome equals that of moving the ions one by one in a random order, so it samples the
+/// Boltzmann distribution. An ion's acceptance depends only on those of its neighbours that come
+/// earlier in the order. A thread or rank that needs an acceptance computes it recursively, and all
+/// get the same result.
 class IonCores {
  public:
-  /// Accepts or rejects each move that `IonSpecies::propose` left. A rejected ion is only carried
-  /// by the flow.
+  /// Accepts or rejects each move that `IonSpecies::propose` left. A rejected ion is only advected.
   void metropolis_test(const Context& context, Ions& ions);
 
   /// Writes each species' `repulsion`, for the present positions.
@@ -27,9 +27,9 @@ class IonCores {
     IonSpecies* species;  ///< null on other ranks
     size_t slot;
     Fixed3 x;
-    uint64_t order;  ///< unique; the lower goes first
+    uint64_t order;  ///< unique and random; the lower moves first
     float radius, uniform;
-    std::array<Float3, 2> moves;  ///< if accepted, and if rejected
+    std::array<Float3, 2> moves;  ///< the displacement if accepted, and if rejected
   };
 
   /// Lists the ions of all ranks. If they are `moving`, the cells allow for their moves.
@@ -41,7 +41,7 @@ class IonCores {
   std::vector<Fixed3> positions_;
   CellList cells_;
   float reach_ = 0;
-  bool zero_temperature_ = false;                     // at kT = 0, any rise is rejected
+  bool zero_temperature_ = false;                     // any increase of the energy is then rejected
   std::vector<std::atomic<Acceptance>> acceptances_;  // by slot of the cell list
 };
 

@@ -51,7 +51,7 @@ Hindrance IonSpecies::hindrance(const Box& box, const Walls& walls, const Fixed3
   Hindrance result;
   if (!parameters.wall_friction) return result;
   Vec3 drag{1, 1, 1}, pull{};
-  for (const CurvedWall& wall : walls.curved) {  // along its normal, this changes no equilibrium
+  for (const CurvedWall& wall : walls.curved) {  // isotropic, along all periodic axes
     const double ratio = parameters.mobility * wall.friction_at(box, x);
     for (int a = 0; a < 3; ++a) {
       drag[a] += box.periodic[a] ? ratio : 0;
@@ -72,8 +72,9 @@ Hindrance IonSpecies::hindrance(const Box& box, const Walls& walls, const Fixed3
   return result;
 }
 
-// Where the friction varies along a wall, ions would gather where they are slow. Hastings's rule,
-// which weighs the step against the step back, keeps them in equilibrium.
+// A diffusivity that varies along a wall would make ions accumulate where it is low. The test of
+// Hastings (1970), which compares the probabilities of the step and its reverse, restores detailed
+// balance.
 Float4 IonSpecies::hindered_noise(const Context& context, const Walls& walls, const Particle& ion,
                                   const Float3& mobility_factor, Float4 noise,
                                   float uniform) const {

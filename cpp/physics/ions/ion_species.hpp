@@ -1,4 +1,5 @@
-// One species of Brownian pseudo-ions.
+// One species of Brownian pseudo-ions, which follow the Langevin equation of Medina et al., Eq.
+// (A6).
 #pragma once
 
 #include <map>
@@ -14,33 +15,34 @@ struct IonParameters {
   double diameter = 0;  ///< of the core; 0 for none
   bool wall_friction = false;
 
-  /// What a pseudo-ion puts on the mesh.
+  /// The charge of one pseudo-ion.
   double charge() const { return valence * weight; }
 };
 
-/// How the walls' friction slows an ion, along each axis.
+/// How the walls' friction hinders an ion, along each axis.
 struct Hindrance {
-  Float3 mobility_factor{
-      1, 1, 1};      ///< what is left of its velocity, its diffusivity and its force on the fluid
+  /// The factor on its drift, its diffusivity and its force on the fluid.
+  Float3 mobility_factor{1, 1, 1};
   Float3 dragged{};  ///< the velocity that sliding walls give it
 };
 
 /// Between steps, each pseudo-ion's velocity is its drift, u + mu Z E.
 struct IonSpecies {
   IonParameters parameters;
-  uint64_t stream = 0;  ///< tells its random numbers from those of other species
+  uint64_t stream = 0;  ///< distinguishes its random numbers from other species'
   Particles particles;
   AlignedVector<Float4> field;    ///< by slot
   AlignedVector<Float4> contact;  ///< the force of colloids and solutes, by slot; or empty
-  std::vector<Vec3> repulsion;    ///< of other ions' cores, by slot; found only for sampling
+  std::vector<Vec3> repulsion;    ///< the force of other ions' cores; only for sampling
 
   /// Sorts the pseudo-ions after edits, into the rows of the fluid's grid.
   void arrange(const Context& context, const CellGrid& fluid_grid);
 
-  /// Turns each velocity into that of one Euler step of drift and diffusion. Walls accept or reject
-  /// its normal part by the Metropolis rule, since their repulsion is too steep for Euler steps.
-  /// Curved walls judge the whole step. If cores or obstacles are to judge it as well, the scratch
-  /// array gets the velocity with which the flow alone carries the ion. Throws if it is unstable.
+  /// Replaces each velocity by the displacement of one Euler step, divided by the time step. The
+  /// walls' WCA potential is too steep for Euler steps, so a Metropolis test replaces their force:
+  /// on the normal component for flat walls, and on the whole step for curved ones. If cores or
+  /// obstacles test the step too, the scratch array gets the velocity of advection alone, for
+  /// rejected ions. Throws if the step is unstable.
   void propose(const Context& context, const Walls& walls, bool meets_obstacles);
 
   /// Moves the pseudo-ions with those velocities, and sorts them. Throws if that is unstable.

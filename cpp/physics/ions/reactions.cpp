@@ -8,16 +8,17 @@
 namespace condiff {
 namespace {
 
-/// A reaction that feeds on its products would otherwise fill the memory.
+/// Without a limit, an autocatalytic reaction would fill the memory.
 constexpr size_t kMaxPseudoIons = 20'000'000;
-/// With more, one step would seem to hang.
+/// With more partners in range, one step would seem to hang.
 constexpr double kMaxPartners = 1000;
 
 bool occurs(uint32_t bits, double probability) { return bits < probability * kFixedRange; }
 
 }  // namespace
 
-// Candidates arrive all over the box as a Poisson process, and the Boltzmann factor thins them.
+// Attempts are a Poisson process over the whole box. Each is accepted with the Boltzmann factor of
+// the walls and colloids.
 void Reactor::draw_sources(const Context& context, const Reaction& reaction, const Solids& solids) {
   const RandomKey key = context.random.key(Stream::kReaction, reaction.stream);
   double arrival = 0;

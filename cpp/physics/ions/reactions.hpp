@@ -10,13 +10,14 @@ namespace condiff {
 /// weight. Products start where the reactants were.
 struct Reaction {
   std::vector<std::string> reactants, products;
-  /// In one step. With no reactants: the mean number of events, if the whole box took part. With
-  /// one: its chance to react. With two: that of a pair that is closer than `radius`.
+  /// For one step, from `RateLaw`. With no reactants, it is the mean number of attempts in the
+  /// whole box. With one, it is each pseudo-ion's probability to react. With two, it is that of
+  /// each pair within `radius`.
   double probability = 0;
   double radius = 0;
-  ScalarField zone;  ///< if set, it happens only where this is below `depth`
+  ScalarField zone;  ///< if set, events happen only where it is below `depth`
   double depth = 0;
-  uint64_t stream = 0;  ///< tells its random numbers from those of other reactions
+  uint64_t stream = 0;  ///< distinguishes its random numbers from other reactions'
 
   bool happens_at(const Box& box, const Fixed3& x) const {
     return !zone || zone->at(box, x) < depth;
@@ -25,7 +26,7 @@ struct Reaction {
 
 class Reactor {
  public:
-  /// What a source must keep its products clear of.
+  /// The solids that a source's products must avoid.
   struct Solids {
     const Walls& walls;
     const Colloids& colloids;

@@ -18,7 +18,7 @@ constexpr double kLongestShareOfBox = 0.45;
 
 void find_angle_forces(const BondSet& set, BondSet::Forces& bond) {
   const Vec3 normal = cross(bond.arm[0], bond.arm[1]);
-  const double sine = norm(normal);  // times both lengths
+  const double sine = norm(normal);  // times the lengths of both arms
   if (sine == 0) return;             // a straight angle has no plane to bend in
   const double excess = std::atan2(sine, dot(bond.arm[0], bond.arm[1])) - set.rest;
   const double torque =

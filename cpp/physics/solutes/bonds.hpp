@@ -1,4 +1,4 @@
-// Bonds between two particles, and angles between three.
+// Bonds between two particles (harmonic, or the FENE of Warner, 1972), and angles between three.
 #pragma once
 
 #include "parallel/deferred.hpp"
@@ -15,17 +15,17 @@ struct BondSet {
   double stiffness = 0;
   double rest = 0;            ///< the length, or the angle
   double limit = 0;           ///< the stretch from rest at which it breaks
-  std::vector<uint32_t> ids;  ///< of each bond in turn; an angle starts with its corner
+  std::vector<uint32_t> ids;  ///< the particles of each bond; an angle's vertex is first
 
   size_t arms() const { return kind == BondKind::kHarmonic || kind == BondKind::kFene ? 1 : 2; }
   size_t size() const { return ids.size() / (arms() + 1); }
 
-  /// The rank of a bond's first particle works it out.
+  /// The rank that owns a bond's first particle computes the bond.
   bool is_here(const Solutes& solutes, size_t bond) const {
     return solutes.is_here(solutes.index_of(ids[bond * (arms() + 1)]));
   }
 
-  /// From the first particle to each other one, and the force on that one.
+  /// The vector from the bond's first particle to each other one, and the force on that other one.
   struct Forces {
     std::array<Vec3, 2> arm{}, force{};
   };

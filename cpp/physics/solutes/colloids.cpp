@@ -7,7 +7,7 @@
 namespace condiff {
 namespace {
 
-/// In sigma. Nearer than this, the repulsion's energy is over 250 epsilon.
+/// A smaller distance, in sigma, counts as an overlap. The WCA energy there is over 250 epsilon.
 constexpr double kNearest = 0.7;
 
 [[noreturn]] void report_overlap(uint32_t id, const std::string& other, const char* remedy) {
@@ -53,7 +53,7 @@ void Colloids::rotate(const Context& context, const Solutes& solutes) {
   }
 }
 
-// Two solids have the repulsion's epsilon as their energy when they touch.
+// The force of the walls and the other colloids. Two colloids that touch have the energy epsilon.
 Vec3 Colloids::force_of_solids(const Box& box, const Solutes& solutes,
                                const Colloid& colloid) const {
   const Walls& walls = *walls_;
@@ -107,10 +107,11 @@ void Colloids::add_forces(const Context& context, Fluid& fluid, Solutes& solutes
       const Vec3 arm = context.box.separation(p.x, centre.x);
       Vec3 force = kind.wca.force(d) / r * arm;
       if (d < kind.friction_range) {
-        // The layer lies outside the radius, where both area and lever are larger. It is weakened
-        // to give the torque of a flat wall's friction at the radius.
+        // The friction layer lies outside the radius a, where both the area and the lever arm are
+        // larger. The factor (a / r)^4 makes its torque that of a flat wall's friction at r = a.
         const double weight = (1 - d / kind.friction_range) * square(square(kind.radius) / r2);
-        // The body's own motion is continued to the particle, which conserves angular momentum.
+        // The friction acts relative to the rigid body's velocity at the particle's position, which
+        // conserves angular momentum.
         force += surface_friction(context, key, p, to_vec3(centre.v) + cross(omega, arm),
                                   kind.friction * weight);
       }

@@ -10,7 +10,7 @@
 
 namespace condiff {
 
-/// To the fluid and the ions, a colloid is a wall whose distance counts from its `core`.
+/// A colloid acts on the fluid and the ions as a spherical wall of the radius `core`.
 struct ColloidKind {
   double radius = 1;  ///< where the fluid ends
   double core = 0;
@@ -25,8 +25,9 @@ using Rotation = std::array<double, 7>;
 using Rotations = std::map<uint32_t, Rotation>;
 inline constexpr Rotation kNoRotation{1};
 
-/// A colloid's centre is a solute, which has its mass and its charge. Outside a sphere, the field
-/// of a uniform surface charge is that of a charge at the centre, and it feels no torque.
+/// A colloid's centre is a solute, which carries its mass and its charge. Outside a sphere, a
+/// uniform surface charge has the field of a point charge at the centre, and a field exerts no
+/// torque on it.
 class Colloids final : public Force {
  public:
   struct Colloid {
@@ -38,7 +39,7 @@ class Colloids final : public Force {
 
   Rotations rotations;  ///< by id
 
-  /// After edits. `kinds` is by type, and must outlast the use.
+  /// Call it after edits. It keeps pointers to `walls` and into `kinds`, which is by type.
   void prepare(const std::map<int, ColloidKind>& kinds, const Walls& walls, const Solutes& solutes);
   bool is_colloid(int type) const { return is_colloid_.at(type); }
   const std::vector<Colloid>& all() const { return colloids_; }
@@ -46,10 +47,11 @@ class Colloids final : public Force {
   /// Advances the angular velocities and the orientations by one step. Throws if it is unstable.
   void rotate(const Context& context, const Solutes& solutes);
 
-  /// Of the fluid, the walls and each other. Throws if any of them overlap.
+  /// Adds the forces between colloids and the fluid, the walls and other colloids. Throws if any
+  /// overlap.
   void add_forces(const Context& context, Fluid& fluid, Solutes& solutes) override;
 
-  /// The repulsion's energy for an ion at `x`.
+  /// The WCA energy of an ion at `x`.
   double energy(const Box& box, const Solutes& solutes, const Fixed3& x) const;
 
  private:

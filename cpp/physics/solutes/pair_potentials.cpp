@@ -6,7 +6,8 @@
 namespace condiff {
 namespace {
 
-/// In sigma. The force would be over a million epsilon / sigma.
+/// A smaller distance, in sigma, counts as an overlap. The force there is over 10^6 epsilon /
+/// sigma.
 constexpr double kDeepestOverlap = 0.45;
 
 double differs_within(const PairPotential& pair, const PairPotential& common) {
@@ -50,8 +51,9 @@ PairPotentials::PairPotentials(const PairTable& table, const PairPotential& comm
 void PairPotentials::add_forces(const Context& context, Fluid& fluid, Solutes& solutes) {
   if (range_ == 0) return;
   const Particles& particles = fluid.particles();
-  // Each sums its own force. A partner that does not search gets the reaction. A solute on
-  // another rank does not find this one's particles, so that search is made here.
+  // Each searching particle sums the force on itself. A partner that runs no search of its own also
+  // gets the opposite force. A rank sees only its own particles, so it searches on behalf of other
+  // ranks' solutes too.
   const auto search = [&](size_t item, std::vector<SlotForce>& contributions) {
     const size_t slot = fluid_differs_ ? item : solutes.slot(item);
     const bool here = fluid_differs_ || solutes.is_here(item);

@@ -27,29 +27,30 @@ struct PairPotential {
 /// By pair of types, the lower first.
 using PairTable = std::map<std::pair<int, int>, PairPotential>;
 
-/// The thermostat's kernel can give all pairs one hat of its own range at no cost. This adds what
-/// differs from that, by a search around each solute. Only if the fluid's own pairs differ too
-/// does it search around all particles.
+/// The DPD kernel gives all pairs one common hat force at no extra cost, if its cutoff is the DPD
+/// cutoff. This class adds the difference from that common force, by a neighbour search around each
+/// solute. It searches around all particles only if pairs of type 0 differ from the common force
+/// too.
 class PairPotentials final : public Force {
  public:
   PairPotentials() = default;
   /// `common` is the hat that the kernel gives.
   PairPotentials(const PairTable& table, const PairPotential& common);
 
-  /// The hat that the kernel can take over, or none.
+  /// The hat force that the DPD kernel can compute, or an empty potential.
   static PairPotential common_hat(const PairTable& table, double cutoff);
 
   const PairPotential& between(size_t first, size_t second) const {
     return matrix_[std::min(first, types_ - 1) * types_ + std::min(second, types_ - 1)];
   }
   bool searches_all() const { return fluid_differs_; }
-  /// Of any pair.
+  /// The longest range of any pair.
   double range() const { return range_; }
 
   void add_forces(const Context& context, Fluid& fluid, Solutes& solutes) override;
 
  private:
-  size_t types_ = 1;  // the last stands for all that the table does not name
+  size_t types_ = 1;  // the last entry serves all types beyond the table
   std::vector<PairPotential> matrix_{1};
   PairPotential common_;
   std::vector<double> reach_{0};  // by type: how far any of its pairs differs from the common hat

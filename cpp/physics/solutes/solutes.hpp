@@ -1,4 +1,4 @@
-// The particles that are more than plain fluid.
+// Solutes: the DPD particles that have a type, a charge, a bond or any other property of their own.
 #pragma once
 
 #include "parallel/deferred.hpp"
@@ -17,13 +17,15 @@ struct Solute {
   Vec3 external_force{}, external_torque{};
 };
 
-/// Solutes live among the fluid's particles, so the thermostat, the walls and the coupling treat
-/// them as any other. This lists what sets them apart, by an index that stays the same in a run.
+/// Solutes are stored with the fluid, so the DPD pair force, the walls and the coupling treat them
+/// like any other particle. This class lists their extra properties, by an index that is constant
+/// during a run.
 ///
-/// The fluid's integrator knows one mass. So `finish` replaces each force by the one that would
-/// give a fluid particle the same acceleration, and keeps the true one.
+/// The integrator assumes the fluid's mass. So `finish` scales each solute's force by the ratio of
+/// the masses, and keeps the true force for reading.
 ///
-/// One rank has a solute, but every rank knows where all are, and can push any.
+/// One rank owns each solute, but every rank has all their positions, and can add a force to any of
+/// them.
 class Solutes {
  public:
   /// `list` has ascending ids. It must be `locate`d before any other use.
@@ -32,27 +34,28 @@ class Solutes {
   size_t size() const { return list_.size(); }
   bool empty() const { return list_.empty(); }
   const Solute& operator[](size_t index) const { return list_[index]; }
-  /// `size()` if the particle is no solute.
+  /// Returns `size()` if the particle is not a solute.
   size_t index_of(size_t id) const { return id < index_of_.size() ? index_of_[id] : size(); }
   uint8_t type_of(size_t id) const { return id < types_.size() ? types_[id] : 0; }
   bool any_charged() const { return any_charged_; }
 
-  /// After edits, before the fluid is arranged: builds the tables, and stops what is fixed.
+  /// Call it after edits, before the fluid is arranged. It builds the tables, and stops fixed
+  /// particles.
   void prepare(Fluid& fluid);
-  /// After each sort of the fluid.
+  /// Finds the solutes' slots. Call it after each sort of the fluid.
   void locate(const Context& context, const Particles& fluid);
 
   bool is_here(size_t index) const { return slots_[index] < kElsewhere; }
-  /// If it is not here, this serves only to address a `SlotForce` for `apply`.
+  /// For a solute on another rank, the result is valid only as an address for `apply`.
   size_t slot(size_t index) const { return slots_[index]; }
   /// Adds a force to any of this rank's particles, or to any solute.
   void apply(const SlotForce& part, Fluid& fluid);
   const Particle& particle(size_t index) const { return copies_[index]; }
   const CellGrid& grid() const { return grid_; }
-  /// The indices of those in an own layer of the fluid's grid.
+  /// The indices of the solutes in one of this rank's layers.
   const std::vector<uint32_t>& layer(size_t z) const { return layers_[z]; }
 
-  /// Calls `task(index)` for each that is here, in parallel.
+  /// Calls `task(index)` for each solute that this rank owns, in parallel.
   template <class Task>
   void for_each(Team& team, const Task& task) const {
     const size_t parts = size() / 64 + 1;
@@ -64,7 +67,8 @@ class Solutes {
     });
   }
 
-  /// Adds the electric and external forces, and then takes mass and fixing into account.
+  /// Call it after all other forces. It adds the electric and external forces and those from other
+  /// ranks, and then applies each solute's mass and fixed axes.
   void finish(const Context& context, Fluid& fluid);
   /// The true force on any of this rank's particles.
   const Float4& force_at(size_t slot, const Fluid& fluid) const;
@@ -73,7 +77,8 @@ class Solutes {
   AlignedVector<Float4> field;  ///< electric, by index
 
  private:
-  static constexpr size_t kElsewhere = size_t{1} << 32;  // plus the index
+  static constexpr size_t kElsewhere = size_t{1}
+                                       << 32;  // plus an index: the slot of a remote solute
 
   std::vector<Solute> list_;
   std::vector<uint32_t> index_of_;  // by id

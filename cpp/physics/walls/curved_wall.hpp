@@ -14,17 +14,18 @@ struct CurvedWall {
   ScalarField friction;
   double friction_range = 2;
   Vec3 velocity{};
-  /// The field and, in `w`, the potential that the charge gains by not being smeared. Or null.
+  /// The real-space part of the field of the wall's charge, with the potential in `w`. It is null
+  /// unless charges are points.
   std::shared_ptr<Lattice<Float4>> real_space;
-  uint64_t stream = 0;  ///< tells its random numbers from those of other walls
+  uint64_t stream = 0;  ///< distinguishes its random numbers from other walls'
 
-  /// The friction on a particle at `x`.
+  /// The friction coefficient at `x`.
   double friction_at(const Box& box, const Fixed3& x) const {
     const double weight = 1 - distance->at(box, x) / friction_range;
     return weight > 0 ? weight * friction->at(box, x) : 0;
   }
 
-  /// The repulsion on a particle at `x`, if the wall were thicker by `thickening`.
+  /// The WCA force at `x`, with the surface moved outwards by `thickening`.
   Vec3 force_at(const Box& box, const Fixed3& x, double thickening = 0) const;
 
   /// Throws if a particle has passed into the wall.

@@ -38,7 +38,7 @@ void FlatWall::add_forces(const Context& context, Fluid& fluid) const {
   for (int a = 0; a < 3; ++a) args.velocity[a] = static_cast<float>(velocity[a]);
   args.key = context.random.key(Stream::kWall, 2 * axis + (side > 0 ? 0 : 1));
 
-  // Only the rows and layers within reach. Along x the kernel skips the far particles itself.
+  // Only the rows and layers within reach. Along x the kernel skips the distant particles itself.
   const CellGrid& grid = particles.grid();
   Int3 first{}, last = grid.cells;
   const double reach = position + side * std::max(friction_range, wca.range());

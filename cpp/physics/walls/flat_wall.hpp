@@ -1,4 +1,5 @@
-// A flat wall across an open axis: WCA repulsion, tunable slip and surface charge.
+// A flat wall across an open axis: WCA repulsion, surface charge, and the tunable slip of Smiatek
+// et al. (2008). See Medina et al., Eqs. (A2) and (A5).
 #pragma once
 
 #include "physics/fluid/fluid.hpp"
@@ -22,12 +23,12 @@ struct FlatWall {
     return side * (x[axis] * box.unit(axis) - position);
   }
 
-  /// The friction on a particle at `x`.
+  /// The friction coefficient at `x`.
   double friction_at(const Box& box, const Fixed3& x) const {
     const double weight = 1 - distance(box, x) / friction_range;
     return weight > 0 ? weight * friction.at(x, axis) : 0;
   }
-  /// The field and, in `w`, the potential that the charge gains by not being smeared.
+  /// The real-space part of the field of the wall's charge, with the potential in `w`.
   Float4 real_space_field(const Box& box, const Fixed3& x) const;
 
   /// Narrows the allowed positions to the fluid's side of the plane.

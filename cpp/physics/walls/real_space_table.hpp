@@ -1,4 +1,4 @@
-// A table of the field in front of a wall.
+// The real-space part of the Ewald sum for a flat wall's surface charge, as a table.
 #pragma once
 
 #include <algorithm>
@@ -8,9 +8,9 @@
 
 namespace condiff {
 
-/// Nodes are spread evenly along the wall's two axes, and lie in levels from the plane on.
+/// The nodes are evenly spaced along the wall, in levels at increasing distance from its plane.
 struct RealSpaceTable {
-  std::array<size_t, 3> counts{};  ///< along the wall, and of levels, which run fastest
+  std::array<size_t, 3> counts{};  ///< nodes along the two axes, and levels, which run fastest
   double spacing = 0;              ///< of the levels; beyond the last, the field is 0
   std::vector<Float4> nodes;  ///< the field along the two axes and the normal, and the potential
 

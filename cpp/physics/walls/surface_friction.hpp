@@ -1,11 +1,11 @@
-// The friction and noise in front of a curved surface. Flat walls have a kernel for the same.
+// Tunable slip (Medina et al., Eq. (A5)) at curved walls and colloids. Flat walls use a kernel.
 #pragma once
 
 #include "physics/context.hpp"
 
 namespace condiff {
 
-/// The force on a particle that moves relative to a surface, with friction `gamma` where it is.
+/// The friction and the random force on a particle, given the local friction coefficient `gamma`.
 inline Vec3 surface_friction(const Context& context, RandomKey key, const Particle& particle,
                              const Vec3& surface_velocity, double gamma) {
   const double noise = std::sqrt(2 * gamma * context.kT / context.time_step) * kUnitVariance;

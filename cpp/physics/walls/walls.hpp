@@ -1,4 +1,4 @@
-// All walls of a system, and what they do together.
+// All walls of a system, and the sums of their forces, energies and fields.
 #pragma once
 
 #include "physics/force.hpp"
@@ -27,14 +27,14 @@ struct Walls final : Force {
     return sum;
   }
 
-  /// The repulsion's energy at `x`.
+  /// The WCA energy at `x`.
   double energy(const Box& box, const Fixed3& x) const {
     double sum = curved_energy(box, x);
     for (const FlatWall& wall : flat) sum += wall.wca.energy(wall.distance(box, x));
     return sum;
   }
 
-  /// Adds the repulsion on a sphere of some radius, or on a point.
+  /// Adds the WCA force on a sphere of the given radius, or on a point.
   void add_wca_force(const Box& box, const Fixed3& x, Vec3& force, double radius = 0) const {
     for (const FlatWall& wall : flat) {
       force[wall.axis] += wall.side * wall.wca.force(wall.distance(box, x) - radius);
@@ -42,7 +42,7 @@ struct Walls final : Force {
     for (const CurvedWall& wall : curved) force += wall.force_at(box, x, radius);
   }
 
-  /// The field and, in `w`, the potential that the charge gains by not being smeared.
+  /// The real-space part of the field of the walls' charge, with the potential in `w`.
   Float4 real_space_field(const Box& box, const Fixed3& x) const {
     Float4 field;
     for (const FlatWall& wall : flat) field += wall.real_space_field(box, x);
