@@ -56,7 +56,7 @@ def resident_bytes(entry: str) -> int:
 
 
 def main(case: Case) -> None:
-    from condiff._ranks import world  # here, since other commits' builds import this file too
+    from condiff._base.ranks import world  # here, since other commits import this file too
 
     first = world().rank == 0  # this starts MPI, whose memory is not the system's
     before = resident_bytes("VmRSS")

@@ -10,7 +10,7 @@ from functools import partial
 
 import ours
 from cases import CASES
-from condiff._ranks import ALONE, world
+from condiff._base.ranks import ALONE, world
 
 TURNS, STEPS = 30, 6
 

@@ -7,11 +7,11 @@ import dataclasses
 import json
 from pathlib import Path
 
-from condiff._calibration import measure_table
-from condiff._slip import STORED_FLUIDS
+from condiff._model.slip import STORED_FLUIDS
+from condiff._studies.calibration import measure_table
 
 TIME = 1500
-TARGET = Path(__file__).parents[1] / "python/condiff/slip_table.json"
+TARGET = Path(__file__).parents[1] / "python/condiff/_model/slip_table.json"
 
 tables = [
     fluid._asdict() | dataclasses.asdict(measure_table(fluid, round(TIME / fluid.time_step)))

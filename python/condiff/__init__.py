@@ -5,26 +5,28 @@ elementary charge to be 1.
 """
 
 from . import accumulators, interactions, io, observables, polymer, shapes, theory, waveforms
-from ._actor import Actor
-from ._build import __version__, build_info
-from ._calibration import SlipCalibration, calibrate_slip
-from ._colloid import Colloid
-from ._convergence import ShortRunWarning
+from ._actors.colloid import Colloid
+from ._actors.electrodes import Electrodes
+from ._actors.electrostatics import Electrostatics
+from ._actors.fields import BodyForce, ElectricField, ElectricPotential
+from ._actors.ions import IonSpecies, NeutralSpecies
+from ._actors.reaction import Reaction
+from ._actors.thermostat import DPDThermostat
+from ._actors.wall import Wall
+from ._base.build import __version__, build_info
+from ._base.convergence import ShortRunWarning
+from ._base.statistics import Estimate
 from ._core import SimulationError
-from ._electrodes import Electrodes
-from ._electrostatics import Electrostatics
-from ._fields import BodyForce, ElectricField, ElectricPotential
-from ._ions import IonSpecies, NeutralSpecies
-from ._mobility import measure_mobility
-from ._patterns import Stripes
-from ._reaction import Reaction
-from ._slit import slit
-from ._statistics import Estimate
-from ._sweeps.scan import sweep
+from ._geometry.patterns import Stripes
+from ._model.actor import Actor
+from ._moved import register_released_paths as _register_released_paths
+from ._studies.calibration import SlipCalibration, calibrate_slip
+from ._studies.mobility import measure_mobility
+from ._studies.slit import slit
+from ._studies.sweeps.scan import sweep
 from ._system import System
-from ._thermostat import DPDThermostat
-from ._wall import Wall
 
+_register_released_paths()
 SimulationError.__module__ = __name__
 SimulationError.__doc__ = "A run that cannot go on. The system is as it was before the call."
 

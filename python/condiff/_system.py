@@ -8,17 +8,17 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from . import _checks as checks
-from ._actor_list import Actors
-from ._checks import Strict
-from ._engine import Engine
-from ._integrator import AutoUpdateAccumulators, Integrator
-from ._interaction_tables import BondedInteractions, NonBondedInteractions
-from ._ions import IonSpecies
-from ._particle_list import ParticleList
-from ._ranks import default_threads, ranks_of
-from ._statistics import Estimate
-from ._storage.files import path_of
+from ._actors.ions import IonSpecies
+from ._base import checks
+from ._base.checks import Strict
+from ._base.files import path_of
+from ._base.ranks import default_threads, ranks_of
+from ._base.statistics import Estimate
+from ._runtime.actor_list import Actors
+from ._runtime.engine import Engine
+from ._runtime.integrator import AutoUpdateAccumulators, Integrator
+from ._runtime.interaction_tables import BondedInteractions, NonBondedInteractions
+from ._runtime.particle_list import ParticleList
 from .observables import Observable
 
 MOST_THREADS = 256
@@ -225,9 +225,9 @@ class System(Strict):
         It holds the particles, actors, accumulators and any unfinished measurement. A pattern that
         is a function is stored as its samples. An earlier file is replaced only by a whole new one.
         """
-        from ._storage import checkpoint
+        from ._storage import checkpoints
 
-        checkpoint.save(self._engine, path_of(path, "path"))
+        checkpoints.save(self._engine, path_of(path, "path"))
 
     @staticmethod
     def load(
@@ -240,10 +240,10 @@ class System(Strict):
             threads: As for ``System``.
             comm: As for ``System``. The number of ranks need not be that which saved it.
         """
-        from ._storage import checkpoint
+        from ._storage import checkpoints
 
         threads = checks.optional(thread_count)(threads, "threads")
-        return checkpoint.load(path_of(path, "path"), threads, comm)
+        return checkpoints.load(path_of(path, "path"), threads, comm)
 
     def copy(self) -> "System":
         """Return an independent system with the same future, but without the writers of files.
@@ -261,10 +261,10 @@ class System(Strict):
         return self.copy()
 
     def __reduce__(self) -> tuple[Any, tuple[bytes, int]]:
-        from ._storage import checkpoint
+        from ._storage import checkpoints
 
-        content = bytes(checkpoint.to_bytes(self._engine))
-        return checkpoint.from_bytes, (content, self.threads)
+        content = bytes(checkpoints.to_bytes(self._engine))
+        return checkpoints.from_bytes, (content, self.threads)
 
     def timings(self, *, reset: bool = False) -> dict[str, float]:
         """Return the wall-clock seconds spent so far in each phase of the step.

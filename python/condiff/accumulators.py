@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _checks as checks
-from ._checks import Array, Strict
-from ._engine import Engine
-from ._statistics import mean_and_error
+from ._base import checks
+from ._base.checks import Array, Strict
+from ._base.statistics import mean_and_error
+from ._runtime.engine import Engine
 from .observables import Observable
 
 if TYPE_CHECKING:

@@ -11,11 +11,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from . import _checks as checks
 from . import _core
-from ._actor import Actor, Parameter
-from ._setup import Setup
-from ._solutes import particle_type
+from ._base import checks
+from ._model.actor import Actor, Parameter
+from ._model.model import Setup
+from ._model.solutes import particle_type
 
 __all__ = [
     "WCA",

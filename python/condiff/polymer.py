@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as checks
-from ._checks import Array
-from ._engine import POLYMER_STREAM
-from ._particles import Particles
-from ._placement import CLEARANCE, Space
-from ._solutes import checked, particle_type
+from ._base import checks
+from ._base.checks import Array
+from ._model.placement import CLEARANCE, Space
+from ._model.solutes import checked, particle_type
+from ._runtime.engine import POLYMER_STREAM
+from ._runtime.particles import Particles
 from ._system import System
 from .interactions import Bond
 

@@ -16,9 +16,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as checks
-from ._checks import Array, Vector
-from ._lattice import Lattice, volume_table
+from ._base import checks
+from ._base.checks import Array, Vector
+from ._geometry.lattice import Lattice, volume_table
 
 __all__ = [
     "Complement",

@@ -5,9 +5,9 @@ import pytest
 from scipy.constants import N_A, e
 
 import condiff as cd
-from condiff._cases.case import read_case
-from condiff._cases.source import read_source
-from condiff._cases.study import Study
+from condiff._apps.cases.case import read_case
+from condiff._apps.cases.source import read_source
+from condiff._apps.cases.study import Study
 from support import cases
 from support.cases import condiff, write
 from support.systems import assert_within

@@ -6,10 +6,10 @@ import pytest
 from scipy.constants import N_A, e, epsilon_0, k
 
 import condiff as cd
-from condiff._cases.case import read_case
-from condiff._cases.pattern_table import read_table
-from condiff._cases.source import read_source
-from condiff._cases.study import Study
+from condiff._apps.cases.case import read_case
+from condiff._apps.cases.pattern_table import read_table
+from condiff._apps.cases.source import read_source
+from condiff._apps.cases.study import Study
 from condiff._storage.folder import locked
 from support import cases, kills
 from support.cases import LABORATORY, condiff, write

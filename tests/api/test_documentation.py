@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from condiff._cli import main
+from condiff._apps.cli import main
 
 ROOT = Path(__file__).parents[2]
 

@@ -7,8 +7,8 @@ import sys
 import numpy as np
 import pytest
 
-from condiff._cli import main
-from condiff._figures import FIGURES
+from condiff._apps.cli import main
+from condiff._apps.figures import FIGURES
 
 
 def reproduce(*arguments):

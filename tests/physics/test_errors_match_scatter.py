@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from condiff._statistics import mean_and_error as estimate
+from condiff._base.statistics import mean_and_error as estimate
 from support.scatter import scatter_over_error
 from support.systems import assert_within, bulk, mean_and_error, state
 

@@ -5,7 +5,7 @@ import sys
 import numpy as np
 
 import condiff as cd
-from condiff._cli import main
+from condiff._apps.cli import main
 
 COMMAND = [sys.executable, "-m", "condiff"]
 LABORATORY = """\

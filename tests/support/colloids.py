@@ -3,7 +3,7 @@
 import numpy as np
 
 import condiff as cd
-from condiff._slip import VISCOSITY
+from condiff._model.slip import VISCOSITY
 
 DENSITY = 3.75
 

@@ -8,8 +8,8 @@ import numpy as np
 
 import condiff as cd
 from condiff import observables
-from condiff._figures.plan import Scale
-from condiff._figures.stripes import Channel, solution
+from condiff._apps.figures.plan import Scale
+from condiff._apps.figures.stripes import Channel, solution
 from support import mixtures, polymers, slits
 from support.systems import add_salt, add_walls, bulk, small_slit, state
 

@@ -12,9 +12,9 @@ from pathlib import Path
 from unittest import mock
 
 import condiff as cd
-from condiff._cases.case import known_keys
-from condiff._cases.source import Source
-from condiff._cli import main
+from condiff._apps.cases.case import known_keys
+from condiff._apps.cases.source import Source
+from condiff._apps.cli import main
 
 OPERATORS = "__len__", "__iter__", "__getitem__", "__or__", "__invert__", "__copy__", "__deepcopy__"
 

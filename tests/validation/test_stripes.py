@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import condiff as cd
-from condiff._figures.plan import Scale
-from condiff._figures.stripes import Channel, solution
+from condiff._apps.figures.plan import Scale
+from condiff._apps.figures.stripes import Channel, solution
 
 
 @pytest.mark.parametrize("case", "abc")

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._build import __version__
-from .._engine import PIECE, pieces
-from .._ranks import ALONE, Ranks
-from . import files
+from .._base import files
+from .._base.build import __version__
+from .._base.ranks import ALONE, Ranks
+from .._runtime.engine import PIECE, pieces
 
 
 class Rows(NamedTuple):

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from . import files
+from .._base import files
 
 VERSION = 1
 

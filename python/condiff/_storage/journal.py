@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from . import files
+from .._base import files
 
 PAGE = 4096
 _NUMBER = struct.Struct("<Q")

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 
 from .. import accumulators, interactions, io, observables, shapes
-from .._actor import Actor
-from .._colloid import Colloid
-from .._electrodes import Electrodes
-from .._electrostatics import Electrostatics
-from .._fields import BodyForce, ElectricField, ElectricPotential
-from .._ions import IonSpecies, NeutralSpecies
-from .._patterns import Stripes
-from .._reaction import Reaction
-from .._thermostat import DPDThermostat
-from .._wall import Wall
+from .._actors.colloid import Colloid
+from .._actors.electrodes import Electrodes
+from .._actors.electrostatics import Electrostatics
+from .._actors.fields import BodyForce, ElectricField, ElectricPotential
+from .._actors.ions import IonSpecies, NeutralSpecies
+from .._actors.reaction import Reaction
+from .._actors.thermostat import DPDThermostat
+from .._actors.wall import Wall
+from .._geometry.patterns import Stripes
+from .._model.actor import Actor
 from ..waveforms import Schedule, Sine
 
 #: Nothing else is ever made from a file.

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._engine import Engine, pieces
+from .._runtime.engine import Engine, pieces
 from .document import Rows
 
 #: The arrays that hold a field of the core's `stored_particle`.

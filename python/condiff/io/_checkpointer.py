@@ -3,10 +3,10 @@
 import time
 from os import PathLike
 
-from .. import _checks as checks
-from .._actor import Parameter
-from .._engine import Engine
-from .._output import Output
+from .._base import checks
+from .._model.actor import Parameter
+from .._runtime.engine import Engine
+from .._runtime.output import Output
 
 
 class Checkpointer(Output):
@@ -45,9 +45,9 @@ class Checkpointer(Output):
             self._stopping(engine)
 
     def _stopping(self, engine: Engine) -> None:
-        from .._storage import checkpoint
+        from .._storage import checkpoints
 
-        checkpoint.save(engine, self.path)
+        checkpoints.save(engine, self.path)
         self._last = engine.step, time.monotonic()
 
     def _import(self, state: None) -> None:

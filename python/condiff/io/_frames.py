@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as checks
-from .._actor import Parameter
-from .._checks import Array, Vector
-from .._engine import Engine
-from .._output import Output
-from .._storage import files
+from .._base import checks, files
+from .._base.checks import Array, Vector
+from .._model.actor import Parameter
+from .._runtime.engine import Engine
+from .._runtime.output import Output
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._storage import files
+from .._base import files
 from ._frames import Frame, FrameWriter
 
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._build import __version__
-from .._storage import files, journal
+from .._base import files
+from .._base.build import __version__
+from .._storage import journal
 from ._frames import Frame, FrameWriter
 
 GROUP = "particles/all"

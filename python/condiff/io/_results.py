@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks as checks
-from .._build import __version__
-from .._statistics import Estimate
-from .._storage import document, files
+from .._base import checks, files
+from .._base.build import __version__
+from .._base.statistics import Estimate
+from .._storage import document
 from .._storage.tables import to_csv
 
 if TYPE_CHECKING:
@@ -47,10 +47,10 @@ class Results(Mapping[str, Estimate]):
 
 
 def parameters_of(system: System) -> dict[str, Any]:
-    from .._storage import checkpoint, objects
+    from .._storage import checkpoints, objects
 
     actors = [objects.describe(actor) for actor in system.actors if actor._affects_physics]
-    return checkpoint.parameters(system._engine) | {
+    return checkpoints.parameters(system._engine) | {
         "actors": actors,
         "particles": len(system.part),
         "step": system.step,

@@ -9,11 +9,10 @@ from xml.etree import ElementTree as xml
 
 import numpy as np
 
-from .. import _checks as checks
-from .._actor import Parameter
-from .._checks import Array
-from .._statistics import ratio
-from .._storage import files
+from .._base import checks, files
+from .._base.checks import Array
+from .._base.statistics import ratio
+from .._model.actor import Parameter
 from ._frames import Frame, FrameWriter
 
 MOST_CELLS = 2**24

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks as checks
 from .. import _core
-from .._checks import Array
-from .._engine import Engine
-from .._ions import IonSpecies
-from .._solutes import particle_type
-from .._statistics import Estimate, mean_and_error, ratio
-from .._sums import Sums, split_blocks
+from .._actors.ions import IonSpecies
+from .._base import checks
+from .._base.checks import Array
+from .._base.statistics import Estimate, mean_and_error, ratio
+from .._model.solutes import particle_type
+from .._runtime.engine import Engine
+from .._runtime.sums import Sums, split_blocks
 
 if TYPE_CHECKING:
     from .._system import System

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._checks import Array
-from .._engine import Engine
-from .._sums import Sums
+from .._base.checks import Array
+from .._runtime.engine import Engine
+from .._runtime.sums import Sums
 from ..waveforms import _STEADY
 from ._base import Observable, charges
 

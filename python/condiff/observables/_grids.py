@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as checks
 from .. import _core
-from .._checks import Array
-from .._engine import Engine
-from .._statistics import ratio
-from .._sums import Sums
+from .._base import checks
+from .._base.checks import Array
+from .._base.statistics import ratio
+from .._runtime.engine import Engine
+from .._runtime.sums import Sums
 from ._base import (
     Group,
     GroupLike,

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as checks
 from .. import _core
-from .._checks import Array
-from .._electrostatics import Electrostatics
-from .._engine import Engine
-from .._sheets import green
-from .._statistics import centres
-from .._sums import Sums
-from .._wall import Wall
+from .._actors.electrostatics import Electrostatics
+from .._actors.wall import Wall
+from .._base import checks
+from .._base.checks import Array
+from .._base.statistics import centres
+from .._geometry.sheets import green
+from .._runtime.engine import Engine
+from .._runtime.sums import Sums
 from ._base import Observable, charges, core_bins
 from ._grids import Slices
 

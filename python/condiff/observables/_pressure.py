@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from .. import _core
-from .._checks import Array
-from .._engine import Engine
-from .._sums import Sums
+from .._base.checks import Array
+from .._runtime.engine import Engine
+from .._runtime.sums import Sums
 from ._base import Observable
 
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
 from .. import _core
-from .._checks import Array
-from .._engine import Engine
+from .._base import checks
+from .._base.checks import Array
+from .._runtime.engine import Engine
 from ._base import GroupLike, core_bins, known, weighted
 from ._grids import Slices, _Density, _Grid, _Velocity
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as checks
 from .. import _core
-from .._checks import Array
-from .._engine import Engine
-from .._solutes import particle_type
-from .._sums import Sums
+from .._base import checks
+from .._base.checks import Array
+from .._model.solutes import particle_type
+from .._runtime.engine import Engine
+from .._runtime.sums import Sums
 from ._base import Observable, known
 
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, Check
-from .._patterns import Stripes, pattern
+from .._base import checks
+from .._base.checks import Array, Check
+from .._geometry.patterns import Stripes, pattern
 
 Wall = float | Stripes
 #: Cells in one period of stripes; across the thinnest layer; and across the slit, at most.

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array
+from .._base import checks
+from .._base.checks import Array
 
 
 class CounterionSlit:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import Array
+from .._base import checks
+from .._base.checks import Array
 from .._core import SimulationError
 from ._continuum import _species
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._checks import Array
+from .._base.checks import Array
 
 
 def screened_potential(r: Array, kappa: float, smearing: float) -> Array:

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import LARGEST, Array
-from .._electrostatics import Electrostatics
-from .._ions import IonSpecies
-from .._patterns import Stripes
-from .._setup import Setup
-from .._slip import BOUNDARY, HARD_WALL, SlipTable
+from .._actors.electrostatics import Electrostatics
+from .._actors.ions import IonSpecies
+from .._actors.wall import Wall
+from .._base.checks import LARGEST, Array
+from .._geometry.patterns import Stripes
+from .._model.model import Setup
+from .._model.slip import BOUNDARY, HARD_WALL, SlipTable
 from .._system import System
-from .._wall import Wall
 from ..waveforms import _steady_part
 from ._continuum import Solution, solve_slit
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import fft
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from .._checks import Array
+from .._base.checks import Array
 from .._core import SimulationError
-from .._sheets import green
+from .._geometry.sheets import green
 
 
 def mirrored_green(k: Array, z: Array, width: float) -> Array:

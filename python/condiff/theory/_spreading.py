@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 from scipy.interpolate import BSpline
 
-from .._checks import Array
+from .._base.checks import Array
 
 
 def spread(force: Array, k: Array, height: Array, along: float, across: float, order: int) -> Array:

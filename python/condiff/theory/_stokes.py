@@ -9,7 +9,7 @@ import numpy as np
 from scipy import fft
 from scipy.linalg import circulant
 
-from .._checks import Array
+from .._base.checks import Array
 
 
 def _wall_flows(k: Array, z: Array, half: float, across: bool) -> tuple[Array, Array]:

@@ -1,0 +1,1 @@
+"""The physical actors, with one module for each."""

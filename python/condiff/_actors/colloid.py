@@ -1,0 +1,100 @@
+"""Rigid spheres."""
+
+import math
+from typing import Any
+
+from .. import _core
+from .._base import checks
+from .._model.actor import Actor, Parameter
+from .._model.model import Setup
+from .._model.slip import DEFAULT_FLUID, HARD_WALL
+from .._model.solutes import MOST_TYPE
+
+#: Each looks at every other.
+MOST_COLLOIDS = 10_000
+
+
+class Colloid(Actor):
+    """Makes the particles of one type the centres of rigid spheres, which translate and rotate.
+
+    To the fluid and the ions, a sphere is a wall that moves with it, and it takes the reactions.
+    Spheres repel each other and the walls when they touch. A particle's ``q`` is spread evenly over
+    its sphere, and its ``mass`` through it: the fluid that it displaces has the mass
+    ``4/3 pi radius^3 density``. Add the spheres before ``part.fill``, which then leaves room.
+
+    Args:
+        type: The type of the particles, from 1 up.
+        radius: Where the fluid and the ions end [length]: at least 1.5 cutoffs. It is also the
+            hydrodynamic radius, to about a tenth of a cutoff.
+        slip_length: The slip length of a flat wall with the same friction [length], from 0, the
+            default, to ``math.inf``. It is calibrated as for ``Wall``.
+        friction: The friction of the surface [mass / time], as for ``Wall``, to use instead of the
+            slip length. Setting either unsets the other.
+        rotation: Whether the spheres can turn.
+    """
+
+    type = Parameter(checks.integer(1, MOST_TYPE), fixed=True)
+    radius = Parameter(checks.positive)
+    slip_length = Parameter(checks.optional(checks.or_infinite(checks.non_negative)))
+    friction = Parameter(checks.optional(checks.non_negative))
+    rotation = Parameter(checks.flag)
+
+    def __init__(
+        self,
+        type: int,
+        radius: float,
+        *,
+        slip_length: float | None = None,
+        friction: float | None = None,
+        rotation: bool = True,
+    ) -> None:
+        if friction is not None and slip_length is not None:
+            raise ValueError("Give a colloid either friction or slip_length, not both.")
+        self.type = type
+        self.radius = radius
+        self.slip_length = slip_length
+        self.friction = friction
+        self.rotation = rotation
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, value)
+        if value is not None and name in ("friction", "slip_length"):
+            setattr(self, "friction" if name == "slip_length" else "slip_length", None)
+
+    def _volume(self) -> float:
+        return 4 / 3 * math.pi * self.radius**3
+
+    def _contribute(self, setup: Setup) -> None:
+        if self.type in setup.colloids:
+            raise ValueError(f"The type {self.type} is a Colloid already. Use another type.")
+        most = setup.region.shortest_period() / 2 - setup.cutoff
+        if not 1.5 * setup.cutoff <= self.radius <= most:
+            raise ValueError(
+                f"A colloid's radius must be from 1.5 cutoffs to one cutoff less than half of the "
+                f"box, which is {1.5 * setup.cutoff:g} to {most:g}, not {self.radius:g}."
+            )
+        setup.colloids[self.type] = self
+        setup.needs_slip |= self.friction is None
+
+    def _kind(self, setup: Setup) -> _core.ColloidKind:
+        calibrated = setup.slip.friction(self.slip_length or 0) if setup.slip else 0
+        return _core.ColloidKind(
+            radius=self.radius,
+            core=self.radius - HARD_WALL * setup.cutoff,
+            wca=_core.Wca(sigma=setup.cutoff, epsilon=setup.kT or 1.0),
+            friction=float(calibrated) if self.friction is None else self.friction,
+            friction_range=2 * setup.cutoff,
+            rotates=self.rotation,
+        )
+
+    def _require_ready(self, setup: Setup) -> None:
+        solutes = setup.solutes
+        if sum(map(solutes.count, setup.colloids)) > MOST_COLLOIDS:
+            raise ValueError(f"The limit is {MOST_COLLOIDS:,} colloids. Use fewer.")
+        usual = DEFAULT_FLUID.density * setup.mass * self._volume() / setup.cutoff**3
+        masses = solutes.column("mass")[solutes.column("type") == self.type]
+        if len(masses) and masses.min() < usual / 10:
+            raise ValueError(
+                f"A colloid of type {self.type} has the mass {masses.min():g}, which is too light "
+                f"for its friction. Give it about {usual:.0f}, as of the fluid that it displaces."
+            )

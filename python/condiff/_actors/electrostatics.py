@@ -1,0 +1,200 @@
+"""Mesh electrostatics of smeared or point charges."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._base import checks
+from .._model.actor import Actor, Parameter
+from .._model.model import Setup
+
+_SLABS = {"elc": _core.Slab.ELC, "yeh-berkowitz": _core.Slab.YEH_BERKOWITZ}
+#: Gaps, in smearing lengths. Both slab corrections need the clouds not to overlap across the gap.
+LEAST_GAP, DEFAULT_GAP = 4, 5
+#: A curved wall's area is a sum over a lattice, so this share of its charge may go unbalanced. A
+#: uniform background makes up for it.
+AREA_ERROR = 0.01
+
+
+def _spacing(value: Any, name: str) -> float | checks.Vector:
+    check = checks.triple(checks.positive) if np.iterable(value) else checks.positive
+    return check(value, name)
+
+
+class Electrostatics(Actor):
+    """Coulomb forces between the ions, charged particles and walls, on a mesh.
+
+    All charges are smeared into Gaussians unless ``point_charges`` is set, so that two have the
+    energy ``kT bjerrum_length Z1 Z2 erf(r / (2 smearing)) / r``. By default the same mesh couples
+    the ions to the fluid. The system must have at most one open axis, and be neutral unless the
+    Bjerrum length is 0.
+
+    Args:
+        bjerrum_length: The distance at which two unit charges have the energy kT [length].
+        smearing: The Gaussians' standard deviation [length]. By default it is the cutoff.
+        mesh_spacing: One spacing, or one for each axis [length]. By default it is 0.83 cutoffs. It
+            is rounded so that the mesh fits the box; ``mesh`` tells the outcome.
+        cao: The order of the assignment function, from 1 to 7.
+        slab: How a slit's periodic images are removed: ``"elc"`` (the default), or
+            ``"yeh-berkowitz"``, which is right only for laterally uniform charge.
+        gap: The least empty space between a slit and its image [length]. It must be at least
+            ``4 smearing``, and is ``5 smearing`` by default.
+        point_charges: Whether to undo the smearing, of ions and walls alike, with a short-range
+            term that ends at ``4.5 smearing``. That must be at most half of each periodic edge, and
+            each charged species needs a ``diameter``, and each charged type a core.
+        coupling_spacing: One or three spacings for a separate mesh that couples the ions to the
+            fluid [length]. One that is fine along a wall's normal keeps their force near the wall.
+    """
+
+    bjerrum_length = Parameter(checks.non_negative)
+    smearing = Parameter(checks.optional(checks.positive))
+    mesh_spacing = Parameter(checks.optional(_spacing))
+    cao = Parameter(checks.integer(1, 7))
+    slab = Parameter(checks.optional(checks.choice(*_SLABS)))
+    gap = Parameter(checks.optional(checks.positive))
+    point_charges = Parameter(checks.flag)
+    coupling_spacing = Parameter(checks.optional(_spacing))
+
+    def __init__(
+        self,
+        bjerrum_length: float = 1.0,
+        smearing: float | None = None,
+        mesh_spacing: ArrayLike | None = None,
+        cao: int = 3,
+        slab: str | None = None,
+        gap: float | None = None,
+        *,
+        point_charges: bool = False,
+        coupling_spacing: ArrayLike | None = None,
+    ) -> None:
+        self.bjerrum_length = bjerrum_length
+        self.smearing = smearing
+        self.mesh_spacing = mesh_spacing
+        self.cao = cao
+        self.slab = slab
+        self.gap = gap
+        self.point_charges = point_charges
+        self.coupling_spacing = coupling_spacing
+
+    @property
+    def mesh(self) -> tuple[int, ...]:
+        """The number of mesh spacings along each edge of the box."""
+        setup = self._attached().setup
+        return tuple(self._mesh(setup, setup.spacing()))
+
+    def energy(self) -> float:
+        """Return the energy of all charges [energy].
+
+        It leaves out each pseudo-ion's and particle's energy with itself, and the energy in an
+        applied field or voltage. The walls' energy with each other and themselves, a constant, is
+        always that of smeared charge.
+        """
+        engine = self._attached()
+        with engine as core:
+            engine.prepare()
+            return float(checks.result(np.array(core.electrostatic_energy())))
+
+    def _mesh(self, setup: Setup, spacing: checks.Vector) -> list[int]:
+        region = setup.region
+        return _core.mesh_size(region.box_l, region.periodicity, spacing, self.cao)
+
+    def _smearing(self, setup: Setup) -> float:
+        return self.smearing or setup.cutoff
+
+    def _cloud(self, setup: Setup) -> float:
+        """The smearing that is left in the forces."""
+        return 0.0 if self.point_charges else self._smearing(setup)
+
+    def _declare(self, setup: Setup) -> None:
+        setup.point_charges = self if self.point_charges else None
+
+    def _contribute(self, setup: Setup) -> None:
+        setup.claim(Electrostatics)
+        open_axes = len(setup.region.open_axes)
+        if open_axes > 1:
+            raise ValueError("Electrostatics needs two or three periodic axes. Change periodicity.")
+        if not open_axes and (self.slab or self.gap):
+            raise ValueError(
+                "slab and gap are for a slit, but this box is periodic along all axes. Leave them "
+                "out, or make one axis open."
+            )
+        spacings = [
+            (h, h, h) if isinstance(h, float) else h
+            for h in (self.mesh_spacing, self.coupling_spacing)
+        ]
+        setup.mesh_spacing, setup.coupling_spacing = spacings
+        setup.order = self.cao
+        setup.coulomb = setup.kT * self.bjerrum_length
+        for spacing in filter(None, spacings):
+            self._mesh(setup, spacing)  # refuses a mesh past the limits
+
+    def _complete(self, setup: Setup) -> None:
+        smearing = self._smearing(setup)
+        setup.electrostatics = _core.PoissonSettings(
+            coulomb=setup.coulomb,
+            smearing=smearing,
+            slab=_SLABS[self.slab or "elc"] if setup.region.open_axes else _core.Slab.NONE,
+            gap=self.gap or DEFAULT_GAP * smearing,
+            conductors=setup.conductors(),
+        )
+
+    @staticmethod
+    def _require_solute_cores(setup: Setup) -> None:
+        signs = np.sign(setup.solutes.column("q"))
+        kinds = {
+            (int(kind), sign)
+            for kind, sign in np.unique(np.c_[setup.solutes.column("type"), signs], axis=0)
+            if sign and kind not in setup.colloids
+        }
+        ions = {np.sign(s.valence) for s in setup.species.values() if s.diameter}
+        for kind, sign in sorted(kinds):
+            partners = [other for other, its in kinds if its == -sign] + [kind] * (-sign in ions)
+            for other in partners:
+                if not setup.core(kind, other) or not kind:
+                    raise ValueError(
+                        "Point charges without cores would collapse. Give charged particles types "
+                        f"above 0, and set non_bonded_inter[{kind}, {other}].wca."
+                    )
+
+    def _require_points_fit(self, setup: Setup) -> None:
+        for name, species in setup.species.items():
+            present = species.count or setup.reactions
+            if species.valence and present and species.diameter is None:
+                raise ValueError(
+                    f"Point charges without cores would collapse. Give the species {name!r} a "
+                    "diameter, or unset point_charges."
+                )
+        self._require_solute_cores(setup)
+        most = setup.region.shortest_period() / (2 * _core.real_space_cutoff)
+        if self._smearing(setup) > most * (1 + 1e-12):
+            raise ValueError(
+                f"The real-space cutoff of point charges is {_core.real_space_cutoff:g} smearing "
+                f"lengths, which is over half of the box. Set smearing to at most {most:.3g}, and "
+                "mesh_spacing to 0.83 times the smearing."
+            )
+
+    def _require_ready(self, setup: Setup) -> None:
+        if self.point_charges:
+            self._require_points_fit(setup)
+        least = LEAST_GAP * self._smearing(setup)
+        if self.gap is not None and self.gap < least * (1 - 1e-12):
+            raise ValueError(
+                f"The gap {self.gap:g} lets the charge clouds overlap with their images. Make it "
+                f"at least {LEAST_GAP} smearing lengths, {least:g}."
+            )
+        ions = [species.valence * species.amount for species in setup.species.values()]
+        solutes = setup.solutes.column("q")
+        curved = [part for q, _ in setup.curved_charges.values() for part in (q[q > 0], q[q < 0])]
+        walls = setup.wall_charges + [part.sum() for part in curved]
+        charges = [*ions, *walls, solutes[solutes > 0].sum(), solutes[solutes < 0].sum()]
+        net, slack = math.fsum(charges), AREA_ERROR * sum(abs(part.sum()) for part in curved)
+        if self.bjerrum_length and abs(net) > 1e-7 * math.fsum(map(abs, charges)) + slack:
+            on_particles = f", {solutes.sum():g} on the particles" * bool(solutes.any())
+            raise ValueError(
+                f"The system has a net charge of {net:g}: {sum(ions):g} on the ions{on_particles} "
+                f"and {sum(walls):g} on the walls. Make it neutral, by changing the "
+                "ions' counts or the walls' charge_density."
+            )

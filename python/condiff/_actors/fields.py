@@ -1,0 +1,79 @@
+"""Applied fields."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import checks
+from .._model.actor import Actor, Parameter
+from .._model.model import Setup
+from ..waveforms import Schedule, Sine, _waveform
+
+MOST_VALUES = 100_000
+
+
+class _Drive(Actor):
+    value = Parameter(checks.vector)
+    waveform = Parameter(_waveform)
+
+    def __init__(self, value: ArrayLike, *, waveform: Sine | Schedule | None = None) -> None:
+        self.value = value
+        self.waveform = waveform
+
+
+class ElectricField(_Drive):
+    """A uniform electric field. It drives the ions, and they drive the fluid. Several add up.
+
+    Args:
+        value: The field's three components [energy / (charge length)].
+        waveform: A factor on it that varies with time, or None.
+    """
+
+    def _contribute(self, setup: Setup) -> None:
+        setup.electric_fields.append((self.value, self.waveform))
+
+
+def _potential_values(value: Any, name: str) -> checks.Array:
+    values = checks.real_array(value, name).astype(np.float64)
+    if values.ndim != 1 or not 2 <= len(values) <= MOST_VALUES:
+        raise ValueError(
+            f"{name} must be a list of 2 to {MOST_VALUES} numbers, but has shape {values.shape}."
+        )
+    checks.real(np.abs(values).max(), name)
+    values.flags.writeable = False
+    return values
+
+
+class ElectricPotential(Actor):
+    """A fixed electric potential that varies along one axis. It acts on the ions. Several add up.
+
+    Args:
+        values: The potential [energy / charge] at evenly spaced points, from one face of the box
+            to the other, both included. It is linear between them.
+        axis: ``"x"``, ``"y"`` or ``"z"``.
+    """
+
+    values = Parameter(_potential_values)
+    axis = Parameter(lambda value, name: checks.AXES[checks.axis(value, name)])
+
+    def __init__(self, values: ArrayLike, axis: str | int = "z") -> None:
+        self.values = values
+        self.axis = axis
+
+    def _contribute(self, setup: Setup) -> None:
+        axis = checks.AXES.index(self.axis)
+        spacing = setup.region.box_l[axis] / (len(self.values) - 1)
+        setup.potentials.append((axis, (-np.diff(self.values) / spacing).tolist()))
+
+
+class BodyForce(_Drive):
+    """The same force on each particle, as from a pressure gradient. Several add up.
+
+    Args:
+        value: The force's three components [energy / length].
+        waveform: A factor on it that varies with time, or None.
+    """
+
+    def _contribute(self, setup: Setup) -> None:
+        setup.body_forces.append((self.value, self.waveform))

@@ -1,0 +1,193 @@
+"""The figures that follow from a case's measurements, and the theory beside them."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ... import theory
+from ..._actors.wall import Wall
+from ..._base.checks import Array
+from ..._base.statistics import Estimate
+from ..._core import SimulationError
+from ..._model.slip import BOUNDARY, HARD_WALL, VISCOSITY
+from ..._system import System
+from ...theory._debye_hueckel import screened_potential
+from .observed import curve, layout
+from .sections import SALT
+from .study import SIDES, Study
+
+THEORY = ", theory"
+
+
+class Analysis:
+    """Estimates in the case's units, and the name of each one's unit."""
+
+    def __init__(self, study: Study, system: System, raw: dict[str, Estimate]) -> None:
+        self._study, self._system, self._raw = study, system, raw
+        self.estimates: dict[str, Estimate] = {}
+        self.units: dict[str, str] = {"position": study.scales.unit("length")}
+        self.notes: list[str] = []
+        self._field = float(np.linalg.norm(study.field))
+        drive = study.field if self._field else study.push
+        self._along = drive / np.linalg.norm(drive) if drive.any() else np.eye(3)[0]
+        self._volume = study.volume(system)
+        for name in study.species:
+            if amount := raw.get(f"amount of {name}"):
+                self._add(
+                    f"concentration of {name}",
+                    "concentration",
+                    amount.mean / self._volume,
+                    amount.error / self._volume,
+                )
+        if self._field and not study.push.any():
+            self._add_conductivity()
+        if layout(study) == "bulk":
+            self._add_bulk()
+            return
+        self._add_profiles()
+        if layout(study) == "slit":
+            self._add_slit()
+        try:
+            self._add_pore() if study.pore else self._add_continuum()
+        except (TypeError, ValueError, SimulationError) as error:
+            self.notes.append(f"There is no continuum theory for this case: {error}")
+
+    def _add(self, name: str, kind: str, mean: Any, error: Any = 0, edges: Any = None) -> None:
+        scales = self._study.scales
+        self.estimates[name] = Estimate(
+            scales.shown(mean, kind),
+            scales.shown(np.abs(error) + np.zeros_like(mean), kind),
+            self._raw["mean"].samples,
+            None if edges is None else scales.shown(edges, "length"),
+        )
+        self.units[name] = scales.unit(kind)
+
+    def _driven(self, name: str, factor: float = 1) -> tuple[Any, Any]:
+        """A vector's component along the drive, and its error."""
+        raw = self._raw[name]
+        return factor * raw.mean @ self._along, factor * np.sqrt(raw.error**2 @ self._along**2)
+
+    def _add_conductivity(self) -> None:
+        volume = self._volume
+        self._add(
+            "conductivity", "conductivity", *self._driven("current", 1 / (volume * self._field))
+        )
+        free = sum(s.valence**2 * s.mobility * s.count for s in self._system.species.values())
+        self._add("conductivity, Nernst-Einstein", "conductivity", free / volume)
+
+    def _add_bulk(self) -> None:
+        species, bjerrum = self._system.species, self._study.scales.bjerrum_length
+        strength = sum(ions.valence**2 * ions.count for ions in species.values())
+        kappa = math.sqrt(4 * math.pi * bjerrum * strength / math.prod(self._study.edges))
+        for name in SALT:
+            rdf, label = self._raw[f"cation-{name}"], f"cation-{name}"
+            self._add(label, "number", rdf.mean, rdf.error, rdf.edges)
+            charges = species["cation"].valence * species[name].valence * species[name].weight
+            energy = (
+                bjerrum
+                * charges
+                * screened_potential(rdf.centers, kappa, float(not self._study.point))
+            )
+            outside_cores = rdf.centers > self._study.point
+            self._add(
+                label + THEORY,
+                "number",
+                np.exp(-energy * outside_cores) * outside_cores,
+                0,
+                rdf.edges,
+            )
+
+    def _add_profiles(self) -> None:
+        study = self._study
+        edges = self._raw["flow"].edges - (0 if study.pore else self._system.box_l[2] / 2)
+        self._add("mean velocity", "velocity", *self._driven("mean"))
+        self._add("flow", "velocity", *self._driven("flow"), edges)
+        for name in map(curve, study.species):
+            self._add(name, "concentration", self._raw[name].mean, self._raw[name].error, edges)
+        if self._field and not study.push.any():
+            self._add("mobility", "mobility", *self._driven("mean", 1 / self._field))
+
+    def _add_slit(self) -> None:
+        self._add("flow rate per span", "flow rate", *self._driven("mean", self._study.edges[2]))
+        if self._field and not self._study.push.any():
+            middle = [value[0] for value in self._driven("middle", 1 / self._field)]
+            self._add("central mobility", "mobility", *middle)
+            self._add("zeta potential", "potential", *np.multiply(middle, self._to_zeta))
+
+    def _present(self) -> list[str]:
+        return sorted(name for name, ions in self._system.species.items() if ions.count)
+
+    def _add_lines(self, places: Array, flow: Array, densities: Array) -> None:
+        half = np.diff(places[:2]) / 2
+        edges = np.r_[places - half, places[-1] + half]
+        self._add("flow" + THEORY, "velocity", flow, 0, edges)
+        for name, density in zip(self._present(), densities, strict=True):
+            self._add(curve(name) + THEORY, "concentration", density, 0, edges)
+
+    def _add_pore(self) -> None:
+        study, species = self._study, self._system.species
+        assert study.pore
+        axis, wall = study.pore[0], study.pore[1] + 1
+        if study.push.any() or study.case.names("reactions") or np.delete(study.field, axis).any():
+            raise ValueError("It is for a field along the pore, with no pressure and no reactions.")
+        volume = math.pi * (wall - HARD_WALL) ** 2 * study.edges[axis]
+        solution = theory.solve_cylinder(
+            wall - HARD_WALL,
+            [(species[name].valence, species[name].count / volume) for name in self._present()],
+            viscosity=VISCOSITY,
+            slip_length=self._system.actors.of_type(Wall)[0].slip_length,  # type: ignore[arg-type]
+            field=self._field,
+            bjerrum_length=study.scales.bjerrum_length,
+            smearing=float(not study.point),
+            charge_depth=HARD_WALL,
+            boundary=wall - BOUNDARY,
+        )
+        self._add_lines(solution.r, solution.velocity, solution.densities)
+        if self._field:
+            self._add("mobility" + THEORY, "mobility", solution.mean_velocity / self._field)
+
+    @property
+    def _to_zeta(self) -> float:
+        """Smoluchowski's factor from a mobility to a potential."""
+        return -4 * math.pi * self._study.scales.bjerrum_length * VISCOSITY
+
+    def _central(self, solution: theory.Solution) -> float:
+        middle = np.abs(solution.z) < 0.1 * self._study.edges[2]
+        return float(solution.velocity[middle].mean(axis=0) @ self._along / self._field)
+
+    def _add_continuum(self) -> None:
+        solution = theory.solve(self._system)
+        self._add_lines(solution.z, solution.velocity @ self._along, solution.densities)
+        if not self._field:
+            return
+        central = self._central(solution)
+        self._add(
+            "mobility" + THEORY, "mobility", solution.mean_velocity @ self._along / self._field
+        )
+        self._add("central mobility" + THEORY, "mobility", central)
+        plain = self._central(theory.solve(self._system, smeared=False))
+        if abs(plain) > 1e-9:
+            self._add("smearing correction", "number", central / plain)
+        self._add_smoluchowski()
+
+    def _add_smoluchowski(self) -> None:
+        """For thin double layers on like, uniform, sticky walls, with Grahame's potential."""
+        from scipy.optimize import brentq
+
+        study, charges = (
+            self._study,
+            np.concatenate([t.ravel() for t in self._study.charge_tables()]),
+        )
+        sticky = all(np.array_equal(study.pattern(side, "slip_length"), 0) for side in SIDES)
+        if not (study.kappa and sticky and charges[0]) or np.ptp(charges) or len(study.species) > 2:
+            return
+        pressure, sign = (
+            2 * math.pi * study.scales.bjerrum_length * charges[0] ** 2,
+            np.sign(charges[0]),
+        )
+        size = brentq(
+            lambda u: study.reservoir @ np.expm1(-study.valences * sign * u) - pressure, 0, 60
+        )
+        self._add("central mobility, Smoluchowski", "mobility", sign * size / self._to_zeta)
+        self._add("zeta potential, Grahame", "potential", sign * size)

@@ -1,0 +1,98 @@
+"""What users should know about how a case became a simulation."""
+
+import math
+
+import numpy as np
+
+from ..._actors.wall import Wall
+from ..._model.slip import DEFAULT_FLUID, VISCOSITY
+from ..._system import System
+from ...shapes import Plane
+from .sections import SALT
+from .study import Study
+
+WATER_DENSITY = 1000  # kg/m^3
+#: The most work that the field may do over a double layer, in kT, for a linear response.
+LINEAR = 0.5
+
+
+def _charges(study: Study, system: System) -> tuple[float, float, float]:
+    """The walls' mean charge density as wanted and as rounded, and the largest anywhere."""
+    wanted, setup = study.charge_tables(), system._engine.setup
+    flat = [wall for wall in system.actors.of_type(Wall) if isinstance(wall.shape, Plane)]
+    used = [wall._charge_table(setup).mean() for wall in flat] or [0]
+    largest = max(np.abs(table).max() for table in wanted)
+    return float(np.mean([t.mean() for t in wanted])), float(np.mean(used)), float(largest)
+
+
+def _layer(study: Study, system: System) -> float:
+    """The Debye length of all ions, counterions included."""
+    strength = sum(ions.valence**2 * ions.count for ions in system.species.values())
+    kappa = math.sqrt(4 * math.pi * study.scales.bjerrum_length * strength / study.volume(system))
+    return 1 / kappa if kappa else math.inf
+
+
+def report(study: Study, system: System) -> list[str]:
+    scales, case = study.scales, study.case
+    counts = ", ".join(
+        f"{ions.count:,} {name}s" if name in SALT else f"{ions.count:,} of {name}"
+        for name, ions in system.species.items()
+    )
+    lines = [f"{len(system.part):,} fluid particles, {counts}; {case['model.ions']} ions."]
+    if study.kappa:
+        lines.append(f"The reservoir's Debye length is {scales.text(1 / study.kappa, 'length')}.")
+    wanted, used, _ = _charges(study, system)
+    if not math.isclose(wanted, used, rel_tol=1e-3, abs_tol=1e-12):
+        lines.append(
+            "For whole numbers of ions, the walls' mean charge is "
+            f"{scales.text(used, 'charge density')} "
+            f"and not {scales.text(wanted, 'charge density')}."
+        )
+    if charges := system._engine.setup.curved_charges:
+        total = sum(q.sum() for q, _ in charges.values())
+        lines.append(f"With whole numbers of ions, the solids carry {total:.4g} charges in all.")
+    if not case.laboratory:
+        return lines
+    origin = "model.resolution" if case["model.resolution"] else "the Bjerrum length"
+    real = case["electrolyte.viscosity"] / (WATER_DENSITY * case["electrolyte.diffusivity"][0])
+    ours = VISCOSITY / (DEFAULT_FLUID.density * study.mobilities[0])
+    return [
+        *lines,
+        f"The unit of length is {scales.text(1, 'length')} ({origin}). It is also the size "
+        f"of the ions' {'cores' if study.point else 'clouds'}.",
+        f"The unit of time is {scales.time * 1e12:.4g} ps, which matches the viscosity. The "
+        "units of energy and charge are kT and e.",
+        "Matched: the ratios of the width and of the Debye, Bjerrum, Gouy-Chapman and slip "
+        "lengths; the field's work over them, in kT; and the ions' Peclet number.",
+        f"Not matched: the Schmidt number ({ours:.2g}, and {real:.3g} at the density of water), "
+        f"the Reynolds number ({real / ours:.3g} times too high), and the Mach number. So steady, "
+        "slow flows carry over, but not how they start.",
+    ]
+
+
+def warnings(study: Study, system: System) -> list[str]:
+    scales, layer, found = study.scales, _layer(study, system), []
+    if layer < (0.5 if study.point else 1):
+        remedy = "a smaller model.resolution" if scales.laboratory else "fewer ions"
+        found.append(
+            f"The Debye length, {scales.text(layer, 'length')}, is not resolved at a resolution of "
+            f"{scales.text(1, 'length')}. Use {remedy}{'' if study.point else ', or point ions'}."
+        )
+    work = np.linalg.norm(study.field) * min(layer, min(study.edges) / 2)
+    if work > LINEAR and math.isfinite(layer):
+        found.append(
+            f"The field does {work:.2g} kT of work over a Debye length, which may be beyond linear "
+            f"response. Compare with a field that does under {LINEAR}."
+        )
+    wanted, used, largest = _charges(study, system)
+    few = [
+        name
+        for name, density in zip(SALT, study.reservoir, strict=True)
+        if density and system.species[name].count < 5
+    ]
+    if abs(used - wanted) > 0.03 * largest + 1e-12 or few:
+        found.append(
+            "There are so few ions that rounding their number changes the charge or the "
+            "concentration. Use a larger area or box."
+        )
+    return found

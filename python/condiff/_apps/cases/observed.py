@@ -1,0 +1,61 @@
+"""What a case measures."""
+
+from ... import observables
+from ..._actors.reaction import Reaction
+from ..._system import System
+from .sections import SALT
+from .study import Study
+
+
+def layout(study: Study) -> str:
+    """Which profiles a case has."""
+    if study.has_solids:
+        return "pore" if study.pore else "solids"
+    return "slit" if study.is_slit else "bulk"
+
+
+def curve(species: str) -> str:
+    """The name of a species' profile, which cannot be that of another result."""
+    return species if species in SALT else f"profile of {species}"
+
+
+def wanted(study: Study) -> dict[str, observables.Observable]:
+    bins, width = study.case["output.bins"], study.edges[2]
+    totals: dict[str, observables.Observable]
+    totals = {"mean": observables.MeanVelocity(), "current": observables.Current()}
+    if study.case.names("species") or study.case.names("reactions"):
+        totals |= {f"amount of {name}": observables.Amount(name) for name in study.species}
+    if layout(study) == "bulk":
+        return totals | {f"cation-{n}": observables.RDF("cation", n, bins=bins) for n in SALT}
+    if study.pore:
+        shells = study.edges / 2, *study.pore, bins
+        return {
+            **totals,
+            "flow": observables.CylindricalVelocityProfile(*shells),
+            **{
+                curve(n): observables.CylindricalDensityProfile(*shells, species=n)
+                for n in study.species
+            },
+        }
+    inside, middle = (1, 1 + width) if study.is_slit else None, (1 + 0.4 * width, 1 + 0.6 * width)
+    if layout(study) == "slit":
+        totals["middle"] = observables.VelocityProfile(bins=1, range=middle)
+    return {
+        **totals,
+        "flow": observables.VelocityProfile(bins=bins, range=inside),
+        **{curve(n): observables.DensityProfile(n, bins=bins, range=inside) for n in study.species},
+    }
+
+
+def watched(study: Study, system: System) -> str:
+    """The observable whose error ends the run: the main one that does not average to 0."""
+    tables = [*study.charge_tables(), *(q for q, _ in system._engine.setup.curved_charges.values())]
+    if study.push.any() or (study.field.any() and any(table.any() for table in tables)):
+        return "mean"
+    if study.field.any():
+        return "current"
+    made = [name for reaction in system.actors.of_type(Reaction) for name in reaction.products]
+    most = max(study.species, key=lambda name: (system.species[name].count, name in made))
+    if layout(study) != "bulk":
+        return curve(most)
+    return f"amount of {most}" if made or most not in SALT else "cation-anion"

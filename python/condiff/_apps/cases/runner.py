@@ -1,0 +1,120 @@
+"""Runs a case in a folder, or carries on with it."""
+
+import warnings
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+
+from ... import io
+from ..._base import files
+from ..._base.convergence import ShortRunWarning
+from ..._base.ranks import world
+from ..._base.statistics import Estimate
+from ..._runtime.output import Output
+from ..._storage import folder
+from ..._system import System
+from ...io._results import parameters_of, to_bytes
+from . import analysis, mapping, observed, presentation
+from .case import Case
+from .study import Study
+
+CHECKPOINT, RESULTS = "checkpoint.h5", "results.h5"
+WRITERS = {
+    "gsd": (io.GSDWriter, "trajectory.gsd"),
+    "h5md": (io.H5MDWriter, "trajectory.h5md"),
+    "vtk": (io.VTKWriter, "fields.pvd"),
+}
+OUTPUTS = (
+    CHECKPOINT,
+    RESULTS,
+    "fields_*.vti",
+    *presentation.NAMES,
+    *(n for _, n in WRITERS.values()),
+)
+
+
+def _start(study: Study, out: Path, threads: int | None) -> System:
+    try:
+        system = study.build(threads)
+    except (TypeError, ValueError) as error:
+        unit = f" Lengths there are in units of {study.scales.text(1, 'length')}."
+        raise ValueError(
+            f"{study.case.source.path}: {error}{unit * study.case.laboratory}"
+        ) from None
+    for kind, (writer, name) in WRITERS.items():
+        if every := study.case[f"output.{kind}_every"]:
+            system.actors.add(writer(out / name, every))
+    system.actors.add(io.Checkpointer(out / CHECKPOINT))
+    return system
+
+
+def _resume(out: Path, threads: int | None) -> System:
+    system = System.load(out / CHECKPOINT, threads)
+    for output in system.actors.of_type(Output):  # the folder may have been moved or copied
+        vars(output)["path"] = out / output.path.name
+    return system
+
+
+def _measure(study: Study, system: System, progress: bool | None) -> dict[str, Estimate]:
+    case, wanted = study.case, observed.wanted(study)
+    steps, warm_up = case["run.steps"], case["run.warm_up"]
+    if warm_up is None:
+        warm_up = (steps or 0) // 4
+    system.integrator.run(max(warm_up - system.step, 0), progress=progress)
+    if steps:
+        return system.measure(wanted, steps, progress=progress)
+    return system.measure(
+        wanted,
+        relative_error={observed.watched(study, system): case["run.relative_error"]},
+        max_steps=case["run.max_steps"],
+        progress=progress,
+    )
+
+
+def _simulate(
+    study: Study, system: System, say: Callable[[str], None], progress: bool | None
+) -> io.Results:
+    case = study.case
+    system.actors.of_type(io.Checkpointer)[0].seconds = case["run.checkpoint_seconds"]
+    report, cautions = mapping.report(study, system), mapping.warnings(study, system)
+    say(presentation.paragraphs(report) + presentation.paragraphs(cautions, "Warning: "))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ShortRunWarning)
+        raw = _measure(study, system, progress)
+    found = analysis.Analysis(study, system, raw)
+    facts = {
+        "shape": observed.layout(study),
+        "values": case.identity(),
+        "units": found.units,
+        "mapping": report + found.notes,
+        "warnings": cautions + [str(w.message) for w in caught if w.category is ShortRunWarning],
+    }
+    return io.Results(found.estimates, parameters_of(system) | {"case": facts})
+
+
+def run_case(
+    case: Case,
+    out: Path,
+    *,
+    threads: int | None = None,
+    say: Callable[[str], None] = lambda text: None,
+    progress: bool | None = False,
+) -> io.Results:
+    """The results are the same however often it is killed and called again."""
+    out, study, once = out.absolute(), Study(case), world().once
+    # A case that cannot be built must not claim the folder.
+    system = None if once((out / "case.json").exists) else _start(study, out, threads)
+    with ExitStack() as cleanup:
+        once(lambda: cleanup.enter_context(folder.locked(out)))
+        once(lambda: folder.claim(out / "case.json", case.identity(), OUTPUTS))
+        if not once((out / RESULTS).exists):
+            if once((out / CHECKPOINT).exists):
+                system = _resume(out, threads)
+                say(f"Resuming at step {system.step:,}.\n")
+            system = system or _start(study, out, threads)
+            found = _simulate(study, system, say, progress)
+            once(lambda: files.write(out / RESULTS, to_bytes(found)))
+            system.save(out / CHECKPOINT)
+        results = once(lambda: io.load_results(out / RESULTS))
+        once(lambda: presentation.write(out, results))
+    return results

@@ -1,0 +1,80 @@
+"""How laboratory units map to the simulation's."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from ..._model.slip import VISCOSITY
+from .case import Case
+
+#: For each kind of result: its laboratory unit and that unit's size in SI, and its simulation unit.
+KINDS = {
+    "length": ("nm", 1e-9, "sigma"),
+    "velocity": ("m/s", 1, "sigma/tau"),
+    "concentration": ("mM", 1, "1/sigma^3"),
+    "potential": ("mV", 1e-3, "kT/e"),
+    "mobility": ("um cm/(V s)", 1e-8, "e tau/m"),
+    "conductivity": ("S/m", 1, "e^2 tau/(m sigma^3)"),
+    "flow rate": ("um^2/s", 1e-12, "sigma^2/tau"),
+    "charge density": ("mC/m^2", 1e-3, "e/sigma^2"),
+    "number": ("", 1, ""),
+}
+
+
+@dataclass(frozen=True)
+class Scales:
+    """The simulation's units in the case's: in SI, or all 1."""
+
+    laboratory: bool
+    bjerrum_length: float  # in sigma
+    length: float = 1
+    time: float = 1
+    energy: float = 1
+    charge: float = 1
+    amount: float = 1  # of one ion
+
+    @staticmethod
+    def of(case: Case) -> "Scales":
+        if not case.laboratory:
+            return Scales(False, case["electrolyte.bjerrum_length"])
+        from scipy.constants import N_A, e, epsilon_0, k
+
+        energy = k * case["electrolyte.temperature"]
+        bjerrum = e**2 / (4 * math.pi * epsilon_0 * case["electrolyte.permittivity"] * energy)
+        length = case["model.resolution"] or bjerrum
+        if not (1e-12 < length < 1e-3 and 1e-3 < bjerrum / length < 1e3):
+            raise ValueError(
+                f"The Bjerrum length is {bjerrum:.3g} m and the resolution {length:.3g} m. Check "
+                "the temperature, the permittivity and the resolution."
+            )
+        time = case["electrolyte.viscosity"] * length**3 / (VISCOSITY * energy)
+        return Scales(True, bjerrum / length, length, time, energy, e, 1 / N_A)
+
+    def size(self, kind: str) -> float:
+        """Of the simulation's unit of a kind of quantity."""
+        length, time, potential = self.length, self.time, self.energy / self.charge
+        return {
+            "length": length,
+            "velocity": length / time,
+            "concentration": self.amount / length**3,
+            "potential": potential,
+            "field": potential / length,
+            "mobility": length**2 / (time * potential),
+            "conductivity": self.charge / (length * time * potential),
+            "flow rate": length**2 / time,
+            "diffusivity": length**2 / time,
+            "charge density": self.charge / length**2,
+            "pressure gradient": self.energy / length**4,
+            "number": 1,
+        }[kind]
+
+    def unit(self, kind: str) -> str:
+        laboratory, _, reduced = KINDS[kind]
+        return laboratory if self.laboratory else reduced
+
+    def shown(self, value: Any, kind: str) -> Any:
+        """A simulation's value in `unit(kind)`."""
+        return value * self.size(kind) / (KINDS[kind][1] if self.laboratory else 1)
+
+    def text(self, value: float, kind: str) -> str:
+        return f"{self.shown(value, kind):.4g} {self.unit(kind)}"

@@ -1,0 +1,142 @@
+"""The sections of a case file that users name: [solids.NAME], [species.NAME], [reactions.NAME]."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..._base import checks
+from ..._base.checks import Check
+from ..._geometry.lattice import volume_table
+from . import quantities as q
+from .source import Source, spelling
+
+if TYPE_CHECKING:
+    from .case import Case, _Reader
+
+SALT = "cation", "anion"
+MOST_SECTIONS, MOST_TABLE_BYTES = 50, 2**27
+#: For each shape: the keys that it needs, and those that it may have beside the common ones.
+SHAPES = {
+    "sphere": (("radius",), ("center",)),
+    "cylinder": (("radius",), ("center", "axis", "length")),
+    "conical_pore": (("radii", "length"), ("center", "axis")),
+    "distance": (("table",), ("unit",)),
+}
+
+
+def names(keys: Iterable[str], section: str) -> list[str]:
+    parts = (key.removeprefix("sweep.").split(".") for key in keys)
+    return sorted({each[1] for each in parts if each[0] == section and len(each) > 2})
+
+
+def _species_names(value: Any, name: str) -> list[str]:
+    given = value if isinstance(value, list) else [value]
+    return [spelling(checks.label(each, name)) for each in given]
+
+
+def _distance_table(source: Source) -> Check[Any]:
+    def check(value: Any, name: str) -> Any:
+        path = source.path.parent / checks.label(value, name).replace("\\", "/")
+        if not path.is_file() or path.stat().st_size > MOST_TABLE_BYTES:
+            raise ValueError(f"{name} must name a file of at most {MOST_TABLE_BYTES >> 20} MiB.")
+        try:  # a map, so that a header cannot claim more memory than the file has
+            stored = np.lib.format.open_memmap(path, mode="r")
+        except Exception:  # NumPy's parser raises all kinds
+            raise ValueError(f"{name}: write {path.name} with numpy.save, as numbers.") from None
+        checks.real(np.abs(table := volume_table(stored, name)).max(), name)
+        return table
+
+    return check
+
+
+def rate_dimension(order: int, at_wall: bool) -> q.Dimension:
+    length, examples = 3 * (order - 1) + at_wall, ("mM/s", "s^-1", "M^-1 s^-1")
+    example = f"1e6 {'m ' * at_wall}{examples[order]}"
+    name = f"a rate with {order} reactants{' at a wall' * at_wall}"
+    return q.Dimension(name, f"mol^{1 - order}*m^{length}/s", example)
+
+
+def keys(reader: _Reader, source: Source) -> dict[str, Check[Any]]:
+    quantity, several, word = reader.quantity, reader.several, reader.word
+    length = quantity(q.LENGTH, checks.positive)
+    table: dict[str, Check[Any]] = {}
+    for section in ("solids", "species", "reactions"):
+        for count, name in enumerate(names(source.entries, section)):
+            prefix = f"{section}.{name}"
+            if count >= MOST_SECTIONS:
+                raise source.error(prefix, f"a case may have {MOST_SECTIONS} {section}.")
+            if not re.fullmatch(r"[a-z0-9][a-z0-9_+]{0,29}", name) or name in SALT:
+                raise source.error(
+                    prefix,
+                    f"{name[:40]!r} cannot be a name. Use up to 30 letters, digits, _ and +, and "
+                    "neither cation nor anion.",
+                )
+            reactants = source.entries.get(f"{prefix}.reactants", [])
+            order = min(len(reactants), 2) if isinstance(reactants, list) else 1
+            own: dict[str, dict[str, Check[Any]]] = {
+                "solids": {
+                    "shape": word(*SHAPES),
+                    "center": several(quantity(q.LENGTH), 3),
+                    "axis": word("x", "y", "z"),
+                    "radius": length,
+                    "radii": several(length, 2),
+                    "length": length,
+                    "table": _distance_table(source),
+                    "unit": lambda value, key: length(f"1 {checks.label(value, key)}", key),
+                    "hollow": checks.flag,
+                    "charge": quantity(q.CHARGE_DENSITY),
+                    "slip_length": quantity(q.LENGTH, checks.or_infinite(checks.non_negative)),
+                },
+                "species": {
+                    "valence": checks.integer(-10, 10),
+                    "concentration": quantity(q.CONCENTRATION, checks.non_negative),
+                    "diffusivity": quantity(q.DIFFUSIVITY, checks.positive),
+                },
+                "reactions": {
+                    "reactants": _species_names,
+                    "products": _species_names,
+                    "rate": quantity(
+                        rate_dimension(order, f"{prefix}.wall" in source.entries),
+                        checks.non_negative,
+                    ),
+                    "wall": word("lower", "upper", "solids"),
+                },
+            }
+            table |= {f"{prefix}.{key}": check for key, check in own[section].items()}
+    return table
+
+
+def _require_whole_solid(case: Case, prefix: str) -> None:
+    error, shape = case.source.error, case[f"{prefix}.shape"]
+    if shape is None:
+        raise error(prefix, f"{prefix} needs a shape: one of {', '.join(SHAPES)}.")
+    needed, optional = SHAPES[shape]
+    needed += ("unit",) * (shape == "distance" and case.laboratory)
+    given = {key.rpartition(".")[2] for key in case.values if key.startswith(f"{prefix}.")}
+    for key in sorted(set(needed) - given):
+        raise error(prefix, f"a {shape} needs {prefix}.{key}.")
+    for key in sorted(given - {*needed, *optional, "shape", "hollow", "charge", "slip_length"}):
+        raise error(f"{prefix}.{key}", f"{prefix}.{key} has no meaning for a {shape}. Remove it.")
+
+
+def require_consistent(case: Case) -> None:
+    error, species = case.source.error, [*SALT, *case.names("species")]
+    for name in case.names("solids"):
+        _require_whole_solid(case, f"solids.{name}")
+    walls = ["solids"] * bool(case.names("solids"))
+    walls += ["lower", "upper"] * (case["geometry.shape"] == "slit")
+    for prefix in (f"reactions.{name}" for name in case.names("reactions")):
+        if case[f"{prefix}.rate"] is None:
+            raise error(prefix, f"{prefix} needs a rate.")
+        if case[f"{prefix}.wall"] not in (None, *walls):
+            raise error(f"{prefix}.wall", "the case has no such wall. Add it, or remove this key.")
+        for key, most in ((f"{prefix}.reactants", 2), (f"{prefix}.products", 4)):
+            if len(case[key] or []) > most:
+                raise error(key, f"{key} may list {most} species.")
+            for name in set(case[key] or []) - set(species):
+                hint = checks.suggestion(name, species) or f" Add [species.{name}]."
+                raise error(key, f"there is no species {name!r}.{hint}")

@@ -1,0 +1,91 @@
+"""``condiff run``, ``condiff sweep`` and ``condiff plot``."""
+
+import argparse
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+from ..._base import checks
+from ..._base.ranks import require_alone, world
+from ..._storage import folder
+from ..._studies.sweeps import table
+from ..._studies.sweeps.processes import SeparateProcesses
+from ..._system import thread_count
+from ...io import load_results
+from ..cases import presentation
+from ..cases.case import read_case
+from ..cases.runner import RESULTS, run_case
+from ..cases.source import read_source
+from ..cases.sweep import sweep_case
+
+
+def register(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
+    runner = add_parser("run", help="run a case file, or resume it")
+    sweeper = add_parser("sweep", help="run a case file at each point of its [sweep] table")
+    for parser, command in ((runner, run), (sweeper, sweep)):
+        parser.add_argument("case", type=Path, metavar="CASE.toml")
+        parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="for all files")
+        parser.set_defaults(run=command)
+    runner.add_argument("--threads", type=int, help="default: as OpenMP says")
+    where = sweeper.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, help="runs at once; default: one for each core")
+    where.add_argument("--dask", metavar="ADDRESS", help="of a Dask scheduler to run on")
+    plotter = add_parser("plot", help="redraw the tables and plots of a finished run or sweep")
+    plotter.add_argument("folder", type=Path, metavar="DIR")
+    plotter.set_defaults(run=plot)
+
+
+def run(options: argparse.Namespace) -> None:
+    threads = checks.optional(thread_count)(options.threads, "--threads")
+    source, first = read_source(options.case), world().rank == 0
+
+    def say(text: str) -> None:
+        print(text * first, end="", flush=True)
+
+    case = read_case(source)
+    if any(key.startswith("sweep.") for key in source.entries):
+        say("The [sweep] table is left aside. Use condiff sweep for it.\n")
+    results = run_case(case, options.out, threads=threads, say=say, progress=None)
+    say(f"\n{presentation.summary(results)}\nThe results are in {options.out}.\n")
+
+
+def _executor(options: argparse.Namespace, cleanup: ExitStack) -> Executor:
+    if not options.dask:
+        workers = checks.optional(checks.integer(1, 4096))(options.workers, "--workers")
+        return cleanup.enter_context(SeparateProcesses(workers))
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError(
+            '--dask needs Dask. Install it with: pip install "condiff[dask]"'
+        ) from None
+    executor: Executor = cleanup.enter_context(Client(options.dask)).get_executor(pure=False)
+    return executor
+
+
+def sweep(options: argparse.Namespace) -> None:
+    require_alone("A sweep")
+    with ExitStack() as cleanup:
+        executor, say = partial(_executor, options, cleanup), partial(print, flush=True)
+        rows = sweep_case(read_source(options.case), options.out, executor, say)
+    print(f"Wrote {options.out / 'sweep.csv'} and {options.out / 'sweep.png'}.")
+    if failures := [row["failure"] for row in rows if row["failure"]]:
+        raise ValueError(f"{len(failures)} runs failed. Run this again to retry only those.")
+
+
+def plot(options: argparse.Namespace) -> None:
+    require_alone("Plotting")
+    path = options.folder
+    if not any((path / name).is_file() for name in (RESULTS, "table.json")):
+        raise ValueError(f"{path} has no results. Finish its condiff run or condiff sweep first.")
+    with folder.locked(path):
+        if (path / RESULTS).is_file():
+            results = load_results(path / RESULTS)
+            if "case" not in results.parameters:
+                raise ValueError(f"{path / RESULTS} is not from condiff run, so it has no plots.")
+            presentation.write(path, results)
+        else:
+            table.draw(path)
+    print(f"Redrew the plots in {path}.")

@@ -1,0 +1,83 @@
+"""What a figure is made of."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar
+
+from ..._base.statistics import Estimate
+from ..._system import System
+from ...observables import Observable
+
+T = TypeVar("T")
+
+#: Real ions per volume, for the paper's Debye length of 0.99.
+SALT = 9744 / (50 * 50 * 48)
+
+
+@dataclass(frozen=True)
+class Scale:
+    paper: bool
+    effort: float = 1
+
+    def pick(self, quick: T, paper: T) -> T:
+        return paper if self.paper else quick
+
+    @property
+    def time_step(self) -> float:
+        return self.pick(0.02, 0.01)
+
+    def steps(self, quick: float, paper: float) -> int:
+        """The number of steps for one of two simulated times."""
+        return max(40, round(self.effort * self.pick(quick, paper) / self.time_step))
+
+
+class Series(NamedTuple):
+    """Simulated points with errors, or a line if `theory` names where it comes from."""
+
+    panel: str
+    name: str
+    x: Any
+    y: Any
+    error: Any = None
+    theory: str = ""
+
+
+class Run(NamedTuple):
+    """One simulation. `build` takes the keywords seed and threads."""
+
+    label: str
+    steps: int
+    build: Callable[..., System]
+    measure: Callable[[System], list[Series]]
+
+
+class Panel(NamedTuple):
+    x_label: str
+    y_label: str
+    x_scale: str = "linear"
+    y_scale: str = "linear"
+
+
+@dataclass(frozen=True)
+class Figure:
+    title: str
+    panels: dict[str, Panel]
+    runs: Callable[[Scale], list[Run]]
+    #: The lines that need no run.
+    theory: Callable[[Scale], list[Series]] = lambda scale: []
+
+
+def steady_run(
+    label: str,
+    build: Callable[..., System],
+    steps: int,
+    observables: Mapping[str, Observable],
+    report: Callable[[System, dict[str, Estimate]], list[Series]],
+) -> Run:
+    """A run that measures for `steps`, after a third as many to reach the steady state."""
+
+    def measure(system: System) -> list[Series]:
+        system.integrator.run(steps // 3)
+        return report(system, system.measure(observables, steps))
+
+    return Run(label, steps + steps // 3, build, measure)

@@ -1,0 +1,1 @@
+"""What every layer needs: input checks, files, signals, ranks and statistics."""

@@ -1,0 +1,36 @@
+"""What was built, and what it will run on."""
+
+import os
+from importlib.metadata import version
+from typing import Any
+
+from .. import _core
+from . import ranks
+
+__version__ = version("condiff")
+
+
+def chosen_simd() -> str:
+    """The instruction set for a new system: the best, unless CONDIFF_SIMD names another."""
+    return _core.select_simd(os.environ.get("CONDIFF_SIMD", "").strip())
+
+
+def build_info() -> dict[str, Any]:
+    """Describe this installation.
+
+    Returns:
+        ``"simd"``, the instruction set that a new system will use; ``"simd_available"``, all that
+        this processor can run; ``"threads"``, the default number of threads; ``"mpi"``, whether
+        the build has it; ``"ranks"``, the number that mpiexec has started; ``"rank"``, which of
+        them this process is; ``"version"``; and ``"compiler"``.
+    """
+    return {
+        "simd": chosen_simd(),
+        "simd_available": _core.available_simd(),
+        "threads": ranks.default_threads(),
+        "mpi": _core.has_mpi,
+        "ranks": ranks.launched(),
+        "rank": ranks.launched_rank(),
+        "version": __version__,
+        "compiler": _core.compiler,
+    }

@@ -1,0 +1,138 @@
+"""The processes that share one system under mpiexec. Each runs the whole script."""
+
+from __future__ import annotations
+
+import atexit
+import functools
+import io
+import os
+import pickle
+import sys
+import time
+from collections.abc import Callable
+from typing import Any, NoReturn, TypeVar
+
+from .. import _core
+
+T = TypeVar("T")
+
+#: Where launchers put the number of ranks, that on this machine, and the process's own.
+SIZES = "OMPI_COMM_WORLD_SIZE", "PMI_SIZE"
+LOCAL_SIZES = "OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"
+RANKS = "OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK"
+
+_connected: list[_core.Communicator] = []
+#: The users' communicators, which are kept so that MPI does not reuse their handles.
+_known: list[tuple[Any, Ranks]] = []
+
+
+class Ranks:
+    """All ranks must call a method together."""
+
+    def __init__(self, core: _core.Communicator) -> None:
+        self.core, self.rank, self.size = core, core.rank, core.size
+
+    def gather(self, value: T) -> list[T]:
+        """Each rank's value."""
+        if self.size == 1:
+            return [value]
+        stream = io.BytesIO(self.core.gather("gather", pickle.dumps(value)))
+        return [pickle.load(stream) for _ in range(self.size)]
+
+    def each(self, work: Callable[[], T]) -> T:
+        """Runs `work`, which must not call on the others. If it fails on any, it fails on all."""
+        if self.size == 1:
+            return work()
+        try:
+            result = work()
+        except Exception as error:
+            self.gather(error)
+            raise
+        failures: list[Exception | None] = self.gather(None)
+        for failure in failures:
+            if failure is not None:
+                raise failure
+        return result
+
+    def once(self, work: Callable[[], T]) -> T:
+        """The first rank runs `work`, and all get its result or its error."""
+        result: Any = self.each(work if self.rank == 0 else lambda: None)
+        return self.gather(result)[0]  # type: ignore[no-any-return]
+
+
+ALONE = Ranks(_core.Communicator())
+
+
+def _from_environment(names: tuple[str, ...], least: int = 1) -> int:
+    return max(
+        [least, *(int(text) for name in names if (text := os.environ.get(name, "")).isdigit())]
+    )
+
+
+def launched() -> int:
+    """How many ranks the launcher says that it has started."""
+    by_srun = ("SLURM_STEP_NUM_TASKS",) if "PMIX_RANK" in os.environ else ()
+    return _from_environment(SIZES + by_srun)
+
+
+def launched_rank() -> int:
+    """Which of them this is."""
+    return _from_environment(RANKS, least=0) if launched() > 1 else 0
+
+
+def default_threads() -> int:
+    """As OpenMP says, but by default the ranks on one machine share its cores."""
+    threads = _core.default_threads()
+    if "OMP_NUM_THREADS" in os.environ or launched() == 1:
+        return threads
+    return max(1, min(threads, (os.cpu_count() or 1) // _from_environment(LOCAL_SIZES)))
+
+
+def abort(report: Callable[[], object], status: int = 1) -> NoReturn:
+    """Reports an error and ends all ranks. If several have one, the first ends the others' wait."""
+    rank = launched_rank()
+    time.sleep(min(1 + rank / 4, 10) if rank else 0)
+    report()
+    sys.stdout.flush()
+    sys.stderr.flush()
+    _core.abort_ranks(status)
+    os._exit(status)
+
+
+@functools.cache
+def _end_ranks_together() -> None:
+    atexit.register(_core.disconnect, _connected)
+    hook = sys.excepthook
+    sys.excepthook = lambda *error: abort(lambda: hook(*error))
+
+
+def _connect(handle: int | None) -> Ranks:
+    _end_ranks_together()
+    _connected.append(core := _core.connect(handle))
+    return Ranks(core)
+
+
+@functools.cache
+def world() -> Ranks:
+    """All ranks of the job. MPI is started only under a launcher."""
+    return _connect(None) if launched() > 1 else ALONE
+
+
+def ranks_of(comm: Any) -> Ranks:
+    """For the argument `comm`."""
+    if comm is None or isinstance(comm, Ranks):
+        return comm or world()
+    if not all(hasattr(comm, name) for name in ("py2f", "Is_inter")) or not comm or comm.Is_inter():
+        raise TypeError(f"comm must be an intracommunicator of mpi4py, or None, not {comm!r}.")
+    if comm.Get_size() == 1:
+        return ALONE
+    for known, ranks in _known:
+        if known == comm:
+            return ranks
+    _known.append((comm, ranks := _connect(comm.py2f())))
+    return ranks
+
+
+def require_alone(what: str) -> None:
+    if launched() > 1:
+        raise ValueError(f"{what} cannot be spread over ranks. Start it without mpiexec.")

@@ -1,0 +1,1 @@
+"""Shapes, lattices, surfaces and patterns, and the region that the fluid may fill."""

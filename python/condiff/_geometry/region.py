@@ -1,0 +1,118 @@
+"""The part of the box that particles may be in."""
+
+from dataclasses import dataclass, field
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+
+from .._base.checks import AXES, Array, Vector
+from .lattice import Lattice
+from .surface import Surface
+
+#: Closer to a wall's plane than this many of its sigma, the repulsion is beyond all use.
+CLOSEST = 0.1
+#: Image counts have 32 bits.
+MOST_IMAGES = 1e9
+
+
+@dataclass(frozen=True)
+class Face:
+    """A wall's plane, and its sigma."""
+
+    position: float
+    sigma: float
+
+
+@dataclass
+class Region:
+    """The box, and the walls across its open axes, keyed by (axis, direction of the normal)."""
+
+    box_l: Vector
+    periodicity: tuple[bool, bool, bool]
+    default_sigma: float = 1.0
+    faces: dict[tuple[int, int], Face] = field(default_factory=dict)
+    #: The curved walls, each with its sigma.
+    surfaces: list[tuple[Surface, float]] = field(default_factory=list)
+
+    @property
+    def lattice(self) -> Lattice:
+        return Lattice(self.box_l, self.periodicity, self.default_sigma)
+
+    def shortest_period(self) -> float:
+        return float(min(np.compress(self.periodicity, self.box_l), default=np.inf))
+
+    @property
+    def open_axes(self) -> list[int]:
+        return [axis for axis in range(3) if not self.periodicity[axis]]
+
+    def clear_bounds(self) -> tuple[Array, Array]:
+        """The corners of the space that is one sigma from each wall, or from where one is due."""
+        low, high = np.zeros(3), np.array(self.box_l)
+        for axis in self.open_axes:
+            lower = self.faces.get((axis, 1), Face(0.0, self.default_sigma))
+            upper = self.faces.get((axis, -1), Face(self.box_l[axis], self.default_sigma))
+            low[axis], high[axis] = lower.position + lower.sigma, upper.position - upper.sigma
+            if low[axis] >= high[axis]:
+                raise ValueError(
+                    f"The walls leave no room along {AXES[axis]}: their planes must be more than "
+                    f"{lower.sigma + upper.sigma:g} apart, with normals that face each other."
+                )
+        return low, high
+
+    def clear_volume(self) -> float:
+        low, high = self.clear_bounds()
+        return self._volume_by_nodes if self.surfaces else float(np.prod(high - low))
+
+    @cached_property
+    def _volume_by_nodes(self) -> float:
+        lattice, (low, high) = self.lattice, self.clear_bounds()
+        margins = [surface.distance - sigma for surface, sigma in self.surfaces]
+        for a in self.open_axes:
+            margins += [lattice.coordinate(a) - low[a], high[a] - lattice.coordinate(a)]
+        lattice.require_room([n > 1 for n in np.broadcast_shapes(*(m.shape for m in margins))])
+        ramp = 2 * max(map(lattice.spacing, range(3)))
+        share = np.clip(reduce(np.minimum, margins) / np.float64(ramp) + 0.5, 0, 1)
+        if not (volume := float(lattice.integrand(share).sum())):
+            raise ValueError("The walls leave no room: no point is one sigma from all of them.")
+        return volume
+
+    def is_clear(self, positions: Array, radius: float = 0) -> Any:
+        """Whether each sphere is one sigma from every wall."""
+        low, high = self.clear_bounds()
+        inside = (positions >= low + radius) & (positions <= high - radius)
+        clear = (inside | self.periodicity).all(axis=1)
+        for surface, sigma in self.surfaces:
+            clear &= self.lattice.interpolate(surface.distance, positions) >= sigma + radius
+        return clear
+
+    def require_inside(self, positions: Array, what: str) -> None:
+        """Raises ValueError unless every position can be held."""
+        if not len(positions):
+            return
+        for axis, name in enumerate(AXES):
+            along, length = positions[:, axis], self.box_l[axis]
+            extremes = {1: along.min(), -1: along.max()}
+            for side, value in extremes.items():
+                where = f"A {what} at {name} = {value:g}"
+                face = self.faces.get((axis, side))
+                if face and side * (value - face.position) < CLOSEST * face.sigma:
+                    raise ValueError(
+                        f"{where} is behind or inside the wall at {name} = {face.position:g}. "
+                        f"Keep particles about {face.sigma:g} or more from the wall's plane."
+                    )
+                if not self.periodicity[axis] and not 0 <= value < length * (1 - 1e-9):
+                    raise ValueError(
+                        f"{where} is outside the box, behind the wall of an open axis. "
+                        f"Keep it between 0 and {length:g}."
+                    )
+                if abs(value) > MOST_IMAGES * length:
+                    raise ValueError(f"{where} is over {MOST_IMAGES:g} box lengths away. Fold it.")
+        for surface, sigma in self.surfaces:
+            distances = self.lattice.interpolate(surface.distance, positions)
+            if distances.min() < CLOSEST * sigma:
+                where = ", ".join(f"{x:g}" for x in positions[distances.argmin()])
+                raise ValueError(
+                    f"A {what} at ({where}) is inside a curved wall. Keep particles about "
+                    f"{sigma:g} or more from its surface: add the walls first, and then fill."
+                )

@@ -1,0 +1,76 @@
+"""The potential and the field of a flat sheet of charge, for a Coulomb constant of 1."""
+
+import math
+
+import numpy as np
+
+from .. import _core
+from .._base.checks import Array
+
+#: The table of a wall's near field has this many nodes per length, along it and away from it.
+NODES_ALONG, NODES_AWAY = 6, 12
+
+
+def _tails(k: Array, z: Array, smearing: float) -> tuple[Array, Array]:
+    """exp(-k z) erfc(k s - z / 2s), and the same with -z."""
+    from scipy.special import erfc, erfcx
+
+    ks, u = k * smearing, z / (2 * smearing)
+    return np.exp(-k * z) * erfc(ks - u), np.exp(-(ks**2) - u**2) * erfcx(ks + u)
+
+
+def green(k: Array, z: Array, smearing: float) -> Array:
+    """The potential of a sheet of charge exp(ikx), with shape (k, z)."""
+    from scipy.special import erf
+
+    k, z, s = k[:, None], np.abs(z), smearing
+    if s == 0:
+        waves, uniform = 2 * np.exp(-k * z), z
+    else:
+        waves = np.add(*_tails(k, z, s))
+        uniform = z * erf(z / (2 * s)) + 2 * s / np.sqrt(np.pi) * np.exp(-((z / (2 * s)) ** 2))
+    return np.where(k > 0, np.pi * waves / np.where(k > 0, k, 1), -2 * np.pi * uniform)
+
+
+def _modes(values: Array, axis: int, count: int) -> Array:
+    """The first `count` Fourier coefficients, in the FFT's order, of a function of equal cells."""
+    cells, mode = values.shape[axis], np.rint(np.fft.fftfreq(count) * count).astype(int)
+    of_a_cell = np.sinc(mode / cells) * np.exp(-1j * np.pi * mode / cells) / cells
+    coefficients = np.fft.fft(values, axis=axis).take(mode % cells, axis)
+    return np.asarray(coefficients * np.expand_dims(of_a_cell, 1 - axis))
+
+
+def near_field(
+    charge: Array, edges: tuple[float, float], smearing: float, sigma: float
+) -> _core.RealSpaceTable:
+    """What an unsmeared wall adds to the field and the potential of a smeared one.
+
+    Ions stay about `sigma` from the plane, so they feel no detail that is much finer than that.
+    """
+    scale, reach = min(sigma, smearing), _core.real_space_cutoff * smearing
+    varies = [np.ptp(charge, axis=axis).any() for axis in range(2)]
+    counts = [
+        math.ceil(NODES_ALONG * edge / scale) // 2 * 2 + 1 if varied else 1
+        for edge, varied in zip(edges, varies, strict=True)
+    ]
+    levels = math.ceil(NODES_AWAY * reach / scale) + 1
+    _core.require_memory(
+        48.0 * math.prod(counts) * levels,
+        "The table of a wall's unsmeared field",
+        "Use a smaller wall, or charge that varies along one axis only.",
+    )
+    modes = _modes(_modes(charge, 0, counts[0]), 1, counts[1])
+    kx, ky = np.meshgrid(
+        *(2 * np.pi * np.fft.fftfreq(n, edge / n) for n, edge in zip(counts, edges, strict=True)),
+        indexing="ij",
+    )
+    k = np.hypot(kx, ky)
+    table = np.empty((*counts, levels, 4), dtype=np.float32)
+    for level, z in enumerate(np.linspace(0, reach, levels)[:, None]):
+        potential = (green(k.ravel(), z, 0) - green(k.ravel(), z, smearing)).reshape(k.shape)
+        normal = np.pi * (2 * np.exp(-k * z) - np.subtract(*_tails(k, z, smearing)))
+        parts = np.stack([-1j * kx * potential, -1j * ky * potential, normal, potential], axis=-1)
+        table[:, :, level] = np.fft.ifft2(
+            modes[..., None] * parts, axes=(0, 1), norm="forward"
+        ).real
+    return _core.RealSpaceTable(table, reach / (levels - 1))

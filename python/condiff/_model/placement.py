@@ -1,0 +1,77 @@
+"""Finds places for new particles and ions, clear of walls, colloids and cores."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._base.checks import Array
+
+if TYPE_CHECKING:
+    from .._runtime.engine import Engine
+
+#: Cores start at least this share of their diameter apart, where the repulsion is 8 epsilon.
+CLEARANCE = 0.9
+#: Rounds of candidates before the space counts as full.
+MOST_ROUNDS = 100
+
+
+class Space:
+    """Where a new particle of a type, or a new ion with a diameter, may go."""
+
+    def __init__(self, engine: Engine, *, kind: int | None = None, diameter: float = 0) -> None:
+        setup = engine.setup
+        self.region = setup.region
+        self._period = np.multiply(engine.box_l, np.where(engine.periodicity, 1, 2))
+        colloid = setup.colloids.get(kind) if kind else None
+        self._radius = colloid.radius if colloid else 0
+        gaps = {other: 0.0 for types in setup.pairs for other in types}
+        for other in gaps:
+            if kind is not None:
+                gaps[other] = CLEARANCE * setup.core(kind, other)
+            elif diameter and other and setup.core(other, other):
+                gaps[other] = CLEARANCE * (diameter + setup.core(other, other)) / 2
+        for other, each in setup.colloids.items():
+            gaps[other] = each.radius + self._radius
+        #: How far the new ones must be from each other.
+        self.apart = gaps.get(kind, 0) if kind is not None else 0
+        with engine as core:
+            self._obstacles = [
+                (self.tree(core.positions(None, ids, True)), gap)
+                for other, gap in gaps.items()
+                if gap and len(ids := engine.solutes.of_type(other, core.count(None)))
+            ]
+
+    def tree(self, positions: Array) -> Any:
+        from scipy.spatial import cKDTree
+
+        return cKDTree(positions % self._period % self._period, boxsize=self._period)
+
+    def is_free(self, positions: Array) -> Any:
+        free = self.region.is_clear(positions, self._radius)
+        for tree, gap in self._obstacles:
+            free &= np.isinf(tree.query(positions, distance_upper_bound=gap)[0])
+        return free
+
+    def scatter(self, rng: np.random.Generator, count: int) -> Array:
+        low, high = self.region.clear_bounds()
+        if not (self._obstacles or self.apart or self.region.surfaces):
+            return rng.uniform(low, high, (count, 3))
+        found = np.zeros((0, 3))
+        fits = count * np.pi / 6 * self.apart**3 < 0.4 * np.prod(high - low + self.apart)
+        for _ in range(MOST_ROUNDS * bool(fits)):
+            if len(found) >= count:
+                return found[:count]
+            new = rng.uniform(low, high, (count + 2000, 3))
+            new = new[self.is_free(new)]
+            if self.apart:
+                new = new[np.isinf(self.tree(found).query(new, distance_upper_bound=self.apart)[0])]
+                new = new[: count - len(found)]
+                clashes = self.tree(new).query_pairs(self.apart, output_type="ndarray")
+                new = np.delete(new, clashes[:, 1], axis=0)
+            found = np.concatenate([found, new])
+        raise ValueError(
+            f"There is no room for {count:,} more among the walls, colloids and cores. Use fewer "
+            "or a larger box, or give their positions yourself."
+        )

@@ -1,0 +1,133 @@
+"""How a wall's slip length follows from its friction."""
+
+from __future__ import annotations
+
+import functools
+import json
+import math
+from dataclasses import dataclass, replace
+from importlib.resources import files
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.checks import Array
+
+#: The WCA repulsion acts like a hard wall this many sigma from its plane.
+HARD_WALL = 1.016
+#: Slip lengths count from here. The true boundary moves from 1.02 to 1.08 as the friction grows.
+BOUNDARY = 1.05
+#: The integral of the friction's weight, 1 - d / 2, over the fluid.
+LAYER = (2 - HARD_WALL) ** 2 / 4
+#: The simulated time of each run for a table that is measured when it is needed.
+TABLE_TIME = 700
+
+
+class Units(NamedTuple):
+    length: float
+    friction: float
+
+
+class Fluid(NamedTuple):
+    """A DPD fluid in reduced units, where the cutoff, kT and the mass are 1."""
+
+    density: float
+    gamma: float
+    time_step: float
+
+    @staticmethod
+    def reduced(
+        density: float, kT: float, gamma: float, r_cut: float, mass: float, time_step: float
+    ) -> tuple[Fluid, Units]:
+        if not (kT and gamma and density):
+            raise ValueError(
+                "Slip and viscosity need a fluid: add particles, and a DPDThermostat whose kT and "
+                "gamma are above 0."
+            )
+        time = r_cut * math.sqrt(mass / kT)
+        fluid = Fluid(density * r_cut**3, gamma * time / mass, time_step / time)
+        if not (1 <= fluid.density <= 30 and 1 <= fluid.gamma <= 100):
+            raise ValueError(
+                "Slip can be calibrated for densities from 1 to 30 and gamma from 1 to 100, in "
+                f"units of the cutoff, kT and the mass, not {fluid.density:g} and {fluid.gamma:g}. "
+                "Change the fluid, or give the walls a friction."
+            )
+        return fluid, Units(r_cut, mass / time)
+
+
+DEFAULT_FLUID = Fluid(density=3.75, gamma=5.0, time_step=0.01)
+#: Those whose tables come with the package.
+STORED_FLUIDS = DEFAULT_FLUID, DEFAULT_FLUID._replace(time_step=0.02)
+
+
+@dataclass(frozen=True)
+class SlipTable:
+    """A fluid's viscosity, and slip lengths at ascending frictions.
+
+    The slip length is nearly linear in 1 / friction, so that is what is interpolated. Weak friction
+    slows the whole layer alike, so there the `slope` follows from the viscosity, and more exactly
+    than from a run with so little shear.
+    """
+
+    viscosity: float
+    frictions: tuple[float, ...]
+    slip_lengths: tuple[float, ...]
+    slope: float
+
+    def scaled(self, units: Units) -> SlipTable:
+        return SlipTable(
+            self.viscosity * units.friction / units.length,
+            tuple(friction * units.friction for friction in self.frictions),
+            tuple(slip * units.length for slip in self.slip_lengths),
+            self.slope * units.length * units.friction,
+        )
+
+    def _line(self) -> tuple[Array, Array]:
+        """Ascending 1 / friction and slip lengths, with both ends extended far."""
+        x, y = 1 / np.array(self.frictions[::-1]), np.array(self.slip_lengths[::-1])
+        first, far = (y[1] - y[0]) / (x[1] - x[0]), 1e30 * x[-1]
+        return np.r_[0, x, far], np.r_[y[0] - first * x[0], y, self.slope * far]
+
+    def friction(self, slip_length: ArrayLike) -> Array:
+        slipperiness, slips = self._line()
+        if slips[0] >= 0:
+            raise ValueError("No friction makes this fluid stick. Use a larger gamma or density.")
+        wanted = np.asarray(slip_length, dtype=float)
+        return np.where(np.isinf(wanted), 0, 1 / np.interp(wanted, slips, slipperiness))
+
+    def slip_length(self, friction: float) -> float:
+        return float(np.interp(1 / friction, *self._line())) if friction else math.inf
+
+
+@functools.cache
+def _table(fluid: Fluid) -> SlipTable:
+    for stored in json.loads(files(__package__).joinpath("slip_table.json").read_text())["tables"]:
+        if np.allclose([stored[name] for name in Fluid._fields], fluid, rtol=1e-9, atol=0):
+            points = (*stored["frictions"],), (*stored["slip_lengths"],)
+            return SlipTable(stored["viscosity"], *points, stored["slope"])
+    from .._studies.calibration import measure_table
+
+    return measure_table(fluid, round(TABLE_TIME / fluid.time_step))
+
+
+def table_for(fluid: Fluid, units: Units) -> SlipTable:
+    """The stored table if it fits. Another is measured, once in a process, and always alike."""
+
+    def rounded(value: float, default: float, step: float) -> float:
+        return float(default * step ** round(math.log(value / default, step)))
+
+    # Slip depends weakly on these, so near neighbours share a table. Time steps below the default
+    # change nothing that matters.
+    nearest = Fluid(
+        rounded(fluid.density, DEFAULT_FLUID.density, 1.05),
+        rounded(fluid.gamma, DEFAULT_FLUID.gamma, 1.02),
+        rounded(max(fluid.time_step, 0.01 * min(1, 10 / fluid.gamma)), 0.01, 2**0.5),
+    )
+    table = _table(nearest)
+    viscosity = table.viscosity * fluid.density / nearest.density
+    return replace(table, viscosity=viscosity).scaled(units)
+
+
+#: Of the default fluid. It is the same at both stored time steps.
+VISCOSITY = _table(DEFAULT_FLUID).viscosity

@@ -1,0 +1,1 @@
+"""The parts of a System: its engine, particles, integrator and measurements."""

@@ -1,0 +1,90 @@
+"""``system.non_bonded_inter`` and ``system.bonded_inter``: ESPResSo's views of some actors."""
+
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+from .._base.checks import Strict
+from ..interactions import WCA, Bond, Hat, LennardJones, PairInteraction, _type_pair
+from .engine import Engine
+
+B = TypeVar("B", bound=Bond)
+
+
+class PairTerm(Strict):
+    """One kind of force between two types, whether it is set or not."""
+
+    def __init__(self, engine: Engine, kind: type[PairInteraction], types: tuple[int, int]) -> None:
+        self._engine, self._kind, self._types = engine, kind, types
+
+    def _actor(self) -> PairInteraction | None:
+        terms = self._engine.setup.pairs.get(self._types, [])
+        return next((term for term in terms if type(term) is self._kind), None)
+
+    def get_params(self) -> dict[str, Any]:
+        """Return the parameters by name: none if it is not set."""
+        actor = self._actor()
+        return {k: v for k, v in actor.get_params().items() if k != "types"} if actor else {}
+
+    def set_params(self, **parameters: Any) -> None:
+        """Set the force, or change some of its parameters. ``condiff.interactions`` lists them."""
+        make: Any = self._kind
+        self._engine.replace(self._actor(), make(self._types, **self.get_params() | parameters))
+
+    def deactivate(self) -> None:
+        """Remove the force."""
+        self._engine.replace(self._actor(), None)
+
+
+class TypePair(Strict):
+    """The forces between two types."""
+
+    def __init__(self, engine: Engine, types: tuple[int, int]) -> None:
+        self._engine, self._types = engine, types
+
+    @property
+    def hat(self) -> PairTerm:
+        """Repulsive DPD, with ``F_max`` and ``cutoff``."""
+        return PairTerm(self._engine, Hat, self._types)
+
+    @property
+    def wca(self) -> PairTerm:
+        """A core, with ``epsilon`` and ``sigma``."""
+        return PairTerm(self._engine, WCA, self._types)
+
+    @property
+    def lennard_jones(self) -> PairTerm:
+        """A core and an attraction, with ``epsilon``, ``sigma`` and ``cutoff``."""
+        return PairTerm(self._engine, LennardJones, self._types)
+
+
+class NonBondedInteractions(Strict):
+    """The forces between pairs, as ``[first type, second type]``. The fluid is type 0."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    def __getitem__(self, types: tuple[int, int]) -> TypePair:
+        return TypePair(self._engine, _type_pair(types, "types"))
+
+
+class BondedInteractions(Strict):
+    """The kinds of bond in a system."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    def __iter__(self) -> Iterator[Bond]:
+        return (actor for actor in self._engine.actors if isinstance(actor, Bond))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __getitem__(self, index: int) -> Bond:
+        return list(self)[index]
+
+    def add(self, bond: B) -> B:
+        """Attach a kind of bond, and return it."""
+        if not isinstance(bond, Bond):
+            raise TypeError(f"Expected a bond, such as interactions.FeneBond(...), not {bond!r}.")
+        self._engine.replace(None, bond)
+        return bond

@@ -1,0 +1,150 @@
+"""All particles of a system, as ``system.part``."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import checks
+from .._base.checks import Strict
+from .._model.placement import Space
+from .._model.solutes import COLUMNS, checked, particle_type
+from .engine import FILL_STREAM, Engine, pieces
+from .particles import Particles, checked_positions, known_id
+
+
+class ParticleList(Strict):
+    """All particles of a system: the fluid, and any solutes."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    def __len__(self) -> int:
+        with self._engine as core:
+            return core.count(None)
+
+    def __iter__(self) -> Iterator[Particles]:
+        return iter(self.all())
+
+    def all(self) -> Particles:
+        """Return all particles, in the order of their ids."""
+        return Particles(self._engine, range(len(self)))
+
+    def by_id(self, id: int) -> Particles:
+        """Return one particle."""
+        return Particles(self._engine, known_id(self._engine, id))
+
+    def by_ids(self, ids: Any) -> Particles:
+        """Return the particles with these ids, in this order."""
+        return Particles(
+            self._engine, np.array([known_id(self._engine, k) for k in ids], dtype=np.int64)
+        )
+
+    def select(self, *, type: int) -> Particles:
+        """Return the particles of one type, in the order of their ids."""
+        with self._engine:
+            ids = self._engine.solutes.of_type(particle_type(type, "type"), len(self))
+        return Particles(self._engine, ids)
+
+    def add(
+        self,
+        pos: ArrayLike,
+        v: ArrayLike = (0.0, 0.0, 0.0),
+        *,
+        type: ArrayLike | None = None,
+        q: ArrayLike | None = None,
+        mass: ArrayLike | None = None,
+        fix: ArrayLike | None = None,
+        ext_force: ArrayLike | None = None,
+        ext_torque: ArrayLike | None = None,
+    ) -> Particles:
+        """Add one particle, or one for each row of ``pos``, and return what was added.
+
+        Each other argument is one value for all, or one for each. All particles feel the
+        thermostat and the walls alike.
+
+        Args:
+            pos: Positions [length]. Along a periodic axis they may lie outside the box.
+            v: Velocities [length / time].
+            type: Types, from 0 to 255. By default they are 0, which is the fluid.
+            q: Charges [charge].
+            mass: Masses [mass]. By default they are ``system.mass``.
+            fix: Whether they are held at rest: one flag, or one for each axis.
+            ext_force: A constant force [energy / length].
+            ext_torque: A constant torque, for a colloid [energy].
+        """
+        shape = getattr(pos, "shape", ())
+        self._engine.require_room(shape[0] if shape else 0)
+        given = dict(zip(COLUMNS, (type, q, mass, fix, ext_force, ext_torque), strict=True))
+        with self._engine as core:
+            positions = checked_positions(self._engine, pos, None)
+            first, count = len(self), len(positions)
+            values = {k: checked(k, v, count) for k, v in given.items() if v is not None}
+            velocities = checks.rows(v, "v", count)
+            core.add_particles(
+                positions,
+                np.where(values["fix"], 0.0, velocities) if "fix" in values else velocities,
+            )
+            if values:
+                self._engine.edit_solutes().set(np.arange(first, len(self)), values)
+            return Particles(self._engine, first if np.ndim(pos) == 1 else range(first, len(self)))
+
+    def clear(self) -> None:
+        """Remove all particles, and their bonds. Ids then start from 0 again."""
+        with self._engine as core:
+            self._engine.edit_solutes().clear()
+            core.clear_particles()
+
+    def fill(
+        self,
+        count: int | None = None,
+        *,
+        density: float | None = None,
+        type: int = 0,
+        q: float = 0.0,
+        mass: float | None = None,
+    ) -> Particles:
+        """Add particles at random, clear of walls, colloids and cores, and return them.
+
+        They get thermal velocities with no net momentum, at the kT of the thermostat. So add the
+        thermostat, the walls, the colloids and the interactions first.
+
+        Args:
+            count: How many to add.
+            density: Or their number per volume [1 / length^3]. The volume ends one sigma from each
+                wall's surface, and at each colloid's radius.
+            type: Their type. 0 is the fluid.
+            q: The charge of each [charge].
+            mass: The mass of each [mass]. By default it is ``system.mass``.
+        """
+        engine = self._engine
+        if (count is None) == (density is None):
+            raise TypeError("Give either count or density.")
+        kind, charge = particle_type(type, "type"), checks.real(q, "q")
+        mass = checks.optional(checks.positive)(mass, "mass")
+        with engine:
+            setup = engine.setup
+            if density is not None:
+                count = round(checks.non_negative(density, "density") * setup.clear_volume())
+                engine.require_room(count)
+            number = checks.integer(0)(count, "count")
+            engine.require_room(number)
+            first, space = len(self), Space(engine, kind=kind)
+            spread = math.sqrt(setup.kT / (mass or setup.mass))
+            # In pieces, so that no rank holds them all. The velocities are drawn twice, since
+            # their mean is needed first, and the positions follow them in the stream.
+            whole = engine.ranks.size == 1 or space.apart
+            sizes = [number] if whole else [part.stop - part.start for part in pieces(number)]
+            rng, again = (engine.rng(FILL_STREAM, first) for _ in range(2))
+            drift = sum(rng.normal(0, spread, (size, 3)).sum(axis=0) for size in sizes)
+            for size in sizes:
+                v = again.normal(0, spread, (size, 3))
+                v -= drift / number if number > 1 else 0
+                self.add(
+                    space.scatter(rng, size), v, type=kind or None, q=charge or None, mass=mass
+                )
+            return Particles(engine, range(first, len(self)))

@@ -1,0 +1,212 @@
+"""The properties of one particle, or of several."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._base import checks
+from .._base.checks import Array, Strict
+from .._model.solutes import checked
+from ..interactions import Bond
+from .engine import Engine
+
+_UNTURNED = [1.0] + 6 * [0.0]
+
+
+def known_id(engine: Engine, id: Any) -> int:
+    number = checks.integer(0)(id, "id")
+    with engine as core:
+        if number >= (count := core.count(None)):
+            raise ValueError(f"There is no particle {number}: ids are below {count}.")
+    return number
+
+
+def checked_positions(engine: Engine, value: ArrayLike, count: int | None) -> Array:
+    positions = checks.rows(value, "pos", count, largest=1e18)
+    engine.setup.region.require_inside(positions, "particle")
+    return positions
+
+
+def _stored(name: str, kind: type, doc: str) -> Any:
+    """A property that is kept with the solutes."""
+
+    def get(self: Particles) -> Any:
+        with self._engine:
+            rows: Any = self._engine.solutes.get(name, self._id_array()).astype(kind)
+        if rows.shape[1] == 1 and isinstance(self._ids, int):
+            return rows.item()
+        return self._shaped(rows[:, 0] if rows.shape[1] == 1 else rows)
+
+    def assign(self: Particles, value: Any) -> None:
+        values, ids = checked(name, value, len(self)), self._id_array()
+        with self._engine:
+            if len(ids):  # they may have been cleared away
+                known_id(self._engine, ids.max())
+            if np.any(values != self._engine.solutes.get(name, ids)):
+                self._engine.edit_solutes().set(ids, {name: values})
+                self.v = self.v  # stops what is now fixed
+
+    return property(get, assign, doc=doc)
+
+
+class Particles(Strict):
+    """One particle, whose attributes are 3-vectors, or several, with (n, 3) arrays.
+
+    Reading an attribute gives a read-only copy. To change it, assign a whole new value.
+    """
+
+    type = _stored("type", int, "The types, from 0 to 255. The fluid is type 0.")
+    q = _stored("q", float, "The charges [charge].")
+    mass = _stored("mass", float, "The masses [mass].")
+    fix = _stored("fix", bool, "Whether each is held at rest along x, y and z.")
+    ext_force = _stored("ext_force", float, "A constant force on each [energy / length].")
+    ext_torque = _stored("ext_torque", float, "A constant torque on each colloid [energy].")
+
+    def __init__(self, engine: Engine, ids: int | range | NDArray[np.int64]) -> None:
+        self._engine = engine
+        self._ids = ids
+
+    def __len__(self) -> int:
+        return 1 if isinstance(self._ids, int) else len(self._ids)
+
+    def __iter__(self) -> Iterator[Particles]:
+        return (Particles(self._engine, int(k)) for k in self._id_array())
+
+    def _id_array(self) -> NDArray[np.int64]:
+        ids = self._ids
+        return np.arange(ids.start, ids.stop) if isinstance(ids, range) else np.array(ids, ndmin=1)
+
+    def _shaped(self, rows: Array) -> Array:
+        return checks.result(rows)[0] if isinstance(self._ids, int) else checks.result(rows)
+
+    @property
+    def id(self) -> int | NDArray[np.int64]:
+        """The ids, which count from 0 in the order of adding."""
+        return self._ids if isinstance(self._ids, int) else self._id_array()
+
+    @property
+    def pos(self) -> Array:
+        """The positions, not folded into the box [length]."""
+        with self._engine as core:
+            return self._shaped(core.positions(None, self._id_array(), False))
+
+    @pos.setter
+    def pos(self, value: ArrayLike) -> None:
+        with self._engine as core:
+            positions = checked_positions(self._engine, value, len(self))
+            if np.any(positions != self.pos):
+                core.set_positions(self._id_array(), positions)
+
+    @property
+    def pos_folded(self) -> Array:
+        """The positions inside the box [length]. Assigning keeps each particle's image."""
+        with self._engine as core:
+            return self._shaped(core.positions(None, self._id_array(), True))
+
+    @pos_folded.setter
+    def pos_folded(self, value: ArrayLike) -> None:
+        positions = checked_positions(self._engine, value, len(self))
+        self.pos = self.pos + (positions - self.pos_folded)
+
+    @property
+    def v(self) -> Array:
+        """The velocities [length / time]."""
+        with self._engine as core:
+            return self._shaped(core.velocities(self._id_array()))
+
+    @v.setter
+    def v(self, value: ArrayLike) -> None:
+        velocities = checks.rows(value, "v", len(self))
+        with self._engine as core:
+            if self._engine.solutes:
+                velocities = np.where(self.fix, 0.0, velocities)
+            if np.any(velocities != self.v):
+                core.set_velocities(self._id_array(), velocities)
+
+    @property
+    def f(self) -> Array:
+        """The forces [energy / length]. An assigned force lasts for the next half kick."""
+        with self._engine as core:
+            self._engine.prepare()
+            return self._shaped(core.forces(self._id_array()))
+
+    @f.setter
+    def f(self, value: ArrayLike) -> None:
+        forces = checks.rows(value, "f", len(self))
+        with self._engine as core:
+            if np.any(forces != self.f):
+                core.set_forces(self._id_array(), forces)
+
+    def _spins(self) -> Array:
+        with self._engine as core:
+            known = core.rotations()
+        return np.reshape([known.get(k, _UNTURNED) for k in self._id_array()], (-1, 7))
+
+    @property
+    def quat(self) -> Array:
+        """The orientations of colloids, as unit quaternions with the scalar first."""
+        return self._shaped(self._spins()[:, :4])
+
+    @property
+    def omega_lab(self) -> Array:
+        """The angular velocities of colloids [1 / time], half a step ago."""
+        return self._shaped(self._spins()[:, 4:])
+
+    @omega_lab.setter
+    def omega_lab(self, value: ArrayLike) -> None:
+        omegas = checks.rows(value, "omega_lab", len(self))
+        with self._engine as core:
+            if not np.isin(self.type, list(self._engine.setup.colloids)).all():
+                raise ValueError("Only colloids rotate. Add a Colloid for the particles' type.")
+            for k, spin, omega in zip(self._id_array(), self._spins(), omegas, strict=True):
+                core.set_rotation(k, [*spin[:4], *omega])
+
+    def _bond(self, entry: Any) -> tuple[Bond, tuple[int, ...]]:
+        if not isinstance(self._ids, int):
+            raise TypeError("A bond belongs to one particle. Get that with part.by_id.")
+        if not isinstance(entry, tuple | list) or not entry or not isinstance(entry[0], Bond):
+            raise TypeError(f"Expected (bond, partner), or (angle, first, second), not {entry!r}.")
+        bond, *partners = entry
+        if bond._engine is not self._engine:
+            raise ValueError("The bond is not in this system. Pass it to bonded_inter.add first.")
+        given = (p.id if isinstance(p, Particles) else p for p in (self, *partners))
+        ids = tuple(known_id(self._engine, each) for each in given)
+        if not len(set(ids)) == len(ids) == bond._partners + 1:
+            raise ValueError(f"{bond!r} needs {bond._partners} other, different partners.")
+        return bond, ids
+
+    def add_bond(self, bond: tuple[Any, ...]) -> None:
+        """Bond this particle to others.
+
+        Args:
+            bond: ``(bond, partner)``, or ``(angle, first, second)`` at this particle as the
+                corner. Partners are particles or their ids.
+        """
+        with self._engine:
+            kind, ids = self._bond(bond)
+            if ids in self._engine.solutes.bonds.get(kind, []):
+                raise ValueError(f"The particles {ids} have this bond already.")
+            self._engine.edit_solutes().bonds.setdefault(kind, []).append(ids)
+
+    def delete_bond(self, bond: tuple[Any, ...]) -> None:
+        """Remove a bond, given as to ``add_bond``."""
+        with self._engine:
+            kind, ids = self._bond(bond)
+            if ids not in self._engine.solutes.bonds.get(kind, []):
+                raise ValueError(f"The particle {ids[0]} has no such bond. See its bonds.")
+            self._engine.edit_solutes().bonds[kind].remove(ids)
+
+    @property
+    def bonds(self) -> tuple[Any, ...]:
+        """The bonds that a particle added, each as ``(bond, *partner ids)``; or those of each."""
+        own: dict[int, list[Any]] = {int(k): [] for k in self._id_array()}
+        with self._engine:
+            for kind, bonds in self._engine.solutes.bonds.items():
+                for first, *partners in bonds:
+                    own.get(first, []).append((kind, *partners))
+        each = tuple(tuple(own[k]) for k in self._id_array())
+        return each[0] if isinstance(self._ids, int) else each

@@ -1,0 +1,1 @@
+"""Ready-made systems and measurements, built on the public interface."""

@@ -1,0 +1,75 @@
+"""A sweep's tidy table, and its plot."""
+
+import io
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..._base import files
+from ..._storage import folder
+from ..._storage.tables import to_csv
+
+Row = dict[str, Any]
+COLUMNS = "replica", "seed", "quantity", "mean", "error", "failure"
+#: The most panels, and the most curves that get a legend.
+MOST_PANELS, MOST_LABELS = 12, 10
+
+
+def write(out: Path, names: list[str], rows: list[Row]) -> None:
+    folder.write_record(out / "table.json", {"parameters": names, "rows": rows})
+    draw(out)
+
+
+def _plain(text: Any) -> str:
+    return str(text).replace("$", r"\$")  # or matplotlib would take it for a formula
+
+
+def _combined(rows: list[Row]) -> tuple[float, float]:
+    """The mean of replicas, and its error: from theirs, or from their scatter if that is larger."""
+    means, errors = np.array([(row["mean"], row["error"] or 0) for row in rows]).T
+    scatter = means.std(ddof=1) / np.sqrt(len(rows)) if len(rows) > 1 else 0
+    return float(means.mean()), float(max(np.linalg.norm(errors) / len(rows), scatter))
+
+
+def _abscissa(values: list[Any]) -> tuple[list[Any], str]:
+    """Numbers, if all values are numbers with one unit, and that unit. Otherwise labels."""
+    parts = [str(value).partition(" ") for value in values]
+    try:
+        if len({unit for *_, unit in parts}) == 1:
+            return [float(number) for number, *_ in parts], parts[0][2]
+    except ValueError:
+        pass
+    return [_plain(value) for value in values], ""
+
+
+def draw(out: Path) -> None:
+    """Writes sweep.csv and sweep.png: each quantity against the first parameter."""
+    from matplotlib.figure import Figure
+
+    record = folder.read_record(out / "table.json")
+    names, rows = record["parameters"], record["rows"]
+    columns = [*names, *COLUMNS]
+    files.write(out / "sweep.csv", to_csv([columns, *([row[c] for c in columns] for row in rows)]))
+
+    first, *others = names or ["replica"]
+    done = [row for row in rows if not row["failure"]]
+    places, unit = _abscissa([row[first] for row in done])
+    panels: Any = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
+    for row, x in zip(done, places, strict=True):
+        panels[row["quantity"]][", ".join(f"{n} = {row[n]}" for n in others)][x].append(row)
+    shown = list(panels)[:MOST_PANELS]
+    across = max(min(len(shown), 3), 1)
+    down = max(-(-len(shown) // across), 1)
+    figure = Figure(figsize=(4.2 * across, 3.2 * down), layout="constrained")
+    for index, quantity in enumerate(shown, start=1):
+        axes, curves = figure.add_subplot(down, across, index), []
+        for points in panels[quantity].values():
+            means, errors = np.transpose([_combined(replicas) for replicas in points.values()])
+            curves.append(axes.errorbar(list(points), means, errors, fmt="o"))
+        axes.set(xlabel=_plain(f"{first} [{unit}]" if unit else first), ylabel=_plain(quantity))
+        if others and index == 1 and len(curves) <= MOST_LABELS:
+            axes.legend(curves, list(map(_plain, panels[quantity])), fontsize="small")
+    figure.savefig(picture := io.BytesIO(), format="png", dpi=150)
+    files.write(out / "sweep.png", picture.getbuffer())
