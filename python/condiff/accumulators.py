@@ -15,6 +15,7 @@ import numpy as np
 from ._base import checks
 from ._base.checks import Array, Strict
 from ._base.statistics import mean_and_error
+from ._base.storable import storable
 from ._runtime.engine import Engine
 from .observables import Observable
 
@@ -76,6 +77,7 @@ class Accumulator(Strict, ABC):
         return self._state
 
 
+@storable
 class TimeSeries(Accumulator):
     """Keeps every sample.
 
@@ -113,6 +115,7 @@ class TimeSeries(Accumulator):
         return self._column(0)
 
 
+@storable
 class MeanVarianceCalculator(Accumulator):
     """Keeps the mean and the variance, in fixed memory. Every sample has the same weight.
 
@@ -168,6 +171,7 @@ _OPERATIONS: dict[str, Callable[[Array, Array], Array]] = {
 }
 
 
+@storable
 class Correlator(Accumulator):
     """A multiple-tau time correlation of one observable with a later value of another.
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from . import _core
 from ._base import checks
+from ._base.storable import storable
 from ._model.actor import Actor, Parameter
 from ._model.model import Setup
 from ._model.solutes import particle_type
@@ -69,6 +70,7 @@ class PairInteraction(Actor, ABC):
             )
 
 
+@storable
 class Hat(PairInteraction):
     """The soft repulsion of standard DPD: the force ``F_max (1 - r / cutoff)``.
 
@@ -101,6 +103,7 @@ class _Cored(PairInteraction):
         return self.sigma if self.epsilon else 0
 
 
+@storable
 class WCA(_Cored):
     """The repulsive part of the Lennard-Jones potential, which ends at ``2^(1/6) sigma``.
 
@@ -120,6 +123,7 @@ class WCA(_Cored):
         return _core.Wca(sigma=self.sigma, epsilon=self.epsilon).range
 
 
+@storable
 class LennardJones(_Cored):
     """The energy ``4 epsilon [(sigma/r)^12 - (sigma/r)^6]``, up to a cutoff.
 
@@ -178,6 +182,7 @@ class Bond(Actor, ABC):
         self._attached().solutes.bonds[self] = [tuple(row) for row in state.tolist()]
 
 
+@storable
 class HarmonicBond(Bond):
     """The energy ``k (r - r_0)^2 / 2``.
 
@@ -201,6 +206,7 @@ class HarmonicBond(Bond):
         return _core.BondSet(_core.BondKind.HARMONIC, self.k, self.r_0, limit, ids)
 
 
+@storable
 class FeneBond(Bond):
     """The energy ``-(k d_r_max^2 / 2) ln[1 - ((r - r_0) / d_r_max)^2]``.
 
@@ -243,6 +249,7 @@ class _Angle(Bond):
         return _core.BondSet(self._kind, self.bend, self.phi0, 0, ids)
 
 
+@storable
 class AngleHarmonic(_Angle):
     """The energy ``bend (phi - phi0)^2 / 2``. The particle at the corner adds the bond.
 
@@ -254,6 +261,7 @@ class AngleHarmonic(_Angle):
     _kind = _core.BondKind.ANGLE_HARMONIC
 
 
+@storable
 class AngleCosine(_Angle):
     """The energy ``bend [1 - cos(phi - phi0)]``. The particle at the corner adds the bond.
 

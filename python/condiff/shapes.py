@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 
 from ._base import checks
 from ._base.checks import Array, Vector
+from ._base.storable import storable
 from ._geometry.lattice import Lattice, volume_table
 
 __all__ = [
@@ -100,6 +101,7 @@ def _cylindrical(lattice: Lattice, center: Vector, axis: Vector, endless: bool) 
     return np.sqrt(sum(part**2 for part in parts)), along
 
 
+@storable
 @dataclass(frozen=True, init=False)
 class Plane(Shape):
     """The plane ``normal . r = dist``. The fluid is on the side that the normal points to.
@@ -125,6 +127,7 @@ class Plane(Shape):
         return self.normal[axis] * lattice.coordinate(axis) - self.dist
 
 
+@storable
 @dataclass(frozen=True, init=False)
 class Sphere(Shape):
     """A solid ball, or a spherical cavity.
@@ -152,6 +155,7 @@ class Sphere(Shape):
         return np.asarray(self.direction * (np.sqrt(squares) - self.radius))
 
 
+@storable
 @dataclass(frozen=True, init=False)
 class Cylinder(Shape):
     """A solid rod, or a cylindrical pore.
@@ -196,6 +200,7 @@ class Cylinder(Shape):
         return np.asarray(self.direction * distance)
 
 
+@storable
 @dataclass(frozen=True, init=False)
 class ConicalPore(Shape):
     """A flat membrane across the whole box, with a conical hole.
@@ -233,6 +238,7 @@ class ConicalPore(Shape):
         return np.asarray(np.where(solid, -distance, distance))
 
 
+@storable
 @dataclass(frozen=True, init=False)
 class Union(Shape):
     """What is solid in any of several shapes. Surfaces that are buried carry no charge.
@@ -259,6 +265,7 @@ class Union(Shape):
         return any(shape._has_function() for shape in self.shapes)
 
 
+@storable
 @dataclass(frozen=True, init=False)
 class Complement(Shape):
     """A shape with its solid and its fluid swapped.
@@ -279,6 +286,7 @@ class Complement(Shape):
         return self.shape._has_function()
 
 
+@storable
 @dataclass(frozen=True, init=False, eq=False)
 class SignedDistance(Shape):
     """Any shape, by the distance from its surface: positive in the fluid, negative in the solid.

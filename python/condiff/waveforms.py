@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._base import checks
+from ._base.storable import storable
 
 __all__ = ["Schedule", "Sine"]
 
 _MOST_POINTS = 100_000
 
 
+@storable
 @dataclass(frozen=True, init=False)
 class Sine:
     """The factor ``sin(2 pi frequency time + phase)``.
@@ -32,10 +34,14 @@ class Sine:
             frequency=checks.positive(frequency, "frequency"), phase=checks.real(phase, "phase")
         )
 
+    def _arguments(self) -> dict[str, Any]:
+        return vars(self)
+
     def _in_core(self) -> _core.Waveform:
         return _core.Waveform(times=[], values=[], period=1 / self.frequency, phase=self.phase)
 
 
+@storable
 @dataclass(frozen=True, init=False)
 class Schedule:
     """A factor that is linear between given points, and level before and after them.
@@ -60,6 +66,9 @@ class Schedule:
             raise ValueError("times must ascend, and lie between 0 and the period if there is one.")
         factors = checks.several(checks.real, len(when), values, "values")
         vars(self).update(times=tuple(when), values=tuple(factors), period=period)
+
+    def _arguments(self) -> dict[str, Any]:
+        return vars(self)
 
     def _in_core(self) -> _core.Waveform:
         return _core.Waveform(

@@ -51,19 +51,19 @@ def _members(kind):
             yield name, ["get", "set"] if settable else ["get"]
 
 
-def _exported(module, prefix):
+def exported(module, prefix):
     for name in module.__all__:
         value = getattr(module, name)
         if inspect.ismodule(value):
-            yield from _exported(value, f"{prefix}.{name}")
+            yield from exported(value, f"{prefix}.{name}")
         else:
             yield f"{prefix}.{name}", value
 
 
 def _python():
-    exported = dict(_exported(cd, "cd"))
-    classes = {name: value for name, value in exported.items() if inspect.isclass(value)}
-    for name, value in exported.items():
+    public = dict(exported(cd, "cd"))
+    classes = {name: value for name, value in public.items() if inspect.isclass(value)}
+    for name, value in public.items():
         yield (f"{name}()", arguments(value)) if callable(value) else (name, ["get"])
     for name, kind in classes.items():
         known = classes | {each.__name__: each for each in (RuntimeError, UserWarning)}

@@ -5,6 +5,7 @@ from typing import Any
 
 from .. import _core
 from .._base import checks
+from .._base.storable import storable
 from .._model.actor import Actor, Parameter
 from .._model.model import Setup
 from .._model.slip import DEFAULT_FLUID, HARD_WALL
@@ -14,6 +15,7 @@ from .._model.solutes import MOST_TYPE
 MOST_COLLOIDS = 10_000
 
 
+@storable
 class Colloid(Actor):
     """Makes the particles of one type the centres of rigid spheres, which translate and rotate.
 

@@ -1,11 +1,13 @@
 """Conducting walls at a set voltage."""
 
 from .._base import checks
+from .._base.storable import storable
 from .._model.actor import Actor, Parameter
 from .._model.model import Setup
 from ..waveforms import Schedule, Sine, _waveform
 
 
+@storable
 class Electrodes(Actor):
     """Makes the two flat walls of a slit conductors, with a voltage between their planes.
 

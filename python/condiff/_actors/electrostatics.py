@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base import checks
+from .._base.storable import storable
 from .._model.actor import Actor, Parameter
 from .._model.model import Setup
 
@@ -24,6 +25,7 @@ def _spacing(value: Any, name: str) -> float | checks.Vector:
     return check(value, name)
 
 
+@storable
 class Electrostatics(Actor):
     """Coulomb forces between the ions, charged particles and walls, on a mesh.
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
+from .._base.storable import storable
 from .._model.actor import Actor, Parameter
 from .._model.model import Setup
 from ..waveforms import Schedule, Sine, _waveform
@@ -22,6 +23,7 @@ class _Drive(Actor):
         self.waveform = waveform
 
 
+@storable
 class ElectricField(_Drive):
     """A uniform electric field. It drives the ions, and they drive the fluid. Several add up.
 
@@ -45,6 +47,7 @@ def _potential_values(value: Any, name: str) -> checks.Array:
     return values
 
 
+@storable
 class ElectricPotential(Actor):
     """A fixed electric potential that varies along one axis. It acts on the ions. Several add up.
 
@@ -67,6 +70,7 @@ class ElectricPotential(Actor):
         setup.potentials.append((axis, (-np.diff(self.values) / spacing).tolist()))
 
 
+@storable
 class BodyForce(_Drive):
     """The same force on each particle, as from a pressure gradient. Several add up.
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._base import checks
 from .._base.checks import Array
+from .._base.storable import storable
 from .._model.actor import Actor, Parameter
 from .._model.model import Setup
 from .._model.placement import Space
@@ -18,6 +19,7 @@ from .._runtime.engine import ION_STREAM, Engine
 MOST_PACKING = 0.5
 
 
+@storable
 class IonSpecies(Actor):
     """One kind of ion, represented by Brownian pseudo-ions.
 
@@ -168,6 +170,7 @@ class IonSpecies(Actor):
             )
 
 
+@storable
 class NeutralSpecies(IonSpecies):
     """A dissolved substance with no charge: an ``IonSpecies`` of valence 0, with its arguments."""
 

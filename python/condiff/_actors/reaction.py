@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import _core
 from .._base import checks
+from .._base.storable import storable
 from .._model.actor import Actor, Parameter
 from .._model.model import Setup
 from ..shapes import Shape, _shape
@@ -39,6 +40,7 @@ def _surface(value: Any, name: str) -> Shape:
     return value.shape if isinstance(value, Wall) else _shape(value, name)
 
 
+@storable
 class Reaction(Actor):
     """Turns species into others by the law of mass action, or is a source or a sink.
 

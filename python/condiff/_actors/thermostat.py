@@ -1,6 +1,7 @@
 """The DPD fluid's friction and noise."""
 
 from .._base import checks
+from .._base.storable import storable
 from .._model.actor import Actor, Parameter
 from .._model.model import Setup
 
@@ -9,6 +10,7 @@ from .._model.model import Setup
 SHORTEST_EDGE, LONGEST_EDGE = 3, 100_000
 
 
+@storable
 class DPDThermostat(Actor):
     """Friction and noise between fluid particles, which conserve momentum.
 

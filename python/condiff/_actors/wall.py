@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base import checks
+from .._base.storable import storable
 from .._geometry.patterns import PatternLike, on_lattice, pattern, tabulate
 from .._model.actor import Actor, Parameter
 from .._model.model import Setup
@@ -16,6 +17,7 @@ from .curved_wall import CurvedWall
 from .flat_wall import FlatWall
 
 
+@storable
 class Wall(Actor):
     """A repulsive wall with tunable slip and a surface charge. An open axis needs two planes.
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import AXES, Array, Check, Vector
+from .._base.storable import storable
 from .lattice import Lattice, evaluate, volume_table
 
 MOST_CELLS = 2**22
@@ -17,6 +18,7 @@ CELLS_PER_PERIOD, CELLS_PER_SCALE = 1200, 8
 Convert = Callable[[ArrayLike], Array]
 
 
+@storable
 @dataclass(frozen=True, init=False)
 class Stripes:
     """Two values that alternate along an axis. Each period starts with the first.
@@ -41,6 +43,9 @@ class Stripes:
         object.__setattr__(self, "fraction", float(fraction))
         object.__setattr__(self, "values", (first, second))
         object.__setattr__(self, "axis", AXES[checks.axis(axis, "axis")])
+
+    def _arguments(self) -> dict[str, Any]:
+        return vars(self)
 
     def _cells(self, count: int, convert: Convert = np.asarray) -> Array:
         """The means of the converted values over `count` equal cells of one period."""

@@ -12,6 +12,7 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.ranks import ranks_of
+from .._base.storable import describe, rebuild
 from .._model.slip import SlipTable
 from .._model.solutes import COLUMNS, checked
 from .._runtime.engine import Engine, pieces
@@ -19,7 +20,6 @@ from .._runtime.measurement import Goal, Measurement
 from .._runtime.output import Output
 from .._system import System
 from . import document, particles
-from .objects import describe, describe_actor, rebuild
 from .particles import typed
 
 KIND, VERSION = "condiff-checkpoint", 2
@@ -80,7 +80,7 @@ def _tree(engine: Engine, *, with_outputs: bool) -> dict[str, Any]:
             "system": parameters(engine),
             "step": engine.step,
             "clock": core.clock,
-            "actors": [describe_actor(actor) for actor in actors],
+            "actors": [{**describe(actor), "state": actor._export()} for actor in actors],
             "slip": slip and {"fluid": slip[0], **dataclasses.asdict(slip[1])},
             "fluid": particles.describe(core, None),
             "solutes": _solutes(engine, core),

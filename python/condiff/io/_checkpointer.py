@@ -4,11 +4,13 @@ import time
 from os import PathLike
 
 from .._base import checks
+from .._base.storable import storable
 from .._model.actor import Parameter
 from .._runtime.engine import Engine
 from .._runtime.output import Output
 
 
+@storable
 class Checkpointer(Output):
     """Saves the system as runs go by, and when SIGTERM or Ctrl-C ends one. See ``System.save``.
 

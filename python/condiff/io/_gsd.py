@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._base import files
+from .._base.storable import storable
 from ._frames import Frame, FrameWriter
 
 
@@ -24,6 +25,7 @@ def _snapshot(frame: Frame) -> Any:
     return snapshot
 
 
+@storable
 class GSDWriter(FrameWriter):
     """Writes particles and pseudo-ions to a GSD file, for OVITO, MDAnalysis and freud.
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._base import files
 from .._base.build import __version__
+from .._base.storable import storable
 from .._storage import journal
 from ._frames import Frame, FrameWriter
 
@@ -44,6 +45,7 @@ def _create(file: Any, frame: Frame) -> None:
             group[f"{element}/{clock}"] = group[f"position/{clock}"]
 
 
+@storable
 class H5MDWriter(FrameWriter):
     """Writes particles and pseudo-ions to an H5MD file, in the group ``particles/all``.
 

@@ -13,6 +13,7 @@ import numpy as np
 from .._base import checks, files
 from .._base.build import __version__
 from .._base.statistics import Estimate
+from .._base.storable import describe
 from .._storage import document
 from .._storage.tables import to_csv
 
@@ -47,9 +48,9 @@ class Results(Mapping[str, Estimate]):
 
 
 def parameters_of(system: System) -> dict[str, Any]:
-    from .._storage import checkpoints, objects
+    from .._storage import checkpoints
 
-    actors = [objects.describe(actor) for actor in system.actors if actor._affects_physics]
+    actors = [describe(actor) for actor in system.actors if actor._affects_physics]
     return checkpoints.parameters(system._engine) | {
         "actors": actors,
         "particles": len(system.part),

@@ -12,6 +12,7 @@ import numpy as np
 from .._base import checks, files
 from .._base.checks import Array
 from .._base.statistics import ratio
+from .._base.storable import storable
 from .._model.actor import Parameter
 from ._frames import Frame, FrameWriter
 
@@ -60,6 +61,7 @@ def _write(path: Path, root: xml.Element) -> None:
     files.write(path, xml.tostring(root, "utf-8", xml_declaration=True))
 
 
+@storable
 class VTKWriter(FrameWriter):
     """Writes the flow, the charge and each density on a grid, for ParaView.
 

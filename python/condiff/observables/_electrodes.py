@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _core
 from .._base.checks import Array
+from .._base.storable import storable
 from .._runtime.engine import Engine
 from .._runtime.sums import Sums
 from ..waveforms import _STEADY
@@ -35,6 +36,7 @@ class _OfElectrodes(Observable):
         return np.asarray((applied - dipole) / (planes[1] - planes[0]))
 
 
+@storable
 class ElectrodeCharge(_OfElectrodes):
     """The charge on the upper electrode [charge]. The lower one has the opposite."""
 
@@ -47,6 +49,7 @@ class ElectrodeCharge(_OfElectrodes):
         return self._induced(engine, dipole, sums["waveform"]), sums["samples"]
 
 
+@storable
 class ElectrodeCurrent(_OfElectrodes):
     """The current from the voltage source to the upper electrode [charge / time].
 

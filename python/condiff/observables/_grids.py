@@ -11,6 +11,7 @@ from .. import _core
 from .._base import checks
 from .._base.checks import Array
 from .._base.statistics import ratio
+from .._base.storable import storable
 from .._runtime.engine import Engine
 from .._runtime.sums import Sums
 from ._base import (
@@ -108,6 +109,7 @@ class _Velocity(_Grid):
         return np.sqrt(ratio(rare * engine.setup.kT / engine.mass, visits.sum(axis=0)))
 
 
+@storable
 class DensityProfile(_Density):
     """The number of fluid particles or real ions per volume [1 / length^3], in slices of the box.
 
@@ -129,6 +131,7 @@ class DensityProfile(_Density):
         super().__init__([Slices(axis, bins, range)], species)
 
 
+@storable
 class VelocityProfile(_Velocity):
     """The mean velocity [length / time] in slices of the box, with shape (bins, 3).
 
@@ -152,6 +155,7 @@ class VelocityProfile(_Velocity):
         super().__init__([Slices(axis, bins, range)], species)
 
 
+@storable
 class ChargeMap(_Density):
     """The net charge per volume [charge / length^3] over two axes, averaged along the third.
 
@@ -170,6 +174,7 @@ class ChargeMap(_Density):
         return charges(engine)
 
 
+@storable
 class VelocityMap(_Velocity):
     """The mean velocity [length / time] over two axes, with shape (*bins, 3).
 

@@ -13,6 +13,7 @@ from .._actors.wall import Wall
 from .._base import checks
 from .._base.checks import Array
 from .._base.statistics import centres
+from .._base.storable import storable
 from .._geometry.sheets import green
 from .._runtime.engine import Engine
 from .._runtime.sums import Sums
@@ -23,6 +24,7 @@ from ._grids import Slices
 PER_SMEARING, MOST_SLICES = 25, 5000
 
 
+@storable
 class PotentialProfile(Observable):
     """The potential [energy / charge] that a test ion would feel, averaged along the walls.
 

@@ -6,11 +6,13 @@ from typing import Any
 
 from .. import _core
 from .._base.checks import Array
+from .._base.storable import storable
 from .._runtime.engine import Engine
 from .._runtime.sums import Sums
 from ._base import Observable
 
 
+@storable
 class PressureTensor(Observable):
     """The particles' 3 x 3 pressure tensor [energy / length^3], over the volume that they fill.
 
@@ -29,6 +31,7 @@ class PressureTensor(Observable):
         return sums["pressure_volume"], engine.setup.clear_volume() * sums["samples"][:, None, None]
 
 
+@storable
 class Pressure(PressureTensor):
     """The mean of the diagonal of ``PressureTensor`` [energy / length^3]."""
 

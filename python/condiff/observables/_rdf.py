@@ -9,11 +9,13 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.checks import Array
+from .._base.storable import storable
 from .._runtime.engine import Engine
 from .._runtime.sums import Sums
 from ._base import GroupLike, Observable, bin_count, core_bins, group_of, known
 
 
+@storable
 class RDF(Observable):
     """The radial distribution function between two groups, which is 1 if they are uncorrelated.
 

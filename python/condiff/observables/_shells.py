@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._base import checks
 from .._base.checks import Array
+from .._base.storable import storable
 from .._runtime.engine import Engine
 from ._base import GroupLike, core_bins, known, weighted
 from ._grids import Slices, _Density, _Grid, _Velocity
@@ -47,6 +48,7 @@ class _Shells(_Grid):
         return _core.shell_probe(group, self._axis, centre, bins, isinstance(self, _Velocity))
 
 
+@storable
 class CylindricalVelocityProfile(_Shells, _Velocity):
     """The mean velocity [length / time] in shells around a line, along x, y and z: (bins, 3).
 
@@ -61,6 +63,7 @@ class CylindricalVelocityProfile(_Shells, _Velocity):
     """
 
 
+@storable
 class CylindricalDensityProfile(_Shells, _Density):
     """The number of particles or real ions per volume [1 / length^3], in shells around a line.
 

@@ -9,6 +9,7 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.checks import Array
+from .._base.storable import storable
 from .._model.solutes import particle_type
 from .._runtime.engine import Engine
 from .._runtime.sums import Sums
@@ -27,6 +28,7 @@ class _OfType(Observable):
         return _core.solute_probe(self._type)
 
 
+@storable
 class MeanForce(_OfType):
     """The mean force on the particles of a type [energy / length], as a 3-vector.
 
@@ -40,6 +42,7 @@ class MeanForce(_OfType):
         return sums["force"], sums["count"][:, None]
 
 
+@storable
 class AngularVelocity(_OfType):
     """The mean angular velocity of the colloids of a type [1 / time], as a 3-vector.
 
@@ -56,6 +59,7 @@ class AngularVelocity(_OfType):
         return sums["angular_velocity"], sums["count"][:, None]
 
 
+@storable
 class ChainSize(Observable):
     """The mean squares of chains' radius of gyration and end-to-end distance [length^2], as a pair.
 

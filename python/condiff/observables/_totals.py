@@ -9,6 +9,7 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.checks import Array
+from .._base.storable import storable
 from .._runtime.engine import Engine
 from .._runtime.sums import Sums
 from ._base import GroupLike, Observable, charges, group_of, known, weighted
@@ -25,6 +26,7 @@ class _OfGroup(Observable):
         return _core.moments_probe(known(engine, self._species))
 
 
+@storable
 class Amount(_OfGroup):
     """The number of real ions or molecules of a species, which reactions change.
 
@@ -36,6 +38,7 @@ class Amount(_OfGroup):
         return weighted(engine, self._species)[1] * sums["count"], sums["samples"]
 
 
+@storable
 class MeanVelocity(_OfGroup):
     """The mean velocity [length / time] of particles, or of an ion species, as a 3-vector.
 
@@ -48,6 +51,7 @@ class MeanVelocity(_OfGroup):
         return sums["velocity"], sums["count"][:, None]
 
 
+@storable
 class Temperature(Observable):
     """The particles' kinetic temperature, as kT [energy], about their mean velocity.
 
@@ -72,6 +76,7 @@ class Temperature(Observable):
         return engine.mass * squares, np.maximum(sums["count"] - sums["samples"], 0)
 
 
+@storable
 class Current(_OfGroup):
     """The sum of charge times velocity [charge length / time], as a 3-vector.
 
