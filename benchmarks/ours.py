@@ -58,12 +58,11 @@ def resident_bytes(entry: str) -> int:
 def main(case: Case) -> None:
     from condiff._base.ranks import world  # here, since other commits import this file too
 
-    first = world().rank == 0  # this starts MPI, whose memory is not the system's
+    ranks = world()  # this starts MPI, whose memory is not the system's
     before = resident_bytes("VmRSS")
     system, steps = build(case), steps_for(case, 2e7)
     system.timings(reset=True)
     scale = 1e9 / (steps * case.particles)
-    ranks = system._engine.ranks
     sent = np.array(ranks.core.traffic())
     record = {
         "ns": scale * seconds(lambda: system.integrator.run(steps, progress=False)),
@@ -71,7 +70,7 @@ def main(case: Case) -> None:
         "traffic": (np.max(ranks.gather(ranks.core.traffic() - sent), axis=0) / steps).tolist(),
     }
     memory = max(ranks.gather(resident_bytes("VmHWM") - before))
-    if first:
+    if ranks.rank == 0:
         print(json.dumps(record | {"bytes": memory / case.particles, "megabytes": memory / 1e6}))
 
 

@@ -8,13 +8,13 @@ import json
 from pathlib import Path
 
 from condiff._model.slip import STORED_FLUIDS
-from condiff._studies.calibration import measure_table
+from condiff._system import measure_slip_table
 
 TIME = 1500
 TARGET = Path(__file__).parents[1] / "python/condiff/_model/slip_table.json"
 
 tables = [
-    fluid._asdict() | dataclasses.asdict(measure_table(fluid, round(TIME / fluid.time_step)))
+    fluid._asdict() | dataclasses.asdict(measure_slip_table(fluid, round(TIME / fluid.time_step)))
     for fluid in STORED_FLUIDS
 ]
 record = {"generator": "scripts/make_slip_table.py", "time": TIME, "tables": tables}

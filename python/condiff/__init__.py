@@ -15,8 +15,8 @@ from ._actors.thermostat import DPDThermostat
 from ._actors.wall import Wall
 from ._base.build import __version__, build_info
 from ._base.convergence import ShortRunWarning
+from ._base.errors import SimulationError
 from ._base.statistics import Estimate
-from ._core import SimulationError
 from ._geometry.patterns import Stripes
 from ._model.actor import Actor
 from ._moved import register_released_paths as _register_released_paths
@@ -27,8 +27,6 @@ from ._studies.sweeps.scan import sweep
 from ._system import System
 
 _register_released_paths()
-SimulationError.__module__ = __name__
-SimulationError.__doc__ = "A run that cannot go on. The system is as it was before the call."
 
 __all__ = [
     "Actor",

@@ -23,9 +23,10 @@ from ._actors import (
 from ._base import build, checks, convergence, statistics
 from ._geometry import lattice, patterns
 from ._model import actor
-from ._storage import checkpoints
+from ._runtime import observable
 from ._studies import calibration, mobility, slit
 from ._studies.sweeps import scan
+from ._system import unpickle_system
 
 
 def _by_name(*objects: Any) -> dict[str, Any]:
@@ -39,11 +40,11 @@ _RELEASED_PATHS = {
     "_checks": _by_name(checks.real, checks.non_negative),
     "_colloid": _by_name(colloid.Colloid),
     "_convergence": _by_name(convergence.ShortRunWarning),
-    "_curved_wall": {"CurvedWall": curved_wall.CurvedWall},
+    "_curved_wall": {"CurvedWall": curved_wall.CurvedWallBuilder},
     "_electrodes": _by_name(electrodes.Electrodes),
     "_electrostatics": _by_name(electrostatics.Electrostatics),
     "_fields": _by_name(fields.BodyForce, fields.ElectricField, fields.ElectricPotential),
-    "_flat_wall": {"FlatWall": flat_wall.FlatWall},
+    "_flat_wall": {"FlatWall": flat_wall.FlatWallBuilder},
     "_ions": _by_name(ions.IonSpecies, ions.NeutralSpecies),
     "_lattice": _by_name(lattice.Lattice),
     "_mobility": _by_name(mobility.measure_mobility),
@@ -51,11 +52,12 @@ _RELEASED_PATHS = {
     "_reaction": _by_name(reaction.Reaction),
     "_slit": _by_name(slit.slit),
     "_statistics": _by_name(statistics.Estimate),
-    "_storage.checkpoint": {"from_bytes": checkpoints.from_bytes},
+    "_storage.checkpoint": {"from_bytes": unpickle_system},
     "_sweeps": {},
     "_sweeps.scan": _by_name(scan.sweep),
     "_thermostat": _by_name(thermostat.DPDThermostat),
     "_wall": _by_name(wall.Wall),
+    "observables._base": _by_name(observable.Observable),
 }
 
 

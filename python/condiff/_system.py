@@ -1,31 +1,35 @@
-"""The System."""
+"""The System, which joins the runtime, the checkpoints and the slip calibration."""
 
+import io
 import secrets
 from collections.abc import Mapping
 from os import PathLike
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ._actors.ions import IonSpecies
+from . import _slip_flows
+from ._actors.ions import IonSpecies, species_among
 from ._base import checks
-from ._base.checks import Strict
 from ._base.files import path_of
-from ._base.ranks import default_threads, ranks_of
+from ._base.ranks import MAX_THREADS, default_threads, ranks_of, thread_count
 from ._base.statistics import Estimate
+from ._model.core_handle import CoreHandle
+from ._model.slip import ReducedFluid, SlipCache, SlipTable
+from ._runtime.accumulator import AutoUpdateAccumulators
 from ._runtime.actor_list import Actors
-from ._runtime.engine import Engine
-from ._runtime.integrator import AutoUpdateAccumulators, Integrator
+from ._runtime.engine import Engine, SystemBase
+from ._runtime.integrator import Integrator
 from ._runtime.interaction_tables import BondedInteractions, NonBondedInteractions
+from ._runtime.observable import Observable
 from ._runtime.particle_list import ParticleList
-from .observables import Observable
-
-MOST_THREADS = 256
-thread_count = checks.integer(1, MOST_THREADS)
+from ._runtime.run_loop import RunLoop
+from ._storage import checkpoints
 
 
-class System(Strict):
+class System(SystemBase):
     """A box of fluid, and the actors that act on it. Any number of systems can exist at once.
 
     Args:
@@ -56,26 +60,15 @@ class System(Strict):
         if seed is None:
             seed = ranks.gather(secrets.randbits(63))[0]
         if threads is None:
-            threads = min(default_threads(), MOST_THREADS)
-        self._engine = Engine(
-            checks.triple(checks.positive)(box_l, "box_l"),
-            checks.triple(checks.flag)(periodicity, "periodicity"),
-            checks.positive(time_step, "time_step"),
-            checks.positive(mass, "mass"),
-            checks.integer(0, 2**64 - 1)(seed, "seed"),
-            thread_count(threads, "threads"),
-            ranks,
-        )
-        if (
-            len(
-                set(
-                    ranks.gather(
-                        (self.box_l, self.periodicity, self.time_step, self.seed, self.mass)
-                    )
-                )
-            )
-            > 1
-        ):
+            threads = min(default_threads(), MAX_THREADS)
+        edges = checks.triple(checks.positive)(box_l, "box_l")
+        periodic = checks.triple(checks.flag)(periodicity, "periodicity")
+        time_step, mass = checks.positive(time_step, "time_step"), checks.positive(mass, "mass")
+        seed = checks.integer(0, 2**64 - 1)(seed, "seed")
+        core = CoreHandle(edges, periodic, seed, thread_count(threads, "threads"), ranks)
+        self._engine = Engine(core, time_step, mass, SlipCache(measure_slip_table))
+        self._loop = RunLoop(self)
+        if len(set(ranks.gather((edges, periodic, time_step, seed, mass)))) > 1:
             raise ValueError(
                 "The ranks differ in their arguments to System. Give all the same, or for separate "
                 "systems, give each comm=mpi4py.MPI.COMM_SELF."
@@ -92,7 +85,7 @@ class System(Strict):
     @property
     def species(self) -> Mapping[str, IonSpecies]:
         """The ion species, by name."""
-        return MappingProxyType(self._engine.setup.species)
+        return MappingProxyType({ions.name: ions for ions in species_among(self._engine.actors)})
 
     @property
     def part(self) -> ParticleList:
@@ -112,72 +105,65 @@ class System(Strict):
     @property
     def integrator(self) -> Integrator:
         """What takes the steps."""
-        return Integrator(self._engine)
+        return Integrator(self._loop)
 
     @property
     def auto_update_accumulators(self) -> AutoUpdateAccumulators:
         """The accumulators that runs update."""
-        return AutoUpdateAccumulators(self._engine)
+        return AutoUpdateAccumulators(self._loop.accumulators)
 
     @property
     def box_l(self) -> checks.Vector:
         """The edges of the box [length]."""
-        return self._engine.box_l
+        return self._engine.core.box_l
 
     @property
     def periodicity(self) -> tuple[bool, bool, bool]:
         """Whether each axis is periodic."""
-        return self._engine.periodicity
+        return self._engine.core.periodicity
 
     @property
     def seed(self) -> int:
         """The seed of all random numbers."""
-        return self._engine.seed
+        return self._engine.core.seed
 
     @property
     def mass(self) -> float:
         """The mass of a fluid particle [mass]."""
-        return self._engine.mass
+        return self._engine.model.fluid.mass
 
     @property
     def step(self) -> int:
         """The number of steps taken."""
-        return self._engine.step
+        return self._engine.core.step
 
     @property
     def time(self) -> float:
         """The simulated time [time]. Setting it changes only where waveforms stand."""
-        return self._engine.time
+        return self._engine.core.time
 
     @time.setter
     def time(self, value: float) -> None:
-        with self._engine:
-            self._engine.time = checks.real(value, "time")
+        with self._engine.core as core:
+            core.set_clock(core.step, checks.real(value, "time"))
 
     @property
     def time_step(self) -> float:
         """The time step [time]."""
-        return self._engine.time_step
+        return self._engine.model.fluid.time_step
 
     @time_step.setter
     def time_step(self, value: float) -> None:
-        with self._engine:
-            now = self.time
-            self._engine.change(
-                vars(self._engine), "time_step", checks.positive(value, "time_step")
-            )
-            self._engine.time = now
+        self._engine.set_time_step(checks.positive(value, "time_step"))
 
     @property
     def threads(self) -> int:
         """The number of threads."""
-        return self._engine.threads
+        return self._engine.core.threads
 
     @threads.setter
     def threads(self, value: int) -> None:
-        with self._engine as core:
-            self._engine.threads = thread_count(value, "threads")
-            core.set_threads(self._engine.threads)
+        self._engine.core.set_threads(thread_count(value, "threads"))
 
     def measure(
         self,
@@ -217,7 +203,7 @@ class System(Strict):
         if (steps is None) == (relative_error is None) or None not in (steps, max_steps):
             raise TypeError("Give either steps, or relative_error and perhaps max_steps.")
         steps = max_steps if steps is None else steps
-        return self.integrator._measure(observables, steps, every, relative_error, progress)
+        return self._loop.measure(observables, steps, every, relative_error, progress)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a checkpoint in HDF5, from which ``load`` carries on with the same bits.
@@ -225,9 +211,7 @@ class System(Strict):
         It holds the particles, actors, accumulators and any unfinished measurement. A pattern that
         is a function is stored as its samples. An earlier file is replaced only by a whole new one.
         """
-        from ._storage import checkpoints
-
-        checkpoints.save(self._engine, path_of(path, "path"))
+        checkpoints.save(self._loop, path_of(path, "path"))
 
     @staticmethod
     def load(
@@ -240,19 +224,16 @@ class System(Strict):
             threads: As for ``System``.
             comm: As for ``System``. The number of ranks need not be that which saved it.
         """
-        from ._storage import checkpoints
-
         threads = checks.optional(thread_count)(threads, "threads")
-        return checkpoints.load(path_of(path, "path"), threads, comm)
+        return _load(path_of(path, "path"), threads, comm)
 
     def copy(self) -> "System":
         """Return an independent system with the same future, but without the writers of files.
 
         The ``copy`` and ``pickle`` modules give the same, so a system can go to another process.
         """
-        restore, arguments = self.__reduce__()
-        system: System = restore(*arguments, self._engine.ranks)
-        return system
+        content = io.BytesIO(checkpoints.to_bytes(self._loop))
+        return _load(content, self.threads, self._engine.core.ranks)
 
     def __copy__(self) -> "System":
         return self.copy()
@@ -261,10 +242,7 @@ class System(Strict):
         return self.copy()
 
     def __reduce__(self) -> tuple[Any, tuple[bytes, int]]:
-        from ._storage import checkpoints
-
-        content = bytes(checkpoints.to_bytes(self._engine))
-        return checkpoints.from_bytes, (content, self.threads)
+        return unpickle_system, (checkpoints.to_bytes(self._loop), self.threads)
 
     def timings(self, *, reset: bool = False) -> dict[str, float]:
         """Return the wall-clock seconds spent so far in each phase of the step.
@@ -272,8 +250,26 @@ class System(Strict):
         Args:
             reset: Whether to start counting from zero afterwards.
         """
-        with self._engine as core:
+        with self._engine.core as core:
             seconds = core.timings()
             if reset:
                 core.reset_timings()
             return seconds
+
+
+def _load(source: Path | io.BytesIO, threads: int | None, comm: Any) -> System:
+    ranks = ranks_of(comm)
+    with checkpoints.reading(source) as tree:
+        system = System(**tree["system"], threads=threads, comm=ranks)
+        checkpoints.restore(system._loop, tree)
+        return system
+
+
+def unpickle_system(content: bytes, threads: int) -> System:
+    """Pickles name this function, so it must stay importable from here."""
+    return _load(io.BytesIO(content), threads, None)
+
+
+def measure_slip_table(fluid: ReducedFluid, steps: int) -> SlipTable:
+    """Calibrates a fluid for which the package has no table."""
+    return _slip_flows.measure_table(System, fluid, steps)

@@ -4,23 +4,18 @@ Add one to ``system.auto_update_accumulators``. For averages, ``system.measure``
 faster.
 """
 
-from __future__ import annotations
-
-from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ._base import checks
-from ._base.checks import Array, Strict
+from ._base.checks import Array
 from ._base.statistics import mean_and_error
 from ._base.storable import storable
+from ._runtime.accumulator import Accumulator
 from ._runtime.engine import Engine
-from .observables import Observable
-
-if TYPE_CHECKING:
-    from ._system import System
+from ._runtime.observable import Observable
 
 __all__ = ["Accumulator", "Correlator", "MeanVarianceCalculator", "TimeSeries"]
 
@@ -29,52 +24,6 @@ def _observable(value: Any, name: str) -> Observable:
     if not isinstance(value, Observable):
         raise TypeError(f"{name} must be one of condiff.observables, not {value!r}.")
     return value
-
-
-class Accumulator(Strict, ABC):
-    """The base of all accumulators."""
-
-    def __init__(self, observables: list[Observable], delta_N: int) -> None:
-        self._observables = observables
-        self._delta_N = checks.integer(1)(delta_N, "delta_N")
-        self._engine: Engine | None = None
-        self._first_step = 0
-        self._state: Any = None  # replaced and never changed, so a failed run can put it back
-
-    @property
-    def delta_N(self) -> int:
-        """The number of steps between samples."""
-        return self._delta_N
-
-    def update(self, system: System | None = None) -> None:
-        """Take one sample now, from ``system`` or from the one that this was added to."""
-        engine = self._engine if system is None else system._engine
-        if engine is None:
-            raise ValueError("Pass a system, or add this to system.auto_update_accumulators.")
-        values = [np.asarray(observable._value(engine)) for observable in self._observables]
-        self._state = self._with_sample(values, engine)
-
-    def clear(self) -> None:
-        """Forget all samples."""
-        self._state = None
-
-    @abstractmethod
-    def _with_sample(self, values: list[Array], engine: Engine) -> Any:
-        """The state after one more sample."""
-
-    def _arguments(self) -> dict[str, Any]:
-        return {"obs": self._observables[0], "delta_N": self._delta_N}
-
-    def _export(self) -> dict[str, Any]:
-        return {"first_step": self._first_step, "samples": self._state}
-
-    def _import(self, state: dict[str, Any]) -> None:
-        self._first_step, self._state = int(state["first_step"]), state["samples"]
-
-    def _filled(self) -> Any:
-        if self._state is None:
-            raise ValueError(f"There are no samples yet. Run at least {self._delta_N} steps.")
-        return self._state
 
 
 @storable
@@ -92,7 +41,7 @@ class TimeSeries(Accumulator):
     def _with_sample(self, values: list[Array], engine: Engine) -> Any:
         samples, count = self._state or (list[Any](), 0)
         del samples[count:]  # left by a run that failed
-        samples.append((engine.time, values[0]))
+        samples.append((engine.core.time, values[0]))
         return samples, count + 1
 
     def _export(self) -> dict[str, Any]:
@@ -225,8 +174,9 @@ class Correlator(Accumulator):
         earlier, later = values[0].reshape(1, -1), values[-1].reshape(1, -1)
         if earlier.shape != later.shape:
             raise ValueError("obs1 and obs2 must have the same number of components.")
-        interval, count, levels = self._state or self._empty(later, self.delta_N * engine.time_step)
-        if interval != self.delta_N * engine.time_step:
+        spacing = self.delta_N * engine.model.fluid.time_step
+        interval, count, levels = self._state or self._empty(later, spacing)
+        if interval != spacing:
             raise ValueError("The time step has changed, and with it the lags. Call clear() first.")
         levels = list(levels)
         for depth, (history, sums, counts) in enumerate(levels):

@@ -5,14 +5,16 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._actors.bonds import Bond, partner_count
 from ._base import checks
 from ._base.checks import Array
-from ._model.placement import CLEARANCE, Space
-from ._model.solutes import checked, particle_type
-from ._runtime.engine import POLYMER_STREAM
+from ._model.actor import host_of
+from ._model.core_handle import Stream
+from ._model.placement import CLEARANCE, FreeSpace
+from ._model.solutes import check_property, particle_type
+from ._runtime.engine import engine_of
 from ._runtime.particles import Particles
 from ._system import System
-from .interactions import Bond
 
 __all__ = ["add_chains"]
 
@@ -24,7 +26,7 @@ _TRIES, _MOST_SETBACKS = 30, 300
 class _Walker:
     """Grows self-avoiding walks. The latest beads are searched directly, and the rest by a tree."""
 
-    def __init__(self, space: Space, rng: np.random.Generator, step: float, total: int) -> None:
+    def __init__(self, space: FreeSpace, rng: np.random.Generator, step: float, total: int) -> None:
         self._space, self._rng, self._step = space, rng, step
         self._apart = min(space.apart / CLEARANCE, step) * (1 - 1e-9)
         self.beads = np.zeros((total, 3))
@@ -97,35 +99,35 @@ def add_chains(
         mass: The mass of a bead [mass]. By default it is the fluid's.
         start_positions: The first bead of each chain [length]. By default they are random.
     """
-    if not isinstance(system, System):
-        raise TypeError(f"Expected a System, not {system!r}.")
+    engine = engine_of(system)
     length = checks.integer(2, _MOST_BEADS)(beads_per_chain, "beads_per_chain")
     chains = checks.integer(1, _MOST_BEADS // length)(n_polymers, "n_polymers")
-    kind, engine = particle_type(type, "type"), system._engine
-    charges = np.tile(checked("q", q, length)[:, 0], chains)
+    kind = particle_type(type, "type")
+    charges = np.tile(check_property("q", q, length), chains)
     mass = checks.optional(checks.positive)(mass, "mass")
     given = {"bond": (bond, 1)} | ({} if angle is None else {"angle": (angle, 2)})
     for name, (each, partners) in given.items():
-        if not isinstance(each, Bond) or each._partners != partners:
+        if not isinstance(each, Bond) or partner_count(each) != partners:
             raise TypeError(f"{name} must be a bond of {partners + 1} particles, not {each!r}.")
-        if each._engine not in (None, engine):
+        if host_of(each) not in (None, engine):
             raise ValueError(f"{name} is in another system. Make a new one.")
     starts = (
         None if start_positions is None else checks.rows(start_positions, "start_positions", chains)
     )
-    with engine:
-        setup = engine.setup
-        usual = bond.get_params()["r_0"] or setup.core(kind, kind) or setup.cutoff
+    with engine.core:
+        model = engine.model
+        diameter = model.interactions.core_diameter(kind, kind)
+        usual = bond.get_params()["r_0"] or diameter or model.fluid.cutoff
         step = checks.optional(checks.positive)(bond_length, "bond_length") or usual
-        rng = engine.rng(POLYMER_STREAM, len(system.part))
-        walker = _Walker(Space(engine, kind=kind), rng, step, chains * length)
+        rng = engine.core.rng(Stream.POLYMER, len(system.part))
+        walker = _Walker(FreeSpace(model, engine.core, kind=kind), rng, step, chains * length)
         for chain in range(chains):
             walker.grow(chain * length, length, None if starts is None else starts[chain])
-        v = rng.normal(0, np.sqrt(setup.kT / (mass or setup.mass)), walker.beads.shape)
+        v = rng.normal(0, np.sqrt(model.fluid.kT / (mass or model.fluid.mass)), walker.beads.shape)
         beads = system.part.add(walker.beads, v - v.mean(axis=0), type=kind, q=charges, mass=mass)
         ids = np.reshape(beads.id, (chains, length))
         for each, partners in given.values():
-            if each._engine is None:
+            if host_of(each) is None:
                 system.bonded_inter.add(each)
             parts = (
                 [ids[:, 1:], ids[:, :-1]]
@@ -133,5 +135,5 @@ def add_chains(
                 else [ids[:, 1:-1], ids[:, :-2], ids[:, 2:]]
             )
             rows = np.stack(parts, axis=-1).reshape(-1, partners + 1).tolist()
-            engine.edit_solutes().bonds.setdefault(each, []).extend(map(tuple, rows))
+            engine.edit_solutes().add_bonds(each, rows)
         return beads

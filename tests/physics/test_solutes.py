@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import condiff as cd
 from condiff import interactions
+from condiff._actors.bonds import partner_count
 from support import mixtures, polymers, slits
 from support.systems import add_salt, assert_within, bulk
 
@@ -73,7 +74,7 @@ def test_a_bonds_forces_are_the_gradient_of_its_energy(case, seed):
     x = np.random.default_rng(seed).uniform(-0.5, 0.5, (3, 3))  # around a corner of the box
     system = cd.System((4, 5, 6))
     beads, bond = system.part.add(x), system.bonded_inter.add(make())
-    system.part.by_id(0).add_bond((bond, *range(1, bond._partners + 1)))
+    system.part.by_id(0).add_bond((bond, *range(1, partner_count(bond) + 1)))
     nudges = 1e-6 * np.eye(9).reshape(9, 3, 3)
     expected = np.reshape([(energy(x - d) - energy(x + d)) / 2e-6 for d in nudges], (3, 3))
     np.testing.assert_allclose(beads.f, expected, rtol=1e-4, atol=1e-4)

@@ -10,6 +10,8 @@ import condiff as cd
 from condiff import observables
 from condiff._apps.figures.plan import Scale
 from condiff._apps.figures.stripes import Channel, solution
+from condiff._runtime.engine import engine_of
+from condiff._runtime.view import SystemView
 from support import mixtures, polymers, slits
 from support.systems import add_salt, add_walls, bulk, small_slit, state
 
@@ -72,7 +74,7 @@ def census(steps):
         system.integrator.run(100)
         now = np.concatenate([group.pos for group in groups])
         jump, before = max(jump, np.abs(now - before)[:, :2].max()), now
-    with system._engine as core:
+    with engine_of(system).core as core:
         ids = [np.sort(core.storage_order(name, 0, 10**9)) for name in (None, *system.species)]
     return ids, [len(group.pos) for group in groups], jump
 
@@ -164,7 +166,7 @@ def in_halves():
     own = small_slit(seed=half, comm=MPI.COMM_SELF)
     for system in (shared, own):
         system.integrator.run(1 + half)
-    return state(shared), state(own), shared._engine.ranks.size, cd.System((3, 3, 9)).seed
+    return state(shared), state(own), SystemView(shared).ranks.size, cd.System((3, 3, 9)).seed
 
 
 def peak_bytes(path, load):

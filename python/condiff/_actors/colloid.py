@@ -1,15 +1,16 @@
 """Rigid spheres."""
 
-import math
+from collections.abc import Sequence
 from typing import Any
 
 from .. import _core
 from .._base import checks
 from .._base.storable import storable
 from .._model.actor import Actor, Parameter
-from .._model.model import Setup
+from .._model.interactions import ColloidType
+from .._model.model import Model
 from .._model.slip import DEFAULT_FLUID, HARD_WALL
-from .._model.solutes import MOST_TYPE
+from .._model.solutes import MAX_TYPE
 
 #: Each looks at every other.
 MOST_COLLOIDS = 10_000
@@ -35,7 +36,7 @@ class Colloid(Actor):
         rotation: Whether the spheres can turn.
     """
 
-    type = Parameter(checks.integer(1, MOST_TYPE), fixed=True)
+    type = Parameter(checks.integer(1, MAX_TYPE), fixed=True)
     radius = Parameter(checks.positive)
     slip_length = Parameter(checks.optional(checks.or_infinite(checks.non_negative)))
     friction = Parameter(checks.optional(checks.non_negative))
@@ -63,40 +64,39 @@ class Colloid(Actor):
         if value is not None and name in ("friction", "slip_length"):
             setattr(self, "friction" if name == "slip_length" else "slip_length", None)
 
-    def _volume(self) -> float:
-        return 4 / 3 * math.pi * self.radius**3
-
-    def _contribute(self, setup: Setup) -> None:
-        if self.type in setup.colloids:
+    def _contribute(self, model: Model) -> None:
+        if self.type in model.interactions.colloids:
             raise ValueError(f"The type {self.type} is a Colloid already. Use another type.")
-        most = setup.region.shortest_period() / 2 - setup.cutoff
-        if not 1.5 * setup.cutoff <= self.radius <= most:
+        most = model.region.shortest_period() / 2 - model.fluid.cutoff
+        if not 1.5 * model.fluid.cutoff <= self.radius <= most:
             raise ValueError(
                 f"A colloid's radius must be from 1.5 cutoffs to one cutoff less than half of the "
-                f"box, which is {1.5 * setup.cutoff:g} to {most:g}, not {self.radius:g}."
+                f"box, which is {1.5 * model.fluid.cutoff:g} to {most:g}, not {self.radius:g}."
             )
-        setup.colloids[self.type] = self
-        setup.needs_slip |= self.friction is None
-
-    def _kind(self, setup: Setup) -> _core.ColloidKind:
-        calibrated = setup.slip.friction(self.slip_length or 0) if setup.slip else 0
-        return _core.ColloidKind(
+        friction = self.friction
+        if friction is None:
+            friction = float(model.slip.friction(self.slip_length or 0)) if model.slip else 0
+        in_core = _core.ColloidKind(
             radius=self.radius,
-            core=self.radius - HARD_WALL * setup.cutoff,
-            wca=_core.Wca(sigma=setup.cutoff, epsilon=setup.kT or 1.0),
-            friction=float(calibrated) if self.friction is None else self.friction,
-            friction_range=2 * setup.cutoff,
+            core=self.radius - HARD_WALL * model.fluid.cutoff,
+            wca=model.fluid.default_wca,
+            friction=friction,
+            friction_range=model.fluid.default_friction_range,
             rotates=self.rotation,
         )
+        model.interactions.colloids[self.type] = ColloidType(
+            self.radius, self.friction is None, in_core
+        )
 
-    def _require_ready(self, setup: Setup) -> None:
-        solutes = setup.solutes
-        if sum(map(solutes.count, setup.colloids)) > MOST_COLLOIDS:
+    def _require_ready(self, model: Model, actors: Sequence[Actor]) -> None:
+        solutes, colloids = model.solutes, model.interactions.colloids
+        if sum(map(solutes.count, colloids)) > MOST_COLLOIDS:
             raise ValueError(f"The limit is {MOST_COLLOIDS:,} colloids. Use fewer.")
-        usual = DEFAULT_FLUID.density * setup.mass * self._volume() / setup.cutoff**3
+        density = DEFAULT_FLUID.density * model.fluid.mass / model.fluid.cutoff**3
+        usual = density * colloids[self.type].volume
         masses = solutes.column("mass")[solutes.column("type") == self.type]
         if len(masses) and masses.min() < usual / 10:
             raise ValueError(
                 f"A colloid of type {self.type} has the mass {masses.min():g}, which is too light "
-                f"for its friction. Give it about {usual:.0f}, as of the fluid that it displaces."
+                f"for its friction. Give it about {usual:.0f}, the mass of the fluid it displaces."
             )

@@ -1,10 +1,13 @@
 """Conducting walls at a set voltage."""
 
+from collections.abc import Sequence
+
 from .._base import checks
 from .._base.storable import storable
 from .._model.actor import Actor, Parameter
-from .._model.model import Setup
-from ..waveforms import Schedule, Sine, _waveform
+from .._model.electrostatics import Voltage
+from .._model.model import Model
+from .._model.waveforms import Schedule, Sine, check_waveform
 
 
 @storable
@@ -21,34 +24,27 @@ class Electrodes(Actor):
     """
 
     voltage = Parameter(checks.real)
-    waveform = Parameter(_waveform)
+    waveform = Parameter(check_waveform)
 
     def __init__(self, voltage: float = 0.0, *, waveform: Sine | Schedule | None = None) -> None:
         self.voltage = voltage
         self.waveform = waveform
 
-    def _declare(self, setup: Setup) -> None:
-        setup.claim(Electrodes)
-        if len(setup.region.open_axes) != 1:
+    def _contribute(self, model: Model) -> None:
+        model.claim_only(Electrodes)
+        if len(model.region.open_axes) != 1:
             raise ValueError("Electrodes need a slit. Make the System with one open axis.")
-        setup.electrodes = self
+        model.electrostatics.voltage = Voltage(self.voltage, self.waveform)
 
-    def _complete(self, setup: Setup) -> None:
-        if planes := setup.conductors():
-            (axis,) = setup.region.open_axes
-            x, y, z = (-self.voltage / (planes[1] - planes[0]) * (a == axis) for a in range(3))
-            setup.electrode_fields.append(((x, y, z), self.waveform))
-
-    def _require_ready(self, setup: Setup) -> None:
-        (axis,) = setup.region.open_axes
-        if not setup.coulomb:
+    def _require_ready(self, model: Model, actors: Sequence[Actor]) -> None:
+        (axis,) = model.region.open_axes
+        if not model.electrostatics.prefactor:
             raise ValueError(
                 "Electrodes need Electrostatics, with kT and a Bjerrum length above 0."
             )
-        if any(setup.wall_charges):
+        if any(model.walls.flat_charges()):
             raise ValueError("An electrode finds its own charge. Set each charge_density to 0.")
-        fields = [value[axis] for value, _ in setup.electric_fields]
-        if any(fields) or any(along == axis for along, _ in setup.potentials):
+        if model.fields.act_along(axis):
             raise ValueError(
                 "Electrodes would screen a field or a potential that is applied across them. "
                 "Remove it, and set their voltage."

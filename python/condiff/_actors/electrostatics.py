@@ -1,6 +1,7 @@
 """Mesh electrostatics of smeared or point charges."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._base import checks
 from .._base.storable import storable
-from .._model.actor import Actor, Parameter
-from .._model.model import Setup
+from .._model.actor import Actor, Parameter, Stage
+from .._model.electrostatics import Coulomb, Meshes
+from .._model.model import Model
+from .ions import IonSpecies, species_among
 
 _SLABS = {"elc": _core.Slab.ELC, "yeh-berkowitz": _core.Slab.YEH_BERKOWITZ}
 #: Gaps, in smearing lengths. Both slab corrections need the clouds not to overlap across the gap.
@@ -59,6 +62,7 @@ class Electrostatics(Actor):
     gap = Parameter(checks.optional(checks.positive))
     point_charges = Parameter(checks.flag)
     coupling_spacing = Parameter(checks.optional(_spacing))
+    _stage = Stage.ELECTROSTATICS
 
     def __init__(
         self,
@@ -84,8 +88,9 @@ class Electrostatics(Actor):
     @property
     def mesh(self) -> tuple[int, ...]:
         """The number of mesh spacings along each edge of the box."""
-        setup = self._attached().setup
-        return tuple(self._mesh(setup, setup.spacing()))
+        model = self._attached().model
+        meshes = model.electrostatics.meshes
+        return tuple(meshes.size(model.region, meshes.spacings(model.fluid.cutoff)[0]))
 
     def energy(self) -> float:
         """Return the energy of all charges [energy].
@@ -94,28 +99,17 @@ class Electrostatics(Actor):
         applied field or voltage. The walls' energy with each other and themselves, a constant, is
         always that of smeared charge.
         """
-        engine = self._attached()
-        with engine as core:
-            engine.prepare()
+        host = self._attached()
+        with host.core as core:
+            host.prepare()
             return float(checks.result(np.array(core.electrostatic_energy())))
 
-    def _mesh(self, setup: Setup, spacing: checks.Vector) -> list[int]:
-        region = setup.region
-        return _core.mesh_size(region.box_l, region.periodicity, spacing, self.cao)
+    def _smearing(self, model: Model) -> float:
+        return self.smearing or model.fluid.cutoff
 
-    def _smearing(self, setup: Setup) -> float:
-        return self.smearing or setup.cutoff
-
-    def _cloud(self, setup: Setup) -> float:
-        """The smearing that is left in the forces."""
-        return 0.0 if self.point_charges else self._smearing(setup)
-
-    def _declare(self, setup: Setup) -> None:
-        setup.point_charges = self if self.point_charges else None
-
-    def _contribute(self, setup: Setup) -> None:
-        setup.claim(Electrostatics)
-        open_axes = len(setup.region.open_axes)
+    def _contribute(self, model: Model) -> None:
+        model.claim_only(Electrostatics)
+        open_axes = len(model.region.open_axes)
         if open_axes > 1:
             raise ValueError("Electrostatics needs two or three periodic axes. Change periodicity.")
         if not open_axes and (self.slab or self.gap):
@@ -123,77 +117,79 @@ class Electrostatics(Actor):
                 "slab and gap are for a slit, but this box is periodic along all axes. Leave them "
                 "out, or make one axis open."
             )
-        spacings = [
+        spacing, coupling_spacing = (
             (h, h, h) if isinstance(h, float) else h
             for h in (self.mesh_spacing, self.coupling_spacing)
-        ]
-        setup.mesh_spacing, setup.coupling_spacing = spacings
-        setup.order = self.cao
-        setup.coulomb = setup.kT * self.bjerrum_length
-        for spacing in filter(None, spacings):
-            self._mesh(setup, spacing)  # refuses a mesh past the limits
-
-    def _complete(self, setup: Setup) -> None:
-        smearing = self._smearing(setup)
-        setup.electrostatics = _core.PoissonSettings(
-            coulomb=setup.coulomb,
-            smearing=smearing,
-            slab=_SLABS[self.slab or "elc"] if setup.region.open_axes else _core.Slab.NONE,
-            gap=self.gap or DEFAULT_GAP * smearing,
-            conductors=setup.conductors(),
+        )
+        model.electrostatics.meshes = meshes = Meshes(spacing, coupling_spacing, self.cao)
+        for given in filter(None, (spacing, coupling_spacing)):
+            meshes.size(model.region, given)  # refuses a mesh past the limits
+        model.electrostatics.coulomb = Coulomb(
+            prefactor=model.fluid.kT * self.bjerrum_length,
+            smearing=self._smearing(model),
+            point_charges=self.point_charges,
+            slab=_SLABS[self.slab or "elc"] if open_axes else _core.Slab.NONE,
+            gap=self.gap or DEFAULT_GAP * self._smearing(model),
         )
 
     @staticmethod
-    def _require_solute_cores(setup: Setup) -> None:
-        signs = np.sign(setup.solutes.column("q"))
+    def _require_solute_cores(model: Model) -> None:
+        signs = np.sign(model.solutes.column("q"))
         kinds = {
             (int(kind), sign)
-            for kind, sign in np.unique(np.c_[setup.solutes.column("type"), signs], axis=0)
-            if sign and kind not in setup.colloids
+            for kind, sign in np.unique(np.c_[model.solutes.column("type"), signs], axis=0)
+            if sign and kind not in model.interactions.colloids
         }
-        ions = {np.sign(s.valence) for s in setup.species.values() if s.diameter}
+        ions = {np.sign(s.valence) for s in model.ions.species.values() if s.diameter}
         for kind, sign in sorted(kinds):
             partners = [other for other, its in kinds if its == -sign] + [kind] * (-sign in ions)
             for other in partners:
-                if not setup.core(kind, other) or not kind:
+                if not model.interactions.core_diameter(kind, other) or not kind:
                     raise ValueError(
                         "Point charges without cores would collapse. Give charged particles types "
                         f"above 0, and set non_bonded_inter[{kind}, {other}].wca."
                     )
 
-    def _require_points_fit(self, setup: Setup) -> None:
-        for name, species in setup.species.items():
-            present = species.count or setup.reactions
+    def _require_points_fit(self, model: Model, all_species: list[IonSpecies]) -> None:
+        for species in all_species:
+            present = species.count or model.ions.reactions
             if species.valence and present and species.diameter is None:
                 raise ValueError(
-                    f"Point charges without cores would collapse. Give the species {name!r} a "
-                    "diameter, or unset point_charges."
+                    "Point charges without cores would collapse. Give the species "
+                    f"{species.name!r} a diameter, or unset point_charges."
                 )
-        self._require_solute_cores(setup)
-        most = setup.region.shortest_period() / (2 * _core.real_space_cutoff)
-        if self._smearing(setup) > most * (1 + 1e-12):
+        self._require_solute_cores(model)
+        most = model.region.shortest_period() / (2 * _core.real_space_cutoff)
+        if self._smearing(model) > most * (1 + 1e-12):
             raise ValueError(
                 f"The real-space cutoff of point charges is {_core.real_space_cutoff:g} smearing "
                 f"lengths, which is over half of the box. Set smearing to at most {most:.3g}, and "
                 "mesh_spacing to 0.83 times the smearing."
             )
 
-    def _require_ready(self, setup: Setup) -> None:
+    def _require_ready(self, model: Model, actors: Sequence[Actor]) -> None:
+        all_species = species_among(actors)
         if self.point_charges:
-            self._require_points_fit(setup)
-        least = LEAST_GAP * self._smearing(setup)
+            self._require_points_fit(model, all_species)
+        least = LEAST_GAP * self._smearing(model)
         if self.gap is not None and self.gap < least * (1 - 1e-12):
             raise ValueError(
                 f"The gap {self.gap:g} lets the charge clouds overlap with their images. Make it "
                 f"at least {LEAST_GAP} smearing lengths, {least:g}."
             )
-        ions = [species.valence * species.amount for species in setup.species.values()]
-        solutes = setup.solutes.column("q")
-        curved = [part for q, _ in setup.curved_charges.values() for part in (q[q > 0], q[q < 0])]
-        walls = setup.wall_charges + [part.sum() for part in curved]
+        if self.bjerrum_length:
+            self._require_neutral(model, all_species)
+
+    @staticmethod
+    def _require_neutral(model: Model, all_species: list[IonSpecies]) -> None:
+        ions = [species.valence * species.amount for species in all_species]
+        solutes = model.solutes.column("q")
+        curved = [part for q in model.walls.curved_charges() for part in (q[q > 0], q[q < 0])]
+        walls = model.walls.flat_charges() + [part.sum() for part in curved]
+        # Each sign is summed apart, so that the tolerance scales with all the charge there is.
         charges = [*ions, *walls, solutes[solutes > 0].sum(), solutes[solutes < 0].sum()]
         net, slack = math.fsum(charges), AREA_ERROR * sum(abs(part.sum()) for part in curved)
-        if self.bjerrum_length and abs(net) > 1e-7 * math.fsum(map(abs, charges)) + slack:
+        if abs(net) > 1e-7 * math.fsum(map(abs, charges)) + slack:
             on_particles = f", {solutes.sum():g} on the particles" * bool(solutes.any())
             raise ValueError(
                 f"The system has a net charge of {net:g}: {sum(ions):g} on the ions{on_particles} "

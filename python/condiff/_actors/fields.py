@@ -8,15 +8,16 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.storable import storable
 from .._model.actor import Actor, Parameter
-from .._model.model import Setup
-from ..waveforms import Schedule, Sine, _waveform
+from .._model.applied_fields import UniformTerm
+from .._model.model import Model
+from .._model.waveforms import Schedule, Sine, check_waveform
 
 MOST_VALUES = 100_000
 
 
-class _Drive(Actor):
+class _UniformField(Actor):
     value = Parameter(checks.vector)
-    waveform = Parameter(_waveform)
+    waveform = Parameter(check_waveform)
 
     def __init__(self, value: ArrayLike, *, waveform: Sine | Schedule | None = None) -> None:
         self.value = value
@@ -24,7 +25,7 @@ class _Drive(Actor):
 
 
 @storable
-class ElectricField(_Drive):
+class ElectricField(_UniformField):
     """A uniform electric field. It drives the ions, and they drive the fluid. Several add up.
 
     Args:
@@ -32,8 +33,8 @@ class ElectricField(_Drive):
         waveform: A factor on it that varies with time, or None.
     """
 
-    def _contribute(self, setup: Setup) -> None:
-        setup.electric_fields.append((self.value, self.waveform))
+    def _contribute(self, model: Model) -> None:
+        model.fields.electric_fields.append(UniformTerm(self.value, self.waveform))
 
 
 def _potential_values(value: Any, name: str) -> checks.Array:
@@ -64,14 +65,14 @@ class ElectricPotential(Actor):
         self.values = values
         self.axis = axis
 
-    def _contribute(self, setup: Setup) -> None:
+    def _contribute(self, model: Model) -> None:
         axis = checks.AXES.index(self.axis)
-        spacing = setup.region.box_l[axis] / (len(self.values) - 1)
-        setup.potentials.append((axis, (-np.diff(self.values) / spacing).tolist()))
+        spacing = model.region.box_l[axis] / (len(self.values) - 1)
+        model.fields.potentials.append((axis, (-np.diff(self.values) / spacing).tolist()))
 
 
 @storable
-class BodyForce(_Drive):
+class BodyForce(_UniformField):
     """The same force on each particle, as from a pressure gradient. Several add up.
 
     Args:
@@ -79,5 +80,5 @@ class BodyForce(_Drive):
         waveform: A factor on it that varies with time, or None.
     """
 
-    def _contribute(self, setup: Setup) -> None:
-        setup.body_forces.append((self.value, self.waveform))
+    def _contribute(self, model: Model) -> None:
+        model.fields.body_forces.append(UniformTerm(self.value, self.waveform))

@@ -1,44 +1,38 @@
 """Enters a wall that is a plane into the model."""
 
-from __future__ import annotations
-
-import math
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from .. import _core
 from .._base import checks
+from .._base.checks import Array
 from .._geometry.region import Face
-from .._geometry.sheets import near_field
-from .._model.model import Setup
+from .._geometry.shapes import Plane, plane_placement
+from .._geometry.sheets import real_space_table
+from .._model.model import Model
+from .._model.walls import FlatWall, WallParameters
 
-if TYPE_CHECKING:
-    from .wall import Wall
 
+class FlatWallBuilder:
+    """It caches the real-space table, which can take seconds, and which every edit asks for."""
 
-class FlatWall:
-    """It keeps the table of the near field, which may take seconds and which any edit asks for."""
+    _last: tuple[Array, object, _core.RealSpaceTable] | None = None
 
-    _last_near_field: tuple[checks.Array, object, _core.RealSpaceTable] | None = None
-
-    def _near_field(
-        self, wall: Wall, setup: Setup, charge: checks.Array
+    def _real_space(
+        self, model: Model, axis: int, sigma: float, charge: Array
     ) -> _core.RealSpaceTable | None:
-        solver = setup.point_charges
-        if solver is None or not charge.any():
+        coulomb = model.electrostatics.real_space
+        if coulomb is None or not charge.any():
             return None
-        first, second = np.delete(setup.region.box_l, wall._placement()[0])
-        charge = setup.kT * solver.bjerrum_length * charge
-        shape = (first, second), solver._smearing(setup), wall._lengths(setup)[0]
-        known = self._last_near_field
-        if known is None or known[1] != shape or not np.array_equal(known[0], charge):
-            known = self._last_near_field = charge, shape, near_field(charge, *shape)
-        return known[2]
+        first, second = np.delete(model.region.box_l, axis)
+        charge, lengths = coulomb.prefactor * charge, ((first, second), coulomb.smearing, sigma)
+        if not (self._last and self._last[1] == lengths and np.array_equal(self._last[0], charge)):
+            self._last = charge, lengths, real_space_table(charge, *lengths)
+        return self._last[2]
 
-    def enter(self, wall: Wall, setup: Setup) -> None:
-        axis, side, position = wall._placement()
-        region, name = setup.region, checks.AXES[axis]
+    def enter(self, wall: WallParameters, model: Model) -> None:
+        assert isinstance(wall.shape, Plane)
+        axis, side, position = plane_placement(wall.shape)
+        region, name = model.region, checks.AXES[axis]
         length = region.box_l[axis]
         if region.periodicity[axis]:
             raise ValueError(
@@ -50,9 +44,9 @@ class FlatWall:
                 f"The wall's plane, {name} = {position:g}, is outside the box (0 to {length:g}). "
                 "The plane is normal . r = dist, so a negative normal needs a negative dist."
             )
-        if (axis, side) in setup.walls:
+        if (axis, side) in model.walls.flat:
             raise ValueError(
-                f"The system has a wall with the normal {vars(wall.shape)['normal']} already. "
+                f"The system has a wall with the normal {wall.shape.normal} already. "
                 "Change its parameters, or remove it."
             )
         if wall.velocity[axis] != 0:
@@ -60,21 +54,20 @@ class FlatWall:
                 f"A wall can only slide in its own plane. Set its velocity along {name} to 0."
             )
         position = min(max(position, 0.0), length)
-        sigma, friction_range = wall._lengths(setup)
-        region.faces[axis, side] = Face(position, sigma)
-        friction = wall._friction_table(setup)
-        charge = wall._charge_table(setup)
-        area = math.prod(region.box_l) / length
-        # Each sign apart, so that neutrality is judged against all the charge that there is.
-        setup.wall_charges += [area * charge.clip(min=0).mean(), area * charge.clip(max=0).mean()]
-        setup.walls[axis, side] = _core.FlatWall(
+        region.faces[axis, side] = Face(position, wall.wca.sigma)
+        friction = wall.friction_table(region, model.slip)
+        charge = wall.tabulate(wall.charge_density, region)
+        in_core = _core.FlatWall(
             axis=axis,
             side=side,
             position=position,
-            wca=wall._repulsion(setup),
+            wca=wall.wca,
             friction=_core.Pattern(friction),
-            friction_range=friction_range,
+            friction_range=wall.friction_range,
             charge_density=_core.Pattern(charge),
             velocity=wall.velocity,
-            real_space=self._near_field(wall, setup, charge),
+            real_space=self._real_space(model, axis, wall.wca.sigma, charge),
+        )
+        model.walls.flat[axis, side] = FlatWall(
+            wall, position, region.face_area(axis), charge, in_core
         )

@@ -1,19 +1,19 @@
 """Species of pseudo-ions."""
 
-import hashlib
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks
 from .._base.checks import Array
 from .._base.storable import storable
 from .._model.actor import Actor, Parameter
-from .._model.model import Setup
-from .._model.placement import Space
-from .._runtime.engine import ION_STREAM, Engine
+from .._model.core_handle import CoreHandle
+from .._model.ions import Species
+from .._model.model import Model
 
 #: Denser cores freeze.
 MOST_PACKING = 0.5
@@ -71,103 +71,101 @@ class IonSpecies(Actor):
         self.wall_friction = wall_friction
 
     @property
-    def _nominal(self) -> int:
+    def _initial_count(self) -> int:
         return max(1, round(self.count * self.pseudo_per_ion)) if self.count else 0
 
     @property
     def pseudo_count(self) -> int:
         """The present number of pseudo-ions."""
-        engine = self._engine
-        placed = engine is not None and engine.placed.get(self.name) == self._nominal
-        return engine.ion_count(self.name) if engine and placed else self._nominal
+        if self._host is None:
+            return self._initial_count
+        return self._host.pseudo_ions.count(self.name, self._initial_count)
 
     @property
     def amount(self) -> float:
         """The present number of real ions. It is ``count``, until reactions change it."""
         present = self.pseudo_count
-        return self.count if present == self._nominal else present * self.weight
+        return self.count if present == self._initial_count else present * self.weight
 
     @property
     def weight(self) -> float:
         """The number of real ions that one pseudo-ion stands for."""
-        return self.count / self._nominal if self.count else 1 / self.pseudo_per_ion
+        return self.count / self._initial_count if self.count else 1 / self.pseudo_per_ion
 
     @property
     def pos(self) -> Array:
         """The pseudo-ions' unfolded positions [length], as a read-only (n, 3) copy. Assignable."""
-        return checks.result(self._place().positions(self.name))
+        return checks.result(self._placed().positions(self.name))
 
     @pos.setter
     def pos(self, value: ArrayLike) -> None:
-        engine = self._attached()
+        host = self._attached()
         positions = checks.rows(value, "pos", self.pseudo_count, largest=1e18)
-        with engine as core:
-            engine.setup.region.require_inside(positions, "pseudo-ion")
-            if not np.array_equal(positions, engine.positions(self.name)):
-                core.set_ions(self.name, positions)
-            engine.placed[self.name] = self._nominal
+        host.pseudo_ions.set_positions(host.model, host.model.ions.find(self.name), positions)
 
     @property
     def pos_folded(self) -> Array:
         """The pseudo-ions' positions inside the box [length]."""
-        return checks.result(self._place().positions(self.name, folded=True))
+        return checks.result(self._placed().positions(self.name, folded=True))
+
+    @property
+    def image_box(self) -> NDArray[np.int32]:
+        """The pseudo-ions' image counts: ``pos`` is ``pos_folded + image_box * box_l``."""
+        with self._placed() as core:
+            images = core.stored(self.name, np.arange(self.pseudo_count))["image"]
+        return checks.result(np.ascontiguousarray(images))
 
     @property
     def field(self) -> Array:
         """The field at each pseudo-ion, with the applied one [energy / (charge length)]."""
-        engine = self._attached()
-        with engine as core:
-            engine.prepare()
+        host = self._attached()
+        with host.core as core:
+            host.prepare()
             return checks.result(core.fields(self.name, np.arange(self.pseudo_count)))
 
-    def _place(self) -> Engine:
-        """Makes the missing pseudo-ions: only when they are needed, so the walls are known."""
-        engine = self._attached()
-        with engine as core:
-            placed = core.count(self.name)
-            if placed != self.pseudo_count:
-                kept = engine.positions(self.name)[: self.pseudo_count]
-                digest = int.from_bytes(hashlib.sha256(self.name.encode()).digest()[:8], "little")
-                rng = engine.rng(ION_STREAM, digest, engine.step, placed)
-                space = Space(engine, diameter=self.diameter or 0)
-                new = space.scatter(rng, self.pseudo_count - len(kept))
-                core.set_ions(self.name, np.concatenate([kept, new]))
-            engine.placed[self.name] = self._nominal
-        return engine
+    def _placed(self) -> CoreHandle:
+        """The core, after any missing pseudo-ions have been placed."""
+        host = self._attached()
+        host.pseudo_ions.place(host.model, host.model.ions.find(self.name))
+        return host.core
 
-    def _parameters(self) -> _core.IonParameters:
-        return _core.IonParameters(
+    def _contribute(self, model: Model) -> None:
+        if self.name in model.ions.species:
+            raise ValueError(f"The system has a species {self.name!r} already. Use another name.")
+        in_core = _core.IonParameters(
             valence=self.valence,
             mobility=self.mobility,
             weight=self.weight,
             diameter=self.diameter or 0,
             wall_friction=self.wall_friction,
         )
+        model.ions.species[self.name] = Species(
+            self.name, self.valence, self.weight, self.diameter or 0, self._initial_count, in_core
+        )
 
-    def _contribute(self, setup: Setup) -> None:
-        if self.name in setup.species:
-            raise ValueError(f"The system has a species {self.name!r} already. Use another name.")
-        setup.species[self.name] = self
-
-    def _require_ready(self, setup: Setup) -> None:
-        if self.diameter is None or not (self.count or setup.reactions):
+    def _require_ready(self, model: Model, actors: Sequence[Actor]) -> None:
+        if self.diameter is None or not (self.count or model.ions.reactions):
             return
         if self.weight != 1:
             raise ValueError(
                 f"The species {self.name!r} has a diameter, so each pseudo-ion must be one ion. "
                 "Set its pseudo_per_ion to 1, or its diameter to None."
             )
-        if self.diameter > (most := min(setup.region.box_l) / 3):
+        if self.diameter > (most := min(model.region.box_l) / 3):
             raise ValueError(
                 f"The diameter of {self.name!r} must be at most a third of the box, {most:g}, not "
                 f"{self.diameter:g}."
             )
-        cores = sum(s.amount * (s.diameter or 0) ** 3 for s in setup.species.values())
-        if (packing := np.pi / 6 * cores / setup.clear_volume()) > MOST_PACKING:
+        cores = sum(s.amount * (s.diameter or 0) ** 3 for s in species_among(actors))
+        if (packing := np.pi / 6 * cores / model.fluid_volume()) > MOST_PACKING:
             raise ValueError(
                 f"The ions' cores would fill {packing:.0%} of the space, and the limit is "
                 f"{MOST_PACKING:.0%}. Use fewer ions or a smaller diameter."
             )
+
+
+def species_among(actors: Sequence[Actor]) -> list[IonSpecies]:
+    return [actor for actor in actors if isinstance(actor, IonSpecies)]
 
 
 @storable

@@ -12,16 +12,16 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.storable import storable
-from .._model.actor import Actor, Parameter
-from .._model.model import Setup
-from ..shapes import Shape, _shape
+from .._geometry.shapes import Shape, cached_distance, check_shape, storable_form
+from .._model.actor import Actor, Parameter, Stage
+from .._model.model import Model
 from .ions import IonSpecies
 from .wall import Wall
 
 #: For one pseudo-ion or pair in one step. The rate is too low by about half of this share.
-MOST_CHANCE = 0.2
+MAX_PROBABILITY = 0.2
 #: The most places that a source may try in one step.
-MOST_TRIES = 1e6
+MAX_ATTEMPTS = 1e6
 
 Names = str | IonSpecies | Sequence[str | IonSpecies]
 
@@ -37,7 +37,7 @@ def _names(most: int) -> checks.Check[tuple[str, ...]]:
 
 
 def _surface(value: Any, name: str) -> Shape:
-    return value.shape if isinstance(value, Wall) else _shape(value, name)
+    return value.shape if isinstance(value, Wall) else check_shape(value, name)
 
 
 @storable
@@ -65,8 +65,9 @@ class Reaction(Actor):
     products = Parameter(_names(4))
     rate = Parameter(checks.non_negative)
     wall = Parameter(checks.optional(_surface))
-    region = Parameter(checks.optional(_shape))
+    region = Parameter(checks.optional(check_shape))
     radius = Parameter(checks.optional(checks.positive))
+    _stage = Stage.REACTIONS
 
     def __init__(
         self,
@@ -86,49 +87,47 @@ class Reaction(Actor):
         self.radius = radius
 
     def _arguments(self) -> dict[str, Any]:
-        lattice = self._attached().setup.region.lattice
+        lattice = self._attached().model.region.lattice
         return {
-            name: value._storable(lattice) if isinstance(value, Shape) else value
+            name: storable_form(value, lattice) if isinstance(value, Shape) else value
             for name, value in self.get_params().items()
         }
 
-    def _contribute(self, setup: Setup) -> None:
-        if not self.reactants and not self.products:
-            raise ValueError("A Reaction needs reactants or products.")
-        if self.wall and self.region:
-            raise ValueError("Give a Reaction either a wall or a region, not both.")
-        most = min(setup.region.shortest_period() / 2, 10 * setup.cutoff)
-        if self.radius and self.radius > most:
-            raise ValueError(f"radius may be half of the box and 10 cutoffs, which is {most:g}.")
+    def _radius(self, model: Model) -> float:
+        return self.radius or 1.5 * model.fluid.cutoff
 
-    def _own_wall(self, setup: Setup) -> Wall | None:
-        lattice = setup.region.lattice
-        for wall in setup.of_type(Wall) if self.wall else ():
-            if self.wall and np.array_equal(
-                wall.shape._sampled(lattice), self.wall._sampled(lattice)
+    def _wall_potential(self, model: Model) -> _core.Wca | None:
+        """The repulsion of the system's wall that has the shape `wall`, if there is one."""
+        if self.wall is None:
+            return None
+        lattice = model.region.lattice
+        for wall in model.walls.parameters():
+            if np.array_equal(
+                cached_distance(wall.shape, lattice), cached_distance(self.wall, lattice)
             ):
-                return wall
+                return wall.wca
         return None
 
-    def _chance(self, setup: Setup, weight: float, radius: float) -> float:
-        wall = self._own_wall(setup)
+    def _probability(self, model: Model) -> float:
         law = _core.RateLaw(
             reactants=self.reactants,
             rate=self.rate,
-            radius=radius,
-            weight=weight,
-            wall=wall._repulsion(setup) if wall else None,
+            radius=self._radius(model),
+            weight=model.ions.find((*self.reactants, *self.products)[0]).weight,
+            wall=self._wall_potential(model),
         )
-        return law.probability(
-            time_step=setup.time_step, kT=setup.kT, box_volume=math.prod(setup.region.box_l)
-        )
+        fluid, volume = model.fluid, math.prod(model.region.box_l)
+        return law.probability(time_step=fluid.time_step, kT=fluid.kT, box_volume=volume)
 
-    def _problem(self, setup: Setup) -> str | None:
+    def _problem(self, model: Model) -> str | None:
+        """Why the reaction cannot run yet, as the end of a sentence."""
         for name in (*self.reactants, *self.products):
-            if name not in setup.species:
-                hint = checks.suggestion(name, setup.species)
+            if name not in model.ions.species:
+                hint = checks.suggestion(name, model.ions.species)
                 return f"needs the species {name!r}. Add it to the system.{hint}"
-        sides = [[setup.species[name] for name in side] for side in (self.reactants, self.products)]
+        sides = [
+            [model.ions.species[name] for name in side] for side in (self.reactants, self.products)
+        ]
         before, after = (math.fsum(s.valence for s in side) for side in sides)
         if not math.isclose(before, after, abs_tol=1e-12):
             return f"turns the charge {before:g} into {after:g}. Make the two sides balance."
@@ -138,40 +137,46 @@ class Reaction(Actor):
                 "joins species whose pseudo-ions stand for different numbers of ions. Give them "
                 "the same pseudo_per_ion, such that it times each count is a whole number."
             )
-        if self.wall and not self._own_wall(setup):
+        if self.wall and not self._wall_potential(model):
             return "is at a wall that the system does not have. Add the wall."
-        most = MOST_CHANCE if self.reactants else MOST_TRIES
-        if (chance := self._chance(setup, weights[0], self._radius(setup))) > most:
-            return (
-                f"is too fast for the time step. Use a rate up to {self.rate * most / chance:.3g}."
-            )
+        limit = MAX_PROBABILITY if self.reactants else MAX_ATTEMPTS
+        if (probability := self._probability(model)) > limit:
+            fastest = self.rate * limit / probability
+            return f"is too fast for the time step. Use a rate up to {fastest:.3g}."
         return None
 
-    def _radius(self, setup: Setup) -> float:
-        return self.radius or 1.5 * setup.cutoff
+    def _require_valid(self, model: Model) -> None:
+        if not self.reactants and not self.products:
+            raise ValueError("A Reaction needs reactants or products.")
+        if self.wall and self.region:
+            raise ValueError("Give a Reaction either a wall or a region, not both.")
+        most = min(model.region.shortest_period() / 2, 10 * model.fluid.cutoff)
+        if self.radius and self.radius > most:
+            raise ValueError(f"radius may be half of the box and 10 cutoffs, which is {most:g}.")
 
-    def _complete(self, setup: Setup) -> None:
+    def _contribute(self, model: Model) -> None:
+        self._require_valid(model)
         shape = self.wall or self.region
-        zone = shape._sampled(setup.region.lattice) if shape else np.zeros(0)
-        if self._problem(setup):  # it may yet be mended before a run
+        zone = cached_distance(shape, model.region.lattice) if shape else np.zeros(0)
+        if self._problem(model):  # the user may still mend it before a run
             return
-        wall, radius = self._own_wall(setup), self._radius(setup)
-        weight = setup.species[(*self.reactants, *self.products)[0]].weight
-        identity = repr((self.reactants, self.products, self.rate, radius, bool(wall))).encode()
-        key = int.from_bytes(hashlib.sha256(identity + zone.tobytes()).digest()[:7], "little")
-        while key in setup.reactions:
-            key += 1
-        setup.reactions[key] = _core.Reaction(
+        wca, radius = self._wall_potential(model), self._radius(model)
+        # The stream of random numbers follows from the parameters, and not from the actors' order.
+        identity = repr((self.reactants, self.products, self.rate, radius, bool(wca))).encode()
+        stream = int.from_bytes(hashlib.sha256(identity + zone.tobytes()).digest()[:7], "little")
+        while stream in model.ions.reactions:
+            stream += 1
+        model.ions.reactions[stream] = _core.Reaction(
             reactants=self.reactants,
             products=self.products,
-            probability=self._chance(setup, weight, radius),
+            probability=self._probability(model),
             radius=radius,
             zone=_core.ScalarField(zone) if shape else None,
-            depth=_core.reaction_layer * wall._repulsion(setup).sigma if wall else 0,
-            stream=key,
+            depth=_core.reaction_layer * wca.sigma if wca else 0,
+            stream=stream,
         )
 
-    def _require_ready(self, setup: Setup) -> None:
-        if problem := self._problem(setup):
+    def _require_ready(self, model: Model, actors: Sequence[Actor]) -> None:
+        if problem := self._problem(model):
             sides = (" + ".join(side) or "nothing" for side in (self.reactants, self.products))
             raise ValueError(f"The reaction {' -> '.join(sides)} {problem}")

@@ -1,9 +1,11 @@
 """The DPD fluid's friction and noise."""
 
+from dataclasses import replace
+
 from .._base import checks
 from .._base.storable import storable
-from .._model.actor import Actor, Parameter
-from .._model.model import Setup
+from .._model.actor import Actor, Parameter, Stage
+from .._model.model import Model
 
 #: The edges of the box, in cutoffs. Three cells are the fewest that have two distinct neighbours,
 #: and a longer edge would leave too few of a position's 32 bits for the distance of a pair.
@@ -26,15 +28,16 @@ class DPDThermostat(Actor):
     kT = Parameter(checks.non_negative)
     gamma = Parameter(checks.non_negative)
     r_cut = Parameter(checks.positive)
+    _stage = Stage.FLUID
 
     def __init__(self, kT: float = 1.0, gamma: float = 5.0, r_cut: float = 1.0) -> None:
         self.kT = kT
         self.gamma = gamma
         self.r_cut = r_cut
 
-    def _declare(self, setup: Setup) -> None:
-        setup.claim(DPDThermostat)
-        box_l = setup.region.box_l
+    def _contribute(self, model: Model) -> None:
+        model.claim_only(DPDThermostat)
+        box_l = model.region.box_l
         if min(box_l) < SHORTEST_EDGE * self.r_cut * (1 - 1e-12):
             raise ValueError(
                 f"The box {box_l} is too small for the cutoff {self.r_cut:g}. Make each edge at "
@@ -45,4 +48,5 @@ class DPDThermostat(Actor):
                 f"The box {box_l} is too large for the cutoff {self.r_cut:g}. Make each edge at "
                 f"most {LONGEST_EDGE} cutoffs long, or r_cut larger."
             )
-        setup.kT, setup.gamma, setup.cutoff = self.kT, self.gamma, self.r_cut
+        model.fluid = replace(model.fluid, kT=self.kT, gamma=self.gamma, cutoff=self.r_cut)
+        model.region.default_sigma = self.r_cut

@@ -1,20 +1,21 @@
 """Walls."""
 
-import math
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base import checks
 from .._base.storable import storable
-from .._geometry.patterns import PatternLike, on_lattice, pattern, tabulate
+from .._geometry.patterns import PatternLike, pattern
+from .._geometry.shapes import Plane, Shape, check_shape, plane_placement, storable_form
 from .._model.actor import Actor, Parameter
-from .._model.model import Setup
-from ..shapes import Plane, Shape, _shape
-from .curved_wall import CurvedWall
-from .flat_wall import FlatWall
+from .._model.fluid import FluidParameters
+from .._model.model import Model
+from .._model.walls import WallParameters
+from .curved_wall import CurvedWallBuilder
+from .flat_wall import FlatWallBuilder
 
 
 @storable
@@ -45,7 +46,7 @@ class Wall(Actor):
         friction_range: The depth of the friction layer [length]. By default it is ``2 sigma``.
     """
 
-    shape = Parameter(_shape)
+    shape = Parameter(check_shape)
     friction = Parameter(pattern(checks.non_negative))
     charge_density = Parameter(pattern(checks.real))
     velocity = Parameter(checks.vector)
@@ -68,7 +69,7 @@ class Wall(Actor):
     ) -> None:
         if friction is not None and slip_length is not None:
             raise ValueError("Give a wall either friction or slip_length, not both.")
-        self._flat, self._curved = FlatWall(), CurvedWall()
+        self._flat, self._curved = FlatWallBuilder(), CurvedWallBuilder()
         self.shape = shape
         self.friction = 0.0 if friction is None else friction
         self.slip_length = slip_length
@@ -90,64 +91,38 @@ class Wall(Actor):
         It is a sum over a lattice, which is 1% too large for a sphere whose radius is 2 cutoffs,
         and rounds sharp edges off.
         """
-        setup = self._attached().setup
+        region = self._attached().model.region
         if isinstance(self.shape, Plane):
-            return math.prod(setup.region.box_l) / setup.region.box_l[self._placement()[0]]
-        return float(self._curved.surface(self, setup).areas.sum())
+            return region.face_area(plane_placement(self.shape)[0])
+        return float(self._curved.surface(self.shape, region.lattice).areas.sum())
+
+    def _with_defaults(self, fluid: FluidParameters) -> WallParameters:
+        sigma = self.sigma or fluid.default_wca.sigma
+        return WallParameters(
+            shape=self.shape,
+            wca=_core.Wca(sigma=sigma, epsilon=self.epsilon or fluid.default_wca.epsilon),
+            friction=self.friction,
+            slip_length=self.slip_length,
+            friction_range=self.friction_range or 2 * sigma,
+            charge_density=self.charge_density,
+            velocity=self.velocity,
+        )
+
+    def _contribute(self, model: Model) -> None:
+        builder = self._flat if isinstance(self.shape, Plane) else self._curved
+        builder.enter(self._with_defaults(model.fluid), model)
+
+    def _require_ready(self, model: Model, actors: Sequence[Actor]) -> None:
+        if self.slip_length is not None:
+            self._with_defaults(model.fluid).require_calibrated(model.fluid)
 
     def _arguments(self) -> dict[str, Any]:
-        setup, arguments = self._attached().setup, self.get_params()
+        model, arguments = self._attached().model, self.get_params()
         if self.slip_length is not None:
             del arguments["friction"]
-        arguments["shape"] = self.shape._storable(setup.region.lattice)
-        return {  # a function is stored as its samples, which are all that a run sees of it
-            name: self._table(value, setup) if callable(value) else value
+        arguments["shape"] = storable_form(self.shape, model.region.lattice)
+        wall = self._with_defaults(model.fluid)
+        return {  # a function is stored as its samples, which are all that a run uses
+            name: wall.tabulate(value, model.region) if callable(value) else value
             for name, value in arguments.items()
         }
-
-    def _table(self, value: Any, setup: Setup, convert: Any = np.asarray) -> checks.Array:
-        if not isinstance(self.shape, Plane):
-            return on_lattice(value, setup.region.lattice, convert)
-        axis, sigma = self._placement()[0], self._lengths(setup)[0]
-        return tabulate(value, setup.region.box_l, axis, sigma, convert)
-
-    def _placement(self) -> tuple[int, int, float]:
-        """The axis, the direction of the normal, and the plane's coordinate."""
-        assert isinstance(self.shape, Plane)
-        axis = next(k for k, component in enumerate(self.shape.normal) if component)
-        side = int(self.shape.normal[axis])
-        return axis, side, side * self.shape.dist + 0.0
-
-    def _lengths(self, setup: Setup) -> tuple[float, float]:
-        """Sigma and the depth of the friction layer."""
-        sigma = self.sigma or setup.cutoff
-        return sigma, self.friction_range or 2 * sigma
-
-    def _repulsion(self, setup: Setup) -> _core.Wca:
-        epsilon = self.epsilon or setup.kT or 1.0
-        return _core.Wca(sigma=self._lengths(setup)[0], epsilon=epsilon)
-
-    def _require_calibrated_shape(self, setup: Setup) -> None:
-        shape = (*self._lengths(setup), self.epsilon or setup.kT)
-        if not np.allclose(shape, (setup.cutoff, 2 * setup.cutoff, setup.kT), rtol=1e-9, atol=0):
-            raise ValueError(
-                "Slip is calibrated only for walls with the default sigma, epsilon and "
-                "friction_range. Leave those out, or give the wall a friction."
-            )
-
-    def _friction_table(self, setup: Setup) -> checks.Array:
-        if self.slip_length is None:
-            return self._table(self.friction, setup)
-        convert = setup.slip.friction if setup.slip else np.zeros_like
-        return self._table(self.slip_length, setup, convert)
-
-    def _charge_table(self, setup: Setup) -> checks.Array:
-        return self._table(self.charge_density, setup)
-
-    def _require_ready(self, setup: Setup) -> None:
-        if self.slip_length is not None:
-            self._require_calibrated_shape(setup)
-
-    def _contribute(self, setup: Setup) -> None:
-        setup.needs_slip |= self.slip_length is not None
-        (self._flat if isinstance(self.shape, Plane) else self._curved).enter(self, setup)

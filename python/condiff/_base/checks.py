@@ -12,12 +12,13 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core import SimulationError
+from .errors import SimulationError
 
 T = TypeVar("T")
 Check = Callable[[Any, str], T]
 Vector = tuple[float, float, float]
 Array = NDArray[np.float64]
+AnyArray = TypeVar("AnyArray", bound=NDArray[Any])
 
 # The kernels work in float32, so products of a few parameters must stay inside its range.
 LARGEST = 1e9
@@ -170,7 +171,7 @@ def rows(value: Any, name: str, count: int | None = None, largest: float = LARGE
     return array
 
 
-def result(array: Array) -> Array:
+def result(array: AnyArray) -> AnyArray:
     """Makes a copy of the core's data read-only, so that writing into it does not pass silently."""
     if not np.isfinite(array).all():
         raise SimulationError(

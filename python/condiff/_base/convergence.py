@@ -18,7 +18,7 @@ class ShortRunWarning(UserWarning):
     """A measurement ended before its error was reached, or could be trusted."""
 
 
-class Verdict(NamedTuple):
+class Convergence(NamedTuple):
     """The worst of all observables."""
 
     transient: int  # in blocks
@@ -77,7 +77,7 @@ def _relative_error(numerator: Array, denominator: Array) -> float:
     return math.sqrt(weights @ error**2 / (weights @ mean**2)) if mean.any() else math.inf
 
 
-def judge(terms: Sequence[tuple[Array, Array, float]]) -> Verdict:
+def assess_convergence(terms: Sequence[tuple[Array, Array, float]]) -> Convergence:
     """From each observable's numerators and denominators by block, and its wanted error."""
     series = [(*_flat(top, bottom), target) for top, bottom, target in terms]
     signals = [signal for top, bottom, _ in series for signal in _signals(top, bottom)]
@@ -85,7 +85,7 @@ def judge(terms: Sequence[tuple[Array, Array, float]]) -> Verdict:
     # The rule stops where the transient sinks into the noise, but its tail would bias the mean.
     blocks = len(series[0][0]) if series else 0
     cut = min(math.ceil(1.5 * cut), blocks // 2, max(blocks - 2, 0))
-    return Verdict(
+    return Convergence(
         cut,
         max(
             (_relative_error(top[cut:], bottom[cut:]) / goal for top, bottom, goal in series),

@@ -13,6 +13,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn, TypeVar
 
 from .. import _core
+from . import checks
 
 T = TypeVar("T")
 
@@ -20,6 +21,9 @@ T = TypeVar("T")
 SIZES = "OMPI_COMM_WORLD_SIZE", "PMI_SIZE"
 LOCAL_SIZES = "OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"
 RANKS = "OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK"
+
+MAX_THREADS = 256
+thread_count = checks.integer(1, MAX_THREADS)
 
 _connected: list[_core.Communicator] = []
 #: The users' communicators, which are kept so that MPI does not reuse their handles.
@@ -39,7 +43,7 @@ class Ranks:
         stream = io.BytesIO(self.core.gather("gather", pickle.dumps(value)))
         return [pickle.load(stream) for _ in range(self.size)]
 
-    def each(self, work: Callable[[], T]) -> T:
+    def on_each(self, work: Callable[[], T]) -> T:
         """Runs `work`, which must not call on the others. If it fails on any, it fails on all."""
         if self.size == 1:
             return work()
@@ -54,9 +58,9 @@ class Ranks:
                 raise failure
         return result
 
-    def once(self, work: Callable[[], T]) -> T:
+    def on_first(self, work: Callable[[], T]) -> T:
         """The first rank runs `work`, and all get its result or its error."""
-        result: Any = self.each(work if self.rank == 0 else lambda: None)
+        result: Any = self.on_each(work if self.rank == 0 else lambda: None)
         return self.gather(result)[0]  # type: ignore[no-any-return]
 
 

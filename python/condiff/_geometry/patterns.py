@@ -47,11 +47,12 @@ class Stripes:
     def _arguments(self) -> dict[str, Any]:
         return vars(self)
 
-    def _cells(self, count: int, convert: Convert = np.asarray) -> Array:
-        """The means of the converted values over `count` equal cells of one period."""
-        share = np.clip(np.arange(1, count + 1) - (1 - self.fraction) * count, 0, 1)
-        first, second = convert(self.values)
-        return np.asarray(first * (1 - share) + second * share)
+
+def stripe_cells(stripes: Stripes, count: int, convert: Convert = np.asarray) -> Array:
+    """The means of the converted values over `count` equal cells of one period."""
+    share = np.clip(np.arange(1, count + 1) - (1 - stripes.fraction) * count, 0, 1)
+    first, second = convert(stripes.values)
+    return np.asarray(first * (1 - share) + second * share)
 
 
 Pattern = float | Stripes | Array | Callable[..., Any]
@@ -157,5 +158,5 @@ def tabulate(
             f"The box's edge, {box_l[along]:g}, must be a whole number of periods, at most {most}. "
             f"Change the stripes' period, {value.period:g}."
         )
-    cells = np.tile(value._cells(CELLS_PER_PERIOD, convert), periods)
+    cells = np.tile(stripe_cells(value, CELLS_PER_PERIOD, convert), periods)
     return cells[:, None] if along == axes[0] else cells[None]

@@ -1,5 +1,6 @@
 """The part of the box that particles may be in."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from typing import Any
@@ -38,6 +39,9 @@ class Region:
     @property
     def lattice(self) -> Lattice:
         return Lattice(self.box_l, self.periodicity, self.default_sigma)
+
+    def face_area(self, axis: int) -> float:
+        return math.prod(self.box_l) / self.box_l[axis]
 
     def shortest_period(self) -> float:
         return float(min(np.compress(self.periodicity, self.box_l), default=np.inf))

@@ -40,7 +40,7 @@ def _modes(values: Array, axis: int, count: int) -> Array:
     return np.asarray(coefficients * np.expand_dims(of_a_cell, 1 - axis))
 
 
-def near_field(
+def real_space_table(
     charge: Array, edges: tuple[float, float], smearing: float, sigma: float
 ) -> _core.RealSpaceTable:
     """What an unsmeared wall adds to the field and the potential of a smeared one.

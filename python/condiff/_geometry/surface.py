@@ -64,7 +64,7 @@ class Surface:
         self.lattice.require_room([count > 1 for count in shape])
         return np.asarray(self.areas * density * (self.areas.size / np.prod(shape)))
 
-    def near_field(self, charges: Array, smearing: float) -> _core.QuadField:
+    def real_space_table(self, charges: Array, smearing: float) -> _core.QuadField:
         """What unsmeared charges add to the field and potential, for a Coulomb constant of 1."""
         from scipy import fft
 

@@ -1,16 +1,44 @@
-"""The base of all actors, and their parameters."""
+"""The base of all actors, and the functions through which the rest of the package uses them.
+
+Actors are public classes, so their hooks have private names. Only this module calls the hooks.
+"""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import Any, Generic, Protocol, TypeVar, overload
+
+import numpy as np
 
 from .._base.checks import Check, Strict
-
-if TYPE_CHECKING:
-    from .._runtime.engine import Engine
-    from .model import Setup
+from .core_handle import CoreHandle
+from .model import Model
+from .pseudo_ions import PseudoIons
+from .solutes import Solutes
 
 T = TypeVar("T")
+
+
+class Host(Protocol):
+    """What an actor may use of the system that it is in. The Engine provides it."""
+
+    core: CoreHandle
+    model: Model
+    solutes: Solutes
+    pseudo_ions: PseudoIons
+
+    def rebuild_model(self, *, physics: bool) -> None: ...
+    def prepare(self) -> None: ...
+
+
+class Stage(IntEnum):
+    """The order in which actors enter the model. Each may read what earlier stages entered."""
+
+    FLUID = 0
+    ELECTROSTATICS = 1
+    GENERAL = 2
+    REACTIONS = 3
 
 
 class Parameter(Generic[T]):
@@ -31,14 +59,11 @@ class Parameter(Generic[T]):
         return self if actor is None else actor.__dict__[self._name]
 
     def __set__(self, actor: Actor, value: Any) -> None:
-        name, values = self._name, actor.__dict__
-        if self._fixed and name in values:
-            raise AttributeError(f"{name} cannot be changed. Make a new {type(actor).__name__}.")
-        checked = self._check(value, name)
-        if actor._engine is None:
-            values[name] = checked
-        else:
-            actor._engine.change(values, name, checked, physics=actor._affects_physics)
+        if self._fixed and self._name in actor.__dict__:
+            raise AttributeError(
+                f"{self._name} cannot be changed. Make a new {type(actor).__name__}."
+            )
+        actor._change(self._name, self._check(value, self._name))
 
 
 class Actor(Strict):
@@ -47,7 +72,9 @@ class Actor(Strict):
     Its parameters are attributes, and can be set between runs.
     """
 
-    _engine: Engine | None = None
+    _host: Host | None = None
+    _stage = Stage.GENERAL
+    #: False for an actor that leaves the trajectory as it would have been, such as a writer.
     _affects_physics = True
 
     def get_params(self) -> dict[str, Any]:
@@ -58,31 +85,72 @@ class Actor(Strict):
         arguments = ", ".join(f"{name}={value!r}" for name, value in self.get_params().items())
         return f"{type(self).__name__}({arguments})"
 
+    def _contribute(self, model: Model) -> None:
+        """Enters this actor into the model. Raises ValueError if it does not fit."""
+
+    def _require_ready(self, model: Model, actors: Sequence[Actor]) -> None:
+        """Raises ValueError for what is allowed only until a run starts, such as a net charge."""
+
     def _arguments(self) -> dict[str, Any]:
-        """What the constructor needs to make the same again, in a form that can be stored."""
         return self.get_params()
 
     def _export(self) -> Any:
-        """Any other state, for checkpoints and for undoing a failed run."""
+        """Any state besides the parameters, for checkpoints and for undoing a failed run."""
 
     def _import(self, state: Any) -> None:
-        """Takes back what `_export` gave."""
+        """Restores what `_export` returned."""
 
-    def _declare(self, setup: Setup) -> None:
-        """Enters what other actors depend on. It runs before any `_contribute`."""
-
-    def _contribute(self, setup: Setup) -> None:
-        """Enters this actor into the model. Raises ValueError if it does not fit."""
-
-    def _complete(self, setup: Setup) -> None:
-        """Enters what depends on other actors' contributions."""
-
-    def _require_ready(self, setup: Setup) -> None:
-        """Raises ValueError for what is wrong only if it is still so when a run starts."""
-
-    def _attached(self) -> Engine:
-        if self._engine is None:
+    def _attached(self) -> Host:
+        if self._host is None:
             raise ValueError(
                 f"This {type(self).__name__} is in no system. Pass it to system.actors.add first."
             )
-        return self._engine
+        return self._host
+
+    def _change(self, name: str, value: Any) -> None:
+        values = vars(self)
+        if self._host is None:
+            values[name] = value
+            return
+        with self._host.core:
+            if np.array_equal(value, old := values[name]):
+                return
+            values[name] = value
+            try:
+                self._host.rebuild_model(physics=self._affects_physics)
+            except BaseException:
+                values[name] = old
+                raise
+
+
+def fill_model(model: Model, actors: Sequence[Actor]) -> Model:
+    for actor in sorted(actors, key=lambda actor: actor._stage):
+        actor._contribute(model)
+    return model
+
+
+def require_ready(model: Model, actors: Sequence[Actor]) -> None:
+    """Raises ValueError if the system cannot run as it is."""
+    model.require_closed()
+    for actor in actors:
+        actor._require_ready(model, actors)
+
+
+def affects_physics(actor: Actor) -> bool:
+    return actor._affects_physics
+
+
+def host_of(actor: Actor) -> Host | None:
+    return actor._host
+
+
+def set_host(actor: Actor, host: Host | None) -> None:
+    actor._host = host
+
+
+def export_state(actor: Actor) -> Any:
+    return actor._export()
+
+
+def import_state(actor: Actor, state: Any) -> None:
+    actor._import(state)

@@ -1,15 +1,12 @@
 """Finds places for new particles and ions, clear of walls, colloids and cores."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .._base.checks import Array
-
-if TYPE_CHECKING:
-    from .._runtime.engine import Engine
+from .core_handle import CoreHandle
+from .model import Model
 
 #: Cores start at least this share of their diameter apart, where the repulsion is 8 epsilon.
 CLEARANCE = 0.9
@@ -17,30 +14,31 @@ CLEARANCE = 0.9
 MOST_ROUNDS = 100
 
 
-class Space:
-    """Where a new particle of a type, or a new ion with a diameter, may go."""
+class FreeSpace:
+    """Where a new particle of the type `kind`, or a new ion with a `diameter`, may be placed."""
 
-    def __init__(self, engine: Engine, *, kind: int | None = None, diameter: float = 0) -> None:
-        setup = engine.setup
-        self.region = setup.region
-        self._period = np.multiply(engine.box_l, np.where(engine.periodicity, 1, 2))
-        colloid = setup.colloids.get(kind) if kind else None
+    def __init__(
+        self, model: Model, handle: CoreHandle, *, kind: int | None = None, diameter: float = 0
+    ) -> None:
+        self.region, interactions = model.region, model.interactions
+        self._period = np.multiply(self.region.box_l, np.where(self.region.periodicity, 1, 2))
+        colloid = interactions.colloids.get(kind) if kind else None
         self._radius = colloid.radius if colloid else 0
-        gaps = {other: 0.0 for types in setup.pairs for other in types}
+        gaps = {other: 0.0 for types in interactions.pairs for other in types}
         for other in gaps:
             if kind is not None:
-                gaps[other] = CLEARANCE * setup.core(kind, other)
-            elif diameter and other and setup.core(other, other):
-                gaps[other] = CLEARANCE * (diameter + setup.core(other, other)) / 2
-        for other, each in setup.colloids.items():
+                gaps[other] = CLEARANCE * interactions.core_diameter(kind, other)
+            elif diameter and other and (size := interactions.core_diameter(other, other)):
+                gaps[other] = CLEARANCE * (diameter + size) / 2
+        for other, each in interactions.colloids.items():
             gaps[other] = each.radius + self._radius
-        #: How far the new ones must be from each other.
+        #: The least distance between two of the new particles.
         self.apart = gaps.get(kind, 0) if kind is not None else 0
-        with engine as core:
+        with handle as core:
             self._obstacles = [
                 (self.tree(core.positions(None, ids, True)), gap)
                 for other, gap in gaps.items()
-                if gap and len(ids := engine.solutes.of_type(other, core.count(None)))
+                if gap and len(ids := model.solutes.of_type(other, core.count(None)))
             ]
 
     def tree(self, positions: Array) -> Any:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import functools
 import json
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, replace
 from importlib.resources import files
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,7 +30,7 @@ class Units(NamedTuple):
     friction: float
 
 
-class Fluid(NamedTuple):
+class ReducedFluid(NamedTuple):
     """A DPD fluid in reduced units, where the cutoff, kT and the mass are 1."""
 
     density: float
@@ -37,16 +38,16 @@ class Fluid(NamedTuple):
     time_step: float
 
     @staticmethod
-    def reduced(
+    def of(
         density: float, kT: float, gamma: float, r_cut: float, mass: float, time_step: float
-    ) -> tuple[Fluid, Units]:
+    ) -> tuple[ReducedFluid, Units]:
         if not (kT and gamma and density):
             raise ValueError(
                 "Slip and viscosity need a fluid: add particles, and a DPDThermostat whose kT and "
                 "gamma are above 0."
             )
         time = r_cut * math.sqrt(mass / kT)
-        fluid = Fluid(density * r_cut**3, gamma * time / mass, time_step / time)
+        fluid = ReducedFluid(density * r_cut**3, gamma * time / mass, time_step / time)
         if not (1 <= fluid.density <= 30 and 1 <= fluid.gamma <= 100):
             raise ValueError(
                 "Slip can be calibrated for densities from 1 to 30 and gamma from 1 to 100, in "
@@ -56,7 +57,7 @@ class Fluid(NamedTuple):
         return fluid, Units(r_cut, mass / time)
 
 
-DEFAULT_FLUID = Fluid(density=3.75, gamma=5.0, time_step=0.01)
+DEFAULT_FLUID = ReducedFluid(density=3.75, gamma=5.0, time_step=0.01)
 #: Those whose tables come with the package.
 STORED_FLUIDS = DEFAULT_FLUID, DEFAULT_FLUID._replace(time_step=0.02)
 
@@ -74,6 +75,11 @@ class SlipTable:
     frictions: tuple[float, ...]
     slip_lengths: tuple[float, ...]
     slope: float
+
+    @staticmethod
+    def from_record(record: Mapping[str, Any]) -> SlipTable:
+        points = tuple(record["frictions"]), tuple(record["slip_lengths"])
+        return SlipTable(record["viscosity"], *points, record["slope"])
 
     def scaled(self, units: Units) -> SlipTable:
         return SlipTable(
@@ -100,34 +106,62 @@ class SlipTable:
         return float(np.interp(1 / friction, *self._line())) if friction else math.inf
 
 
+#: Simulates a fluid's table, with a number of steps for each flow.
+MeasureTable = Callable[[ReducedFluid, int], SlipTable]
+
+
 @functools.cache
-def _table(fluid: Fluid) -> SlipTable:
+def _stored_table(fluid: ReducedFluid) -> SlipTable | None:
     for stored in json.loads(files(__package__).joinpath("slip_table.json").read_text())["tables"]:
-        if np.allclose([stored[name] for name in Fluid._fields], fluid, rtol=1e-9, atol=0):
-            points = (*stored["frictions"],), (*stored["slip_lengths"],)
-            return SlipTable(stored["viscosity"], *points, stored["slope"])
-    from .._studies.calibration import measure_table
-
-    return measure_table(fluid, round(TABLE_TIME / fluid.time_step))
+        if np.allclose([stored[name] for name in ReducedFluid._fields], fluid, rtol=1e-9, atol=0):
+            return SlipTable.from_record(stored)
+    return None
 
 
-def table_for(fluid: Fluid, units: Units) -> SlipTable:
-    """The stored table if it fits. Another is measured, once in a process, and always alike."""
+@functools.cache
+def _table(fluid: ReducedFluid, measure: MeasureTable) -> SlipTable:
+    return _stored_table(fluid) or measure(fluid, round(TABLE_TIME / fluid.time_step))
+
+
+def _table_for(fluid: ReducedFluid, units: Units, measure: MeasureTable) -> SlipTable:
+    """A stored table if one fits. Any other is measured once in a process, with fixed seeds."""
 
     def rounded(value: float, default: float, step: float) -> float:
         return float(default * step ** round(math.log(value / default, step)))
 
     # Slip depends weakly on these, so near neighbours share a table. Time steps below the default
     # change nothing that matters.
-    nearest = Fluid(
+    nearest = ReducedFluid(
         rounded(fluid.density, DEFAULT_FLUID.density, 1.05),
         rounded(fluid.gamma, DEFAULT_FLUID.gamma, 1.02),
         rounded(max(fluid.time_step, 0.01 * min(1, 10 / fluid.gamma)), 0.01, 2**0.5),
     )
-    table = _table(nearest)
+    table = _table(nearest, measure)
     viscosity = table.viscosity * fluid.density / nearest.density
     return replace(table, viscosity=viscosity).scaled(units)
 
 
-#: Of the default fluid. It is the same at both stored time steps.
-VISCOSITY = _table(DEFAULT_FLUID).viscosity
+class SlipCache:
+    """One system's slip calibration. A checkpoint keeps it, since measuring one takes minutes."""
+
+    def __init__(self, measure: MeasureTable) -> None:
+        self._measure = measure
+        self._conditions: tuple[float, ...] | None = None
+        self.last_table: SlipTable | None = None
+
+    def table(self, conditions: tuple[float, ...]) -> SlipTable:
+        """`conditions` are the arguments of `ReducedFluid.of`."""
+        if self.last_table is None or self._conditions != conditions:
+            self.last_table = _table_for(*ReducedFluid.of(*conditions), self._measure)
+            self._conditions = conditions
+        return self.last_table
+
+    def export_state(self) -> dict[str, Any] | None:
+        return {"fluid": self._conditions, **asdict(self.last_table)} if self.last_table else None
+
+    def import_state(self, state: Mapping[str, Any]) -> None:
+        self._conditions, self.last_table = tuple(state["fluid"]), SlipTable.from_record(state)
+
+
+#: The viscosity of the default fluid. It is the same at both stored time steps.
+VISCOSITY = cast(SlipTable, _stored_table(DEFAULT_FLUID)).viscosity

@@ -1,8 +1,7 @@
-"""What sets some particles apart from the plain fluid: their properties and their bonds."""
+"""Solutes: the particles with a type, a charge, a bond or any other property of their own."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,111 +10,135 @@ from .. import _core
 from .._base import checks
 from .._base.checks import Array
 
-if TYPE_CHECKING:
-    from ..interactions import Bond
-
 Ids = NDArray[np.int64]
-MOST_TYPE = 255
-particle_type = checks.integer(0, MOST_TYPE)
+MAX_TYPE = 255
+particle_type = checks.integer(0, MAX_TYPE)
 
-#: Where each property is in a row, as the core reads them.
-COLUMNS = {
-    "type": slice(0, 1),
-    "q": slice(1, 2),
-    "mass": slice(2, 3),
-    "fix": slice(3, 6),
-    "ext_force": slice(6, 9),
-    "ext_torque": slice(9, 12),
-}
+#: The fields of the core's record of a solute, besides its id.
+PROPERTIES = "type", "q", "mass", "fix", "ext_force", "ext_torque"
 
 
-def checked(name: str, value: Any, count: int) -> Array:
-    """One value for all of `count` particles, or one for each, as their part of the rows."""
+class BondType(NamedTuple):
+    kind: _core.BondKind
+    stiffness: float
+    #: The rest length, or the rest angle.
+    rest: float
+    #: The stretch at which the bond breaks.
+    limit: float = 0
+
+
+def check_property(name: str, value: Any, count: int) -> Array:
+    """Takes one value for all of `count` particles or one for each, and returns one for each."""
     if name.startswith("ext_"):
         return checks.rows(value, name, count)
     values = np.asarray(value) if name == "fix" else checks.real_array(value, name)
     shapes = [(), (3,), (count, 3)] if name == "fix" else [(), (count,)]
     if values.shape not in shapes:
         raise ValueError(f"{name} must have one of the shapes {shapes}, not {values.shape}.")
-    check: Any = {"type": particle_type, "mass": checks.positive, "fix": checks.flag}.get(
-        name, checks.real
-    )
-    every = name in ("type", "fix") or not values.size
+    special: dict[str, Any] = {"type": particle_type, "mass": checks.positive, "fix": checks.flag}
+    check, every = special.get(name, checks.real), name in ("type", "fix") or not values.size
     for each in np.unique(values) if every else (values.min(), values.max()):
         check(each.item() if isinstance(each, np.generic) else each, name)
-    if name == "fix":
-        return np.broadcast_to(values, (count, 3)).astype(np.float64)
-    return np.broadcast_to(values, count).astype(np.float64)[:, None]
+    return np.broadcast_to(values, shapes[-1]).astype(np.float64)
 
 
 class Solutes:
-    """Only particles that differ from the fluid have a row."""
+    """The properties and the bonds. Only particles that differ from the fluid have a record.
 
-    def __init__(self, mass: float) -> None:
-        self._plain = np.r_[0, 0, mass, np.zeros(9)]
+    Bonds are kept under their Bond actor, each as the ids of its particles.
+    """
+
+    def __init__(self, fluid_mass: float) -> None:
+        self._fluid = np.zeros(1, _core.solute)
+        self._fluid["mass"] = fluid_mass
         self.clear()
 
     def clear(self) -> None:
-        self.ids: Ids = np.zeros(0, np.int64)  # ascending
-        self.rows = np.zeros((0, len(self._plain)))
-        self.bonds: dict[Bond, list[tuple[int, ...]]] = {}
+        #: Of the particles with a record, ascending.
+        self.ids: Ids = np.zeros(0, np.int64)
+        self._records = self._fluid[:0]
+        self._bonds: dict[Hashable, list[tuple[int, ...]]] = {}
         self._counts: Ids | None = None
-        #: Whether the core has yet to hear of a change.
-        self.changed = True
+        self._unsent = True
 
     def __bool__(self) -> bool:
-        return bool(len(self.ids) or any(self.bonds.values()))
+        return bool(len(self.ids) or any(self._bonds.values()))
 
-    def rows_of(self, ids: Ids) -> Array:
-        rows = np.tile(self._plain, (len(ids), 1))
+    def _look_up(self, table: NDArray[Any], default: NDArray[Any], ids: Ids) -> NDArray[Any]:
+        values = default.repeat(len(ids), axis=0)
         if len(self.ids):
             at = np.searchsorted(self.ids, ids).clip(max=len(self.ids) - 1)
             known = self.ids[at] == ids
-            rows[known] = self.rows[at[known]]
-        return rows
+            values[known] = table[at[known]]
+        return values
 
-    def get(self, name: str, ids: Ids) -> Array:
-        return np.ascontiguousarray(self.rows_of(ids)[:, COLUMNS[name]])
+    def get(self, name: str, ids: Ids) -> NDArray[Any]:
+        """A property of any particles, whether they have a record or not."""
+        return self._look_up(self._records[name], self._fluid[name], ids)
 
-    def set(self, ids: Ids, values: dict[str, Array]) -> None:
-        """The values are as `checked` gives them."""
+    def set(self, ids: Ids, values: Mapping[str, Array]) -> None:
+        """The values are by property, as `check_property` returns them."""
         every = np.union1d(self.ids, ids)
-        rows = self.rows_of(every)
+        records = self._look_up(self._records, self._fluid, every)
         for name, value in values.items():
-            rows[np.searchsorted(every, ids), COLUMNS[name]] = value
-        differ = (rows != self._plain).any(axis=1)
-        self.ids, self.rows, self._counts, self.changed = every[differ], rows[differ], None, True
+            records[name][np.searchsorted(every, ids)] = value
+        differ = records != self._fluid
+        self.ids, self._records = every[differ], records[differ]
+        self._counts, self._unsent = None, True
 
-    def column(self, name: str) -> Array:
-        """Of those with a row, for a property that is one number."""
-        return self.rows[:, COLUMNS[name].start]
+    def column(self, name: str) -> NDArray[Any]:
+        """A property of the particles in `ids`."""
+        return np.ascontiguousarray(self._records[name])
 
     def of_type(self, kind: int, particles: int) -> Ids:
+        """The ids of one type, in a system of that many particles."""
         if kind:
             return np.asarray(self.ids[self.column("type") == kind])
         return np.setdiff1d(np.arange(particles), self.ids[self.column("type") != 0])
 
     def count(self, kind: int) -> int:
-        """Of a type above 0."""
+        """The number of particles of a type above 0."""
         if self._counts is None:
-            self._counts = np.bincount(self.column("type").astype(int), minlength=MOST_TYPE + 1)
+            self._counts = np.bincount(self.column("type"), minlength=MAX_TYPE + 1)
         return int(self._counts[kind])
 
     def tracked(self) -> Ids:
-        """Those with a row or a bond."""
-        bonded = [np.ravel(bonds) for bonds in self.bonds.values() if bonds]
+        """The ids of all particles that have a record or a bond."""
+        bonded = [np.ravel(bonds) for bonds in self._bonds.values() if bonds]
         return np.unique(np.concatenate([self.ids, *bonded]))
 
-    def send(self, core: _core.System) -> None:
-        if not self.changed:
+    def bonds(self, bond: Hashable) -> list[tuple[int, ...]]:
+        return self._bonds.get(bond, [])
+
+    def all_bonds(self) -> Iterator[tuple[Hashable, tuple[int, ...]]]:
+        return ((bond, ids) for bond, bonds in self._bonds.items() for ids in bonds)
+
+    def add_bonds(self, bond: Hashable, rows: Iterable[Iterable[int]]) -> None:
+        self._bonds.setdefault(bond, []).extend(map(tuple, rows))
+        self._unsent = True
+
+    def remove_bond(self, bond: Hashable, ids: tuple[int, ...]) -> None:
+        self._bonds[bond].remove(ids)
+        self._unsent = True
+
+    def update_bond_types(self, known: Collection[Hashable]) -> None:
+        """Drops the bonds of removed actors, and notes that the others may have new parameters."""
+        if self._bonds:
+            self._bonds = {bond: rows for bond, rows in self._bonds.items() if bond in known}
+            self._unsent = True
+
+    def send(self, core: _core.System, bond_types: Mapping[Hashable, BondType]) -> None:
+        """Passes any changes to the core."""
+        if not self._unsent:
             return
         ids = self.tracked()
-        # In an order that does not depend on that of the actors.
-        kinds = sorted(self.bonds.items(), key=lambda entry: (repr(entry[0]), entry[1]))
-        sets = [bond._set([k for each in bonds for k in each]) for bond, bonds in kinds]
-        records = np.zeros(len(ids), _core.solute)
+        records = self._look_up(self._records, self._fluid, ids)
         records["id"] = ids
-        for name in COLUMNS:
-            records[name] = self.get(name, ids).reshape(records[name].shape)
+        # The order fixes the rounding of the forces, so it must not depend on that of the actors.
+        ordered = sorted(self._bonds.items(), key=lambda entry: (repr(entry[0]), entry[1]))
+        sets = [
+            _core.BondSet(*bond_types[bond], [k for row in rows for k in row])
+            for bond, rows in ordered
+        ]
         core.set_solutes(records, sets)
-        self.changed = False
+        self._unsent = False

@@ -29,21 +29,18 @@ class Actors(Strict):
         """Attach an actor, and return it."""
         if not isinstance(actor, Actor):
             raise TypeError(f"Expected an actor, such as Wall(...), not {actor!r}.")
-        self._engine.replace(None, actor)
+        self._engine.replace_actor(None, actor)
         return actor
 
     def remove(self, actor: Actor) -> None:
         """Detach an actor. A species takes its pseudo-ions with it."""
         if actor not in self._engine.actors:
             raise ValueError(f"{actor!r} is not in this system.")
-        self._engine.replace(actor, None)
+        self._engine.replace_actor(actor, None)
 
     def clear(self) -> None:
         """Detach all actors."""
-        actors = list(self)
-        self._engine.change(vars(self._engine), "actors", ())
-        for actor in actors:
-            actor._engine = None
+        self._engine.set_actors(())
 
     def of_type(self, kind: type[A]) -> list[A]:
         """Return the actors of one class, such as ``Wall``, in the order of adding."""

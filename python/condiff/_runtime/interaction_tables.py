@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any, TypeVar
 
+from .._actors.bonds import Bond
+from .._actors.pair_interactions import WCA, Hat, LennardJones, PairInteraction, type_pair
 from .._base.checks import Strict
-from ..interactions import WCA, Bond, Hat, LennardJones, PairInteraction, _type_pair
 from .engine import Engine
 
 B = TypeVar("B", bound=Bond)
@@ -17,8 +18,8 @@ class PairTerm(Strict):
         self._engine, self._kind, self._types = engine, kind, types
 
     def _actor(self) -> PairInteraction | None:
-        terms = self._engine.setup.pairs.get(self._types, [])
-        return next((term for term in terms if type(term) is self._kind), None)
+        terms = (actor for actor in self._engine.actors if isinstance(actor, PairInteraction))
+        return next((t for t in terms if type(t) is self._kind and t.types == self._types), None)
 
     def get_params(self) -> dict[str, Any]:
         """Return the parameters by name: none if it is not set."""
@@ -28,11 +29,13 @@ class PairTerm(Strict):
     def set_params(self, **parameters: Any) -> None:
         """Set the force, or change some of its parameters. ``condiff.interactions`` lists them."""
         make: Any = self._kind
-        self._engine.replace(self._actor(), make(self._types, **self.get_params() | parameters))
+        self._engine.replace_actor(
+            self._actor(), make(self._types, **self.get_params() | parameters)
+        )
 
     def deactivate(self) -> None:
         """Remove the force."""
-        self._engine.replace(self._actor(), None)
+        self._engine.replace_actor(self._actor(), None)
 
 
 class TypePair(Strict):
@@ -64,7 +67,7 @@ class NonBondedInteractions(Strict):
         self._engine = engine
 
     def __getitem__(self, types: tuple[int, int]) -> TypePair:
-        return TypePair(self._engine, _type_pair(types, "types"))
+        return TypePair(self._engine, type_pair(types, "types"))
 
 
 class BondedInteractions(Strict):
@@ -86,5 +89,5 @@ class BondedInteractions(Strict):
         """Attach a kind of bond, and return it."""
         if not isinstance(bond, Bond):
             raise TypeError(f"Expected a bond, such as interactions.FeneBond(...), not {bond!r}.")
-        self._engine.replace(None, bond)
+        self._engine.replace_actor(None, bond)
         return bond

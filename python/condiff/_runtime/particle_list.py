@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import Strict
-from .._model.placement import Space
-from .._model.solutes import COLUMNS, checked, particle_type
-from .engine import FILL_STREAM, Engine, pieces
+from .._base.chunks import chunks
+from .._model.core_handle import Stream
+from .._model.placement import FreeSpace
+from .._model.solutes import PROPERTIES, check_property, particle_type
+from .engine import Engine
 from .particles import Particles, checked_positions, known_id
 
 
@@ -24,7 +26,7 @@ class ParticleList(Strict):
         self._engine = engine
 
     def __len__(self) -> int:
-        with self._engine as core:
+        with self._engine.core as core:
             return core.count(None)
 
     def __iter__(self) -> Iterator[Particles]:
@@ -46,7 +48,7 @@ class ParticleList(Strict):
 
     def select(self, *, type: int) -> Particles:
         """Return the particles of one type, in the order of their ids."""
-        with self._engine:
+        with self._engine.core:
             ids = self._engine.solutes.of_type(particle_type(type, "type"), len(self))
         return Particles(self._engine, ids)
 
@@ -78,12 +80,12 @@ class ParticleList(Strict):
             ext_torque: A constant torque, for a colloid [energy].
         """
         shape = getattr(pos, "shape", ())
-        self._engine.require_room(shape[0] if shape else 0)
-        given = dict(zip(COLUMNS, (type, q, mass, fix, ext_force, ext_torque), strict=True))
-        with self._engine as core:
+        self._engine.core.require_room(shape[0] if shape else 0)
+        given = dict(zip(PROPERTIES, (type, q, mass, fix, ext_force, ext_torque), strict=True))
+        with self._engine.core as core:
             positions = checked_positions(self._engine, pos, None)
             first, count = len(self), len(positions)
-            values = {k: checked(k, v, count) for k, v in given.items() if v is not None}
+            values = {k: check_property(k, v, count) for k, v in given.items() if v is not None}
             velocities = checks.rows(v, "v", count)
             core.add_particles(
                 positions,
@@ -95,7 +97,7 @@ class ParticleList(Strict):
 
     def clear(self) -> None:
         """Remove all particles, and their bonds. Ids then start from 0 again."""
-        with self._engine as core:
+        with self._engine.core as core:
             self._engine.edit_solutes().clear()
             core.clear_particles()
 
@@ -126,20 +128,20 @@ class ParticleList(Strict):
             raise TypeError("Give either count or density.")
         kind, charge = particle_type(type, "type"), checks.real(q, "q")
         mass = checks.optional(checks.positive)(mass, "mass")
-        with engine:
-            setup = engine.setup
+        with engine.core:
+            model = engine.model
             if density is not None:
-                count = round(checks.non_negative(density, "density") * setup.clear_volume())
-                engine.require_room(count)
+                count = round(checks.non_negative(density, "density") * model.fluid_volume())
+                engine.core.require_room(count)
             number = checks.integer(0)(count, "count")
-            engine.require_room(number)
-            first, space = len(self), Space(engine, kind=kind)
-            spread = math.sqrt(setup.kT / (mass or setup.mass))
+            engine.core.require_room(number)
+            first, space = len(self), FreeSpace(model, engine.core, kind=kind)
+            spread = math.sqrt(model.fluid.kT / (mass or model.fluid.mass))
             # In pieces, so that no rank holds them all. The velocities are drawn twice, since
             # their mean is needed first, and the positions follow them in the stream.
-            whole = engine.ranks.size == 1 or space.apart
-            sizes = [number] if whole else [part.stop - part.start for part in pieces(number)]
-            rng, again = (engine.rng(FILL_STREAM, first) for _ in range(2))
+            whole = engine.core.ranks.size == 1 or space.apart
+            sizes = [number] if whole else [part.stop - part.start for part in chunks(number)]
+            rng, again = (engine.core.rng(Stream.FILL, first) for _ in range(2))
             drift = sum(rng.normal(0, spread, (size, 3)).sum(axis=0) for size in sizes)
             for size in sizes:
                 v = again.normal(0, spread, (size, 3))

@@ -8,18 +8,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._actors.bonds import Bond, partner_count
 from .._base import checks
-from .._base.checks import Array, Strict
-from .._model.solutes import checked
-from ..interactions import Bond
+from .._base.checks import AnyArray, Array, Strict
+from .._model.actor import host_of
+from .._model.solutes import check_property
 from .engine import Engine
 
-_UNTURNED = [1.0] + 6 * [0.0]
+#: The quaternion and the angular velocity of a particle that is no colloid.
+_NO_ROTATION = [1.0] + 6 * [0.0]
 
 
 def known_id(engine: Engine, id: Any) -> int:
     number = checks.integer(0)(id, "id")
-    with engine as core:
+    with engine.core as core:
         if number >= (count := core.count(None)):
             raise ValueError(f"There is no particle {number}: ids are below {count}.")
     return number
@@ -27,23 +29,23 @@ def known_id(engine: Engine, id: Any) -> int:
 
 def checked_positions(engine: Engine, value: ArrayLike, count: int | None) -> Array:
     positions = checks.rows(value, "pos", count, largest=1e18)
-    engine.setup.region.require_inside(positions, "particle")
+    engine.model.region.require_inside(positions, "particle")
     return positions
 
 
-def _stored(name: str, kind: type, doc: str) -> Any:
+def _solute_property(name: str, kind: type, doc: str) -> Any:
     """A property that is kept with the solutes."""
 
     def get(self: Particles) -> Any:
-        with self._engine:
+        with self._engine.core:
             rows: Any = self._engine.solutes.get(name, self._id_array()).astype(kind)
-        if rows.shape[1] == 1 and isinstance(self._ids, int):
+        if rows.ndim == 1 and isinstance(self._ids, int):
             return rows.item()
-        return self._shaped(rows[:, 0] if rows.shape[1] == 1 else rows)
+        return self._shaped(rows)
 
     def assign(self: Particles, value: Any) -> None:
-        values, ids = checked(name, value, len(self)), self._id_array()
-        with self._engine:
+        values, ids = check_property(name, value, len(self)), self._id_array()
+        with self._engine.core:
             if len(ids):  # they may have been cleared away
                 known_id(self._engine, ids.max())
             if np.any(values != self._engine.solutes.get(name, ids)):
@@ -59,12 +61,14 @@ class Particles(Strict):
     Reading an attribute gives a read-only copy. To change it, assign a whole new value.
     """
 
-    type = _stored("type", int, "The types, from 0 to 255. The fluid is type 0.")
-    q = _stored("q", float, "The charges [charge].")
-    mass = _stored("mass", float, "The masses [mass].")
-    fix = _stored("fix", bool, "Whether each is held at rest along x, y and z.")
-    ext_force = _stored("ext_force", float, "A constant force on each [energy / length].")
-    ext_torque = _stored("ext_torque", float, "A constant torque on each colloid [energy].")
+    type = _solute_property("type", int, "The types, from 0 to 255. The fluid is type 0.")
+    q = _solute_property("q", float, "The charges [charge].")
+    mass = _solute_property("mass", float, "The masses [mass].")
+    fix = _solute_property("fix", bool, "Whether each is held at rest along x, y and z.")
+    ext_force = _solute_property("ext_force", float, "A constant force on each [energy / length].")
+    ext_torque = _solute_property(
+        "ext_torque", float, "A constant torque on each colloid [energy]."
+    )
 
     def __init__(self, engine: Engine, ids: int | range | NDArray[np.int64]) -> None:
         self._engine = engine
@@ -80,7 +84,7 @@ class Particles(Strict):
         ids = self._ids
         return np.arange(ids.start, ids.stop) if isinstance(ids, range) else np.array(ids, ndmin=1)
 
-    def _shaped(self, rows: Array) -> Array:
+    def _shaped(self, rows: AnyArray) -> AnyArray:
         return checks.result(rows)[0] if isinstance(self._ids, int) else checks.result(rows)
 
     @property
@@ -91,12 +95,12 @@ class Particles(Strict):
     @property
     def pos(self) -> Array:
         """The positions, not folded into the box [length]."""
-        with self._engine as core:
+        with self._engine.core as core:
             return self._shaped(core.positions(None, self._id_array(), False))
 
     @pos.setter
     def pos(self, value: ArrayLike) -> None:
-        with self._engine as core:
+        with self._engine.core as core:
             positions = checked_positions(self._engine, value, len(self))
             if np.any(positions != self.pos):
                 core.set_positions(self._id_array(), positions)
@@ -104,7 +108,7 @@ class Particles(Strict):
     @property
     def pos_folded(self) -> Array:
         """The positions inside the box [length]. Assigning keeps each particle's image."""
-        with self._engine as core:
+        with self._engine.core as core:
             return self._shaped(core.positions(None, self._id_array(), True))
 
     @pos_folded.setter
@@ -113,15 +117,21 @@ class Particles(Strict):
         self.pos = self.pos + (positions - self.pos_folded)
 
     @property
+    def image_box(self) -> NDArray[np.int32]:
+        """The image counts: ``pos`` is ``pos_folded + image_box * box_l``."""
+        with self._engine.core as core:
+            return self._shaped(np.ascontiguousarray(core.stored(None, self._id_array())["image"]))
+
+    @property
     def v(self) -> Array:
         """The velocities [length / time]."""
-        with self._engine as core:
+        with self._engine.core as core:
             return self._shaped(core.velocities(self._id_array()))
 
     @v.setter
     def v(self, value: ArrayLike) -> None:
         velocities = checks.rows(value, "v", len(self))
-        with self._engine as core:
+        with self._engine.core as core:
             if self._engine.solutes:
                 velocities = np.where(self.fix, 0.0, velocities)
             if np.any(velocities != self.v):
@@ -130,40 +140,40 @@ class Particles(Strict):
     @property
     def f(self) -> Array:
         """The forces [energy / length]. An assigned force lasts for the next half kick."""
-        with self._engine as core:
+        with self._engine.core as core:
             self._engine.prepare()
             return self._shaped(core.forces(self._id_array()))
 
     @f.setter
     def f(self, value: ArrayLike) -> None:
         forces = checks.rows(value, "f", len(self))
-        with self._engine as core:
+        with self._engine.core as core:
             if np.any(forces != self.f):
                 core.set_forces(self._id_array(), forces)
 
-    def _spins(self) -> Array:
-        with self._engine as core:
+    def _rotations(self) -> Array:
+        with self._engine.core as core:
             known = core.rotations()
-        return np.reshape([known.get(k, _UNTURNED) for k in self._id_array()], (-1, 7))
+        return np.reshape([known.get(k, _NO_ROTATION) for k in self._id_array()], (-1, 7))
 
     @property
     def quat(self) -> Array:
         """The orientations of colloids, as unit quaternions with the scalar first."""
-        return self._shaped(self._spins()[:, :4])
+        return self._shaped(self._rotations()[:, :4])
 
     @property
     def omega_lab(self) -> Array:
         """The angular velocities of colloids [1 / time], half a step ago."""
-        return self._shaped(self._spins()[:, 4:])
+        return self._shaped(self._rotations()[:, 4:])
 
     @omega_lab.setter
     def omega_lab(self, value: ArrayLike) -> None:
         omegas = checks.rows(value, "omega_lab", len(self))
-        with self._engine as core:
-            if not np.isin(self.type, list(self._engine.setup.colloids)).all():
+        with self._engine.core as core:
+            if not np.isin(self.type, list(self._engine.model.interactions.colloids)).all():
                 raise ValueError("Only colloids rotate. Add a Colloid for the particles' type.")
-            for k, spin, omega in zip(self._id_array(), self._spins(), omegas, strict=True):
-                core.set_rotation(k, [*spin[:4], *omega])
+            for k, rotation, omega in zip(self._id_array(), self._rotations(), omegas, strict=True):
+                core.set_rotation(k, [*rotation[:4], *omega])
 
     def _bond(self, entry: Any) -> tuple[Bond, tuple[int, ...]]:
         if not isinstance(self._ids, int):
@@ -171,12 +181,12 @@ class Particles(Strict):
         if not isinstance(entry, tuple | list) or not entry or not isinstance(entry[0], Bond):
             raise TypeError(f"Expected (bond, partner), or (angle, first, second), not {entry!r}.")
         bond, *partners = entry
-        if bond._engine is not self._engine:
+        if host_of(bond) is not self._engine:
             raise ValueError("The bond is not in this system. Pass it to bonded_inter.add first.")
         given = (p.id if isinstance(p, Particles) else p for p in (self, *partners))
         ids = tuple(known_id(self._engine, each) for each in given)
-        if not len(set(ids)) == len(ids) == bond._partners + 1:
-            raise ValueError(f"{bond!r} needs {bond._partners} other, different partners.")
+        if not len(set(ids)) == len(ids) == partner_count(bond) + 1:
+            raise ValueError(f"{bond!r} needs {partner_count(bond)} other, different partners.")
         return bond, ids
 
     def add_bond(self, bond: tuple[Any, ...]) -> None:
@@ -186,27 +196,26 @@ class Particles(Strict):
             bond: ``(bond, partner)``, or ``(angle, first, second)`` at this particle as the
                 corner. Partners are particles or their ids.
         """
-        with self._engine:
+        with self._engine.core:
             kind, ids = self._bond(bond)
-            if ids in self._engine.solutes.bonds.get(kind, []):
+            if ids in self._engine.solutes.bonds(kind):
                 raise ValueError(f"The particles {ids} have this bond already.")
-            self._engine.edit_solutes().bonds.setdefault(kind, []).append(ids)
+            self._engine.edit_solutes().add_bonds(kind, [ids])
 
     def delete_bond(self, bond: tuple[Any, ...]) -> None:
         """Remove a bond, given as to ``add_bond``."""
-        with self._engine:
+        with self._engine.core:
             kind, ids = self._bond(bond)
-            if ids not in self._engine.solutes.bonds.get(kind, []):
+            if ids not in self._engine.solutes.bonds(kind):
                 raise ValueError(f"The particle {ids[0]} has no such bond. See its bonds.")
-            self._engine.edit_solutes().bonds[kind].remove(ids)
+            self._engine.edit_solutes().remove_bond(kind, ids)
 
     @property
     def bonds(self) -> tuple[Any, ...]:
         """The bonds that a particle added, each as ``(bond, *partner ids)``; or those of each."""
         own: dict[int, list[Any]] = {int(k): [] for k in self._id_array()}
-        with self._engine:
-            for kind, bonds in self._engine.solutes.bonds.items():
-                for first, *partners in bonds:
-                    own.get(first, []).append((kind, *partners))
+        with self._engine.core:
+            for kind, (first, *partners) in self._engine.solutes.all_bonds():
+                own.get(first, []).append((kind, *partners))
         each = tuple(tuple(own[k]) for k in self._id_array())
         return each[0] if isinstance(self._ids, int) else each

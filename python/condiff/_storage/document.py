@@ -14,8 +14,8 @@ import numpy as np
 
 from .._base import files
 from .._base.build import __version__
+from .._base.chunks import CHUNK, chunks
 from .._base.ranks import ALONE, Ranks
-from .._runtime.engine import PIECE, pieces
 
 
 class Rows(NamedTuple):
@@ -64,23 +64,23 @@ def _write(
         for where, array in datasets.items():
             data = None if isinstance(array, Rows) else array
             checked = math.prod(array.shape) > 1
-            chunks = (
-                (min(array.shape[0], PIECE), *array.shape[1:]) if checked and data is None else None
+            chunk_shape = (
+                (min(array.shape[0], CHUNK), *array.shape[1:]) if checked and data is None else None
             )
             file.create_dataset(
-                where, array.shape, array.dtype, data, fletcher32=checked, chunks=chunks
+                where, array.shape, array.dtype, data, fletcher32=checked, chunks=chunk_shape
             )
 
     def store(where: str, part: slice, rows: Any) -> None:
         opened[0][where][part] = rows
 
     try:
-        ranks.once(start)
+        ranks.on_first(start)
         for where, array in datasets.items():
-            for part in pieces(array.shape[0]) if isinstance(array, Rows) else ():
-                ranks.once(partial(store, where, part, array.fetch(part)))
+            for part in chunks(array.shape[0]) if isinstance(array, Rows) else ():
+                ranks.on_first(partial(store, where, part, array.fetch(part)))
     finally:
-        ranks.each(lambda: [file.close() for file in opened])
+        ranks.on_each(lambda: [file.close() for file in opened])
 
 
 def dump(kind: str, version: int, tree: Any) -> memoryview:
@@ -97,8 +97,8 @@ def save(path: Path, kind: str, version: int, tree: Any, ranks: Ranks) -> None:
         return
     datasets = _flatten(tree)
     sizes = [np.dtype(array.dtype).itemsize * math.prod(array.shape) for array in datasets.values()]
-    # With HDF5's own records, and the unused rest of each array's last piece.
-    room = sum(2**14 + size + size // 100 + min(size, 24 * PIECE) for size in sizes)
+    # With HDF5's own records, and the unused rest of each array's last chunk.
+    room = sum(2**14 + size + size // 100 + min(size, 24 * CHUNK) for size in sizes)
     with ExitStack() as cleanup:
 
         @files.explained(path)
@@ -115,7 +115,7 @@ def save(path: Path, kind: str, version: int, tree: Any, ranks: Ranks) -> None:
             return file
 
         _write(create, (kind, version), datasets, ranks)
-        ranks.once(cleanup.close)
+        ranks.on_first(cleanup.close)
 
 
 class _Unread:

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._runtime.engine import Engine, pieces
+from .._base.chunks import chunks
+from .._runtime.engine import Engine
 from .document import Rows
 
 #: The arrays that hold a field of the core's `stored_particle`.
@@ -49,7 +50,7 @@ def typed(array: Any, kind: type, shape: tuple[int, ...], part: slice = slice(No
 def _slots(group: dict[str, Any], ids: Any) -> Any:
     """The indices that put the ascending `ids` into the group's order of storage."""
     count, found = group["order"].shape[0], [np.zeros(0, np.int64)]
-    for part in pieces(count if len(ids) else 0):
+    for part in chunks(count if len(ids) else 0):
         order = typed(group["order"], np.uint32, (count,), part)
         at = np.searchsorted(ids, order).clip(max=len(ids) - 1)
         found.append(at[ids[at] == order])
@@ -65,14 +66,14 @@ def read(
     """The particles between two fixed-point heights, and their full-step velocities or None."""
     count, held = group["order"].shape[0], group.get("velocity")
     own_records, own_held = [np.zeros(0, _core.stored_particle)], [np.zeros((0, 3), np.float32)]
-    for part in pieces(count):
+    for part in chunks(count):
         records = np.zeros(part.stop - part.start, _core.stored_particle)
         records["id"] = _ids(part)
         for key, kind in FIELDS.items():
             if key != "midstep_velocity" or group.get(key) is not None:
                 records[key] = typed(group[key], kind, (count, 3), part)
-        unfolded = (records["position"] / 2**32 + records["image"]) * engine.box_l
-        engine.setup.region.require_inside(unfolded, "particle")
+        unfolded = (records["position"] / 2**32 + records["image"]) * engine.core.box_l
+        engine.model.region.require_inside(unfolded, "particle")
         height = records["position"][:, 2].astype(np.int64)
         own = (heights[0] <= height) & (height < heights[1])
         own_records.append(records[own])

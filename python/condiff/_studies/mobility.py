@@ -6,6 +6,7 @@ from .._actors.fields import ElectricField
 from .._actors.wall import Wall
 from .._base import checks
 from .._base.statistics import Estimate
+from .._runtime.view import SystemView
 from .._system import System
 from ..observables import MeanVelocity
 
@@ -36,8 +37,7 @@ def measure_mobility(
         The 3 x 3 tensor [charge time / mass], in which ``mean[i, j]`` is the flow along i per field
         along j. The columns of the other axes are 0.
     """
-    if not isinstance(system, System):
-        raise TypeError(f"Expected a System, not {system!r}.")
+    view = SystemView(system)
     strength, steps = checks.positive(field, "field"), checks.integer(2)(steps, "steps")
     warm_up = steps // 4 if warm_up is None else checks.integer(0)(warm_up, "warm_up")
     periodic = [axis for axis in range(3) if system.periodicity[axis]]
@@ -50,7 +50,7 @@ def measure_mobility(
         periodic = sorted(wanted)
 
     mean, error, samples = np.zeros((3, 3)), np.zeros((3, 3)), 0
-    with system._engine:
+    with view.locked():
         own = {actor: actor.value for actor in system.actors.of_type(ElectricField)}
         probe = system.actors.add(ElectricField((0, 0, 0)))
         try:

@@ -5,7 +5,6 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .. import _core
 from .._actors.electrostatics import Electrostatics
 from .._actors.fields import ElectricField
 from .._actors.ions import IonSpecies
@@ -13,7 +12,7 @@ from .._actors.thermostat import DPDThermostat
 from .._actors.wall import Wall
 from .._base import checks
 from .._geometry.patterns import PatternLike, pattern
-from .._model.model import MESH_SPACING
+from .._runtime.view import MESH_SPACING, REAL_SPACE_CUTOFF, SystemView
 from .._system import System
 from ..shapes import Plane
 
@@ -39,7 +38,7 @@ def electrostatics_for(point: bool, shortest_edge: float) -> Electrostatics:
     if not point:
         return Electrostatics(smearing=1.0, mesh_spacing=MESH_SPACING, slab="elc")
     # For points the smearing only divides the work between the mesh and the pairs.
-    smearing = min(1.0, shortest_edge / (2 * _core.real_space_cutoff))
+    smearing = min(1.0, shortest_edge / (2 * REAL_SPACE_CUTOFF))
     return Electrostatics(
         smearing=smearing,
         mesh_spacing=MESH_SPACING * smearing,
@@ -123,7 +122,8 @@ def slit(
     system.actors.add(DPDThermostat())
     for plane in (Plane((0, 0, 1), 0), Plane((0, 0, -1), -height)):
         system.actors.add(Wall(plane, friction, charge, slip_length=slip_length))
-    counts = _ion_counts(sum(system._engine.setup.wall_charges), sizes, cations, anions)
+    view = SystemView(system)
+    counts = _ion_counts(view.flat_wall_charge(), sizes, cations, anions)
     ions = list(zip(("cation", "anion"), (sizes[0], -sizes[1]), counts, strict=True))
     if ion_model == "explicit":
         _add_explicit_ions(system, ions)
@@ -142,8 +142,8 @@ def slit(
     if ion_model == "explicit":
         solver.coupling_spacing = None
     system.actors.add(ElectricField(checks.vector(field, "field")))
-    system._engine.setup.require_ready()
-    total = round(checks.non_negative(density, "density") * system._engine.setup.clear_volume())
-    system._engine.require_room(total)
+    view.require_ready()
+    total = round(checks.non_negative(density, "density") * view.fluid_volume())
+    view.require_room(total)
     system.part.fill(max(total - len(system.part), 0))
     return system

@@ -6,8 +6,9 @@ from os import PathLike
 from .._base import checks
 from .._base.storable import storable
 from .._model.actor import Parameter
-from .._runtime.engine import Engine
 from .._runtime.output import Output
+from .._runtime.view import SystemView
+from .._system import System
 
 
 @storable
@@ -38,19 +39,21 @@ class Checkpointer(Output):
     def _steps_until_due(self, step: int) -> int | None:
         return self.every and self.every - step % self.every
 
-    def _update(self, engine: Engine) -> None:
-        if (
-            self._last is None
-            or any(engine.ranks.gather(time.monotonic() - self._last[1] >= self.seconds))
-            or (self.every and engine.step % self.every == 0 and engine.step != self._last[0])
-        ):
-            self._stopping(engine)
+    def _update(self, system: System) -> None:
+        if self._last is None:
+            self._save(system)
+            return
+        step, seconds = self._last
+        overdue = any(SystemView(system).ranks.gather(time.monotonic() - seconds >= self.seconds))
+        if overdue or (self.every and system.step % self.every == 0 and system.step != step):
+            self._save(system)
 
-    def _stopping(self, engine: Engine) -> None:
-        from .._storage import checkpoints
+    def _interrupted(self, system: System) -> None:
+        self._save(system)
 
-        checkpoints.save(engine, self.path)
-        self._last = engine.step, time.monotonic()
+    def _save(self, system: System) -> None:
+        system.save(self.path)
+        self._last = system.step, time.monotonic()
 
     def _import(self, state: None) -> None:
         self._last = -1, time.monotonic()

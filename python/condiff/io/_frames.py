@@ -1,5 +1,6 @@
 """What the writers of frames share."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from os import PathLike
@@ -10,8 +11,9 @@ import numpy as np
 from .._base import checks, files
 from .._base.checks import Array, Vector
 from .._model.actor import Parameter
-from .._runtime.engine import Engine
 from .._runtime.output import Output
+from .._runtime.view import SystemView
+from .._system import System
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Frame:
     time: float
     box_l: Vector
     periodicity: tuple[bool, bool, bool]
+    cutoff: float
     types: list[str]
     type_id: Any
     position: Array  # inside the box
@@ -32,39 +35,37 @@ class Frame:
     mass: Array  # 0 for ions
 
     @staticmethod
-    def of(engine: Engine) -> "Frame":
-        species = [ions for _, ions in sorted(engine.setup.species.items())]
-        groups, solutes = [None, *(ions.name for ions in species)], engine.solutes
-        kinds = np.union1d(0, solutes.column("type")).astype(int)
+    def of(system: System) -> "Frame":
+        particles, species = system.part.all(), [ions for _, ions in sorted(system.species.items())]
+        types = particles.type
+        kinds = np.flatnonzero(np.bincount(np.append(types, 0)))
         names = [f"type {kind}" if kind else "fluid" for kind in kinds]
-        while set(names) & set(groups):
-            names = [name + "_" * (name in groups) for name in names]
-        with engine as core:
-            counts = [core.count(group) for group in groups]
-            velocity = np.zeros((sum(counts), 3))
-            velocity[: counts[0]] = core.velocities(np.arange(counts[0]))
-            image = np.concatenate(
-                [core.stored(g, np.arange(n))["image"] for g, n in zip(groups, counts, strict=True)]
-            )
-        weight = np.repeat([1.0, *(ions.weight for ions in species)], counts)
-        type_id = np.repeat([0, *range(len(kinds), len(kinds) + len(species))], counts)
-        charge = weight * np.repeat([0, *(ions.valence for ions in species)], counts)
-        mass = np.where(type_id == 0, engine.mass, 0)
-        type_id[solutes.ids] = np.searchsorted(kinds, solutes.column("type"))
-        charge[solutes.ids], mass[solutes.ids] = solutes.column("q"), solutes.column("mass")
+        while set(names) & set(system.species):
+            names = [name + "_" * (name in system.species) for name in names]
+
+        def followed_by(of_particles: Any, of_species: Iterable[Any]) -> Any:
+            """The particles' values, and then each species' value for each of its pseudo-ions."""
+            parts = zip(species, of_species, strict=True)
+            ions = (np.full((s.pseudo_count, *of_particles.shape[1:]), value) for s, value in parts)
+            return np.concatenate([of_particles, *ions])
+
+        zeros = [0.0] * len(species)
         return Frame(
-            step=engine.step,
-            time=engine.time,
-            box_l=engine.box_l,
-            periodicity=engine.periodicity,
+            step=system.step,
+            time=system.time,
+            box_l=system.box_l,
+            periodicity=system.periodicity,
+            cutoff=SystemView(system).fluid.cutoff,
             types=[*names, *(ions.name for ions in species)],
-            type_id=type_id,
-            position=np.concatenate([engine.positions(group, folded=True) for group in groups]),
-            image=image,
-            velocity=velocity,
-            charge=charge,
-            mass=mass,
-            weight=weight,
+            type_id=followed_by(
+                np.searchsorted(kinds, types), len(kinds) + np.arange(len(species))
+            ),
+            position=np.concatenate([particles.pos_folded, *(s.pos_folded for s in species)]),
+            image=np.concatenate([particles.image_box, *(s.image_box for s in species)]),
+            velocity=followed_by(particles.v, zeros),
+            charge=followed_by(particles.q, (s.weight * s.valence for s in species)),
+            weight=followed_by(np.ones(len(particles)), (s.weight for s in species)),
+            mass=followed_by(particles.mass, zeros),
         )
 
 
@@ -75,7 +76,7 @@ class FrameWriter(Output):
 
     every = Parameter(checks.integer(1))
     _frames, _last_step = 0, -1
-    _in_step_with_file = False
+    _matches_file = False
 
     def __init__(self, path: str | PathLike[str], every: int = 1000) -> None:
         self.path = path
@@ -84,9 +85,10 @@ class FrameWriter(Output):
     def _steps_until_due(self, step: int) -> int:
         return self.every - step % self.every
 
-    def _update(self, engine: Engine) -> None:
-        if self._frames and not self._in_step_with_file:
-            found = engine.ranks.once(
+    def _update(self, system: System) -> None:
+        ranks = SystemView(system).ranks
+        if self._frames and not self._matches_file:
+            found = ranks.on_first(
                 lambda: self._trim(self._frames) if self._target().exists() else 0
             )
             if found < self._frames:
@@ -94,12 +96,12 @@ class FrameWriter(Output):
                     f"{self._target()} should have {self._frames} frames, but has {found}. Put the "
                     f"file back, or remove this {type(self).__name__} and add a new one."
                 )
-            self._in_step_with_file = True
-        if engine.step % self.every == 0 and engine.step != self._last_step:
-            self._in_step_with_file = False
-            engine.ranks.once(partial(self._append, Frame.of(engine)))
-            self._frames, self._last_step = self._frames + 1, engine.step
-            self._in_step_with_file = True
+            self._matches_file = True
+        if system.step % self.every == 0 and system.step != self._last_step:
+            self._matches_file = False
+            ranks.on_first(partial(self._append, Frame.of(system)))
+            self._frames, self._last_step = self._frames + 1, system.step
+            self._matches_file = True
 
     def _trim(self, frames: int) -> int:
         """Drops what follows that many frames, and returns how many there were."""
@@ -118,4 +120,4 @@ class FrameWriter(Output):
 
     def _import(self, state: dict[str, int]) -> None:
         self._frames, self._last_step = int(state["frames"]), int(state["last_step"])
-        self._in_step_with_file = False
+        self._matches_file = False

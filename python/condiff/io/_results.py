@@ -1,90 +1,15 @@
-"""Measured results, with what they came from."""
+"""Saving and loading measured results."""
 
-from __future__ import annotations
-
-import json
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 from os import PathLike
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from .._base import checks, files
-from .._base.build import __version__
 from .._base.statistics import Estimate
-from .._base.storable import describe
-from .._storage import document
-from .._storage.tables import to_csv
+from .._runtime.view import SystemView
+from .._storage.results import Results, csv_text, parameters_of, read, to_bytes
+from .._system import System
 
-if TYPE_CHECKING:
-    from .._system import System
-
-KIND, VERSION = "condiff-results", 1
-
-
-@dataclass(frozen=True, eq=False)
-class Results(Mapping[str, Estimate]):
-    """The estimates in a file, by name.
-
-    Attributes:
-        estimates: The same, as a plain dict.
-        parameters: The system's arguments (with its ``seed``), its ``actors``, its number of fluid
-            ``particles``, its ``step``, and Condiff's ``version``. Results of ``condiff run`` also
-            have a ``case``.
-    """
-
-    estimates: dict[str, Estimate]
-    parameters: dict[str, Any]
-
-    def __getitem__(self, name: str) -> Estimate:
-        return self.estimates[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.estimates)
-
-    def __len__(self) -> int:
-        return len(self.estimates)
-
-
-def parameters_of(system: System) -> dict[str, Any]:
-    from .._storage import checkpoints
-
-    actors = [describe(actor) for actor in system.actors if actor._affects_physics]
-    return checkpoints.parameters(system._engine) | {
-        "actors": actors,
-        "particles": len(system.part),
-        "step": system.step,
-        "version": __version__,
-    }
-
-
-def _rows(name: str, estimate: Estimate) -> Iterator[list[Any]]:
-    centres, (mean, error) = estimate.centers, np.broadcast_arrays(estimate.mean, estimate.error)
-    axes = () if centres is None else centres if isinstance(centres, tuple) else (centres,)
-    for index in np.ndindex(mean.shape):
-        where = [float(axis[k]) for axis, k in zip(axes, index, strict=False)] + ["", ""]
-        component = "".join("xyz"[k] if k < 3 else str(k) for k in index[len(axes) :])
-        yield [name, *where[:2], component, float(mean[index]), float(error[index])]
-
-
-def csv_text(results: Results) -> str:
-    def brief(array: Any) -> str:
-        return f"an array of shape {array.shape}"
-
-    # A comma or a semicolon would start a new cell, and there users' text could be a formula.
-    lines = (
-        f"# {name}: {json.dumps(value, default=brief, separators=(' ', '='))}"
-        for name, value in results.parameters.items()
-    )
-    head = "".join(line.replace(",", r"\u002c").replace(";", r"\u003b") + "\r\n" for line in lines)
-    rows = (row for name, estimate in results.items() for row in _rows(name, estimate))
-    return head + to_csv([["name", "position", "position2", "component", "mean", "error"], *rows])
-
-
-def to_bytes(results: Results) -> memoryview:
-    entries = [{"name": name, **vars(estimate)} for name, estimate in results.items()]
-    return document.dump(KIND, VERSION, {"parameters": results.parameters, "results": entries})
+__all__ = ["Results", "load_results", "save_results"]
 
 
 def save_results(
@@ -97,12 +22,9 @@ def save_results(
         results: What ``system.measure`` returned.
         system: The system that was measured.
     """
-    from .._system import System
-
     target = files.path_of(path, "path")
     ending = checks.choice(".csv", ".h5", ".hdf5")(target.suffix.lower() or "none", "The ending")
-    if not isinstance(system, System):
-        raise TypeError(f"Expected a System, not {system!r}.")
+    ranks = SystemView(system).ranks
     if not isinstance(results, Mapping) or not all(
         isinstance(value, Estimate) for value in results.values()
     ):
@@ -110,16 +32,9 @@ def save_results(
     named = {checks.label(name, "A result's name"): value for name, value in results.items()}
     whole = Results(named, parameters_of(system))
     encode = csv_text if ending == ".csv" else to_bytes
-    system._engine.ranks.once(lambda: files.write(target, encode(whole)))
+    ranks.on_first(lambda: files.write(target, encode(whole)))
 
 
 def load_results(path: str | PathLike[str]) -> Results:
     """Read an HDF5 file that ``save_results`` or ``condiff run`` wrote."""
-    with document.reading(files.path_of(path, "path"), KIND, VERSION) as tree:
-        estimates = {}
-        for entry in tree["results"]:
-            edges = tuple(entry["edges"]) if isinstance(entry["edges"], list) else entry["edges"]
-            estimates[entry["name"]] = Estimate(
-                entry["mean"], entry["error"], entry["samples"], edges
-            )
-        return Results(estimates, tree["parameters"])
+    return read(files.path_of(path, "path"))

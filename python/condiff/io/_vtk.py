@@ -109,7 +109,7 @@ class VTKWriter(FrameWriter):
 
     def _append(self, frame: Frame) -> None:
         box_l = np.array(frame.box_l)
-        width = max(self._attached().setup.cutoff, np.cbrt(2 * box_l.prod() / MOST_CELLS))
+        width = max(frame.cutoff, np.cbrt(2 * box_l.prod() / MOST_CELLS))
         bins = np.array(self.bins or np.maximum(np.rint(box_l / width), 1), dtype=np.int64)
         root, extent = _root("ImageData"), " ".join(f"0 {count}" for count in bins)
         spacing = " ".join(map(repr, (box_l / bins).tolist()))

@@ -1,6 +1,6 @@
 """What can be measured. Pass observables to ``system.measure``, or to an accumulator."""
 
-from ._base import Observable
+from .._runtime.observable import Observable
 from ._electrodes import ElectrodeCharge, ElectrodeCurrent
 from ._grids import ChargeMap, DensityProfile, VelocityMap, VelocityProfile
 from ._potential import PotentialProfile

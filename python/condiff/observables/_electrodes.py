@@ -1,38 +1,33 @@
 """The charge on electrodes, and the current to them, by the theorem of Shockley and Ramo."""
 
-from __future__ import annotations
-
 import math
-from typing import Any
 
 import numpy as np
 
 from .. import _core
 from .._base.checks import Array
 from .._base.storable import storable
+from .._model.waveforms import core_waveform
 from .._runtime.engine import Engine
-from .._runtime.sums import Sums
-from ..waveforms import _STEADY
-from ._base import Observable, charges
+from .._runtime.observable import Observable, Sums
+from ._groups import charged_groups
 
 
 class _OfElectrodes(Observable):
-    def _arguments(self) -> dict[str, Any]:
-        return {}
-
     def _probe(self, engine: Engine) -> _core.Probe:
-        if (electrodes := engine.setup.electrodes) is None:
+        if (voltage := engine.model.electrostatics.voltage) is None:
             raise ValueError(f"An {type(self).__name__} needs Electrodes. Add them to the system.")
-        return _core.current_probe(charges(engine), (electrodes.waveform or _STEADY)._in_core())
+        return _core.current_probe(charged_groups(engine), core_waveform(voltage.waveform))
 
     @staticmethod
     def _induced(engine: Engine, dipole: Array, factor: Array) -> Array:
-        """The upper electrode's charge, from the dipole between them and the voltage's factor."""
-        setup, planes = engine.setup, engine.setup.conductors()
-        assert setup.electrodes
+        """The upper electrode's charge, from the dipole moment and the waveform's factor."""
+        region, electrostatics = engine.model.region, engine.model.electrostatics
+        voltage, planes = electrostatics.voltage, electrostatics.electrode_planes(region)
+        assert voltage
         assert planes
-        area = math.prod(np.compress(engine.periodicity, engine.box_l))
-        applied = area * setup.electrodes.voltage * factor / (4 * math.pi * setup.coulomb)
+        area = math.prod(np.compress(region.periodicity, region.box_l))
+        applied = area * voltage.value * factor / (4 * math.pi * electrostatics.prefactor)
         return np.asarray((applied - dipole) / (planes[1] - planes[0]))
 
 
@@ -41,10 +36,10 @@ class ElectrodeCharge(_OfElectrodes):
     """The charge on the upper electrode [charge]. The lower one has the opposite."""
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
-        setup = engine.setup
-        (axis,) = setup.region.open_axes
-        heights = setup.region.lattice.coordinate(axis)
-        fixed = sum(np.sum(q * heights) for q, _ in setup.curved_charges.values())
+        model = engine.model
+        (axis,) = model.region.open_axes
+        heights = model.region.lattice.coordinate(axis)
+        fixed = sum(np.sum(q * heights) for q in model.walls.curved_charges())
         dipole = sums["dipole"][:, axis] + fixed * sums["samples"]
         return self._induced(engine, dipole, sums["waveform"]), sums["samples"]
 
@@ -57,6 +52,6 @@ class ElectrodeCurrent(_OfElectrodes):
     """
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
-        (axis,) = engine.setup.region.open_axes
+        (axis,) = engine.model.region.open_axes
         current = sums["current"][:, axis]
         return self._induced(engine, current, sums["waveform_slope"]), sums["samples"]

@@ -1,7 +1,5 @@
 """Observables in slices of the box (profiles), or in columns (maps)."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 
@@ -13,17 +11,16 @@ from .._base.checks import Array
 from .._base.statistics import ratio
 from .._base.storable import storable
 from .._runtime.engine import Engine
-from .._runtime.sums import Sums
-from ._base import (
+from .._runtime.observable import Observable, Sums
+from ._groups import (
     Group,
     GroupLike,
-    Observable,
     bin_count,
-    charges,
+    charged_groups,
     core_bins,
+    existing_group,
     group_of,
-    known,
-    weighted,
+    weighted_group,
 )
 
 MOST_CELLS = 100_000
@@ -40,7 +37,7 @@ class Slices:
             raise ValueError(f"range must be (low, high), with low < high, not {span}.")
 
     def edges(self, engine: Engine) -> Array:
-        length = engine.box_l[self.axis]
+        length = engine.core.box_l[self.axis]
         low, high = self.span or (0, length)
         if low < 0 or high > length * (1 + 1e-12):
             raise ValueError(f"range must lie in the box, from 0 to {length:g}, not {self.span}.")
@@ -56,7 +53,7 @@ def _columns(axes: str, bins: tuple[int, int]) -> list[Slices]:
     return [Slices(axis, count) for axis, count in zip(axes, counts, strict=True)]
 
 
-class _Grid(Observable):
+class Binned(Observable):
     def __init__(self, slices: list[Slices], species: GroupLike = None) -> None:
         self._slices = slices
         self._shape = [each.count for each in slices]
@@ -77,9 +74,9 @@ class _Grid(Observable):
         return [(each.axis, core_bins(each.edges(engine))) for each in self._slices]
 
 
-class _Density(_Grid):
+class BinnedDensity(Binned):
     def _groups(self, engine: Engine) -> list[tuple[Group, float]]:
-        return [weighted(engine, self._species)]
+        return [weighted_group(engine, self._species)]
 
     def _probe(self, engine: Engine) -> _core.Probe:
         return _core.grid_probe(self._groups(engine), self._axes(engine), False)
@@ -89,15 +86,17 @@ class _Density(_Grid):
         return sums["count"], np.broadcast_to(self._volume(engine) * samples, sums["count"].shape)
 
     def _volume(self, engine: Engine) -> Array | float:
-        cell = list(engine.box_l)
+        cell = list(engine.core.box_l)
         for each in self._slices:
             cell[each.axis] = np.diff(each.edges(engine))[0]
         return math.prod(cell)
 
 
-class _Velocity(_Grid):
+class BinnedVelocity(Binned):
     def _probe(self, engine: Engine) -> _core.Probe:
-        return _core.grid_probe([(known(engine, self._species), 1.0)], self._axes(engine), True)
+        return _core.grid_probe(
+            [(existing_group(engine, self._species), 1.0)], self._axes(engine), True
+        )
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         return sums["velocity"], sums["count"][..., None]
@@ -106,11 +105,13 @@ class _Velocity(_Grid):
         # A rarely visited cell shows too little scatter, but thermal motion sets a floor.
         visits = sums["count"][..., None]
         rare = np.count_nonzero(visits, axis=0) < min(8, len(visits))
-        return np.sqrt(ratio(rare * engine.setup.kT / engine.mass, visits.sum(axis=0)))
+        return np.sqrt(
+            ratio(rare * engine.model.fluid.kT / engine.model.fluid.mass, visits.sum(axis=0))
+        )
 
 
 @storable
-class DensityProfile(_Density):
+class DensityProfile(BinnedDensity):
     """The number of fluid particles or real ions per volume [1 / length^3], in slices of the box.
 
     Args:
@@ -132,7 +133,7 @@ class DensityProfile(_Density):
 
 
 @storable
-class VelocityProfile(_Velocity):
+class VelocityProfile(BinnedVelocity):
     """The mean velocity [length / time] in slices of the box, with shape (bins, 3).
 
     A slice that no particle entered, such as one inside a wall, has mean 0 and error 0.
@@ -156,7 +157,7 @@ class VelocityProfile(_Velocity):
 
 
 @storable
-class ChargeMap(_Density):
+class ChargeMap(BinnedDensity):
     """The net charge per volume [charge / length^3] over two axes, averaged along the third.
 
     It counts the centres of ions and particles, not their clouds, and leaves out the walls. The
@@ -171,11 +172,11 @@ class ChargeMap(_Density):
         super().__init__(_columns(axes, bins))
 
     def _groups(self, engine: Engine) -> list[tuple[Group, float]]:
-        return charges(engine)
+        return charged_groups(engine)
 
 
 @storable
-class VelocityMap(_Velocity):
+class VelocityMap(BinnedVelocity):
     """The mean velocity [length / time] over two axes, with shape (*bins, 3).
 
     A cell that no particle entered has mean 0 and error 0. The result's ``centers`` are a pair of

@@ -1,24 +1,21 @@
 """The electric potential across a slit."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 
 import numpy as np
 
 from .. import _core
-from .._actors.electrostatics import Electrostatics
-from .._actors.wall import Wall
 from .._base import checks
 from .._base.checks import Array
 from .._base.statistics import centres
 from .._base.storable import storable
 from .._geometry.sheets import green
+from .._model.model import Model
 from .._runtime.engine import Engine
-from .._runtime.sums import Sums
-from ._base import Observable, charges, core_bins
+from .._runtime.observable import Observable, Sums
 from ._grids import Slices
+from ._groups import charged_groups, core_bins
 
 #: The ions' charge is binned this many times per smearing length, up to a limit.
 PER_SMEARING, MOST_SLICES = 25, 5000
@@ -42,42 +39,42 @@ class PotentialProfile(Observable):
     def _arguments(self) -> dict[str, Any]:
         return {"bins": self._bins}
 
-    def _setting(self, engine: Engine) -> tuple[Electrostatics, Slices]:
-        solvers = [actor for actor in engine.actors if isinstance(actor, Electrostatics)]
-        if not solvers or not engine.setup.region.open_axes:
+    def _fine_slices(self, model: Model) -> Slices:
+        """The slices in which the ions' charge is summed."""
+        coulomb, voltage = model.electrostatics.coulomb, model.electrostatics.voltage
+        if not coulomb or not model.region.open_axes:
             raise ValueError("A PotentialProfile needs a slit with Electrostatics.")
-        if engine.setup.curved_walls or (
-            engine.setup.electrodes and engine.setup.electrodes.waveform
-        ):
+        if model.walls.curved or (voltage and voltage.waveform):
             raise ValueError(
                 "A PotentialProfile needs flat walls, and a steady voltage on any electrodes."
             )
-        (axis,) = engine.setup.region.open_axes
-        fine = PER_SMEARING * engine.box_l[axis] / solvers[0]._smearing(engine.setup)
-        return solvers[0], Slices(axis, min(math.ceil(fine), MOST_SLICES))
+        (axis,) = model.region.open_axes
+        fine = PER_SMEARING * model.region.box_l[axis] / coulomb.smearing
+        return Slices(axis, min(math.ceil(fine), MOST_SLICES))
 
     def _edges(self, engine: Engine) -> Array:
-        return Slices(self._setting(engine)[1].axis, self._bins).edges(engine)
+        return Slices(self._fine_slices(engine.model).axis, self._bins).edges(engine)
 
     def _probe(self, engine: Engine) -> _core.Probe:
-        _, fine = self._setting(engine)
-        return _core.grid_probe(
-            charges(engine), [(fine.axis, core_bins(fine.edges(engine)))], False
-        )
+        fine = self._fine_slices(engine.model)
+        axes = [(fine.axis, core_bins(fine.edges(engine)))]
+        return _core.grid_probe(charged_groups(engine), axes, False)
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
-        setup, (solver, fine) = engine.setup, self._setting(engine)
-        length, samples = engine.box_l[fine.axis], sums["samples"]
-        walls = [actor for actor in engine.actors if isinstance(actor, Wall)]
-        sources = np.r_[centres(fine.edges(engine)), [wall._placement()[2] for wall in walls]]
-        on_walls = [wall._charge_table(setup).mean() for wall in walls]
-        of_ions = sums["count"] * length / math.prod(engine.box_l)
-        sheets = np.hstack([of_ions, np.outer(samples, on_walls)])
+        model, fine, samples = engine.model, self._fine_slices(engine.model), sums["samples"]
+        coulomb, voltage = model.electrostatics.coulomb, model.electrostatics.voltage
+        assert coulomb
+        length, walls = model.region.box_l[fine.axis], model.walls.flat.values()
+        # Each slice and each wall is a uniform sheet of charge.
+        sources = np.r_[centres(fine.edges(engine)), [wall.position for wall in walls]]
+        of_ions = sums["count"] * length / math.prod(model.region.box_l)
+        of_walls = np.outer(samples, [wall.charge_density.mean() for wall in walls])
+        sheets = np.hstack([of_ions, of_walls])
         distances = sources[:, None] - np.r_[centres(self._edges(engine)), length / 2]
-        kernel = green(np.zeros(1), distances.ravel(), solver._cloud(setup))
-        potential = setup.kT * solver.bjerrum_length * sheets @ kernel.reshape(distances.shape)
-        if setup.electrodes and (planes := setup.conductors()):
-            dipoles = 4 * np.pi * setup.coulomb * sheets @ sources
-            slopes = (setup.electrodes.voltage * samples - dipoles) / (planes[1] - planes[0])
+        kernel = green(np.zeros(1), distances.ravel(), coulomb.net_smearing)
+        potential = coulomb.prefactor * sheets @ kernel.reshape(distances.shape)
+        if voltage and (planes := model.electrostatics.electrode_planes(model.region)):
+            dipoles = 4 * np.pi * coulomb.prefactor * sheets @ sources
+            slopes = (voltage.value * samples - dipoles) / (planes[1] - planes[0])
             potential -= np.outer(slopes, distances[0])
         return potential[:, :-1] - potential[:, -1:], samples[:, None]

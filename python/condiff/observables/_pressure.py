@@ -1,15 +1,10 @@
 """The pressure of the particles."""
 
-from __future__ import annotations
-
-from typing import Any
-
 from .. import _core
 from .._base.checks import Array
 from .._base.storable import storable
 from .._runtime.engine import Engine
-from .._runtime.sums import Sums
-from ._base import Observable
+from .._runtime.observable import Observable, Sums
 
 
 @storable
@@ -21,14 +16,11 @@ class PressureTensor(Observable):
     forces of walls and colloids. A sample costs as much as a few steps.
     """
 
-    def _arguments(self) -> dict[str, Any]:
-        return {}
-
     def _probe(self, engine: Engine) -> _core.Probe:
         return _core.stress_probe()
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
-        return sums["pressure_volume"], engine.setup.clear_volume() * sums["samples"][:, None, None]
+        return sums["pressure_volume"], engine.model.fluid_volume() * sums["samples"][:, None, None]
 
 
 @storable
@@ -37,4 +29,4 @@ class Pressure(PressureTensor):
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         diagonal = sums["pressure_volume"].diagonal(axis1=1, axis2=2)
-        return diagonal.mean(axis=1), engine.setup.clear_volume() * sums["samples"]
+        return diagonal.mean(axis=1), engine.model.fluid_volume() * sums["samples"]

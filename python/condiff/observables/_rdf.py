@@ -1,7 +1,5 @@
 """The radial distribution function."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -11,8 +9,8 @@ from .._base import checks
 from .._base.checks import Array
 from .._base.storable import storable
 from .._runtime.engine import Engine
-from .._runtime.sums import Sums
-from ._base import GroupLike, Observable, bin_count, core_bins, group_of, known
+from .._runtime.observable import Observable, Sums
+from ._groups import GroupLike, bin_count, core_bins, existing_group, group_of
 
 
 @storable
@@ -49,9 +47,9 @@ class RDF(Observable):
         return {**groups, "bins": self._bins, "r_min": self._r_min, "r_max": self._r_max}
 
     def _edges(self, engine: Engine) -> Array:
-        low, high = engine.setup.region.clear_bounds()
-        limit = float(np.min((high - low) / np.where(engine.periodicity, 2, 1)))
-        r_max = self._r_max or min(3 * engine.setup.cutoff, limit)
+        low, high = engine.model.region.clear_bounds()
+        limit = float(np.min((high - low) / np.where(engine.core.periodicity, 2, 1)))
+        r_max = self._r_max or min(3 * engine.model.fluid.cutoff, limit)
         if not self._r_min + checks.SMALLEST <= r_max <= limit * (1 + 1e-12):
             raise ValueError(
                 f"r_max must be above r_min, and at most {limit:g} in this box, not {r_max:g}."
@@ -59,21 +57,21 @@ class RDF(Observable):
         return np.linspace(self._r_min, r_max, self._bins + 1)
 
     def _probe(self, engine: Engine) -> _core.Probe:
-        if len(engine.setup.region.open_axes) > 1:
+        if len(engine.model.region.open_axes) > 1:
             raise ValueError("An RDF needs two or three periodic axes.")
-        if engine.setup.curved_walls:
+        if engine.model.walls.curved:
             raise ValueError("An RDF is for the bulk or a slit. Remove the curved walls.")
-        first, second = (known(engine, name) for name in self._groups)
+        first, second = (existing_group(engine, name) for name in self._groups)
         return _core.distance_probe(first, second, core_bins(self._edges(engine)))
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
-        region, r = engine.setup.region, self._edges(engine)
+        region, r = engine.model.region, self._edges(engine)
         low, high = region.clear_bounds()
         ball = 4 / 3 * np.pi * r**3
         for axis in region.open_axes:  # the share of a ball that stays between the walls
             ball *= 1 - 3 * r / (8 * (high - low)[axis])
         first, second = self._groups
-        with engine as core:
+        with engine.core as core:
             sizes = [
                 len(engine.solutes.of_type(g, core.count(None)))
                 if isinstance(g, int)

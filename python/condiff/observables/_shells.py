@@ -1,7 +1,5 @@
 """Profiles in cylindrical shells."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 
@@ -13,11 +11,11 @@ from .._base import checks
 from .._base.checks import Array
 from .._base.storable import storable
 from .._runtime.engine import Engine
-from ._base import GroupLike, core_bins, known, weighted
-from ._grids import Slices, _Density, _Grid, _Velocity
+from ._grids import Binned, BinnedDensity, BinnedVelocity, Slices
+from ._groups import GroupLike, core_bins, existing_group, weighted_group
 
 
-class _Shells(_Grid):
+class _Shells(Binned):
     def __init__(
         self,
         center: ArrayLike,
@@ -36,20 +34,20 @@ class _Shells(_Grid):
         return {**geometry, "bins": self._shape[0], "species": self._species}
 
     def _edges(self, engine: Engine) -> Array:
-        centre, edges = np.array(self._center), np.array(engine.box_l)
-        room = np.where(engine.periodicity, edges / 2, np.minimum(centre, edges - centre))
+        centre, edges = np.array(self._center), np.array(engine.core.box_l)
+        room = np.where(engine.core.periodicity, edges / 2, np.minimum(centre, edges - centre))
         if self._r_max > (most := np.delete(room, self._axis).min()) * (1 + 1e-12):
             raise ValueError(f"The shells must fit in the box. Set r_max to at most {most:g}.")
         return np.linspace(0, self._r_max, self._shape[0] + 1)
 
     def _probe(self, engine: Engine) -> _core.Probe:
-        group, bins = known(engine, self._species), core_bins(self._edges(engine))
-        centre = np.mod(self._center, engine.box_l).tolist()
-        return _core.shell_probe(group, self._axis, centre, bins, isinstance(self, _Velocity))
+        group, bins = existing_group(engine, self._species), core_bins(self._edges(engine))
+        centre = np.mod(self._center, engine.core.box_l).tolist()
+        return _core.shell_probe(group, self._axis, centre, bins, isinstance(self, BinnedVelocity))
 
 
 @storable
-class CylindricalVelocityProfile(_Shells, _Velocity):
+class CylindricalVelocityProfile(_Shells, BinnedVelocity):
     """The mean velocity [length / time] in shells around a line, along x, y and z: (bins, 3).
 
     A shell that no particle entered has mean 0 and error 0.
@@ -64,12 +62,12 @@ class CylindricalVelocityProfile(_Shells, _Velocity):
 
 
 @storable
-class CylindricalDensityProfile(_Shells, _Density):
+class CylindricalDensityProfile(_Shells, BinnedDensity):
     """The number of particles or real ions per volume [1 / length^3], in shells around a line.
 
     Its arguments are those of ``CylindricalVelocityProfile``.
     """
 
     def _volume(self, engine: Engine) -> Array:
-        shells = math.pi * np.diff(self._edges(engine) ** 2) * engine.box_l[self._axis]
-        return np.asarray(shells / weighted(engine, self._species)[1])
+        shells = math.pi * np.diff(self._edges(engine) ** 2) * engine.core.box_l[self._axis]
+        return np.asarray(shells / weighted_group(engine, self._species)[1])

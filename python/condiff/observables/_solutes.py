@@ -1,7 +1,5 @@
 """Observables of solutes, colloids and chains."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -12,8 +10,8 @@ from .._base.checks import Array
 from .._base.storable import storable
 from .._model.solutes import particle_type
 from .._runtime.engine import Engine
-from .._runtime.sums import Sums
-from ._base import Observable, known
+from .._runtime.observable import Observable, Sums
+from ._groups import existing_group
 
 
 class _OfType(Observable):
@@ -24,7 +22,7 @@ class _OfType(Observable):
         return {"type": self._type}
 
     def _probe(self, engine: Engine) -> _core.Probe:
-        known(engine, self._type)
+        existing_group(engine, self._type)
         return _core.solute_probe(self._type)
 
 
@@ -51,7 +49,7 @@ class AngularVelocity(_OfType):
     """
 
     def _probe(self, engine: Engine) -> _core.Probe:
-        if self._type not in engine.setup.colloids:
+        if self._type not in engine.model.interactions.colloids:
             raise ValueError(f"Only colloids rotate. Add a Colloid for the type {self._type}.")
         return super()._probe(engine)
 

@@ -1,7 +1,5 @@
 """Observables that are sums over all particles."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -11,8 +9,8 @@ from .._base import checks
 from .._base.checks import Array
 from .._base.storable import storable
 from .._runtime.engine import Engine
-from .._runtime.sums import Sums
-from ._base import GroupLike, Observable, charges, group_of, known, weighted
+from .._runtime.observable import Observable, Sums
+from ._groups import GroupLike, charged_groups, existing_group, group_of, weighted_group
 
 
 class _OfGroup(Observable):
@@ -23,7 +21,7 @@ class _OfGroup(Observable):
         return {"species": self._species}
 
     def _probe(self, engine: Engine) -> _core.Probe:
-        return _core.moments_probe(known(engine, self._species))
+        return _core.moments_probe(existing_group(engine, self._species))
 
 
 @storable
@@ -35,7 +33,7 @@ class Amount(_OfGroup):
     """
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
-        return weighted(engine, self._species)[1] * sums["count"], sums["samples"]
+        return weighted_group(engine, self._species)[1] * sums["count"], sums["samples"]
 
 
 @storable
@@ -73,7 +71,7 @@ class Temperature(Observable):
             freedoms = np.maximum(sums["count"][:, self._axes] - sums["samples"][:, None], 0)
             return sums["twice_kinetic_energy"][:, self._axes].sum(axis=1), freedoms.sum(axis=1)
         squares = sums["squared_deviation"][:, self._axes].mean(axis=1)
-        return engine.mass * squares, np.maximum(sums["count"] - sums["samples"], 0)
+        return engine.model.fluid.mass * squares, np.maximum(sums["count"] - sums["samples"], 0)
 
 
 @storable
@@ -88,9 +86,11 @@ class Current(_OfGroup):
     """
 
     def _probe(self, engine: Engine) -> _core.Probe:
-        if isinstance(name := known(engine, self._species), int):
+        if isinstance(name := existing_group(engine, self._species), int):
             raise ValueError("For a type of particle, use MeanVelocity times their charge.")
-        return _core.current_probe([c for c in charges(engine) if name in (None, c[0])], None)
+        return _core.current_probe(
+            [c for c in charged_groups(engine) if name in (None, c[0])], None
+        )
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         return sums["current"], sums["samples"][:, None]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import Array, Check
-from .._geometry.patterns import Stripes, pattern
+from .._geometry.patterns import Stripes, pattern, stripe_cells
 
 Wall = float | Stripes
 #: Cells in one period of stripes; across the thinnest layer; and across the slit, at most.
@@ -54,10 +54,12 @@ def _two_walls(value: Any, name: str, check: Check[float]) -> list[Wall]:
 
 
 def _sample(walls: list[Wall], count: int) -> Array:
-    return np.array([w._cells(count) if isinstance(w, Stripes) else [w] * count for w in walls])
+    return np.array(
+        [stripe_cells(w, count) if isinstance(w, Stripes) else [w] * count for w in walls]
+    )
 
 
-def _species(ions: Any) -> list[tuple[float, float]]:
+def checked_ions(ions: Any) -> list[tuple[float, float]]:
     if not isinstance(ions, Iterable):
         raise TypeError(f"ions must be a list of (valence, density), not {ions!r}.")
     pairs = [checks.several(checks.real, 2, ion, "each of ions") for ion in ions]
@@ -137,7 +139,7 @@ def solve_slit(
     from ._spreading import spread
     from ._stokes import mean_profile
 
-    width, species = checks.positive(width, "width"), _species(ions)
+    width, species = checks.positive(width, "width"), checked_ions(ions)
     charges = _two_walls(wall_charge, "wall_charge", checks.real)
     slips = _two_walls(slip_length, "slip_length", checks.non_negative)
     viscosity = checks.positive(viscosity, "viscosity")

@@ -7,8 +7,8 @@ import numpy as np
 
 from .._base import checks
 from .._base.checks import Array
-from .._core import SimulationError
-from ._continuum import _species
+from .._base.errors import SimulationError
+from ._continuum import checked_ions
 
 CELLS = 400
 
@@ -72,7 +72,7 @@ def solve_cylinder(
         boundary: The radius of the hydrodynamic boundary [length]. By default it is ``radius``.
     """
     radius, viscosity = checks.positive(radius, "radius"), checks.positive(viscosity, "viscosity")
-    valence, mean = np.array(_species(ions)).T[..., None]
+    valence, mean = np.array(checked_ions(ions)).T[..., None]
     slip, field = checks.non_negative(slip_length, "slip_length"), checks.real(field, "field")
     bjerrum = checks.positive(bjerrum_length, "bjerrum_length")
     smearing = checks.non_negative(smearing, "smearing")

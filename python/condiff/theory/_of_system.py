@@ -1,4 +1,4 @@
-"""Reads the continuum problem off a System."""
+"""Sets up the continuum problem from a System's parameters."""
 
 import math
 from functools import partial
@@ -6,23 +6,26 @@ from typing import Any
 
 import numpy as np
 
+from .._actors.electrodes import Electrodes
 from .._actors.electrostatics import Electrostatics
+from .._actors.fields import BodyForce, ElectricField, ElectricPotential
 from .._actors.ions import IonSpecies
+from .._actors.reaction import Reaction
 from .._actors.wall import Wall
 from .._base.checks import LARGEST, Array
-from .._geometry.patterns import Stripes
-from .._model.model import Setup
-from .._model.slip import BOUNDARY, HARD_WALL, SlipTable
+from .._geometry.patterns import Stripes, stripe_cells
+from .._runtime.view import BOUNDARY, HARD_WALL, FlatWall, SlipTable, SystemView
 from .._system import System
-from ..waveforms import _steady_part
+from ..shapes import Plane
 from ._continuum import Solution, solve_slit
 
 
-def _slip_length(wall: Wall, table: SlipTable) -> Any:
-    given = wall.friction if wall.slip_length is None else wall.slip_length
+def _slip_length(wall: FlatWall, table: SlipTable) -> Any:
+    friction, slip_length = wall.parameters.friction, wall.parameters.slip_length
+    given = friction if slip_length is None else slip_length
 
     def length(value: float) -> float:
-        slip = table.slip_length(value) if wall.slip_length is None else value
+        slip = table.slip_length(value) if slip_length is None else value
         return min(max(slip, 0.0), LARGEST)
 
     if isinstance(given, Stripes):
@@ -31,22 +34,48 @@ def _slip_length(wall: Wall, table: SlipTable) -> Any:
 
 
 def _force_share(
-    species: list[IonSpecies],
-    walls: list[Wall],
-    setup: Setup,
-    table: SlipTable,
-    cells: int,
-    z: Array,
+    species: list[IonSpecies], walls: list[FlatWall], table: SlipTable, cells: int, z: Array
 ) -> Array:
-    """What the walls' friction leaves of each species' force, over one period of any stripes."""
-    half = (walls[1]._placement()[2] - walls[0]._placement()[2]) / 2
+    """The part of each species' force that reaches the fluid, and is not lost to wall friction."""
+    half = (walls[1].position - walls[0].position) / 2
     friction = np.zeros((cells, len(z)))
-    for wall, distance in zip(walls, (half + z, half - z), strict=True):
+    for wall, distance in zip((w.parameters for w in walls), (half + z, half - z), strict=True):
         given: Any = wall.friction if wall.slip_length is None else wall.slip_length
         convert = np.asarray if wall.slip_length is None else table.friction
-        along = given._cells(cells, convert) if isinstance(given, Stripes) else convert([given])
-        friction += np.outer(along, np.maximum(1 - distance / wall._lengths(setup)[1], 0))
+        along = (
+            stripe_cells(given, cells, convert) if isinstance(given, Stripes) else convert([given])
+        )
+        friction += np.outer(along, np.maximum(1 - distance / wall.friction_range, 0))
     return np.array([1 / (1 + s.wall_friction * s.mobility * friction) for s in species])
+
+
+def _total(actors: list[ElectricField] | list[BodyForce]) -> list[float]:
+    return [math.fsum(actor.value[a] for actor in actors) for a in range(3)]
+
+
+def _require_solvable(system: System, view: SystemView) -> None:
+    of_type = system.actors.of_type
+    if system.periodicity != (True, True, False) or not of_type(Electrostatics):
+        raise ValueError("The theory needs Electrostatics, in a slit that is open along z only.")
+    view.require_ready()
+    curved = any(not isinstance(wall.shape, Plane) for wall in of_type(Wall))
+    if (
+        curved
+        or view.has_solutes()
+        or any(isinstance(a, Reaction | Electrodes) for a in system.actors)
+    ):
+        raise ValueError(
+            "The theory is for pseudo-ions between flat, charged walls. Remove curved walls, "
+            "solutes, reactions and electrodes."
+        )
+    if any(actor.waveform for actor in (*of_type(ElectricField), *of_type(BodyForce))):
+        raise ValueError("The theory is for a steady field. Remove the waveforms.")
+    if any(_total(of_type(BodyForce))) or any(any(wall.velocity) for wall in of_type(Wall)):
+        raise ValueError("The theory is for electro-osmosis. Remove body forces and sliding.")
+    if of_type(ElectricPotential):
+        raise ValueError("The theory is for a uniform field. Remove the ElectricPotential.")
+    for wall in view.flat_walls().values():
+        wall.parameters.require_calibrated(view.fluid)
 
 
 def solve(system: System, *, smeared: bool = True) -> Solution:
@@ -64,49 +93,28 @@ def solve(system: System, *, smeared: bool = True) -> Solution:
         The solution, with z measured from the middle, and the species in the order of their names.
         Species without ions are left out.
     """
-    if not isinstance(system, System):
-        raise TypeError(f"Expected a System, not {system!r}.")
-    engine = system._engine
-    with engine:
-        setup, solvers = engine.setup, system.actors.of_type(Electrostatics)
-        if system.periodicity != (True, True, False) or not solvers:
-            raise ValueError(
-                "The theory needs Electrostatics, in a slit that is open along z only."
-            )
-        setup.require_ready()
-        if setup.curved_walls or setup.solutes or setup.reactions or setup.electrodes:
-            raise ValueError(
-                "The theory is for pseudo-ions between flat, charged walls. Remove curved walls, "
-                "solutes, reactions and electrodes."
-            )
-        if any(form for _, form in setup.electric_fields + setup.body_forces):
-            raise ValueError("The theory is for a steady field. Remove the waveforms.")
-        walls = sorted(system.actors.of_type(Wall), key=lambda wall: -wall._placement()[1])
-        if any(_steady_part(setup.body_forces)) or any(any(wall.velocity) for wall in walls):
-            raise ValueError("The theory is for electro-osmosis. Remove body forces and sliding.")
-        if setup.potentials:
-            raise ValueError("The theory is for a uniform field. Remove the ElectricPotential.")
-        for wall in walls:
-            wall._require_calibrated_shape(setup)
-        table = engine.slip_table()
-    lower, upper = (wall._placement()[2] for wall in walls)
-    width = upper - lower - 2 * HARD_WALL * setup.cutoff
+    view = SystemView(system)
+    with view.locked():
+        _require_solvable(system, view)
+        table = view.slip_table()
+    lower, upper = walls = [view.flat_walls()[2, side] for side in (1, -1)]
+    cutoff, (solver,) = view.fluid.cutoff, system.actors.of_type(Electrostatics)
+    width = upper.position - lower.position - 2 * HARD_WALL * cutoff
     volume = width * math.prod(system.box_l[:2])
-    species = [ions for _, ions in sorted(setup.species.items()) if ions.amount]
-    (solver,) = solvers
-    nodes = solver._mesh(setup, setup.coupling_spacing or setup.spacing())
+    species = [ions for _, ions in sorted(system.species.items()) if ions.amount]
+    charges: Any = [wall.parameters.charge_density for wall in walls]
     return solve_slit(
         width,
         [(ions.valence, ions.amount / volume) for ions in species],
-        (walls[0].charge_density, walls[1].charge_density),  # type: ignore[arg-type]
+        charges,
         viscosity=table.viscosity,
-        slip_length=(_slip_length(walls[0], table), _slip_length(walls[1], table)),
-        field=_steady_part(setup.electric_fields),
+        slip_length=(_slip_length(lower, table), _slip_length(upper, table)),
+        field=_total(system.actors.of_type(ElectricField)),
         bjerrum_length=solver.bjerrum_length,
-        smearing=solver._cloud(setup) * smeared,
-        charge_depth=HARD_WALL * setup.cutoff,
-        boundary=(upper - lower) / 2 - BOUNDARY * setup.cutoff,
-        mesh_spacing=np.divide(system.box_l, nodes) if smeared else None,
+        smearing=view.charge_width() * smeared,
+        charge_depth=HARD_WALL * cutoff,
+        boundary=(upper.position - lower.position) / 2 - BOUNDARY * cutoff,
+        mesh_spacing=np.divide(system.box_l, view.coupling_mesh()) if smeared else None,
         cao=solver.cao,
-        _share=partial(_force_share, species, walls, setup, table) if smeared else None,
+        _share=partial(_force_share, species, walls, table) if smeared else None,
     )

@@ -7,7 +7,7 @@ from scipy import fft
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from .._base.checks import Array
-from .._core import SimulationError
+from .._base.errors import SimulationError
 from .._geometry.sheets import green
 
 

@@ -11,7 +11,9 @@ from ... import shapes
 from ..._actors.ions import IonSpecies
 from ..._actors.reaction import Reaction
 from ..._actors.wall import Wall
+from ..._base.checks import Array
 from ..._base.ranks import ALONE
+from ..._runtime.view import SystemView
 from ..._system import System
 
 if TYPE_CHECKING:
@@ -61,7 +63,8 @@ def add_solids(study: Study, system: System) -> Wall | None:
         return None
     parts = [_shape(study, system, name) for name in names]
     wall = system.actors.add(Wall(parts[0] if len(parts) == 1 else shapes.Union(parts)))
-    lattice = system._engine.setup.region.lattice
+    view = SystemView(system)
+    distance = view.signed_distance(wall.shape)
     for key, parameter, kind in (
         ("charge", "charge_density", "charge density"),
         ("slip_length", "slip_length", "length"),
@@ -72,26 +75,21 @@ def add_solids(study: Study, system: System) -> Wall | None:
         pattern: Any = values[0]
         for part, value in zip(parts, values, strict=True):
             if value != values[0]:
-                pattern = np.where(
-                    part._distance(lattice).astype(np.float32) <= wall.shape._sampled(lattice),
-                    value,
-                    pattern,
-                )
+                pattern = np.where(view.signed_distance(part) <= distance, value, pattern)
         if key == "charge":
-            pattern = pattern * _area_ratio(system, wall)
+            pattern = pattern * _area_ratio(system, wall, distance)
         setattr(wall, parameter, pattern)
     return wall
 
 
-def _area_ratio(system: System, wall: Wall) -> float:
+def _area_ratio(system: System, wall: Wall, distance: Array) -> float:
     """The area at which the fluid ends, over the wall's. It keeps the total charge as given."""
     twin = System(system.box_l, system.periodicity, comm=ALONE)
-    distance = wall.shape._sampled(system._engine.setup.region.lattice)
     return twin.actors.add(Wall(shapes.SignedDistance(distance - 1))).area / wall.area
 
 
 def add_species(study: Study, system: System) -> None:
-    case, volume = study.case, system._engine.setup.clear_volume()
+    case, volume = study.case, SystemView(system).fluid_volume()
     for name in case.names("species"):
         density = (case[f"species.{name}.concentration"] or 0) / study.scales.size("concentration")
         diffusivity = case[f"species.{name}.diffusivity"] or case["electrolyte.diffusivity"][0]

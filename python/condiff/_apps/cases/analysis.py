@@ -8,9 +8,9 @@ import numpy as np
 from ... import theory
 from ..._actors.wall import Wall
 from ..._base.checks import Array
+from ..._base.errors import SimulationError
 from ..._base.statistics import Estimate
-from ..._core import SimulationError
-from ..._model.slip import BOUNDARY, HARD_WALL, VISCOSITY
+from ..._runtime.view import BOUNDARY, HARD_WALL, VISCOSITY
 from ..._system import System
 from ...theory._debye_hueckel import screened_potential
 from .observed import curve, layout

@@ -4,10 +4,8 @@ import math
 
 import numpy as np
 
-from ..._actors.wall import Wall
-from ..._model.slip import DEFAULT_FLUID, VISCOSITY
+from ..._runtime.view import DEFAULT_FLUID, VISCOSITY, SystemView
 from ..._system import System
-from ...shapes import Plane
 from .sections import SALT
 from .study import Study
 
@@ -18,9 +16,8 @@ LINEAR = 0.5
 
 def _charges(study: Study, system: System) -> tuple[float, float, float]:
     """The walls' mean charge density as wanted and as rounded, and the largest anywhere."""
-    wanted, setup = study.charge_tables(), system._engine.setup
-    flat = [wall for wall in system.actors.of_type(Wall) if isinstance(wall.shape, Plane)]
-    used = [wall._charge_table(setup).mean() for wall in flat] or [0]
+    wanted, walls = study.charge_tables(), SystemView(system).flat_walls().values()
+    used = [wall.charge_density.mean() for wall in walls] or [0]
     largest = max(np.abs(table).max() for table in wanted)
     return float(np.mean([t.mean() for t in wanted])), float(np.mean(used)), float(largest)
 
@@ -48,8 +45,8 @@ def report(study: Study, system: System) -> list[str]:
             f"{scales.text(used, 'charge density')} "
             f"and not {scales.text(wanted, 'charge density')}."
         )
-    if charges := system._engine.setup.curved_charges:
-        total = sum(q.sum() for q, _ in charges.values())
+    if charges := SystemView(system).curved_wall_charges():
+        total = sum(charges)
         lines.append(f"With whole numbers of ions, the solids carry {total:.4g} charges in all.")
     if not case.laboratory:
         return lines

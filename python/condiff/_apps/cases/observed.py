@@ -2,6 +2,7 @@
 
 from ... import observables
 from ..._actors.reaction import Reaction
+from ..._runtime.view import SystemView
 from ..._system import System
 from .sections import SALT
 from .study import Study
@@ -49,8 +50,9 @@ def wanted(study: Study) -> dict[str, observables.Observable]:
 
 def watched(study: Study, system: System) -> str:
     """The observable whose error ends the run: the main one that does not average to 0."""
-    tables = [*study.charge_tables(), *(q for q, _ in system._engine.setup.curved_charges.values())]
-    if study.push.any() or (study.field.any() and any(table.any() for table in tables)):
+    charged = any(table.any() for table in study.charge_tables())
+    charged |= bool(SystemView(system).curved_wall_charges())
+    if study.push.any() or (study.field.any() and charged):
         return "mean"
     if study.field.any():
         return "current"

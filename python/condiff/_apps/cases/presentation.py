@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..._base import files
-from ...io._results import Results, csv_text
+from ..._storage.results import Results, csv_text
 from .analysis import THEORY
 
 NAMES = "results.csv", "summary.txt", "profiles.png", "profiles.pdf"

@@ -10,10 +10,10 @@ from ..._base import files
 from ..._base.convergence import ShortRunWarning
 from ..._base.ranks import world
 from ..._base.statistics import Estimate
-from ..._runtime.output import Output
+from ..._runtime.view import SystemView
 from ..._storage import folder
+from ..._storage.results import parameters_of, to_bytes
 from ..._system import System
-from ...io._results import parameters_of, to_bytes
 from . import analysis, mapping, observed, presentation
 from .case import Case
 from .study import Study
@@ -50,8 +50,7 @@ def _start(study: Study, out: Path, threads: int | None) -> System:
 
 def _resume(out: Path, threads: int | None) -> System:
     system = System.load(out / CHECKPOINT, threads)
-    for output in system.actors.of_type(Output):  # the folder may have been moved or copied
-        vars(output)["path"] = out / output.path.name
+    SystemView(system).move_outputs(out)  # the folder may have been moved or copied
     return system
 
 
@@ -101,20 +100,20 @@ def run_case(
     progress: bool | None = False,
 ) -> io.Results:
     """The results are the same however often it is killed and called again."""
-    out, study, once = out.absolute(), Study(case), world().once
+    out, study, on_first = out.absolute(), Study(case), world().on_first
     # A case that cannot be built must not claim the folder.
-    system = None if once((out / "case.json").exists) else _start(study, out, threads)
+    system = None if on_first((out / "case.json").exists) else _start(study, out, threads)
     with ExitStack() as cleanup:
-        once(lambda: cleanup.enter_context(folder.locked(out)))
-        once(lambda: folder.claim(out / "case.json", case.identity(), OUTPUTS))
-        if not once((out / RESULTS).exists):
-            if once((out / CHECKPOINT).exists):
+        on_first(lambda: cleanup.enter_context(folder.locked(out)))
+        on_first(lambda: folder.claim(out / "case.json", case.identity(), OUTPUTS))
+        if not on_first((out / RESULTS).exists):
+            if on_first((out / CHECKPOINT).exists):
                 system = _resume(out, threads)
                 say(f"Resuming at step {system.step:,}.\n")
             system = system or _start(study, out, threads)
             found = _simulate(study, system, say, progress)
-            once(lambda: files.write(out / RESULTS, to_bytes(found)))
+            on_first(lambda: files.write(out / RESULTS, to_bytes(found)))
             system.save(out / CHECKPOINT)
-        results = once(lambda: io.load_results(out / RESULTS))
-        once(lambda: presentation.write(out, results))
+        results = on_first(lambda: io.load_results(out / RESULTS))
+        on_first(lambda: presentation.write(out, results))
     return results

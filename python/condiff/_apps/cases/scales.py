@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ..._model.slip import VISCOSITY
+from ..._runtime.view import VISCOSITY
 from .case import Case
 
 #: For each kind of result: its laboratory unit and that unit's size in SI, and its simulation unit.

@@ -12,7 +12,7 @@ from ..._actors.ions import IonSpecies
 from ..._actors.thermostat import DPDThermostat
 from ..._actors.wall import Wall
 from ..._geometry.patterns import Stripes, tabulate
-from ..._model.slip import DEFAULT_FLUID, HARD_WALL
+from ..._runtime.view import DEFAULT_FLUID, HARD_WALL, SystemView
 from ..._studies.slit import electrostatics_for, slit
 from ..._system import System
 from . import additions
@@ -69,7 +69,7 @@ class Study:
 
     def volume(self, system: System) -> float:
         """That the fluid fills."""
-        return system._engine.setup.clear_volume() if self.has_solids else math.prod(self.edges)
+        return SystemView(system).fluid_volume() if self.has_solids else math.prod(self.edges)
 
     def _reduced(self, key: str, kind: str) -> Any:
         return np.divide(self.case[key], self.scales.size(kind))
@@ -124,10 +124,10 @@ class Study:
 
     def _ions(self, system: System, smearing: float) -> tuple[list[int], float]:
         """Whole numbers of cations and anions, and the charge that their rounding leaves over."""
-        setup, area = system._engine.setup, math.prod(self.edges[:2])
+        area = math.prod(self.edges[:2])
         charges = [float(table.mean()) for table in self.charge_tables()]
-        others = sum(q.sum() for q, _ in setup.curved_charges.values())
-        others += sum(ions.valence * ions.count for ions in setup.species.values())
+        others = sum(SystemView(system).curved_wall_charges())
+        others += sum(ions.valence * ions.count for ions in system.species.values())
         total, sizes = area * sum(charges) + others, np.abs(self.valences)
         charges = [0.0, 0.0] if abs(total) < 1e-9 or others or self.has_solids else charges
         coion = int(total < 0)
@@ -184,7 +184,7 @@ class Study:
         system.actors.of_type(ElectricField)[0].value = self.field
         if self.push.any():
             system.actors.add(BodyForce(self.push / DEFAULT_FLUID.density))
-        counts, net = self._ions(system, solver._cloud(system._engine.setup))
+        counts, net = self._ions(system, SystemView(system).charge_width())
         if solids and not flat:
             solids.charge_density = _shifted(solids.charge_density, -net / solids.area)
         for side, wall in flat.items():
@@ -196,5 +196,5 @@ class Study:
             ions.valence, ions.mobility = self.valences[k], self.mobilities[k]
             ions.pseudo_per_ion, ions.count = self.case["model.pseudo_per_ion"], counts[k]
         additions.add_reactions(self, system, {**flat, "solids": solids})
-        system._engine.setup.require_ready()
+        SystemView(system).require_ready()
         return system

@@ -7,7 +7,7 @@ from functools import partial
 
 from ..._base import ranks
 from ..._base.build import __version__
-from ..._core import SimulationError
+from ..._base.errors import SimulationError
 from . import cases, reproduce
 
 

@@ -8,11 +8,10 @@ from functools import partial
 from pathlib import Path
 
 from ..._base import checks
-from ..._base.ranks import require_alone, world
+from ..._base.ranks import require_alone, thread_count, world
 from ..._storage import folder
 from ..._studies.sweeps import table
 from ..._studies.sweeps.processes import SeparateProcesses
-from ..._system import thread_count
 from ...io import load_results
 from ..cases import presentation
 from ..cases.case import read_case

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ..._base import checks
-from ..._base.ranks import require_alone
-from ..._system import System, thread_count
+from ..._base.ranks import require_alone, thread_count
+from ..._system import System
 from ..figures import FIGURES, output
 from ..figures.plan import Run, Scale
 

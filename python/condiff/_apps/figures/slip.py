@@ -8,7 +8,7 @@ import numpy as np
 from ..._actors.wall import Wall
 from ..._base.checks import Array
 from ..._base.statistics import mean_and_error
-from ..._model.slip import BOUNDARY, HARD_WALL, LAYER, VISCOSITY
+from ..._runtime.view import BOUNDARY, HARD_WALL, LAYER, VISCOSITY
 from ..._studies.slit import slit
 from ..._system import System
 from ...observables import DensityProfile, VelocityProfile

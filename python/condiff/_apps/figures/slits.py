@@ -6,7 +6,7 @@ import numpy as np
 
 from ... import theory
 from ..._base.statistics import Estimate
-from ..._model.slip import BOUNDARY, VISCOSITY
+from ..._runtime.view import BOUNDARY, VISCOSITY
 from ..._studies.slit import slit
 from ..._system import System
 from ...observables import DensityProfile, PotentialProfile, VelocityProfile

@@ -1,0 +1,48 @@
+"""The model's applied fields and body forces."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from .. import _core
+from .._base.checks import Vector
+from .waveforms import Waveform, core_waveform
+
+
+class UniformTerm(NamedTuple):
+    """A vector that is the same everywhere, times an optional waveform."""
+
+    value: Vector
+    waveform: Waveform | None
+
+
+def steady_sum(terms: Sequence[UniformTerm]) -> list[float]:
+    """The sum of the terms without a waveform. It is exact, so their order does not matter."""
+    return [math.fsum(value[a] for value, form in terms if form is None) for a in range(3)]
+
+
+def _drive(terms: Sequence[UniformTerm]) -> _core.Drive:
+    varying = sorted(((value, form) for value, form in terms if form is not None), key=repr)
+    return _core.Drive(steady_sum(terms), [(v, core_waveform(form)) for v, form in varying])
+
+
+@dataclass
+class AppliedFields:
+    body_forces: list[UniformTerm] = field(default_factory=list)
+    electric_fields: list[UniformTerm] = field(default_factory=list)
+    #: For each ElectricPotential: its axis, and its field in equal cells along that axis.
+    potentials: list[tuple[int, list[float]]] = field(default_factory=list)
+
+    def act_along(self, axis: int) -> bool:
+        """Whether any electric field or potential has a component along the axis."""
+        fields = any(term.value[axis] for term in self.electric_fields)
+        return fields or any(along == axis for along, _ in self.potentials)
+
+    def enter(self, model: _core.Model, electrode_fields: Sequence[UniformTerm]) -> None:
+        model.body_force = _drive(self.body_forces)
+        model.electric_field = _drive([*self.electric_fields, *electrode_fields])
+        model.potentials = [
+            _core.ExternalPotential(axis=axis, field=cells)
+            for axis, cells in sorted(self.potentials)
+        ]

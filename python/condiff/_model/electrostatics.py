@@ -1,0 +1,97 @@
+"""The model's Coulomb interaction, its P3M mesh, and any electrodes."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from .. import _core
+from .._base.checks import Vector
+from .._geometry.region import Region
+from .applied_fields import UniformTerm
+from .waveforms import Waveform
+
+#: The default of Medina et al., in cutoffs.
+MESH_SPACING = 0.83
+
+
+class Coulomb(NamedTuple):
+    #: kT times the Bjerrum length.
+    prefactor: float
+    #: The width of the Gaussians in the k-space part. The Ewald alpha is 1 / (2 smearing).
+    smearing: float
+    #: Whether the real-space part of the Ewald sum is added.
+    point_charges: bool
+    slab: _core.Slab
+    gap: float
+
+    @property
+    def net_smearing(self) -> float:
+        """The width of the charges after any real-space part is added."""
+        return 0.0 if self.point_charges else self.smearing
+
+
+@dataclass(frozen=True)
+class Meshes:
+    """The P3M mesh, and the mesh that couples ions and fluid. A spacing of None is the default."""
+
+    spacing: Vector | None = None
+    coupling_spacing: Vector | None = None
+    #: The order of the charge assignment.
+    cao: int = 3
+
+    def spacings(self, cutoff: float) -> tuple[Vector, Vector]:
+        default = MESH_SPACING * cutoff
+        spacing = self.spacing or (default, default, default)
+        return spacing, self.coupling_spacing or spacing
+
+    def size(self, region: Region, spacing: Vector) -> list[int]:
+        """The number of spacings along each edge. Raises ValueError past the core's limits."""
+        return _core.mesh_size(region.box_l, region.periodicity, spacing, self.cao)
+
+
+class Voltage(NamedTuple):
+    value: float
+    waveform: Waveform | None
+
+
+@dataclass
+class ElectrostaticsModel:
+    #: None without an Electrostatics actor. The ions then still use the coupling mesh.
+    coulomb: Coulomb | None = None
+    meshes: Meshes = field(default_factory=Meshes)
+    #: Between the flat walls, if they are electrodes.
+    voltage: Voltage | None = None
+
+    @property
+    def prefactor(self) -> float:
+        return self.coulomb.prefactor if self.coulomb else 0.0
+
+    @property
+    def real_space(self) -> Coulomb | None:
+        """The Coulomb interaction, if it has a real-space part."""
+        return self.coulomb if self.coulomb and self.coulomb.point_charges else None
+
+    def electrode_planes(self, region: Region) -> list[float] | None:
+        """The positions of the two electrodes, once the system has both walls."""
+        planes = sorted(face.position for face in region.faces.values())
+        return planes if self.voltage and len(set(planes)) == 2 else None
+
+    def electrode_fields(self, region: Region) -> list[UniformTerm]:
+        """The uniform field of any voltage. The core adds the field of the image charges."""
+        if not (self.voltage and (planes := self.electrode_planes(region))):
+            return []
+        (axis,) = region.open_axes
+        x, y, z = (-self.voltage.value / (planes[1] - planes[0]) * (a == axis) for a in range(3))
+        return [UniformTerm((x, y, z), self.voltage.waveform)]
+
+    def enter(self, model: _core.Model, region: Region, cutoff: float) -> None:
+        model.mesh_spacing, model.coupling_spacing = self.meshes.spacings(cutoff)
+        model.order = self.meshes.cao
+        model.point_charges = self.real_space is not None
+        if coulomb := self.coulomb:
+            model.electrostatics = _core.PoissonSettings(
+                coulomb=coulomb.prefactor,
+                smearing=coulomb.smearing,
+                slab=coulomb.slab,
+                gap=coulomb.gap,
+                conductors=self.electrode_planes(region),
+            )

@@ -1,0 +1,38 @@
+"""The model's species of pseudo-ions, and the reactions between them."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from .. import _core
+from .._base.checks import suggestion
+
+
+class Species(NamedTuple):
+    name: str
+    valence: float
+    #: Real ions per pseudo-ion.
+    weight: float
+    #: Of the core, or 0.
+    diameter: float
+    #: The number of pseudo-ions before any reaction.
+    initial_count: int
+    in_core: _core.IonParameters
+
+
+@dataclass
+class Ions:
+    species: dict[str, Species] = field(default_factory=dict)
+    #: By the stream of their random numbers.
+    reactions: dict[int, _core.Reaction] = field(default_factory=dict)
+
+    def find(self, name: str) -> Species:
+        if name not in self.species:
+            raise ValueError(
+                f"The system has no species {name!r}, only {sorted(self.species)}."
+                + suggestion(name, self.species)
+            )
+        return self.species[name]
+
+    def enter(self, model: _core.Model) -> None:
+        model.species = {name: species.in_core for name, species in self.species.items()}
+        model.reactions = [self.reactions[key] for key in sorted(self.reactions)]

@@ -1,0 +1,137 @@
+"""The base of all accumulators, and the list of those that a system's runs update."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from .._base import checks
+from .._base.checks import Array, Strict
+from .._base.storable import describe, rebuild
+from .engine import Engine, SystemBase, engine_of
+from .observable import Observable, instant_value
+
+
+class Accumulator(Strict, ABC):
+    """The base of all accumulators."""
+
+    def __init__(self, observables: list[Observable], delta_N: int) -> None:
+        self._observables = observables
+        self._delta_N = checks.integer(1)(delta_N, "delta_N")
+        self._engine: Engine | None = None
+        self._first_step = 0
+        # Each sample replaces the state with a new object, so a failed run can restore the old one.
+        self._state: Any = None
+
+    @property
+    def delta_N(self) -> int:
+        """The number of steps between samples."""
+        return self._delta_N
+
+    def update(self, system: SystemBase | None = None) -> None:
+        """Take one sample now, from ``system`` or from the system that this was added to."""
+        engine = self._engine if system is None else engine_of(system)
+        if engine is None:
+            raise ValueError("Pass a system, or add this to system.auto_update_accumulators.")
+        values = [np.asarray(instant_value(each, engine)) for each in self._observables]
+        self._state = self._with_sample(values, engine)
+
+    def clear(self) -> None:
+        """Forget all samples."""
+        self._state = None
+
+    @abstractmethod
+    def _with_sample(self, values: list[Array], engine: Engine) -> Any:
+        """The state after one more sample."""
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"obs": self._observables[0], "delta_N": self._delta_N}
+
+    def _export(self) -> dict[str, Any]:
+        return {"first_step": self._first_step, "samples": self._state}
+
+    def _import(self, state: dict[str, Any]) -> None:
+        self._first_step, self._state = int(state["first_step"]), state["samples"]
+
+    def _filled(self) -> Any:
+        if self._state is None:
+            raise ValueError(f"There are no samples yet. Run at least {self._delta_N} steps.")
+        return self._state
+
+
+class AccumulatorSchedule:
+    """One system's accumulators, and the steps at which each is due."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self.items: tuple[Accumulator, ...] = ()
+
+    def add(self, accumulator: Accumulator) -> None:
+        if not isinstance(accumulator, Accumulator):
+            raise TypeError(f"Expected one of condiff.accumulators, not {accumulator!r}.")
+        if accumulator._engine is not None:
+            raise ValueError("This accumulator is in a system already. Remove it there first.")
+        with self._engine.core as core:
+            accumulator._engine, accumulator._first_step = self._engine, core.step
+            self.items += (accumulator,)
+
+    def remove(self, accumulator: Accumulator) -> None:
+        if accumulator not in self.items:
+            raise ValueError("This accumulator is not in this system.")
+        with self._engine.core:
+            self.items = tuple(each for each in self.items if each is not accumulator)
+            accumulator._engine = None
+
+    def steps_until_due(self, step: int) -> list[int]:
+        return [(each._first_step - step) % each.delta_N or each.delta_N for each in self.items]
+
+    def update_due(self, step: int) -> None:
+        for each in self.items:
+            if (step - each._first_step) % each.delta_N == 0:
+                each.update()
+
+    def mark(self) -> Callable[[], None]:
+        """Returns a function that undoes all samples from now on."""
+        states = [(each, each._state) for each in self.items]
+
+        def roll_back() -> None:
+            for accumulator, state in states:
+                accumulator._state = state
+
+        return roll_back
+
+    def export_state(self) -> list[dict[str, Any]]:
+        return [{**describe(each), "state": each._export()} for each in self.items]
+
+    def import_state(self, entries: list[dict[str, Any]]) -> None:
+        for entry in entries:
+            self.add(accumulator := rebuild(entry))
+            accumulator._import(entry["state"])
+
+
+class AutoUpdateAccumulators(Strict):
+    """The accumulators that runs update, each every ``delta_N`` steps from when it was added."""
+
+    def __init__(self, schedule: AccumulatorSchedule) -> None:
+        self._schedule = schedule
+
+    def __len__(self) -> int:
+        return len(self._schedule.items)
+
+    def __iter__(self) -> Iterator[Accumulator]:
+        return iter(self._schedule.items)
+
+    def add(self, accumulator: Accumulator) -> Accumulator:
+        """Start updating an accumulator, and return it."""
+        self._schedule.add(accumulator)
+        return accumulator
+
+    def remove(self, accumulator: Accumulator) -> None:
+        """Stop updating an accumulator. It keeps its samples."""
+        self._schedule.remove(accumulator)
+
+    def clear(self) -> None:
+        """Remove all accumulators."""
+        for accumulator in self:
+            self.remove(accumulator)

@@ -1,0 +1,31 @@
+"""The progress bar of a run."""
+
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any
+
+#: Seconds before the bar appears.
+DELAY = 1.0
+
+
+class Progress:
+    """A bar with the time left. `total` returns the present guess at the whole number of steps."""
+
+    def __init__(self, cleanup: ExitStack, done: int, total: Callable[[], int]) -> None:
+        self._cleanup, self._done, self._total = cleanup, done, total
+        self._started = time.monotonic()
+        self._bar: Any = None
+
+    def advance(self, steps: int) -> None:
+        self._done += steps
+        if self._bar is not None:
+            self._bar.total = max(self._total(), self._done)
+            self._bar.update(steps)
+        elif time.monotonic() - self._started > DELAY:
+            from tqdm import tqdm
+
+            bar = tqdm(
+                total=self._total(), initial=self._done, unit="step", unit_scale=True, leave=False
+            )
+            self._bar = self._cleanup.enter_context(bar)

@@ -1,0 +1,126 @@
+"""Viscosity and slip from Poiseuille and Couette flow in a slit (Smiatek et al., 2008).
+
+The runs are in reduced units, where the cutoff, kT and the mass are 1. A System runs them when it
+has no table for its fluid, so its class is passed in here and not imported.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ._actors.fields import BodyForce
+from ._actors.thermostat import DPDThermostat
+from ._actors.wall import Wall
+from ._base.checks import Array
+from ._base.ranks import ALONE
+from ._runtime.view import BOUNDARY, HARD_WALL, LAYER, ReducedFluid, SlipTable
+from .observables import DensityProfile, VelocityProfile
+from .shapes import Plane
+
+MakeSystem = Callable[..., Any]
+
+HALF = 5.0  # from the middle of the slit to a wall's plane
+PARTICLES, BINS, PARTS = 3000, 12, 40
+SHEAR_RATE = 0.3  # strong beside the noise, and still linear
+#: For a table: the frictions, over that at which the friction layer's two resistances are equal.
+TABLE_FRICTIONS = (0.3, 1.0, 1.8)
+
+
+class _Channel:
+    def __init__(
+        self,
+        make_system: MakeSystem,
+        fluid: ReducedFluid,
+        friction: float,
+        viscosity: float,
+        seed: int,
+    ) -> None:
+        side = max(4, math.sqrt(PARTICLES / (fluid.density * 2 * (HALF - 1))))
+        self.system = make_system(
+            (side, side, 2 * HALF), (True, True, False), fluid.time_step, seed, comm=ALONE
+        )
+        self.system.actors.add(DPDThermostat(gamma=fluid.gamma))
+        planes = Plane((0, 0, 1), 0), Plane((0, 0, -1), -2 * HALF)
+        self.walls = [self.system.actors.add(Wall(plane, friction)) for plane in planes]
+        self.particles = self.system.part.fill(density=fluid.density)
+        self.z = self.particles.pos[:, 2] - HALF
+        self.likely_slip = max(viscosity / (fluid.density * friction * LAYER) - 0.35, 0)
+
+    def profiles(self, start: Array, steps: int) -> tuple[Array, Array, float]:
+        """From a guess at the flow: z, successive profiles outside the layers, and the density."""
+        self.particles.v = self.particles.v + np.outer(start, (1, 0, 0))
+        self.system.integrator.run(steps // 5)
+        inside = (2, 2 * HALF - 2)
+        wanted = {
+            "flow": VelocityProfile(bins=BINS, range=inside),
+            "density": DensityProfile(bins=BINS, range=inside),
+        }
+        results = [self.system.measure(wanted, steps // PARTS) for _ in range(PARTS)]
+        z = results[0]["flow"].centers - HALF
+        flows = np.array([result["flow"].mean[:, 0] for result in results])
+        return z, flows, float(np.mean([result["density"].mean for result in results]))
+
+
+def couette(
+    make_system: MakeSystem,
+    fluid: ReducedFluid,
+    friction: float,
+    viscosity: float,
+    steps: int,
+    seed: int,
+) -> Array:
+    """A series of where the straight profile reaches the wall's velocity."""
+    channel = _Channel(make_system, fluid, friction, viscosity, seed)
+    speed = min(SHEAR_RATE * (HALF - 1 + channel.likely_slip), 0.2 / fluid.time_step)
+    for wall, side in zip(channel.walls, (-1, 1), strict=True):
+        wall.velocity = (side * speed, 0, 0)
+    z, flows, _ = channel.profiles(speed * channel.z / (HALF - 1 + channel.likely_slip), steps)
+    return _reciprocal(np.polyfit(z, flows.T, 1)[0] / speed)
+
+
+def poiseuille(
+    make_system: MakeSystem,
+    fluid: ReducedFluid,
+    friction: float,
+    viscosity: float,
+    steps: int,
+    seed: int,
+) -> tuple[Array, Array]:
+    """Series of the viscosity, and of the square of where the parabola reaches zero."""
+    channel = _Channel(make_system, fluid, friction, viscosity, seed)
+    zero_squared = (HALF - 1) * (HALF - 1 + 2 * channel.likely_slip)
+    bend = min(SHEAR_RATE / (HALF - 1), 0.2 / fluid.time_step / zero_squared)
+    force = 2 * viscosity * bend / fluid.density
+    channel.system.actors.add(BodyForce((force, 0, 0)))
+    z, flows, density = channel.profiles(bend * (zero_squared - channel.z**2), steps)
+    curvature, top = np.polyfit(z**2, flows.T, 1)
+    inverse = _reciprocal(-curvature)
+    zero = top.mean() * inverse + (top - top.mean()) * inverse.mean()
+    return density * force / 2 * inverse, zero
+
+
+def _reciprocal(series: Array) -> Array:
+    """1 / x, linear about the mean, so that noise does not bias it."""
+    return np.asarray((2 - series / series.mean()) / series.mean())
+
+
+def likely_viscosity(fluid: ReducedFluid) -> float:
+    """Groot and Warren's estimate. It sets only the strength of the driving."""
+    return 45 / (4 * math.pi * fluid.gamma) + 2 * math.pi * fluid.gamma * fluid.density**2 / 1575
+
+
+def measure_table(make_system: MakeSystem, fluid: ReducedFluid, steps: int) -> SlipTable:
+    """Measures the viscosity, and the slip length at a few frictions."""
+    guess = likely_viscosity(fluid)
+    strong = 3 * guess / (fluid.density * LAYER)
+    viscosity = float(poiseuille(make_system, fluid, strong, guess, steps, seed=0)[0].mean())
+    frictions = [share * 3 * viscosity / (fluid.density * LAYER) for share in TABLE_FRICTIONS]
+    slips = [
+        float(couette(make_system, fluid, friction, viscosity, steps, seed).mean())
+        - (HALF - BOUNDARY)
+        for seed, friction in enumerate(frictions, start=2)
+    ]
+    bulk_density = fluid.density * (HALF - 1) / (HALF - HARD_WALL)
+    return SlipTable(viscosity, tuple(frictions), tuple(slips), viscosity / (bulk_density * LAYER))

@@ -1,0 +1,91 @@
+"""Measured results, with what they came from."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._base.build import __version__
+from .._base.statistics import Estimate
+from .._runtime.view import SystemView
+from . import document
+from .tables import to_csv
+
+KIND, VERSION = "condiff-results", 1
+
+
+@dataclass(frozen=True, eq=False)
+class Results(Mapping[str, Estimate]):
+    """The estimates in a file, by name.
+
+    Attributes:
+        estimates: The same, as a plain dict.
+        parameters: The system's arguments (with its ``seed``), its ``actors``, its number of fluid
+            ``particles``, its ``step``, and Condiff's ``version``. Results of ``condiff run`` also
+            have a ``case``.
+    """
+
+    estimates: dict[str, Estimate]
+    parameters: dict[str, Any]
+
+    def __getitem__(self, name: str) -> Estimate:
+        return self.estimates[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.estimates)
+
+    def __len__(self) -> int:
+        return len(self.estimates)
+
+
+def parameters_of(system: Any) -> dict[str, Any]:
+    """The `parameters` of results that come from this System."""
+    arguments = "box_l", "periodicity", "time_step", "seed", "mass"
+    return {name: getattr(system, name) for name in arguments} | {
+        "actors": SystemView(system).physical_actors(),
+        "particles": len(system.part),
+        "step": system.step,
+        "version": __version__,
+    }
+
+
+def _rows(name: str, estimate: Estimate) -> Iterator[list[Any]]:
+    centres, (mean, error) = estimate.centers, np.broadcast_arrays(estimate.mean, estimate.error)
+    axes = () if centres is None else centres if isinstance(centres, tuple) else (centres,)
+    for index in np.ndindex(mean.shape):
+        where = [float(axis[k]) for axis, k in zip(axes, index, strict=False)] + ["", ""]
+        component = "".join("xyz"[k] if k < 3 else str(k) for k in index[len(axes) :])
+        yield [name, *where[:2], component, float(mean[index]), float(error[index])]
+
+
+def csv_text(results: Results) -> str:
+    def brief(array: Any) -> str:
+        return f"an array of shape {array.shape}"
+
+    # A comma or a semicolon would start a new cell, and there users' text could be a formula.
+    lines = (
+        f"# {name}: {json.dumps(value, default=brief, separators=(' ', '='))}"
+        for name, value in results.parameters.items()
+    )
+    head = "".join(line.replace(",", r"\u002c").replace(";", r"\u003b") + "\r\n" for line in lines)
+    rows = (row for name, estimate in results.items() for row in _rows(name, estimate))
+    return head + to_csv([["name", "position", "position2", "component", "mean", "error"], *rows])
+
+
+def to_bytes(results: Results) -> memoryview:
+    entries = [{"name": name, **vars(estimate)} for name, estimate in results.items()]
+    return document.dump(KIND, VERSION, {"parameters": results.parameters, "results": entries})
+
+
+def read(path: Path) -> Results:
+    with document.reading(path, KIND, VERSION) as tree:
+        estimates = {}
+        for entry in tree["results"]:
+            edges = tuple(entry["edges"]) if isinstance(entry["edges"], list) else entry["edges"]
+            estimates[entry["name"]] = Estimate(
+                entry["mean"], entry["error"], entry["samples"], edges
+            )
+        return Results(estimates, tree["parameters"])

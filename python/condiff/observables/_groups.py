@@ -1,0 +1,49 @@
+"""The groups of particles and the bins that observables ask the core for."""
+
+import numbers
+
+from .. import _core
+from .._actors.ions import IonSpecies
+from .._base import checks
+from .._base.checks import Array
+from .._model.solutes import particle_type
+from .._runtime.engine import Engine
+
+bin_count = checks.integer(1, 100_000)
+
+
+#: What users name a group by: an ion species or its name, a type of particle, or None for all
+#: particles. And how the core is told.
+GroupLike = str | IonSpecies | int | None
+Group = str | int | None
+
+
+def group_of(species: GroupLike) -> Group:
+    if isinstance(species, IonSpecies):
+        return species.name
+    if isinstance(species, numbers.Integral) and not isinstance(species, bool):
+        return particle_type(species, "A type")
+    return checks.optional(checks.label)(species, "species")
+
+
+def existing_group(engine: Engine, group: Group) -> Group:
+    if isinstance(group, int) and group and not engine.solutes.count(group):
+        raise ValueError(f"The system has no particles of type {group}. Add some first.")
+    return engine.model.ions.find(group).name if isinstance(group, str) else group
+
+
+def weighted_group(engine: Engine, group: Group) -> tuple[Group, float]:
+    """With the number of real particles that each member stands for."""
+    return existing_group(engine, group), engine.model.ions.find(group).weight if isinstance(
+        group, str
+    ) else 1.0
+
+
+def charged_groups(engine: Engine) -> list[tuple[Group, float]]:
+    """Each species, with the charge of one pseudo-ion, and any charged particles."""
+    ions = [(name, s.valence * s.weight) for name, s in sorted(engine.model.ions.species.items())]
+    return [*ions, *[(_core.by_charge, 1.0)] * bool(engine.solutes.column("q").any())]
+
+
+def core_bins(edges: Array) -> _core.Bins:
+    return _core.Bins(len(edges) - 1, edges[0], edges[-1])
