@@ -5,7 +5,8 @@ import pytest
 from scipy.constants import N_A, e
 
 import condiff as cd
-from condiff._apps.cases.case import read_case
+from condiff._apps.cases.builder import build_system
+from condiff._apps.cases.parsing import read_case
 from condiff._apps.cases.source import read_source
 from condiff._apps.cases.study import Study
 from support import cases
@@ -32,7 +33,7 @@ def study(folder, text):
 )
 def test_a_solid_ends_where_the_fluid_starts(solid, volume, area, tmp_path):
     np.save(tmp_path / "slab.npy", np.abs(np.arange(10.0) - 5).reshape(1, 1, 10) - 3)
-    system = study(tmp_path, f"{BOX}[solids.it]\n{solid}\ncharge = -0.2").build(1)
+    system = build_system(study(tmp_path, f"{BOX}[solids.it]\n{solid}\ncharge = -0.2"), 1)
     assert len(system.part) == pytest.approx(3.75 * volume, rel=0.01 if area else 0.04)
     if area:
         assert system.species["cation"].count == round(0.2 * area)
@@ -44,7 +45,7 @@ def test_each_of_several_solids_has_its_own_charge(tmp_path):
     for name, x, charge in (("a", 3, 0.1), ("b", 10, -0.3)):
         text += f'[solids.{name}]\nshape = "sphere"\nradius = 2.5\n'
         text += f"center = [{x}, 3, 3]\ncharge = {charge}\n"
-    assert study(tmp_path, text).build(1).species["cation"].count == round(0.2 * 25 * np.pi)
+    assert build_system(study(tmp_path, text), 1).species["cation"].count == round(0.2 * 25 * np.pi)
     assert condiff("run", tmp_path / "case.toml", "--out", tmp_path / "out") == 0
     assert "no continuum theory" in (tmp_path / "out/summary.txt").read_text()
 
@@ -70,7 +71,7 @@ def test_rates_in_laboratory_units(tmp_path):
         '[reactions.leak]\nproducts = "weak_acid"\nrate = "4 mol/m^2/s"\nwall = "upper"\n'
     )
     case = study(tmp_path, text)
-    system, length, time = case.build(1), case.scales.length, case.scales.time
+    system, length, time = build_system(case, 1), case.scales.length, case.scales.time
     assert system.species["weak_acid"].count == round(27e-27 * 1e3 * N_A)
     join, leak, split = system.actors.of_type(cd.Reaction)
     expected = 2e9 * time, 3e6 / N_A / length**3 * time, 4 * N_A * length**2 * time
@@ -114,4 +115,4 @@ def test_a_solids_size_can_be_swept(tmp_path):
 )
 def test_mistakes_are_named(text, message, tmp_path):
     with pytest.raises(ValueError, match=message):
-        study(tmp_path, text).build(1)
+        build_system(study(tmp_path, text), 1)

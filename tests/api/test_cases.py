@@ -6,7 +6,8 @@ import pytest
 from scipy.constants import N_A, e, epsilon_0, k
 
 import condiff as cd
-from condiff._apps.cases.case import read_case
+from condiff._apps.cases.builder import build_system
+from condiff._apps.cases.parsing import read_case
 from condiff._apps.cases.pattern_table import read_table
 from condiff._apps.cases.source import read_source
 from condiff._apps.cases.study import Study
@@ -77,7 +78,7 @@ def test_a_case_as_people_save_it(variant, tmp_path):
 )
 def test_a_bad_case_names_the_line_and_the_cause(old, new, message, tmp_path):
     with pytest.raises(ValueError, match=message):
-        Study(parsed(tmp_path, LABORATORY.replace(old, new))).build(1)
+        build_system(Study(parsed(tmp_path, LABORATORY.replace(old, new))), 1)
 
 
 @pytest.mark.parametrize(
@@ -142,7 +143,7 @@ def test_laboratory_units_there_and_back(tmp_path, capsys):
 def test_a_wide_slit_has_the_reservoirs_salt_in_its_middle(tmp_path):
     text = LABORATORY.replace('width = "3 nm"', 'width = "8 nm"').replace('"3 nm"', '"20 nm"')
     study = Study(parsed(tmp_path, text.replace("400 mM", '100 mM"\nvalences = [2, 1]\n# "')))
-    densities = cd.theory.solve(study.build(1)).densities
+    densities = cd.theory.solve(build_system(study, 1)).densities
     middle = densities[:, densities.shape[1] // 2] / (study.scales.length**3 * N_A)
     np.testing.assert_allclose(middle, (200, 100), rtol=0.02)
 

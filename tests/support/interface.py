@@ -12,7 +12,7 @@ from pathlib import Path
 from unittest import mock
 
 import condiff as cd
-from condiff._apps.cases.case import known_keys
+from condiff._apps.cases.parsing import known_keys
 from condiff._apps.cases.source import Source
 from condiff._apps.cli import main
 

@@ -1,9 +1,7 @@
 """Builds a case's solids, further species and reactions."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +13,7 @@ from ..._base.checks import Array
 from ..._base.ranks import ALONE
 from ..._runtime.view import SystemView
 from ..._system import System
-
-if TYPE_CHECKING:
-    from .study import Study
+from .study import Study
 
 
 def _shape(study: Study, system: System, name: str) -> shapes.Shape:

@@ -15,6 +15,7 @@ from ..._storage import folder
 from ..._storage.results import parameters_of, to_bytes
 from ..._system import System
 from . import analysis, mapping, observed, presentation
+from .builder import build_system
 from .case import Case
 from .study import Study
 
@@ -35,7 +36,7 @@ OUTPUTS = (
 
 def _start(study: Study, out: Path, threads: int | None) -> System:
     try:
-        system = study.build(threads)
+        system = build_system(study, threads)
     except (TypeError, ValueError) as error:
         unit = f" Lengths there are in units of {study.scales.text(1, 'length')}."
         raise ValueError(

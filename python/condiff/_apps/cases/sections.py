@@ -1,10 +1,8 @@
 """The sections of a case file that users name: [solids.NAME], [species.NAME], [reactions.NAME]."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +11,7 @@ from ..._base.checks import Check
 from ..._geometry.lattice import volume_table
 from . import quantities as q
 from .source import Source, spelling
-
-if TYPE_CHECKING:
-    from .case import Case, _Reader
+from .values import ValueReader
 
 SALT = "cation", "anion"
 MOST_SECTIONS, MOST_TABLE_BYTES = 50, 2**27
@@ -60,7 +56,7 @@ def rate_dimension(order: int, at_wall: bool) -> q.Dimension:
     return q.Dimension(name, f"mol^{1 - order}*m^{length}/s", example)
 
 
-def keys(reader: _Reader, source: Source) -> dict[str, Check[Any]]:
+def keys(reader: ValueReader, source: Source) -> dict[str, Check[Any]]:
     quantity, several, word = reader.quantity, reader.several, reader.word
     length = quantity(q.LENGTH, checks.positive)
     table: dict[str, Check[Any]] = {}
@@ -108,35 +104,3 @@ def keys(reader: _Reader, source: Source) -> dict[str, Check[Any]]:
             }
             table |= {f"{prefix}.{key}": check for key, check in own[section].items()}
     return table
-
-
-def _require_whole_solid(case: Case, prefix: str) -> None:
-    error, shape = case.source.error, case[f"{prefix}.shape"]
-    if shape is None:
-        raise error(prefix, f"{prefix} needs a shape: one of {', '.join(SHAPES)}.")
-    needed, optional = SHAPES[shape]
-    needed += ("unit",) * (shape == "distance" and case.laboratory)
-    given = {key.rpartition(".")[2] for key in case.values if key.startswith(f"{prefix}.")}
-    for key in sorted(set(needed) - given):
-        raise error(prefix, f"a {shape} needs {prefix}.{key}.")
-    for key in sorted(given - {*needed, *optional, "shape", "hollow", "charge", "slip_length"}):
-        raise error(f"{prefix}.{key}", f"{prefix}.{key} has no meaning for a {shape}. Remove it.")
-
-
-def require_consistent(case: Case) -> None:
-    error, species = case.source.error, [*SALT, *case.names("species")]
-    for name in case.names("solids"):
-        _require_whole_solid(case, f"solids.{name}")
-    walls = ["solids"] * bool(case.names("solids"))
-    walls += ["lower", "upper"] * (case["geometry.shape"] == "slit")
-    for prefix in (f"reactions.{name}" for name in case.names("reactions")):
-        if case[f"{prefix}.rate"] is None:
-            raise error(prefix, f"{prefix} needs a rate.")
-        if case[f"{prefix}.wall"] not in (None, *walls):
-            raise error(f"{prefix}.wall", "the case has no such wall. Add it, or remove this key.")
-        for key, most in ((f"{prefix}.reactants", 2), (f"{prefix}.products", 4)):
-            if len(case[key] or []) > most:
-                raise error(key, f"{key} may list {most} species.")
-            for name in set(case[key] or []) - set(species):
-                hint = checks.suggestion(name, species) or f" Add [species.{name}]."
-                raise error(key, f"there is no species {name!r}.{hint}")

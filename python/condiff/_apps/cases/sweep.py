@@ -12,7 +12,8 @@ import numpy as np
 from ..._base.statistics import Estimate
 from ..._studies.sweeps.scan import scan, tasks_of
 from ..._studies.sweeps.table import Row
-from .case import COMMON, Case, known_keys, read_case
+from .case import COMMON, Case
+from .parsing import known_keys, read_case
 from .runner import run_case
 from .source import Source
 

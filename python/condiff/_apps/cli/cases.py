@@ -14,7 +14,7 @@ from ..._studies.sweeps import table
 from ..._studies.sweeps.processes import SeparateProcesses
 from ...io import load_results
 from ..cases import presentation
-from ..cases.case import read_case
+from ..cases.parsing import read_case
 from ..cases.runner import RESULTS, run_case
 from ..cases.source import read_source
 from ..cases.sweep import sweep_case

@@ -1,0 +1,135 @@
+"""Builds the System that a study describes."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ... import theory
+from ..._actors.electrostatics import Electrostatics
+from ..._actors.fields import BodyForce, ElectricField
+from ..._actors.ions import IonSpecies
+from ..._actors.thermostat import DPDThermostat
+from ..._actors.wall import Wall
+from ..._geometry.patterns import Stripes
+from ..._runtime.view import DEFAULT_FLUID, HARD_WALL, SystemView
+from ..._studies.slit import electrostatics_for, slit
+from ..._system import System
+from . import additions
+from .study import SIDES, Study
+
+#: A density of ions that no box would hold one of.
+FEWEST = 1e-8
+
+
+def _shifted(pattern: Any, offset: float) -> Any:
+    if isinstance(pattern, Stripes):
+        values = np.add(pattern.values, offset)
+        return Stripes(pattern.period, pattern.fraction, values, pattern.axis)
+    return pattern + offset
+
+
+def _coion_density(study: Study, coion: int, charges: list[float], smearing: float) -> float:
+    """The mean in a slit that is in equilibrium with the reservoir (Donnan)."""
+    from scipy.optimize import brentq
+
+    most, sizes = float(study.reservoir[coion]), np.abs(study.valences)
+    if most < 10 * FEWEST or not sum(charges):
+        return most
+    width = study.edges[2] + 2 - 2 * HARD_WALL
+
+    def excess(logarithm: float) -> float:
+        densities = np.full(2, most * math.exp(logarithm))
+        densities[1 - coion] = (
+            sizes[coion] * densities[coion] + abs(sum(charges)) / width
+        ) / sizes[1 - coion]
+        inside = theory.solve_slit(
+            width,
+            list(zip(study.valences, densities, strict=True)),
+            (charges[0], charges[1]),
+            viscosity=1,
+            bjerrum_length=study.scales.bjerrum_length,
+            smearing=smearing,
+            charge_depth=HARD_WALL,
+        ).densities
+        # This sum of chemical potentials has no electric part, so it is the same everywhere.
+        return float(np.log(inside[:, inside.shape[1] // 2] / study.reservoir) @ (1 / sizes))
+
+    least = math.log(FEWEST / most)
+    return 0.0 if excess(least) > 0 else most * math.exp(brentq(excess, least, 2, xtol=1e-4))
+
+
+def _ion_counts(study: Study, system: System, smearing: float) -> tuple[list[int], float]:
+    """Whole numbers of cations and anions, and the charge that their rounding leaves over."""
+    area = math.prod(study.edges[:2])
+    charges = [float(table.mean()) for table in study.charge_tables()]
+    others = sum(SystemView(system).curved_wall_charges())
+    others += sum(ions.valence * ions.count for ions in system.species.values())
+    total, sizes = area * sum(charges) + others, np.abs(study.valences)
+    charges = [0.0, 0.0] if abs(total) < 1e-9 or others or study.has_solids else charges
+    coion = int(total < 0)
+    wanted = study.volume(system) * _coion_density(study, coion, charges, smearing)
+    options = []
+    for coions in range(max(round(wanted) - sizes[1 - coion], 0), round(wanted) + sizes[1 - coion]):
+        counts = [coions, coions]
+        counts[1 - coion] = round((coions * sizes[coion] + abs(total)) / sizes[1 - coion])
+        net = float(study.valences @ counts + total)
+        options.append((round(abs(net), 6), abs(coions - wanted), counts, net))
+    *_, counts, net = min(options)
+    return counts, net
+
+
+def _empty_system(study: Study, threads: int | None) -> System:
+    case = study.case
+    options = {
+        "time_step": case["model.time_step"],
+        "seed": case["run.seed"],
+        "threads": threads,
+    }
+    if study.is_slit:
+        width, area = study.edges[2], study.edges[:2]
+        return slit(width, area, density=0, wall_charge=0, ion_model=case["model.ions"], **options)
+    system = System(study.edges, **options)
+    system.actors.add(DPDThermostat())
+    for name in ("cation", "anion"):
+        system.actors.add(
+            IonSpecies(
+                name,
+                1,
+                0,
+                diameter=1 if study.point else None,
+                wall_friction=study.point and study.has_solids,
+            )
+        )
+    solver = electrostatics_for(study.point, min(study.edges))
+    solver.slab = solver.coupling_spacing = None
+    system.actors.add(solver)
+    system.actors.add(ElectricField((0, 0, 0)))
+    return system
+
+
+def build_system(study: Study, threads: int | None) -> System:
+    system = _empty_system(study, threads)
+    flat = dict(zip(SIDES, system.actors.of_type(Wall), strict=False))
+    solids = additions.add_solids(study, system)
+    system.part.fill(density=DEFAULT_FLUID.density)
+    additions.add_species(study, system)
+    (solver,) = system.actors.of_type(Electrostatics)
+    solver.bjerrum_length = study.scales.bjerrum_length
+    system.actors.of_type(ElectricField)[0].value = study.field
+    if study.push.any():
+        system.actors.add(BodyForce(study.push / DEFAULT_FLUID.density))
+    counts, net = _ion_counts(study, system, SystemView(system).charge_width())
+    if solids and not flat:
+        solids.charge_density = _shifted(solids.charge_density, -net / solids.area)
+    for side, wall in flat.items():
+        offset = -net / (2 * math.prod(study.edges[:2]))
+        wall.charge_density = _shifted(study.pattern(side, "charge"), offset)
+        wall.slip_length = study.pattern(side, "slip_length")
+    for k, name in enumerate(("cation", "anion")):
+        ions = system.species[name]
+        ions.valence, ions.mobility = study.valences[k], study.mobilities[k]
+        ions.pseudo_per_ion, ions.count = study.case["model.pseudo_per_ion"], counts[k]
+    additions.add_reactions(study, system, {**flat, "solids": solids})
+    SystemView(system).require_ready()
+    return system

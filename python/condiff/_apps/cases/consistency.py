@@ -1,0 +1,70 @@
+"""The rules of a case file that involve several keys."""
+
+from ..._base import checks
+from .case import ONLY_LABORATORY, Case
+from .sections import SALT, SHAPES
+
+
+def _require_fitting_keys(case: Case) -> None:
+    values, error = case.values, case.source.error
+    slit = case["geometry.shape"] == "slit"
+    for key in ("geometry.width", "geometry.area") if slit else ("geometry.box",):
+        if key not in values:
+            raise error(key, f"a {case['geometry.shape']} case needs {key}.")
+    misplaced = {
+        f"a {case['geometry.shape']} case": ("geometry.box",)
+        if slit
+        else ("geometry.width", "geometry.area", "walls.")
+        + ("drive.pressure_gradient",) * (not case.names("solids")),
+        "a case in laboratory units" if case.laboratory else "a case in simulation units": (
+            ("electrolyte.bjerrum_length",) if case.laboratory else ONLY_LABORATORY
+        ),
+        "a run of a fixed number of steps": ("run.relative_error", "run.max_steps")
+        * ("run.steps" in values),
+    }
+    for kind, prefixes in misplaced.items():
+        for key in values:
+            if key.startswith(prefixes):
+                raise error(key, f"{key} has no meaning in {kind}. Remove it.")
+    for key in ("drive.field", "drive.pressure_gradient"):
+        if slit and case[key][2]:
+            raise error(key, f"{key} must lie along the walls. Set its third value to 0.")
+    if case["model.ions"] == "point" and case["model.pseudo_per_ion"] != 1:
+        raise error("model.pseudo_per_ion", "point ions need model.pseudo_per_ion = 1.")
+
+
+def _require_whole_solid(case: Case, prefix: str) -> None:
+    error, shape = case.source.error, case[f"{prefix}.shape"]
+    if shape is None:
+        raise error(prefix, f"{prefix} needs a shape: one of {', '.join(SHAPES)}.")
+    needed, optional = SHAPES[shape]
+    needed += ("unit",) * (shape == "distance" and case.laboratory)
+    given = {key.rpartition(".")[2] for key in case.values if key.startswith(f"{prefix}.")}
+    for key in sorted(set(needed) - given):
+        raise error(prefix, f"a {shape} needs {prefix}.{key}.")
+    for key in sorted(given - {*needed, *optional, "shape", "hollow", "charge", "slip_length"}):
+        raise error(f"{prefix}.{key}", f"{prefix}.{key} has no meaning for a {shape}. Remove it.")
+
+
+def _require_whole_sections(case: Case) -> None:
+    error, species = case.source.error, [*SALT, *case.names("species")]
+    for name in case.names("solids"):
+        _require_whole_solid(case, f"solids.{name}")
+    walls = ["solids"] * bool(case.names("solids"))
+    walls += ["lower", "upper"] * (case["geometry.shape"] == "slit")
+    for prefix in (f"reactions.{name}" for name in case.names("reactions")):
+        if case[f"{prefix}.rate"] is None:
+            raise error(prefix, f"{prefix} needs a rate.")
+        if case[f"{prefix}.wall"] not in (None, *walls):
+            raise error(f"{prefix}.wall", "the case has no such wall. Add it, or remove this key.")
+        for key, most in ((f"{prefix}.reactants", 2), (f"{prefix}.products", 4)):
+            if len(case[key] or []) > most:
+                raise error(key, f"{key} may list {most} species.")
+            for name in set(case[key] or []) - set(species):
+                hint = checks.suggestion(name, species) or f" Add [species.{name}]."
+                raise error(key, f"there is no species {name!r}.{hint}")
+
+
+def require_consistent(case: Case) -> None:
+    _require_fitting_keys(case)
+    _require_whole_sections(case)

@@ -1,0 +1,93 @@
+"""Checks for the kinds of value in a case file: quantities, words, lists and patterns."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..._base import checks
+from ..._base.checks import Check
+from . import quantities as q
+from .pattern_table import read_table
+from .source import Source, spelling
+
+
+class ValueReader:
+    """It notes which keys have units, and which have bare numbers."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self.key = ""
+        self.with_units: list[str] = []
+        self.bare: list[str] = []
+
+    def quantity(self, dimension: q.Dimension, sign: Check[float] = checks.real) -> Check[float]:
+        def check(value: Any, name: str) -> float:
+            if not isinstance(value, str):
+                number = sign(value, name)
+                self.bare += [self.key] * (number not in (0, math.inf))
+                return number
+            try:
+                number = q.parse(value, dimension)
+            except ValueError as error:
+                raise ValueError(f"{name}: {error}") from None
+            sign(np.sign(number), f"The sign of {name}")
+            self.with_units.append(self.key)
+            return number
+
+        return check
+
+    @staticmethod
+    def word(*options: str) -> Check[str]:
+        return lambda value, name: checks.choice(*options)(
+            spelling(checks.label(value, name)), name
+        )
+
+    @staticmethod
+    def several(check: Check[float], count: int, rest: float | None = None) -> Check[list[float]]:
+        """A single value serves for all, or is followed by `rest`."""
+
+        def check_all(value: Any, name: str) -> list[float]:
+            if isinstance(value, list):
+                return checks.several(check, count, value, name)
+            first = check(value, name)
+            return [first] + [first if rest is None else rest] * (count - 1)
+
+        return check_all
+
+    def _table(self, given: dict[str, Any], name: str, dimension: q.Dimension) -> Any:
+        file = checks.label(given["table"], f"{name}.table").replace("\\", "/")
+        table = read_table(self._source.path.parent / file)
+        if "unit" not in given:
+            self.bare.append(self.key)
+            return table
+        self.with_units.append(self.key)
+        return table * q.to_si(1, checks.label(given["unit"], f"{name}.unit"), dimension)
+
+    def pattern(self, dimension: q.Dimension, sign: Check[float]) -> Check[Any]:
+        one = self.quantity(dimension, sign)
+
+        def check(value: Any, name: str) -> Any:
+            if not isinstance(value, dict):
+                return one(value, name)
+            given = {spelling(key): item for key, item in value.items()}
+            known = (
+                ("table", "unit") if "table" in given else ("period", "values", "fraction", "axis")
+            )
+            for key in given.keys() - known:
+                hint = checks.suggestion(key, (*known, "table"))
+                raise ValueError(f"{name} has no key {key!r}, only {', '.join(known)}.{hint}")
+            if "table" in given:
+                return self._table(given, name, dimension)
+            if not given.keys() >= {"period", "values"}:
+                raise ValueError(f"{name} needs a period and two values, or a table.")
+            return {
+                "period": self.quantity(q.LENGTH, checks.positive)(
+                    given["period"], f"{name}.period"
+                ),
+                "fraction": checks.non_negative(given.get("fraction", 0.5), f"{name}.fraction"),
+                "values": checks.several(one, 2, given["values"], f"{name}.values"),
+                "axis": self.word("x", "y")(given.get("axis", "x"), f"{name}.axis"),
+            }
+
+        return check
