@@ -51,11 +51,11 @@ endif()
 target_link_libraries(condiff_ranks PUBLIC condiff_core)
 
 if(CONDIFF_PYTHON)
-  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  pybind11_add_module(extension NO_EXTRAS ${binding_sources})
   # Compiled one by one, each file would repeat pybind11's templates, which is most of its time.
-  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  target_link_libraries(_core PRIVATE condiff_ranks)
-  install(TARGETS _core DESTINATION condiff)
+  set_target_properties(extension PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_link_libraries(extension PRIVATE condiff_ranks)
+  install(TARGETS extension DESTINATION condiff/_core)
 endif()
 
 if(CONDIFF_TESTS)

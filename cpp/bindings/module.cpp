@@ -2,7 +2,7 @@
 #include "base/memory.hpp"
 #include "bindings/bindings.hpp"
 
-PYBIND11_MODULE(_core, module) {
+PYBIND11_MODULE(extension, module) {
   using namespace condiff;
   module.doc() = "Condiff's engine. It is private: use the condiff package.";
   py::register_exception<SimulationError>(module, "SimulationError", PyExc_RuntimeError);

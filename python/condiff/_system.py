@@ -261,7 +261,7 @@ def _load(source: Path | io.BytesIO, threads: int | None, comm: Any) -> System:
     ranks = ranks_of(comm)
     with checkpoints.reading(source) as tree:
         system = System(**tree["system"], threads=threads, comm=ranks)
-        checkpoints.restore(system._loop, tree)
+        checkpoints.restore(system._loop, tree)  # noqa: SLF001
         return system
 
 

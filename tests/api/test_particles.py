@@ -119,3 +119,14 @@ def test_slit_neutralises_itself(options, counts):
     system = cd.slit(**options)
     assert (system.species["cation"].count, system.species["anion"].count) == counts
     assert (system.box_l, len(system.part)) == ((10, 10, 10), 3000)
+
+
+def test_the_image_box_unfolds_the_positions():
+    system = cd.System((4, 5, 6))
+    positions, images = [(1, 1, 1), (-1, 11, 6.5)], [(0, 0, 0), (-1, 2, 1)]
+    particles, ions = system.part.add(positions), system.actors.add(cd.NeutralSpecies("dye", 2))
+    ions.pos = positions
+    for group in (particles, ions):
+        np.testing.assert_array_equal(group.image_box, images)
+        np.testing.assert_allclose(group.pos_folded + group.image_box * system.box_l, positions)
+    np.testing.assert_array_equal(system.part.by_id(1).image_box, images[1])

@@ -40,7 +40,7 @@ class Bond(Actor, ABC):
 
 def partner_count(bond: Bond) -> int:
     """The number of particles in one bond, besides the particle that adds it."""
-    return bond._partners
+    return bond._partners  # noqa: SLF001
 
 
 @storable

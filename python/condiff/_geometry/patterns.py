@@ -94,10 +94,13 @@ class SampledFunction:
 
     def __init__(self, function: Any, name: str, check: Check[float]) -> None:
         self._function: Any = (
-            function._function if isinstance(function, SampledFunction) else function
+            function.unwrapped() if isinstance(function, SampledFunction) else function
         )
         self._name, self._check = name, check
         self._last: tuple[Any, Array] | None = None
+
+    def unwrapped(self) -> Any:
+        return self._function
 
     def __call__(self, *coordinates: Any) -> Any:
         return self._function(*coordinates)

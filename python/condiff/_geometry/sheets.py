@@ -6,30 +6,10 @@ import numpy as np
 
 from .. import _core
 from .._base.checks import Array
+from .._base.coulomb import green, sheet_terms
 
 #: The table of a wall's near field has this many nodes per length, along it and away from it.
 NODES_ALONG, NODES_AWAY = 6, 12
-
-
-def _tails(k: Array, z: Array, smearing: float) -> tuple[Array, Array]:
-    """exp(-k z) erfc(k s - z / 2s), and the same with -z."""
-    from scipy.special import erfc, erfcx
-
-    ks, u = k * smearing, z / (2 * smearing)
-    return np.exp(-k * z) * erfc(ks - u), np.exp(-(ks**2) - u**2) * erfcx(ks + u)
-
-
-def green(k: Array, z: Array, smearing: float) -> Array:
-    """The potential of a sheet of charge exp(ikx), with shape (k, z)."""
-    from scipy.special import erf
-
-    k, z, s = k[:, None], np.abs(z), smearing
-    if s == 0:
-        waves, uniform = 2 * np.exp(-k * z), z
-    else:
-        waves = np.add(*_tails(k, z, s))
-        uniform = z * erf(z / (2 * s)) + 2 * s / np.sqrt(np.pi) * np.exp(-((z / (2 * s)) ** 2))
-    return np.where(k > 0, np.pi * waves / np.where(k > 0, k, 1), -2 * np.pi * uniform)
 
 
 def _modes(values: Array, axis: int, count: int) -> Array:
@@ -68,7 +48,7 @@ def real_space_table(
     table = np.empty((*counts, levels, 4), dtype=np.float32)
     for level, z in enumerate(np.linspace(0, reach, levels)[:, None]):
         potential = (green(k.ravel(), z, 0) - green(k.ravel(), z, smearing)).reshape(k.shape)
-        normal = np.pi * (2 * np.exp(-k * z) - np.subtract(*_tails(k, z, smearing)))
+        normal = np.pi * (2 * np.exp(-k * z) - np.subtract(*sheet_terms(k, z, smearing)))
         parts = np.stack([-1j * kx * potential, -1j * ky * potential, normal, potential], axis=-1)
         table[:, :, level] = np.fft.ifft2(
             modes[..., None] * parts, axes=(0, 1), norm="forward"

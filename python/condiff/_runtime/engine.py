@@ -133,4 +133,4 @@ class SystemBase(Strict):
 def engine_of(system: SystemBase) -> Engine:
     if not isinstance(system, SystemBase):
         raise TypeError(f"Expected a System, not {system!r}.")
-    return system._engine
+    return system._engine  # noqa: SLF001

@@ -8,9 +8,9 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.checks import Array
+from .._base.coulomb import green
 from .._base.statistics import centres
 from .._base.storable import storable
-from .._geometry.sheets import green
 from .._model.model import Model
 from .._runtime.engine import Engine
 from .._runtime.observable import Observable, Sums

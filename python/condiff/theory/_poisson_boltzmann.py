@@ -7,8 +7,8 @@ from scipy import fft
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from .._base.checks import Array
+from .._base.coulomb import green
 from .._base.errors import SimulationError
-from .._geometry.sheets import green
 
 
 def mirrored_green(k: Array, z: Array, width: float) -> Array:

@@ -5,14 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ... import shapes
-from ..._actors.ions import IonSpecies
-from ..._actors.reaction import Reaction
-from ..._actors.wall import Wall
+from condiff import IonSpecies, Reaction, System, Wall, shapes
+
 from ..._base.checks import Array
 from ..._base.ranks import ALONE
 from ..._runtime.view import SystemView
-from ..._system import System
 from .study import Study
 
 

@@ -5,14 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ... import theory
-from ..._actors.wall import Wall
+from condiff import Estimate, SimulationError, System, Wall, theory
+
 from ..._base.checks import Array
-from ..._base.errors import SimulationError
-from ..._base.statistics import Estimate
+from ..._base.coulomb import screened_potential
 from ..._runtime.view import BOUNDARY, HARD_WALL, VISCOSITY
-from ..._system import System
-from ...theory._debye_hueckel import screened_potential
 from .observed import curve, layout
 from .sections import SALT
 from .study import SIDES, Study

@@ -5,16 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from ... import theory
-from ..._actors.electrostatics import Electrostatics
-from ..._actors.fields import BodyForce, ElectricField
-from ..._actors.ions import IonSpecies
-from ..._actors.thermostat import DPDThermostat
-from ..._actors.wall import Wall
-from ..._geometry.patterns import Stripes
+from condiff import (
+    BodyForce,
+    DPDThermostat,
+    ElectricField,
+    Electrostatics,
+    IonSpecies,
+    Stripes,
+    System,
+    Wall,
+    slit,
+    theory,
+)
+
 from ..._runtime.view import DEFAULT_FLUID, HARD_WALL, SystemView
-from ..._studies.slit import electrostatics_for, slit
-from ..._system import System
+from ..._studies.slit import electrostatics_for
 from . import additions
 from .study import SIDES, Study
 

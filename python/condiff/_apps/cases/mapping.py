@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from condiff import System
+
 from ..._runtime.view import DEFAULT_FLUID, VISCOSITY, SystemView
-from ..._system import System
 from .sections import SALT
 from .study import Study
 

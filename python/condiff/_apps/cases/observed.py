@@ -1,9 +1,8 @@
 """What a case measures."""
 
-from ... import observables
-from ..._actors.reaction import Reaction
+from condiff import Reaction, System, observables
+
 from ..._runtime.view import SystemView
-from ..._system import System
 from .sections import SALT
 from .study import Study
 

@@ -5,15 +5,13 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from ... import io
+from condiff import Estimate, ShortRunWarning, System, io
+
 from ..._base import files
-from ..._base.convergence import ShortRunWarning
 from ..._base.ranks import world
-from ..._base.statistics import Estimate
 from ..._runtime.view import SystemView
 from ..._storage import folder
 from ..._storage.results import parameters_of, to_bytes
-from ..._system import System
 from . import analysis, mapping, observed, presentation
 from .builder import build_system
 from .case import Case

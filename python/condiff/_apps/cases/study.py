@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._geometry.patterns import Stripes, tabulate
+from condiff import Stripes, System
+
+from ..._geometry.patterns import tabulate
 from ..._runtime.view import SystemView
-from ..._system import System
 from .case import Case
 from .scales import Scales
 

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.statistics import Estimate
+from condiff import Estimate
+
 from ..._studies.sweeps.scan import scan, tasks_of
 from ..._studies.sweeps.table import Row
 from .case import COMMON, Case

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Sequence
 from functools import partial
 
+from condiff import SimulationError, __version__
+
 from ..._base import ranks
-from ..._base.build import __version__
-from ..._base.errors import SimulationError
 from . import cases, reproduce
 
 

@@ -7,12 +7,13 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
+from condiff.io import load_results
+
 from ..._base import checks
 from ..._base.ranks import require_alone, thread_count, world
 from ..._storage import folder
 from ..._studies.sweeps import table
 from ..._studies.sweeps.processes import SeparateProcesses
-from ...io import load_results
 from ..cases import presentation
 from ..cases.parsing import read_case
 from ..cases.runner import RESULTS, run_case

@@ -6,9 +6,10 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from condiff import System
+
 from ..._base import checks
 from ..._base.ranks import require_alone, thread_count
-from ..._system import System
 from ..figures import FIGURES, output
 from ..figures.plan import Run, Scale
 

@@ -5,15 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._actors.electrostatics import Electrostatics
-from ..._actors.fields import ElectricPotential
-from ..._actors.ions import IonSpecies
-from ..._actors.thermostat import DPDThermostat
+from condiff import DPDThermostat, ElectricPotential, Electrostatics, Estimate, IonSpecies, System
+from condiff.observables import RDF, DensityProfile
+
 from ..._base.checks import Array
-from ..._base.statistics import Estimate
-from ..._system import System
-from ...observables import RDF, DensityProfile
-from ...theory._debye_hueckel import screened_potential
+from ..._base.coulomb import screened_potential
 from .plan import Figure, Panel, Run, Scale, Series, steady_run
 
 DENSITY = 3.75

@@ -4,9 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
-from ..._base.statistics import Estimate
-from ..._system import System
-from ...observables import Observable
+from condiff import Estimate, System
+from condiff.observables import Observable
 
 T = TypeVar("T")
 

@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._actors.wall import Wall
+from condiff import System, Wall, slit
+from condiff.observables import DensityProfile, VelocityProfile
+
 from ..._base.checks import Array
 from ..._base.statistics import mean_and_error
 from ..._runtime.view import BOUNDARY, HARD_WALL, LAYER, VISCOSITY
-from ..._studies.slit import slit
-from ..._system import System
-from ...observables import DensityProfile, VelocityProfile
 from .plan import SALT, Figure, Panel, Run, Scale, Series
 
 PANEL, HALF, PARTS, SHEAR_RATE = "From Couette flow", 5, 20, 0.3

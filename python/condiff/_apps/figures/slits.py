@@ -4,12 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from ... import theory
-from ..._base.statistics import Estimate
+from condiff import Estimate, System, slit, theory
+from condiff.observables import DensityProfile, PotentialProfile, VelocityProfile
+
 from ..._runtime.view import BOUNDARY, VISCOSITY
-from ..._studies.slit import slit
-from ..._system import System
-from ...observables import DensityProfile, PotentialProfile, VelocityProfile
 from .plan import Figure, Panel, Run, Scale, Series, steady_run
 
 CONTINUUM, CLOSED_FORM = "continuum, same model", "closed form, point ions"

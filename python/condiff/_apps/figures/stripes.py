@@ -6,13 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ... import theory
-from ..._base.statistics import Estimate
-from ..._geometry.patterns import Stripes
-from ..._studies.mobility import measure_mobility
-from ..._studies.slit import slit
-from ..._system import System
-from ...observables import ChargeMap
+from condiff import Estimate, Stripes, System, measure_mobility, slit, theory
+from condiff.observables import ChargeMap
+
 from .plan import SALT, Figure, Panel, Run, Scale, Series, steady_run
 
 #: The charge densities of the sticky and of the slipping stripes.
