@@ -10,14 +10,14 @@ from functools import partial
 
 import ours
 from cases import CASES
-from condiff._base.ranks import ALONE, world
+from condiff._base.ranks import SINGLE_RANK, world
 
 TURNS, STEPS = 30, 6
 
 
 def main(name: str) -> None:
     ranks = world()
-    own, shared = (ours.build(CASES[name], comm=comm) for comm in (ALONE, ranks))
+    own, shared = (ours.build(CASES[name], comm=comm) for comm in (SINGLE_RANK, ranks))
     run_own, run_shared = (partial(s.integrator.run, STEPS, progress=False) for s in (own, shared))
     turns: dict[str, list[float]] = {"one": [], "separate": [], "shared": []}
     for turn in range(TURNS):

@@ -17,6 +17,6 @@ pytest.register_assert_rewrite("support")
 
 @pytest.fixture(params=cd.build_info()["simd_available"])
 def simd(request, monkeypatch):
-    """Runs a test on each instruction set of this machine, and on the plain twins."""
+    """Runs a test on each instruction set of this machine, and on the reference kernels."""
     monkeypatch.setenv("CONDIFF_SIMD", request.param)
     return request.param

@@ -14,7 +14,7 @@ from ._actors.fields import BodyForce
 from ._actors.thermostat import DPDThermostat
 from ._actors.wall import Wall
 from ._base.checks import Array
-from ._base.ranks import ALONE
+from ._base.ranks import SINGLE_RANK
 from ._runtime.view import BOUNDARY, HARD_WALL, LAYER, ReducedFluid, SlipTable
 from .observables import DensityProfile, VelocityProfile
 from .shapes import Plane
@@ -23,8 +23,9 @@ MakeSystem = Callable[..., Any]
 
 HALF = 5.0  # from the middle of the slit to a wall's plane
 PARTICLES, BINS, PARTS = 3000, 12, 40
-SHEAR_RATE = 0.3  # strong beside the noise, and still linear
-#: For a table: the frictions, over that at which the friction layer's two resistances are equal.
+SHEAR_RATE = 0.3  # well above the noise, and still in the linear regime
+#: The frictions of a table, in units of 3 viscosity / (density LAYER). At that value the friction
+#: layer's drag equals its viscous resistance.
 TABLE_FRICTIONS = (0.3, 1.0, 1.8)
 
 
@@ -39,7 +40,7 @@ class _Channel:
     ) -> None:
         side = max(4, math.sqrt(PARTICLES / (fluid.density * 2 * (HALF - 1))))
         self.system = make_system(
-            (side, side, 2 * HALF), (True, True, False), fluid.time_step, seed, comm=ALONE
+            (side, side, 2 * HALF), (True, True, False), fluid.time_step, seed, comm=SINGLE_RANK
         )
         self.system.actors.add(DPDThermostat(gamma=fluid.gamma))
         planes = Plane((0, 0, 1), 0), Plane((0, 0, -1), -2 * HALF)
@@ -49,7 +50,7 @@ class _Channel:
         self.likely_slip = max(viscosity / (fluid.density * friction * LAYER) - 0.35, 0)
 
     def profiles(self, start: Array, steps: int) -> tuple[Array, Array, float]:
-        """From a guess at the flow: z, successive profiles outside the layers, and the density."""
+        """Starts from a guessed flow. Returns z, a series of bulk profiles, and the density."""
         self.particles.v = self.particles.v + np.outer(start, (1, 0, 0))
         self.system.integrator.run(steps // 5)
         inside = (2, 2 * HALF - 2)
@@ -71,7 +72,7 @@ def couette(
     steps: int,
     seed: int,
 ) -> Array:
-    """A series of where the straight profile reaches the wall's velocity."""
+    """A time series of the distance at which the linear profile reaches the wall's velocity."""
     channel = _Channel(make_system, fluid, friction, viscosity, seed)
     speed = min(SHEAR_RATE * (HALF - 1 + channel.likely_slip), 0.2 / fluid.time_step)
     for wall, side in zip(channel.walls, (-1, 1), strict=True):
@@ -88,7 +89,7 @@ def poiseuille(
     steps: int,
     seed: int,
 ) -> tuple[Array, Array]:
-    """Series of the viscosity, and of the square of where the parabola reaches zero."""
+    """Time series of the viscosity, and of the squared distance at which the parabola is 0."""
     channel = _Channel(make_system, fluid, friction, viscosity, seed)
     zero_squared = (HALF - 1) * (HALF - 1 + 2 * channel.likely_slip)
     bend = min(SHEAR_RATE / (HALF - 1), 0.2 / fluid.time_step / zero_squared)
@@ -102,12 +103,12 @@ def poiseuille(
 
 
 def _reciprocal(series: Array) -> Array:
-    """1 / x, linear about the mean, so that noise does not bias it."""
+    """1 / x, linearised about the mean of x, so that noise does not bias it."""
     return np.asarray((2 - series / series.mean()) / series.mean())
 
 
 def likely_viscosity(fluid: ReducedFluid) -> float:
-    """Groot and Warren's estimate. It sets only the strength of the driving."""
+    """The estimate of Groot and Warren (1997). It only sets the strength of the driving."""
     return 45 / (4 * math.pi * fluid.gamma) + 2 * math.pi * fluid.gamma * fluid.density**2 / 1575
 
 

@@ -73,18 +73,18 @@ class MeanVarianceCalculator(Accumulator):
         delta_N: The number of steps between samples.
     """
 
-    _MOST_BLOCKS = 128
+    _MAX_BLOCKS = 128
 
     def __init__(self, obs: Observable, delta_N: int = 1) -> None:
         super().__init__([_observable(obs, "obs")], delta_N)
 
     def _with_sample(self, values: list[Array], engine: Engine) -> Any:
         origin, squares, size, blocks = self._state or (values[0], 0.0, 1, [])
-        value = values[0] - origin  # so that the variance is no difference of large numbers
+        value = values[0] - origin  # avoids cancellation in the variance
         if blocks and blocks[-1][0] < size:
             blocks = [*blocks[:-1], (blocks[-1][0] + 1, blocks[-1][1] + value)]
         else:
-            if len(blocks) == self._MOST_BLOCKS:
+            if len(blocks) == self._MAX_BLOCKS:
                 size *= 2
                 blocks = [
                     (size, a[1] + b[1]) for a, b in zip(blocks[::2], blocks[1::2], strict=True)
@@ -125,7 +125,7 @@ class Correlator(Accumulator):
     """A multiple-tau time correlation of one observable with a later value of another.
 
     The first ``tau_lin`` lags are one sample apart. Each further level uses every second sample
-    of the one before, and reaches twice as far.
+    of the level before, and reaches twice as far (Ramírez et al., 2010).
 
     Args:
         obs1: The earlier observable.

@@ -18,13 +18,13 @@ from ._system import System
 
 __all__ = ["add_chains"]
 
-_MOST_BEADS = 200_000
-#: Directions that a bead tries, and how often the walk may get stuck without getting further.
-_TRIES, _MOST_SETBACKS = 30, 300
+_MAX_BEADS = 200_000
+#: Trial directions for each bead, and dead ends in a row before a chain is given up.
+_TRIES, _MAX_SETBACKS = 30, 300
 
 
 class _Walker:
-    """Grows self-avoiding walks. The latest beads are searched directly, and the rest by a tree."""
+    """Grows self-avoiding walks. Recent beads are checked directly, and older ones by k-d tree."""
 
     def __init__(self, space: FreeSpace, rng: np.random.Generator, step: float, total: int) -> None:
         self._space, self._rng, self._step = space, rng, step
@@ -60,7 +60,7 @@ class _Walker:
                 self.beads[first + done] = bead
                 done += 1
                 furthest, setbacks = max(furthest, done), setbacks * (done <= furthest)
-            elif (setbacks := setbacks + 1) > _MOST_SETBACKS:
+            elif (setbacks := setbacks + 1) > _MAX_SETBACKS:
                 raise ValueError(
                     "There is no room for the chains among the walls, colloids and cores. Use "
                     "fewer or shorter ones, other start_positions or a larger box."
@@ -100,8 +100,8 @@ def add_chains(
         start_positions: The first bead of each chain [length]. By default they are random.
     """
     engine = engine_of(system)
-    length = checks.integer(2, _MOST_BEADS)(beads_per_chain, "beads_per_chain")
-    chains = checks.integer(1, _MOST_BEADS // length)(n_polymers, "n_polymers")
+    length = checks.integer(2, _MAX_BEADS)(beads_per_chain, "beads_per_chain")
+    chains = checks.integer(1, _MAX_BEADS // length)(n_polymers, "n_polymers")
     kind = particle_type(type, "type")
     charges = np.tile(check_property("q", q, length), chains)
     mass = checks.optional(checks.positive)(mass, "mass")

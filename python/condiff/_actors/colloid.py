@@ -12,8 +12,8 @@ from .._model.model import Model
 from .._model.slip import DEFAULT_FLUID, HARD_WALL
 from .._model.solutes import MAX_TYPE
 
-#: Each looks at every other.
-MOST_COLLOIDS = 10_000
+#: The cost of their pair forces grows with the square of their number.
+MAX_COLLOIDS = 10_000
 
 
 @storable
@@ -90,8 +90,8 @@ class Colloid(Actor):
 
     def _require_ready(self, model: Model, actors: Sequence[Actor]) -> None:
         solutes, colloids = model.solutes, model.interactions.colloids
-        if sum(map(solutes.count, colloids)) > MOST_COLLOIDS:
-            raise ValueError(f"The limit is {MOST_COLLOIDS:,} colloids. Use fewer.")
+        if sum(map(solutes.count, colloids)) > MAX_COLLOIDS:
+            raise ValueError(f"The limit is {MAX_COLLOIDS:,} colloids. Use fewer.")
         density = DEFAULT_FLUID.density * model.fluid.mass / model.fluid.cutoff**3
         usual = density * colloids[self.type].volume
         masses = solutes.column("mass")[solutes.column("type") == self.type]

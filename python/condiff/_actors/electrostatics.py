@@ -1,4 +1,4 @@
-"""Mesh electrostatics of smeared or point charges."""
+"""P3M electrostatics of smeared or point charges."""
 
 import math
 from collections.abc import Sequence
@@ -17,9 +17,9 @@ from .ions import IonSpecies, species_among
 
 _SLABS = {"elc": _core.Slab.ELC, "yeh-berkowitz": _core.Slab.YEH_BERKOWITZ}
 #: Gaps, in smearing lengths. Both slab corrections need the clouds not to overlap across the gap.
-LEAST_GAP, DEFAULT_GAP = 4, 5
-#: A curved wall's area is a sum over a lattice, so this share of its charge may go unbalanced. A
-#: uniform background makes up for it.
+MIN_GAP, DEFAULT_GAP = 4, 5
+#: A curved wall's area is a sum over a lattice, so neutrality allows this relative error in its
+#: charge. A uniform background charge makes up the difference.
 AREA_ERROR = 0.01
 
 
@@ -30,7 +30,7 @@ def _spacing(value: Any, name: str) -> float | checks.Vector:
 
 @storable
 class Electrostatics(Actor):
-    """Coulomb forces between the ions, charged particles and walls, on a mesh.
+    """Coulomb forces between the ions, charged particles and walls, by P3M.
 
     All charges are smeared into Gaussians unless ``point_charges`` is set, so that two have the
     energy ``kT bjerrum_length Z1 Z2 erf(r / (2 smearing)) / r``. By default the same mesh couples
@@ -42,16 +42,18 @@ class Electrostatics(Actor):
         smearing: The Gaussians' standard deviation [length]. By default it is the cutoff.
         mesh_spacing: One spacing, or one for each axis [length]. By default it is 0.83 cutoffs. It
             is rounded so that the mesh fits the box; ``mesh`` tells the outcome.
-        cao: The order of the assignment function, from 1 to 7.
+        cao: The charge assignment order, from 1 to 7.
         slab: How a slit's periodic images are removed: ``"elc"`` (the default), or
             ``"yeh-berkowitz"``, which is right only for laterally uniform charge.
         gap: The least empty space between a slit and its image [length]. It must be at least
             ``4 smearing``, and is ``5 smearing`` by default.
-        point_charges: Whether to undo the smearing, of ions and walls alike, with a short-range
-            term that ends at ``4.5 smearing``. That must be at most half of each periodic edge, and
-            each charged species needs a ``diameter``, and each charged type a core.
+        point_charges: Whether to add the real-space part of the Ewald sum, which makes the charges
+            of ions and walls points. The Ewald parameter alpha is ``1 / (2 smearing)``. The cutoff
+            is ``4.5 smearing``, and must be at most half of each periodic edge. Each charged
+            species needs a ``diameter``, and each charged type a core.
         coupling_spacing: One or three spacings for a separate mesh that couples the ions to the
-            fluid [length]. One that is fine along a wall's normal keeps their force near the wall.
+            fluid [length]. A fine spacing along a wall's normal keeps the ions' force near
+            the wall.
     """
 
     bjerrum_length = Parameter(checks.non_negative)
@@ -171,11 +173,11 @@ class Electrostatics(Actor):
         all_species = species_among(actors)
         if self.point_charges:
             self._require_points_fit(model, all_species)
-        least = LEAST_GAP * self._smearing(model)
+        least = MIN_GAP * self._smearing(model)
         if self.gap is not None and self.gap < least * (1 - 1e-12):
             raise ValueError(
                 f"The gap {self.gap:g} lets the charge clouds overlap with their images. Make it "
-                f"at least {LEAST_GAP} smearing lengths, {least:g}."
+                f"at least {MIN_GAP} smearing lengths, {least:g}."
             )
         if self.bjerrum_length:
             self._require_neutral(model, all_species)

@@ -12,7 +12,7 @@ from .._model.applied_fields import UniformTerm
 from .._model.model import Model
 from .._model.waveforms import Schedule, Sine, check_waveform
 
-MOST_VALUES = 100_000
+MAX_VALUES = 100_000
 
 
 class _UniformField(Actor):
@@ -39,9 +39,9 @@ class ElectricField(_UniformField):
 
 def _potential_values(value: Any, name: str) -> checks.Array:
     values = checks.real_array(value, name).astype(np.float64)
-    if values.ndim != 1 or not 2 <= len(values) <= MOST_VALUES:
+    if values.ndim != 1 or not 2 <= len(values) <= MAX_VALUES:
         raise ValueError(
-            f"{name} must be a list of 2 to {MOST_VALUES} numbers, but has shape {values.shape}."
+            f"{name} must be a list of 2 to {MAX_VALUES} numbers, but has shape {values.shape}."
         )
     checks.real(np.abs(values).max(), name)
     values.flags.writeable = False

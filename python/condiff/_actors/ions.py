@@ -15,8 +15,8 @@ from .._model.core_handle import CoreHandle
 from .._model.ions import Species
 from .._model.model import Model
 
-#: Denser cores freeze.
-MOST_PACKING = 0.5
+#: The limit on the cores' packing fraction. Above it they would freeze.
+MAX_PACKING = 0.5
 
 
 @storable
@@ -157,10 +157,10 @@ class IonSpecies(Actor):
                 f"{self.diameter:g}."
             )
         cores = sum(s.amount * (s.diameter or 0) ** 3 for s in species_among(actors))
-        if (packing := np.pi / 6 * cores / model.fluid_volume()) > MOST_PACKING:
+        if (packing := np.pi / 6 * cores / model.fluid_volume()) > MAX_PACKING:
             raise ValueError(
                 f"The ions' cores would fill {packing:.0%} of the space, and the limit is "
-                f"{MOST_PACKING:.0%}. Use fewer ions or a smaller diameter."
+                f"{MAX_PACKING:.0%}. Use fewer ions or a smaller diameter."
             )
 
 

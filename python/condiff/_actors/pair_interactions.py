@@ -10,7 +10,7 @@ from .._model.actor import Actor, Parameter
 from .._model.model import Model
 from .._model.solutes import particle_type
 
-#: In cutoffs of the thermostat. The cost grows with its cube.
+#: The limit on a force's range, in DPD cutoffs. The cost grows with the cube of the range.
 _LONGEST_RANGE = 10
 
 
@@ -29,7 +29,7 @@ class PairInteraction(Actor, ABC):
 
     @abstractmethod
     def _enter(self, pair: _core.PairPotential) -> float:
-        """Writes its parameters, and returns its range."""
+        """Writes this force's parameters to `pair`, and returns its range."""
 
     def _contribute(self, model: Model) -> None:
         model.claim(

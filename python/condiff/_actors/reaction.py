@@ -18,9 +18,10 @@ from .._model.model import Model
 from .ions import IonSpecies
 from .wall import Wall
 
-#: For one pseudo-ion or pair in one step. The rate is too low by about half of this share.
+#: The limit on the probability that one pseudo-ion or pair reacts in a step. The simulated rate has
+#: a relative error of about half the probability.
 MAX_PROBABILITY = 0.2
-#: The most places that a source may try in one step.
+#: The limit on a source's attempts in one step.
 MAX_ATTEMPTS = 1e6
 
 Names = str | IonSpecies | Sequence[str | IonSpecies]
@@ -158,7 +159,7 @@ class Reaction(Actor):
         self._require_valid(model)
         shape = self.wall or self.region
         zone = cached_distance(shape, model.region.lattice) if shape else np.zeros(0)
-        if self._problem(model):  # the user may still mend it before a run
+        if self._problem(model):  # the user may still fix it before a run
             return
         wca, radius = self._wall_potential(model), self._radius(model)
         # The stream of random numbers follows from the parameters, and not from the actors' order.

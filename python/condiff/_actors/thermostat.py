@@ -1,4 +1,4 @@
-"""The DPD fluid's friction and noise."""
+"""The DPD thermostat: the dissipative and random pair forces of Medina et al., Eq. (A3)."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ from .._base.storable import storable
 from .._model.actor import Actor, Parameter, Stage
 from .._model.model import Model
 
-#: The edges of the box, in cutoffs. Three cells are the fewest that have two distinct neighbours,
+#: The limits on an edge of the box, in cutoffs. The cell grid needs three cells along each axis,
 #: and a longer edge would leave too few of a position's 32 bits for the distance of a pair.
 SHORTEST_EDGE, LONGEST_EDGE = 3, 100_000
 

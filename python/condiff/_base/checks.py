@@ -1,6 +1,6 @@
-"""Turns what users pass into clean values, or says what is wrong with it.
+"""Checks that turn users' arguments into clean values, or say what is wrong with them.
 
-Each check takes the value and its name, for the message.
+Each check takes the value, and its name for the error message.
 """
 
 import difflib
@@ -65,7 +65,7 @@ def fraction(value: Any, name: str) -> float:
 
 
 def or_infinite(check: Check[float]) -> Check[float]:
-    """Lets positive infinity through as well."""
+    """A check that also accepts positive infinity."""
     return lambda value, name: (
         math.inf if isinstance(value, numbers.Real) and value == math.inf else check(value, name)
     )
@@ -172,7 +172,7 @@ def rows(value: Any, name: str, count: int | None = None, largest: float = LARGE
 
 
 def result(array: AnyArray) -> AnyArray:
-    """Makes a copy of the core's data read-only, so that writing into it does not pass silently."""
+    """Checks a copy of the core's data, and makes it read-only so that a write to it raises."""
     if not np.isfinite(array).all():
         raise SimulationError(
             "The forces overflow single precision. Use units that bring the parameters nearer to 1."

@@ -1,4 +1,4 @@
-"""Whether a measurement has left its start behind, and can be trusted."""
+"""Whether a measurement has reached a steady state, and whether its error can be trusted."""
 
 import math
 from collections.abc import Sequence
@@ -10,8 +10,9 @@ from .checks import Array
 from .statistics import mean_and_error, ratio, variance_of_sum
 
 #: With fewer independent samples, a run tends to stop just when its error happens to look small. In
-#: plug flow the true scatter is 1.7 times the error at 20, 1.2 times at 40, and 1.0 times at 60.
-LEAST_INDEPENDENT = 60
+#: plug flow the true scatter is 1.7 times the error at 20 samples, 1.2 times at 40, and 1.0 times
+#: at 60.
+MIN_INDEPENDENT = 60
 
 
 class ShortRunWarning(UserWarning):
@@ -19,15 +20,16 @@ class ShortRunWarning(UserWarning):
 
 
 class Convergence(NamedTuple):
-    """The worst of all observables."""
+    """The worst values over all observables."""
 
-    transient: int  # in blocks
-    excess: float  # the relative error, over the wanted one
-    independent: float
+    transient: int  # the number of blocks before the steady state
+    excess: float  # the relative error, divided by the wanted one
+    independent: float  # the effective number of independent samples
 
     @property
     def shortfall(self) -> float:
-        return LEAST_INDEPENDENT / self.independent
+        """How many times longer the run must be before its error can be trusted."""
+        return MIN_INDEPENDENT / self.independent
 
     @property
     def trusted(self) -> bool:
@@ -40,10 +42,11 @@ def _flat(numerator: Array, denominator: Array) -> tuple[Array, Array]:
 
 
 def _signals(numerator: Array, denominator: Array) -> list[Array]:
-    """Series that show the slow changes, as deviations from the later half's mean.
+    """Time series that show the slow relaxation, as deviations from the mean of the later half.
 
-    They are the observable's size, and for a profile also its shape, since a density changes
-    shape at a fixed size. Summing over the bins lifts them above each bin's fast noise.
+    One follows the observable's amplitude. A profile has a second for its shape, since a density
+    profile relaxes at a constant total. Both sum over the bins, which averages out the bins' fast
+    noise.
     """
     later = slice(len(numerator) // 2, None)
     mean = ratio(numerator[later].sum(axis=0), denominator[later].sum(axis=0))
@@ -51,11 +54,11 @@ def _signals(numerator: Array, denominator: Array) -> list[Array]:
     shapes = [mean, mean - ratio(mean @ weights, weights.sum())] if mean.size > 3 else [mean]
     scale = np.abs(numerator) @ np.abs(mean)
     signals = [residuals @ shape for shape in shapes]
-    return [signal for signal in signals if np.ptp(signal) > 1e-6 * scale.max()]  # not rounding
+    return [signal for signal in signals if np.ptp(signal) > 1e-6 * scale.max()]  # above rounding
 
 
 def _transient(signal: Array) -> int:
-    """The cut in the first half that leaves the least error of the mean (White's MSER rule)."""
+    """The cut, in the first half, that minimises the error of the mean (MSER; White, 1997)."""
     cuts = range(len(signal) // 2 + 1)
     return int(np.argmin([signal[cut:].var() / (len(signal) - cut) for cut in cuts]))
 
@@ -78,11 +81,11 @@ def _relative_error(numerator: Array, denominator: Array) -> float:
 
 
 def assess_convergence(terms: Sequence[tuple[Array, Array, float]]) -> Convergence:
-    """From each observable's numerators and denominators by block, and its wanted error."""
+    """Takes each observable's numerators and denominators by block, and its wanted error."""
     series = [(*_flat(top, bottom), target) for top, bottom, target in terms]
     signals = [signal for top, bottom, _ in series for signal in _signals(top, bottom)]
     cut = max(map(_transient, signals), default=0)
-    # The rule stops where the transient sinks into the noise, but its tail would bias the mean.
+    # MSER cuts where the transient falls below the noise, but its tail would still bias the mean.
     blocks = len(series[0][0]) if series else 0
     cut = min(math.ceil(1.5 * cut), blocks // 2, max(blocks - 2, 0))
     return Convergence(

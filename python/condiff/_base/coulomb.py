@@ -6,7 +6,7 @@ from .checks import Array
 
 
 def sheet_terms(k: Array, z: Array, smearing: float) -> tuple[Array, Array]:
-    """exp(-k z) erfc(k s - z / 2s), and the same with -z."""
+    """The two terms of a smeared sheet's potential: exp(-kz) erfc(ks - z/2s), and its mirror."""
     from scipy.special import erfc, erfcx
 
     ks, u = k * smearing, z / (2 * smearing)
@@ -27,7 +27,7 @@ def green(k: Array, z: Array, smearing: float) -> Array:
 
 
 def screened_potential(r: Array, kappa: float, smearing: float) -> Array:
-    """Between two unit charges, for a Coulomb constant of 1 and the Debye length 1 / kappa."""
+    """The Debye-Hückel energy of two unit charges, for the Debye length 1 / kappa."""
     if smearing == 0:
         return np.asarray(np.exp(-kappa * r) / r)
     k, dk = np.linspace(0.001, 5.999, 3000, retstep=True)

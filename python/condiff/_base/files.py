@@ -1,4 +1,4 @@
-"""Files that are either whole or as they were."""
+"""Atomic writes: a file is either replaced completely, or left as it was."""
 
 import os
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ def sync(path: Path) -> None:
 
 @contextmanager
 def explained(path: Path) -> Iterator[None]:
-    """Adds the file and the remedy to an OSError."""
+    """Adds the file's name and a remedy to the message of an OSError."""
     try:
         yield
     except OSError as error:
@@ -43,7 +43,7 @@ def explained(path: Path) -> Iterator[None]:
 @contextmanager
 def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
     """Gives a temporary file, which takes the place of `path` if all goes well."""
-    target = path.resolve()  # a link stays a link
+    target = path.resolve()  # writes through a symbolic link
     temporary = target.with_name(f".{target.name[-60:]}.{os.getpid()}{TEMPORARY}")
     with explained(path):
         if target.exists() and not target.is_file():
@@ -64,6 +64,6 @@ def write(path: Path, content: bytes | memoryview | str, *, durable: bool = True
 
 
 def remove_leftovers(folder: Path) -> None:
-    """Removes the temporary files of killed processes. No other may be writing there."""
+    """Removes the temporary files of killed processes. The caller must hold the folder's lock."""
     for path in folder.glob(f".*{TEMPORARY}"):
         path.unlink()

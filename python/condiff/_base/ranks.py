@@ -1,4 +1,4 @@
-"""The processes that share one system under mpiexec. Each runs the whole script."""
+"""The MPI ranks that share one system. Each runs the user's whole script."""
 
 from __future__ import annotations
 
@@ -17,7 +17,8 @@ from . import checks
 
 T = TypeVar("T")
 
-#: Where launchers put the number of ranks, that on this machine, and the process's own.
+#: The environment variables in which launchers give the number of ranks, the number on this
+#: machine, and this process's rank.
 SIZES = "OMPI_COMM_WORLD_SIZE", "PMI_SIZE"
 LOCAL_SIZES = "OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"
 RANKS = "OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK"
@@ -31,20 +32,20 @@ _known: list[tuple[Any, Ranks]] = []
 
 
 class Ranks:
-    """All ranks must call a method together."""
+    """A communicator. Every method is collective: all ranks must call it."""
 
     def __init__(self, core: _core.Communicator) -> None:
         self.core, self.rank, self.size = core, core.rank, core.size
 
     def gather(self, value: T) -> list[T]:
-        """Each rank's value."""
+        """Returns the values of all ranks, on every rank."""
         if self.size == 1:
             return [value]
         stream = io.BytesIO(self.core.gather("gather", pickle.dumps(value)))
         return [pickle.load(stream) for _ in range(self.size)]
 
     def on_each(self, work: Callable[[], T]) -> T:
-        """Runs `work`, which must not call on the others. If it fails on any, it fails on all."""
+        """Runs `work`, which must not communicate. If it raises on any rank, all ranks raise."""
         if self.size == 1:
             return work()
         try:
@@ -64,7 +65,7 @@ class Ranks:
         return self.gather(result)[0]  # type: ignore[no-any-return]
 
 
-ALONE = Ranks(_core.Communicator())
+SINGLE_RANK = Ranks(_core.Communicator())
 
 
 def _from_environment(names: tuple[str, ...], least: int = 1) -> int:
@@ -80,12 +81,12 @@ def launched() -> int:
 
 
 def launched_rank() -> int:
-    """Which of them this is."""
+    """This process's rank, according to the launcher."""
     return _from_environment(RANKS, least=0) if launched() > 1 else 0
 
 
 def default_threads() -> int:
-    """As OpenMP says, but by default the ranks on one machine share its cores."""
+    """OpenMP's default, or without OMP_NUM_THREADS, this rank's share of the machine's cores."""
     threads = _core.default_threads()
     if "OMP_NUM_THREADS" in os.environ or launched() == 1:
         return threads
@@ -93,7 +94,7 @@ def default_threads() -> int:
 
 
 def abort(report: Callable[[], object], status: int = 1) -> NoReturn:
-    """Reports an error and ends all ranks. If several have one, the first ends the others' wait."""
+    """Reports an error and aborts the job. Higher ranks wait first, so that only one reports."""
     rank = launched_rank()
     time.sleep(min(1 + rank / 4, 10) if rank else 0)
     report()
@@ -119,17 +120,17 @@ def _connect(handle: int | None) -> Ranks:
 @functools.cache
 def world() -> Ranks:
     """All ranks of the job. MPI is started only under a launcher."""
-    return _connect(None) if launched() > 1 else ALONE
+    return _connect(None) if launched() > 1 else SINGLE_RANK
 
 
 def ranks_of(comm: Any) -> Ranks:
-    """For the argument `comm`."""
+    """The ranks that the argument `comm` of a System stands for."""
     if comm is None or isinstance(comm, Ranks):
         return comm or world()
     if not all(hasattr(comm, name) for name in ("py2f", "Is_inter")) or not comm or comm.Is_inter():
         raise TypeError(f"comm must be an intracommunicator of mpi4py, or None, not {comm!r}.")
     if comm.Get_size() == 1:
-        return ALONE
+        return SINGLE_RANK
     for known, ranks in _known:
         if known == comm:
             return ranks
@@ -137,6 +138,6 @@ def ranks_of(comm: Any) -> Ranks:
     return ranks
 
 
-def require_alone(what: str) -> None:
+def require_single_rank(what: str) -> None:
     if launched() > 1:
         raise ValueError(f"{what} cannot be spread over ranks. Start it without mpiexec.")

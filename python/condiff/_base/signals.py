@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def deferred(*, active: bool) -> Iterator[list[int]]:
-    """Collects SIGINT and SIGTERM, and hands the first to its old handler at the end."""
+    """Catches SIGINT and SIGTERM, and at the end passes the first one to its original handler."""
     caught: list[int] = []
     old = {}
     if active and threading.current_thread() is threading.main_thread():

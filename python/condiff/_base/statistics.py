@@ -46,9 +46,9 @@ def ratio(numerator: Array, denominator: Array) -> Array:
 def variance_of_sum(residuals: Array) -> Array:
     """The variance of the sum along axis 0, for a stationary series whose mean was subtracted.
 
-    Autocovariances are added in pairs of lags until a pair is not positive (Geyer's initial
-    positive sequence). That follows a weak, slow mode beneath fast noise, as in a flow profile,
-    where a window of a few integrated correlation times would stop too soon.
+    Autocovariances are added in pairs of lags until a pair is not positive: the initial positive
+    sequence of Geyer (1992). This follows a weak, slow mode beneath fast noise, as in a flow
+    profile, where a window of a few integrated correlation times would stop too soon.
     """
     count = len(residuals)
 

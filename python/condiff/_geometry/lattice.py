@@ -10,8 +10,8 @@ import numpy as np
 from .._base import checks
 from .._base.checks import Array, Vector
 
-MOST_NODES = 2**25
-#: Nodes for each cutoff.
+MAX_NODES = 2**25
+#: Nodes per DPD cutoff.
 FINENESS = 4
 
 
@@ -26,9 +26,9 @@ def evaluate(function: Callable[..., Any], *coordinates: Any) -> Any:
 
 def volume_table(value: Any, name: str) -> Array:
     table = checks.real_array(value, name)
-    if table.ndim != 3 or not 0 < table.size <= MOST_NODES:
+    if table.ndim != 3 or not 0 < table.size <= MAX_NODES:
         raise ValueError(
-            f"{name} must be a 3D array of 1 to {MOST_NODES} values, but has shape {table.shape}."
+            f"{name} must be a 3D array of 1 to {MAX_NODES} values, but has shape {table.shape}."
         )
     table = table.astype(np.float64)
     table.flags.writeable = False
@@ -56,10 +56,10 @@ class Lattice:
         return self.box_l[axis] / self.intervals(axis)
 
     def require_room(self, varies: Sequence[bool]) -> None:
-        if (count := math.prod(self.nodes(a) for a in range(3) if varies[a])) > MOST_NODES:
+        if (count := math.prod(self.nodes(a) for a in range(3) if varies[a])) > MAX_NODES:
             raise ValueError(
                 f"Shapes are sampled {FINENESS} times per cutoff, which gives {count:,} nodes in "
-                f"this box, and the limit is {MOST_NODES:,}. Use a smaller box, or a shape that "
+                f"this box, and the limit is {MAX_NODES:,}. Use a smaller box, or a shape that "
                 "does not vary along one axis."
             )
 
@@ -71,7 +71,7 @@ class Lattice:
         return np.asarray(self.along(axis, np.arange(self.nodes(axis)) * self.spacing(axis)))
 
     def offset(self, axis: int, origin: float) -> Array:
-        """The shortest way from a coordinate to each node."""
+        """The minimum-image offset of each node from a coordinate."""
         apart, length = self.coordinate(axis) - origin, self.box_l[axis]
         return apart - length * np.rint(apart / length) if self.periodicity[axis] else apart
 
@@ -83,7 +83,7 @@ class Lattice:
         return int(values.shape[axis] - (not self.periodicity[axis]))
 
     def resample(self, values: Array) -> Array:
-        """Interpolates from any other number of nodes."""
+        """Interpolates values from a lattice with other numbers of nodes onto this one."""
         self.require_room([count > 1 for count in values.shape])
         for axis in np.argsort(values.shape)[::-1]:
             count, nodes = values.shape[axis], np.arange(self.nodes(axis))
@@ -103,14 +103,14 @@ class Lattice:
         return np.asarray(map_coordinates(values, places, order=1, mode="grid-wrap"))
 
     def slope(self, values: Array, axis: int) -> Array:
-        """From each node to the next, or from the one before if there is no next."""
+        """The forward difference along an axis, or the backward one on the last open face."""
         steps = np.roll(values, -1, axis) - values
         if not self.periodicity[axis] and values.shape[axis] > 1:
             np.moveaxis(steps, axis, 0)[-1] = np.moveaxis(steps, axis, 0)[-2]
         return np.asarray(steps / self.spacing(axis))
 
     def integrand(self, values: Array) -> Array:
-        """Times the volume that each node stands for. Open axes get all their nodes."""
+        """The values times the volume of their nodes, so that their sum is an integral."""
         for axis in range(3):
             if self.periodicity[axis]:
                 values = values * (self.box_l[axis] / values.shape[axis])

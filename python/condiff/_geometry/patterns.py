@@ -12,8 +12,8 @@ from .._base.checks import AXES, Array, Check, Vector
 from .._base.storable import storable
 from .lattice import Lattice, evaluate, volume_table
 
-MOST_CELLS = 2**22
-#: A period of stripes has this many cells, and a function this many per length scale.
+MAX_CELLS = 2**22
+#: Cells in one period of stripes, and cells per wall sigma when a function is sampled.
 CELLS_PER_PERIOD, CELLS_PER_SCALE = 1200, 8
 Convert = Callable[[ArrayLike], Array]
 
@@ -63,9 +63,9 @@ def _table(value: Any, name: str, check: Check[float]) -> Array:
     table = checks.real_array(value, name)
     if table.ndim == 3:
         table = volume_table(table, name)
-    elif table.ndim != 2 or not 0 < table.size <= MOST_CELLS:
+    elif table.ndim != 2 or not 0 < table.size <= MAX_CELLS:
         raise ValueError(
-            f"{name} must be a number, Stripes, a function, or a 2D array of 1 to {MOST_CELLS} "
+            f"{name} must be a number, Stripes, a function, or a 2D array of 1 to {MAX_CELLS} "
             f"values, but has shape {table.shape}."
         )
     check(table.min(), name)
@@ -127,7 +127,7 @@ def on_lattice(value: Pattern, lattice: Lattice, convert: Convert = np.asarray) 
     """The converted pattern at the nodes, for a curved wall."""
     if isinstance(value, SampledFunction):
         return convert(value.on(lattice))
-    if isinstance(value, Stripes):  # each node gets the mean over the length that it stands for
+    if isinstance(value, Stripes):  # each node gets the mean over its own spacing
         axis = AXES.index(value.axis)
         cells = tabulate(value, lattice.box_l, (axis + 1) % 3, 1, convert).ravel()
         sums, length = np.r_[0, np.cumsum(np.tile(cells, 3))], lattice.box_l[axis]
@@ -155,7 +155,7 @@ def tabulate(
     if along == normal:
         raise ValueError(f"Stripes cannot alternate along {value.axis}, the wall's normal.")
     periods = round(box_l[along] / value.period)
-    most = MOST_CELLS // CELLS_PER_PERIOD
+    most = MAX_CELLS // CELLS_PER_PERIOD
     if not 1 <= periods <= most or abs(periods * value.period / box_l[along] - 1) > 1e-6:
         raise ValueError(
             f"The box's edge, {box_l[along]:g}, must be a whole number of periods, at most {most}. "

@@ -11,10 +11,10 @@ from .._base.checks import AXES, Array, Vector
 from .lattice import Lattice
 from .surface import Surface
 
-#: Closer to a wall's plane than this many of its sigma, the repulsion is beyond all use.
+#: Particles may not be placed closer to a wall than this, in units of its sigma.
 CLOSEST = 0.1
 #: Image counts have 32 bits.
-MOST_IMAGES = 1e9
+MAX_IMAGES = 1e9
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Region:
         return [axis for axis in range(3) if not self.periodicity[axis]]
 
     def clear_bounds(self) -> tuple[Array, Array]:
-        """The corners of the space that is one sigma from each wall, or from where one is due."""
+        """The corners of the space one sigma from each flat wall, or from a face that lacks one."""
         low, high = np.zeros(3), np.array(self.box_l)
         for axis in self.open_axes:
             lower = self.faces.get((axis, 1), Face(0.0, self.default_sigma))
@@ -91,7 +91,7 @@ class Region:
         return clear
 
     def require_inside(self, positions: Array, what: str) -> None:
-        """Raises ValueError unless every position can be held."""
+        """Raises ValueError if any position is inside a wall, or out of the core's range."""
         if not len(positions):
             return
         for axis, name in enumerate(AXES):
@@ -110,8 +110,8 @@ class Region:
                         f"{where} is outside the box, behind the wall of an open axis. "
                         f"Keep it between 0 and {length:g}."
                     )
-                if abs(value) > MOST_IMAGES * length:
-                    raise ValueError(f"{where} is over {MOST_IMAGES:g} box lengths away. Fold it.")
+                if abs(value) > MAX_IMAGES * length:
+                    raise ValueError(f"{where} is over {MAX_IMAGES:g} box lengths away. Fold it.")
         for surface, sigma in self.surfaces:
             distances = self.lattice.interpolate(surface.distance, positions)
             if distances.min() < CLOSEST * sigma:

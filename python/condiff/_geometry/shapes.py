@@ -17,7 +17,7 @@ from .._base.checks import Array, Vector
 from .._base.storable import storable
 from .lattice import Lattice, volume_table
 
-_MOST_PARTS = 1000
+_MAX_PARTS = 1000
 
 
 class Shape(ABC):
@@ -33,7 +33,7 @@ class Shape(ABC):
 
     @abstractmethod
     def _distance(self, lattice: Lattice) -> Array:
-        """From the surface, and negative inside the solid."""
+        """The distance of each node from the surface. It is negative inside the solid."""
 
     def _set(self, **values: Any) -> None:
         vars(self).update(values)
@@ -230,7 +230,7 @@ class ConicalPore(Shape):
         (first, second), depth = self.radii, along + self.length / 2
         widening = second - first
         share = ((r - first) * widening + depth * self.length) / (widening**2 + self.length**2)
-        share = share.clip(0, 1)  # of the way along the hole's side, to the nearest point
+        share = share.clip(0, 1)  # where the nearest point lies on the hole's side
         distance = np.hypot(r - first - share * widening, depth - share * self.length)
         for radius, face in ((first, 0), (second, self.length)):
             distance = np.minimum(distance, np.hypot(np.maximum(radius - r, 0), depth - face))
@@ -250,8 +250,8 @@ class Union(Shape):
     shapes: tuple[Shape, ...]
 
     def __init__(self, shapes: list[Shape] | tuple[Shape, ...]) -> None:
-        if not isinstance(shapes, list | tuple) or not 0 < len(shapes) <= _MOST_PARTS:
-            raise TypeError(f"shapes must be a list of 1 to {_MOST_PARTS} shapes.")
+        if not isinstance(shapes, list | tuple) or not 0 < len(shapes) <= _MAX_PARTS:
+            raise TypeError(f"shapes must be a list of 1 to {_MAX_PARTS} shapes.")
         self._set(shapes=tuple(check_shape(shape, "Each of shapes") for shape in shapes))
 
     def _distance(self, lattice: Lattice) -> Array:

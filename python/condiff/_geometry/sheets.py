@@ -1,4 +1,4 @@
-"""The potential and the field of a flat sheet of charge, for a Coulomb constant of 1."""
+"""The real-space part of the Ewald sum for a flat wall's surface charge."""
 
 import math
 
@@ -8,12 +8,13 @@ from .. import _core
 from .._base.checks import Array
 from .._base.coulomb import green, sheet_terms
 
-#: The table of a wall's near field has this many nodes per length, along it and away from it.
+#: The table's nodes per length, along the wall and along its normal. The length is the smaller of
+#: the wall's sigma and the smearing.
 NODES_ALONG, NODES_AWAY = 6, 12
 
 
 def _modes(values: Array, axis: int, count: int) -> Array:
-    """The first `count` Fourier coefficients, in the FFT's order, of a function of equal cells."""
+    """The lowest `count` Fourier coefficients of a piecewise constant function, in FFT order."""
     cells, mode = values.shape[axis], np.rint(np.fft.fftfreq(count) * count).astype(int)
     of_a_cell = np.sinc(mode / cells) * np.exp(-1j * np.pi * mode / cells) / cells
     coefficients = np.fft.fft(values, axis=axis).take(mode % cells, axis)
@@ -23,9 +24,9 @@ def _modes(values: Array, axis: int, count: int) -> Array:
 def real_space_table(
     charge: Array, edges: tuple[float, float], smearing: float, sigma: float
 ) -> _core.RealSpaceTable:
-    """What an unsmeared wall adds to the field and the potential of a smeared one.
+    """The field and the potential of the bare charge, less those of the smeared charge.
 
-    Ions stay about `sigma` from the plane, so they feel no detail that is much finer than that.
+    Ions stay about `sigma` from the plane, so the table need not resolve much finer detail.
     """
     scale, reach = min(sigma, smearing), _core.real_space_cutoff * smearing
     varies = [np.ptp(charge, axis=axis).any() for axis in range(2)]
@@ -36,7 +37,7 @@ def real_space_table(
     levels = math.ceil(NODES_AWAY * reach / scale) + 1
     _core.require_memory(
         48.0 * math.prod(counts) * levels,
-        "The table of a wall's unsmeared field",
+        "The table of a wall's real-space field",
         "Use a smaller wall, or charge that varies along one axis only.",
     )
     modes = _modes(_modes(charge, 0, counts[0]), 1, counts[1])

@@ -9,7 +9,7 @@ from .. import _core
 from .._base.checks import Array
 from .lattice import Lattice
 
-#: The surface is blurred over this many spacings to each side, to weigh the nodes near it.
+#: The half-width, in lattice spacings, of the smoothed delta function that assigns area to nodes.
 BLUR = 2
 
 
@@ -21,13 +21,13 @@ class Surface:
         self.core = _core.ScalarField(distance)
         reduced = (distance / lattice.cutoff).tobytes()
         digest = hashlib.sha256(repr(distance.shape).encode() + reduced).digest()
-        #: It depends on the shape alone, and not on when the wall was added.
+        #: A hash of the shape. It orders the walls, and selects each wall's random numbers.
         self.key = int.from_bytes(digest[:8], "little")
         self._blur = BLUR * max(map(lattice.spacing, range(3)))
 
     @cached_property
     def _steepness(self) -> Array:
-        """Raises ValueError unless this is a distance near its surface."""
+        """The size of the gradient. Raises ValueError unless it is about 1 near the surface."""
         distance, squares = self.distance, np.zeros_like(self.distance)
         near = np.abs(distance) < self._blur
         if not near.any():
@@ -59,18 +59,18 @@ class Surface:
         )
 
     def charges(self, density: Array) -> Array:
-        """On each node."""
+        """The charge on each node, given the surface charge density."""
         shape = np.broadcast_shapes(self.areas.shape, density.shape)
         self.lattice.require_room([count > 1 for count in shape])
         return np.asarray(self.areas * density * (self.areas.size / np.prod(shape)))
 
     def real_space_table(self, charges: Array, smearing: float) -> _core.QuadField:
-        """What unsmeared charges add to the field and potential, for a Coulomb constant of 1."""
+        """The real-space part of the charges' field and potential, for a Coulomb prefactor of 1."""
         from scipy import fft
 
         lattice, shape = self.lattice, charges.shape
         _core.require_memory(
-            100.0 * charges.size, "The table of a wall's unsmeared field", "Use a smaller box."
+            100.0 * charges.size, "The table of a wall's real-space field", "Use a smaller box."
         )
         spacings = [lattice.spacing(a) if shape[a] > 1 else lattice.box_l[a] for a in range(3)]
         margins = np.ceil(_core.real_space_cutoff * smearing / np.array(spacings)).astype(int)
@@ -82,7 +82,7 @@ class Surface:
         squares = np.maximum(sum(k**2 for k in waves), 1e-12 / smearing**2)
         potential = fft.rfftn(charges / np.prod(spacings), sizes)
         potential *= -4 * np.pi * np.expm1(-squares * smearing**2) / squares
-        # A little smoothing keeps the lattice's own ripples out of the field.
+        # A low-pass filter removes ripples on the scale of the lattice.
         potential *= np.exp(-((squares * (self._blur / BLUR / 2) ** 2) ** 2))
         table = np.empty((*shape, 4), np.float32)
         for k, factor in enumerate([*(-1j * wave for wave in waves), 1]):

@@ -8,10 +8,10 @@ from .._base.checks import Array
 from .core_handle import CoreHandle
 from .model import Model
 
-#: Cores start at least this share of their diameter apart, where the repulsion is 8 epsilon.
+#: The least initial distance of two cores, in diameters. Their WCA energy there is 8 epsilon.
 CLEARANCE = 0.9
-#: Rounds of candidates before the space counts as full.
-MOST_ROUNDS = 100
+#: Rounds of rejection sampling before the space counts as full.
+MAX_ROUNDS = 100
 
 
 class FreeSpace:
@@ -58,7 +58,7 @@ class FreeSpace:
             return rng.uniform(low, high, (count, 3))
         found = np.zeros((0, 3))
         fits = count * np.pi / 6 * self.apart**3 < 0.4 * np.prod(high - low + self.apart)
-        for _ in range(MOST_ROUNDS * bool(fits)):
+        for _ in range(MAX_ROUNDS * bool(fits)):
             if len(found) >= count:
                 return found[:count]
             new = rng.uniform(low, high, (count + 2000, 3))

@@ -1,4 +1,4 @@
-"""How a wall's slip length follows from its friction."""
+"""The calibration of tunable slip (Smiatek et al., 2008): slip length against wall friction."""
 
 from __future__ import annotations
 
@@ -17,11 +17,12 @@ from .._base.checks import Array
 
 #: The WCA repulsion acts like a hard wall this many sigma from its plane.
 HARD_WALL = 1.016
-#: Slip lengths count from here. The true boundary moves from 1.02 to 1.08 as the friction grows.
+#: Slip lengths are measured from this distance, in sigma. The hydrodynamic boundary itself moves
+#: from 1.02 to 1.08 as the friction grows.
 BOUNDARY = 1.05
 #: The integral of the friction's weight, 1 - d / 2, over the fluid.
 LAYER = (2 - HARD_WALL) ** 2 / 4
-#: The simulated time of each run for a table that is measured when it is needed.
+#: The simulated time of each flow, when a table has to be measured.
 TABLE_TIME = 700
 
 
@@ -58,17 +59,17 @@ class ReducedFluid(NamedTuple):
 
 
 DEFAULT_FLUID = ReducedFluid(density=3.75, gamma=5.0, time_step=0.01)
-#: Those whose tables come with the package.
+#: The fluids whose tables come with the package.
 STORED_FLUIDS = DEFAULT_FLUID, DEFAULT_FLUID._replace(time_step=0.02)
 
 
 @dataclass(frozen=True)
 class SlipTable:
-    """A fluid's viscosity, and slip lengths at ascending frictions.
+    """A fluid's viscosity, and its slip lengths at ascending frictions.
 
-    The slip length is nearly linear in 1 / friction, so that is what is interpolated. Weak friction
-    slows the whole layer alike, so there the `slope` follows from the viscosity, and more exactly
-    than from a run with so little shear.
+    The slip length is nearly linear in 1 / friction, so it is interpolated in that variable. At
+    weak friction the whole layer moves as a plug, and the `slope` follows from the viscosity. That
+    is more precise than a simulation with so little shear.
     """
 
     viscosity: float
@@ -129,8 +130,8 @@ def _table_for(fluid: ReducedFluid, units: Units, measure: MeasureTable) -> Slip
     def rounded(value: float, default: float, step: float) -> float:
         return float(default * step ** round(math.log(value / default, step)))
 
-    # Slip depends weakly on these, so near neighbours share a table. Time steps below the default
-    # change nothing that matters.
+    # Slip depends weakly on these parameters, so they are rounded to let similar fluids share a
+    # table. Time steps below the default all give the same slip.
     nearest = ReducedFluid(
         rounded(fluid.density, DEFAULT_FLUID.density, 1.05),
         rounded(fluid.gamma, DEFAULT_FLUID.gamma, 1.02),

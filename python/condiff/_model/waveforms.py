@@ -10,7 +10,7 @@ from .. import _core
 from .._base import checks
 from .._base.storable import storable
 
-_MOST_POINTS = 100_000
+_MAX_POINTS = 100_000
 
 
 @storable
@@ -52,8 +52,8 @@ class Schedule:
 
     def __init__(self, times: ArrayLike, values: ArrayLike, period: float | None = None) -> None:
         points = checks.real_array(times, "times")
-        if points.ndim != 1 or not 0 < len(points) <= _MOST_POINTS:
-            raise ValueError(f"times must be a list of 1 to {_MOST_POINTS} numbers.")
+        if points.ndim != 1 or not 0 < len(points) <= _MAX_POINTS:
+            raise ValueError(f"times must be a list of 1 to {_MAX_POINTS} numbers.")
         when = checks.several(checks.real, len(points), points, "times")
         period = checks.optional(checks.positive)(period, "period")
         if np.any(np.diff(when) < 0) or (period and not 0 <= when[0] <= when[-1] <= period):

@@ -20,7 +20,7 @@ FIRST_CHECK, GROWTH = 256, 1.15
 
 
 class Goal(NamedTuple):
-    """With `targets`, which are relative errors by observable, `steps` is the most to take."""
+    """When to stop. With `targets`, the wanted relative errors, `steps` is an upper limit."""
 
     steps: int
     every: int

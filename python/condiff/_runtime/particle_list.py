@@ -137,8 +137,9 @@ class ParticleList(Strict):
             engine.core.require_room(number)
             first, space = len(self), FreeSpace(model, engine.core, kind=kind)
             spread = math.sqrt(model.fluid.kT / (mass or model.fluid.mass))
-            # In pieces, so that no rank holds them all. The velocities are drawn twice, since
-            # their mean is needed first, and the positions follow them in the stream.
+            # Several ranks fill in chunks, so that none holds all particles. In the random stream,
+            # all velocities precede all positions. The first generator sums the velocities for
+            # their mean and goes on to the positions, and the second draws the velocities again.
             whole = engine.core.ranks.size == 1 or space.apart
             sizes = [number] if whole else [part.stop - part.start for part in chunks(number)]
             rng, again = (engine.core.rng(Stream.FILL, first) for _ in range(2))

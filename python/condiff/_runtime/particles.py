@@ -34,7 +34,7 @@ def checked_positions(engine: Engine, value: ArrayLike, count: int | None) -> Ar
 
 
 def _solute_property(name: str, kind: type, doc: str) -> Any:
-    """A property that is kept with the solutes."""
+    """A property of particles that `Solutes` stores."""
 
     def get(self: Particles) -> Any:
         with self._engine.core:
@@ -46,11 +46,11 @@ def _solute_property(name: str, kind: type, doc: str) -> Any:
     def assign(self: Particles, value: Any) -> None:
         values, ids = check_property(name, value, len(self)), self._id_array()
         with self._engine.core:
-            if len(ids):  # they may have been cleared away
+            if len(ids):  # part.clear may have removed them
                 known_id(self._engine, ids.max())
             if np.any(values != self._engine.solutes.get(name, ids)):
                 self._engine.edit_solutes().set(ids, {name: values})
-                self.v = self.v  # stops what is now fixed
+                self.v = self.v  # zeroes the velocity along newly fixed axes
 
     return property(get, assign, doc=doc)
 

@@ -15,11 +15,11 @@ import numpy as np
 from .._base import files
 from .._base.build import __version__
 from .._base.chunks import CHUNK, chunks
-from .._base.ranks import ALONE, Ranks
+from .._base.ranks import SINGLE_RANK, Ranks
 
 
 class Rows(NamedTuple):
-    """An array whose rows all ranks fetch together, a slice at a time."""
+    """An array that is fetched a slice at a time. All ranks must call `fetch` together."""
 
     shape: tuple[int, ...]
     dtype: type
@@ -49,13 +49,13 @@ def _flatten(tree: Any) -> dict[str, Any]:
 def _create(stream: Any) -> Any:
     import h5py
 
-    return h5py.File(stream, "w", libver=("v110", "v110"))  # this layout has checksums
+    return h5py.File(stream, "w", libver=("v110", "v110"))  # it has checksums on metadata
 
 
 def _write(
     create: Callable[[], Any], header: tuple[str, int], datasets: dict[str, Any], ranks: Ranks
 ) -> None:
-    """The first of `ranks` writes, to the file that it creates."""
+    """The first rank calls `create` and writes. The others only help to fetch rows."""
     opened = []
 
     def start() -> None:
@@ -86,18 +86,18 @@ def _write(
 def dump(kind: str, version: int, tree: Any) -> memoryview:
     """The bytes of the file. They are made in memory, since HDF5 does not survive a full disk."""
     buffer = io.BytesIO()
-    _write(lambda: _create(buffer), (kind, version), _flatten(tree), ALONE)
+    _write(lambda: _create(buffer), (kind, version), _flatten(tree), SINGLE_RANK)
     return buffer.getbuffer()
 
 
 def save(path: Path, kind: str, version: int, tree: Any, ranks: Ranks) -> None:
-    """Replaces a file by a whole new one. Several ranks stream it, into space claimed before."""
+    """Replaces a file atomically. Several ranks stream it, into disk space reserved in advance."""
     if ranks.size == 1:
         files.write(path, dump(kind, version, tree))
         return
     datasets = _flatten(tree)
     sizes = [np.dtype(array.dtype).itemsize * math.prod(array.shape) for array in datasets.values()]
-    # With HDF5's own records, and the unused rest of each array's last chunk.
+    # This allows for HDF5's metadata, and for the unused part of each array's last chunk.
     room = sum(2**14 + size + size // 100 + min(size, 24 * CHUNK) for size in sizes)
     with ExitStack() as cleanup:
 
@@ -155,7 +155,8 @@ def _read(
 
     def array(file: Any, where: str) -> Any:
         dataset = file[where]
-        # Only what `dump` writes, so that a file can neither read others nor exhaust the memory.
+        # Accepts only datasets like those of `dump`, so that a crafted file can neither read other
+        # files nor exhaust the memory.
         own = dataset.file == file and not dataset.external and not dataset.is_virtual
         if not own or dataset.dtype.kind not in "biuf" or dataset.nbytes > file.id.get_filesize():
             raise ValueError(f"{where} is not a plain array")

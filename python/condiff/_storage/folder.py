@@ -1,4 +1,4 @@
-"""A folder of results that one process at a time, and one study only, may write to."""
+"""A folder of results, which belongs to one study and is locked by one process at a time."""
 
 import fcntl
 import json
@@ -14,7 +14,7 @@ VERSION = 1
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """The system releases the lock when its process dies, however it dies."""
+    """The operating system releases the lock when the process ends, even by a kill."""
     with files.explained(folder):
         folder.mkdir(parents=True, exist_ok=True)
         lock = (folder / ".lock").open("a")
@@ -46,7 +46,7 @@ def write_record(path: Path, record: dict[str, Any]) -> None:
 
 
 def claim(marker: Path, identity: dict[str, Any], outputs: Iterable[str]) -> None:
-    """Notes whose folder this is, or checks it. `outputs` are the patterns of its files' names."""
+    """Records the study's identity in `marker`, or checks it. `outputs` are its files' globs."""
     folder = marker.parent
     if not marker.exists():
         for path in (path for pattern in outputs for path in folder.glob(pattern)):

@@ -1,8 +1,9 @@
-"""Changes a large file in place, all or nothing.
+"""Atomic in-place changes to a large file, through a rollback journal.
 
-HDF5 leaves a file unreadable if it is killed or the disk fills while it appends. So it writes to
-pages in memory. Those past the old end then go to the file first, which changes nothing yet. The
-few others follow once their old contents are in a journal, from which a later process undoes them.
+HDF5 leaves a file unreadable if it is killed, or if the disk fills, while it appends. So it writes
+to pages in memory instead. Pages beyond the file's old end are stored first, since no reader sees
+them yet. The other pages are stored once their old contents are in a journal, from which a later
+process can restore them.
 """
 
 import io
@@ -31,7 +32,7 @@ class _Overlay(io.RawIOBase):
         return bytearray(os.pread(self.descriptor, PAGE, number * PAGE).ljust(PAGE, b"\0"))
 
     def _pieces(self, count: int) -> Iterator[tuple[int, slice, slice]]:
-        """Moves on by `count` bytes. Gives each page, its part, and that of the bytes."""
+        """Advances by `count` bytes. Yields each page, its slice, and the buffer's slice."""
         done = 0
         while done < count:
             number, start = divmod(self.position, PAGE)

@@ -1,4 +1,4 @@
-"""A checkpoint's arrays of particles, in pieces, so that no rank needs to hold them all."""
+"""A checkpoint's arrays of particles, handled in chunks so that no rank holds them all."""
 
 from typing import Any
 
@@ -23,12 +23,12 @@ def describe(core: _core.System, name: str | None) -> dict[str, Any]:
     group["order"] = Rows(
         (count,), np.uint32, lambda part: core.storage_order(name, part.start, part.stop)
     )
-    if name is not None:  # an ion's drift follows from the rest
+    if name is not None:  # loading recomputes an ion's drift
         return {
             "name": name,
             **{key: rows for key, rows in group.items() if key != "midstep_velocity"},
         }
-    # So do forces, unless some were assigned since the last step.
+    # Loading also recomputes velocities and forces, unless an edit since the last step set them.
     velocity = Rows((count, 3), np.float32, lambda part: core.velocities(_ids(part)))
     force = Rows((count, 3), np.float64, lambda part: core.forces(_ids(part)))
     return group | {

@@ -1,4 +1,4 @@
-"""CSV files in which text stays text."""
+"""CSV files in which no text can act as a formula or a comment."""
 
 import csv
 import io

@@ -1,4 +1,4 @@
-"""The common case in one call."""
+"""Builds a slit of electrolyte in one call."""
 
 import math
 from typing import Any
@@ -16,6 +16,7 @@ from .._runtime.view import MESH_SPACING, REAL_SPACE_CUTOFF, SystemView
 from .._system import System
 from ..shapes import Plane
 
+#: The wall friction that gives the default fluid no slip.
 STICKY = 5.26
 #: The coupling mesh's spacing across a slit of point ions.
 FINE_SPACING = 0.2
@@ -26,7 +27,7 @@ def _ion_counts(
 ) -> tuple[int, int]:
     count = checks.optional(checks.integer(0))
     cations, anions = count(cations, "cations"), count(anions, "anions")
-    (positive, negative), excess = valences, round(wall_total)  # of anions' over cations' charge
+    (positive, negative), excess = valences, round(wall_total)  # the ions must cancel this charge
     if cations is None:
         cations = max(math.ceil(((anions or 0) * negative - excess) / positive), 0)
     if anions is None:
@@ -37,7 +38,7 @@ def _ion_counts(
 def electrostatics_for(point: bool, shortest_edge: float) -> Electrostatics:
     if not point:
         return Electrostatics(smearing=1.0, mesh_spacing=MESH_SPACING, slab="elc")
-    # For points the smearing only divides the work between the mesh and the pairs.
+    # For point charges, the smearing only splits the Ewald sum between real space and the mesh.
     smearing = min(1.0, shortest_edge / (2 * REAL_SPACE_CUTOFF))
     return Electrostatics(
         smearing=smearing,

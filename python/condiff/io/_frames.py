@@ -1,4 +1,4 @@
-"""What the writers of frames share."""
+"""A frame of a trajectory, and the base of the writers of frames."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -70,8 +70,10 @@ class Frame:
 
 
 class FrameWriter(Output):
-    """It counts its frames. Those in the file beyond that count belong to a run that was killed or
-    undone, and go before the next is added. So none is missing or doubled.
+    """It counts the frames that it has written, and checkpoints store the count.
+
+    Any further frames in the file come from a run that was killed or rolled back. They are dropped
+    before the next frame is added, so no frame is missing or doubled.
     """
 
     every = Parameter(checks.integer(1))
@@ -104,7 +106,7 @@ class FrameWriter(Output):
             self._matches_file = True
 
     def _trim(self, frames: int) -> int:
-        """Drops what follows that many frames, and returns how many there were."""
+        """Truncates the file to that many frames, and returns how many it had."""
         raise NotImplementedError
 
     def _append(self, frame: Frame) -> None:

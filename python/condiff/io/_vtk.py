@@ -16,13 +16,13 @@ from .._base.storable import storable
 from .._model.actor import Parameter
 from ._frames import Frame, FrameWriter
 
-MOST_CELLS = 2**24
+MAX_CELLS = 2**24
 
 
 def _bins(value: Any, name: str) -> tuple[int, int, int]:
-    bins = checks.triple(checks.integer(1, MOST_CELLS))(value, name)
-    if bins[0] * bins[1] * bins[2] > MOST_CELLS:
-        raise ValueError(f"{name} may give {MOST_CELLS} cells in all, not {bins}.")
+    bins = checks.triple(checks.integer(1, MAX_CELLS))(value, name)
+    if bins[0] * bins[1] * bins[2] > MAX_CELLS:
+        raise ValueError(f"{name} may give {MAX_CELLS} cells in all, not {bins}.")
     return bins
 
 
@@ -109,7 +109,7 @@ class VTKWriter(FrameWriter):
 
     def _append(self, frame: Frame) -> None:
         box_l = np.array(frame.box_l)
-        width = max(frame.cutoff, np.cbrt(2 * box_l.prod() / MOST_CELLS))
+        width = max(frame.cutoff, np.cbrt(2 * box_l.prod() / MAX_CELLS))
         bins = np.array(self.bins or np.maximum(np.rint(box_l / width), 1), dtype=np.int64)
         root, extent = _root("ImageData"), " ".join(f"0 {count}" for count in bins)
         spacing = " ".join(map(repr, (box_l / bins).tolist()))

@@ -1,4 +1,4 @@
-"""The charge on electrodes, and the current to them, by the theorem of Shockley and Ramo."""
+"""The charge on electrodes, and the current to them, by the Shockley-Ramo theorem (Ramo, 1939)."""
 
 import math
 

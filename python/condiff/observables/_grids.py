@@ -23,7 +23,7 @@ from ._groups import (
     weighted_group,
 )
 
-MOST_CELLS = 100_000
+MAX_CELLS = 100_000
 
 
 class Slices:
@@ -48,8 +48,8 @@ def _columns(axes: str, bins: tuple[int, int]) -> list[Slices]:
     if len(checks.label(axes, "axes")) != 2 or axes[0] == axes[1]:
         raise ValueError(f"axes must name two different axes, such as 'xz', not {axes!r}.")
     counts = checks.several(bin_count, 2, bins, "bins")
-    if math.prod(counts) > MOST_CELLS:
-        raise ValueError(f"A map may have {MOST_CELLS} cells, not {math.prod(counts)}.")
+    if math.prod(counts) > MAX_CELLS:
+        raise ValueError(f"A map may have {MAX_CELLS} cells, not {math.prod(counts)}.")
     return [Slices(axis, count) for axis, count in zip(axes, counts, strict=True)]
 
 
@@ -102,7 +102,8 @@ class BinnedVelocity(Binned):
         return sums["velocity"], sums["count"][..., None]
 
     def _least_error(self, engine: Engine, sums: Sums) -> Array | float:
-        # A rarely visited cell shows too little scatter, but thermal motion sets a floor.
+        # The scatter underestimates the error of a rarely visited bin. The thermal velocity gives a
+        # lower bound.
         visits = sums["count"][..., None]
         rare = np.count_nonzero(visits, axis=0) < min(8, len(visits))
         return np.sqrt(

@@ -12,8 +12,8 @@ from .._runtime.engine import Engine
 bin_count = checks.integer(1, 100_000)
 
 
-#: What users name a group by: an ion species or its name, a type of particle, or None for all
-#: particles. And how the core is told.
+#: How users name a group: an ion species or its name, a particle type, or None for all particles.
+#: `Group` is the form that the core takes.
 GroupLike = str | IonSpecies | int | None
 Group = str | int | None
 
@@ -33,14 +33,14 @@ def existing_group(engine: Engine, group: Group) -> Group:
 
 
 def weighted_group(engine: Engine, group: Group) -> tuple[Group, float]:
-    """With the number of real particles that each member stands for."""
+    """The group, and the number of real particles that each member stands for."""
     return existing_group(engine, group), engine.model.ions.find(group).weight if isinstance(
         group, str
     ) else 1.0
 
 
 def charged_groups(engine: Engine) -> list[tuple[Group, float]]:
-    """Each species, with the charge of one pseudo-ion, and any charged particles."""
+    """Each species with the charge of one pseudo-ion, and any charged particles."""
     ions = [(name, s.valence * s.weight) for name, s in sorted(engine.model.ions.species.items())]
     return [*ions, *[(_core.by_charge, 1.0)] * bool(engine.solutes.column("q").any())]
 

@@ -18,7 +18,7 @@ from ._grids import Slices
 from ._groups import charged_groups, core_bins
 
 #: The ions' charge is binned this many times per smearing length, up to a limit.
-PER_SMEARING, MOST_SLICES = 25, 5000
+PER_SMEARING, MAX_SLICES = 25, 5000
 
 
 @storable
@@ -50,7 +50,7 @@ class PotentialProfile(Observable):
             )
         (axis,) = model.region.open_axes
         fine = PER_SMEARING * model.region.box_l[axis] / coulomb.smearing
-        return Slices(axis, min(math.ceil(fine), MOST_SLICES))
+        return Slices(axis, min(math.ceil(fine), MAX_SLICES))
 
     def _edges(self, engine: Engine) -> Array:
         return Slices(self._fine_slices(engine.model).axis, self._bins).edges(engine)

@@ -68,7 +68,7 @@ class RDF(Observable):
         region, r = engine.model.region, self._edges(engine)
         low, high = region.clear_bounds()
         ball = 4 / 3 * np.pi * r**3
-        for axis in region.open_axes:  # the share of a ball that stays between the walls
+        for axis in region.open_axes:  # the mean part of a ball that lies between the walls
             ball *= 1 - 3 * r / (8 * (high - low)[axis])
         first, second = self._groups
         with engine.core as core:
@@ -78,7 +78,7 @@ class RDF(Observable):
                 else core.count(g)
                 for g in self._groups
             ]
-        # Nobody pairs with itself, and a type is a part of all particles.
+        # No particle pairs with itself, so subtract the members that the two groups share.
         nested = first == second or {type(first), type(second)} == {int, type(None)}
         pairs = sizes[0] * sizes[1] - nested * min(sizes)
         return sums["pairs"], np.outer(

@@ -13,8 +13,9 @@ from .._base.checks import Array, Check
 from .._geometry.patterns import Stripes, pattern, stripe_cells
 
 Wall = float | Stripes
-#: Cells in one period of stripes; across the thinnest layer; and across the slit, at most.
-CELLS_ALONG, CELLS_PER_LAYER, MOST_CELLS_ACROSS = 480, 12, 2000
+#: The numbers of cells: in one period of stripes, across the thinnest double layer, and at most
+#: across the slit.
+CELLS_ALONG, CELLS_PER_LAYER, MAX_CELLS_ACROSS = 480, 12, 2000
 #: The highest wave number that smeared charges need, times their smearing.
 HIGHEST_WAVE = 7
 
@@ -75,12 +76,12 @@ def _cells_across(
     debye = math.sqrt(4 * math.pi * bjerrum * sum(z**2 * density for z, density in ions))
     gouy = 2 * math.pi * bjerrum * np.abs(charge).max() * max(abs(z) for z, _ in ions)
     layers = width * max(debye, gouy)
-    if layers * CELLS_PER_LAYER > 3 * MOST_CELLS_ACROSS:
+    if layers * CELLS_PER_LAYER > 3 * MAX_CELLS_ACROSS:
         raise ValueError(
             f"The slit is {layers:.0f} double layers wide, and the solver's limit is "
-            f"{3 * MOST_CELLS_ACROSS // CELLS_PER_LAYER}. Use a narrower slit or less charge."
+            f"{3 * MAX_CELLS_ACROSS // CELLS_PER_LAYER}. Use a narrower slit or less charge."
         )
-    count = 100 * int(np.clip(CELLS_PER_LAYER * layers, 200, MOST_CELLS_ACROSS) / 100)
+    count = 100 * int(np.clip(CELLS_PER_LAYER * layers, 200, MAX_CELLS_ACROSS) / 100)
     return np.asarray(width * ((np.arange(count) + 0.5) / count - 0.5))
 
 
@@ -104,7 +105,7 @@ def solve_slit(
     field_in_walls: bool = True,
     mesh_spacing: ArrayLike | None = None,
     cao: int = 3,
-    _share: Callable[[int, Array], Array] | None = None,  # of the force that reaches the fluid
+    _share: Callable[[int, Array], Array] | None = None,  # the force's part on the fluid
 ) -> Solution:
     """Solve the nonlinear Poisson-Boltzmann and the Stokes equations between two hard walls.
 
@@ -177,7 +178,7 @@ def solve_slit(
 
     pushing = densities * _share(nx, z) if _share else densities
     force, slip = equation.charge(pushing) / viscosity, _sample(slips, nx)
-    if mesh and mesh[2] > z[1] - z[0]:  # a finer mesh spreads less than the cells do
+    if mesh and mesh[2] > z[1] - z[0]:  # a finer mesh would not change the cells' values
         force = spread(force, k, z + plane, mesh[checks.AXES.index(axis)], mesh[2], order)
     flows = [mean_profile(force, z, half, slip, period, across=a == axis) for a in "xy"]
     per_field = np.column_stack([*flows, np.zeros_like(z)])

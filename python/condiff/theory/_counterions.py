@@ -1,4 +1,4 @@
-"""The closed form for a slit with counterions alone."""
+"""The closed form for a slit with counterions alone: Medina et al., Eqs. (6) and (7)."""
 
 import math
 

@@ -33,7 +33,7 @@ class CylinderSolution:
 
 
 def _ring_potential(r: Array, rings: Array, smearing: float) -> Array:
-    """At each r, of each ring with unit charge per length, for a Bjerrum length of 1."""
+    """The potential at each r of each cylindrical shell of unit line charge, for l_B = 1."""
     from scipy.special import i0e
 
     if not smearing:
@@ -88,7 +88,7 @@ def solve_cylinder(
             f"The pore's radius is {radius * thinnest:.0f} double layers, and the solver's limit "
             f"is {CELLS // 4}. Use a narrower pore or less charge."
         )
-    smearing *= smearing > radius / CELLS  # the cells would not resolve less
+    smearing *= smearing > radius / CELLS  # less than one cell counts as none
 
     edges = np.linspace(0, radius, CELLS + 1)
     r, areas = (edges[1:] + edges[:-1]) / 2, np.pi * np.diff(edges**2)

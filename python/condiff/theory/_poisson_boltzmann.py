@@ -12,18 +12,18 @@ from .._base.errors import SimulationError
 
 
 def mirrored_green(k: Array, z: Array, width: float) -> Array:
-    """Like `green`, for point charges that repeat every two widths, as their mirror images do."""
+    """Like `green`, for point charges with a period of two widths, as their images have."""
     k, z = np.where(k > 0, k, np.nan)[:, None], np.abs(z)
     waves = (np.exp(-k * z) + np.exp(k * (z - 2 * width))) / -np.expm1(-2 * k * width) / k
     return np.asarray(2 * np.pi * np.where(np.isnan(k), z**2 / (2 * width) - z, waves))
 
 
 class PoissonBoltzmann:
-    """Fixed numbers of ions on a grid of cells, with shape (x, z).
+    """Newton's method for fixed numbers of ions, on a grid of cells with the shape (x, z).
 
     The potential is in units of kT per charge. It is the convolution of the charge with a Green
-    function, which serves point and smeared charges alike. Walls that let no field in are
-    mirrors for the charge.
+    function, which serves point and smeared charges alike. With `mirrors`, no field enters the
+    walls, which is done with image charges of the same sign.
     """
 
     def __init__(

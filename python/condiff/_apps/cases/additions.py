@@ -8,13 +8,13 @@ import numpy as np
 from condiff import IonSpecies, Reaction, System, Wall, shapes
 
 from ..._base.checks import Array
-from ..._base.ranks import ALONE
+from ..._base.ranks import SINGLE_RANK
 from ..._runtime.view import SystemView
 from .study import Study
 
 
 def _shape(study: Study, system: System, name: str) -> shapes.Shape:
-    """A case gives the surface at which the fluid ends. A wall's lies one sigma behind that."""
+    """A case gives the surface at which the fluid ends. The Wall's lies one sigma behind it."""
 
     def given(key: str) -> Any:
         return study.case[f"solids.{name}.{key}"]
@@ -51,7 +51,7 @@ def _shape(study: Study, system: System, name: str) -> shapes.Shape:
 
 
 def add_solids(study: Study, system: System) -> Wall | None:
-    """One wall for all, so that buried surfaces carry no charge."""
+    """Adds one Wall for all solids, so that buried surfaces carry no charge."""
     if not (names := study.case.names("solids")):
         return None
     parts = [_shape(study, system, name) for name in names]
@@ -76,9 +76,9 @@ def add_solids(study: Study, system: System) -> Wall | None:
 
 
 def _area_ratio(system: System, wall: Wall, distance: Array) -> float:
-    """The area at which the fluid ends, over the wall's. It keeps the total charge as given."""
-    twin = System(system.box_l, system.periodicity, comm=ALONE)
-    return twin.actors.add(Wall(shapes.SignedDistance(distance - 1))).area / wall.area
+    """The area where the fluid ends, over the Wall's area. It converts the charge density."""
+    scratch = System(system.box_l, system.periodicity, comm=SINGLE_RANK)
+    return scratch.actors.add(Wall(shapes.SignedDistance(distance - 1))).area / wall.area
 
 
 def add_species(study: Study, system: System) -> None:

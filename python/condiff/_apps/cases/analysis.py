@@ -1,4 +1,4 @@
-"""The figures that follow from a case's measurements, and the theory beside them."""
+"""The results that follow from a case's measurements, and the theory beside them."""
 
 import math
 from typing import Any
@@ -26,7 +26,7 @@ class Analysis:
         self.units: dict[str, str] = {"position": study.scales.unit("length")}
         self.notes: list[str] = []
         self._field = float(np.linalg.norm(study.field))
-        drive = study.field if self._field else study.push
+        drive = study.field if self._field else study.force_density
         self._along = drive / np.linalg.norm(drive) if drive.any() else np.eye(3)[0]
         self._volume = study.volume(system)
         for name in study.species:
@@ -37,7 +37,7 @@ class Analysis:
                     amount.mean / self._volume,
                     amount.error / self._volume,
                 )
-        if self._field and not study.push.any():
+        if self._field and not study.force_density.any():
             self._add_conductivity()
         if layout(study) == "bulk":
             self._add_bulk()
@@ -102,12 +102,12 @@ class Analysis:
         self._add("flow", "velocity", *self._driven("flow"), edges)
         for name in map(curve, study.species):
             self._add(name, "concentration", self._raw[name].mean, self._raw[name].error, edges)
-        if self._field and not study.push.any():
+        if self._field and not study.force_density.any():
             self._add("mobility", "mobility", *self._driven("mean", 1 / self._field))
 
     def _add_slit(self) -> None:
         self._add("flow rate per span", "flow rate", *self._driven("mean", self._study.edges[2]))
-        if self._field and not self._study.push.any():
+        if self._field and not self._study.force_density.any():
             middle = [value[0] for value in self._driven("middle", 1 / self._field)]
             self._add("central mobility", "mobility", *middle)
             self._add("zeta potential", "potential", *np.multiply(middle, self._to_zeta))
@@ -126,7 +126,11 @@ class Analysis:
         study, species = self._study, self._system.species
         assert study.pore
         axis, wall = study.pore[0], study.pore[1] + 1
-        if study.push.any() or study.case.names("reactions") or np.delete(study.field, axis).any():
+        if (
+            study.force_density.any()
+            or study.case.names("reactions")
+            or np.delete(study.field, axis).any()
+        ):
             raise ValueError("It is for a field along the pore, with no pressure and no reactions.")
         volume = math.pi * (wall - HARD_WALL) ** 2 * study.edges[axis]
         solution = theory.solve_cylinder(
@@ -169,7 +173,7 @@ class Analysis:
         self._add_smoluchowski()
 
     def _add_smoluchowski(self) -> None:
-        """For thin double layers on like, uniform, sticky walls, with Grahame's potential."""
+        """Smoluchowski's mobility and Grahame's potential, for like, uniform, no-slip walls."""
         from scipy.optimize import brentq
 
         study, charges = (

@@ -23,8 +23,8 @@ from ..._studies.slit import electrostatics_for
 from . import additions
 from .study import SIDES, Study
 
-#: A density of ions that no box would hold one of.
-FEWEST = 1e-8
+#: Below this density, no box would hold a single ion.
+MIN_DENSITY = 1e-8
 
 
 def _shifted(pattern: Any, offset: float) -> Any:
@@ -35,11 +35,11 @@ def _shifted(pattern: Any, offset: float) -> Any:
 
 
 def _coion_density(study: Study, coion: int, charges: list[float], smearing: float) -> float:
-    """The mean in a slit that is in equilibrium with the reservoir (Donnan)."""
+    """The co-ions' mean density in a slit in Donnan equilibrium with the reservoir."""
     from scipy.optimize import brentq
 
     most, sizes = float(study.reservoir[coion]), np.abs(study.valences)
-    if most < 10 * FEWEST or not sum(charges):
+    if most < 10 * MIN_DENSITY or not sum(charges):
         return most
     width = study.edges[2] + 2 - 2 * HARD_WALL
 
@@ -60,7 +60,7 @@ def _coion_density(study: Study, coion: int, charges: list[float], smearing: flo
         # This sum of chemical potentials has no electric part, so it is the same everywhere.
         return float(np.log(inside[:, inside.shape[1] // 2] / study.reservoir) @ (1 / sizes))
 
-    least = math.log(FEWEST / most)
+    least = math.log(MIN_DENSITY / most)
     return 0.0 if excess(least) > 0 else most * math.exp(brentq(excess, least, 2, xtol=1e-4))
 
 
@@ -122,8 +122,8 @@ def build_system(study: Study, threads: int | None) -> System:
     (solver,) = system.actors.of_type(Electrostatics)
     solver.bjerrum_length = study.scales.bjerrum_length
     system.actors.of_type(ElectricField)[0].value = study.field
-    if study.push.any():
-        system.actors.add(BodyForce(study.push / DEFAULT_FLUID.density))
+    if study.force_density.any():
+        system.actors.add(BodyForce(study.force_density / DEFAULT_FLUID.density))
     counts, net = _ion_counts(study, system, SystemView(system).charge_width())
     if solids and not flat:
         solids.charge_density = _shifted(solids.charge_density, -net / solids.area)

@@ -12,7 +12,7 @@ from .source import Source
 
 
 def _digest(table: Any) -> str:
-    """Stands for a table in a file that people read."""
+    """A short stand-in for a table, for the JSON record of a case."""
     return f"table {table.shape} {hashlib.sha256((table + 0.0).tobytes()).hexdigest()[:16]}"
 
 
@@ -38,7 +38,7 @@ class Case:
         return sections.names(self.values, section)
 
     def identity(self) -> dict[str, Any]:
-        """All that the results depend on and that is not a default, as plain values."""
+        """The values that affect the results and differ from the defaults, in the form of JSON."""
         values = {
             key: value
             for key, value in self.values.items()

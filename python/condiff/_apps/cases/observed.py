@@ -8,18 +8,18 @@ from .study import Study
 
 
 def layout(study: Study) -> str:
-    """Which profiles a case has."""
+    """The geometry that decides a case's profiles: "slit", "pore", "solids" or "bulk"."""
     if study.has_solids:
         return "pore" if study.pore else "solids"
     return "slit" if study.is_slit else "bulk"
 
 
 def curve(species: str) -> str:
-    """The name of a species' profile, which cannot be that of another result."""
+    """The name of a species' profile. The prefix keeps it from clashing with another result."""
     return species if species in SALT else f"profile of {species}"
 
 
-def wanted(study: Study) -> dict[str, observables.Observable]:
+def observables_of(study: Study) -> dict[str, observables.Observable]:
     bins, width = study.case["output.bins"], study.edges[2]
     totals: dict[str, observables.Observable]
     totals = {"mean": observables.MeanVelocity(), "current": observables.Current()}
@@ -47,11 +47,11 @@ def wanted(study: Study) -> dict[str, observables.Observable]:
     }
 
 
-def watched(study: Study, system: System) -> str:
+def main_observable(study: Study, system: System) -> str:
     """The observable whose error ends the run: the main one that does not average to 0."""
     charged = any(table.any() for table in study.charge_tables())
     charged |= bool(SystemView(system).curved_wall_charges())
-    if study.push.any() or (study.field.any() and charged):
+    if study.force_density.any() or (study.field.any() and charged):
         return "mean"
     if study.field.any():
         return "current"

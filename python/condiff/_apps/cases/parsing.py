@@ -66,7 +66,7 @@ def known_keys(source: Source) -> list[str]:
 
 
 def read_case(source: Source) -> Case:
-    """Leaves out what is in [sweep]."""
+    """Checks the entries, apart from those in [sweep], and converts their units."""
     version = source.entries.get("format", FORMAT)
     if isinstance(version, int) and version > FORMAT:
         raise source.error(

@@ -1,4 +1,4 @@
-"""A table of numbers that covers a wall."""
+"""Reads a table of numbers that covers a wall."""
 
 import csv
 import math
@@ -10,14 +10,14 @@ import numpy as np
 from ..._base.checks import Array
 from .text import read_text
 
-MOST_BYTES, MOST_CELLS = 2**23, 2**20
+MAX_BYTES, MAX_CELLS = 2**23, 2**20
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf(inity)?)", re.IGNORECASE | re.ASCII)
 #: A spreadsheet's errors, such as #DIV/0! and #N/A, start with # too, and are no comments.
 _COMMENT = re.compile(r'\s*("?#(?!(N/?[AVD]|[A-Z/0]+[!?])([",;|\s]|$))|sep=.$)')
 
 
 def _separator(text: str) -> str | None:
-    """None stands for runs of spaces. Commas come last, since they may be decimal ones."""
+    """The separator, or None for spaces. Commas are tried last, since they may be decimal marks."""
     for mark in ";\t|":
         if mark in text:
             return mark
@@ -38,8 +38,8 @@ def _number(cell: str, where: str) -> float:
 
 
 def read_table(path: Path) -> Array:
-    """Rows go along x, and columns along y."""
-    numbered = enumerate(read_text(path, MOST_BYTES).split("\n"), start=1)
+    """Reads a table whose rows go along x, and whose columns go along y."""
+    numbered = enumerate(read_text(path, MAX_BYTES).split("\n"), start=1)
     lines = [
         (number, line)
         for number, line in numbered
@@ -58,8 +58,8 @@ def read_table(path: Path) -> Array:
         cells = [cell.strip(' "') for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
-        if (len(rows) + 1) * len(cells) > MOST_CELLS:
-            raise ValueError(f"{where}: a table may have {MOST_CELLS:,} values. Use coarser cells.")
+        if (len(rows) + 1) * len(cells) > MAX_CELLS:
+            raise ValueError(f"{where}: a table may have {MAX_CELLS:,} values. Use coarser cells.")
         rows.append([_number(cell, where) for cell in cells])
         if len(rows[-1]) != len(rows[0]):
             raise ValueError(

@@ -54,7 +54,7 @@ def _resume(out: Path, threads: int | None) -> System:
 
 
 def _measure(study: Study, system: System, progress: bool | None) -> dict[str, Estimate]:
-    case, wanted = study.case, observed.wanted(study)
+    case, wanted = study.case, observed.observables_of(study)
     steps, warm_up = case["run.steps"], case["run.warm_up"]
     if warm_up is None:
         warm_up = (steps or 0) // 4
@@ -63,7 +63,7 @@ def _measure(study: Study, system: System, progress: bool | None) -> dict[str, E
         return system.measure(wanted, steps, progress=progress)
     return system.measure(
         wanted,
-        relative_error={observed.watched(study, system): case["run.relative_error"]},
+        relative_error={observed.main_observable(study, system): case["run.relative_error"]},
         max_steps=case["run.max_steps"],
         progress=progress,
     )
@@ -98,7 +98,7 @@ def run_case(
     say: Callable[[str], None] = lambda text: None,
     progress: bool | None = False,
 ) -> io.Results:
-    """The results are the same however often it is killed and called again."""
+    """Runs or resumes a case. Kills and restarts do not change its results."""
     out, study, on_first = out.absolute(), Study(case), world().on_first
     # A case that cannot be built must not claim the folder.
     system = None if on_first((out / "case.json").exists) else _start(study, out, threads)

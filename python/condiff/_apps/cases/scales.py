@@ -31,7 +31,7 @@ class Scales:
     time: float = 1
     energy: float = 1
     charge: float = 1
-    amount: float = 1  # of one ion
+    amount: float = 1  # moles per ion
 
     @staticmethod
     def of(case: Case) -> "Scales":
@@ -51,7 +51,7 @@ class Scales:
         return Scales(True, bjerrum / length, length, time, energy, e, 1 / N_A)
 
     def size(self, kind: str) -> float:
-        """Of the simulation's unit of a kind of quantity."""
+        """The size of the simulation's unit for a kind of quantity, in the case's units."""
         length, time, potential = self.length, self.time, self.energy / self.charge
         return {
             "length": length,

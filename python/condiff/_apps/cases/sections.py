@@ -14,8 +14,8 @@ from .source import Source, spelling
 from .values import ValueReader
 
 SALT = "cation", "anion"
-MOST_SECTIONS, MOST_TABLE_BYTES = 50, 2**27
-#: For each shape: the keys that it needs, and those that it may have beside the common ones.
+MAX_SECTIONS, MAX_TABLE_BYTES = 50, 2**27
+#: For each shape: its required keys, and its optional ones besides those that all shapes have.
 SHAPES = {
     "sphere": (("radius",), ("center",)),
     "cylinder": (("radius",), ("center", "axis", "length")),
@@ -37,9 +37,9 @@ def _species_names(value: Any, name: str) -> list[str]:
 def _distance_table(source: Source) -> Check[Any]:
     def check(value: Any, name: str) -> Any:
         path = source.path.parent / checks.label(value, name).replace("\\", "/")
-        if not path.is_file() or path.stat().st_size > MOST_TABLE_BYTES:
-            raise ValueError(f"{name} must name a file of at most {MOST_TABLE_BYTES >> 20} MiB.")
-        try:  # a map, so that a header cannot claim more memory than the file has
+        if not path.is_file() or path.stat().st_size > MAX_TABLE_BYTES:
+            raise ValueError(f"{name} must name a file of at most {MAX_TABLE_BYTES >> 20} MiB.")
+        try:  # memory-mapped, so that a false header cannot claim more memory than the file has
             stored = np.lib.format.open_memmap(path, mode="r")
         except Exception:  # NumPy's parser raises all kinds
             raise ValueError(f"{name}: write {path.name} with numpy.save, as numbers.") from None
@@ -63,8 +63,8 @@ def keys(reader: ValueReader, source: Source) -> dict[str, Check[Any]]:
     for section in ("solids", "species", "reactions"):
         for count, name in enumerate(names(source.entries, section)):
             prefix = f"{section}.{name}"
-            if count >= MOST_SECTIONS:
-                raise source.error(prefix, f"a case may have {MOST_SECTIONS} {section}.")
+            if count >= MAX_SECTIONS:
+                raise source.error(prefix, f"a case may have {MAX_SECTIONS} {section}.")
             if not re.fullmatch(r"[a-z0-9][a-z0-9_+]{0,29}", name) or name in SALT:
                 raise source.error(
                     prefix,

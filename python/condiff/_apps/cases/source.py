@@ -11,7 +11,7 @@ from typing import Any
 from ..._base.checks import suggestion
 from .text import read_text
 
-MOST_BYTES = 2**16
+MAX_BYTES = 2**16
 
 
 def spelling(key: str) -> str:
@@ -27,7 +27,7 @@ class Source:
     lines: dict[str, int]
 
     def error(self, key: str, message: str) -> ValueError:
-        """Names the key's line, or else that of the table that it is in."""
+        """An error with the key's line, or else with the line of the key's table."""
         known = key
         while known and known not in self.lines:
             known = known.rpartition(".")[0]
@@ -65,7 +65,7 @@ def _flatten(table: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
 
 
 def read_source(path: Path) -> Source:
-    text = read_text(path, MOST_BYTES).translate(str.maketrans("\u201c\u201d", '""'))
+    text = read_text(path, MAX_BYTES).translate(str.maketrans("\u201c\u201d", '""'))
     try:
         pairs = list(_flatten(tomllib.loads(text), ""))
     except RecursionError:

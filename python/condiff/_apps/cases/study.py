@@ -21,7 +21,7 @@ class Study:
         self.is_slit, self.point = case["geometry.shape"] == "slit", case["model.ions"] == "point"
         self.has_solids = bool(case.names("solids"))
         self.species = ["cation", "anion", *case.names("species")]
-        #: Of the space that the fluid fills.
+        #: The edges of the space that the fluid fills.
         edges = (
             [*case["geometry.area"], case["geometry.width"]]
             if self.is_slit
@@ -29,7 +29,7 @@ class Study:
         )
         self.edges = np.divide(edges, self.scales.length)
         self.field = self._reduced("drive.field", "field")
-        self.push = -self._reduced("drive.pressure_gradient", "pressure gradient")
+        self.force_density = -self._reduced("drive.pressure_gradient", "pressure gradient")
         self.mobilities = self._reduced("electrolyte.diffusivity", "diffusivity")
         self.valences = np.multiply(case["electrolyte.valences"], (1, -1))
         formula = np.abs(self.valences[::-1]) // np.gcd(*self.valences)
@@ -52,7 +52,7 @@ class Study:
         return (along, radius) if radius + 1 <= np.delete(self.edges, along).min() / 2 else None
 
     def volume(self, system: System) -> float:
-        """That the fluid fills."""
+        """The volume that the fluid fills."""
         return SystemView(system).fluid_volume() if self.has_solids else math.prod(self.edges)
 
     def _reduced(self, key: str, kind: str) -> Any:

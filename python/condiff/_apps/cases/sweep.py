@@ -27,7 +27,7 @@ def _case_at(source: Source, point: dict[str, Any]) -> Case:
 
 
 def _run_point(source: Source, out: Path, *, seed: int, **point: Any) -> dict[str, Estimate]:
-    """The measured numbers come first, since the plot shows only so many."""
+    """Runs one point. Measured results come before theory, since the plot has a limit on panels."""
     results = run_case(
         _case_at(source, {**point, "run.seed": seed}), out / "points" / f"{seed:012x}"
     )
@@ -43,7 +43,7 @@ def _run_point(source: Source, out: Path, *, seed: int, **point: Any) -> dict[st
 def sweep_case(
     source: Source, out: Path, executor: Callable[[], Executor], say: Callable[[str], None]
 ) -> list[Row]:
-    """The executor is asked for only once every value is known to be sound."""
+    """Runs a sweep. It checks every value before it calls `executor` to start the workers."""
     source = replace(source, path=source.path.absolute())
     source.require_known(["replicas", *(k for k in known_keys(source) if k != "run.seed")], PREFIX)
     grid = {k.removeprefix(PREFIX): v for k, v in source.entries.items() if k.startswith(PREFIX)}

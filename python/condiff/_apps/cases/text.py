@@ -10,7 +10,7 @@ _LOOKALIKES = str.maketrans(
 
 
 def read_text(path: Path, most_bytes: int) -> str:
-    """With plain line ends, spaces and minus signs."""
+    """Reads a file, and normalises its line ends, spaces and minus signs."""
     if not path.is_file():
         raise ValueError(f"There is no file {path}. Check its name.")
     with path.open("rb") as file:

@@ -13,7 +13,7 @@ from .source import Source, spelling
 
 
 class ValueReader:
-    """It notes which keys have units, and which have bare numbers."""
+    """Makes checks, and records which keys had units and which had bare numbers."""
 
     def __init__(self, source: Source) -> None:
         self._source = source
@@ -45,7 +45,7 @@ class ValueReader:
 
     @staticmethod
     def several(check: Check[float], count: int, rest: float | None = None) -> Check[list[float]]:
-        """A single value serves for all, or is followed by `rest`."""
+        """A check for a list. A single value is repeated, or is padded with `rest`."""
 
         def check_all(value: Any, name: str) -> list[float]:
             if isinstance(value, list):

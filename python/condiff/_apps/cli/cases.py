@@ -10,7 +10,7 @@ from pathlib import Path
 from condiff.io import load_results
 
 from ..._base import checks
-from ..._base.ranks import require_alone, thread_count, world
+from ..._base.ranks import require_single_rank, thread_count, world
 from ..._storage import folder
 from ..._studies.sweeps import table
 from ..._studies.sweeps.processes import SeparateProcesses
@@ -66,7 +66,7 @@ def _executor(options: argparse.Namespace, cleanup: ExitStack) -> Executor:
 
 
 def sweep(options: argparse.Namespace) -> None:
-    require_alone("A sweep")
+    require_single_rank("A sweep")
     with ExitStack() as cleanup:
         executor, say = partial(_executor, options, cleanup), partial(print, flush=True)
         rows = sweep_case(read_source(options.case), options.out, executor, say)
@@ -76,7 +76,7 @@ def sweep(options: argparse.Namespace) -> None:
 
 
 def plot(options: argparse.Namespace) -> None:
-    require_alone("Plotting")
+    require_single_rank("Plotting")
     path = options.folder
     if not any((path / name).is_file() for name in (RESULTS, "table.json")):
         raise ValueError(f"{path} has no results. Finish its condiff run or condiff sweep first.")

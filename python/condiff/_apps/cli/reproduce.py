@@ -9,7 +9,7 @@ from pathlib import Path
 from condiff import System
 
 from ..._base import checks
-from ..._base.ranks import require_alone, thread_count
+from ..._base.ranks import require_single_rank, thread_count
 from ..figures import FIGURES, output
 from ..figures.plan import Run, Scale
 
@@ -57,7 +57,7 @@ def _seconds_per_step(system: System) -> float:
 
 
 def reproduce(options: argparse.Namespace) -> None:
-    require_alone("condiff reproduce")
+    require_single_rank("condiff reproduce")
     name = options.figure
     if name not in FIGURES:
         raise ValueError(

@@ -51,7 +51,7 @@ def _rdf_run(scale: Scale, spacing: float) -> Run:
         around = _points(AROUND, f"spacing {spacing}", result["cation-fluid"])
         if len(groups) == 1:
             return [around]
-        result |= system.measure({"fluid-fluid": RDF(bins=15)}, steps // 10)  # it is dear
+        result |= system.measure({"fluid-fluid": RDF(bins=15)}, steps // 10)  # it is costly
         return [around, *(_points(PAIRS, name, value) for name, value in result.items())]
 
     return Run(f"mesh spacing {spacing}", round(1.2 * steps), build, measure)
@@ -155,7 +155,7 @@ IN_WELL = "Trapped ions", "The fluid's excess"
 def _well_run(scale: Scale, spacing: float) -> Run:
     """The ions do not interact, so that their profile has a closed form."""
     side, name = scale.pick(5, 10), f"spacing {spacing}"
-    # Only the spacing along z matters to the profile, and the finest mesh is dear.
+    # Only the spacing along z matters to the profile, and the finest mesh is costly.
     lateral = scale.pick(max(spacing, 0.83), spacing)
 
     def build(**options: Any) -> System:

@@ -55,7 +55,8 @@ def _run(scale: Scale, name: str, friction: float, *, with_line: bool) -> Run:
         reach, error = mean_and_error(np.full(PARTS, speed), rates)
         series = [Series(PANEL, name, [friction], [reach - (HALF - BOUNDARY)], [abs(error)])]
         if with_line:
-            # Ions draw fluid to the wall, so the density is weighted as the friction is.
+            # Ions draw fluid to the wall, so the density is weighted by the friction (Medina et
+            # al., Eq. (D2)).
             layer = np.mean([result["layer"].mean for result in results], axis=0)
             weights = 1 - results[0]["layer"].centers / 2
             density = np.diff(results[0]["layer"].edges)[0] * (weights @ layer) / LAYER

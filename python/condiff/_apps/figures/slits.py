@@ -86,7 +86,8 @@ def _salt_run(scale: Scale, model: str) -> Run:
             a[inside, 0] / field for a in (result["flow"].mean, result["flow"].error)
         )
         potential = result["potential"].mean[inside]
-        # Stokes and Poisson have the same source, so only the offset is free.
+        # The Stokes and Poisson equations have the same source, so the flow follows the potential
+        # up to an offset (Medina et al., Eq. (8)).
         related = potential / (4 * np.pi * VISCOSITY)
         related += np.mean((flow - related)[np.abs(z) < 7])
         series = [

@@ -24,7 +24,7 @@ class Channel:
 
     case: str
     scale: Scale
-    #: Of the slipping stripes, in periods.
+    #: The slip length of the slipping stripes, in periods.
     slip: float = 0.25
     fraction: float = 0.5
 
@@ -72,7 +72,7 @@ def _mobility_run(channel: Channel, direction: str, field: float) -> Run:
     warm_up = channel.scale.steps(200, 5000)
 
     def measure(system: System) -> list[Series]:
-        # Flow across a wide slit is slow to build up, so it starts as the continuum's.
+        # The flow in a wide slit builds up slowly, so the run starts from the continuum solution.
         start, fluid = solution(channel), system.part.all()
         z = fluid.pos[:, 2] - system.box_l[2] / 2
         flow = field * np.interp(z, start.z, start.velocity[:, axis])

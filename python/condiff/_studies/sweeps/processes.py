@@ -1,4 +1,4 @@
-"""The default executor."""
+"""The default executor of sweeps."""
 
 import os
 import threading
@@ -18,7 +18,7 @@ class SeparateProcesses(ThreadPoolExecutor):
         self._guard, self._ended = threading.Lock(), False
 
     def _run(self, function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
-        from loky import ProcessPoolExecutor  # it can send lambdas, and needs no main guard
+        from loky import ProcessPoolExecutor  # it pickles lambdas, and needs no main guard
 
         with self._guard:
             if self._ended:

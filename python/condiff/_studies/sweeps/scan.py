@@ -15,14 +15,14 @@ from typing import Any
 import numpy as np
 
 from ..._base import checks, files
-from ..._base.ranks import require_alone
+from ..._base.ranks import require_single_rank
 from ..._base.statistics import Estimate
 from ..._storage import folder
 from . import table
 from .processes import SeparateProcesses
 from .table import Row
 
-MOST_POINTS = 100_000
+MAX_POINTS = 100_000
 Task = dict[str, Any]  # the parameters, the replica and the seed
 
 
@@ -32,7 +32,7 @@ def _values(name: str, values: Any) -> list[Any]:
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise TypeError(f"{name} must have a list of values, not {values!r}.")
     try:
-        listed = list(itertools.islice(values, MOST_POINTS + 1))
+        listed = list(itertools.islice(values, MAX_POINTS + 1))
         texts = [
             json.dumps(value, default=lambda v: v.tolist(), sort_keys=True) for value in listed
         ]
@@ -46,7 +46,7 @@ def _values(name: str, values: Any) -> list[Any]:
 
 
 def key_of(point: Mapping[str, Any], replica: int, seed: int) -> str:
-    """It depends on nothing else in the sweep, so a sweep can grow."""
+    """A run's key. It does not depend on the other runs, so a sweep can be extended."""
     return hashlib.sha256(json.dumps([point, replica, seed], sort_keys=True).encode()).hexdigest()[
         :15
     ]
@@ -57,8 +57,8 @@ def tasks_of(parameters: Mapping[str, Any], replicas: int, seed: int) -> dict[st
         raise TypeError(f"parameters must be a dict of lists, not {parameters!r}.")
     grid = {checks.label(n, "A parameter's name"): _values(n, v) for n, v in parameters.items()}
     count = checks.integer(1)(replicas, "replicas") * math.prod(map(len, grid.values()))
-    if count > MOST_POINTS:
-        raise ValueError(f"A sweep may have {MOST_POINTS:,} runs, not {count:,}. Use fewer values.")
+    if count > MAX_POINTS:
+        raise ValueError(f"A sweep may have {MAX_POINTS:,} runs, not {count:,}. Use fewer values.")
     tasks, seed = {}, checks.integer(0, 2**64 - 1)(seed, "seed")
     for values, replica in itertools.product(
         itertools.product(*grid.values()), range(int(replicas))
@@ -173,7 +173,7 @@ def sweep(
         A tidy table, as ``pandas.DataFrame`` takes it: a dict for each run and quantity, with the
         parameters, ``replica``, ``seed``, ``quantity``, ``mean``, ``error`` and ``failure``.
     """
-    require_alone("A sweep")
+    require_single_rank("A sweep")
     if not callable(function):
         raise TypeError(f"function must be callable, not {function!r}.")
     if executor is not None and not hasattr(executor, "submit"):

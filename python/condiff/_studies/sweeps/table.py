@@ -14,7 +14,7 @@ from ..._storage.tables import to_csv
 Row = dict[str, Any]
 COLUMNS = "replica", "seed", "quantity", "mean", "error", "failure"
 #: The most panels, and the most curves that get a legend.
-MOST_PANELS, MOST_LABELS = 12, 10
+MAX_PANELS, MAX_LABELS = 12, 10
 
 
 def write(out: Path, names: list[str], rows: list[Row]) -> None:
@@ -27,7 +27,7 @@ def _plain(text: Any) -> str:
 
 
 def _combined(rows: list[Row]) -> tuple[float, float]:
-    """The mean of replicas, and its error: from theirs, or from their scatter if that is larger."""
+    """The mean of replicas, with the larger of their combined error and their scatter's."""
     means, errors = np.array([(row["mean"], row["error"] or 0) for row in rows]).T
     scatter = means.std(ddof=1) / np.sqrt(len(rows)) if len(rows) > 1 else 0
     return float(means.mean()), float(max(np.linalg.norm(errors) / len(rows), scatter))
@@ -59,7 +59,7 @@ def draw(out: Path) -> None:
     panels: Any = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
     for row, x in zip(done, places, strict=True):
         panels[row["quantity"]][", ".join(f"{n} = {row[n]}" for n in others)][x].append(row)
-    shown = list(panels)[:MOST_PANELS]
+    shown = list(panels)[:MAX_PANELS]
     across = max(min(len(shown), 3), 1)
     down = max(-(-len(shown) // across), 1)
     figure = Figure(figsize=(4.2 * across, 3.2 * down), layout="constrained")
@@ -69,7 +69,7 @@ def draw(out: Path) -> None:
             means, errors = np.transpose([_combined(replicas) for replicas in points.values()])
             curves.append(axes.errorbar(list(points), means, errors, fmt="o"))
         axes.set(xlabel=_plain(f"{first} [{unit}]" if unit else first), ylabel=_plain(quantity))
-        if others and index == 1 and len(curves) <= MOST_LABELS:
+        if others and index == 1 and len(curves) <= MAX_LABELS:
             axes.legend(curves, list(map(_plain, panels[quantity])), fontsize="small")
     figure.savefig(picture := io.BytesIO(), format="png", dpi=150)
     files.write(out / "sweep.png", picture.getbuffer())
