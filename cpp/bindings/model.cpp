@@ -103,6 +103,8 @@ void bind_model(py::module_& module) {
       .def_readwrite("cutoff", &Model::cutoff)
       .def_readwrite("gamma", &Model::gamma)
       .def_readwrite("body_force", &Model::body_force)
+      .def_readwrite("force_density", &Model::force_density)
+      .def_readwrite("clear_volume", &Model::clear_volume)
       .def_readwrite("electric_field", &Model::electric_field)
       .def_readwrite("potentials", &Model::potentials)
       .def_readwrite("walls", &Model::walls)

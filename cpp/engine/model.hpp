@@ -20,6 +20,8 @@ struct Model {
   double cutoff = 1;
   double gamma = 0;  ///< the DPD friction; 0 turns the DPD pair force off
   Drive body_force;
+  Drive force_density;      ///< minus the pressure gradient
+  double clear_volume = 0;  ///< that the fluid and the colloids share; only for `force_density`
   Drive electric_field;
   std::vector<ExternalPotential> potentials;
   Walls walls;

@@ -54,25 +54,29 @@ void System::find_fields(const Context& now) {
   }
 }
 
-// Sets each particle's force to the body force, plus its share of the force on the ions.
+// Sets each particle's force to the body force and the pressure gradient's force, plus its share of
+// the force on the ions.
 void System::start_forces(const Context& now) {
   const Particles& particles = fluid_.particles();
-  const Vec3 body_force = model_.body_force.at(now.time);
+  const Vec3 force_density = model_.force_density.at(now.time);
+  const double volume = colloids_.volume_per_fluid_particle(model_.clear_volume, particles.total());
+  const Vec3 body_force = model_.body_force.at(now.time) + volume * force_density;
   if (!has_ions()) {
     timings_.time(Phase::kMove, [&] {
       particles.for_each_layer(now.team, [&](Range slots, size_t /*z*/) {
         std::fill_n(fluid_.forces() + slots.begin, slots.size(), to_float4(body_force));
       });
     });
-    return;
+  } else {
+    timings_.time(Phase::kSpread, [&] { coupling_->measure_flow(now, mesh_tiles_, particles); });
+    timings_.time(Phase::kIons, [&] {
+      excluded_volume_.find_forces(now, solutes_, ions_);
+      coupling_->exchange(now, mesh_tiles_, particles, model_.walls, ions_, *mesh_);
+    });
+    timings_.time(Phase::kGather,
+                  [&] { coupling_->force_on_fluid(now, *mesh_, body_force, fluid_); });
   }
-  timings_.time(Phase::kSpread, [&] { coupling_->measure_flow(now, mesh_tiles_, particles); });
-  timings_.time(Phase::kIons, [&] {
-    excluded_volume_.find_forces(now, solutes_, ions_);
-    coupling_->exchange(now, mesh_tiles_, particles, model_.walls, ions_, *mesh_);
-  });
-  timings_.time(Phase::kGather,
-                [&] { coupling_->force_on_fluid(now, *mesh_, body_force, fluid_); });
+  colloids_.add_buoyancy(force_density, volume, solutes_, fluid_);
 }
 
 // The sum of Medina et al., Eq. (A1).

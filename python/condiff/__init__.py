@@ -8,7 +8,7 @@ from . import accumulators, interactions, io, observables, polymer, shapes, theo
 from ._actors.colloid import Colloid
 from ._actors.electrodes import Electrodes
 from ._actors.electrostatics import Electrostatics
-from ._actors.fields import BodyForce, ElectricField, ElectricPotential
+from ._actors.fields import BodyForce, ElectricField, ElectricPotential, PressureGradient
 from ._actors.ions import IonSpecies, NeutralSpecies
 from ._actors.reaction import Reaction
 from ._actors.thermostat import DPDThermostat
@@ -40,6 +40,7 @@ __all__ = [
     "Estimate",
     "IonSpecies",
     "NeutralSpecies",
+    "PressureGradient",
     "Reaction",
     "ShortRunWarning",
     "SimulationError",

@@ -132,6 +132,21 @@ void Colloids::add_forces(const Context& context, Fluid& fluid, Solutes& solutes
     std::copy_n(&torques[3 * k], 3, colloids_[k].torque.begin());
 }
 
+double Colloids::volume_per_fluid_particle(double clear_volume, size_t particles) const {
+  if (particles <= colloids_.size()) return 0;
+  for (const Colloid& colloid : colloids_) clear_volume -= colloid.kind->volume();
+  return std::max(clear_volume, 0.0) / static_cast<double>(particles - colloids_.size());
+}
+
+void Colloids::add_buoyancy(const Vec3& force_density, double counted, const Solutes& solutes,
+                            Fluid& fluid) const {
+  for (const Colloid& colloid : colloids_) {
+    if (!solutes.is_here(colloid.solute)) continue;
+    fluid.forces()[solutes.slot(colloid.solute)] +=
+        to_float4((colloid.kind->volume() - counted) * force_density);
+  }
+}
+
 double Colloids::energy(const Box& box, const Solutes& solutes, const Fixed3& x) const {
   double sum = 0;
   for (const Colloid& colloid : colloids_) {

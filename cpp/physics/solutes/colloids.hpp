@@ -18,6 +18,8 @@ struct ColloidKind {
   double friction = 0;
   double friction_range = 2;
   bool rotates = true;
+
+  double volume() const { return 4 * kPi / 3 * radius * square(radius); }
 };
 
 /// The orientation as a quaternion with its scalar first, and then the mid-step angular velocity.
@@ -50,6 +52,14 @@ class Colloids final : public Force {
   /// Adds the forces between colloids and the fluid, the walls and other colloids. Throws if any
   /// overlap.
   void add_forces(const Context& context, Fluid& fluid, Solutes& solutes) override;
+
+  /// What the colloids leave of a volume, for each of the other particles.
+  double volume_per_fluid_particle(double clear_volume, size_t particles) const;
+
+  /// Adds the force of a pressure gradient on each colloid's volume. `counted` is the volume for
+  /// which its centre has that force already, as every particle does.
+  void add_buoyancy(const Vec3& force_density, double counted, const Solutes& solutes,
+                    Fluid& fluid) const;
 
   /// The WCA energy of an ion at `x`.
   double energy(const Box& box, const Solutes& solutes, const Fixed3& x) const;

@@ -73,7 +73,7 @@ class ElectricPotential(Actor):
 
 @storable
 class BodyForce(_UniformField):
-    """The same force on each particle, as from a pressure gradient. Several add up.
+    """The same force on each particle, be it fluid, a bead or a whole colloid. Several add up.
 
     Args:
         value: The force's three components [energy / length].
@@ -82,3 +82,21 @@ class BodyForce(_UniformField):
 
     def _contribute(self, model: Model) -> None:
         model.fields.body_forces.append(UniformTerm(self.value, self.waveform))
+
+
+@storable
+class PressureGradient(_UniformField):
+    """A uniform gradient of the pressure, which pushes towards lower pressure. Several add up.
+
+    A colloid feels minus the gradient times its volume. All other particles share the force on the
+    rest of the volume that ``part.fill`` fills, so each feels minus the gradient over the density.
+
+    Args:
+        value: The gradient's three components [energy / length^4].
+        waveform: A factor on it that varies with time, or None.
+    """
+
+    def _contribute(self, model: Model) -> None:
+        x, y, z = self.value
+        model.fields.force_densities.append(UniformTerm((-x, -y, -z), self.waveform))
+        model.fields.clear_volume = model.region.clear_volume

@@ -186,6 +186,8 @@ class Model:
     cutoff: float
     gamma: float
     body_force: Drive
+    force_density: Drive
+    clear_volume: float
     electric_field: Drive
     potentials: list[ExternalPotential]
     walls: Walls

@@ -1,7 +1,7 @@
 """The model's applied fields and body forces."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -30,6 +30,10 @@ def _drive(terms: Sequence[UniformTerm]) -> _core.Drive:
 @dataclass
 class AppliedFields:
     body_forces: list[UniformTerm] = field(default_factory=list)
+    #: Minus each pressure gradient.
+    force_densities: list[UniformTerm] = field(default_factory=list)
+    #: Gives the volume that they act on, once all walls have entered the model.
+    clear_volume: Callable[[], float] | None = None
     electric_fields: list[UniformTerm] = field(default_factory=list)
     #: For each ElectricPotential: its axis, and its field in equal cells along that axis.
     potentials: list[tuple[int, list[float]]] = field(default_factory=list)
@@ -41,6 +45,8 @@ class AppliedFields:
 
     def enter(self, model: _core.Model, electrode_fields: Sequence[UniformTerm]) -> None:
         model.body_force = _drive(self.body_forces)
+        model.force_density = _drive(self.force_densities)
+        model.clear_volume = self.clear_volume() if self.clear_volume else 0
         model.electric_field = _drive([*self.electric_fields, *electrode_fields])
         model.potentials = [
             _core.ExternalPotential(axis=axis, field=cells)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._actors.electrodes import Electrodes
 from .._actors.electrostatics import Electrostatics
-from .._actors.fields import BodyForce, ElectricField, ElectricPotential
+from .._actors.fields import BodyForce, ElectricField, ElectricPotential, PressureGradient
 from .._actors.ions import IonSpecies
 from .._actors.reaction import Reaction
 from .._actors.wall import Wall
@@ -49,7 +49,7 @@ def _force_share(
     return np.array([1 / (1 + s.wall_friction * s.mobility * friction) for s in species])
 
 
-def _total(actors: list[ElectricField] | list[BodyForce]) -> list[float]:
+def _total(actors: list[ElectricField] | list[BodyForce] | list[PressureGradient]) -> list[float]:
     return [math.fsum(actor.value[a] for actor in actors) for a in range(3)]
 
 
@@ -68,10 +68,13 @@ def _require_solvable(system: System, view: SystemView) -> None:
             "The theory is for pseudo-ions between flat, charged walls. Remove curved walls, "
             "solutes, reactions and electrodes."
         )
-    if any(actor.waveform for actor in (*of_type(ElectricField), *of_type(BodyForce))):
+    forces, gradients = of_type(BodyForce), of_type(PressureGradient)
+    if any(actor.waveform for actor in (*of_type(ElectricField), *forces, *gradients)):
         raise ValueError("The theory is for a steady field. Remove the waveforms.")
-    if any(_total(of_type(BodyForce))) or any(any(wall.velocity) for wall in of_type(Wall)):
-        raise ValueError("The theory is for electro-osmosis. Remove body forces and sliding.")
+    if any(_total(forces) + _total(gradients)) or any(any(w.velocity) for w in of_type(Wall)):
+        raise ValueError(
+            "The theory is for electro-osmosis. Remove body forces, pressure gradients and sliding."
+        )
     if of_type(ElectricPotential):
         raise ValueError("The theory is for a uniform field. Remove the ElectricPotential.")
     for wall in view.flat_walls().values():
