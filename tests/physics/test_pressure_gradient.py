@@ -64,7 +64,7 @@ def test_copies_and_threads_give_the_same_bits():
 
 
 def test_the_theory_of_electro_osmosis_refuses_it():
-    system = cd.slit(4, (4, 4))
+    system = cd.slit(4, (5, 4))
     system.actors.add(cd.PressureGradient(GRADIENT))
     with pytest.raises(ValueError, match="pressure gradients"):
         cd.theory.solve(system)
