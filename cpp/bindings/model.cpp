@@ -39,13 +39,14 @@ void bind_model(py::module_& module) {
                    {table.data(), table.data() + table.size()});
   }));
   py::class_<RealSpaceTable, std::shared_ptr<RealSpaceTable>>(module, "RealSpaceTable")
-      .def(py::init([](const Table& table, double spacing) {
-        if (table.ndim() != 4 || table.shape(3) != 4) throw py::value_error("expected quads");
-        RealSpaceTable field{{}, spacing, std::vector<Float4>(table.size() / 4)};
-        std::copy_n(table.shape(), 3, field.counts.begin());
-        std::memcpy(static_cast<void*>(field.nodes.data()), table.data(), table.nbytes());
-        return field;
-      }));
+      .def(py::init([](const Table& table, double spacing, bool cubic) {
+             if (table.ndim() != 4 || table.shape(3) != 4) throw py::value_error("expected quads");
+             RealSpaceTable field{{}, spacing, std::vector<Float4>(table.size() / 4), cubic};
+             std::copy_n(table.shape(), 3, field.counts.begin());
+             std::memcpy(static_cast<void*>(field.nodes.data()), table.data(), table.nbytes());
+             return field;
+           }),
+           arg("table"), arg("spacing"), arg("cubic") = false);
   py::class_<FlatWall>(module, "FlatWall")
       .def(py::init<int, int, double, Wca, Pattern, double, Pattern, Vec3,
                     std::shared_ptr<RealSpaceTable>>(),
@@ -119,6 +120,10 @@ void bind_model(py::module_& module) {
       .def_readwrite("coupling_spacing", &Model::coupling_spacing)
       .def_readwrite("point_charges", &Model::point_charges)
       .def_readwrite("order", &Model::order)
+      .def_readwrite("coupling_order", &Model::coupling_order)
+      .def_readwrite("real_space_cutoff", &Model::real_space_cutoff)
+      .def_readwrite("elc_cutoff", &Model::elc_cutoff)
+      .def_readwrite("wall_images", &Model::wall_images)
       .def_readwrite("electrostatics", &Model::electrostatics);
 }
 

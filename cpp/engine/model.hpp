@@ -35,9 +35,14 @@ struct Model {
   std::map<std::string, IonParameters> species;
   Vec3 mesh_spacing{};
   Vec3 coupling_spacing{};  ///< of the mesh that couples the ions to the fluid
-  int order = 3;
+  int order = 3;            ///< of the charge assignment of P3M
+  int coupling_order = 3;   ///< of the assignment to the coupling mesh
   std::optional<PoissonSettings> electrostatics;
   bool point_charges = false;
+  double real_space_cutoff = kRealSpaceCutoff;  ///< in smearing lengths
+  double elc_cutoff = 10;  ///< ELC corrects the modes up to this k times the gap
+  /// The real-space part of the field of the curved walls' images in electrodes, or null.
+  std::shared_ptr<Lattice<Float4>> wall_images;
 };
 
 }  // namespace condiff

@@ -202,6 +202,10 @@ class Model:
     coupling_spacing: _Vector
     point_charges: bool
     order: int
+    coupling_order: int
+    real_space_cutoff: float
+    elc_cutoff: float
+    wall_images: QuadField | None
     electrostatics: PoissonSettings | None
 
 class Bins:
