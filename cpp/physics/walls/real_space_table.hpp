@@ -13,6 +13,7 @@ struct RealSpaceTable {
   std::array<size_t, 3> counts{};  ///< nodes along the two axes, and levels, which run fastest
   double spacing = 0;              ///< of the levels; beyond the last, the field is 0
   std::vector<Float4> nodes;  ///< the field along the two axes and the normal, and the potential
+  bool cubic = false;
 
   /// Interpolates linearly, at two fixed-point coordinates and a distance from the plane.
   Float4 at(uint32_t first, uint32_t second, double distance) const {
