@@ -39,6 +39,7 @@ class Stage(IntEnum):
     ELECTROSTATICS = 1
     GENERAL = 2
     REACTIONS = 3
+    ELECTRODES = 4
 
 
 class Parameter(Generic[T]):
@@ -91,6 +92,10 @@ class Actor(Strict):
     def _require_ready(self, model: Model, actors: Sequence[Actor]) -> None:
         """Raises ValueError for what is allowed only until a run starts, such as a net charge."""
 
+    def _adapt(self, model: Model, actors: Sequence[Actor]) -> bool:
+        """Chooses what depends on the whole, ready system. Returns whether the model is stale."""
+        return False
+
     def _arguments(self) -> dict[str, Any]:
         return self.get_params()
 
@@ -134,6 +139,12 @@ def require_ready(model: Model, actors: Sequence[Actor]) -> None:
     model.require_closed()
     for actor in actors:
         actor._require_ready(model, actors)
+
+
+def adapt(model: Model, actors: Sequence[Actor]) -> bool:
+    """Returns whether the model must be built again."""
+    stale = [actor._adapt(model, actors) for actor in actors]
+    return any(stale)
 
 
 def affects_physics(actor: Actor) -> bool:

@@ -7,7 +7,15 @@ import numpy as np
 from .._base.checks import Strict
 from .._base.chunks import chunks
 from .._geometry.region import Region
-from .._model.actor import Actor, affects_physics, fill_model, host_of, require_ready, set_host
+from .._model.actor import (
+    Actor,
+    adapt,
+    affects_physics,
+    fill_model,
+    host_of,
+    require_ready,
+    set_host,
+)
 from .._model.core_handle import CoreHandle
 from .._model.fluid import FluidParameters
 from .._model.model import Model
@@ -82,6 +90,8 @@ class Engine:
         with self.core as core:
             if self._checked_revision != self.revision:
                 self.require_ready()
+                if adapt(self.model, self.actors):
+                    self._install(self._build(self.actors, self._bare_fluid))
                 for species in self.model.ions.species.values():
                     self.pseudo_ions.place(self.model, species)
                 self._checked_revision = self.revision
