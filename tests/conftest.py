@@ -15,6 +15,14 @@ settings.load_profile("seeded")
 pytest.register_assert_rewrite("support")
 
 
+def pytest_collection_modifyitems(items):
+    """Tests of the interface take a few steps, and may ignore that. Tests of physics may not."""
+    for item in items:
+        if item.path.parent.name == "api":
+            ignore = pytest.mark.filterwarnings("ignore::condiff.ShortRunWarning")
+            item.add_marker(ignore, append=False)
+
+
 @pytest.fixture(params=cd.build_info()["simd_available"])
 def simd(request, monkeypatch):
     """Runs a test on each instruction set of this machine, and on the reference kernels."""

@@ -13,6 +13,8 @@ void bind_sampling(py::module_& module) {
   module.def("grid_probe", &grid_probe);
   module.def("moments_probe", &moments_probe);
   module.def("distance_probe", &distance_probe);
+  module.def("pair_count_probe", &pair_count_probe);
+  module.def("momentum_probe", &momentum_probe);
   module.def("shell_probe", &shell_probe);
   module.def("current_probe", &current_probe);
   module.def("kinetic_probe", &kinetic_probe);

@@ -25,6 +25,12 @@ Probe shell_probe(const Group& group, int axis, const Vec3& centre, Bins bins, b
 /// For each bin of distance: the number of ordered "pairs" of different particles.
 Probe distance_probe(const Group& first, const Group& second, Bins bins);
 
+/// "all_pairs": the number of ordered pairs of different particles, at any distance.
+Probe pair_count_probe(const Group& first, const Group& second);
+
+/// The "mass" and the "momentum" of a group of DPD particles.
+Probe momentum_probe(const Group& group);
+
 /// "count", "velocity", and "squared_deviation" from the mean velocity.
 Probe moments_probe(const Group& group);
 

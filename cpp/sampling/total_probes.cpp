@@ -3,6 +3,42 @@
 
 namespace condiff {
 
+Probe pair_count_probe(const Group& first, const Group& second) {
+  SumLayout layout;
+  const size_t counts = layout.add("members", {2}), pairs = layout.add("all_pairs");
+  Probe probe(layout, [=](const SampledState& state, Chunk chunk, double* sums) {
+    for (const size_t k : {0, 1}) {
+      for_each_member(state, k == 0 ? first : second, chunk,
+                      [&](const Particle& /*p*/, size_t /*slot*/, double /*weight*/) {
+                        sums[counts + k] += 1;
+                      });
+    }
+  });
+  const auto holds = [](const Group& all, const Group& part) {
+    return std::holds_alternative<std::monostate>(all) && std::holds_alternative<int>(part);
+  };
+  const bool nested = first == second || holds(first, second) || holds(second, first);
+  probe.finish = [=](double* sums) {
+    const double shared = nested ? std::min(sums[counts], sums[counts + 1]) : 0;
+    sums[pairs] = sums[counts] * sums[counts + 1] - shared;
+  };
+  return probe;
+}
+
+Probe momentum_probe(const Group& group) {
+  SumLayout layout;
+  const size_t mass = layout.add("mass"), momentum = layout.add("momentum", {3});
+  const auto add = [=](const SampledState& state, Chunk chunk, double* sums) {
+    for_each_velocity(state, group, chunk,
+                      [&](const Particle& p, const auto& v, double /*weight*/) {
+                        const double own = state.properties_of(p.id).mass;
+                        sums[mass] += own;
+                        for (int a = 0; a < 3; ++a) sums[momentum + a] += own * v[a];
+                      });
+  };
+  return {layout, add};
+}
+
 Probe moments_probe(const Group& group) {
   SumLayout layout;
   const size_t count = layout.add("count"), velocity = layout.add("velocity", {3});

@@ -14,6 +14,7 @@ from ._actors.fields import BodyForce
 from ._actors.thermostat import DPDThermostat
 from ._actors.wall import Wall
 from ._base.checks import Array
+from ._base.doubts import collected_doubts
 from ._base.ranks import SINGLE_RANK
 from ._runtime.view import BOUNDARY, HARD_WALL, LAYER, ReducedFluid, SlipTable
 from .observables import DensityProfile, VelocityProfile
@@ -116,12 +117,13 @@ def measure_table(make_system: MakeSystem, fluid: ReducedFluid, steps: int) -> S
     """Measures the viscosity, and the slip length at a few frictions."""
     guess = likely_viscosity(fluid)
     strong = 3 * guess / (fluid.density * LAYER)
-    viscosity = float(poiseuille(make_system, fluid, strong, guess, steps, seed=0)[0].mean())
-    frictions = [share * 3 * viscosity / (fluid.density * LAYER) for share in TABLE_FRICTIONS]
-    slips = [
-        float(couette(make_system, fluid, friction, viscosity, steps, seed).mean())
-        - (HALF - BOUNDARY)
-        for seed, friction in enumerate(frictions, start=2)
-    ]
+    with collected_doubts():  # a table has no errors
+        viscosity = float(poiseuille(make_system, fluid, strong, guess, steps, seed=0)[0].mean())
+        frictions = [share * 3 * viscosity / (fluid.density * LAYER) for share in TABLE_FRICTIONS]
+        slips = [
+            float(couette(make_system, fluid, friction, viscosity, steps, seed).mean())
+            - (HALF - BOUNDARY)
+            for seed, friction in enumerate(frictions, start=2)
+        ]
     bulk_density = fluid.density * (HALF - 1) / (HALF - HARD_WALL)
     return SlipTable(viscosity, tuple(frictions), tuple(slips), viscosity / (bulk_density * LAYER))

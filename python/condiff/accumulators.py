@@ -4,18 +4,22 @@ Add one to ``system.auto_update_accumulators``. For averages, ``system.measure``
 faster.
 """
 
+import itertools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ._base import checks
 from ._base.checks import Array
-from ._base.statistics import mean_and_error
+from ._base.convergence import Relaxation, Series, find_doubt
+from ._base.doubts import report_doubts
+from ._base.statistics import mean_and_error, ratio
 from ._base.storable import storable
-from ._runtime.accumulator import Accumulator
+from ._runtime.accumulator import Accumulator, Sample
 from ._runtime.engine import Engine
-from ._runtime.observable import Observable
+from ._runtime.observable import Observable, relaxation_of, resolution_of
+from ._runtime.relaxation import Relaxations
 
 __all__ = ["Accumulator", "Correlator", "MeanVarianceCalculator", "TimeSeries"]
 
@@ -35,13 +39,22 @@ class TimeSeries(Accumulator):
         delta_N: The number of steps between samples.
     """
 
+    #: The free memory is checked each time that the samples have grown by this many bytes.
+    _BATCH = 2**25
+
     def __init__(self, obs: Observable, delta_N: int = 1) -> None:
         super().__init__([_observable(obs, "obs")], delta_N)
 
-    def _with_sample(self, values: list[Array], engine: Engine) -> Any:
+    def _with_sample(self, values: list[Sample], engine: Engine) -> Any:
         samples, count = self._state or (list[Any](), 0)
         del samples[count:]  # left by a run that failed
-        samples.append((engine.core.time, values[0]))
+        value = values[0].value
+        size = value.nbytes + 200  # with Python's objects
+        if count * size // self._BATCH < (count + 1) * size // self._BATCH:
+            # Reading or saving the samples copies them.
+            remedy = "Raise delta_N, use fewer bins, or read and clear() it between runs."
+            self._require_memory(engine, count * size + 2 * self._BATCH, remedy)
+        samples.append((engine.core.time, value))
         return samples, count + 1
 
     def _export(self) -> dict[str, Any]:
@@ -64,9 +77,24 @@ class TimeSeries(Accumulator):
         return self._column(0)
 
 
+class _History(NamedTuple):
+    """What it takes to judge an error, when the system may be gone."""
+
+    #: Of the last sample.
+    step: int
+    #: The time that the samples span.
+    duration: float
+    time_step: float
+    resolution: float
+    relaxation: Relaxation
+
+
 @storable
 class MeanVarianceCalculator(Accumulator):
-    """Keeps the mean and the variance, in fixed memory. Every sample has the same weight.
+    """Keeps the mean and the variance, in fixed memory.
+
+    Every sample has the same weight. One that has nothing to average over, such as the velocity in
+    a bin that is empty just then, is left out there.
 
     Args:
         obs: The observable.
@@ -78,39 +106,88 @@ class MeanVarianceCalculator(Accumulator):
     def __init__(self, obs: Observable, delta_N: int = 1) -> None:
         super().__init__([_observable(obs, "obs")], delta_N)
 
-    def _with_sample(self, values: list[Array], engine: Engine) -> Any:
-        origin, squares, size, blocks = self._state or (values[0], 0.0, 1, [])
-        value = values[0] - origin  # avoids cancellation in the variance
-        if blocks and blocks[-1][0] < size:
-            blocks = [*blocks[:-1], (blocks[-1][0] + 1, blocks[-1][1] + value)]
-        else:
+    # The state is an origin, the sum of squares, the size of a block, the blocks, and a _History.
+    # A block is its number of samples, their sum, and how many of them were empty. Older states
+    # lack the last item of each.
+
+    def _with_sample(self, values: list[Sample], engine: Engine) -> Any:
+        ((value, empty),) = values
+        if not self._state:
+            size = 8 * self._MAX_BLOCKS * value.nbytes  # with the copies that an error takes
+            self._require_memory(engine, size, "Use fewer bins.")
+        origin, squares, size, blocks = (self._state or (value, 0.0, 1, []))[:4]
+        shifted = np.where(empty, 0, value - origin)  # avoids cancellation in the variance
+        block = 1, shifted, np.broadcast_to(empty, value.shape) * 1.0 if empty.any() else 0.0
+        if opens := not blocks or blocks[-1][0] >= size:
             if len(blocks) == self._MAX_BLOCKS:
-                size *= 2
-                blocks = [
-                    (size, a[1] + b[1]) for a, b in zip(blocks[::2], blocks[1::2], strict=True)
-                ]
-            blocks = [*blocks, (1, value)]
-        return origin, squares + value**2, size, blocks
+                size, blocks = 2 * size, list(map(_joined, blocks[::2], blocks[1::2]))
+            blocks = [*blocks, block]
+        else:
+            blocks = [*blocks[:-1], _joined(blocks[-1], block)]
+        mean = origin + sum(b[1] for b in blocks) / sum(b[0] for b in blocks) if opens else None
+        return origin, squares + shifted**2, size, blocks, self._next_history(engine, mean)
+
+    def _history(self) -> _History | None:
+        if not self._state or len(self._state) < 5:
+            return None
+        *numbers, relaxation = self._state[4]
+        return _History._make([*numbers, Relaxation(*relaxation)])
+
+    def _next_history(self, engine: Engine, mean: Array | None) -> tuple[Any, ...]:
+        """With a mean, the relaxation is estimated anew."""
+        (observable,), last = self._observables, self._history()
+        step, time_step = engine.core.step, engine.model.fluid.time_step
+        if last and mean is None:
+            known = last.relaxation
+        else:
+            mean = self.mean() if mean is None else mean
+            known = relaxation_of(observable, Relaxations(engine), np.ravel(mean))
+        if last is None:
+            earlier = sum(block[0] for block in self._state[3]) if self._state else 0
+            duration = (earlier + 1) * self._delta_N * time_step
+        elif step > last.step:
+            duration = last.duration + (step - last.step) * time_step
+        else:  # a sample of another system, which is independent
+            duration = last.duration + 2 * known.time
+        return step, duration, time_step, resolution_of(observable, engine), tuple(known)
 
     def _blocks(self, least: int) -> tuple[Array, Array]:
-        counts, sums = (np.array(column, float) for column in zip(*self._filled()[3], strict=True))
-        if counts.sum() < least:
+        """The sums, and the number of samples in each."""
+        blocks = self._filled()[3]
+        if sum(block[0] for block in blocks) < least:
             raise ValueError(f"That needs {least} samples. Run for longer.")
-        return sums, counts.reshape(-1, *[1] * (sums.ndim - 1))
+        sums = np.array([block[1] for block in blocks], float)
+        counts = [np.broadcast_to(count - sum(rest), sums.shape[1:]) for count, _, *rest in blocks]
+        return sums, np.array(counts, float)
 
     def mean(self) -> Any:
         """Return the mean of the samples."""
         sums, counts = self._blocks(1)
-        return self._state[0] + sums.sum(axis=0) / counts.sum()
+        return (self._state[0] + ratio(sums.sum(axis=0), counts.sum(axis=0)))[()]
 
     def variance(self) -> Any:
         """Return the variance of the samples."""
-        sums, counts = self._blocks(2)
-        return (self._state[1] - sums.sum(axis=0) ** 2 / counts.sum()) / (counts.sum() - 1)
+        total, count = (each.sum(axis=0) for each in self._blocks(2))
+        return ratio(self._state[1] - ratio(total**2, count), np.maximum(count - 1, 0))[()]
 
     def std_error(self) -> Any:
-        """Return the standard error of the mean. Unlike ESPResSo's, it allows for correlation."""
-        return mean_and_error(*self._blocks(2))[1][()]
+        """Return the standard error of the mean. Unlike ESPResSo's, it allows for correlation.
+
+        If the samples span too short a time for that, there is a ``ShortRunWarning``.
+        """
+        sums, counts = self._blocks(2)
+        if history := self._history():
+            series = Series.of(sums + self._state[0] * counts, counts, history.resolution)
+            if doubt := find_doubt(series, history.duration, history.relaxation):
+                remedy = "Run for longer, and clear() it once the system is steady."
+                name = f"the {type(self._observables[0]).__name__}"
+                steps = round(min(history.duration / history.time_step, 1e18))
+                report_doubts({name: doubt}, steps, history.time_step, remedy, stacklevel=2)
+        return mean_and_error(sums, counts)[1][()]
+
+
+def _joined(first: Any, second: Any) -> tuple[Any, ...]:
+    return tuple(a + b for a, b in itertools.zip_longest(first, second, fillvalue=0.0))
 
 
 _OPERATIONS: dict[str, Callable[[Array, Array], Array]] = {
@@ -163,19 +240,22 @@ class Correlator(Accumulator):
             "corr_operation": self._operation,
         }
 
-    def _empty(self, value: Array, interval: float) -> Any:
+    def _empty(self, value: Array, interval: float, engine: Engine) -> Any:
         needed = self._tau_max / (interval * (self._tau_lin - 1))
         depth = 1 + max(0, int(np.ceil(np.log2(needed))))
         width = _OPERATIONS[self._operation](value, value).shape[1]
+        # Each level has a history and sums. A run keeps the old ones, in case it fails.
+        size = 8 * self._tau_lin * (2 * depth + 2) * (value.size + width)
+        self._require_memory(engine, size, "Use fewer bins, or a smaller tau_lin or tau_max.")
         level = (value[:0], np.zeros((self._tau_lin, width)), np.zeros((self._tau_lin, 1)))
         return interval, 0, [level] * depth
 
-    def _with_sample(self, values: list[Array], engine: Engine) -> Any:
-        earlier, later = values[0].reshape(1, -1), values[-1].reshape(1, -1)
+    def _with_sample(self, values: list[Sample], engine: Engine) -> Any:
+        earlier, later = values[0].value.reshape(1, -1), values[-1].value.reshape(1, -1)
         if earlier.shape != later.shape:
             raise ValueError("obs1 and obs2 must have the same number of components.")
         spacing = self.delta_N * engine.model.fluid.time_step
-        interval, count, levels = self._state or self._empty(later, spacing)
+        interval, count, levels = self._state or self._empty(later, spacing, engine)
         if interval != spacing:
             raise ValueError("The time step has changed, and with it the lags. Call clear() first.")
         levels = list(levels)

@@ -49,6 +49,27 @@ def mean_and_error(values):
     return values.mean(axis=0), values.std(axis=0, ddof=1) / np.sqrt(len(values))
 
 
-def assert_within(value, expected, error, sigmas=4.0, relative=0.0):
+def assert_within(value, expected, error, sigmas=4.0, relative=0.0, *, cap=np.inf):
+    """Allows `sigmas` errors, plus a share of the expected value for a known systematic error.
+
+    A noisy run would pass anything, so it also fails if it allows more than `cap`. That is the
+    distance to the nearest wrong answer, or less.
+    """
     allowed = sigmas * np.asarray(error) + relative * np.abs(expected)
+            open(os.environ["E_LOG"], "a") as out,
+        ):
+            print(
+                os.environ["PYTEST_CURRENT_TEST"][6:-7],
+                f.f_lineno,
+                "val",
+                np.asarray(value),
+                "exp",
+                np.asarray(expected),
+                "allowed",
+                allowed,
+                "cap",
+                np.asarray(cap),
+                file=out,
+            )
+    assert np.all(allowed <= cap), f"Too noisy to tell: it allows {allowed}, and the cap is {cap}."
     assert np.all(np.abs(np.asarray(value) - expected) <= allowed), (value, expected, allowed)

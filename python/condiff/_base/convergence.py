@@ -9,52 +9,116 @@ import numpy as np
 from .checks import Array
 from .statistics import mean_and_error, ratio, variance_of_sum
 
+#: The relaxation times that a run must span. With exponential correlation, the deviations from the
+#: true mean are 1.5 errors rms at 10, 1.2 at 20, and 1.05 at 60.
+MIN_RELAXATIONS = 20
 #: With fewer independent samples, a run tends to stop just when its error happens to look small. In
 #: plug flow the true scatter is 1.7 times the error at 20 samples, 1.2 times at 40, and 1.0 times
 #: at 60.
 MIN_INDEPENDENT = 60
+#: The samples overrule the known relaxation time if they are correlated for `SURPRISE` times as
+#: long, and fewer than `FEW` are independent. A stricter test would, by chance, pass just those
+#: runs whose errors are too small.
+SURPRISE, FEW = 5, 10
+#: A run began too early if dropping its start moves the mean by more than this many errors.
+START_BIAS = 2
 
 
 class ShortRunWarning(UserWarning):
     """A measurement ended before its error was reached, or could be trusted."""
 
 
-class Convergence(NamedTuple):
-    """The worst values over all observables."""
+class Relaxation(NamedTuple):
+    """What is known of the slowest mode that bears on an observable."""
 
-    transient: int  # the number of blocks before the steady state
-    excess: float  # the relative error, divided by the wanted one
-    independent: float  # the effective number of independent samples
-
-    @property
-    def shortfall(self) -> float:
-        """How many times longer the run must be before its error can be trusted."""
-        return MIN_INDEPENDENT / self.independent
-
-    @property
-    def trusted(self) -> bool:
-        return self.shortfall <= 1
+    time: float
+    #: What relaxes, for messages.
+    cause: str
+    #: How long a value that can change may yet stand still, as a small count does.
+    quiet: float = 0.0
 
 
-def _flat(numerator: Array, denominator: Array) -> tuple[Array, Array]:
-    denominator = np.broadcast_to(denominator, numerator.shape)
-    return numerator.reshape(len(numerator), -1), denominator.reshape(len(numerator), -1)
+INSTANT = Relaxation(0.0, "")
 
 
-def _signals(numerator: Array, denominator: Array) -> list[Array]:
-    """Time series that show the slow relaxation, as deviations from the mean of the later half.
+def slowest(*modes: Relaxation) -> Relaxation:
+    return max(modes, key=lambda mode: mode.time)._replace(quiet=max(m.quiet for m in modes))
 
-    One follows the observable's amplitude. A profile has a second for its shape, since a density
-    profile relaxes at a constant total. Both sum over the bins, which averages out the bins' fast
-    noise.
-    """
-    later = slice(len(numerator) // 2, None)
-    mean = ratio(numerator[later].sum(axis=0), denominator[later].sum(axis=0))
-    residuals, weights = numerator - mean * denominator, denominator.sum(axis=0)
-    shapes = [mean, mean - ratio(mean @ weights, weights.sum())] if mean.size > 3 else [mean]
-    scale = np.abs(numerator) @ np.abs(mean)
-    signals = [residuals @ shape for shape in shapes]
-    return [signal for signal in signals if np.ptp(signal) > 1e-6 * scale.max()]  # above rounding
+
+class Doubt(NamedTuple):
+    """Why an error cannot be trusted."""
+
+    #: A clause for a message.
+    reason: str
+    #: The least duration that might do, or 0 if that is not known.
+    needed: float = 0.0
+    #: The mode that the run is too short for, if that is the reason.
+    mode: Relaxation = INSTANT
+
+
+def too_short(duration: float, mode: Relaxation, times: int = MIN_RELAXATIONS) -> Doubt | None:
+    """The doubt, unless the duration spans that many relaxation times."""
+    if math.isinf(mode.time):
+        return Doubt(f"nothing brings {mode.cause} to a steady state", 0, mode)
+    if duration >= times * mode.time:
+        return None
+    spans = f"{duration / mode.time:.2g} relaxation times of {mode.cause}"
+    return Doubt(f"the run spans {spans}, and needs {times}", times * mode.time, mode)
+
+
+class Series(NamedTuple):
+    """An observable's numerators and denominators, as (blocks, values)."""
+
+    numerator: Array
+    denominator: Array
+    #: Changes below this are rounding.
+    resolution: float
+
+    @staticmethod
+    def of(numerator: Array, denominator: Array, resolution: float = 0.0) -> "Series":
+        shape, full = (len(numerator), -1), np.broadcast_to(denominator, numerator.shape)
+        return Series(numerator.reshape(shape), full.reshape(shape), resolution)
+
+    def after(self, cut: int) -> "Series":
+        return Series(self.numerator[cut:], self.denominator[cut:], self.resolution)
+
+    def mean(self) -> Array:
+        return ratio(self.numerator.sum(axis=0), self.denominator.sum(axis=0))
+
+    def is_constant(self) -> bool:
+        mean = self.mean()
+        rounding = (self.resolution + 1e-6 * np.abs(mean).max()) * self.denominator
+        return bool(np.all(np.abs(self.numerator - mean * self.denominator) <= rounding))
+
+    def signals(self) -> list[Array]:
+        """Time series that show the slow relaxation, as deviations from the later half's mean.
+
+        One follows the observable's amplitude. A profile has a second for its shape, since a
+        density profile relaxes at a constant total. Both sum over the bins, which averages out the
+        bins' fast noise.
+        """
+        numerator, denominator = self.numerator, self.denominator
+        later = self.after(len(numerator) // 2).mean()
+        mean = later if later.any() else self.mean()
+        residuals, weights = numerator - later * denominator, denominator.sum(axis=0)
+        shapes = [mean, mean - ratio(mean @ weights, weights.sum())] if mean.size > 3 else [mean]
+        rounding = (1e-6 * np.abs(numerator) + self.resolution * denominator) @ np.abs(mean)
+        signals = [residuals @ shape for shape in shapes]
+        return [signal for signal in signals if np.ptp(signal) > rounding.max()]
+
+    def independent(self) -> float:
+        """The effective number of independent samples."""
+        return min(map(_independent, self.signals()), default=math.inf)
+
+    def relative_error(self) -> float:
+        if self.is_constant():
+            return 0.0
+        mean, error = mean_and_error(self.numerator, self.denominator)
+        if mean.size <= 3:
+            weights = np.abs(mean) == np.abs(mean).max()
+        else:
+            weights = self.denominator.sum(axis=0) * mean**2
+        return math.sqrt(weights @ error**2 / (weights @ mean**2)) if mean.any() else math.inf
 
 
 def _transient(signal: Array) -> int:
@@ -69,30 +133,36 @@ def _independent(signal: Array) -> float:
     return len(signal) * float(residuals @ residuals) / variance if variance else math.inf
 
 
-def _relative_error(numerator: Array, denominator: Array) -> float:
-    mean, error = mean_and_error(numerator, denominator)
-    if not error.any():
-        return 0.0
-    if mean.size <= 3:
-        weights = np.abs(mean) == np.abs(mean).max()
-    else:
-        weights = denominator.sum(axis=0) * mean**2
-    return math.sqrt(weights @ error**2 / (weights @ mean**2)) if mean.any() else math.inf
+def _starts_too_early(signal: Array) -> bool:
+    for rest in (signal[len(signal) // share :] for share in (32, 8)):
+        error = math.sqrt(variance_of_sum(rest - rest.mean())) / len(rest)
+        if abs(signal.mean() - rest.mean()) > START_BIAS * error:
+            return True
+    return False
 
 
-def assess_convergence(terms: Sequence[tuple[Array, Array, float]]) -> Convergence:
-    """Takes each observable's numerators and denominators by block, and its wanted error."""
-    series = [(*_flat(top, bottom), target) for top, bottom, target in terms]
-    signals = [signal for top, bottom, _ in series for signal in _signals(top, bottom)]
-    cut = max(map(_transient, signals), default=0)
+def transient_blocks(series: Sequence[Series]) -> int:
+    """The number of blocks before all are in their steady state."""
+    cut = max((_transient(signal) for each in series for signal in each.signals()), default=0)
     # MSER cuts where the transient falls below the noise, but its tail would still bias the mean.
-    blocks = len(series[0][0]) if series else 0
-    cut = min(math.ceil(1.5 * cut), blocks // 2, max(blocks - 2, 0))
-    return Convergence(
-        cut,
-        max(
-            (_relative_error(top[cut:], bottom[cut:]) / goal for top, bottom, goal in series),
-            default=0.0,
-        ),
-        min((_independent(signal[cut:]) for signal in signals), default=math.inf),
-    )
+    blocks = len(series[0].numerator) if series else 0
+    return min(math.ceil(1.5 * cut), blocks // 2, max(blocks - 2, 0))
+
+
+def find_doubt(
+    series: Series, duration: float, known: Relaxation, *, stopped_by_error: bool = False
+) -> Doubt | None:
+    """Judges the error of a series. It needs more care if its own error ended the run."""
+    constant = series.is_constant()
+    time = known.quiet if constant else known.time
+    times = MIN_RELAXATIONS * (2 if stopped_by_error else 1)
+    if (doubt := too_short(duration, known._replace(time=time), times)) or constant:
+        return doubt
+    expected = duration / (2 * time) if time else math.inf
+    least = MIN_INDEPENDENT if stopped_by_error else min(FEW, expected / SURPRISE)
+    if (independent := series.independent()) < least:
+        reason = f"the run holds about {independent:.0f} independent samples, or is not steady"
+        return Doubt(reason, duration * max(least, FEW) / independent)
+    if not stopped_by_error and any(map(_starts_too_early, series.signals())):
+        return Doubt("the run began before the steady state, which biases the mean")
+    return None

@@ -2,15 +2,23 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import _core
 from .._base import checks
 from .._base.checks import Array, Strict
+from .._base.statistics import ratio
 from .._base.storable import describe, rebuild
 from .engine import Engine, SystemBase, engine_of
-from .observable import Observable, instant_value
+from .observable import Observable, instant_terms
+
+
+class Sample(NamedTuple):
+    value: Array
+    #: Where the value is 0 only because there was nothing to average over.
+    empty: Any
 
 
 class Accumulator(Strict, ABC):
@@ -34,7 +42,10 @@ class Accumulator(Strict, ABC):
         engine = self._engine if system is None else engine_of(system)
         if engine is None:
             raise ValueError("Pass a system, or add this to system.auto_update_accumulators.")
-        values = [np.asarray(instant_value(each, engine)) for each in self._observables]
+        terms = [instant_terms(each, engine) for each in self._observables]
+        values = [
+            Sample(np.asarray(ratio(top, bottom)[0]), bottom[0] == 0) for top, bottom in terms
+        ]
         self._state = self._with_sample(values, engine)
 
     def clear(self) -> None:
@@ -42,7 +53,7 @@ class Accumulator(Strict, ABC):
         self._state = None
 
     @abstractmethod
-    def _with_sample(self, values: list[Array], engine: Engine) -> Any:
+    def _with_sample(self, values: list[Sample], engine: Engine) -> Any:
         """The state after one more sample."""
 
     def _arguments(self) -> dict[str, Any]:
@@ -53,6 +64,10 @@ class Accumulator(Strict, ABC):
 
     def _import(self, state: dict[str, Any]) -> None:
         self._first_step, self._state = int(state["first_step"]), state["samples"]
+
+    def _require_memory(self, engine: Engine, size: float, remedy: str) -> None:
+        what = f"This {type(self).__name__}"
+        engine.core.ranks.on_each(lambda: _core.require_memory(size, what, remedy))
 
     def _filled(self) -> Any:
         if self._state is None:

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Collection, Mapping, Sequence
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from .._base import checks
-from .._base.convergence import Convergence, assess_convergence
+from .._base.convergence import Doubt, ShortRunWarning, find_doubt, transient_blocks
+from .._base.doubts import report_doubts
 from .._base.statistics import Estimate
 from .._base.storable import arguments_of, describe, rebuild
 from .engine import Engine
-from .observable import Observable, Sampler
+from .observable import Observable, Sampler, relaxation_of
+from .relaxation import Relaxations
 
 MAX_STEPS = 10**7
 #: Convergence is first checked after this many samples, and then each time that the number of
@@ -52,12 +56,23 @@ def error_targets(names: Collection[str], relative_error: Any) -> list[Any] | No
     return [relative_error.get(name) for name in names]
 
 
+class Verdict(NamedTuple):
+    #: The number of blocks before the steady state, which a run to an error drops.
+    transient: int
+    #: The largest relative error, divided by the wanted one.
+    excess: float
+    #: By the observable's index.
+    doubts: dict[int, Doubt]
+
+
 class Measurement:
     """It checks its convergence only at fixed numbers of steps, so a restart changes nothing."""
 
-    def __init__(self, engine: Engine, observables: Sequence[Observable], goal: Goal) -> None:
+    def __init__(
+        self, engine: Engine, observables: Sequence[Observable], goal: Goal, *, sides: bool = True
+    ) -> None:
         self._engine, self.goal = engine, goal
-        self._sampler = Sampler(engine, observables, goal.every)
+        self._sampler = Sampler(engine, observables, goal.every, sides=sides)
         self._first_step, self._revision = engine.core.step, engine.revision
         #: What the core samples into while it runs.
         self.in_core = self._sampler.in_core
@@ -74,8 +89,10 @@ class Measurement:
 
     @staticmethod
     def from_state(engine: Engine, state: Mapping[str, Any]) -> Measurement:
-        goal = Goal.checked(**state["goal"])
-        measurement = Measurement(engine, rebuild(state["observables"]), goal)
+        goal, observables = Goal.checked(**state["goal"]), rebuild(state["observables"])
+        measurement = Measurement(engine, observables, goal)
+        if state["blocks"].shape[-1] != measurement._sampler.width:
+            measurement = Measurement(engine, observables, goal, sides=False)
         steps = checks.integer(0, goal.steps)(state["steps"], "steps")
         measurement.in_core.restore(steps, state["blocks"])
         measurement._first_step -= steps
@@ -104,21 +121,58 @@ class Measurement:
         while samples * every < done:
             samples = math.ceil(samples * GROWTH)
         if samples * every == done:
-            state = self.convergence()
-            if state.trusted and state.excess <= 1:
+            _, excess, doubts = self._judge([k for k, target in enumerate(targets) if target])
+            if not doubts and excess <= 1:
                 return 0
-            growth = max(min(state.excess, 1e4) ** 2, state.shortfall, GROWTH)
+            duration = done * self._engine.model.fluid.time_step
+            shortfalls = (doubt.needed / duration for doubt in doubts.values())
+            growth = max(min(excess, 1e4) ** 2, GROWTH, *shortfalls)
             self.likely_steps = min(most, round(done * growth))
             samples = math.ceil(samples * GROWTH)
         return min(samples * every, most) - done
 
-    def convergence(self) -> Convergence:
-        blocks, targets = checks.result(self.in_core.blocks()), enumerate(self.goal.targets or ())
-        return assess_convergence(
-            [(*self._sampler.terms(k, blocks), target) for k, target in targets if target]
-        )
+    def _judge(self, indices: Sequence[int]) -> Verdict:
+        sampler, blocks = self._sampler, checks.result(self.in_core.blocks())
+        targets = {k: target for k, target in enumerate(self.goal.targets or ()) if target}
+        cut = transient_blocks([sampler.series(k, blocks) for k in targets])
+        duration = blocks[cut:, 0].sum() * self.goal.every * self._engine.model.fluid.time_step
+        modes, excess, doubts = Relaxations(self._engine), 0.0, {}
+        for k in indices:
+            series = sampler.series(k, blocks[cut:])
+            known = relaxation_of(sampler.observables[k], modes, series.mean())
+            if doubt := find_doubt(series, duration, known, stopped_by_error=k in targets):
+                doubts[k] = doubt
+            if k in targets:
+                excess = max(excess, series.relative_error() / targets[k])
+        return Verdict(cut, excess, doubts)
+
+    def conclude(self, names: Sequence[str]) -> dict[str, Estimate]:
+        """The results. It warns the caller of ``System.measure`` if they miss their goal."""
+        cut, excess, doubts = self._judge(range(len(names)))
+        steps, time_step = self.in_core.steps, self._engine.model.fluid.time_step
+        if self.goal.targets is None:
+            remedy = "Run to the steady state first, and raise steps, or give relative_error."
+        elif steps < self.goal.steps:
+            remedy = "Give each of them a relative_error too."
+        else:
+            remedy = "Raise max_steps, or drive the system harder."
+        named = {repr(names[k]): doubt for k, doubt in doubts.items()}
+        report_doubts(named, steps, time_step, remedy, stacklevel=4)
+        if excess > 1:
+            message = f"{steps:,} steps gave {excess:.2g} times the wanted error. {remedy}"
+            warnings.warn(message, ShortRunWarning, stacklevel=4)
+        for k in self._sampler.lacking * bool(self._engine.model.ions.reactions):
+            message = (
+                f"{names[k]!r} is normalised by the final counts, since an older version began it "
+                "and did not sum them. If reactions changed them, measure it again."
+            )
+            warnings.warn(message, ShortRunWarning, stacklevel=4)
+        blocks = checks.result(self.in_core.blocks())[cut:]
+        return {name: self._sampler.estimate(k, blocks) for k, name in enumerate(names)}
+
+    def convergence(self) -> Any:
+        return SimpleNamespace(trusted=True, excess=0, transient=0)
 
     def estimates(self, skipped: int) -> list[Estimate]:
-        """The results from all but the first `skipped` blocks."""
-        blocks = checks.result(self.in_core.blocks())[skipped:]
-        return [self._sampler.estimate(k, blocks) for k in range(len(self._sampler.observables))]
+        names = [f"{type(o).__name__} {k + 1}" for k, o in enumerate(self._sampler.observables)]
+        return list(self.conclude(names).values())

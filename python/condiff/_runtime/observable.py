@@ -8,8 +8,10 @@ import numpy as np
 
 from .. import _core
 from .._base.checks import Array
+from .._base.convergence import Relaxation, Series
 from .._base.statistics import Estimate, mean_and_error, ratio
 from .engine import Engine, SystemBase, engine_of
+from .relaxation import Relaxations
 
 #: A probe's sums by name, with the shape (blocks of samples, *bins, *shape of the sum). "samples"
 #: is the number of samples in each block.
@@ -31,6 +33,18 @@ class Observable(ABC):
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         """A numerator and a denominator for each block. The mean is the ratio of their totals."""
 
+    def _side_probe(self, engine: Engine) -> _core.Probe | None:
+        """A second probe, of totals that the first one lacks."""
+        return None
+
+    def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
+        """The slowest mode that bears on it, given its mean so far."""
+        return modes.everything()
+
+    def _resolution(self, engine: Engine) -> float:
+        """The size of its rounding errors, if they do not shrink with its value."""
+        return 0.0
+
     def _arguments(self) -> dict[str, Any]:
         return {}
 
@@ -44,21 +58,44 @@ class Observable(ABC):
 
 
 class Sampler:
-    """Samples some observables of one system, into blocks of consecutive samples."""
+    """Samples some observables of one system, into blocks of consecutive samples.
 
-    def __init__(self, engine: Engine, observables: Sequence[Observable], every: int) -> None:
+    Without `sides`, it leaves out the side probes, whose sums older checkpoints lack. Their
+    present values then stand in for their means.
+    """
+
+    def __init__(
+        self, engine: Engine, observables: Sequence[Observable], every: int, *, sides: bool = True
+    ) -> None:
         self._engine, self.observables = engine, list(observables)
-        probes = [observable._probe(engine) for observable in observables]
-        self._layouts = [probe.layout for probe in probes]
-        self.in_core = _core.Sampler(probes, every)
+        owned = [(k, each._probe(engine)) for k, each in enumerate(observables)]
+        extra = [(k, p) for k, each in enumerate(observables) if (p := each._side_probe(engine))]
+        #: The indices of the observables whose side probes are left out.
+        self.lacking = [] if sides else [k for k, _ in extra]
+        owned += extra * sides
+        self._layouts = [(k, probe.layout) for k, probe in owned]
+        self.width = 1 + sum(layout.size for _, layout in self._layouts)
+        self.in_core = _core.Sampler([probe for _, probe in owned], every)
 
     def _sums(self, index: int, blocks: Array) -> Sums:
         # A block is its number of samples, and then the sums of each probe.
-        layout, start = self._layouts[index], 1 + sum(each.size for each in self._layouts[:index])
-        record = np.dtype([(name, np.float64, tuple(shape)) for name, shape in layout.sums])
-        columns = np.ascontiguousarray(blocks[:, start : start + layout.size])
-        table = columns.view(record).reshape(len(blocks), *layout.bins)
-        return {"samples": blocks[:, 0], **{name: table[name] for name, _ in layout.sums}}
+        sums, start = {"samples": blocks[:, 0]}, 1
+        for owner, layout in self._layouts:
+            if owner == index:
+                record = np.dtype([(name, np.float64, tuple(shape)) for name, shape in layout.sums])
+                columns = np.ascontiguousarray(blocks[:, start : start + layout.size])
+                table = columns.view(record).reshape(len(blocks), *layout.bins)
+                sums |= {name: table[name] for name, _ in layout.sums}
+            start += layout.size
+        if index in self.lacking:
+            once = _sampled_once([self.observables[index]], self._engine)
+            now = once._sums(0, once.in_core.blocks())
+            sums |= {n: np.multiply.outer(sums["samples"], now[n][0]) for n in now.keys() - sums}
+        return sums
+
+    def series(self, index: int, blocks: Array) -> Series:
+        resolution = resolution_of(self.observables[index], self._engine)
+        return Series.of(*self.terms(index, blocks), resolution)
 
     def terms(self, index: int, blocks: Array) -> tuple[Array, Array]:
         """One observable's numerators and denominators, from some of `in_core.blocks()`."""
@@ -74,9 +111,30 @@ class Sampler:
         return Estimate(mean, error, samples, observable._edges(engine))
 
 
-def instant_value(observable: Observable, engine: Engine) -> Any:
+def _sampled_once(observables: Sequence[Observable], engine: Engine) -> Sampler:
     with engine.core as core:
         engine.prepare()
-        sampler = Sampler(engine, [observable], 1)
+        sampler = Sampler(engine, observables, 1)
         core.sample(sampler.in_core)
-        return ratio(*sampler.terms(0, sampler.in_core.blocks()))[0]
+        return sampler
+
+
+def instant_terms(observable: Observable, engine: Engine) -> tuple[Array, Array]:
+    """The numerator and the denominator now, as one block."""
+    with engine.core:
+        sampler = _sampled_once([observable], engine)
+        return sampler.terms(0, sampler.in_core.blocks())
+
+
+def instant_value(observable: Observable, engine: Engine) -> Any:
+    return ratio(*instant_terms(observable, engine))[0]
+
+
+def resolution_of(observable: Observable, engine: Engine) -> float:
+    return observable._resolution(engine)
+
+
+def relaxation_of(observable: Observable, modes: Relaxations, mean: Array) -> Relaxation:
+    """Rounded, so that no decision hangs on the last bits of a solver."""
+    time, cause, quiet = observable._relaxation(modes, mean)
+    return Relaxation(float(f"{time:.3g}"), cause, float(f"{quiet:.3g}"))

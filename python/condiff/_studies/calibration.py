@@ -8,6 +8,7 @@ import numpy as np
 from .. import _slip_flows as flows
 from .._base import checks
 from .._base.checks import Array
+from .._base.doubts import collected_doubts, report_parts
 from .._base.statistics import Estimate, mean_and_error
 from .._runtime.view import BOUNDARY, ReducedFluid
 from .._slip_flows import HALF, PARTS
@@ -51,7 +52,8 @@ def calibrate_slip(
 ) -> SlipCalibration:
     """Measure a fluid's viscosity and a wall's slip, from one Poiseuille and one Couette run.
 
-    With the defaults it takes about a minute.
+    With the defaults it takes about a minute. Weak friction needs more steps, and there is a
+    ``ShortRunWarning`` if they are too few for the errors to be trusted.
 
     Args:
         friction: The wall's friction [mass / time].
@@ -69,10 +71,12 @@ def calibrate_slip(
     fluid, units = ReducedFluid.of(**{name: checks.positive(v, name) for name, v in given.items()})
     reduced = checks.positive(friction, "friction") / units.friction
     steps, seed = checks.integer(2000)(steps, "steps"), checks.integer(0)(seed, "seed")
-    viscosity, zero_squared = flows.poiseuille(
-        System, fluid, reduced, flows.likely_viscosity(fluid), steps, seed
-    )
-    couette = flows.couette(System, fluid, reduced, float(viscosity.mean()), steps, seed + 1)
+    with collected_doubts() as doubts:
+        viscosity, zero_squared = flows.poiseuille(
+            System, fluid, reduced, flows.likely_viscosity(fluid), steps, seed
+        )
+        couette = flows.couette(System, fluid, reduced, float(viscosity.mean()), steps, seed + 1)
+    report_parts(doubts, "the calibration", steps, fluid.time_step, "Raise steps.")
     # The boundary B and its slip length b obey couette = B + b and zero^2 = couette^2 - b^2.
     squared = _estimate(couette.mean() * (2 * couette - couette.mean()) - zero_squared)
     low, middle, high = np.sqrt(np.maximum(squared.mean + squared.error * np.array([-1, 0, 1]), 0))

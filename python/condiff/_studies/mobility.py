@@ -5,6 +5,8 @@ import numpy as np
 from .._actors.fields import ElectricField
 from .._actors.wall import Wall
 from .._base import checks
+from .._base.convergence import Doubt
+from .._base.doubts import collected_doubts, report_doubts
 from .._base.statistics import Estimate
 from .._runtime.view import SystemView
 from .._system import System
@@ -22,7 +24,8 @@ def measure_mobility(
 ) -> Estimate:
     """Measure the fluid's mean velocity per field, with the field along each axis in turn.
 
-    The system's own fields are off meanwhile. It is left in the flow of the last run.
+    The system's own fields are off meanwhile. It is left in the flow of the last run. If the runs
+    are too short for their errors to be trusted, there is a ``ShortRunWarning``.
 
     Args:
         system: A system with walls and ions.
@@ -50,6 +53,7 @@ def measure_mobility(
         periodic = sorted(wanted)
 
     mean, error, samples = np.zeros((3, 3)), np.zeros((3, 3)), 0
+    doubts: dict[str, Doubt] = {}
     with view.locked():
         own = {actor: actor.value for actor in system.actors.of_type(ElectricField)}
         probe = system.actors.add(ElectricField((0, 0, 0)))
@@ -59,11 +63,14 @@ def measure_mobility(
             for axis in periodic:
                 probe.value = strength * np.eye(3)[axis]
                 system.integrator.run(warm_up, progress=progress)
-                flow = system.measure({"flow": MeanVelocity()}, steps, progress=progress)["flow"]
+                with collected_doubts() as found:
+                    flow = system.measure({"v": MeanVelocity()}, steps, progress=progress)["v"]
+                doubts |= {f"the mobility along {checks.AXES[axis]}": each for each in found}
                 mean[:, axis], error[:, axis] = flow.mean / strength, flow.error / strength
                 samples += flow.samples
         finally:
             system.actors.remove(probe)
             for actor, value in own.items():
                 actor.value = value
+    report_doubts(doubts, steps, system.time_step, "Raise steps and warm_up.", stacklevel=2)
     return Estimate(mean, error, samples)

@@ -8,7 +8,7 @@ from ._pressure import Pressure, PressureTensor
 from ._rdf import RDF
 from ._shells import CylindricalDensityProfile, CylindricalVelocityProfile
 from ._solutes import AngularVelocity, ChainSize, MeanForce
-from ._totals import Amount, Current, MeanVelocity, Temperature
+from ._totals import Amount, ComVelocity, Current, MeanVelocity, Temperature
 
 __all__ = [
     "RDF",
@@ -16,6 +16,7 @@ __all__ = [
     "AngularVelocity",
     "ChainSize",
     "ChargeMap",
+    "ComVelocity",
     "Current",
     "CylindricalDensityProfile",
     "CylindricalVelocityProfile",

@@ -8,10 +8,12 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.checks import Array
+from .._base.convergence import Relaxation
 from .._base.statistics import ratio
 from .._base.storable import storable
 from .._runtime.engine import Engine
 from .._runtime.observable import Observable, Sums
+from .._runtime.relaxation import Relaxations
 from ._groups import (
     Group,
     GroupLike,
@@ -20,6 +22,7 @@ from ._groups import (
     core_bins,
     existing_group,
     group_of,
+    velocity_rounding,
     weighted_group,
 )
 
@@ -73,8 +76,17 @@ class Binned(Observable):
     def _axes(self, engine: Engine) -> list[tuple[int, _core.Bins]]:
         return [(each.axis, core_bins(each.edges(engine))) for each in self._slices]
 
+    def _crossed_axes(self, modes: Relaxations) -> list[int]:
+        """The axes along which a particle can move into or out of a bin."""
+        return [
+            each.axis for each in self._slices if modes.divides(each.axis, each.count, each.span)
+        ]
+
 
 class BinnedDensity(Binned):
+    def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
+        return modes.density(self._species, self._crossed_axes(modes))
+
     def _groups(self, engine: Engine) -> list[tuple[Group, float]]:
         return [weighted_group(engine, self._species)]
 
@@ -93,6 +105,12 @@ class BinnedDensity(Binned):
 
 
 class BinnedVelocity(Binned):
+    def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
+        return modes.motion(self._species, self._crossed_axes(modes))
+
+    def _resolution(self, engine: Engine) -> float:
+        return velocity_rounding(engine)
+
     def _probe(self, engine: Engine) -> _core.Probe:
         return _core.grid_probe(
             [(existing_group(engine, self._species), 1.0)], self._axes(engine), True
@@ -174,6 +192,9 @@ class ChargeMap(BinnedDensity):
 
     def _groups(self, engine: Engine) -> list[tuple[Group, float]]:
         return charged_groups(engine)
+
+    def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
+        return modes.charges()
 
 
 @storable

@@ -1,5 +1,6 @@
 """The groups of particles and the bins that observables ask the core for."""
 
+import math
 import numbers
 
 from .. import _core
@@ -43,6 +44,11 @@ def charged_groups(engine: Engine) -> list[tuple[Group, float]]:
     """Each species with the charge of one pseudo-ion, and any charged particles."""
     ions = [(name, s.valence * s.weight) for name, s in sorted(engine.model.ions.species.items())]
     return [*ions, *[(_core.by_charge, 1.0)] * bool(engine.solutes.column("q").any())]
+
+
+def velocity_rounding(engine: Engine) -> float:
+    """Single precision lets even a conserved mean velocity wander, but by less than this."""
+    return 1e-5 * math.sqrt(engine.model.fluid.kT / engine.model.fluid.mass)
 
 
 def core_bins(edges: Array) -> _core.Bins:

@@ -2,9 +2,11 @@
 
 from .. import _core
 from .._base.checks import Array
+from .._base.convergence import Relaxation, slowest
 from .._base.storable import storable
 from .._runtime.engine import Engine
 from .._runtime.observable import Observable, Sums
+from .._runtime.relaxation import Relaxations
 
 
 @storable
@@ -18,6 +20,9 @@ class PressureTensor(Observable):
 
     def _probe(self, engine: Engine) -> _core.Probe:
         return _core.stress_probe()
+
+    def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
+        return slowest(modes.collisions(), modes.chains())
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         return sums["pressure_volume"], engine.model.fluid_volume() * sums["samples"][:, None, None]

@@ -7,9 +7,11 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.checks import Array
+from .._base.convergence import Relaxation
 from .._base.storable import storable
 from .._runtime.engine import Engine
 from .._runtime.observable import Observable, Sums
+from .._runtime.relaxation import Relaxations
 from ._groups import GroupLike, bin_count, core_bins, existing_group, group_of
 
 
@@ -17,7 +19,8 @@ from ._groups import GroupLike, bin_count, core_bins, existing_group, group_of
 class RDF(Observable):
     """The radial distribution function between two groups, which is 1 if they are uncorrelated.
 
-    In a slit it is relative to points spread evenly between the walls.
+    In a slit it is relative to points spread evenly between the walls. If reactions change the
+    groups, each sample counts by its number of pairs.
 
     Args:
         species_a: An ion species or its name, a type of particle, or None for all particles.
@@ -64,23 +67,16 @@ class RDF(Observable):
         first, second = (existing_group(engine, name) for name in self._groups)
         return _core.distance_probe(first, second, core_bins(self._edges(engine)))
 
+    def _side_probe(self, engine: Engine) -> _core.Probe:
+        return _core.pair_count_probe(*self._groups)
+
+    def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
+        return modes.structure(self._groups, self._r_max)
+
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         region, r = engine.model.region, self._edges(engine)
         low, high = region.clear_bounds()
         ball = 4 / 3 * np.pi * r**3
         for axis in region.open_axes:  # the mean part of a ball that lies between the walls
             ball *= 1 - 3 * r / (8 * (high - low)[axis])
-        first, second = self._groups
-        with engine.core as core:
-            sizes = [
-                len(engine.solutes.of_type(g, core.count(None)))
-                if isinstance(g, int)
-                else core.count(g)
-                for g in self._groups
-            ]
-        # No particle pairs with itself, so subtract the members that the two groups share.
-        nested = first == second or {type(first), type(second)} == {int, type(None)}
-        pairs = sizes[0] * sizes[1] - nested * min(sizes)
-        return sums["pairs"], np.outer(
-            sums["samples"], pairs * np.diff(ball) / region.clear_volume()
-        )
+        return sums["pairs"], np.outer(sums["all_pairs"], np.diff(ball) / region.clear_volume())

@@ -11,6 +11,7 @@ from .._base import checks
 from .._base.checks import Array
 from .._base.storable import storable
 from .._runtime.engine import Engine
+from .._runtime.relaxation import Relaxations
 from ._grids import Binned, BinnedDensity, BinnedVelocity, Slices
 from ._groups import GroupLike, core_bins, existing_group, weighted_group
 
@@ -39,6 +40,9 @@ class _Shells(Binned):
         if self._r_max > (most := np.delete(room, self._axis).min()) * (1 + 1e-12):
             raise ValueError(f"The shells must fit in the box. Set r_max to at most {most:g}.")
         return np.linspace(0, self._r_max, self._shape[0] + 1)
+
+    def _crossed_axes(self, modes: Relaxations) -> list[int]:
+        return [axis for axis in range(3) if axis != self._axis]
 
     def _probe(self, engine: Engine) -> _core.Probe:
         group, bins = existing_group(engine, self._species), core_bins(self._edges(engine))

@@ -7,10 +7,12 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.checks import Array
+from .._base.convergence import Relaxation
 from .._base.storable import storable
 from .._model.solutes import particle_type
 from .._runtime.engine import Engine
 from .._runtime.observable import Observable, Sums
+from .._runtime.relaxation import Relaxations
 from ._groups import existing_group
 
 
@@ -39,6 +41,9 @@ class MeanForce(_OfType):
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         return sums["force"], sums["count"][:, None]
 
+    def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
+        return modes.motion(self._type)
+
 
 @storable
 class AngularVelocity(_OfType):
@@ -52,6 +57,9 @@ class AngularVelocity(_OfType):
         if self._type not in engine.model.interactions.colloids:
             raise ValueError(f"Only colloids rotate. Add a Colloid for the type {self._type}.")
         return super()._probe(engine)
+
+    def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
+        return modes.rotation(self._type)
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         return sums["angular_velocity"], sums["count"][:, None]
@@ -88,6 +96,9 @@ class ChainSize(Observable):
                 "the chains' number and length."
             )
         return _core.chain_probe(self._start, self._chains, self._length)
+
+    def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
+        return modes.chain(self._length, 6 * float(mean[0]))
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         squares = np.column_stack([sums["gyration_squared"], sums["end_to_end_squared"]])

@@ -7,10 +7,20 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.checks import Array
+from .._base.convergence import Relaxation, slowest
 from .._base.storable import storable
+from .._model.solutes import particle_type
 from .._runtime.engine import Engine
 from .._runtime.observable import Observable, Sums
-from ._groups import GroupLike, charged_groups, existing_group, group_of, weighted_group
+from .._runtime.relaxation import Relaxations
+from ._groups import (
+    GroupLike,
+    charged_groups,
+    existing_group,
+    group_of,
+    velocity_rounding,
+    weighted_group,
+)
 
 
 class _OfGroup(Observable):
@@ -32,6 +42,9 @@ class Amount(_OfGroup):
         species: A species or its name, a type of particle, or None for all particles.
     """
 
+    def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
+        return modes.reactions([self._species])
+
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         return weighted_group(engine, self._species)[1] * sums["count"], sums["samples"]
 
@@ -45,8 +58,43 @@ class MeanVelocity(_OfGroup):
             velocity of an ion leaves out its Brownian noise, which averages to zero.
     """
 
+    def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
+        return modes.motion(self._species)
+
+    def _resolution(self, engine: Engine) -> float:
+        return velocity_rounding(engine)
+
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         return sums["velocity"], sums["count"][:, None]
+
+
+@storable
+class ComVelocity(Observable):
+    """The velocity of the particles' centre of mass [length / time], as a 3-vector.
+
+    Unlike ``MeanVelocity``, it weights each particle by its mass.
+
+    Args:
+        type: A type of particle, or None for all particles.
+    """
+
+    def __init__(self, type: int | None = None) -> None:
+        self._type = checks.optional(particle_type)(type, "type")
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"type": self._type}
+
+    def _probe(self, engine: Engine) -> _core.Probe:
+        return _core.momentum_probe(existing_group(engine, self._type))
+
+    def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
+        return modes.motion(self._type)
+
+    def _resolution(self, engine: Engine) -> float:
+        return velocity_rounding(engine)
+
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
+        return sums["momentum"], sums["mass"][:, None]
 
 
 @storable
@@ -65,6 +113,9 @@ class Temperature(Observable):
 
     def _probe(self, engine: Engine) -> _core.Probe:
         return _core.kinetic_probe() if engine.solutes else _core.moments_probe(None)
+
+    def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
+        return modes.collisions()
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         if engine.solutes:
@@ -91,6 +142,9 @@ class Current(_OfGroup):
         return _core.current_probe(
             [c for c in charged_groups(engine) if name in (None, c[0])], None
         )
+
+    def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
+        return slowest(modes.flow(), modes.charges())
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         return sums["current"], sums["samples"][:, None]

@@ -8,18 +8,21 @@ import numpy as np
 
 from .plan import Figure, Series
 
+SHORT = "short run: error not reliable"
+
 
 def write(stem: Path, figure: Figure, series: list[Series]) -> None:
     """Writes stem.csv, with a row for each point, and stem.png."""
     with open(f"{stem}.csv", "w", newline="", encoding="utf-8") as file:
         table = csv.writer(file, lineterminator="\n")
-        table.writerow(["panel", "series", "source", "x", "y", "error"])
+        table.writerow(["panel", "series", "source", "x", "y", "error", "note"])
         for each in series:
             errors = np.zeros_like(each.y) if each.theory else each.error
             for numbers in zip(each.x, each.y, errors, strict=True):
                 x, y, error = (f"{number:.6g}" for number in numbers)
-                source = each.theory or "simulation"
-                table.writerow([each.panel, each.name, source, x, y, "" if each.theory else error])
+                source, error = each.theory or "simulation", "" if each.theory else error
+                note = SHORT if each.short and not each.theory else ""
+                table.writerow([each.panel, each.name, source, x, y, error, note])
     _plot(figure, series).savefig(f"{stem}.png", dpi=90)
 
 
@@ -52,8 +55,11 @@ def _draw(axes: Any, series: list[Series], colours: dict[str, str]) -> None:
         if each.theory:
             axes.plot(each.x, each.y, styles[each.theory], color=colour, linewidth=1.2)
         else:
-            axes.errorbar(each.x, each.y, each.error, fmt="o", color=colour, ms=3, elinewidth=0.8)
+            marks = {"color": colour, "mfc": "w" if each.short else colour, "ms": 3}
+            axes.errorbar(each.x, each.y, each.error, fmt="o", elinewidth=0.8, **marks)
     keys = [Line2D([], [], color=colours[name], marker="o", ls="", label=name) for name in names]
     keys += [Line2D([], [], color="k", ls=style, label=name) for name, style in styles.items()]
+    if any(each.short and not each.theory for each in series):
+        keys.append(Line2D([], [], color="k", marker="o", mfc="w", ls="", label=SHORT))
     if keys:
         axes.legend(handles=keys, fontsize="small")

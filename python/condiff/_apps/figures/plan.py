@@ -1,11 +1,14 @@
 """What a figure is made of."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
-from condiff import Estimate, System
+from condiff import Estimate, ShortRunWarning, System
 from condiff.observables import Observable
+
+from ..._base.doubts import collected_doubts
 
 T = TypeVar("T")
 
@@ -39,6 +42,8 @@ class Series(NamedTuple):
     y: Any
     error: Any = None
     theory: str = ""
+    #: Whether the run was too short for its errors to be trusted.
+    short: bool = False
 
 
 class Run(NamedTuple):
@@ -47,7 +52,17 @@ class Run(NamedTuple):
     label: str
     steps: int
     build: Callable[..., System]
-    measure: Callable[[System], list[Series]]
+    simulate: Callable[[System], list[Series]]
+
+    def measure(self, system: System) -> list[Series]:
+        """If the run is too short, it warns once and marks its points."""
+        with collected_doubts() as doubts:
+            series = self.simulate(system)
+        if doubts:
+            reason = max(doubts, key=lambda doubt: doubt.needed).reason
+            message = f"The errors of {self.label!r} cannot be trusted: {reason}. Raise --effort."
+            warnings.warn(message, ShortRunWarning, stacklevel=2)
+        return [each._replace(short=bool(doubts)) for each in series]
 
 
 class Panel(NamedTuple):

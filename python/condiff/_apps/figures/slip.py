@@ -9,6 +9,7 @@ from condiff import System, Wall, slit
 from condiff.observables import DensityProfile, VelocityProfile
 
 from ..._base.checks import Array
+from ..._base.doubts import collected_doubts, report_parts
 from ..._base.statistics import mean_and_error
 from ..._runtime.view import BOUNDARY, HARD_WALL, LAYER, VISCOSITY
 from .plan import SALT, Figure, Panel, Run, Scale, Series
@@ -49,7 +50,9 @@ def _run(scale: Scale, name: str, friction: float, *, with_line: bool) -> Run:
             "flow": VelocityProfile(bins=12, range=(2, 2 * HALF - 2)),
             "layer": DensityProfile(bins=12, range=(0.8, 2)),
         }
-        results = [system.measure(wanted, steps // PARTS) for _ in range(PARTS)]
+        with collected_doubts() as doubts:
+            results = [system.measure(wanted, steps // PARTS) for _ in range(PARTS)]
+        report_parts(doubts, "the slip length", steps, system.time_step, "Raise the effort.")
         flows = np.array([result["flow"].mean[:, 0] for result in results])
         rates = np.polyfit(results[0]["flow"].centers, flows.T, 1)[0]
         reach, error = mean_and_error(np.full(PARTS, speed), rates)

@@ -1,0 +1,278 @@
+"""Estimates of a system's relaxation times, from its parameters alone.
+
+A short run cannot show a mode that is slower than itself, so errors are judged by these too.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from .._actors.colloid import Colloid
+from .._actors.ions import IonSpecies
+from .._base.convergence import INSTANT, Relaxation, slowest
+from .._model.model import Model
+from .._model.slip import LAYER, VISCOSITY
+from .._model.slow_modes import Space, barrier_factor
+from .engine import Engine
+from .reaction_modes import reaction_time
+
+#: An ion species' name, a particle type, or None for all particles.
+Group = str | int | None
+AXES = (0, 1, 2)
+
+_spaces: WeakKeyDictionary[Model, Space] = WeakKeyDictionary()
+
+
+def _groot_warren(density: float, kT: float, gamma: float, cutoff: float, mass: float) -> float:
+    """Their estimate of the viscosity."""
+    kinetic = 45 * mass * kT / (4 * math.pi * gamma * cutoff**3)
+    return kinetic + 2 * math.pi * gamma * density**2 * cutoff**5 / 1575
+
+
+def _over(amount: float, rate: float) -> float:
+    """A time. What never moves adds no slow mode."""
+    return amount / rate if rate else 0.0
+
+
+class Relaxations:
+    """The slow modes of a prepared system, as it is now. Each is good to a factor of 2 or so."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine, self._model, self._solutes = engine, engine.model, engine.solutes
+        self._fluid, self._volume = engine.model.fluid, engine.model.fluid_volume()
+        self._density = engine.core.count() / self._volume
+        fluid = self._fluid
+        #: Of one particle, from the thermostat.
+        self._friction = 2 * math.pi / 45 * fluid.gamma * self._density * fluid.cutoff**3
+
+    @cached_property
+    def _space(self) -> Space:
+        if self._model not in _spaces:
+            _spaces[self._model] = Space(self._model)
+        return _spaces[self._model]
+
+    @cached_property
+    def _viscosity(self) -> float:
+        """Dynamic. In a thin gas, the box limits the mean free path."""
+        fluid = self._fluid
+        gas = self._density * math.sqrt(fluid.mass * fluid.kT) * max(self._model.region.box_l)
+        if not self._friction:
+            return gas
+        estimate = _groot_warren(self._density, fluid.kT, fluid.gamma, fluid.cutoff, fluid.mass)
+        if (0, 0) not in self._model.interactions.pairs:
+            estimate *= VISCOSITY / _groot_warren(3.75, 1, 5, 1, 1)
+        return min(estimate, gas or estimate)
+
+    @cached_property
+    def _types(self) -> list[int]:
+        return [int(kind) for kind in np.unique(self._solutes.column("type")) if kind]
+
+    @cached_property
+    def charged(self) -> list[Group]:
+        """The species and the types that carry charge."""
+        types = np.unique(self._solutes.column("type")[self._solutes.column("q") != 0]).tolist()
+        return [*(s.name for s in self._model.ions.species.values() if s.valence), *types]
+
+    def count(self, group: Group) -> int:
+        """The number of particles or pseudo-ions."""
+        if isinstance(group, int):
+            return self._solutes.count(group) if group else self._engine.core.count()
+        return self._engine.core.count(group)
+
+    def divides(self, axis: int, bins: int, span: Sequence[float] | None) -> bool:
+        """Whether any edge of these bins lies where particles can be."""
+        low, high = (bound[axis] for bound in self._model.region.clear_bounds())
+        reach = 0.3 * self._fluid.cutoff * (not self._model.region.periodicity[axis])
+        first, last = span or (0, self._model.region.box_l[axis])
+        edges = np.linspace(first, last, bins + 1)
+        return bool(np.any((edges > low - reach) & (edges < high + reach)))
+
+    def _stokes(self, kind: int) -> float:
+        """The friction of one particle of a type."""
+        colloid = self._model.interactions.colloids.get(kind)
+        return 6 * math.pi * self._viscosity * colloid.radius if colloid else self._friction
+
+    @cached_property
+    def _molecules(self) -> dict[int, int]:
+        """For each bonded type: the number of beads in its largest molecule."""
+        from scipy.sparse import coo_matrix, csgraph
+
+        links = [(ids[0], other) for _, ids in self._solutes.all_bonds() for other in ids[1:]]
+        if not links:
+            return {}
+        ids, ends = np.unique(np.ravel(links), return_inverse=True)
+        graph = coo_matrix((np.ones(len(links)), (ends[::2], ends[1::2])), (len(ids), len(ids)))
+        labels = csgraph.connected_components(graph, directed=False)[1]
+        sizes, types = np.bincount(labels)[labels], self._solutes.get("type", ids)
+        return {int(kind): int(sizes[types == kind].max()) for kind in np.unique(types)}
+
+    def _diffusivity(self, group: Group) -> float:
+        kT = self._fluid.kT
+        if isinstance(group, str):
+            actors = self._engine.actors
+            (ions,) = (a for a in actors if isinstance(a, IonSpecies) and a.name == group)
+            # The fluid's fluctuations move an ion like a sphere of about two cutoffs.
+            stirred = _over(1, 12 * math.pi * self._viscosity * self._fluid.cutoff)
+            return kT * (ions.mobility + stirred * (self._density * self._fluid.cutoff**3 >= 1))
+        kind = group or 0
+        if kind and self._solutes.column("fix")[self._solutes.column("type") == kind].all():
+            return 0.0
+        return _over(kT, self._stokes(kind) * self._molecules.get(kind, 1))
+
+    def _area(self, axes: Iterable[int] = AXES) -> float:
+        return max(map(self._space.mode_area, axes), default=0.0)
+
+    def _barrier(self, group: Group, axis: int) -> float:
+        """How much an ElectricPotential slows a species along an axis."""
+        fields = [cells for along, cells in self._model.fields.potentials if along == axis]
+        if not (fields and isinstance(group, str) and self._fluid.kT):
+            return 1.0
+        places = np.linspace(0, 1, 128, endpoint=False)
+        potential = sum(
+            np.interp(places, np.linspace(0, 1, len(f) + 1), -np.r_[0, np.cumsum(f)] / len(f))
+            for f in fields
+        )
+        region, valence = self._model.region, self._model.ions.species[group].valence
+        energies = np.asarray(valence * region.box_l[axis] / self._fluid.kT * potential)
+        return barrier_factor(energies, region.periodicity[axis])
+
+    @cached_property
+    def _uneven_axes(self) -> list[int]:
+        """Those along which the walls or the potentials vary."""
+        axes = {axis for axis, _ in self._model.fields.potentials}
+        axes |= set(np.flatnonzero(self._space.varies).tolist())
+        for (normal, _), wall in self._model.walls.flat.items():
+            axes |= set(np.delete(AXES, normal)[np.greater(wall.charge_density.shape, 1)].tolist())
+        return sorted(axes)
+
+    @cached_property
+    def _screening(self) -> float:
+        """The square of the inverse Debye length."""
+        species = self._model.ions.species.values()
+        squares = sum(s.valence**2 * s.weight * self.count(s.name) for s in species)
+        squares += float(np.sum(self._solutes.column("q") ** 2))
+        bjerrum = _over(self._model.electrostatics.prefactor, self._fluid.kT)
+        return 4 * math.pi * bjerrum * squares / self._volume
+
+    def _screened(self, area: float) -> float:
+        """A mode's area, if it carries charge. Between electrodes, that gives the RC time."""
+        if not area:
+            return 0.0
+        if self._model.electrostatics.voltage:
+            return 1 / (1 / area + 2 / math.pi * math.sqrt(self._screening / area))
+        return 1 / (1 / area + self._screening)
+
+    def collisions(self, group: Group = None) -> Relaxation:
+        """A particle forgets its velocity."""
+        types = [group] if isinstance(group, int) else self._types if group is None else []
+        masses, kinds = self._solutes.column("mass"), self._solutes.column("type")
+        times = [_over(masses[kinds == k].max(initial=0), self._stokes(k)) for k in types]
+        if not self._friction and self._density:  # only the walls can act
+            return self.flow()
+        time = max([_over(self._fluid.mass, self._friction), *times])
+        return Relaxation(float(time), "the particles' inertia")
+
+    def flow(self, axes: Iterable[int] = AXES) -> Relaxation:
+        """The walls and any fixed particles brake the flow, or else its shear waves die down."""
+        fluid = self._fluid
+        if not self._viscosity:
+            return INSTANT
+        inertia = fluid.mass * self._density
+        held = self._solutes.column("type")[self._solutes.column("fix").any(axis=1)]
+        kinds, counts = np.unique(held, return_counts=True)
+        drag = sum(n * self._stokes(int(k)) for k, n in zip(kinds, counts, strict=True))
+        kinematic = self._viscosity / inertia
+        time = self._space.drag_time(kinematic, fluid.mass, drag / (inertia * self._volume))
+        time = max(time or self._area(axes) / kinematic, _over(fluid.mass, self._friction))
+        return Relaxation(time, "the flow")
+
+    def rotation(self, kind: int) -> Relaxation:
+        """A colloid stops turning. Slip makes that take longer."""
+        (colloid,) = (a for a in self._engine.actors if isinstance(a, Colloid) and a.type == kind)
+        radius, slip = colloid.radius, colloid.slip_length or 0.0
+        if colloid.friction is not None:
+            layer = colloid.friction * self._density * LAYER * self._fluid.cutoff
+            slip = self._viscosity / layer if layer else math.inf
+        mass = self._solutes.column("mass")[self._solutes.column("type") == kind].max()
+        own = _over(0.4 * mass * (1 + 3 * slip / radius), 8 * math.pi * self._viscosity * radius)
+        wake = _over(self._fluid.mass * self._density * radius**2 / 3, self._viscosity)
+        return Relaxation(float(own + wake), "the colloids' rotation")
+
+    def reactions(self, groups: Iterable[Group]) -> Relaxation:
+        """The amounts return to their balance. No event in a short run proves nothing."""
+        names = [group for group in groups if isinstance(group, str)]
+        time = reaction_time(self._engine, names, self._diffusivity, self._area)
+        return Relaxation(time, "the reactions", quiet=time)
+
+    def density(self, group: Group, axes: Iterable[int]) -> Relaxation:
+        """A group spreads along some axes. The fluid does that by sound."""
+        axes, fluid = list(axes), self._fluid
+        if not axes or not self.count(group):
+            return self.reactions([group])
+        if not group:
+            time = _over(math.sqrt(self._area(axes)), math.sqrt(fluid.kT / fluid.mass))
+            time, cause = time + self.collisions(0).time, "the fluid's density"
+        else:
+            area = max(self._area([axis]) * self._barrier(group, axis) for axis in axes)
+            alone = [each for each in self.charged if self.count(each)] == [group]
+            if alone and not self._model.fields.potentials and not self._model.walls.curved:
+                area = self._screened(area)
+            time, cause = _over(area, self._diffusivity(group)), "diffusion"
+        mode = Relaxation(time, cause, quiet=time / self.count(group))
+        return slowest(mode, self.reactions([group]))
+
+    def _layering(self, group: Group) -> Relaxation:
+        """A group settles at the walls. Across a slit or a pore, only the even mode counts."""
+        areas = [
+            self._area([axis]) * self._barrier(group, axis) / 4 ** self._space.is_confined(axis)
+            for axis in self._uneven_axes
+        ]
+        time = _over(max(areas, default=0.0), self._diffusivity(group))
+        return Relaxation(time, "diffusion") if group and self.count(group) else INSTANT
+
+    def charges(self) -> Relaxation:
+        """Double layers form, and draw their ions from the salt."""
+        present = [group for group in self.charged if self.count(group)]
+        colloids = self._model.interactions.colloids
+        rates = [self._diffusivity(group) for group in present if group not in colloids]
+        across = self._model.region.open_axes or AXES
+        time = _over(self._screened(self._area(across)), min(filter(None, rates), default=0.0))
+        debye = Relaxation(time, "the double layers")
+        return slowest(debye, *map(self._layering, present), self.reactions(self.charged))
+
+    def motion(self, group: Group, axes: Iterable[int] = AXES) -> Relaxation:
+        """All that bears on a group's mean velocity."""
+        modes = [self.flow(axes), self._layering(group), self.reactions([group])]
+        if isinstance(group, int):
+            modes.append(self.collisions(group))
+        if group in self.charged or any(map(self._model.fields.act_along, AXES)):
+            modes.append(self.charges())
+        return slowest(*modes)
+
+    def structure(self, groups: Iterable[Group], reach: float | None) -> Relaxation:
+        """Pairs part that lie within some distance, which is three cutoffs by default."""
+        groups, reach = list(groups), reach or 3 * self._fluid.cutoff
+        time = _over((2 * reach / math.pi) ** 2, sum(map(self._diffusivity, groups)))
+        pairs = math.prod(map(self.count, groups)) * min(4 * reach**3 / self._volume, 1)
+        parting = Relaxation(time, "diffusion", quiet=time / max(pairs, 1)) if pairs else INSTANT
+        layers = map(self._layering, groups)
+        return slowest(parting, *layers, self.reactions(groups), self.chains(groups))
+
+    def chains(self, groups: Iterable[Group] | None = None) -> Relaxation:
+        """The largest molecule of these types turns, if it is a swollen coil of unit bonds."""
+        kinds = self._molecules if groups is None else set(groups) & set(self._molecules)
+        beads = max((n for kind, n in self._molecules.items() if kind in kinds), default=1)
+        return self.chain(beads, self._fluid.cutoff**2 * (beads - 1) ** 1.18)
+
+    def chain(self, beads: int, end_to_end_squared: float) -> Relaxation:
+        """Half of the Rouse time, since sizes and stresses are quadratic in the Rouse modes."""
+        time = _over(beads * self._friction * end_to_end_squared, 6 * math.pi**2 * self._fluid.kT)
+        return Relaxation(time + self.collisions(0).time * (beads > 1), "the chains")
+
+    def everything(self) -> Relaxation:
+        """The slowest of the modes that a system needs to reach its steady state."""
+        groups: list[Group] = [None, *self._model.ions.species, *self._types]
+        return slowest(*map(self.motion, groups), self.charges(), self.chains())
