@@ -6,20 +6,12 @@
 #include <algorithm>
 #include <fstream>
 #include <iomanip>
-#include <limits>
 
+#include "base/control_group.hpp"
 #include "base/errors.hpp"
 
 namespace condiff {
 namespace {
-
-constexpr double kNoLimit = std::numeric_limits<double>::infinity();
-
-double first_number(const std::string& path, double fallback) {
-  std::ifstream file(path);
-  double value = 0;
-  return file >> value ? value : fallback;
-}
 
 /// A "Name: 123 kB" line of a file in /proc, in bytes.
 double proc_entry(const char* path, const std::string& name, double fallback) {
@@ -30,31 +22,18 @@ double proc_entry(const char* path, const std::string& name, double fallback) {
   return fallback;
 }
 
-/// The tightest limit of our control group and its parents: a container's, or a batch job's.
-double control_group_limit() {
-  double limit = first_number("/sys/fs/cgroup/memory/memory.limit_in_bytes", kNoLimit);
-  std::ifstream file("/proc/self/cgroup");
-  for (std::string line; std::getline(file, line);) {
-    if (line.rfind("0::", 0) != 0) continue;
-    for (std::string group = line.substr(3) + "/"; group.find('/') != std::string::npos;) {
-      group.erase(group.rfind('/'));
-      limit = std::min(limit, first_number("/sys/fs/cgroup" + group + "/memory.max", kNoLimit));
-    }
-  }
-  return limit;
-}
-
 double available_bytes() {
   const double physical =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  const double resident = proc_entry("/proc/self/status", "VmRSS:", 0);
   double bytes = std::min(proc_entry("/proc/meminfo", "MemAvailable:", physical),
-                          control_group_limit() - proc_entry("/proc/self/status", "VmRSS:", 0));
+                          control_group_limits(resident).free_bytes);
   rlimit address_space{};
   if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY) {
     bytes = std::min(bytes, static_cast<double>(address_space.rlim_cur) -
                                 proc_entry("/proc/self/status", "VmSize:", 0));
   }
-  return bytes;
+  return std::max(bytes, 0.0);
 }
 
 }  // namespace

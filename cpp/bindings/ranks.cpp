@@ -1,4 +1,6 @@
+#include "base/control_group.hpp"
 #include "bindings/bindings.hpp"
+#include "parallel/cores.hpp"
 
 namespace condiff {
 
@@ -25,6 +27,11 @@ void bind_ranks(py::module_& module) {
              [](std::optional<int> handle) { return connect(handle ? &*handle : nullptr); });
   module.def("disconnect", &disconnect);
   module.def("abort_ranks", &abort_ranks);
+  module.def("bound_cores", &bound_cores);
+  module.def("control_group_limits", [](const std::string& root) {
+    const GroupLimits limits = control_group_limits(0, root);
+    return std::pair{limits.free_bytes, limits.cores};
+  });
 }
 
 }  // namespace condiff

@@ -21,8 +21,8 @@ def build_info() -> dict[str, Any]:
     Returns:
         ``"simd"``, the instruction set that a new system will use; ``"simd_available"``, all that
         this processor can run; ``"threads"``, the default number of threads; ``"mpi"``, whether
-        the build has it; ``"ranks"``, the number that mpiexec has started; ``"rank"``, which of
-        them this process is; ``"version"``; and ``"compiler"``.
+        the build has it; ``"ranks"``, the number that mpiexec or srun has started;
+        ``"rank"``, which of them this process is; ``"version"``; and ``"compiler"``.
     """
     return {
         "simd": chosen_simd(),

@@ -13,18 +13,14 @@ from collections.abc import Callable
 from typing import Any, NoReturn, TypeVar
 
 from .. import _core
-from . import checks
+from . import checks, cores, launcher
 
 T = TypeVar("T")
 
-#: The environment variables in which launchers give the number of ranks, the number on this
-#: machine, and this process's rank.
-SIZES = "OMPI_COMM_WORLD_SIZE", "PMI_SIZE"
-LOCAL_SIZES = "OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"
-RANKS = "OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK"
-
 MAX_THREADS = 256
 thread_count = checks.integer(1, MAX_THREADS)
+default_threads = cores.default_threads
+SEPARATE = f"If each process has its own work and files, set {launcher.SWITCH}=separate."
 
 _connected: list[_core.Communicator] = []
 #: The users' communicators, which are kept so that MPI does not reuse their handles.
@@ -68,39 +64,25 @@ class Ranks:
 SINGLE_RANK = Ranks(_core.Communicator())
 
 
-def _from_environment(names: tuple[str, ...], least: int = 1) -> int:
-    return max(
-        [least, *(int(text) for name in names if (text := os.environ.get(name, "")).isdigit())]
-    )
-
-
 def launched() -> int:
     """How many ranks the launcher says that it has started."""
-    by_srun = ("SLURM_STEP_NUM_TASKS",) if "PMIX_RANK" in os.environ else ()
-    return _from_environment(SIZES + by_srun)
+    return launcher.as_rank().size
 
 
 def launched_rank() -> int:
     """This process's rank, according to the launcher."""
-    return _from_environment(RANKS, least=0) if launched() > 1 else 0
-
-
-def default_threads() -> int:
-    """OpenMP's default, or without OMP_NUM_THREADS, this rank's share of the machine's cores."""
-    threads = _core.default_threads()
-    if "OMP_NUM_THREADS" in os.environ or launched() == 1:
-        return threads
-    return max(1, min(threads, (os.cpu_count() or 1) // _from_environment(LOCAL_SIZES)))
+    return launcher.as_rank().rank
 
 
 def abort(report: Callable[[], object], status: int = 1) -> NoReturn:
     """Reports an error and aborts the job. Higher ranks wait first, so that only one reports."""
-    rank = launched_rank()
+    rank = launcher.launch().rank
     time.sleep(min(1 + rank / 4, 10) if rank else 0)
     report()
     sys.stdout.flush()
     sys.stderr.flush()
-    _core.abort_ranks(status)
+    if _connected:
+        _core.abort_ranks(status)
     os._exit(status)
 
 
@@ -118,9 +100,28 @@ def _connect(handle: int | None) -> Ranks:
 
 
 @functools.cache
+def _whole_job() -> Ranks:
+    launcher.mark_joined()
+    return _connect(None)
+
+
 def world() -> Ranks:
     """All ranks of the job. MPI is started only under a launcher."""
-    return _connect(None) if launched() > 1 else SINGLE_RANK
+    job = launcher.as_rank()
+    if job.size == 1:
+        return SINGLE_RANK
+    if not job.has_pmi:
+        raise ValueError(
+            f"srun has started {job.size} tasks without MPI, so each would run the whole system "
+            f"and write the same files. Use srun --mpi=pmix, or srun -n 1. {SEPARATE}"
+        )
+    ranks = _whole_job()
+    if ranks.size != job.size:
+        raise ValueError(
+            f"The launcher has started {job.size} ranks, but MPI has connected {ranks.size}. Use "
+            f"the mpiexec, or the srun --mpi, that fits the MPI of this build. {SEPARATE}"
+        )
+    return ranks
 
 
 def ranks_of(comm: Any) -> Ranks:
@@ -140,4 +141,6 @@ def ranks_of(comm: Any) -> Ranks:
 
 def require_single_rank(what: str) -> None:
     if launched() > 1:
-        raise ValueError(f"{what} cannot be spread over ranks. Start it without mpiexec.")
+        raise ValueError(
+            f"{what} cannot be spread over ranks. Start it without mpiexec. {SEPARATE}"
+        )

@@ -7,7 +7,7 @@ from functools import partial
 
 from condiff import SimulationError, __version__
 
-from ..._base import ranks
+from ..._base import launcher, ranks
 from . import cases, reproduce
 
 
@@ -26,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (OSError, ValueError, SimulationError) as error:
         text = error.strerror if isinstance(error, OSError) and not error.filename else None
         report = partial(print, f"condiff: error: {text or error}", file=sys.stderr)
-        if ranks.launched() > 1:
+        if launcher.launch().size > 1:
             ranks.abort(report)
         report()
         return 1
