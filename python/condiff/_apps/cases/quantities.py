@@ -3,6 +3,7 @@
 import functools
 import math
 import re
+import unicodedata
 from typing import Any, NamedTuple
 
 
@@ -21,10 +22,24 @@ PRESSURE_GRADIENT = Dimension("a pressure per length", "Pa/m", "1 bar/nm")
 VISCOSITY = Dimension("a viscosity", "Pa*s", "0.89 mPa s")
 DIFFUSIVITY = Dimension("a diffusivity", "m^2/s", "2e-9 m^2/s")
 
-_VALUE = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_VALUE = re.compile(
+    r"""\s* (?P<number> [+-]? (?: (?:\d+\.?\d*|\.\d+) (?:e[+-]?\d+)? | inf(?:inity)?\b | ∞ ) )
+        \s* (?: [x\xd7*·⋅] \s* 10 (?: (?:\^|\*\*) (?=[+-]?\d) | (?=[⁻⁰¹²³⁴-⁹]) )
+                (?P<power> [+⁻-]? [\d⁰¹²³⁴-⁹]{1,3} ) )?
+        \s* (?P<unit> .*?) \s*""",
+    re.DOTALL | re.IGNORECASE | re.VERBOSE,
+)
 # Names with one-digit powers, and nothing else: pint would evaluate any arithmetic.
-_FACTOR = r"\(?[A-Za-z_µμÅÅ°]+(?:\^-?\d)?\)?"
-_UNIT = re.compile(rf"{_FACTOR}(?:(?: ?[*/·] ?| ){_FACTOR})*")
+_LETTER = "[A-Za-z_μÅ°]"
+_FACTOR = rf"\(?{_LETTER}+(?:\^-?\d)?\)?"
+_UNIT = re.compile(rf"{_FACTOR}(?:(?: ?[*/] ?| ){_FACTOR})*")
+#: The last is what the two bytes of "Å²" in Windows-1252 mean in UTF-8.
+_SIGNS = str.maketrans(dict.fromkeys("·⋅∙\xd7", "*") | {"º": "°", "˚": "°", "Ų": "Å²"})
+
+
+def _plain(text: str) -> str:
+    """One spelling for the signs that look alike, with raised digits as ordinary ones."""
+    return unicodedata.normalize("NFKC", text.translate(_SIGNS)).replace("\u2212", "-")
 
 
 @functools.cache
@@ -37,8 +52,9 @@ def _registry() -> Any:
 def to_si(number: float, unit: str, dimension: Dimension) -> float:
     import pint
 
-    spelt = " ".join(unit.split()).replace("**", "^").translate(str.maketrans("⁻¹²³", "-123"))
-    spelt = re.sub(r"(?<=[A-Za-z])(-?\d)", r"^\1", spelt)
+    spelt = " ".join(_plain(unit).split()).replace("**", "^")
+    spelt = re.sub(r"\^[({](-?\d)[)}]", r"^\1", spelt)
+    spelt = re.sub(rf"(?<={_LETTER})(-?\d)", r"^\1", spelt)
     spelt = re.sub(r"^1? ?/", "dimensionless/", spelt)
     advice = f'Write it like "{dimension.example}". Letter case matters: mM is not mm.'
     if len(spelt) > 60 or not _UNIT.fullmatch(spelt):
@@ -53,13 +69,20 @@ def to_si(number: float, unit: str, dimension: Dimension) -> float:
 
 
 def parse(text: str, dimension: Dimension) -> float:
-    """The value in SI units."""
+    """The value in SI units. It is infinite only if it is written so."""
     if re.match(r"\s*[+-]?\d*,\d", text):
         raise ValueError(f"{text[:60]!r} has a comma. Use a decimal point, and no other marks.")
     match = _VALUE.fullmatch(text[:200])
-    if not match or not match[2] or not math.isfinite(float(match[1])):
+    infinite = match is not None and not any(map(str.isdigit, match["number"]))
+    if not match or not (match["unit"] or infinite):
         raise ValueError(
             f'{text[:60]!r} is not a number with a unit, such as "{dimension.example}". A number '
             "in simulation units has no quotes."
         )
-    return to_si(float(match[1]), match[2], dimension)
+    if infinite:
+        to_si(1, match["unit"] or dimension.si, dimension)  # checks the unit
+        return float(match["number"].replace("∞", "inf"))
+    number = float(match["number"]) * float(f"1e{_plain(match['power'] or '0')}")
+    if not math.isfinite(value := to_si(number, match["unit"], dimension)):
+        raise ValueError(f"{text[:60]!r} is too large.")
+    return value
