@@ -22,9 +22,10 @@ void System::take_step() {
 }
 
 void System::move_ions(const Context& now) {
+  const Vec3 common_drift = IonCores::common_drift(box_, ions_, model_.electric_field.at(now.time));
   for (auto& [name, species] : ions_) {
-    species.propose(now, model_.walls, excluded_volume_.acts_on(species));
-    excluded_volume_.metropolis_test(now, solutes_, species);
+    species.propose(now, model_.walls, excluded_volume_.acts_on(model_.walls, species));
+    excluded_volume_.metropolis_test(now, model_.walls, solutes_, common_drift, species);
   }
   cores_.metropolis_test(now, ions_);
   for (auto& [name, species] : ions_) species.move(now, limits_);

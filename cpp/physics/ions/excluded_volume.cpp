@@ -1,97 +1,117 @@
 #include "physics/ions/excluded_volume.hpp"
 
+#include <numeric>
+
 #include "particles/neighbours.hpp"
 
 namespace condiff {
-namespace {
-
-/// The force is capped below this distance, in sigma, where the energy is 18 epsilon. Only a user's
-/// placement brings an ion so close, and it can then diffuse out.
-constexpr double kSoftBelow = 0.85;
-
-double soft_force(const Wca& wca, double distance) {
-  return wca.force(std::max(distance, kSoftBelow * wca.sigma));
-}
-
-double soft_energy(const Wca& wca, double distance) {
-  const double edge = std::max(distance, kSoftBelow * wca.sigma);
-  return wca.energy(edge) + (edge > distance ? (edge - distance) * wca.force(edge) : 0);
-}
-
-}  // namespace
 
 void ExcludedVolume::prepare(const Context& context, const Solutes& solutes,
                              const CoreDiameters& diameters, const Colloids& colloids) {
-  obstacles_.clear();
+  bodies_.clear();
   for (const Colloids::Colloid& colloid : colloids.all()) {
-    obstacles_.push_back({colloid.solute, colloid.kind->core, colloid.kind->wca});
+    bodies_.push_back({colloid.solute, colloid.kind->core, colloid.kind->wca});
   }
-  colloids_ = obstacles_.size();
+  colloids_ = bodies_.size();
   for (size_t index = 0; index < solutes.size(); ++index) {
     const double diameter = diameters[solutes[index].type];
-    if (diameter > 0) obstacles_.push_back({index, 0, {diameter, context.kT > 0 ? context.kT : 1}});
+    if (diameter > 0) bodies_.push_back({index, 0, {diameter, context.kT > 0 ? context.kT : 1}});
   }
 }
 
-Wca ExcludedVolume::wca_between(size_t obstacle, const IonSpecies& species) const {
-  Wca wca = obstacles_[obstacle].wca;
-  if (obstacle >= colloids_) wca.sigma = (wca.sigma + species.parameters.diameter) / 2;
-  return wca;
+Obstacle ExcludedVolume::obstacle(size_t body, const IonSpecies& species) const {
+  Wca wca = bodies_[body].wca;
+  if (body >= colloids_) wca.sigma = (wca.sigma + species.parameters.diameter) / 2;
+  return {{}, bodies_[body].core, wca};
 }
 
-void ExcludedVolume::metropolis_test(const Context& context, const Solutes& solutes,
+void ExcludedVolume::find_encounters(const Context& context, const Solutes& solutes,
                                      IonSpecies& species) {
   Particles& ions = species.particles;
-  if (!acts_on(species) || ions.size() == 0) return;
-  const double dt = context.time_step;
-  const auto tried = [&](size_t slot) { return dt * to_vec3(ions[slot].v); };
-  const auto carried = [&](size_t slot) { return dt * to_vec3(ions.scratch()[slot]); };
-  double longest = 0;
+  first_met_.assign(ions.size() + 2, 0);
+  if (count_for(species) == 0 || ions.size() == 0) return;
+  double fastest = 0;
   for (size_t slot = 0; slot < ions.size(); ++slot) {
-    longest = std::max({longest, dot(tried(slot), tried(slot)), dot(carried(slot), carried(slot))});
+    fastest = std::max(fastest, norm(to_vec3(ions[slot].v)) + norm(to_vec3(ions.scratch()[slot])));
   }
-  const auto find = [&](size_t item, std::vector<EnergyChange>& changes) {
-    const Wca wca = wca_between(item, species);
-    const Fixed3& centre = solutes.particle(obstacles_[item].solute).x;
-    const double core = obstacles_[item].core, reach = core + wca.range() + std::sqrt(longest);
+  const auto find = [&](size_t body, std::vector<Encounter>& found) {
+    Obstacle met = obstacle(body, species);
+    const Fixed3& centre = solutes.particle(bodies_[body].solute).x;
+    const double reach = met.core + met.wca.range() + context.time_step * fastest;
     for_each_within(ions, context.box, centre, reach, [&](size_t slot, double /*r2*/) {
-      const Vec3 arm = context.box.separation(ions[slot].x, centre);
-      changes.push_back({slot, soft_energy(wca, norm(arm + tried(slot)) - core) -
-                                   soft_energy(wca, norm(arm + carried(slot)) - core)});
+      met.arm = context.box.separation(ions[slot].x, centre);
+      found.push_back({slot, met});
     });
   };
-  changes_.assign(ions.size(), 0);
-  found_changes_.run(context.team, count_for(species), find,
-                     [&](const EnergyChange& energy_change) {
-                       changes_[energy_change.slot] += energy_change.energy;
-                     });
+  encounters_.clear();
+  found_.run(context.team, count_for(species), find, [&](const Encounter& encounter) {
+    encounters_.push_back(encounter);
+    ++first_met_[encounter.slot + 2];
+  });
+  // A counting sort, whose filling moves each count down by one place.
+  std::partial_sum(first_met_.begin(), first_met_.end(), first_met_.begin());
+  met_.resize(encounters_.size());
+  for (const Encounter& each : encounters_) met_[first_met_[each.slot + 1]++] = each.obstacle;
+}
+
+void ExcludedVolume::metropolis_test(const Context& context, const Walls& walls,
+                                     const Solutes& solutes, const Vec3& common_drift,
+                                     IonSpecies& species) {
+  if (!acts_on(walls, species)) return;
+  find_encounters(context, solutes, species);
+  Particles& ions = species.particles;
+  const double dt = context.time_step;
   const RandomKey key = context.random.key(Stream::kIonObstacle, species.stream);
-  for (size_t slot = 0; slot < ions.size(); ++slot) {
-    if (!metropolis_rejects(context, changes_[slot], key.bits(ions[slot].id))) continue;
-    const Float4& flow = ions.scratch()[slot];
-    ions.velocity(slot) = {flow.x, flow.y, flow.z};
-  }
+  const auto test = [&](size_t slot) {
+    const Particle& ion = ions[slot];
+    Float4& advection = ions.scratch()[slot];
+    const auto hindered = [&] {
+      return species.hindrance(context.box, walls, ion.x).mobility_factor;
+    };
+    const Vec3 carried = dt * to_vec3(advection), step = dt * to_vec3(ion.v);
+    const Span<const Obstacle> met{met_.data() + first_met_[slot],
+                                   first_met_[slot + 1] - first_met_[slot]};
+    Surroundings around(context, walls, met, ion.x, carried, unit_uniform(key.bits(ion.id)));
+    if (species.parameters.diameter > 0) {
+      const Vec3 drifted = carried + dt * common_drift;
+      if (around.are_clear(drifted, step, species.parameters.wall_friction)) {
+        advection = to_float4(1 / dt * drifted);
+        advection.w = 1;
+        return;
+      }
+      Vec3 least = carried;
+      const Float3 factor = hindered();
+      for (int a = 0; a < 3; ++a) least[a] += dt * factor[a] * common_drift[a];
+      if (!around.allows(least)) least = around.allows(carried) ? carried : Vec3{};
+      advection = to_float4(1 / dt * least);
+    }
+    if (around.allows(step)) return;
+    const Float4 velocity = to_float4(1 / dt * around.slide(step, hindered()));
+    ions.velocity(slot) = {velocity.x, velocity.y, velocity.z};
+  };
+  ions.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+    for (size_t slot = slots.begin; slot < slots.end; ++slot) test(slot);
+  });
 }
 
 void ExcludedVolume::find_forces(const Context& context, const Solutes& solutes, Ions& ions) {
   for (auto& entry : ions) {
     IonSpecies& species = entry.second;
     const Particles& particles = species.particles;
-    species.contact.assign(acts_on(species) ? particles.size() : 0, {});
+    species.contact.assign(count_for(species) > 0 ? particles.size() : 0, {});
     if (species.contact.empty()) continue;
     const auto find = [&](size_t item, std::vector<SlotForce>& contributions) {
-      Obstacle& obstacle = obstacles_[item];
-      const Wca wca = wca_between(item, species);
-      const Fixed3& centre = solutes.particle(obstacle.solute).x;
-      for_each_within(particles, context.box, centre, obstacle.core + wca.range(),
-                      [&](size_t slot, double r2) {
-                        if (r2 == 0) return;
-                        const double r = std::sqrt(r2);
-                        const Vec3 force = soft_force(wca, r - obstacle.core) / r *
-                                           context.box.separation(particles[slot].x, centre);
-                        contributions.push_back({slot, to_float4(force)});
-                        obstacle.force += -species.parameters.weight * force;
-                      });
+      Body& body = bodies_[item];
+      const Obstacle met = obstacle(item, species);
+      const Fixed3& centre = solutes.particle(body.solute).x;
+      for_each_within(
+          particles, context.box, centre, met.core + met.wca.range(), [&](size_t slot, double r2) {
+            if (r2 == 0) return;
+            const double r = std::sqrt(r2);
+            const Vec3 force = met.force(r) / r * context.box.separation(particles[slot].x, centre);
+            contributions.push_back({slot, to_float4(force)});
+            body.force += -species.parameters.weight * force;
+          });
     };
     contributions_.run(context.team, count_for(species), find,
                        [&](const SlotForce& part) { species.contact[part.slot] += part.force; });
@@ -99,9 +119,9 @@ void ExcludedVolume::find_forces(const Context& context, const Solutes& solutes,
 }
 
 void ExcludedVolume::add_forces(const Context& /*context*/, Fluid& fluid, Solutes& solutes) {
-  for (Obstacle& obstacle : obstacles_) {
-    solutes.apply({solutes.slot(obstacle.solute), to_float4(obstacle.force)}, fluid);
-    obstacle.force = {};  // a step without ions does not call `find_forces`
+  for (Body& body : bodies_) {
+    solutes.apply({solutes.slot(body.solute), to_float4(body.force)}, fluid);
+    body.force = {};  // a step without ions does not call `find_forces`
   }
 }
 

@@ -1,9 +1,10 @@
-// Excluded volume between pseudo-ions and obstacles. Colloids exclude all pseudo-ions, and solutes
-// with a core exclude those that have a diameter.
+// Excluded volume between pseudo-ions and curved surfaces. Curved walls and colloids exclude all
+// pseudo-ions, and solutes with a core exclude those that have a diameter.
 #pragma once
 
 #include "physics/force.hpp"
 #include "physics/ions/ion_species.hpp"
+#include "physics/ions/surroundings.hpp"
 #include "physics/solutes/colloids.hpp"
 
 namespace condiff {
@@ -19,10 +20,16 @@ class ExcludedVolume final : public Force {
   /// Call it after edits.
   void prepare(const Context& context, const Solutes& solutes, const CoreDiameters& diameters,
                const Colloids& colloids);
-  bool acts_on(const IonSpecies& species) const { return count_for(species) > 0; }
+  /// Whether the species meets any curved surface, be it that of another ion.
+  bool acts_on(const Walls& walls, const IonSpecies& species) const {
+    return !walls.curved.empty() || count_for(species) > 0 || species.parameters.diameter > 0;
+  }
 
-  /// Accepts or rejects each move that `IonSpecies::propose` left. A rejected ion is only advected.
-  void metropolis_test(const Context& context, const Solutes& solutes, IonSpecies& species);
+  /// Tests each move that `IonSpecies::propose` left against all walls and obstacles at once, and
+  /// lets the rejected ones slide. For ions with cores, it then prepares the scratch array as
+  /// `IonCores::metropolis_test` needs it, with their `common_drift`.
+  void metropolis_test(const Context& context, const Walls& walls, const Solutes& solutes,
+                       const Vec3& common_drift, IonSpecies& species);
 
   /// Writes each species' `contact`, and keeps the opposite forces on the obstacles for
   /// `add_forces`.
@@ -30,26 +37,30 @@ class ExcludedVolume final : public Force {
   void add_forces(const Context& context, Fluid& fluid, Solutes& solutes) override;
 
  private:
-  struct Obstacle {
+  struct Body {
     size_t solute;
     double core;  // of a colloid
     Wca wca;      // a solute's sigma is its own diameter
     Vec3 force{};
   };
-  struct EnergyChange {
+  struct Encounter {
     size_t slot;
-    double energy;
+    Obstacle obstacle;
   };
 
   size_t count_for(const IonSpecies& species) const {
-    return species.parameters.diameter > 0 ? obstacles_.size() : colloids_;
+    return species.parameters.diameter > 0 ? bodies_.size() : colloids_;
   }
-  Wca wca_between(size_t obstacle, const IonSpecies& species) const;
+  Obstacle obstacle(size_t body, const IonSpecies& species) const;
+  /// Lists the obstacles that each ion's move can reach.
+  void find_encounters(const Context& context, const Solutes& solutes, IonSpecies& species);
 
-  std::vector<Obstacle> obstacles_;  // the colloids come first
+  std::vector<Body> bodies_;  // the colloids come first
   size_t colloids_ = 0;
-  std::vector<double> changes_;  // by slot
-  Deferred<EnergyChange> found_changes_;
+  Deferred<Encounter> found_;
+  std::vector<Encounter> encounters_;
+  std::vector<Obstacle> met_;      // sorted by the ion's slot
+  std::vector<size_t> first_met_;  // by slot
   Deferred<SlotForce> contributions_;
 };
 

@@ -19,11 +19,24 @@ double energy(const Float3& d, float contact) {
   return 4 * sixth * (sixth - 1);
 }
 
-Float3 sum(const Float3& a, const Float3& b, float sign = 1) {
-  return {a[0] + sign * b[0], a[1] + sign * b[1], a[2] + sign * b[2]};
+Float3 sum(const Float3& a, const Float3& b, float factor = 1) {
+  return {a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]};
 }
 
 }  // namespace
+
+Vec3 IonCores::common_drift(const Box& box, const Ions& ions, const Vec3& field) {
+  double count = 0, sum = 0;
+  for (const auto& [name, species] : ions) {
+    if (species.parameters.diameter == 0) continue;
+    const auto own = static_cast<double>(species.particles.total());
+    count += own;
+    sum += own * species.parameters.mobility * species.parameters.valence;
+  }
+  Vec3 drift{};
+  for (int a = 0; count > 0 && a < 3; ++a) drift[a] = box.periodic[a] ? sum / count * field[a] : 0;
+  return drift;
+}
 
 void IonCores::gather(const Context& context, Ions& ions, bool moving) {
   ions_.clear();
@@ -43,10 +56,12 @@ void IonCores::gather(const Context& context, Ions& ions, bool moving) {
               uint64_t{key.bits(p.id, 0)} << 32,
               diameter / 2,
               unit_uniform(key.bits(p.id, 1)),
-              {}};
+              {},
+              {},
+              moving && species.particles.scratch()[slot].w > 0};
       for (int a = 0; moving && a < 3; ++a) {
-        ion.moves[0][a] = dt * p.v[a];
-        ion.moves[1][a] = dt * species.particles.scratch()[slot][a];
+        ion.tried[a] = dt * p.v[a];
+        ion.carried[a] = dt * species.particles.scratch()[slot][a];
       }
       ions_.push_back(ion);
     }
@@ -57,58 +72,82 @@ void IonCores::gather(const Context& context, Ions& ions, bool moving) {
     Ion& ion = ions_[k];
     ion.order |= k;
     if (k < first || k >= first + own) ion.species = nullptr;
-    longest = std::max({longest, length_squared(ion.moves[0]), length_squared(ion.moves[1])});
+    longest = std::max(longest, std::sqrt(length_squared(ion.carried)) +
+                                    std::sqrt(length_squared(sum(ion.tried, ion.carried, -1))));
     positions_.push_back(ion.x);
   }
-  reach_ = kWcaCutoff * widest + 2 * std::sqrt(longest);
+  reach_ = kWcaCutoff * widest + 2 * longest;
   cells_.build(context.box, reach_, positions_);
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): the order is random, so the recursion is shallow
-IonCores::Acceptance IonCores::acceptance_of(size_t slot, const Runs* runs) {
-  if (const Acceptance known = acceptances_[slot].load(std::memory_order_relaxed);
-      known != kUndecided)
-    return known;
-  if (runs == nullptr) {
-    const Runs own = cells_.runs_around(slot);
-    return acceptance_of(slot, &own);
-  }
+// NOLINTBEGIN(misc-no-recursion): the order is random, so the recursion is shallow
+template <class Visit>
+void IonCores::for_each_partner(size_t slot, const Runs& runs, const Visit& visit) {
   const Ion& ion = ion_at(slot);
-  double energy_change = 0;
-  for (const Range& run : *runs) {
+  for (const Range& run : runs) {
     for (size_t other = run.begin; other < run.end; ++other) {
-      Float3 d = cells_.separation(slot, other);
+      const Float3 d = cells_.separation(slot, other);
       if (length_squared(d) >= square(reach_) || other == slot) continue;
-      // A partner that comes later, or was rejected, has only been advected.
       const Ion& partner = ion_at(other);
-      const bool moved = partner.order < ion.order && acceptance_of(other, nullptr) == kAccepted;
-      d = sum(d, partner.moves[moved ? 0 : 1], -1);
-      const float contact = ion.radius + partner.radius;
-      energy_change +=
-          energy(sum(d, ion.moves[0]), contact) - energy(sum(d, ion.moves[1]), contact);
+      const Float3 moved = partner.order < ion.order ? move_of(other, nullptr) : partner.carried;
+      visit(sum(d, moved, -1), ion.radius + partner.radius);
     }
   }
-  const Acceptance acceptance =
-      energy_change <= 0 || (!zero_temperature_ && ion.uniform < std::exp(-energy_change))
-          ? kAccepted
-          : kRejected;
-  acceptances_[slot].store(acceptance, std::memory_order_relaxed);
-  return acceptance;
 }
+
+Float3 IonCores::decide(size_t slot, const Runs& runs) {
+  const Ion& ion = ion_at(slot);
+  const auto allows = [&](const Float3& move) {
+    double change = 0;
+    for_each_partner(slot, runs, [&](const Float3& d, float contact) {
+      change += energy(sum(d, move), contact) - energy(sum(d, ion.carried), contact);
+    });
+    return change <= 0 || (!zero_temperature_ && ion.uniform < std::exp(-change));
+  };
+  if (allows(ion.tried)) return ion.tried;
+  if (!ion.may_slide) return ion.carried;
+  const Float3 whole = sum(ion.tried, ion.carried, -1), middle = sum(ion.carried, whole, 0.5F);
+  Float3 normal{};
+  float least = std::numeric_limits<float>::infinity();
+  for_each_partner(slot, runs, [&](const Float3& d, float contact) {
+    const float ratio = length_squared(sum(d, middle)) / square(contact);
+    if (ratio < least) normal = sum(d, middle);
+    least = std::min(least, ratio);
+  });
+  if (least == 0) return ion.carried;
+  const auto across = static_cast<float>(dot(to_vec3(whole), to_vec3(normal)));
+  const Float3 mirrored = sum(whole, normal, -2 * across / length_squared(normal));
+  const Float3 slid = sum(middle, mirrored, 0.5F);
+  return allows(slid) && !allows(sum(middle, mirrored, -0.5F)) ? slid : ion.carried;
+}
+
+Float3 IonCores::move_of(size_t slot, const Runs* runs) {
+  Outcome& outcome = outcomes_[slot];
+  Float3 move{};
+  if (outcome.known.load(std::memory_order_acquire)) {
+    for (int a = 0; a < 3; ++a) move[a] = outcome.move[a].load(std::memory_order_relaxed);
+    return move;
+  }
+  move = runs != nullptr ? decide(slot, *runs) : decide(slot, cells_.runs_around(slot));
+  for (int a = 0; a < 3; ++a) outcome.move[a].store(move[a], std::memory_order_relaxed);
+  outcome.known.store(true, std::memory_order_release);
+  return move;
+}
+// NOLINTEND(misc-no-recursion)
 
 void IonCores::metropolis_test(const Context& context, Ions& ions) {
   gather(context, ions, true);
   if (ions_.empty()) return;
   zero_temperature_ = context.kT == 0;
-  if (acceptances_.size() != ions_.size())
-    acceptances_ = std::vector<std::atomic<Acceptance>>(ions_.size());
-  for (auto& acceptance : acceptances_) acceptance.store(kUndecided, std::memory_order_relaxed);
+  if (outcomes_.size() != ions_.size()) outcomes_ = std::vector<Outcome>(ions_.size());
+  for (Outcome& outcome : outcomes_) outcome.known.store(false, std::memory_order_relaxed);
+  const auto per_time = static_cast<float>(1 / context.time_step);
   cells_.for_each_cell(context.team, [&](Range slots, const Runs& runs) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
       const Ion& ion = ion_at(slot);
-      if (ion.species == nullptr || acceptance_of(slot, &runs) == kAccepted) continue;
-      const Float4& carried = ion.species->particles.scratch()[ion.slot];
-      ion.species->particles.velocity(ion.slot) = {carried.x, carried.y, carried.z};
+      if (ion.species == nullptr) continue;
+      const Float3 move = move_of(slot, &runs);
+      if (move != ion.tried) ion.species->particles.velocity(ion.slot) = sum({}, move, per_time);
     }
   });
 }

@@ -7,9 +7,9 @@
 namespace condiff {
 namespace {
 
-/// Zeroes each component of `velocity` whose move the walls reject.
-void apply_walls(const Context& context, const Walls& walls, RandomKey key, const Particle& ion,
-                 Float3& velocity) {
+/// Zeroes each component of `velocity` whose move the flat walls reject.
+void apply_flat_walls(const Context& context, const Walls& walls, RandomKey key,
+                      const Particle& ion, Float3& velocity) {
   Vec3 energy_change{};
   for (const FlatWall& wall : walls.flat) {
     const double before = wall.distance(context.box, ion.x);
@@ -21,14 +21,6 @@ void apply_walls(const Context& context, const Walls& walls, RandomKey key, cons
     if (energy_change[a] > 0 && metropolis_rejects(context, energy_change[a], key.bits(ion.id, a)))
       velocity[a] = 0;
   }
-}
-
-bool curved_walls_reject(const Context& context, const Walls& walls, RandomKey key,
-                         const Particle& ion) {
-  const Fixed3 target = context.box.moved(ion.x, context.time_step * to_vec3(ion.v));
-  const double after = walls.curved_energy(context.box, target);
-  return after > 0 && metropolis_rejects(context, after - walls.curved_energy(context.box, ion.x),
-                                         key.bits(ion.id, 4));
 }
 
 [[noreturn]] void report_instability(const Context& context) {
@@ -99,8 +91,7 @@ Float4 IonSpecies::hindered_noise(const Context& context, const Walls& walls, co
   return noise;
 }
 
-void IonSpecies::propose(const Context& context, const Walls& walls, bool meets_obstacles) {
-  const bool tested = meets_obstacles || parameters.diameter > 0, curved = !walls.curved.empty();
+void IonSpecies::propose(const Context& context, const Walls& walls, bool among_curved_surfaces) {
   const double dt = context.time_step;
   const auto noise = static_cast<float>(std::sqrt(2 * parameters.mobility * context.kT / dt));
   const auto max_drift = static_cast<float>(context.cutoff / dt);
@@ -122,7 +113,7 @@ void IonSpecies::propose(const Context& context, const Walls& walls, bool meets_
         const float uniform = unit_uniform(wall_key.bits(ion.id, 3));
         normal = hindered_noise(context, walls, ion, mobility_factor, normal, uniform);
       }
-      for (int a = 0; tested && a < 3; ++a) {
+      for (int a = 0; among_curved_surfaces && a < 3; ++a) {
         const float carried = velocity[a] - mobility_factor[a] * drift * field[slot][a];
         scratch[slot][a] = context.box.periodic[a] ? carried : 0;
       }
@@ -130,11 +121,7 @@ void IonSpecies::propose(const Context& context, const Walls& walls, bool meets_
         if (!(std::abs(velocity[a]) <= max_drift)) too_fast = true;
         velocity[a] += noise * normal[a];
       }
-      apply_walls(context, walls, wall_key, ion, velocity);
-      if (curved && !too_fast && curved_walls_reject(context, walls, wall_key, ion)) {
-        velocity = {};
-        scratch[slot] = {};
-      }
+      if (!among_curved_surfaces) apply_flat_walls(context, walls, wall_key, ion, velocity);
     }
   });
   if (too_fast) report_instability(context);

@@ -39,11 +39,11 @@ struct IonSpecies {
   void arrange(const Context& context, const CellGrid& fluid_grid);
 
   /// Replaces each velocity by the displacement of one Euler step, divided by the time step. The
-  /// walls' WCA potential is too steep for Euler steps, so a Metropolis test replaces their force:
-  /// on the normal component for flat walls, and on the whole step for curved ones. If cores or
-  /// obstacles test the step too, the scratch array gets the velocity of advection alone, for
-  /// rejected ions. Throws if the step is unstable.
-  void propose(const Context& context, const Walls& walls, bool meets_obstacles);
+  /// walls' WCA potential is too steep for Euler steps, so a Metropolis test replaces their force.
+  /// Where all surfaces are flat, it is made here, on each normal component. Otherwise it comes
+  /// later, and the scratch array gets the velocity of advection alone. Throws if the step is
+  /// unstable.
+  void propose(const Context& context, const Walls& walls, bool among_curved_surfaces);
 
   /// Moves the pseudo-ions with those velocities, and sorts them. Throws if that is unstable.
   void move(const Context& context, DriftArgs limits);

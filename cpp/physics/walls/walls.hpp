@@ -20,16 +20,10 @@ struct Walls final : Force {
     for (const CurvedWall& wall : curved) wall.add_forces(context, fluid);
   }
 
-  /// The curved walls' part of `energy`.
-  double curved_energy(const Box& box, const Fixed3& x) const {
-    double sum = 0;
-    for (const CurvedWall& wall : curved) sum += wall.wca.energy(wall.distance->at(box, x));
-    return sum;
-  }
-
   /// The WCA energy at `x`.
   double energy(const Box& box, const Fixed3& x) const {
-    double sum = curved_energy(box, x);
+    double sum = 0;
+    for (const CurvedWall& wall : curved) sum += wall.wca.energy(wall.distance->at(box, x));
     for (const FlatWall& wall : flat) sum += wall.wca.energy(wall.distance(box, x));
     return sum;
   }
