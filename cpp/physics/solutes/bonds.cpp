@@ -1,6 +1,7 @@
 #include "physics/solutes/bonds.hpp"
 
 #include "base/errors.hpp"
+#include "physics/solutes/coincidence.hpp"
 
 namespace condiff {
 namespace {
@@ -16,16 +17,19 @@ constexpr double kLongestShareOfBox = 0.45;
            "weaker forces or a smaller time_step."));
 }
 
-void find_angle_forces(const BondSet& set, BondSet::Forces& bond) {
-  const Vec3 normal = cross(bond.arm[0], bond.arm[1]);
-  const double sine = norm(normal);  // times the lengths of both arms
-  if (sine == 0) return;             // a straight angle has no plane to bend in
-  const double excess = std::atan2(sine, dot(bond.arm[0], bond.arm[1])) - set.rest;
+void find_angle_forces(const BondSet& set, const uint32_t* ids, BondSet::Forces& bond) {
+  if (norm(bond.arm[0]) * norm(bond.arm[1]) == 0) return;  // there is no angle yet
+  Vec3 normal = cross(bond.arm[0], bond.arm[1]);
+  const double excess = std::atan2(norm(normal), dot(bond.arm[0], bond.arm[1])) - set.rest;
+  // A straight angle may bend in any plane.
+  if (norm(normal) == 0) normal = cross(bond.arm[0], parting_direction(ids[1], ids[2]));
+  if (norm(normal) == 0) return;
   const double torque =
       set.stiffness * (set.kind == BondKind::kAngleHarmonic ? excess : std::sin(excess));
   for (size_t k = 0; k < 2; ++k) {
     const Vec3& arm = bond.arm[k];
-    bond.force[k] = (k == 0 ? torque : -torque) / (sine * dot(arm, arm)) * cross(normal, arm);
+    bond.force[k] =
+        (k == 0 ? torque : -torque) / (norm(normal) * dot(arm, arm)) * cross(normal, arm);
   }
 }
 
@@ -44,7 +48,7 @@ BondSet::Forces BondSet::forces(const Box& box, const Solutes& solutes, size_t b
     }
   }
   if (arms() == 2) {
-    find_angle_forces(*this, result);
+    find_angle_forces(*this, own, result);
     return result;
   }
   const double length = norm(result.arm[0]), stretch = length - rest;
@@ -53,7 +57,8 @@ BondSet::Forces BondSet::forces(const Box& box, const Solutes& solutes, size_t b
     report_broken(own[0], own[1], length, "beyond its limit");
   }
   const double tension = stiffness * stretch / (is_fene ? 1 - square(stretch / limit) : 1);
-  if (length > 0) result.force[0] = -tension / length * result.arm[0];
+  result.force[0] =
+      length > 0 ? -tension / length * result.arm[0] : -tension * parting_direction(own[0], own[1]);
   return result;
 }
 

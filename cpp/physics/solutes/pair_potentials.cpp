@@ -2,6 +2,7 @@
 
 #include "base/errors.hpp"
 #include "particles/neighbours.hpp"
+#include "physics/solutes/coincidence.hpp"
 
 namespace condiff {
 namespace {
@@ -71,8 +72,10 @@ void PairPotentials::add_forces(const Context& context, Fluid& fluid, Solutes& s
       if (r < kDeepestOverlap * std::max(pair.wca.sigma, pair.lj_sigma)) {
         report_overlap(p.id, q.id, r);
       }
-      if (r == 0) return;
-      const Vec3 force = (pair.force(r) - common_.force(r)) / r * context.box.separation(p.x, q.x);
+      // On one spot only a hat is left, and the DPD kernel gives none of it.
+      const Vec3 force =
+          r > 0 ? (pair.force(r) - common_.force(r)) / r * context.box.separation(p.x, q.x)
+                : pair.hat_force * parting_direction(q.id, p.id);
       const bool searches = fluid_differs_ || solutes.index_of(q.id) < solutes.size();
       if (here || !searches) sum += force;
       if (!here || !searches) contributions.push_back({other, to_float4(-1 * force)});
