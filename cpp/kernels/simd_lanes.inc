@@ -76,6 +76,10 @@ HWY_INLINE hn::Vec<D4> sum_quads(D /*d*/, hn::Vec<D> v) {
 
 /// Four vectors. They hold either whole quads, or one member of kLanes quads each ("columns").
 struct Columns {
+  // An implicit constructor would lack the target attribute, which NEON's vectors need of it.
+  HWY_INLINE Columns() {}  // NOLINT(modernize-use-equals-default)
+  HWY_INLINE Columns(VF first, VF second, VF third, VF fourth) : c{first, second, third, fourth} {}
+
   VF c[4];
   HWY_INLINE VF& operator[](int k) { return c[k]; }
   HWY_INLINE const VF& operator[](int k) const { return c[k]; }
@@ -89,17 +93,17 @@ HWY_INLINE Columns transpose(const Columns& in) {
   const auto low23 = hn::BitCast(dw, hn::InterleaveLower(du, as_bits(in[2]), as_bits(in[3])));
   const auto high01 = hn::BitCast(dw, hn::InterleaveUpper(du, as_bits(in[0]), as_bits(in[1])));
   const auto high23 = hn::BitCast(dw, hn::InterleaveUpper(du, as_bits(in[2]), as_bits(in[3])));
-  return {{as_float(hn::InterleaveLower(dw, low01, low23)),
-           as_float(hn::InterleaveUpper(dw, low01, low23)),
-           as_float(hn::InterleaveLower(dw, high01, high23)),
-           as_float(hn::InterleaveUpper(dw, high01, high23))}};
+  return {as_float(hn::InterleaveLower(dw, low01, low23)),
+          as_float(hn::InterleaveUpper(dw, low01, low23)),
+          as_float(hn::InterleaveLower(dw, high01, high23)),
+          as_float(hn::InterleaveUpper(dw, high01, high23))};
 }
 
 /// The columns of the quads at `address(0)` to `address(kLanes - 1)`.
 template <class Address>
 HWY_INLINE Columns load_columns(const Address& address) {
-  return transpose({{load_quads(DF(), address, 0), load_quads(DF(), address, 1),
-                     load_quads(DF(), address, 2), load_quads(DF(), address, 3)}});
+  return transpose({load_quads(DF(), address, 0), load_quads(DF(), address, 1),
+                    load_quads(DF(), address, 2), load_quads(DF(), address, 3)});
 }
 
 /// Calls `sink(lane, quad)` for each lane of the columns.

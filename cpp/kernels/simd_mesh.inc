@@ -167,6 +167,8 @@ HWY_NOINLINE void gather_order(const MeshView mesh, const Particle* particles, s
       Float4* first = advance(out + done + i, 0);
       const std::array targets{first, advance(i + 1 < batch ? first + 1 : &spare, 0)};
       VF sums[2][kVectors];
+      // The first row overwrites these, which GCC cannot see unless it unrolls all rows.
+      for (int k = 0; k < kVectors; ++k) sums[0][k] = sums[1][k] = hn::Zero(d);
       const std::array corners{mesh.nodes + stencils.first[i], mesh.nodes + stencils.first[i + 1]};
       for_each_row<Order>(mesh, corners, [&](int row, size_t p, Float4* nodes) HWY_ATTR {
         const VF weight = hn::Set(d, stencils.across[row][i + p]);

@@ -59,6 +59,7 @@ class ClusterForces {
  private:
   /// The separations and relative velocities of a vector of pairs.
   struct Geometry {
+    HWY_INLINE Geometry() {}  // NOLINT(modernize-use-equals-default): as for Columns
     VF d[3], r2, approach, noise;
   };
 

@@ -46,12 +46,18 @@ constexpr HitTable kHits;
 
 /// A row of the half shell.
 struct OtherRow {
+  HWY_INLINE OtherRow() {}  // NOLINT(modernize-use-equals-default): as for Columns
+  HWY_INLINE OtherRow(VS y_shift, VS z_shift, const uint32_t* start)
+      : y_shift(y_shift), z_shift(z_shift), start(start) {}
+
   VS y_shift, z_shift;    ///< the periodic shift of its coarse positions
   const uint32_t* start;  ///< the first slot of each of its bins
 };
 
 /// Finds the particles that are within the cutoff of any member of a cluster.
 struct CandidateFilter {
+  HWY_INLINE CandidateFilter() {}  // NOLINT(modernize-use-equals-default): as for Columns
+
   std::array<int16_t*, 3> coarse;
   VS members[kCluster][3];
   VS limit;
