@@ -1,4 +1,6 @@
 // The part of System that derives meshes, tables and forces from the model, after edits.
+#include <set>
+
 #include "base/errors.hpp"
 #include "base/memory.hpp"
 #include "engine/system.hpp"
@@ -9,7 +11,8 @@ namespace condiff {
 void System::prepare_meshes(const CellGrid& grid) {
   const std::string remedy = "Use a larger mesh_spacing, a smaller gap or a smaller box.";
   const MeshShape shape = MeshShape::for_spacing(box_, model_.mesh_spacing, model_.order);
-  const MeshShape fine = MeshShape::for_spacing(box_, model_.coupling_spacing, model_.order);
+  const MeshShape fine =
+      MeshShape::for_spacing(box_, model_.coupling_spacing, model_.coupling_order);
   const auto layers = static_cast<size_t>(grid.cells[2]);
   const auto ranks = static_cast<double>(ranks_->size());
   if (!coupling_ || (ranks > 1 && layers != mesh_layers_) || !(mesh_->shape() == fine) ||
@@ -31,7 +34,11 @@ void System::prepare_meshes(const CellGrid& grid) {
   const Range own = Decomposition{layers, ranks_->size()}.layers_of(ranks_->rank());
   mesh_tiles_ = spreading_tiles(fine, grid, own);
   charge_tiles_ = spreading_tiles(shape, grid, own);
-  const auto& settings = model_.electrostatics;
+  std::optional<PoissonSettings> settings = model_.electrostatics;
+  if (settings) {
+    settings->elc_cutoff = model_.elc_cutoff;
+    settings->point_charges = model_.point_charges;
+  }
   if (k_space_ && !(settings == k_space_->settings())) k_space_.reset();
   if (!settings) return;
   if (!k_space_) {
@@ -78,10 +85,19 @@ void System::require_distributable(const CellGrid& grid) const {
 
 double System::smallest_charged_core() const {
   double least = std::numeric_limits<double>::infinity();
+  std::set<int> types;
   for (size_t index = 0; index < solutes_.size(); ++index) {
-    const Solute& solute = solutes_[index];
-    if (solute.charge == 0 || model_.colloids.count(solute.type) > 0) continue;
-    least = std::min(least, model_.core_diameters[solute.type]);
+    if (solutes_[index].charge != 0) types.insert(solutes_[index].type);
+  }
+  for (const int type : types) {
+    const auto colloid = model_.colloids.find(type);
+    least = std::min(least, colloid != model_.colloids.end() ? colloid->second.radius
+                                                             : model_.core_diameters[type]);
+  }
+  // Two types may come closer to each other than each does to its own kind.
+  for (const auto& [pair, potential] : model_.pairs) {
+    if (types.count(pair.first) == 0 || types.count(pair.second) == 0) continue;
+    least = std::min(least, std::max(potential.wca.sigma, potential.lj_sigma));
   }
   return least;
 }
@@ -122,8 +138,10 @@ void System::rebuild() {
   }
   real_space_.reset();
   if (k_space_ && model_.point_charges) {
-    real_space_.emplace(k_space_->settings().coulomb, k_space_->settings().smearing,
-                        smallest_charged_core());
+    const PoissonSettings& ewald = k_space_->settings();
+    real_space_.emplace(
+        box_, RealSpaceSettings{ewald.coulomb, ewald.smearing, model_.real_space_cutoff,
+                                smallest_charged_core(), ewald.conductors, model_.wall_images});
   }
   dpd_.reset();
   if (model_.gamma > 0)

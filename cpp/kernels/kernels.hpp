@@ -71,15 +71,18 @@ struct WallArgs {
 /// The WCA potential ends at 2^(1/6) sigma.
 inline constexpr float kWcaCutoff = 1.12246205F;
 
-/// The real-space part of the Ewald sum is cut off at this many smearing lengths.
+/// By default, the real-space part of the Ewald sum is cut off at this many smearing lengths.
 inline constexpr float kRealSpaceCutoff = 4.5F;
+/// Beyond this many, the real-space part is below the rounding of the forces.
+inline constexpr float kLongestRealSpaceCutoff = 8;
 
 /// Lengths are in smearing lengths, and the Coulomb constant is 1.
 struct RealSpaceArgs {
   std::array<const uint32_t*, 3> x{};  ///< differences wrap around, to the minimum image
   const float* charge = nullptr;
   Float3 unit{};
-  float nearest = 0;  ///< closer than this, the force is linear in the distance
+  float nearest = 0;                ///< closer than this, the force is linear in the distance
+  float cutoff = kRealSpaceCutoff;  ///< at most kLongestRealSpaceCutoff
 };
 
 inline constexpr int kMaxOrder = 7;

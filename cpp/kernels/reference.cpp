@@ -160,7 +160,7 @@ Float4 real_space(const RealSpaceArgs& args, size_t i, const Range* runs, size_t
       Float4 d;
       for (int a = 0; a < 3; ++a) d[a] = signed_bits(args.x[a][i] - args.x[a][j]) * args.unit[a];
       const double r = std::max(std::hypot(d.x, d.y, d.z), args.nearest);
-      if (r >= kRealSpaceCutoff) continue;
+      if (r >= args.cutoff) continue;
       const double force = (std::erfc(r / 2) / r + std::exp(-r * r / 4) / std::sqrt(kPi)) / r;
       field += d * static_cast<float>(args.charge[j] * force / r);
     }

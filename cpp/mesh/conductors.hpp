@@ -8,7 +8,7 @@ namespace condiff {
 
 /// It solves the same problem as ELC with image charges (Tyagi et al., 2008), but on the lateral
 /// Fourier modes of the mesh. A charge interacts with the images as a point charge does, so its
-/// Gaussian cloud may reach past a plane.
+/// Gaussian cloud may reach past a plane. This serves smeared ions; point charges have `Mirrors`.
 class Conductors {
  public:
   /// `planes` is as for `SlabCorrection`. `positions` are those of the two conductors.

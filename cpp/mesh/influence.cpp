@@ -8,19 +8,24 @@
 namespace condiff {
 
 Modes::Modes(int size, double spacing, int order, double smearing)
-    : slots_(size), spacing_(spacing), order_(order), aliases_(size) {
+    : slots_(size), spacing_(spacing), order_(order), smearing_(smearing) {
   for (int slot = 0; slot < size; ++slot) {
     const int mode = slots_.mode(slot);
-    k_.push_back(2 * kPi / length() * (2 * mode > size ? mode - size : mode));
+    waves_.push_back(wave_of(2 * kPi / length() * (2 * mode > size ? mode - size : mode)));
     mirror_.push_back(slots_.slot_of_mode((size - mode) % size));
     derivative_.push_back(2 * mode == size ? 0.0F : static_cast<float>(k(slot)));
-    for (int m = -3; m <= 3; ++m) {
-      const double alias = k(slot) + 2 * kPi * m / spacing;
-      const double weight = assignment_squared(alias) * std::exp(-square(alias * smearing)) /
-                            square(alias_sum(k(slot)));
-      if (weight > 1e-12) aliases_[slot].push_back({alias, weight});
-    }
   }
+}
+
+Modes::Wave Modes::wave_of(double k) const {
+  Wave wave{k, {}};
+  for (int m = -3; m <= 3; ++m) {
+    const double alias = k + 2 * kPi * m / spacing_;
+    const double weight =
+        assignment_squared(alias) * std::exp(-square(alias * smearing_)) / square(alias_sum(k));
+    if (weight > 1e-12) wave.aliases.push_back({alias, weight});
+  }
+  return wave;
 }
 
 double Modes::assignment_squared(double k) const {
@@ -51,14 +56,15 @@ double exponential_deconvolution(const std::array<Modes, 3>& modes, int order, i
          std::pow(phase / std::sinh(phase), 2 * order);
 }
 
-double influence(const std::array<Modes, 3>& modes, const Int3& slot) {
-  const Vec3 k{modes[0].k(slot[0]), modes[1].k(slot[1]), modes[2].k(slot[2])};
+double influence(const Modes::Wave& along_x, const Modes::Wave& along_y,
+                 const Modes::Wave& along_z) {
+  const Vec3 k{along_x.k, along_y.k, along_z.k};
   const double k2 = square(k[0]) + square(k[1]) + square(k[2]);
   if (k2 == 0) return 0;
   double sum = 0;
-  for (const auto& x : modes[0].aliases(slot[0])) {
-    for (const auto& y : modes[1].aliases(slot[1])) {
-      for (const auto& z : modes[2].aliases(slot[2])) {
+  for (const auto& x : along_x.aliases) {
+    for (const auto& y : along_y.aliases) {
+      for (const auto& z : along_z.aliases) {
         sum += x.weight * y.weight * z.weight * (k[0] * x.k + k[1] * y.k + k[2] * z.k) /
                (square(x.k) + square(y.k) + square(z.k));
       }

@@ -18,19 +18,26 @@ class Modes {
     double weight;  ///< U^2(k) exp(-k^2 s^2) / [sum of U^2 over all aliases]^2
   };
 
+  /// A wave number, with those of its aliases whose weight is not negligible.
+  struct Wave {
+    double k;
+    std::vector<Alias> aliases;
+  };
+
   Modes(int size, double spacing, int order, double smearing);
 
   const FftOrder& slots() const { return slots_; }
   int size() const { return slots_.size(); }
   double spacing() const { return spacing_; }
   double length() const { return size() * spacing_; }
-  double k(int slot) const { return k_[slot]; }
+  double k(int slot) const { return waves_[slot].k; }
   /// For each slot, the slot of the opposite wave number.
   const std::vector<int>& mirror() const { return mirror_; }
   /// For each slot, the wave number to differentiate with, which is 0 at the Nyquist frequency.
   const std::vector<float>& derivative() const { return derivative_; }
-  /// The aliases whose weight is not negligible.
-  const std::vector<Alias>& aliases(int slot) const { return aliases_[slot]; }
+  const Wave& wave(int slot) const { return waves_[slot]; }
+  /// Any wave up to the Nyquist frequency, whether it fits the period or not.
+  Wave wave_of(double k) const;
   /// The least-squares factor that undoes the smoothing of a mode by assignment and interpolation.
   double deconvolution(int slot) const;
 
@@ -41,16 +48,17 @@ class Modes {
   FftOrder slots_;
   double spacing_;
   int order_;
-  std::vector<double> k_;
+  double smearing_;
+  std::vector<Wave> waves_;
   std::vector<int> mirror_;
   std::vector<float> derivative_;
-  std::vector<std::vector<Alias>> aliases_;
 };
 
 /// The same factor for a lateral mode that varies exponentially along the third axis.
 double exponential_deconvolution(const std::array<Modes, 3>& modes, int order, int x, int y);
 
 /// G(k) for a Coulomb constant of 1.
-double influence(const std::array<Modes, 3>& modes, const Int3& slot);
+double influence(const Modes::Wave& along_x, const Modes::Wave& along_y,
+                 const Modes::Wave& along_z);
 
 }  // namespace condiff

@@ -19,6 +19,7 @@ Int3 solver_axes(const Bool3& periodic) {
 double period_planes(const MeshShape& shape, const PoissonSettings& settings) {
   const int axis = solver_axes(shape.periodic)[2];
   if (shape.periodic[axis]) return shape.per_edge[axis];
+  if (settings.mirrors()) return 2 * shape.stored(axis) - 1;
   return std::max<double>(
       shape.per_edge[axis] + std::ceil(settings.gap / shape.spacing[axis] - 0.05),
       shape.stored(axis));
@@ -55,7 +56,8 @@ double Poisson::bytes_needed(const MeshShape& shape, const PoissonSettings& sett
   const Int3 axes = solver_axes(shape.periodic);
   const double nx = shape.per_edge[axes[0]] + 16, ny = shape.per_edge[axes[1]] + 16;
   const double nz = 1.1 * period_planes(shape, settings) + 16;
-  return 11 * nx * ny * nz + 200 * nz +
+  const double per_node = 11 + (settings.mirrors() ? Mirrors::kBytesPerMode / 2 : 0);
+  return per_node * nx * ny * nz + 200 * nz +
          4 * sizeof(Complex) * (threads + 1.0) * nx * std::max(ny, nz);
 }
 
@@ -81,14 +83,20 @@ Poisson::Poisson(const Mesh& mesh, const PoissonSettings& settings)
       backward_x_(modes_[0].slots(), ny_, {1, stride_x_}, {stride_y_, 1}, Direction::kBackward),
       backward_y_(modes_[1].slots(), nx_, {1, stride_y_}, {stride_x_, 1}, Direction::kBackward),
       backward_z_(modes_[2].slots(), nx_, {stride_x_, 1}, {stride_x_, 1}, Direction::kBackward),
-      correction_(settings.slab, modes_, shape_.order,
+      correction_(settings.mirrors() ? Slab::kNone : settings.slab, modes_, shape_.order,
                   {point_z_.begin(), point_z_.begin() + planes_},
-                  (nz_ - shape_.per_edge[axes_[2]]) * modes_[2].spacing(), settings.coulomb),
+                  (nz_ - shape_.per_edge[axes_[2]]) * modes_[2].spacing(), settings.elc_cutoff,
+                  settings.coulomb),
       sheet_charge_(pairs_),
       spectra_(ranks_,
                ranks_.distributed() ? mesh.parts().owned
                                     : std::vector{Range{0, static_cast<size_t>(planes_)}},
                modes_[1], stride_x_) {
+  if (settings.mirrors()) {
+    mirrors_.emplace(modes_, shape_.order, planes_, spectra_.own_modes(), forward_z_, stride_x_,
+                     settings.conductors.value(), settings.coulomb);
+    return;
+  }
   tabulate_influence(settings);
   if (!settings.conductors) return;
   conductors_.emplace(modes_, shape_.order,
@@ -106,7 +114,7 @@ void Poisson::tabulate_influence(const PoissonSettings& settings) {
     for (int z = 0; z < nz_; ++z, table += nx_) {
       for (int x = 0; x < nx_; ++x) {
         if (modes_[0].k(x) < 0) continue;
-        const double value = influence(modes_, {x, y, z});
+        const double value = influence(modes_[0].wave(x), modes_[1].wave(y), modes_[2].wave(z));
         // Denormal numbers would be slow, and these modes are far below rounding.
         if (std::abs(value) < 1e-12 * square(settings.smearing)) continue;
         table[x] = table[modes_[0].mirror()[x]] =
@@ -228,20 +236,29 @@ void Poisson::pack(int y, const Complex* columns, Spectra::Which spectrum) {
   }
 }
 
-// Solves one row of lateral modes along z, and returns the row's slot along y. It leaves the
-// charge, the potential and the normal field in scratch arrays 0, 1 and 2.
-int Poisson::solve_columns(size_t mode_y, Scratch& scratch) {
-  const int y = modes_[1].slots().slot_of_mode(static_cast<int>(mode_y)), nx = nx_;
-  unpack(y, scratch[0]);
-  forward_z_(scratch[0], scratch[2]);
+void Poisson::apply_influence(size_t mode_y, Complex* spectrum, Complex* fields) const {
+  const int nx = nx_;
   for (size_t z = 0; z < static_cast<size_t>(nz_); ++z) {
     const float* green = influence_.data() + ((mode_y - spectra_.own_modes().begin) * nz_ + z) * nx;
     const float kz = modes_[2].derivative()[z];
-    Complex *potential = scratch[2] + z * stride_x_, *field = scratch[3] + z * stride_x_;
+    Complex *potential = spectrum + z * stride_x_, *field = fields + z * stride_x_;
     for (int x = 0; x < nx; ++x) {
       potential[x] *= green[x];
       field[x] = gradient(kz, potential[x]);
     }
+  }
+}
+
+// Solves one row of lateral modes along z, and returns the row's slot along y. It leaves the
+// charge, the potential and the normal field in scratch arrays 0, 1 and 2.
+int Poisson::solve_columns(size_t mode_y, Scratch& scratch) {
+  const int y = modes_[1].slots().slot_of_mode(static_cast<int>(mode_y));
+  unpack(y, scratch[0]);
+  forward_z_(scratch[0], scratch[2]);
+  if (mirrors_) {
+    mirrors_->solve(mode_y, scratch[2], scratch[3]);
+  } else {
+    apply_influence(mode_y, scratch[2], scratch[3]);
   }
   backward_z_(scratch[2], scratch[1]);
   backward_z_(scratch[3], scratch[2]);
@@ -317,6 +334,22 @@ double Poisson::energy(Team& team, Mesh& mesh) {
     }
   });
   return ranks_.sum(std::accumulate(rows.begin(), rows.end(), 0.0));
+}
+
+Vec3 Poisson::place_of(const Fixed3& x) const {
+  Vec3 place{};
+  for (int a = 0; a < 3; ++a) place[a] = x[axes_[a]] / kFixedRange * shape_.per_edge[axes_[a]];
+  return place;
+}
+
+Float4 Poisson::own_field(const Fixed3& x, double charge) const {
+  Float4 field;
+  field[axes_[2]] = static_cast<float>(charge * mirrors_.value().own_field(place_of(x)));
+  return field;
+}
+
+double Poisson::own_potential(const Fixed3& x) const {
+  return mirrors_.value().own_potential(place_of(x));
 }
 
 }  // namespace condiff

@@ -7,6 +7,7 @@
 #include "domain/lattice.hpp"
 #include "mesh/conductors.hpp"
 #include "mesh/mesh.hpp"
+#include "mesh/mirrors.hpp"
 #include "mesh/slab_correction.hpp"
 #include "mesh/spectra.hpp"
 
@@ -18,10 +19,15 @@ struct PoissonSettings {
   Slab slab = Slab::kNone;
   double gap = 0;  ///< the least empty space between a slit and its image
   std::optional<std::array<double, 2>> conductors{};  ///< grounded planes across the open axis
+  double elc_cutoff = 10;  ///< ELC corrects the modes up to this k times the gap
+  /// Whether a real-space part is added. The conductors then reflect the clouds as they are.
+  bool point_charges = false;
 
+  bool mirrors() const { return conductors && point_charges; }
   bool operator==(const PoissonSettings& other) const {
     return coulomb == other.coulomb && smearing == other.smearing && slab == other.slab &&
-           gap == other.gap && conductors == other.conductors;
+           gap == other.gap && conductors == other.conductors && elc_cutoff == other.elc_cutoff &&
+           mirrors() == other.mirrors();
   }
 };
 
@@ -49,12 +55,18 @@ class Poisson {
   /// The energy, self-energy included, of the charges that `solve` would read.
   double energy(Team& team, Mesh& mesh);
 
+  /// What the mesh gives a charge of its own field, and a unit charge of its own potential, with
+  /// those of its images. Both need settings with `mirrors()`.
+  Float4 own_field(const Fixed3& x, double charge) const;
+  double own_potential(const Fixed3& x) const;
+
  private:
   struct Scratch {
     std::array<AlignedVector<Complex>, 4> arrays;
     Complex* operator[](size_t k) { return arrays[k].data(); }
   };
 
+  Vec3 place_of(const Fixed3& x) const;
   Float4* nodes(Mesh& mesh, int plane, int y) const;
   void add_fixed(size_t x, size_t y, size_t plane, double charge);
   void tabulate_influence(const PoissonSettings& settings);
@@ -62,6 +74,7 @@ class Poisson {
   void transform_charges(Team& team, Mesh& mesh);
   void unpack(int y, Complex* columns);
   void pack(int y, const Complex* columns, Spectra::Which spectrum);
+  void apply_influence(size_t mode_y, Complex* spectrum, Complex* fields) const;
   int solve_columns(size_t mode_y, Scratch& scratch);
   void write_field(Mesh& mesh, int pair, Scratch& scratch);
 
@@ -75,7 +88,8 @@ class Poisson {
   Fft forward_x_, forward_y_, forward_z_, backward_x_, backward_y_, backward_z_;
   SlabCorrection correction_;
   std::optional<Conductors> conductors_;
-  std::vector<float> influence_;                    // [own mode of y][z][x]
+  std::optional<Mirrors> mirrors_;  // replaces the influence function and both corrections
+  std::vector<float> influence_;    // [own mode of y][z][x]
   std::vector<std::vector<Complex>> sheet_charge_;  // for each pair of planes; mostly empty
   Spectra spectra_;               // kPotential holds the charge until it is solved for
   std::vector<Scratch> scratch_;  // for each thread

@@ -3,15 +3,10 @@
 #include <cmath>
 
 namespace condiff {
-namespace {
-
-/// Modes that decay by more than this exponent across the gap are left alone.
-constexpr double kNegligible = 10;
-
-}  // namespace
 
 SlabCorrection::SlabCorrection(Slab kind, const std::array<Modes, 3>& modes, int order,
-                               std::vector<size_t> planes, double gap, double coulomb)
+                               std::vector<size_t> planes, double gap, double cutoff,
+                               double coulomb)
     : planes_(std::move(planes)), spacing_(modes[2].spacing()), rows_(modes[1].size()) {
   if (kind == Slab::kNone) return;
   const double area = modes[0].length() * modes[1].length(), period = modes[2].length();
@@ -20,7 +15,7 @@ SlabCorrection::SlabCorrection(Slab kind, const std::array<Modes, 3>& modes, int
   for (int y = 0; y < static_cast<int>(rows_.size()); ++y) {
     for (int x = 0; x < modes[0].size(); ++x) {
       const double k = std::hypot(modes[0].k(x), modes[1].k(y));
-      if (k == 0 || k * gap > kNegligible) continue;
+      if (k == 0 || k * gap > cutoff) continue;
       const double deconvolution = exponential_deconvolution(modes, order, x, y);
       const double images =
           std::exp(-k * (period - last_plane() * spacing_)) / -std::expm1(-k * period);

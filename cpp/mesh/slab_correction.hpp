@@ -18,9 +18,10 @@ enum class Slab { kNone, kYehBerkowitz, kElc };
 class SlabCorrection {
  public:
   /// `planes` has the offset, in the arrays of `apply`, of each plane that can hold charge. `gap`
-  /// is the empty space between the slit and its image.
+  /// is the empty space between the slit and its image. ELC corrects the modes up to k gap =
+  /// `cutoff`.
   SlabCorrection(Slab kind, const std::array<Modes, 3>& modes, int order,
-                 std::vector<size_t> planes, double gap, double coulomb);
+                 std::vector<size_t> planes, double gap, double cutoff, double coulomb);
 
   /// Corrects the potential and the normal field of the lateral modes in row `y`.
   void apply(int y, const Complex* charge, Complex* potential, Complex* field) const;

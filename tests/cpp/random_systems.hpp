@@ -27,10 +27,12 @@ inline std::unique_ptr<System> random_electrolyte(
   model.time_step = 0.01;
   model.gamma = 5;
   model.order = 1 + static_cast<int>(seed % kMaxOrder);
+  model.coupling_order = points ? 3 : model.order;
   model.species = {{"plus", {1, 0.26, 0.5}}, {"minus", {-2, 0.1, 0.25}}, {"none", {}}};
   model.electrostatics = {1, 1, open == 3 ? Slab::kNone : Slab::kElc, dice.uniform(4, 6)};
   if (points) {
     model.point_charges = true;
+    if (seed % 2 == 1) model.real_space_cutoff = 4;
     model.species["plus"] = {1, 0.26, 1, 1, true};
     model.species["minus"] = {-1, 0.1, 1, 0.8, false};
   }

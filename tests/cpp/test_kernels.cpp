@@ -209,14 +209,16 @@ TEST_CASE("the real-space field from a cell list equals the sum over all pairs")
   for_each_kernel_and_seed(12, [](const Kernels& kernels, Dice& dice) {
     const Box box = dice.box();
     const size_t count = dice.between(1, 200);
-    const double smearing = dice.uniform(0.1, 0.33), nearest = 0.3;
+    const float cutoff =
+        std::array{kRealSpaceCutoff, 3.0F, 6.25F, kLongestRealSpaceCutoff}[count % 4];
+    const double smearing = dice.uniform(0.45, 1.485) / cutoff, nearest = 0.3;
     std::vector<Fixed3> points;
     for (const Particle& p : dice.records(count)) points.push_back(p.x);
     CellList cells;
-    cells.build(box, kRealSpaceCutoff * smearing, points);
+    cells.build(box, cutoff * smearing, points);
     AlignedVector<float> charges(count);
     for (float& charge : charges) charge = static_cast<float>(dice.between(-2, 2));
-    RealSpaceArgs args{{}, charges.data(), {}, static_cast<float>(nearest)};
+    RealSpaceArgs args{{}, charges.data(), {}, static_cast<float>(nearest), cutoff};
     for (int a = 0; a < 3; ++a) {
       args.x[a] = cells.coordinates(a);
       args.unit[a] = cells.unit()[a] / static_cast<float>(smearing);
@@ -229,8 +231,7 @@ TEST_CASE("the real-space field from a cell list equals the sum over all pairs")
         const Vec3 d = box.separation(points[cells.source(i)], points[cells.source(j)]);
         const double r = std::max(std::hypot(d[0], d[1], d[2]) / smearing, nearest);
         const auto energy = [](double at) { return std::erfc(at / 2) / at; };
-        const double force =
-            r < kRealSpaceCutoff ? (energy(r - 1e-6) - energy(r + 1e-6)) / 2e-6 : 0;
+        const double force = r < cutoff ? (energy(r - 1e-6) - energy(r + 1e-6)) / 2e-6 : 0;
         direct[i] += to_float4(d) * static_cast<float>(charges[j] * force / (r * smearing));
       }
     }

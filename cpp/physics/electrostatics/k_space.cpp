@@ -47,6 +47,11 @@ void KSpace::update_fields(const Context& context, const Tiling& tiles, Mesh& me
     IonSpecies& species = entry.second;
     species.particles.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
       gather_slots(context, species.particles, slots, mesh, applied, species.field.data());
+      const double charge = species.parameters.charge();
+      if (!settings_.mirrors() || charge == 0) return;
+      for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+        species.field[slot] += solver_.own_field(species.particles[slot].x, -charge);
+      }
     });
   }
   if (!solutes.any_charged()) return;
@@ -54,7 +59,23 @@ void KSpace::update_fields(const Context& context, const Tiling& tiles, Mesh& me
     if (solutes[index].charge == 0) return;
     context.kernels.gather(mesh.view(), &solutes.particle(index), 1, to_float4(applied),
                            &solutes.field[index]);
+    if (!settings_.mirrors()) return;
+    solutes.field[index] += solver_.own_field(solutes.particle(index).x, -solutes[index].charge);
   });
+}
+
+double KSpace::own_energy(const Context& context, const Ions& ions, const Solutes& solutes) const {
+  double sum = 0;
+  for (const auto& [name, species] : ions) {
+    for (size_t slot = 0; slot < species.particles.size(); ++slot) {
+      sum += square(species.parameters.charge()) * solver_.own_potential(species.particles[slot].x);
+    }
+  }
+  for (size_t index = 0; index < solutes.size(); ++index) {
+    if (!solutes.is_here(index)) continue;
+    sum += square(solutes[index].charge) * solver_.own_potential(solutes.particle(index).x);
+  }
+  return context.ranks.sum(sum) / 2;
 }
 
 double KSpace::energy(const Context& context, const Tiling& tiles, Mesh& mesh, const Ions& ions,
@@ -62,6 +83,7 @@ double KSpace::energy(const Context& context, const Tiling& tiles, Mesh& mesh, c
   spread_charge(context, tiles, mesh, ions, solutes);
   const double energy = solver_.energy(context.team, mesh);
   mesh.clear(context.team);
+  if (settings_.mirrors()) return energy - own_energy(context, ions, solutes);
   double squares = 0;
   for (const auto& [name, species] : ions) {
     squares += static_cast<double>(species.particles.total()) * square(species.parameters.charge());

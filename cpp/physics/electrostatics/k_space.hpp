@@ -1,5 +1,6 @@
 // The k-space part of P3M: the field of pseudo-ions, solutes and walls as Gaussian charge clouds.
-// It is the whole field for smeared ions. Point charges add `RealSpace`.
+// It is the whole field for smeared ions. Point charges add `RealSpace`, which also takes over
+// each charge's own images in any electrodes.
 #pragma once
 
 #include "mesh/poisson.hpp"
@@ -28,6 +29,9 @@ class KSpace {
                 const Solutes& solutes);
 
  private:
+  /// The energy of each charge with itself and its own images, as the mesh has it.
+  double own_energy(const Context& context, const Ions& ions, const Solutes& solutes) const;
+
   PoissonSettings settings_;
   Poisson solver_;
 };

@@ -85,7 +85,7 @@ class ElectrostaticsModel:
 
     def enter(self, model: _core.Model, region: Region, cutoff: float) -> None:
         model.mesh_spacing, model.coupling_spacing = self.meshes.spacings(cutoff)
-        model.order = self.meshes.cao
+        model.order = model.coupling_order = self.meshes.cao
         model.point_charges = self.real_space is not None
         if coulomb := self.coulomb:
             model.electrostatics = _core.PoissonSettings(
