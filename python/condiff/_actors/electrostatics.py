@@ -1,6 +1,5 @@
 """P3M electrostatics of smeared or point charges."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,22 +9,44 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._base import checks
 from .._base.storable import storable
+from .._geometry.sheets import real_space_energy
 from .._model.actor import Actor, Parameter, Stage
-from .._model.electrostatics import Coulomb, Meshes
+from .._model.electrostatics import DEFAULT_GAP, MIN_CUTOFF, MIN_GAP, Coulomb, Ewald, Meshes
+from .._model.ewald_charges import charges_of
+from .._model.ewald_choice import Given, choose, estimated_error
 from .._model.model import Model
-from .ions import IonSpecies, species_among
+from .charge_checks import require_cores, require_neutral
+from .ions import species_among
 
 _SLABS = {"elc": _core.Slab.ELC, "yeh-berkowitz": _core.Slab.YEH_BERKOWITZ}
-#: Gaps, in smearing lengths. Both slab corrections need the clouds not to overlap across the gap.
-MIN_GAP, DEFAULT_GAP = 4, 5
-#: A curved wall's area is a sum over a lattice, so neutrality allows this relative error in its
-#: charge. A uniform background charge makes up the difference.
-AREA_ERROR = 0.01
 
 
 def _spacing(value: Any, name: str) -> float | checks.Vector:
     check = checks.triple(checks.positive) if np.iterable(value) else checks.positive
     return check(value, name)
+
+
+def _triple(spacing: float | checks.Vector | None) -> checks.Vector | None:
+    return (spacing, spacing, spacing) if isinstance(spacing, float) else spacing
+
+
+class _NotGiven(int):
+    """A default that can be told from the same number given by the user."""
+
+
+DEFAULT_CAO = _NotGiven(3)
+
+
+class _Order(Parameter[int]):
+    """It reads as the default where the user gave none, and is then stored as None."""
+
+    def __get__(self, actor: Any, owner: type) -> Any:
+        return super().__get__(actor, owner) or DEFAULT_CAO
+
+
+def _order(value: Any, name: str) -> Any:
+    unset = value is None or isinstance(value, _NotGiven)
+    return None if unset else checks.integer(1, 7)(value, name)
 
 
 @storable
@@ -48,35 +69,46 @@ class Electrostatics(Actor):
         gap: The least empty space between a slit and its image [length]. It must be at least
             ``4 smearing``, and is ``5 smearing`` by default.
         point_charges: Whether to add the real-space part of the Ewald sum, which makes the charges
-            of ions and walls points. The Ewald parameter alpha is ``1 / (2 smearing)``. The cutoff
-            is ``4.5 smearing``, and must be at most half of each periodic edge. Each charged
-            species needs a ``diameter``, and each charged type a core.
+            of ions and walls points. The Ewald parameter alpha is ``1 / (2 smearing)``. Each
+            charged species needs a ``diameter``, and each charged type a core.
         coupling_spacing: One or three spacings for a separate mesh that couples the ions to the
             fluid [length]. A fine spacing along a wall's normal keeps the ions' force near
             the wall.
+        accuracy: The rms error of the force on a point charge [energy / length]. Whichever of
+            ``smearing``, ``r_cut``, ``mesh_spacing``, ``cao`` and ``gap`` you leave out is then
+            chosen to meet it, anew after each edit; ``chosen`` tells the outcome. The mesh that
+            couples the ions to the fluid stays as it would be without.
+        r_cut: The real-space cutoff of point charges [length], from ``3 smearing`` to half of each
+            periodic edge. By default it is ``4.5 smearing``.
     """
 
     bjerrum_length = Parameter(checks.non_negative)
     smearing = Parameter(checks.optional(checks.positive))
     mesh_spacing = Parameter(checks.optional(_spacing))
-    cao = Parameter(checks.integer(1, 7))
+    cao = _Order(_order)
     slab = Parameter(checks.optional(checks.choice(*_SLABS)))
     gap = Parameter(checks.optional(checks.positive))
     point_charges = Parameter(checks.flag)
     coupling_spacing = Parameter(checks.optional(_spacing))
+    accuracy = Parameter(checks.optional(checks.positive))
+    r_cut = Parameter(checks.optional(checks.positive))
     _stage = Stage.ELECTROSTATICS
+    #: The box that the accuracy last chose for, and the fields of that `Ewald`.
+    _choice: tuple[checks.Vector, tuple[Any, ...]] | None = None
 
     def __init__(
         self,
         bjerrum_length: float = 1.0,
         smearing: float | None = None,
         mesh_spacing: ArrayLike | None = None,
-        cao: int = 3,
+        cao: int | None = DEFAULT_CAO,
         slab: str | None = None,
         gap: float | None = None,
         *,
         point_charges: bool = False,
         coupling_spacing: ArrayLike | None = None,
+        accuracy: float | None = None,
+        r_cut: float | None = None,
     ) -> None:
         self.bjerrum_length = bjerrum_length
         self.smearing = smearing
@@ -86,28 +118,128 @@ class Electrostatics(Actor):
         self.gap = gap
         self.point_charges = point_charges
         self.coupling_spacing = coupling_spacing
+        self.accuracy = accuracy
+        self.r_cut = r_cut
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"accuracy": None, "r_cut": None} | state)  # old pickles lack them
+
+    def get_params(self) -> dict[str, Any]:
+        """Return the parameters by name, as they were given. ``chosen`` has those in use."""
+        return super().get_params() | ({} if self.accuracy else {"cao": self.cao})
+
+    def _arguments(self) -> dict[str, Any]:
+        unused = {name for name in ("accuracy", "r_cut") if vars(self)[name] is None}
+        arguments = self.get_params() | {"cao": vars(self)["cao"]}
+        return {name: value for name, value in arguments.items() if name not in unused}
 
     @property
     def mesh(self) -> tuple[int, ...]:
         """The number of mesh spacings along each edge of the box."""
-        model = self._attached().model
-        meshes = model.electrostatics.meshes
-        return tuple(meshes.size(model.region, meshes.spacings(model.fluid.cutoff)[0]))
+        host = self._attached()
+        with host.core:
+            region, ewald = host.model.region, self._wanted(host.model)
+        return tuple(_core.mesh_size(region.box_l, region.periodicity, ewald.spacing, ewald.cao))
+
+    @property
+    def chosen(self) -> dict[str, Any]:
+        """The parameters that a run would use now, whether given, default or chosen by accuracy.
+
+        The keys are ``smearing``, ``alpha``, ``r_cut``, ``mesh``, ``mesh_spacing``, ``cao``,
+        ``gap`` and ``error``, the estimated rms error of a force. What does not apply is None.
+        """
+        host = self._attached()
+        with host.core:
+            model, points = host.model, self.point_charges
+            ewald, mesh = self._wanted(model), self.mesh
+            error = estimated_error(charges_of(model, host.pseudo_ions), ewald) if points else None
+        has_gap = model.region.open_axes and not (points and model.electrostatics.voltage)
+        return {
+            "smearing": ewald.smearing,
+            "alpha": 1 / (2 * ewald.smearing),
+            "r_cut": ewald.r_cut if points else None,
+            "mesh": mesh,
+            "mesh_spacing": tuple(np.divide(model.region.box_l, mesh).tolist()),
+            "cao": ewald.cao,
+            "gap": ewald.gap if has_gap else None,
+            "error": error,
+        }
 
     def energy(self) -> float:
         """Return the energy of all charges [energy].
 
         It leaves out each pseudo-ion's and particle's energy with itself, and the energy in an
         applied field or voltage. The walls' energy with each other and themselves, a constant, is
-        always that of smeared charge.
+        that of smeared charge. With ``accuracy``, that of flat walls is the bare charge's instead.
         """
         host = self._attached()
         with host.core as core:
             host.prepare()
-            return float(checks.result(np.array(core.electrostatic_energy())))
+            energy = core.electrostatic_energy() + self._bare_walls_energy(host.model)
+            return float(checks.result(np.array(energy)))
 
-    def _smearing(self, model: Model) -> float:
-        return self.smearing or model.fluid.cutoff
+    def _bare_walls_energy(self, model: Model) -> float:
+        """Without this term, the energy would depend on the chosen smearing."""
+        coulomb = model.electrostatics.coulomb
+        walls = [w for _, w in sorted(model.walls.flat.items()) if w.charge_density.any()]
+        if not (self.accuracy and coulomb and walls):
+            return 0.0
+        first, second = np.compress(model.region.periodicity, model.region.box_l)
+        charges, positions = [w.charge_density for w in walls], [w.position for w in walls]
+        return coulomb.prefactor * real_space_energy(
+            charges, positions, (first, second), coulomb.smearing
+        )
+
+    def _by_default(self, model: Model) -> Ewald:
+        smearing = self.smearing or model.fluid.cutoff
+        return Ewald(
+            smearing=smearing,
+            r_cut=self.r_cut or _core.real_space_cutoff * smearing,
+            spacing=model.electrostatics.meshes.spacings(model.fluid.cutoff)[0],
+            cao=int(self.cao),
+            gap=self.gap or DEFAULT_GAP * smearing,
+        )
+
+    def _wanted(self, model: Model) -> Ewald:
+        if self.accuracy is None:
+            return self._by_default(model)
+        self._require_lengths_fit(model)
+        spacing, cao = _triple(self.mesh_spacing), vars(self)["cao"]
+        given = Given(self.smearing, self.r_cut, spacing, cao, self.gap)
+        return choose(charges_of(model, self._attached().pseudo_ions), given, self.accuracy)
+
+    def _last_chosen(self, model: Model) -> Ewald:
+        """A choice needs the whole system, so until the next run the model has the last one."""
+        if self.accuracy and self._choice and self._choice[0] == model.region.box_l:
+            return Ewald(*self._choice[1])
+        return self._by_default(model)
+
+    def _adapt(self, model: Model, actors: Sequence[Actor]) -> bool:
+        if self.accuracy is None:
+            return False
+        wanted, coulomb = self._wanted(model), model.electrostatics.coulomb
+        self._choice = model.region.box_l, tuple(wanted)
+        return coulomb is None or coulomb.ewald != wanted
+
+    def _export(self) -> Any:
+        """A checkpoint's velocities need its forces, and so the choice, before any edit."""
+        coulomb = self._attached().model.electrostatics.coulomb
+        if not (self.accuracy and coulomb and coulomb.ewald.table_nodes):
+            return None
+        return coulomb.ewald._asdict()
+
+    def _import(self, state: Any) -> None:
+        if state is None:
+            return
+        host = self._attached()
+        ewald = Ewald(
+            **{name: checks.positive(state[name], name) for name in ("smearing", "r_cut", "gap")},
+            spacing=checks.triple(checks.positive)(state["spacing"], "spacing"),
+            cao=checks.integer(1, 7)(state["cao"], "cao"),
+            table_nodes=checks.integer(1)(state["table_nodes"], "table_nodes"),
+        )
+        self._choice = host.model.region.box_l, tuple(ewald)
+        host.rebuild_model(physics=True)
 
     def _contribute(self, model: Model) -> None:
         model.claim_only(Electrostatics)
@@ -119,82 +251,65 @@ class Electrostatics(Actor):
                 "slab and gap are for a slit, but this box is periodic along all axes. Leave them "
                 "out, or make one axis open."
             )
-        spacing, coupling_spacing = (
-            (h, h, h) if isinstance(h, float) else h
-            for h in (self.mesh_spacing, self.coupling_spacing)
-        )
-        model.electrostatics.meshes = meshes = Meshes(spacing, coupling_spacing, self.cao)
+        if (self.accuracy or self.r_cut) and not self.point_charges:
+            raise ValueError(
+                "accuracy and r_cut are for point charges, since the smearing of other ions is "
+                "part of their model. Set point_charges=True, or leave them out."
+            )
+        if self.accuracy and self.slab == "yeh-berkowitz":
+            raise ValueError(
+                "accuracy cannot be met with slab='yeh-berkowitz', which leaves the slit's "
+                "periodic images in all but the uniform mode. Leave out slab, to use ELC."
+            )
+        spacing, coupling_spacing = _triple(self.mesh_spacing), _triple(self.coupling_spacing)
+        model.electrostatics.meshes = meshes = Meshes(spacing, coupling_spacing, int(self.cao))
         for given in filter(None, (spacing, coupling_spacing)):
             meshes.size(model.region, given)  # refuses a mesh past the limits
         model.electrostatics.coulomb = Coulomb(
             prefactor=model.fluid.kT * self.bjerrum_length,
-            smearing=self._smearing(model),
+            ewald=self._last_chosen(model),
             point_charges=self.point_charges,
             slab=_SLABS[self.slab or "elc"] if open_axes else _core.Slab.NONE,
-            gap=self.gap or DEFAULT_GAP * self._smearing(model),
+            resolution=self._by_default(model).smearing,
         )
 
-    @staticmethod
-    def _require_solute_cores(model: Model) -> None:
-        signs = np.sign(model.solutes.column("q"))
-        kinds = {
-            (int(kind), sign)
-            for kind, sign in np.unique(np.c_[model.solutes.column("type"), signs], axis=0)
-            if sign and kind not in model.interactions.colloids
-        }
-        ions = {np.sign(s.valence) for s in model.ions.species.values() if s.diameter}
-        for kind, sign in sorted(kinds):
-            partners = [other for other, its in kinds if its == -sign] + [kind] * (-sign in ions)
-            for other in partners:
-                if not model.interactions.core_diameter(kind, other) or not kind:
-                    raise ValueError(
-                        "Point charges without cores would collapse. Give charged particles types "
-                        f"above 0, and set non_bonded_inter[{kind}, {other}].wca."
-                    )
-
-    def _require_points_fit(self, model: Model, all_species: list[IonSpecies]) -> None:
-        for species in all_species:
-            present = species.count or model.ions.reactions
-            if species.valence and present and species.diameter is None:
-                raise ValueError(
-                    "Point charges without cores would collapse. Give the species "
-                    f"{species.name!r} a diameter, or unset point_charges."
-                )
-        self._require_solute_cores(model)
-        most = model.region.shortest_period() / (2 * _core.real_space_cutoff)
-        if self._smearing(model) > most * (1 + 1e-12):
+    def _require_lengths_fit(self, model: Model) -> None:
+        half = model.region.shortest_period() / 2 * (1 + 1e-12)
+        if self.r_cut and self.r_cut > half:
             raise ValueError(
-                f"The real-space cutoff of point charges is {_core.real_space_cutoff:g} smearing "
-                f"lengths, which is over half of the box. Set smearing to at most {most:.3g}, and "
-                "mesh_spacing to 0.83 times the smearing."
+                f"r_cut is {self.r_cut:g}, which is over half of the box. Make it at most {half:g}."
             )
-
-    def _require_ready(self, model: Model, actors: Sequence[Actor]) -> None:
-        all_species = species_among(actors)
-        if self.point_charges:
-            self._require_points_fit(model, all_species)
-        least = MIN_GAP * self._smearing(model)
+        if self.accuracy and not self.smearing:
+            return
+        smearing = self._by_default(model).smearing
+        if self.r_cut and self.r_cut < MIN_CUTOFF * smearing * (1 - 1e-12):
+            raise ValueError(
+                f"r_cut is {self.r_cut:g}, which leaves out much of the force. Make it at least "
+                f"{MIN_CUTOFF} smearing lengths, {MIN_CUTOFF * smearing:g}, or lower the smearing."
+            )
+        cutoff = MIN_CUTOFF if self.accuracy else _core.real_space_cutoff
+        if self.point_charges and not self.r_cut and cutoff * smearing > half:
+            remedy = (
+                "or leave it out"
+                if self.accuracy
+                else "and mesh_spacing to 0.83 times the smearing"
+            )
+            raise ValueError(
+                f"The real-space cutoff of point charges is {cutoff:g} smearing lengths"
+                f"{' or more' * bool(self.accuracy)}, which is over half of the box. Set smearing "
+                f"to at most {half / cutoff:.3g}, {remedy}."
+            )
+        least = MIN_GAP * smearing
         if self.gap is not None and self.gap < least * (1 - 1e-12):
             raise ValueError(
                 f"The gap {self.gap:g} lets the charge clouds overlap with their images. Make it "
                 f"at least {MIN_GAP} smearing lengths, {least:g}."
             )
-        if self.bjerrum_length:
-            self._require_neutral(model, all_species)
 
-    @staticmethod
-    def _require_neutral(model: Model, all_species: list[IonSpecies]) -> None:
-        ions = [species.valence * species.amount for species in all_species]
-        solutes = model.solutes.column("q")
-        curved = [part for q in model.walls.curved_charges() for part in (q[q > 0], q[q < 0])]
-        walls = model.walls.flat_charges() + [part.sum() for part in curved]
-        # Each sign is summed apart, so that the tolerance scales with all the charge there is.
-        charges = [*ions, *walls, solutes[solutes > 0].sum(), solutes[solutes < 0].sum()]
-        net, slack = math.fsum(charges), AREA_ERROR * sum(abs(part.sum()) for part in curved)
-        if abs(net) > 1e-7 * math.fsum(map(abs, charges)) + slack:
-            on_particles = f", {solutes.sum():g} on the particles" * bool(solutes.any())
-            raise ValueError(
-                f"The system has a net charge of {net:g}: {sum(ions):g} on the ions{on_particles} "
-                f"and {sum(walls):g} on the walls. Make it neutral, by changing the "
-                "ions' counts or the walls' charge_density."
-            )
+    def _require_ready(self, model: Model, actors: Sequence[Actor]) -> None:
+        all_species = species_among(actors)
+        if self.point_charges:
+            require_cores(model, all_species)
+        self._require_lengths_fit(model)
+        if self.bjerrum_length:
+            require_neutral(model, all_species)

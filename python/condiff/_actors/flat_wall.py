@@ -24,7 +24,8 @@ class FlatWallBuilder:
         if coulomb is None or not charge.any():
             return None
         first, second = np.delete(model.region.box_l, axis)
-        charge, lengths = coulomb.prefactor * charge, ((first, second), coulomb.smearing, sigma)
+        charge, ewald = coulomb.prefactor * charge, coulomb.ewald
+        lengths = (first, second), ewald.smearing, sigma, ewald.cutoff, ewald.table_nodes
         if not (self._last and self._last[1] == lengths and np.array_equal(self._last[0], charge)):
             self._last = charge, lengths, real_space_table(charge, *lengths)
         return self._last[2]

@@ -1,6 +1,8 @@
 """The real-space part of the Ewald sum for a flat wall's surface charge."""
 
 import math
+from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -11,6 +13,8 @@ from .._base.coulomb import green, sheet_terms
 #: The table's nodes per length, along the wall and along its normal. The length is the smaller of
 #: the wall's sigma and the smearing.
 NODES_ALONG, NODES_AWAY = 6, 12
+#: The modes along an axis in the sheets' own energy, by the number of axes that they vary along.
+ENERGY_MODES = {1: 16385, 2: 1025}
 
 
 def _modes(values: Array, axis: int, count: int) -> Array:
@@ -21,30 +25,42 @@ def _modes(values: Array, axis: int, count: int) -> Array:
     return np.asarray(coefficients * np.expand_dims(of_a_cell, 1 - axis))
 
 
-def real_space_table(
-    charge: Array, edges: tuple[float, float], smearing: float, sigma: float
-) -> _core.RealSpaceTable:
-    """The field and the potential of the bare charge, less those of the smeared charge.
-
-    Ions stay about `sigma` from the plane, so the table need not resolve much finer detail.
-    """
-    scale, reach = min(sigma, smearing), _core.real_space_cutoff * smearing
-    varies = [np.ptp(charge, axis=axis).any() for axis in range(2)]
-    counts = [
-        math.ceil(NODES_ALONG * edge / scale) // 2 * 2 + 1 if varied else 1
-        for edge, varied in zip(edges, varies, strict=True)
-    ]
-    levels = math.ceil(NODES_AWAY * reach / scale) + 1
-    _core.require_memory(
-        48.0 * math.prod(counts) * levels,
-        "The table of a wall's real-space field",
-        "Use a smaller wall, or charge that varies along one axis only.",
-    )
-    modes = _modes(_modes(charge, 0, counts[0]), 1, counts[1])
-    kx, ky = np.meshgrid(
+def _waves(counts: list[int], edges: tuple[float, float]) -> Sequence[Array]:
+    return np.meshgrid(
         *(2 * np.pi * np.fft.fftfreq(n, edge / n) for n, edge in zip(counts, edges, strict=True)),
         indexing="ij",
     )
+
+
+def real_space_table(
+    charge: Array,
+    edges: tuple[float, float],
+    smearing: float,
+    sigma: float,
+    cutoff: float,
+    nodes: int | None,
+) -> _core.RealSpaceTable:
+    """The field and the potential of the bare charge, less those of the smeared charge.
+
+    Ions stay about `sigma` from the plane, so the table need not resolve much finer detail. It
+    reaches at least `cutoff` smearing lengths. With a number of `nodes` per length, it is cubic.
+    """
+    scale, reach = min(sigma, smearing), max(cutoff, _core.real_space_cutoff) * smearing
+    along, away = (nodes, max(nodes, NODES_AWAY)) if nodes else (NODES_ALONG, NODES_AWAY)
+    varies = [np.ptp(charge, axis=axis).any() for axis in range(2)]
+    counts = [
+        math.ceil(along * edge / scale) // 2 * 2 + 1 if varied else 1
+        for edge, varied in zip(edges, varies, strict=True)
+    ]
+    levels = math.ceil(away * reach / scale) + 1
+    _core.require_memory(
+        48.0 * math.prod(counts) * levels,
+        "The table of a wall's real-space field",
+        "Use a smaller wall, or charge that varies along one axis only"
+        + (", or a larger accuracy." if nodes else "."),
+    )
+    modes = _modes(_modes(charge, 0, counts[0]), 1, counts[1])
+    kx, ky = _waves(counts, edges)
     k = np.hypot(kx, ky)
     table = np.empty((*counts, levels, 4), dtype=np.float32)
     for level, z in enumerate(np.linspace(0, reach, levels)[:, None]):
@@ -54,4 +70,19 @@ def real_space_table(
         table[:, :, level] = np.fft.ifft2(
             modes[..., None] * parts, axes=(0, 1), norm="forward"
         ).real
-    return _core.RealSpaceTable(table, reach / (levels - 1))
+    return _core.RealSpaceTable(table, reach / (levels - 1), cubic=bool(nodes))
+
+
+def real_space_energy(
+    charges: list[Array], positions: list[float], edges: tuple[float, float], smearing: float
+) -> float:
+    """The energy of bare sheets with each other and themselves, less that of smeared ones."""
+    varies = [any(np.ptp(charge, axis=axis).any() for charge in charges) for axis in range(2)]
+    counts = [ENERGY_MODES[sum(varies)] if varied else 1 for varied in varies]
+    modes = [_modes(_modes(charge, 0, counts[0]), 1, counts[1]).ravel() for charge in charges]
+    k, energy = np.hypot(*_waves(counts, edges)).ravel(), 0.0
+    for (first, here), (second, there) in product(zip(modes, positions, strict=True), repeat=2):
+        z = np.array([here - there])
+        potential = (green(k, z, 0) - green(k, z, smearing))[:, 0]
+        energy += np.sum(potential * (first * second.conj()).real) / 2
+    return float(energy * edges[0] * edges[1])

@@ -11,17 +11,48 @@ from .waveforms import Waveform
 
 #: The default of Medina et al., in cutoffs.
 MESH_SPACING = 0.83
+#: In smearing lengths. Both slab corrections need the clouds not to overlap across the gap.
+MIN_GAP, DEFAULT_GAP = 4, 5
+#: In smearing lengths. A shorter cutoff would leave out over a fifth of the force there.
+MIN_CUTOFF = 3
+#: Between electrodes, this limits the number of images that a point charge has in real space.
+MAX_SMEARING_PER_WIDTH = 25
+#: ELC corrects the modes up to this k times the gap: by default, and to the last digits.
+ELC_CUTOFF, EXACT_ELC_CUTOFF = 10, 16
+
+
+class Ewald(NamedTuple):
+    """How the Coulomb sum is split and truncated. All but `cao` and `table_nodes` are lengths."""
+
+    #: The width of the Gaussians in the k-space part. The Ewald alpha is 1 / (2 smearing).
+    smearing: float
+    r_cut: float
+    #: Of the P3M mesh, before it is rounded to fit the box.
+    spacing: Vector
+    cao: int
+    gap: float
+    #: The nodes per sigma in a flat wall's table, if an accuracy has chosen all this.
+    table_nodes: int | None = None
+
+    @property
+    def cutoff(self) -> float:
+        """`r_cut` in smearing lengths, without the rounding of the division."""
+        return round(self.r_cut / self.smearing, 12)
 
 
 class Coulomb(NamedTuple):
     #: kT times the Bjerrum length.
     prefactor: float
-    #: The width of the Gaussians in the k-space part. The Ewald alpha is 1 / (2 smearing).
-    smearing: float
+    ewald: Ewald
     #: Whether the real-space part of the Ewald sum is added.
     point_charges: bool
     slab: _core.Slab
-    gap: float
+    #: The length on which to resolve the charge. Unlike a chosen smearing, it outlasts edits.
+    resolution: float
+
+    @property
+    def smearing(self) -> float:
+        return self.ewald.smearing
 
     @property
     def net_smearing(self) -> float:
@@ -31,7 +62,10 @@ class Coulomb(NamedTuple):
 
 @dataclass(frozen=True)
 class Meshes:
-    """The P3M mesh, and the mesh that couples ions and fluid. A spacing of None is the default."""
+    """The meshes as the user gave them: that of P3M, and the one that couples ions and fluid.
+
+    A spacing of None is the default. `Ewald` has the P3M mesh that is in use.
+    """
 
     spacing: Vector | None = None
     coupling_spacing: Vector | None = None
@@ -60,6 +94,8 @@ class ElectrostaticsModel:
     meshes: Meshes = field(default_factory=Meshes)
     #: Between the flat walls, if they are electrodes.
     voltage: Voltage | None = None
+    #: The real-space part of the field of the curved walls' images in the electrodes.
+    wall_images: _core.QuadField | None = None
 
     @property
     def prefactor(self) -> float:
@@ -88,10 +124,15 @@ class ElectrostaticsModel:
         model.order = model.coupling_order = self.meshes.cao
         model.point_charges = self.real_space is not None
         if coulomb := self.coulomb:
+            ewald = coulomb.ewald
+            model.mesh_spacing, model.order = ewald.spacing, ewald.cao
+            model.real_space_cutoff = ewald.cutoff
+            model.elc_cutoff = EXACT_ELC_CUTOFF if ewald.table_nodes else ELC_CUTOFF
+            model.wall_images = self.wall_images
             model.electrostatics = _core.PoissonSettings(
                 coulomb=coulomb.prefactor,
                 smearing=coulomb.smearing,
                 slab=coulomb.slab,
-                gap=coulomb.gap,
+                gap=ewald.gap,
                 conductors=self.electrode_planes(region),
             )

@@ -49,7 +49,7 @@ class PotentialProfile(Observable):
                 "A PotentialProfile needs flat walls, and a steady voltage on any electrodes."
             )
         (axis,) = model.region.open_axes
-        fine = PER_SMEARING * model.region.box_l[axis] / coulomb.smearing
+        fine = PER_SMEARING * model.region.box_l[axis] / coulomb.resolution
         return Slices(axis, min(math.ceil(fine), MAX_SLICES))
 
     def _edges(self, engine: Engine) -> Array:
