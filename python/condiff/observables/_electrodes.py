@@ -6,10 +6,12 @@ import numpy as np
 
 from .. import _core
 from .._base.checks import Array
+from .._base.convergence import Relaxation
 from .._base.storable import storable
 from .._model.waveforms import core_waveform
 from .._runtime.engine import Engine
 from .._runtime.observable import Observable, Sums
+from .._runtime.relaxation import Relaxations
 from ._groups import charged_groups
 
 
@@ -18,6 +20,9 @@ class _OfElectrodes(Observable):
         if (voltage := engine.model.electrostatics.voltage) is None:
             raise ValueError(f"An {type(self).__name__} needs Electrodes. Add them to the system.")
         return _core.current_probe(charged_groups(engine), core_waveform(voltage.waveform))
+
+    def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
+        return modes.charges()
 
     @staticmethod
     def _induced(engine: Engine, dipole: Array, factor: Array) -> Array:

@@ -8,12 +8,14 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.checks import Array
+from .._base.convergence import Relaxation
 from .._base.coulomb import green
 from .._base.statistics import centres
 from .._base.storable import storable
 from .._model.model import Model
 from .._runtime.engine import Engine
 from .._runtime.observable import Observable, Sums
+from .._runtime.relaxation import Relaxations
 from ._grids import Slices
 from ._groups import charged_groups, core_bins
 
@@ -59,6 +61,9 @@ class PotentialProfile(Observable):
         fine = self._fine_slices(engine.model)
         axes = [(fine.axis, core_bins(fine.edges(engine)))]
         return _core.grid_probe(charged_groups(engine), axes, False)
+
+    def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
+        return modes.charges()
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         model, fine, samples = engine.model, self._fine_slices(engine.model), sums["samples"]
