@@ -1,32 +1,16 @@
 """A folder of results, which belongs to one study and is locked by one process at a time."""
 
-import fcntl
 import json
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from .._base import files
+from .locks import locked
+
+__all__ = ["claim", "locked", "read_record", "write_record"]
 
 VERSION = 1
-
-
-@contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """The operating system releases the lock when the process ends, even by a kill."""
-    with files.explained(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        lock = (folder / ".lock").open("a")
-    with lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise ValueError(
-                f"Another run is using {folder}. Wait for it to end, or use another folder."
-            ) from None
-        files.remove_leftovers(folder)
-        yield
 
 
 def read_record(path: Path) -> dict[str, Any]:
