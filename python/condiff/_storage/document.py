@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import h5py
 import numpy as np
 
 from .._base import files
@@ -47,8 +48,6 @@ def _flatten(tree: Any) -> dict[str, Any]:
 
 
 def _create(stream: Any) -> Any:
-    import h5py
-
     return h5py.File(stream, "w", libver=("v110", "v110"))  # it has checksums on metadata
 
 
@@ -146,8 +145,6 @@ def reading(
 def _read(
     source: Path | io.BytesIO, kind: str, newest: int, unread: tuple[str, ...], cleanup: ExitStack
 ) -> Iterator[Any]:
-    import h5py
-
     name = source if isinstance(source, Path) else "The copy"
     if isinstance(source, Path) and not source.is_file():
         raise FileNotFoundError(f"There is no file {source}. Check its name.")
@@ -167,15 +164,15 @@ def _read(
             return array(file, entry["$array"])
         return float(entry["$float"]) if "$float" in entry else entry
 
+    # Given a path, HDF5 would clash with the locks of anyone else who has the file open.
+    stream = cleanup.enter_context(source.open("rb")) if isinstance(source, Path) else source
     try:
-        file = cleanup.enter_context(h5py.File(source, "r", locking=False))
+        file = cleanup.enter_context(h5py.File(stream, "r"))
         found, version = file.attrs.get("format"), int(file.attrs.get("format_version", 0))
         writer, tree = file.attrs.get("condiff_version"), None
         if found == kind and 1 <= version <= newest:
             text = array(file, "document").tobytes()
             tree = json.loads(text, object_hook=lambda entry: restore(file, entry))
-    except PermissionError:
-        raise
     except Exception as error:  # HDF5 raises all kinds
         raise ValueError(
             f"{name} is truncated, damaged, or not a {kind} file ({error}). {remedy}"
