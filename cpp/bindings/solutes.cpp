@@ -22,6 +22,10 @@ void bind_solutes(py::module_& module, py::class_<System>& system) {
         self.set_solutes({solutes.data(), solutes.data() + solutes.size()}, std::move(bonds));
       });
   system.def("rotations", [](System& self) { return self.colloids().rotations; });
+  system.def("rotation", [](System& self, uint32_t id) {
+    const auto found = self.colloids().rotations.find(id);
+    return found == self.colloids().rotations.end() ? kNoRotation : found->second;
+  });
   system.def("set_rotation", &System::set_rotation);
 }
 

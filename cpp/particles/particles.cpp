@@ -16,6 +16,7 @@ void Particles::restore(const State& state) {
 void Particles::append(const Box& box, const double* positions, size_t count) {
   const Decomposition even{ranks_->size(), ranks_->size()};
   state_.images.cover(total() + count);
+  if (slot_of_) slot_of_->cover(total() + count);
   if (count > total()) state_.records.reserve(size() + count / ranks_->size());
   for (size_t k = 0; k < count; ++k) {
     Place place{};
@@ -23,9 +24,9 @@ void Particles::append(const Box& box, const double* positions, size_t count) {
     if (even.owner(place.x) != ranks_->rank()) continue;
     state_.records.push_back({place.x, static_cast<uint32_t>(total() + k)});
     state_.images.set(total() + k, place.image);
+    if (slot_of_) slot_of_->set(total() + k, static_cast<uint32_t>(size()));
   }
   state_.total += count;
-  slot_of_.reset();
 }
 
 void Particles::append(const Place& place) {

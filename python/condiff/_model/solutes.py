@@ -11,6 +11,8 @@ from .._base import checks
 from .._base.checks import Array
 
 Ids = NDArray[np.int64]
+#: The particles of one bond.
+Row = tuple[int, ...]
 MAX_TYPE = 255
 particle_type = checks.integer(0, MAX_TYPE)
 
@@ -45,6 +47,9 @@ def check_property(name: str, value: Any, count: int) -> Array:
 class Solutes:
     """The properties and the bonds. Only particles that differ from the fluid have a record.
 
+    The records are an array in the order of the ids. Small edits wait in a dict until the whole
+    array is needed, so that each takes a constant time.
+
     Bonds are kept under their Bond actor, each as the ids of its particles.
     """
 
@@ -54,40 +59,81 @@ class Solutes:
         self.clear()
 
     def clear(self) -> None:
-        #: Of the particles with a record, ascending.
-        self.ids: Ids = np.zeros(0, np.int64)
+        self._ids: Ids = np.zeros(0, np.int64)
         self._records = self._fluid[:0]
-        self._bonds: dict[Hashable, list[tuple[int, ...]]] = {}
+        self._recent: dict[int, np.void] = {}
+        #: The inner dicts serve as ordered sets.
+        self._bonds: dict[Hashable, dict[Row, None]] = {}
+        self._ranks: dict[Hashable, int] = {}  # the place of each key in `_bonds`
+        #: The bonds by their first particle. It is built on demand.
+        self._by_particle: dict[int, dict[tuple[Hashable, Row], None]] | None = None
         self._counts: Ids | None = None
         self._unsent = True
 
     def __bool__(self) -> bool:
         return bool(len(self.ids) or any(self._bonds.values()))
 
+    @property
+    def ids(self) -> Ids:
+        """Of the particles with a record, ascending."""
+        self._settle()
+        return self._ids
+
+    def _is_few(self, ids: Ids) -> bool:
+        """Whether to handle them one by one. Otherwise a pass over all records costs no more."""
+        return len(ids) <= max(16, (len(self._ids) + len(self._recent)) // 16)
+
     def _look_up(self, table: NDArray[Any], default: NDArray[Any], ids: Ids) -> NDArray[Any]:
         values = default.repeat(len(ids), axis=0)
-        if len(self.ids):
-            at = np.searchsorted(self.ids, ids).clip(max=len(self.ids) - 1)
-            known = self.ids[at] == ids
+        if len(self._ids):
+            at = np.searchsorted(self._ids, ids).clip(max=len(self._ids) - 1)
+            known = self._ids[at] == ids
             values[known] = table[at[known]]
         return values
 
+    def _records_of(self, ids: Ids) -> NDArray[Any]:
+        records = self._look_up(self._records, self._fluid, ids)
+        for index, id in enumerate(ids.tolist() if self._recent else ()):
+            if id in self._recent:
+                records[index] = self._recent[id]
+        return records
+
+    def _merge(self, ids: Ids, records: NDArray[Any]) -> None:
+        every = np.union1d(self._ids, ids)
+        merged = self._look_up(self._records, self._fluid, every)
+        merged[np.searchsorted(every, ids)] = records
+        differ = merged != self._fluid
+        self._ids, self._records = every[differ], merged[differ]
+
+    def _settle(self) -> None:
+        if self._recent:
+            records = np.array(list(self._recent.values()), _core.solute)
+            self._merge(np.array(list(self._recent), np.int64), records)
+            self._recent = {}
+
     def get(self, name: str, ids: Ids) -> NDArray[Any]:
         """A property of any particles, whether they have a record or not."""
+        if self._recent and self._is_few(ids):
+            return self._records_of(ids)[name]
+        self._settle()
         return self._look_up(self._records[name], self._fluid[name], ids)
 
     def set(self, ids: Ids, values: Mapping[str, Array]) -> None:
         """The values are by property, as `check_property` returns them."""
-        every = np.union1d(self.ids, ids)
-        records = self._look_up(self._records, self._fluid, every)
+        if not (few := self._is_few(ids)):
+            self._settle()
+        records = self._records_of(ids)
         for name, value in values.items():
-            records[name][np.searchsorted(every, ids)] = value
-        differ = records != self._fluid
-        self.ids, self._records = every[differ], records[differ]
+            records[name] = value
+        if few:
+            self._recent.update(zip(ids.tolist(), records, strict=True))
+        else:
+            self._merge(ids, records)
         self._counts, self._unsent = None, True
 
     def column(self, name: str) -> NDArray[Any]:
         """A property of the particles in `ids`."""
+        self._settle()
         return np.ascontiguousarray(self._records[name])
 
     def of_type(self, kind: int, particles: int) -> Ids:
@@ -104,28 +150,51 @@ class Solutes:
 
     def tracked(self) -> Ids:
         """The ids of all particles that have a record or a bond."""
-        bonded = [np.ravel(bonds) for bonds in self._bonds.values() if bonds]
+        bonded = [np.ravel(list(rows)) for rows in self._bonds.values() if rows]
         return np.unique(np.concatenate([self.ids, *bonded]))
 
-    def bonds(self, bond: Hashable) -> list[tuple[int, ...]]:
-        return self._bonds.get(bond, [])
+    def bonds(self, bond: Hashable) -> list[Row]:
+        return list(self._bonds.get(bond, ()))
 
-    def all_bonds(self) -> Iterator[tuple[Hashable, tuple[int, ...]]]:
-        return ((bond, ids) for bond, bonds in self._bonds.items() for ids in bonds)
+    def all_bonds(self) -> Iterator[tuple[Hashable, Row]]:
+        return ((bond, ids) for bond, rows in self._bonds.items() for ids in rows)
+
+    def has_bond(self, bond: Hashable, ids: Row) -> bool:
+        return ids in self._bonds.get(bond, ())
+
+    def bonds_of(self, id: int) -> list[tuple[Hashable, Row]]:
+        """The bonds whose first particle this is."""
+        if self._by_particle is None:
+            self._by_particle = {}
+            for bond, rows in self._bonds.items():
+                self._index(bond, rows)
+        own = list(self._by_particle.get(id, ()))
+        return sorted(own, key=lambda entry: self._ranks[entry[0]])
+
+    def _index(self, bond: Hashable, rows: Iterable[Row]) -> None:
+        if self._by_particle is not None:
+            for row in rows:
+                self._by_particle.setdefault(row[0], {})[bond, row] = None
 
     def add_bonds(self, bond: Hashable, rows: Iterable[Iterable[int]]) -> None:
-        self._bonds.setdefault(bond, []).extend(map(tuple, rows))
+        new = dict.fromkeys(map(tuple, rows))
+        self._ranks.setdefault(bond, len(self._ranks))
+        self._bonds.setdefault(bond, {}).update(new)
+        self._index(bond, new)
         self._unsent = True
 
-    def remove_bond(self, bond: Hashable, ids: tuple[int, ...]) -> None:
-        self._bonds[bond].remove(ids)
+    def remove_bond(self, bond: Hashable, ids: Row) -> None:
+        del self._bonds[bond][ids]
+        if self._by_particle is not None:
+            del self._by_particle[ids[0]][bond, ids]
         self._unsent = True
 
     def update_bond_types(self, known: Collection[Hashable]) -> None:
         """Drops the bonds of removed actors, and notes that the others may have new parameters."""
         if self._bonds:
             self._bonds = {bond: rows for bond, rows in self._bonds.items() if bond in known}
-            self._unsent = True
+            self._ranks = {bond: rank for rank, bond in enumerate(self._bonds)}
+            self._by_particle, self._unsent = None, True
 
     def send(self, core: _core.System, bond_types: Mapping[Hashable, BondType]) -> None:
         """Passes any changes to the core."""
@@ -135,7 +204,7 @@ class Solutes:
         records = self._look_up(self._records, self._fluid, ids)
         records["id"] = ids
         # The order fixes the rounding of the forces, so it must not depend on that of the actors.
-        ordered = sorted(self._bonds.items(), key=lambda entry: (repr(entry[0]), entry[1]))
+        ordered = sorted(self._bonds.items(), key=lambda entry: (repr(entry[0]), list(entry[1])))
         sets = [
             _core.BondSet(*bond_types[bond], [k for row in rows for k in row])
             for bond, rows in ordered

@@ -15,9 +15,6 @@ from .._model.actor import host_of
 from .._model.solutes import check_property
 from .engine import Engine
 
-#: The quaternion and the angular velocity of a particle that is no colloid.
-_NO_ROTATION = [1.0] + 6 * [0.0]
-
 
 def known_id(engine: Engine, id: Any) -> int:
     number = checks.integer(0)(id, "id")
@@ -132,8 +129,7 @@ class Particles(Strict):
     def v(self, value: ArrayLike) -> None:
         velocities = checks.rows(value, "v", len(self))
         with self._engine.core as core:
-            if self._engine.solutes:
-                velocities = np.where(self.fix, 0.0, velocities)
+            velocities = np.where(self.fix, 0.0, velocities)
             if np.any(velocities != self.v):
                 core.set_velocities(self._id_array(), velocities)
 
@@ -153,8 +149,7 @@ class Particles(Strict):
 
     def _rotations(self) -> Array:
         with self._engine.core as core:
-            known = core.rotations()
-        return np.reshape([known.get(k, _NO_ROTATION) for k in self._id_array()], (-1, 7))
+            return np.reshape([core.rotation(k) for k in self._id_array().tolist()], (-1, 7))
 
     @property
     def quat(self) -> Array:
@@ -198,7 +193,7 @@ class Particles(Strict):
         """
         with self._engine.core:
             kind, ids = self._bond(bond)
-            if ids in self._engine.solutes.bonds(kind):
+            if self._engine.solutes.has_bond(kind, ids):
                 raise ValueError(f"The particles {ids} have this bond already.")
             self._engine.edit_solutes().add_bonds(kind, [ids])
 
@@ -206,16 +201,16 @@ class Particles(Strict):
         """Remove a bond, given as to ``add_bond``."""
         with self._engine.core:
             kind, ids = self._bond(bond)
-            if ids not in self._engine.solutes.bonds(kind):
+            if not self._engine.solutes.has_bond(kind, ids):
                 raise ValueError(f"The particle {ids[0]} has no such bond. See its bonds.")
             self._engine.edit_solutes().remove_bond(kind, ids)
 
     @property
     def bonds(self) -> tuple[Any, ...]:
         """The bonds that a particle added, each as ``(bond, *partner ids)``; or those of each."""
-        own: dict[int, list[Any]] = {int(k): [] for k in self._id_array()}
         with self._engine.core:
-            for kind, (first, *partners) in self._engine.solutes.all_bonds():
-                own.get(first, []).append((kind, *partners))
-        each = tuple(tuple(own[k]) for k in self._id_array())
+            each = tuple(
+                tuple((kind, *ids[1:]) for kind, ids in self._engine.solutes.bonds_of(k))
+                for k in self._id_array().tolist()
+            )
         return each[0] if isinstance(self._ids, int) else each
