@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
+from itertools import product
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._actors.bonds import Bond, partner_count
 from ._base import checks
 from ._base.checks import Array
+from ._geometry.region import Region
 from ._model.actor import host_of
 from ._model.core_handle import Stream
 from ._model.placement import CLEARANCE, FreeSpace
@@ -23,27 +27,58 @@ _MAX_BEADS = 200_000
 _TRIES, _MAX_SETBACKS = 30, 300
 
 
+class _Beads:
+    """The beads so far, in a hash grid whose cells are at least `apart` wide."""
+
+    def __init__(self, region: Region, apart: float, total: int) -> None:
+        self.positions = np.zeros((total, 3))
+        self._box_l, self._apart = np.array(region.box_l), apart
+        self._period = self._box_l * region.periodicity
+        self._shape = np.maximum(np.minimum(self._box_l / (apart or math.inf), 2**20), 1).astype(
+            int
+        )
+        self._cells: dict[tuple[int, ...], list[int]] = {}
+        self._placed: list[list[int]] = []  # the cell of each bead
+
+    def _cell(self, position: Array) -> list[int]:
+        cell: list[int] = (
+            (position / self._box_l % 1 * self._shape).astype(int) % self._shape
+        ).tolist()
+        return cell
+
+    def keep(self, count: int) -> None:
+        """Drops all but the first `count`."""
+        while len(self._placed) > count:
+            self._placed.pop().pop()
+
+    def append(self, position: Array) -> None:
+        self.positions[len(self._placed)] = position
+        cell = self._cells.setdefault(tuple(self._cell(position)), [])
+        cell.append(len(self._placed))
+        self._placed.append(cell)
+
+    def is_free(self, position: Array) -> bool:
+        if not self._apart:
+            return True
+        sizes = zip(self._cell(position), self._shape.tolist(), strict=True)
+        around = product(*({(k - 1) % n, k, (k + 1) % n} for k, n in sizes))
+        near = [bead for cell in around for bead in self._cells.get(cell, ())]
+        apart = position - self.positions[near]
+        apart -= np.rint(apart / self._box_l) * self._period
+        return bool(((apart**2).sum(axis=1) >= self._apart**2).all())
+
+
 class _Walker:
-    """Grows self-avoiding walks. Recent beads are checked directly, and older ones by k-d tree."""
+    """Grows self-avoiding walks."""
 
     def __init__(self, space: FreeSpace, rng: np.random.Generator, step: float, total: int) -> None:
         self._space, self._rng, self._step = space, rng, step
-        self._apart = min(space.apart / CLEARANCE, step) * (1 - 1e-9)
-        self.beads = np.zeros((total, 3))
-        self._settled, self._tree = 0, None
+        self._grid = _Beads(space.region, min(space.apart / CLEARANCE, step) * (1 - 1e-9), total)
+        self.beads = self._grid.positions
 
     def _first_free(self, candidates: Array, placed: int) -> Array | None:
-        free, region = self._space.is_free(candidates), self._space.region
-        if self._apart:
-            if not 0 <= placed - self._settled < 400:
-                self._settled = max(placed - 100, 0)
-                self._tree = self._space.tree(self.beads[: self._settled])
-            if self._tree is not None:
-                free &= self._tree.query(candidates)[0] >= self._apart
-            apart = candidates[:, None] - self.beads[self._settled : placed]
-            apart -= np.rint(apart / region.box_l) * region.box_l * region.periodicity
-            free &= ((apart**2).sum(axis=2) >= self._apart**2).all(axis=1)
-        return candidates[free.argmax()] if free.any() else None
+        self._grid.keep(placed)
+        return next(filter(self._grid.is_free, candidates[self._space.is_free(candidates)]), None)
 
     def grow(self, first: int, length: int, start: Array | None) -> None:
         done = furthest = setbacks = 0
@@ -57,7 +92,7 @@ class _Walker:
                 candidates = anywhere if start is None else start[None]
             bead = self._first_free(candidates, first + done)
             if bead is not None:
-                self.beads[first + done] = bead
+                self._grid.append(bead)
                 done += 1
                 furthest, setbacks = max(furthest, done), setbacks * (done <= furthest)
             elif (setbacks := setbacks + 1) > _MAX_SETBACKS:
