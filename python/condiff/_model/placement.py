@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base import forks
 from .._base.checks import Array
 from .core_handle import CoreHandle
 from .model import Model
@@ -41,6 +42,7 @@ class FreeSpace:
                 if gap and len(ids := model.solutes.of_type(other, core.count(None)))
             ]
 
+    @forks.held_off()
     def tree(self, positions: Array) -> Any:
         from scipy.spatial import cKDTree
 
