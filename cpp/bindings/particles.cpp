@@ -29,6 +29,10 @@ void bind_particles(py::class_<System>& system) {
   system.def("set_ions", [](System& self, const std::string& name, const Rows& positions) {
     replace_ions(self, name, rows_of(positions));
   });
+  system.def("place_ions", [](System& self, const std::string& name, const Rows& positions) {
+    replace_ions(self, name, rows_of(positions), true);
+  });
+  system.def("add_species", &System::add_species);
   system.def("set_positions", [](System& self, const IdArray& ids, const Rows& rows) {
     write_positions(self, span_of(ids), rows_of(rows));
   });

@@ -14,6 +14,9 @@ void bind_snapshot(py::module_& module, py::class_<System>& system) {
 
   system.def_property_readonly("up_to_date", &System::up_to_date);
   system.def_property_readonly("held", [](System& self) { return self.fluid().held() != nullptr; });
+  system.def_property_readonly("has_assigned_forces", &System::has_assigned_forces);
+  system.def("update_provisionally", &System::update_provisionally, WithoutGil());
+  system.def("undo_provisional", &System::undo_provisional);
   system.def("stored", [](System& self, const GroupName& group, const IdArray& ids) {
     Array<StoredParticle> particles(ids.size());
     read_stored(self, group, span_of(ids), particles.mutable_data());

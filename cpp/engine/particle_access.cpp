@@ -122,9 +122,11 @@ void add_particles(System& system, VectorSpan positions, VectorSpan velocities) 
   });
 }
 
-void replace_ions(System& system, const std::string& species, VectorSpan positions) {
-  system.ranks().collective(call_name(system, "set ions", positions),
-                            [&] { system.set_ions(species, flat(positions), positions.size); });
+void replace_ions(System& system, const std::string& species, VectorSpan positions,
+                  bool provisional) {
+  system.ranks().collective(call_name(system, "set ions", positions), [&] {
+    system.set_ions(species, flat(positions), positions.size, provisional);
+  });
 }
 
 void write_positions(System& system, IdSpan ids, VectorSpan positions) {
@@ -141,10 +143,9 @@ void write_velocities(System& system, IdSpan ids, VectorSpan velocities) {
 }
 
 void write_forces(System& system, IdSpan ids, VectorSpan forces) {
-  system.fluid().hold();
-  write_rows(system, ids, forces, [&](size_t slot, const Vec3& force) {
-    system.solutes().set_force(slot, to_float4(force), system.model().mass, system.fluid());
-  });
+  system.begin_assigning_forces();
+  write_rows(system, ids, forces,
+             [&](size_t slot, const Vec3& force) { system.assign_force(slot, to_float4(force)); });
 }
 
 }  // namespace condiff

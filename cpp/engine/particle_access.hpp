@@ -28,7 +28,8 @@ std::pair<size_t, size_t> own_heights(System& system, size_t particles, size_t m
 
 void add_particles(System& system, VectorSpan positions, VectorSpan velocities);
 /// Replaces all pseudo-ions of a species.
-void replace_ions(System& system, const std::string& species, VectorSpan positions);
+void replace_ions(System& system, const std::string& species, VectorSpan positions,
+                  bool provisional = false);
 void write_positions(System& system, IdSpan ids, VectorSpan positions);
 void write_velocities(System& system, IdSpan ids, VectorSpan velocities);
 /// They last for the next half kick.

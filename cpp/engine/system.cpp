@@ -37,8 +37,34 @@ void System::run(std::string_view call, const std::function<void()>& work) {
 void System::set_threads(int threads) { team_ = std::make_unique<Team>(threads); }
 
 void System::begin_edit() {
+  undo_provisional();
+  assigned_.reset();
+  if (!fluid_.held() && fluid_.particles().total() > 0) update();  // as after `restore`
   fluid_.hold();
   up_to_date_ = false;
+}
+
+void System::begin_provisional() {
+  if (provisional_ || !fluid_.held()) return;
+  save(mark_);
+  mark_.fluid.held = std::make_shared<IdMap<Float3>>(*fluid_.held());  // an update changes them
+  provisional_ = true;
+}
+
+void System::undo_provisional() {
+  if (is_provisional()) restore(mark_);
+  provisional_ = false;
+}
+
+void System::begin_assigning_forces() {
+  if (!fluid_.held()) begin_edit();
+  update_provisionally();
+  if (!assigned_) assigned_.emplace();
+}
+
+void System::assign_force(size_t slot, const Float4& force) {
+  solutes_.set_force(slot, force, model_.mass, fluid_);
+  assigned_.value().emplace_back(fluid_.particles()[slot].id, force);
 }
 
 void System::set_model(const Model& model) {
@@ -71,14 +97,23 @@ void System::set_rotation(uint32_t id, const Rotation& rotation) {
 }
 
 void System::clear_particles() {
+  undo_provisional();
   fluid_ = Fluid(*ranks_);
   begin_edit();
   set_solutes({}, {});
   colloids_.rotations.clear();
 }
 
-void System::set_ions(const std::string& name, const double* positions, size_t count) {
+void System::add_species(const std::string& name) {
   begin_edit();
+  ions_[name].particles = Particles(*ranks_);
+}
+
+void System::set_ions(const std::string& name, const double* positions, size_t count,
+                      bool provisional) {
+  if (!provisional || !fluid_.held()) begin_edit();
+  if (provisional) begin_provisional();
+  up_to_date_ = false;
   Particles fresh(*ranks_);
   fresh.append(box_, positions, count);
   species(name).particles = std::move(fresh);
@@ -108,17 +143,29 @@ void System::restore(const Snapshot& snapshot) {
   fluid_.restore(snapshot.fluid);
   colloids_.rotations = snapshot.rotations;
   for (auto& [name, species] : ions_) species.particles.restore(snapshot.ions.at(name));
-  up_to_date_ = false;
+  up_to_date_ = provisional_ = false;
 }
 
 void System::mark() {
-  update();
-  save(mark_);
+  update_provisionally();
+  if (!is_provisional()) save(mark_);
+  marked_assigned_ = assigned_;
 }
 
 void System::roll_back() {
   restore(mark_);
+  assigned_ = marked_assigned_;
+  if (!fluid_.held()) update();  // the full-step velocities need the forces
+}
+
+void System::update_provisionally() {
+  if (up_to_date_) return;
+  begin_provisional();
   update();
+  if (!has_assigned_forces()) return;
+  for (const auto& [id, force] : assigned_.value()) {
+    solutes_.set_force(fluid_.particles().slot_of(id).value(), force, model_.mass, fluid_);
+  }
 }
 
 double System::electrostatic_energy() {

@@ -18,6 +18,10 @@ namespace condiff {
 
 /// Edits only mark the forces as out of date, and `update` brings them up to date. One thread at
 /// a time may use a system, but any may read `step`. All its ranks make the same calls.
+///
+/// An update after an edit also sorts the particles, stops fixed ones and so on. With
+/// `update_provisionally`, the next edit first undoes all that, unless a step comes between. So a
+/// reading that needs the forces changes no later bit.
 class System {
  public:
   System(const Box& box, uint64_t seed, int threads, const std::string& simd,
@@ -52,8 +56,18 @@ class System {
   void begin_edit();
   void set_rotation(uint32_t id, const Rotation& rotation);
   void clear_particles();
-  /// Replaces all pseudo-ions of a species.
-  void set_ions(const std::string& name, const double* positions, size_t count);
+  /// Adds a species with no pseudo-ions. A model that names it must follow before any update.
+  void add_species(const std::string& name);
+  /// Replaces all pseudo-ions of a species. The next edit undoes it if it is `provisional`.
+  void set_ions(const std::string& name, const double* positions, size_t count,
+                bool provisional = false);
+  /// Call this before `assign_force`. It leaves the forces up to date.
+  void begin_assigning_forces();
+  /// Replaces the force on one of this rank's particles, until the next step or edit.
+  void assign_force(size_t slot, const Float4& force);
+  bool has_assigned_forces() const { return assigned_ && fluid_.held(); }
+  /// Returns to the state that the last edit left, unless a step has been taken since.
+  void undo_provisional();
 
   /// Throws InputError if that many more fluid particles or pseudo-ions would not fit in memory.
   static void require_room(double particles, size_t ranks);
@@ -62,12 +76,15 @@ class System {
 
   /// Recomputes forces and fields, if anything was edited since they were last computed.
   void update();
+  /// Also keeps any assigned forces.
+  void update_provisionally();
 
   /// Takes up to `steps` steps, but returns once `seconds` have passed. Returns the number taken.
   /// After an exception, only `roll_back` makes the system fit for use.
   uint64_t advance(uint64_t steps, double seconds, Sampler* sampler);
 
   /// Saves the state for `roll_back`. There may be steps between the two calls, but no edits.
+  /// Rolling back also undoes what was provisional at the mark.
   void mark();
   void roll_back();
   void save(Snapshot& snapshot) const;
@@ -88,6 +105,8 @@ class System {
     Phase phase;  ///< that its time is charged to
   };
 
+  using AssignedForces = std::optional<std::vector<std::pair<uint32_t, Float4>>>;  // with their ids
+
   Context context();
   /// Runs `work` as a collective call, with the thread team started.
   void run(std::string_view call, const std::function<void()>& work);
@@ -96,6 +115,9 @@ class System {
   Particles::LayerTask pair_indexer(const Context& context);
   Mesh& charge_mesh() { return charge_mesh_ ? *charge_mesh_ : *mesh_; }
   void require_distributable(const CellGrid& grid) const;
+  /// A step releases the held velocities, and thereby makes everything final.
+  bool is_provisional() const { return provisional_ && fluid_.held(); }
+  void begin_provisional();
   void rebuild();
   void list_forces();
   double smallest_charged_core() const;
@@ -120,7 +142,9 @@ class System {
   Bonds bonds_;
   Colloids colloids_;
   Ions ions_;
+  AssignedForces assigned_, marked_assigned_;
   Snapshot mark_;
+  bool provisional_ = false;  // whether `mark_` is the state that the last edit left
 
   // Derived from the above, by `update`.
   bool up_to_date_ = false;

@@ -31,10 +31,12 @@ class IonSpecies(Actor):
         name: What observables call the species.
         valence: The charge of one real ion [charge].
         count: The number of real ions. Reactions change ``amount``, and leave this as it was.
+            Setting another count resets ``amount`` to it.
         mobility: The drift velocity per force [time / mass]. The diffusivity is ``mobility kT``,
             plus a little from the fluid's fluctuations.
         pseudo_per_ion: Pseudo-ions for each real ion. More give smoother fields, and it may be
             below 1. Their number is rounded, and their weight keeps the total charge exact.
+            Changing it keeps ``amount``; after reactions, to the nearest pseudo-ion.
         diameter: The size of the ions' cores [length], or None for no cores. Two ions with cores
             repel each other with the WCA energy ``kT [4 (d/r)^12 - 4 (d/r)^6 + 1]``, where d is
             their mean diameter. It needs one pseudo-ion per ion.
@@ -79,7 +81,7 @@ class IonSpecies(Actor):
         """The present number of pseudo-ions."""
         if self._host is None:
             return self._initial_count
-        return self._host.pseudo_ions.count(self.name, self._initial_count)
+        return self._host.pseudo_ions.count(self.name)
 
     @property
     def amount(self) -> float:
@@ -140,11 +142,20 @@ class IonSpecies(Actor):
             wall_friction=self.wall_friction,
         )
         model.ions.species[self.name] = Species(
-            self.name, self.valence, self.weight, self.diameter or 0, self._initial_count, in_core
+            self.name,
+            self.valence,
+            self.weight,
+            self.diameter or 0,
+            self._initial_count,
+            in_core,
+            self.count,
         )
 
+    def _extends(self, model: Model) -> bool:
+        return self.name not in model.ions.awaited
+
     def _require_ready(self, model: Model, actors: Sequence[Actor]) -> None:
-        if self.diameter is None or not (self.count or model.ions.reactions):
+        if self.diameter is None or not _has_cores(self, model):
             return
         if self.weight != 1:
             raise ValueError(
@@ -156,12 +167,20 @@ class IonSpecies(Actor):
                 f"The diameter of {self.name!r} must be at most a third of the box, {most:g}, not "
                 f"{self.diameter:g}."
             )
+        if self is not next(
+            s for s in actors if isinstance(s, IonSpecies) and _has_cores(s, model)
+        ):
+            return  # the first species with cores checks them all
         cores = sum(s.amount * (s.diameter or 0) ** 3 for s in species_among(actors))
         if (packing := np.pi / 6 * cores / model.fluid_volume()) > MAX_PACKING:
             raise ValueError(
                 f"The ions' cores would fill {packing:.0%} of the space, and the limit is "
                 f"{MAX_PACKING:.0%}. Use fewer ions or a smaller diameter."
             )
+
+
+def _has_cores(species: IonSpecies, model: Model) -> bool:
+    return species.diameter is not None and bool(species.pseudo_count or model.ions.reactions)
 
 
 def species_among(actors: Sequence[Actor]) -> list[IonSpecies]:

@@ -45,6 +45,9 @@ class PairInteraction(Actor, ABC):
                 f"of the thermostat, which is {most:g}, not {reach:g}. Shorten it."
             )
 
+    def _extends(self, model: Model) -> bool:
+        return True
+
 
 @storable
 class Hat(PairInteraction):

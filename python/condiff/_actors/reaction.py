@@ -160,6 +160,7 @@ class Reaction(Actor):
         shape = self.wall or self.region
         zone = cached_distance(shape, model.region.lattice) if shape else np.zeros(0)
         if self._problem(model):  # the user may still fix it before a run
+            model.ions.awaited.update(self.reactants, self.products)
             return
         wca, radius = self._wall_potential(model), self._radius(model)
         # The stream of random numbers follows from the parameters, and not from the actors' order.
@@ -176,6 +177,9 @@ class Reaction(Actor):
             depth=_core.reaction_layer * wca.sigma if wca else 0,
             stream=stream,
         )
+
+    def _extends(self, model: Model) -> bool:
+        return True
 
     def _require_ready(self, model: Model, actors: Sequence[Actor]) -> None:
         if problem := self._problem(model):

@@ -82,12 +82,23 @@ class Actor(Strict):
         """Return the parameters by name."""
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy or a pickle is in no system."""
+        return {name: value for name, value in vars(self).items() if name != "_host"}
+
     def __repr__(self) -> str:
         arguments = ", ".join(f"{name}={value!r}" for name, value in self.get_params().items())
         return f"{type(self).__name__}({arguments})"
 
     def _contribute(self, model: Model) -> None:
         """Enters this actor into the model. Raises ValueError if it does not fit."""
+
+    def _extends(self, model: Model) -> bool:
+        """Whether it can be entered into this finished model, since no other entry depends on it.
+
+        Such an actor takes the same time to add however many there are.
+        """
+        return False
 
     def _require_ready(self, model: Model, actors: Sequence[Actor]) -> None:
         """Raises ValueError for what is allowed only until a run starts, such as a net charge."""
@@ -132,6 +143,10 @@ def fill_model(model: Model, actors: Sequence[Actor]) -> Model:
     for actor in sorted(actors, key=lambda actor: actor._stage):
         actor._contribute(model)
     return model
+
+
+def extends(actor: Actor, model: Model) -> bool:
+    return actor._extends(model)
 
 
 def require_ready(model: Model, actors: Sequence[Actor]) -> None:

@@ -17,6 +17,8 @@ class Species(NamedTuple):
     #: The number of pseudo-ions before any reaction.
     initial_count: int
     in_core: _core.IonParameters
+    #: The number of real ions before any reaction.
+    initial_amount: int
 
 
 @dataclass
@@ -24,6 +26,8 @@ class Ions:
     species: dict[str, Species] = field(default_factory=dict)
     #: By the stream of their random numbers.
     reactions: dict[int, _core.Reaction] = field(default_factory=dict)
+    #: The species of the reactions that cannot run yet.
+    awaited: set[str] = field(default_factory=set)
 
     def find(self, name: str) -> Species:
         if name not in self.species:

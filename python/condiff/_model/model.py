@@ -16,7 +16,7 @@ from .walls import Walls
 
 
 class Model:
-    """Every edit makes the actors fill in a new model, so a refused edit leaves no trace.
+    """An edit makes the actors fill in a new model, so a refused edit leaves no trace.
 
     Each subject passes its entries to the core in an order that does not depend on the actors'.
     """
@@ -47,6 +47,9 @@ class Model:
         if key in self._claimed:
             raise ValueError(message)
         self._claimed.add(key)
+
+    def is_claimed(self, key: Hashable) -> bool:
+        return key in self._claimed
 
     def claim_only(self, kind: type) -> None:
         """For a class of actor that a system can have only one of."""

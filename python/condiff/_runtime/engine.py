@@ -1,9 +1,11 @@
 """Keeps a system's actors, its model and its C++ core consistent with each other."""
 
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
+from .._base import forks
 from .._base.checks import Strict
 from .._base.chunks import chunks
 from .._geometry.region import Region
@@ -11,6 +13,7 @@ from .._model.actor import (
     Actor,
     adapt,
     affects_physics,
+    extends,
     fill_model,
     host_of,
     require_ready,
@@ -36,6 +39,8 @@ class Engine:
         #: Counts the changes to the model and the solutes.
         self.revision = 0
         self._checked_revision = -1
+        self._model_unsent = False
+        self._unplaced = 0  # the pseudo-ions that the memory must still take
         self._bare_fluid = FluidParameters(time_step, mass)  # before a thermostat sets the rest
         self._install(self._build(self.actors, self._bare_fluid))
 
@@ -56,6 +61,9 @@ class Engine:
                 "or make a new one."
             )
         with self.core:
+            if old is None and new is not None and extends(new, self.model):
+                self._extend(new)
+                return
             kept = tuple(actor for actor in self.actors if actor is not old)
             self.set_actors(kept if new is None else (*kept, new))
 
@@ -86,20 +94,30 @@ class Engine:
         require_ready(self.model, self.actors)
 
     def prepare(self) -> None:
-        """Checks that the system can run, and brings forces and fields up to date."""
+        """Checks that the system can run, and brings forces and fields up to date.
+
+        What it does to the particles is provisional, so calling it changes no later bit.
+        """
         with self.core as core:
+            if core.up_to_date and self._checked_revision == self.revision:
+                return
+            stale = False
             if self._checked_revision != self.revision:
                 self.require_ready()
-                if adapt(self.model, self.actors):
-                    self._install(self._build(self.actors, self._bare_fluid))
-                for species in self.model.ions.species.values():
-                    self.pseudo_ions.place(self.model, species)
-                self._checked_revision = self.revision
-            if self.model.needs_slip and self.slip_table() != self.model.slip:
-                self._install(self._build(self.actors, self._bare_fluid))
+                stale = adapt(self.model, self.actors)
             self.solutes.send(core, self.model.interactions.bond_types)
-            core.update()
+            if (self.model.needs_slip and self.slip_table() != self.model.slip) or stale:
+                self._install(self._build(self.actors, self._bare_fluid))
+            elif self._model_unsent:
+                self._install(self.model)
+            self._checked_revision = self.revision
+            for species in self.model.ions.species.values():
+                self.pseudo_ions.place(self.model, species)
+            self._unplaced = 0
+            with forks.held_off():
+                core.update_provisionally()
 
+    @forks.held_off()
     def _build(self, actors: tuple[Actor, ...], fluid: FluidParameters) -> Model:
         region = Region(self.core.box_l, self.core.periodicity)
         return fill_model(Model(region, fluid, self.slip.last_table, self.solutes), actors)
@@ -107,31 +125,59 @@ class Engine:
     def _install(self, model: Model) -> None:
         with self.core as core:
             core.set_model(model.in_core())
-        self.model = model
+        self.model, self._model_unsent = model, False
+
+    def _extend(self, actor: Actor) -> None:
+        """Enters one more actor into the present model, which `prepare` then sends to the core."""
+        model, species = self.model, self.model.ions.species
+        known = len(species)
+        try:
+            fill_model(model, [actor])
+            added = islice(reversed(species.values()), len(species) - known)
+            counts = {each.name: each.initial_count for each in added}
+            self.core.require_room(self._unplaced + sum(counts.values()) if counts else 0)
+        except BaseException:
+            self.model = self._build(self.actors, self._bare_fluid)
+            self.model.slip = model.slip  # the core's frictions come from that one
+            raise
+        with self.core as core:
+            core.begin_edit()
+            for name in counts:
+                core.add_species(name)
+        self.pseudo_ions.set_counts(counts)
+        self._unplaced += sum(counts.values())
+        self.actors += (actor,)
+        self.revision += 1
+        self._model_unsent = True
+        set_host(actor, self)
 
     def _change(self, actors: tuple[Actor, ...], fluid: FluidParameters, physics: bool) -> None:
         model = self._build(actors, fluid)
-        self._require_fit(model)
         if physics:
+            before, after = self.model.ions.species, model.ions.species
+            counts = {k: self.pseudo_ions.count_after(before.get(k), s) for k, s in after.items()}
+            unplaced = self._require_fit(model, sum(counts.values()))
             self._install(model)
             self.revision += 1
-            self.pseudo_ions.keep_only(model.ions.species)
+            self.pseudo_ions.set_counts(counts)
+            self._unplaced = unplaced
             self.solutes.update_bond_types(model.interactions.bond_types)
         self.actors, self._bare_fluid = actors, fluid
 
-    def _require_fit(self, model: Model) -> None:
-        """Checks a new model against the memory, and against the particles that are there."""
-        species = model.ions.species
-        kept = [name for name in species if name in self.model.ions.species]
-        wanted = sum(self.pseudo_ions.count(s.name, s.initial_count) for s in species.values())
-        self.core.require_room(wanted - sum(map(self.core.count, kept)))
-        if model.region == self.model.region:
-            return
+    def _require_fit(self, model: Model, pseudo_ions: int) -> int:
+        """Checks a new model against the memory, and against the particles that are there.
+
+        Returns how many of its `pseudo_ions` are still to be placed.
+        """
+        kept = [name for name in model.ions.species if name in self.model.ions.species]
         with self.core as core:
-            for name in (None, *kept):
+            core.undo_provisional()
+            self.core.require_room(unplaced := pseudo_ions - sum(map(core.count, kept)))
+            for name in () if model.region == self.model.region else (None, *kept):
                 for part in chunks(core.count(name)):
                     positions = core.positions(name, np.arange(part.start, part.stop), False)
                     model.region.require_inside(positions, "pseudo-ion" if name else "particle")
+        return unplaced
 
 
 class SystemBase(Strict):

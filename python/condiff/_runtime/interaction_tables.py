@@ -18,6 +18,8 @@ class PairTerm(Strict):
         self._engine, self._kind, self._types = engine, kind, types
 
     def _actor(self) -> PairInteraction | None:
+        if not self._engine.model.is_claimed((self._kind, self._types)):
+            return None
         terms = (actor for actor in self._engine.actors if isinstance(actor, PairInteraction))
         return next((t for t in terms if type(t) is self._kind and t.types == self._types), None)
 

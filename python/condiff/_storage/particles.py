@@ -28,13 +28,9 @@ def describe(core: _core.System, name: str | None) -> dict[str, Any]:
             "name": name,
             **{key: rows for key, rows in group.items() if key != "midstep_velocity"},
         }
-    # Loading also recomputes velocities and forces, unless an edit since the last step set them.
+    # Loading also recomputes the velocities, unless there was an edit since the last step.
     velocity = Rows((count, 3), np.float32, lambda part: core.velocities(_ids(part)))
-    force = Rows((count, 3), np.float64, lambda part: core.forces(_ids(part)))
-    return group | {
-        "velocity": velocity if core.held else None,
-        "force": force if core.held and core.up_to_date else None,
-    }
+    return group | {"velocity": velocity if core.held else None}
 
 
 def _ids(part: slice) -> Any:
