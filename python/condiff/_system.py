@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _slip_flows
 from ._actors.ions import IonSpecies, species_among
-from ._base import checks
+from ._base import checks, forks
 from ._base.files import path_of
 from ._base.ranks import MAX_THREADS, default_threads, ranks_of, thread_count
 from ._base.statistics import Estimate
@@ -177,9 +177,9 @@ class System(SystemBase):
     ) -> dict[str, Estimate]:
         """Run, and average observables over the run.
 
-        With ``steps``, the errors hold if the system is in its steady state, and the run is much
-        longer than its slowest relaxation. With ``relative_error``, the run sees to both itself.
-        Otherwise this behaves like ``integrator.run``.
+        With ``steps``, the system should be in its steady state. With ``relative_error``, the run
+        sees to that itself. Either way, a ``ShortRunWarning`` names any observable whose error
+        cannot be trusted. Otherwise this behaves like ``integrator.run``.
 
         If the last measurement was interrupted, here or before a checkpoint, and nothing has
         changed since, then the same call carries on with it.
@@ -219,6 +219,8 @@ class System(SystemBase):
     ) -> "System":
         """Read a checkpoint. Its writers carry on with their files when the system runs.
 
+        If the checkpoint was moved or copied to another folder, they use the files there.
+
         Args:
             path: What ``save`` or an ``io.Checkpointer`` wrote.
             threads: As for ``System``.
@@ -257,11 +259,12 @@ class System(SystemBase):
             return seconds
 
 
+@forks.held_off()
 def _load(source: Path | io.BytesIO, threads: int | None, comm: Any) -> System:
     ranks = ranks_of(comm)
     with checkpoints.reading(source) as tree:
         system = System(**tree["system"], threads=threads, comm=ranks)
-        checkpoints.restore(system._loop, tree)  # noqa: SLF001
+        checkpoints.restore(system._loop, tree, source)  # noqa: SLF001
         return system
 
 

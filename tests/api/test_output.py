@@ -179,9 +179,10 @@ def test_refusals(tmp_path):
         system.actors.add(cd.io.Checkpointer(tmp_path / "fields.pvd"))
     system.integrator.run(5)
     system.save(tmp_path / "state.h5")
-    system.part.add((1, 1, 1))
-    with pytest.raises(ValueError, match="numbers of particles differ"):
-        system.integrator.run(5)
+    system.actors.remove(writer := system.actors[2])
+    (other := bulk((3, 3, 3))).actors.add(writer)
+    with pytest.raises(ValueError, match="steps must rise"):
+        other.integrator.run(1)
     (tmp_path / "trajectory.gsd").unlink()
     with pytest.raises(ValueError, match="should have 2 frames, but has 0"):
         cd.System.load(tmp_path / "state.h5").integrator.run(1)

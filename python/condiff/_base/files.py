@@ -1,6 +1,7 @@
 """Atomic writes: a file is either replaced completely, or left as it was."""
 
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -40,11 +41,15 @@ def explained(path: Path) -> Iterator[None]:
         ) from error
 
 
+def _temporary_for(target: Path) -> Path:
+    return target.with_name(f".{target.name[-60:]}.{os.getpid()}{TEMPORARY}")
+
+
 @contextmanager
 def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
     """Gives a temporary file, which takes the place of `path` if all goes well."""
     target = path.resolve()  # writes through a symbolic link
-    temporary = target.with_name(f".{target.name[-60:]}.{os.getpid()}{TEMPORARY}")
+    temporary = _temporary_for(target)
     with explained(path):
         if target.exists() and not target.is_file():
             raise OSError("it is not an ordinary file")
@@ -61,6 +66,18 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
 def write(path: Path, content: bytes | memoryview | str, *, durable: bool = True) -> None:
     with replacing(path, durable=durable) as temporary:
         temporary.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def copy(source: Path, target: Path) -> None:
+    """Makes `target` a file of its own, even if it was a link to `source`."""
+    temporary = _temporary_for(target)
+    with explained(target):
+        try:
+            shutil.copyfile(source, temporary)
+            sync(temporary)
+            temporary.replace(target)
+        finally:
+            temporary.unlink(missing_ok=True)
 
 
 def remove_leftovers(folder: Path) -> None:

@@ -22,7 +22,8 @@ class Integrator(Strict):
             progress: Whether a long run shows a progress bar. By default it does on a terminal.
 
         Raises:
-            ValueError: The system is incomplete, or not neutral.
+            ValueError: The system is incomplete or not neutral, or a writer or an accumulator
+                cannot go on. The system stays at the step that it had reached.
             SimulationError: The run became unstable. The system is as it was before this call.
             OSError: A file could not be written. The system stays at the step that it had reached.
         """

@@ -1,10 +1,10 @@
 """The base of the actors that write files, and the calls that a run makes to them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from .._base.files import path_of
+from .._base import files, forks
 from .._model.actor import Actor, Parameter, export_state, import_state
 from .._model.model import Model
 from .engine import SystemBase, engine_of
@@ -19,7 +19,9 @@ class Output(Actor):
     _affects_physics = False
     #: Such an output runs after the others, so that its checkpoint counts their latest frames.
     _saves_system = False
-    path = Parameter(path_of, fixed=True)
+    #: Where the main file was before the checkpoint moved, until the first run here.
+    _origin: Path | None = None
+    path = Parameter(files.path_of, fixed=True)
 
     def _arguments(self) -> dict[str, Any]:
         return {**self.get_params(), "path": str(self.path)}
@@ -36,11 +38,23 @@ class Output(Actor):
         """How far a run may go before it calls `_update`, if there is a limit."""
         return None
 
+    def _open(self, system: Any) -> bool:
+        """Checks the files as a run starts. Returns whether `_update` will drop any frames."""
+        if self._origin is not None:
+            engine_of(system).core.ranks.on_first(self._branch)
+            self._origin = None
+        return False
+
+    def _branch(self) -> None:
+        """Makes sure that the files are here, and are not shared with those at the origin."""
+        with files.explained(self.path):
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+
     def _update(self, system: Any) -> None:
         """Writes whatever is due. A run calls it at its start, and each time the core returns."""
 
-    def _interrupted(self, system: Any) -> None:
-        """Called when a signal has ended the run."""
+    def _save(self, system: Any) -> None:
+        """Writes a checkpoint now, if this is an output that saves the system."""
 
     def _sync(self) -> None:
         """Waits until all that was written is on the disk."""
@@ -63,17 +77,37 @@ class Outputs:
     def steps_until_due(self, step: int) -> list[int]:
         return [steps for output in self._items if (steps := output._steps_until_due(step))]
 
+    def open(self) -> None:
+        """Call it before a run. No frame is dropped unless all files are sound."""
+        with forks.held_off():
+            dropping = [output._open(self._system) for output in self._items]
+        if any(dropping):
+            self.save()  # the last checkpoint may count the frames that are about to go
+
     def update(self) -> None:
         for output in self._items:
-            output._update(self._system)
+            with forks.held_off():
+                output._update(self._system)
 
-    def interrupted(self) -> None:
+    def save(self) -> None:
         for output in self._items:
-            output._interrupted(self._system)
+            output._save(self._system)
 
     def sync(self) -> None:
         for output in self._items:
             self._engine.core.ranks.on_first(output._sync)
+
+    def files(self) -> list[tuple[Path, bool]]:
+        """Each output's main file, and whether that is a checkpoint."""
+        return [(output._target(), output._saves_system) for output in self._items]
+
+    def branch_to(self, folders: Sequence[Path]) -> None:
+        """Makes each output go on in its new folder, and leave its present files as they are."""
+        for output, folder in zip(self._items, folders, strict=True):
+            if folder != output.path.parent:
+                if output._origin is None or output._target().exists():
+                    output._origin = output._target()
+                output._move_to(folder)
 
     def move_to(self, folder: Path) -> None:
         """Makes each output continue its file of the same name in another folder."""

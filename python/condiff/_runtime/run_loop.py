@@ -1,14 +1,13 @@
 """Runs the core in short slices, so that signals, accumulators and outputs get their turn."""
 
 import sys
-import warnings
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from .. import _core
 from .._base import checks, signals
-from .._base.convergence import ShortRunWarning
+from .._base.errors import SimulationError
 from .._base.statistics import Estimate
 from .accumulator import AccumulatorSchedule
 from .engine import SystemBase, engine_of
@@ -28,6 +27,7 @@ class RunLoop:
         self.system, self.engine = system, engine_of(system)
         self.accumulators = AccumulatorSchedule(self.engine)
         self._measurement: Measurement | None = None
+        self._in_step = False  # an error then leaves the core unfit for use
 
     def unfinished_measurement(self) -> Measurement | None:
         """The measurement that is under way or was interrupted, if it can still be continued."""
@@ -40,63 +40,76 @@ class RunLoop:
     def run(
         self, steps: int, progress: bool | None, measurement: Measurement | None = None
     ) -> None:
-        """With a measurement, that decides when to stop. A failed run is rolled back."""
+        """With a measurement, that decides when to stop.
+
+        A run whose physics fails is rolled back. After any other error, such as a writer's or an
+        accumulator's, the system stays at the step that it had reached.
+        """
         if progress is None:
             progress = sys.stderr is not None and sys.stderr.isatty()
         progress = checks.flag(progress, "progress") and self.engine.core.ranks.rank == 0
-        with self.engine.core as core:
+        with self.engine.core as core, ExitStack() as cleanup:
             self.engine.prepare()
             if steps == 0:
                 return
             outputs = Outputs(self.system)
             roll_backs = core.roll_back, self.accumulators.mark(), outputs.mark()
             core.mark()
-            end = core.step + steps
-            left = measurement.steps_until_check if measurement else lambda: end - core.step
+            start, self._in_step = core.step, False
+            left = (
+                measurement.steps_until_check if measurement else lambda: start + steps - core.step
+            )
             sampler = measurement.in_core if measurement else None
-            try:
-                with ExitStack() as cleanup:
-                    bar = _progress_bar(cleanup, steps, measurement) if progress else None
-                    while left():  # repeats if a signal's handler lets the program go on
-                        self._advance(core, left, sampler, outputs, bar)
-            except OSError:
-                raise
-            except Exception:
-                self._measurement = None
-                for roll_back in roll_backs:
-                    roll_back()
-                raise
+            bar = _progress_bar(cleanup, steps, measurement) if progress else None
+            watched = bool(outputs or self.accumulators.items)
+            while left():  # repeats if a signal's handler lets the program go on
+                with signals.deferred(active=watched) as caught:
+                    try:
+                        self._advance(left, sampler, outputs, bar, caught if watched else None)
+                    except Exception as error:
+                        if self._in_step or isinstance(error, SimulationError):
+                            self._measurement, self._in_step = None, False
+                            for roll_back in roll_backs:
+                                roll_back()
+                        elif core.step != start:
+                            with suppress(Exception):  # the first error is the one to report
+                                outputs.save()
+                        raise
 
     def _advance(
         self,
-        core: _core.System,
         left: Callable[[], int],
         sampler: _core.Sampler | None,
         outputs: Outputs,
         bar: Progress | None,
+        caught: list[int] | None,
     ) -> None:
-        """Runs until no steps are `left`, or until a signal arrives."""
+        """Runs until no steps are `left`, or until a signal is `caught`."""
 
         def signalled() -> bool:
             """Whether any rank has caught a signal. All then stop at the same step."""
-            each_rank = self.engine.core.ranks.gather(caught[:1]) if outputs else []
-            seen = [number for numbers in each_rank for number in numbers]
+            if caught is None:
+                return False
+            seen = [n for numbers in self.engine.core.ranks.gather(caught[:2]) for n in numbers]
             caught.extend(seen)
             return bool(seen)
 
-        with signals.deferred(active=bool(outputs)) as caught:
+        with self.engine.core as core:
+            outputs.open()
             outputs.update()
             while not (stopped := signalled()) and (steps := left()):
-                due = self.accumulators.steps_until_due(core.step) + outputs.steps_until_due(
-                    core.step
-                )
+                due = self.accumulators.steps_until_due(core.step)
+                due += outputs.steps_until_due(core.step)
+                self.engine.prepare()  # a checkpoint undoes what is provisional
+                self._in_step = True
                 taken = core.advance(min([steps, *due]), SLICE, sampler)
+                self._in_step = False
                 self.accumulators.update_due(core.step)
                 outputs.update()
                 if bar:
                     bar.advance(taken)
             if stopped:
-                outputs.interrupted()
+                outputs.save()
 
     def measure(
         self,
@@ -123,28 +136,10 @@ class RunLoop:
                 measurement = self._measurement = Measurement(self.engine, wanted, goal)
             self.run(goal.steps, progress, measurement)
             self._measurement = None
-            skipped = 0 if goal.targets is None else _conclude(measurement)
-            return dict(zip(observables, measurement.estimates(skipped), strict=True))
+            return measurement.conclude(list(observables))
 
 
 def _progress_bar(cleanup: ExitStack, steps: int, measurement: Measurement | None) -> Progress:
     if measurement is None:
         return Progress(cleanup, 0, lambda: steps)
     return Progress(cleanup, measurement.in_core.steps, lambda: measurement.likely_steps)
-
-
-def _conclude(measurement: Measurement) -> int:
-    """Warns if the goal was missed, and returns the number of blocks in the start-up transient."""
-    state, steps = measurement.convergence(), measurement.in_core.steps
-    problem = None
-    if not state.trusted:
-        problem = (
-            f"are too short for their error to be trusted: they hold about "
-            f"{state.independent:.0f} independent samples, or have not reached a steady state"
-        )
-    elif state.excess > 1:
-        problem = f"gave {state.excess:.2g} times the wanted error"
-    if problem:
-        message = f"{steps:,} steps {problem}. Raise max_steps, or drive the system harder."
-        warnings.warn(message, ShortRunWarning, stacklevel=4)
-    return state.transient

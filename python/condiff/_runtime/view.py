@@ -28,6 +28,7 @@ from .._model.slip import (
 from .._model.walls import FlatWall
 from .engine import SystemBase, engine_of
 from .output import Outputs
+from .relaxation import Relaxations
 
 __all__ = [
     "BOUNDARY",
@@ -105,6 +106,12 @@ class SystemView:
     def slip_table(self) -> SlipTable:
         """The fluid's viscosity and slip calibration. It may take minutes to measure."""
         return self._engine.slip_table()
+
+    def relaxation_time(self) -> float:
+        """An estimate of the slowest relaxation to the steady state [time]. It may be infinite."""
+        with self._engine.core:
+            self._engine.prepare()
+            return Relaxations(self._engine).everything().time
 
     def physical_actors(self) -> list[dict[str, Any]]:
         """The class and the arguments of each actor but the writers, as files store them."""

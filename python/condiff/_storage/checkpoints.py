@@ -2,13 +2,14 @@
 
 import io
 from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .. import _core
-from .._base import checks
+from .._base import checks, forks
 from .._base.chunks import chunks
 from .._base.storable import describe, rebuild
 from .._model.actor import export_state, import_state
@@ -16,7 +17,7 @@ from .._model.solutes import PROPERTIES, Solutes, check_property
 from .._runtime.engine import Engine
 from .._runtime.output import Output, Outputs
 from .._runtime.run_loop import RunLoop
-from . import document, particles
+from . import document, locations, particles
 from .particles import typed
 
 KIND, VERSION = "condiff-checkpoint", 2
@@ -47,8 +48,28 @@ def _restore_solutes(solutes: Solutes, tree: dict[str, Any], count: int) -> dict
     return dict(zip(colloids.tolist(), rotations.tolist(), strict=True))
 
 
+def _describe_species(engine: Engine, core: _core.System, name: str) -> dict[str, Any]:
+    wanted, initial = engine.pseudo_ions.count(name), engine.model.ions.find(name).initial_count
+    placed = initial if wanted == core.count(name) else None
+    return particles.describe(core, name) | {"placed": placed, "wanted": wanted}
+
+
+def _wanted_count(engine: Engine, group: dict[str, Any]) -> int:
+    """A species' number of pseudo-ions, with any that are still to be placed."""
+    if "wanted" in group:
+        return checks.integer(0)(group["wanted"], "wanted")
+    stored: int = group["order"].shape[0]
+    initial = engine.model.ions.find(group["name"]).initial_count
+    return stored if group.get("placed", stored) == initial else initial
+
+
 def _tree(loop: RunLoop, core: _core.System, *, with_outputs: bool) -> dict[str, Any]:
     engine, measurement = loop.engine, loop.unfinished_measurement()
+    forces = None
+    if core.has_assigned_forces:
+        engine.prepare()
+        forces = core.forces(np.arange(core.count(None)))
+    core.undo_provisional()
     actors = [actor for actor in engine.actors if with_outputs or not isinstance(actor, Output)]
     return {
         "system": {
@@ -62,27 +83,30 @@ def _tree(loop: RunLoop, core: _core.System, *, with_outputs: bool) -> dict[str,
         "clock": core.clock,
         "actors": [{**describe(actor), "state": export_state(actor)} for actor in actors],
         "slip": engine.slip.export_state(),
-        "fluid": particles.describe(core, None),
+        "fluid": particles.describe(core, None) | {"force": forces},
         "solutes": _describe_solutes(engine.solutes, core),
         "species": [
-            particles.describe(core, name) | {"placed": engine.pseudo_ions.placed_count(name)}
-            for name in sorted(engine.model.ions.species)
+            _describe_species(engine, core, name) for name in sorted(engine.model.ions.species)
         ],
         "accumulators": loop.accumulators.export_state(),
         "measurement": measurement.export_state() if measurement else None,
     }
 
 
+@forks.held_off()
 def to_bytes(loop: RunLoop) -> bytes:
     """A checkpoint in memory, without the writers of files."""
     with loop.engine.core as core:
         return bytes(document.dump(KIND, VERSION, _tree(loop, core, with_outputs=False)))
 
 
+@forks.held_off()
 def save(loop: RunLoop, path: Path) -> None:
     with loop.engine.core as core:
-        Outputs(loop.system).sync()  # a checkpoint must not count frames that a crash could lose
+        outputs = Outputs(loop.system)
+        outputs.sync()  # a checkpoint must not count frames that a crash could lose
         tree = _tree(loop, core, with_outputs=True)
+        tree["location"] = locations.describe(path, outputs.files()) if outputs else None
         document.save(path, KIND, VERSION, tree, loop.engine.core.ranks)
 
 
@@ -100,15 +124,15 @@ def _restore_particles(engine: Engine, core: _core.System, tree: dict[str, Any])
     step, rotations = checks.integer(0)(tree["step"], "step"), {}
     if "solutes" in tree or engine.solutes:  # version 1 has neither "solutes" nor "placed"
         rotations = _restore_solutes(engine.solutes, tree["solutes"], count)
-    for name, group in species.items():
-        if (placed := group.get("placed", counts[name])) is not None:
-            engine.pseudo_ions.mark_placed(name, checks.integer(0)(placed, "placed"))
+    wanted = {name: _wanted_count(engine, group) for name, group in species.items()}
+    engine.core.require_room(sum(wanted.values()))
     heights, ranks = core.own_heights(count, max(counts.values(), default=0)), engine.core.ranks
     own, held = ranks.on_each(lambda: particles.read(engine, fluid, heights))
     ions = ranks.on_each(
         lambda: {k: particles.read(engine, g, heights)[0] for k, g in species.items()}
     )
     core.restore(step, own, held, ions, rotations)
+    engine.pseudo_ions.set_counts(wanted)
     if (held is None and count) or fluid["force"] is not None:
         engine.prepare()  # the full-step velocities need the forces
     for part in chunks(0 if fluid["force"] is None else count):
@@ -116,7 +140,7 @@ def _restore_particles(engine: Engine, core: _core.System, tree: dict[str, Any])
         core.set_forces(np.arange(part.start, part.stop), forces)
 
 
-def restore(loop: RunLoop, tree: dict[str, Any]) -> None:
+def restore(loop: RunLoop, tree: dict[str, Any], source: Path | io.BytesIO) -> None:
     """Fills a new, empty system."""
     engine = loop.engine
     if tree["slip"]:
@@ -128,6 +152,9 @@ def restore(loop: RunLoop, tree: dict[str, Any]) -> None:
         step, time = tree["clock"]
         core.set_clock(checks.integer(0)(step, "step"), float(time))
         _restore_particles(engine, core, tree)
+    if (outputs := Outputs(loop.system)) and isinstance(source, Path):
+        find = partial(locations.folders_of, source, tree.get("location"), outputs.files())
+        outputs.branch_to(engine.core.ranks.on_first(find))
     loop.accumulators.import_state(tree["accumulators"])
     if tree["measurement"]:
         loop.restore_measurement(tree["measurement"])

@@ -94,6 +94,8 @@ def transaction(path: Path) -> Iterator[io.RawIOBase]:
         _undo(descriptor, journal)
         overlay = _Overlay(descriptor)
         yield overlay
+        if not overlay.pages:
+            return
         old = [number for number in overlay.pages if number * PAGE < overlay.old_size]
         with files.explained(path):
             for number in sorted(overlay.pages.keys() - set(old)):

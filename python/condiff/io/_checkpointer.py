@@ -16,7 +16,8 @@ class Checkpointer(Output):
     """Saves the system as runs go by, and when SIGTERM or Ctrl-C ends one. See ``System.save``.
 
     The signal takes its usual effect once the checkpoint is written. The first checkpoint is
-    written when the next run starts, so that a bad path shows at once.
+    written when the next run starts, so that a bad path shows at once. One is also written when a
+    writer or an accumulator fails, and before a writer drops any frames.
 
     Args:
         path: The file, which each checkpoint replaces.
@@ -40,7 +41,7 @@ class Checkpointer(Output):
         return self.every and self.every - step % self.every
 
     def _update(self, system: System) -> None:
-        if self._last is None:
+        if self._last is None or self._last[0] > system.step:  # as after a failed run
             self._save(system)
             return
         step, seconds = self._last
@@ -48,12 +49,9 @@ class Checkpointer(Output):
         if overdue or (self.every and system.step % self.every == 0 and system.step != step):
             self._save(system)
 
-    def _interrupted(self, system: System) -> None:
-        self._save(system)
-
     def _save(self, system: System) -> None:
         system.save(self.path)
         self._last = system.step, time.monotonic()
 
     def _import(self, state: None) -> None:
-        self._last = -1, time.monotonic()
+        self._last = self._last or (-1, time.monotonic())

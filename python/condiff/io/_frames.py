@@ -1,10 +1,13 @@
 """A frame of a trajectory, and the base of the writers of frames."""
 
+import warnings
+import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from os import PathLike
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +25,8 @@ class Frame:
 
     step: int
     time: float
+    #: The time, or if the clock was set back, the last frame's plus the time simulated since.
+    rising_time: float
     box_l: Vector
     periodicity: tuple[bool, bool, bool]
     cutoff: float
@@ -35,13 +40,14 @@ class Frame:
     mass: Array  # 0 for ions
 
     @staticmethod
-    def of(system: System) -> "Frame":
+    def of(system: System, rising_time: float) -> "Frame":
         particles, species = system.part.all(), [ions for _, ions in sorted(system.species.items())]
         types = particles.type
         kinds = np.flatnonzero(np.bincount(np.append(types, 0)))
         names = [f"type {kind}" if kind else "fluid" for kind in kinds]
-        while set(names) & set(system.species):
-            names = [name + "_" * (name in system.species) for name in names]
+        taken = {ions.name for ions in species}
+        while taken.intersection(names):
+            names = [name + "_" * (name in taken) for name in names]
 
         def followed_by(of_particles: Any, of_species: Iterable[Any]) -> Any:
             """The particles' values, and then each species' value for each of its pseudo-ions."""
@@ -53,6 +59,7 @@ class Frame:
         return Frame(
             step=system.step,
             time=system.time,
+            rising_time=rising_time,
             box_l=system.box_l,
             periodicity=system.periodicity,
             cutoff=SystemView(system).fluid.cutoff,
@@ -69,8 +76,21 @@ class Frame:
         )
 
 
+class Stored(NamedTuple):
+    """What a file holds: its number of frames, and some facts about one of them."""
+
+    frames: int
+    step: int | None = None
+    time: float | None = None
+    checksum: int | None = None
+
+
+def checksum(content: Any) -> int:
+    return zlib.crc32(content if isinstance(content, bytes) else content.tobytes())
+
+
 class FrameWriter(Output):
-    """It counts the frames that it has written, and checkpoints store the count.
+    """It counts the frames that it has written. Checkpoints store the count, and a checksum.
 
     Any further frames in the file come from a run that was killed or rolled back. They are dropped
     before the next frame is added, so no frame is missing or doubled.
@@ -78,7 +98,10 @@ class FrameWriter(Output):
 
     every = Parameter(checks.integer(1))
     _frames, _last_step = 0, -1
-    _matches_file = False
+    _checksum: int | None = None  # of the last frame
+    _last_time: float | None = None
+    _surplus = False  # whether the file has frames to drop
+    _stamp: tuple[int, ...] | None = None  # the file's, when it last matched this writer
 
     def __init__(self, path: str | PathLike[str], every: int = 1000) -> None:
         self.path = path
@@ -87,39 +110,105 @@ class FrameWriter(Output):
     def _steps_until_due(self, step: int) -> int:
         return self.every - step % self.every
 
+    def _branch(self) -> None:
+        super()._branch()
+        origin, target = self._origin, self._target()
+        if not (self._frames and origin and origin.exists()):
+            return
+        if not target.exists() or target.samefile(origin):
+            for name in (*self._companions(), target.name):
+                if origin.with_name(name).exists():
+                    files.copy(origin.with_name(name), target.with_name(name))
+
+    def _present_stamp(self) -> tuple[int, ...] | None:
+        if not self._target().exists():
+            return None
+        status = self._target().stat()
+        return status.st_ino, status.st_size, status.st_mtime_ns
+
+    def _examine(self) -> Stored | None:
+        """Returns None for an empty file, by which a user asks for a new start."""
+        stamp = self._present_stamp()
+        if stamp is None:
+            return Stored(0)
+        if stamp[1] == 0:
+            return None
+        if not self._frames:
+            return Stored(1)  # whatever it holds is replaced
+        if stamp == self._stamp:
+            return Stored(self._frames, time=self._last_time)
+        return self._stored(self._frames - 1)
+
+    def _open(self, system: System) -> bool:
+        super()._open(system)
+        found, target = SystemView(system).ranks.on_first(self._examine), self._target()
+        if found is None:
+            if not self._frames:
+                return False
+            warnings.warn(f"{target} is empty, so it starts anew from here.", stacklevel=2)
+            self._import({"frames": 0, "last_step": -1})
+            return True
+        remedy = "Put the right file back. Or, to go on without it, put an empty file in its place."
+        if found.frames < self._frames:
+            raise ValueError(
+                f"{target} should have {self._frames} frames, but has {found.frames}. {remedy}"
+            )
+        pairs = (found.step, self._last_step), (found.checksum, self._checksum)
+        if any(None not in pair and pair[0] != pair[1] for pair in pairs):
+            raise ValueError(f"{target} holds the frames of another run. {remedy}")
+        self._surplus, self._last_time = found.frames > self._frames, found.time
+        return self._surplus
+
     def _update(self, system: System) -> None:
         ranks = SystemView(system).ranks
-        if self._frames and not self._matches_file:
-            found = ranks.on_first(
-                lambda: self._trim(self._frames) if self._target().exists() else 0
-            )
-            if found < self._frames:
-                raise ValueError(
-                    f"{self._target()} should have {self._frames} frames, but has {found}. Put the "
-                    f"file back, or remove this {type(self).__name__} and add a new one."
-                )
-            self._matches_file = True
-        if system.step % self.every == 0 and system.step != self._last_step:
-            self._matches_file = False
-            ranks.on_first(partial(self._append, Frame.of(system)))
+        due = system.step % self.every == 0 and system.step != self._last_step
+        if due:
+            self._open(system)  # something else may have written to the file
+        if self._surplus and self._frames:
+            ranks.on_first(partial(self._trim, self._frames))
+            self._surplus = False
+        if due:
+            frame, self._stamp = self._next_frame(system), None
+            self._checksum = ranks.on_first(partial(self._append, frame))
             self._frames, self._last_step = self._frames + 1, system.step
-            self._matches_file = True
+            self._last_time, self._surplus = frame.rising_time, False
+            self._stamp = self._present_stamp() if ranks.rank == 0 else None
 
-    def _trim(self, frames: int) -> int:
-        """Truncates the file to that many frames, and returns how many it had."""
+    def _next_frame(self, system: System) -> Frame:
+        time, last = system.time, self._last_time
+        if self._frames and last is not None and time <= last:
+            time = last + max(system.step - self._last_step, 1) * system.time_step
+        return Frame.of(system, time)
+
+    def _companions(self) -> list[str]:
+        """The names of any other files that belong to the main one."""
+        return []
+
+    def _stored(self, index: int) -> Stored:
+        """Reads the file, with the facts about one frame if it has that."""
         raise NotImplementedError
 
-    def _append(self, frame: Frame) -> None:
-        """Adds frame number `_frames`. The first replaces the file."""
+    def _trim(self, frames: int) -> None:
+        """Drops all but that many frames."""
+        raise NotImplementedError
+
+    def _append(self, frame: Frame) -> int:
+        """Adds frame number `_frames`, and returns its checksum. The first replaces the file."""
         raise NotImplementedError
 
     def _sync(self) -> None:
         if self._frames and self._target().exists():
             files.sync(self._target())
 
-    def _export(self) -> dict[str, int]:
-        return {"frames": self._frames, "last_step": self._last_step}
+    def _export(self) -> dict[str, Any]:
+        return {
+            "frames": self._frames,
+            "last_step": self._last_step,
+            "checksum": self._checksum,
+            "origin": self._origin and str(self._origin),
+        }
 
-    def _import(self, state: dict[str, int]) -> None:
+    def _import(self, state: dict[str, Any]) -> None:
         self._frames, self._last_step = int(state["frames"]), int(state["last_step"])
-        self._matches_file = False
+        self._checksum, self._stamp, self._surplus = state.get("checksum"), None, False
+        self._origin = Path(state["origin"]) if state.get("origin") else None

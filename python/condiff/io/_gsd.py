@@ -1,28 +1,58 @@
 """Trajectories in HOOMD-blue's GSD format."""
 
+import signal
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._base import files
+from .._base import files, signals
+from .._base.build import __version__
 from .._base.storable import storable
-from ._frames import Frame, FrameWriter
+from ._frames import Frame, FrameWriter, Stored, checksum
+
+with signals.handler_kept(signal.SIGTERM):  # before version 5, gsd installs one of its own
+    import gsd.fl
+
+#: The version of the HOOMD schema. gsd 5 would choose 2.0, which earlier versions refuse to read.
+SCHEMA = 1, 4
+#: A reader takes these from the first frame if a later one, of as many particles, lacks them.
+INHERITED = "particles/typeid", "particles/charge", "particles/mass"
 
 
-def _snapshot(frame: Frame) -> Any:
-    import gsd.hoomd
+def _chunks(frame: Frame) -> dict[str, Any]:
+    half = np.array(frame.box_l, np.float32) / 2
+    names = [name.encode() for name in frame.types]
+    table = np.array(names, f"S{max(map(len, names)) + 1}")  # each ends in a zero
+    position = np.clip(frame.position - half, -half, np.nextafter(half, 0))
+    return {
+        "configuration/step": np.array([frame.step], np.uint64),
+        "configuration/box": np.array([*frame.box_l, 0, 0, 0], np.float32),
+        "particles/N": np.array([len(position)], np.uint32),
+        "particles/types": table.view(np.int8).reshape(len(names), -1),
+        "particles/typeid": frame.type_id.astype(np.uint32),
+        "particles/mass": frame.mass.astype(np.float32),
+        "particles/charge": frame.charge.astype(np.float32),
+        "particles/position": position.astype(np.float32),
+        "particles/velocity": frame.velocity.astype(np.float32),
+        "particles/image": frame.image.astype(np.int32),
+        "log/time": np.array([frame.time]),
+    }
 
-    snapshot, half = gsd.hoomd.Frame(), np.array(frame.box_l, np.float32) / 2
-    snapshot.configuration.step = frame.step
-    snapshot.configuration.box = [*frame.box_l, 0, 0, 0]
-    snapshot.log["time"] = np.array([frame.time])
-    particles = snapshot.particles
-    particles.N, particles.typeid = len(frame.type_id), frame.type_id
-    particles.types = [name.encode() for name in frame.types]  # as text, gsd writes only ASCII
-    particles.position = np.clip(frame.position - half, -half, np.nextafter(half, 0))
-    particles.image, particles.velocity = frame.image, frame.velocity
-    particles.charge, particles.mass = frame.charge, frame.mass
-    return snapshot
+
+def _create(path: Path) -> Any:
+    return gsd.fl.open(str(path), "w", f"Condiff {__version__}", "hoomd", SCHEMA)
+
+
+def _read(file: Any, index: int, name: str) -> Any:
+    return file.read_chunk(index, name) if file.chunk_exists(index, name) else None
+
+
+def _add_frame(file: Any, chunks: dict[str, Any]) -> None:
+    for name, data in chunks.items():
+        if data is not None and len(data):
+            file.write_chunk(name, data)
+    file.end_frame()
 
 
 @storable
@@ -36,35 +66,43 @@ class GSDWriter(FrameWriter):
         every: A frame is written at each multiple of this number of steps.
     """
 
-    def _append(self, frame: Frame) -> None:
-        import gsd.hoomd
-
-        snapshot = _snapshot(frame)
+    def _append(self, frame: Frame) -> int:
+        chunks = _chunks(frame)
         if self._frames:
-            with files.explained(self.path), gsd.hoomd.open(self.path, "r+") as trajectory:
-                trajectory.append(snapshot)
-            return
-        with files.replacing(self.path) as new, gsd.hoomd.open(new, "w") as trajectory:
-            trajectory.append(snapshot)
+            with files.explained(self.path), gsd.fl.open(str(self.path), "r+") as file:
+                for name in INHERITED:
+                    if np.array_equal(_read(file, 0, name), chunks[name]):
+                        del chunks[name]
+                _add_frame(file, chunks)
+        else:
+            with files.replacing(self.path) as new, _create(new) as file:
+                _add_frame(file, chunks)
+        return checksum(chunks["particles/position"])
 
-    def _trim(self, frames: int) -> int:
-        import gsd.fl
-
+    def _stored(self, index: int) -> Stored:
         try:
-            old = gsd.fl.open(str(self.path), "r")
+            file = gsd.fl.open(str(self.path), "r")
         except RuntimeError:  # it is no GSD file
-            return 0
-        with old:
-            found: int = old.nframes
-            if found <= frames:
-                return found
-            header = old.application, old.schema, old.schema_version
-            # The format cannot be shortened in place.
-            with files.replacing(self.path) as path, gsd.fl.open(str(path), "w", *header) as new:
-                names = old.find_matching_chunk_names("")
-                for index in range(frames):
-                    for name in names:
-                        if old.chunk_exists(index, name):
-                            new.write_chunk(name, old.read_chunk(index, name))
-                    new.end_frame()
-        return found
+            return Stored(0)
+        with file:
+            if index >= file.nframes:
+                return Stored(file.nframes)
+            step, position = (
+                _read(file, index, name) for name in ("configuration/step", "particles/position")
+            )
+            return Stored(
+                file.nframes,
+                step=None if step is None else int(step[0]),
+                checksum=None if position is None else checksum(position),
+            )
+
+    def _trim(self, frames: int) -> None:
+        # The format cannot be shortened in place.
+        with (
+            gsd.fl.open(str(self.path), "r") as old,
+            files.replacing(self.path) as path,
+            _create(path) as new,
+        ):
+            names = old.find_matching_chunk_names("")
+            for index in range(frames):
+                _add_frame(new, {name: _read(old, index, name) for name in names})

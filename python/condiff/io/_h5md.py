@@ -1,98 +1,114 @@
 """Trajectories in the H5MD format, version 1.1."""
 
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
 
 from .._base import files
-from .._base.build import __version__
 from .._base.storable import storable
 from .._storage import journal
-from ._frames import Frame, FrameWriter
+from . import _h5md_layout as layout
+from ._frames import Frame, FrameWriter, Stored, checksum
 
-GROUP = "particles/all"
+#: The particles, over all frames, that are held in memory while a file is rewritten.
+BATCH = 2**18
 
 
-def _series(frame: Frame) -> dict[str, Any]:
-    """What changes from frame to frame. The other elements share the position's steps and times."""
-    return {
-        "position/step": np.int64(frame.step),
-        "position/time": np.float64(frame.time),
-        "position/value": frame.position.astype(np.float32),
-        "image/value": frame.image,
-        "velocity/value": frame.velocity.astype(np.float32),
-        "box/edges/value": np.diag(frame.box_l),
+def _sample(frame: Frame) -> layout.Sample:
+    rows = {
+        "position": frame.position.astype(np.float32),
+        "image": frame.image,
+        "velocity": frame.velocity.astype(np.float32),
+        "species": frame.type_id.astype(np.int32),
+        "charge": frame.charge,
+        "mass": frame.mass,
     }
+    return layout.Sample(frame.step, frame.rising_time, np.diag(frame.box_l), frame.types, rows)
 
 
-def _create(file: Any, frame: Frame) -> None:
-    file.create_group("h5md").attrs["version"] = np.array([1, 1], np.int32)
-    file.create_group("h5md/author").attrs["name"] = np.bytes_("unknown")
-    creator = file.create_group("h5md/creator")
-    creator.attrs.update(name=np.bytes_("Condiff"), version=np.bytes_(__version__))
-    file.create_group("parameters").attrs["species_names"] = frame.types
-    group = file.create_group(GROUP)
-    boundary = np.array([b"periodic" if periodic else b"none" for periodic in frame.periodicity])
-    group.create_group("box").attrs.update(dimension=np.int32(3), boundary=boundary)
-    group["species"], group["charge"] = frame.type_id.astype(np.int32), frame.charge
-    for name, value in _series(frame).items():
-        chunks = (max(1, 4096 // value.nbytes), *value.shape)
-        shape = value.shape
-        group.create_dataset(name, data=value[None], maxshape=(None, *shape), chunks=chunks)
-    for element in ("image", "velocity", "box/edges"):
-        for clock in ("step", "time"):
-            group[f"{element}/{clock}"] = group[f"position/{clock}"]
+def _new_file(first: layout.Sample, boundary: Any, *, varying: bool) -> memoryview:
+    with h5py.File(buffer := io.BytesIO(), "w") as file:
+        layout.create(file, first, boundary, varying=varying)
+        layout.append(file, first)
+    return buffer.getbuffer()
+
+
+@contextmanager
+def _opened(path: Path, mode: str) -> Iterator[Any]:
+    with journal.transaction(path) as view, h5py.File(view, mode) as file:
+        yield file
+
+
+def _make_varying(path: Path) -> None:
+    """Rewrites a file of the fixed layout."""
+    with _opened(path, "r") as old, files.replacing(path) as new:
+        samples, boundary = layout.samples(old), old[layout.GROUP]["box"].attrs["boundary"]
+        first = next(samples)
+        new.write_bytes(_new_file(first, boundary, varying=True))
+        while batch := list(islice(samples, 1 + BATCH // max(len(first.rows["species"]), 256))):
+            with _opened(new, "r+") as file:
+                for sample in batch:
+                    layout.append(file, sample)
 
 
 @storable
 class H5MDWriter(FrameWriter):
     """Writes particles and pseudo-ions to an H5MD file, in the group ``particles/all``.
 
-    The numbers of particles must not change. The file has no units, so give MDAnalysis
-    ``convert_units=False``.
+    The species, charges and masses are stored once, until one of them or the number of particles
+    changes. The file is then rewritten to hold them for each frame, with ``id``. Its time always
+    rises, even if ``system.time`` is set back.
 
     Args:
         path: The file. The first frame replaces it, but a loaded system carries on with it.
         every: A frame is written at each multiple of this number of steps.
     """
 
-    def _append(self, frame: Frame) -> None:
-        import h5py
-
-        if not len(frame.type_id):
-            raise ValueError("An H5MDWriter needs particles. Add some first.")
+    def _append(self, frame: Frame) -> int:
+        sample = _sample(frame)
         if not self._frames:
-            with h5py.File(buffer := io.BytesIO(), "w") as file:
-                _create(file, frame)
+            boundary = np.array([b"periodic" if each else b"none" for each in frame.periodicity])
             with files.explained(self.path):
                 journal.journal_of(self.path).unlink(missing_ok=True)
-            files.write(self.path, buffer.getbuffer())
-            return
-        with journal.transaction(self.path) as view, h5py.File(view, "r+") as file:
-            group = file[GROUP]
-            if not np.array_equal(group["species"], frame.type_id):
-                raise ValueError(
-                    f"The numbers of particles differ from those in {self.path}. Remove this "
-                    "H5MDWriter, and add one with a new file."
-                )
-            for name, value in _series(frame).items():
-                group[name].resize(self._frames + 1, axis=0)
-                group[name][-1] = value
+            files.write(self.path, _new_file(sample, boundary, varying=not len(frame.type_id)))
+        elif frame.step < self._last_step:
+            raise ValueError(
+                f"{self.path} has reached step {self._last_step} of another system, and its steps "
+                "must rise. Give this system a new writer."
+            )
+        elif not self._try_append(sample):
+            _make_varying(self.path)
+            self._try_append(sample)
+        return checksum(sample.rows["position"])
 
-    def _trim(self, frames: int) -> int:
-        import h5py
+    def _try_append(self, sample: layout.Sample) -> bool:
+        with _opened(self.path, "r+") as file:
+            if fits := layout.fits(file, sample):
+                layout.append(file, sample)
+        return fits
 
+    def _companions(self) -> list[str]:
+        return [journal.journal_of(self.path).name]
+
+    def _stored(self, index: int) -> Stored:
         with journal.transaction(self.path) as view:
             try:
-                file = h5py.File(view, "r+")
+                file = h5py.File(view, "r")
             except OSError:  # it is no HDF5 file
-                return 0
+                return Stored(0)
             with file:
-                steps = file.get(f"{GROUP}/position/step", ())
-                found = len(steps)
-                if found > frames:
-                    values = ("position", "image", "velocity", "box/edges")
-                    for name in ("position/step", "position/time", *(f"{v}/value" for v in values)):
-                        file[GROUP][name].resize(frames, axis=0)
-        return found
+                if index >= (frames := layout.count(file)):
+                    return Stored(frames)
+                position = file[layout.GROUP]["position"]
+                step, time = int(position["step"][index]), float(position["time"][index])
+                return Stored(frames, step, time, checksum(layout.positions(file, index)))
+
+    def _trim(self, frames: int) -> None:
+        with _opened(self.path, "r+") as file:
+            layout.resize(file, frames)
