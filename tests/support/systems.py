@@ -56,20 +56,5 @@ def assert_within(value, expected, error, sigmas=4.0, relative=0.0, *, cap=np.in
     distance to the nearest wrong answer, or less.
     """
     allowed = sigmas * np.asarray(error) + relative * np.abs(expected)
-            open(os.environ["E_LOG"], "a") as out,
-        ):
-            print(
-                os.environ["PYTEST_CURRENT_TEST"][6:-7],
-                f.f_lineno,
-                "val",
-                np.asarray(value),
-                "exp",
-                np.asarray(expected),
-                "allowed",
-                allowed,
-                "cap",
-                np.asarray(cap),
-                file=out,
-            )
     assert np.all(allowed <= cap), f"Too noisy to tell: it allows {allowed}, and the cap is {cap}."
     assert np.all(np.abs(np.asarray(value) - expected) <= allowed), (value, expected, allowed)
