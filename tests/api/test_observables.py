@@ -58,7 +58,7 @@ def test_rdf_equals_a_count_of_all_pairs():
 def test_rdf_of_uncorrelated_points_in_a_slit_is_one():
     rdf = observables.RDF(bins=6)
     values = [rdf.calculate(channel((7, 7, 6), seed=seed)) for seed in range(30)]
-    assert_within(np.mean(values, axis=0), 1, np.std(values, axis=0) / np.sqrt(29))
+    assert_within(np.mean(values, axis=0), 1, np.std(values, axis=0) / np.sqrt(29), cap=0.1)
 
 
 def test_measure_and_accumulators_average_the_same_samples(system):

@@ -50,10 +50,10 @@ def source_and_sink(seed):
 
 def chain(seed):
     system = bulk((3, 3, 3), density=3, seed=seed, threads=1, time_step=0.02)
-    beads = system.part.by_ids(range(10))
-    beads.pos = np.cumsum(np.random.default_rng(seed).normal(0, 0.25, (10, 3)), axis=0)
-    bond = system.bonded_inter.add(cd.interactions.HarmonicBond(k=16, r_0=0, r_cut=1.35))
-    for k in range(9):
+    beads = system.part.by_ids(range(16))
+    beads.pos = np.cumsum(np.random.default_rng(seed).normal(0, 0.15, (16, 3)), axis=0)
+    bond = system.bonded_inter.add(cd.interactions.HarmonicBond(k=40, r_0=0))
+    for k in range(15):
         system.part.by_id(k).add_bond((bond, k + 1))
     return system
 
@@ -101,7 +101,7 @@ KINDS = {
         70,
     ),
     "source and sink": Kind(source_and_sink, {"amount": (observables.Amount("A"), ALL)}, 100),
-    "chain": Kind(chain, {"size": (observables.ChainSize(0, 1, 10), X)}, 50),
+    "chain": Kind(chain, {"size": (observables.ChainSize(0, 1, 16), X)}, 40),
     "colloid": Kind(
         colloid,
         {

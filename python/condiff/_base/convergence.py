@@ -1,7 +1,8 @@
 """Whether a measurement has reached a steady state, and whether its error can be trusted."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -17,15 +18,18 @@ MIN_RELAXATIONS = 20
 #: at 60.
 MIN_INDEPENDENT = 60
 #: The samples overrule the known relaxation time if they are correlated for `SURPRISE` times as
-#: long, and fewer than `FEW` are independent. A stricter test would, by chance, pass just those
-#: runs whose errors are too small.
-SURPRISE, FEW = 5, 10
+#: long, and fewer than `FEW` are independent. A stricter test would fail ample runs by chance, and
+#: pass just those whose errors are too small. A steady drift counts as under `DRIFT` samples.
+SURPRISE, FEW, DRIFT = 7, 6, 2
 #: A run began too early if dropping its start moves the mean by more than this many errors.
 START_BIAS = 2
 
 
 class ShortRunWarning(UserWarning):
     """A measurement ended before its error was reached, or could be trusted."""
+
+    #: Why not, by the name of each observable.
+    doubts: Mapping[str, "Doubt"] = MappingProxyType({})
 
 
 class Relaxation(NamedTuple):
@@ -91,24 +95,24 @@ class Series(NamedTuple):
         return bool(np.all(np.abs(self.numerator - mean * self.denominator) <= rounding))
 
     def signals(self) -> list[Array]:
-        """Time series that show the slow relaxation, as deviations from the later half's mean.
+        """Time series that show the slow relaxation, as deviations from the mean.
 
         One follows the observable's amplitude. A profile has a second for its shape, since a
         density profile relaxes at a constant total. Both sum over the bins, which averages out the
         bins' fast noise.
         """
         numerator, denominator = self.numerator, self.denominator
-        later = self.after(len(numerator) // 2).mean()
-        mean = later if later.any() else self.mean()
-        residuals, weights = numerator - later * denominator, denominator.sum(axis=0)
+        # The mean of one half would not do: its noise would make the other half look different.
+        mean = self.mean()
+        residuals, weights = numerator - mean * denominator, denominator.sum(axis=0)
         shapes = [mean, mean - ratio(mean @ weights, weights.sum())] if mean.size > 3 else [mean]
         rounding = (1e-6 * np.abs(numerator) + self.resolution * denominator) @ np.abs(mean)
         signals = [residuals @ shape for shape in shapes]
         return [signal for signal in signals if np.ptp(signal) > rounding.max()]
 
-    def independent(self) -> float:
+    def independent(self, *, monotone: bool) -> float:
         """The effective number of independent samples."""
-        return min(map(_independent, self.signals()), default=math.inf)
+        return min((_independent(each, monotone) for each in self.signals()), default=math.inf)
 
     def relative_error(self) -> float:
         if self.is_constant():
@@ -127,9 +131,9 @@ def _transient(signal: Array) -> int:
     return int(np.argmin([signal[cut:].var() / (len(signal) - cut) for cut in cuts]))
 
 
-def _independent(signal: Array) -> float:
+def _independent(signal: Array, monotone: bool) -> float:
     residuals = signal - signal.mean()
-    variance = float(variance_of_sum(residuals))
+    variance = float(variance_of_sum(residuals, monotone=monotone))
     return len(signal) * float(residuals @ residuals) / variance if variance else math.inf
 
 
@@ -159,10 +163,10 @@ def find_doubt(
     if (doubt := too_short(duration, known._replace(time=time), times)) or constant:
         return doubt
     expected = duration / (2 * time) if time else math.inf
-    least = MIN_INDEPENDENT if stopped_by_error else min(FEW, expected / SURPRISE)
-    if (independent := series.independent()) < least:
+    least = MIN_INDEPENDENT if stopped_by_error else min(FEW, max(expected / SURPRISE, DRIFT))
+    if (independent := series.independent(monotone=not stopped_by_error)) < least:
         reason = f"the run holds about {independent:.0f} independent samples, or is not steady"
-        return Doubt(reason, duration * max(least, FEW) / independent)
+        return Doubt(reason, duration * max(least, MIN_RELAXATIONS / 2) / independent)
     if not stopped_by_error and any(map(_starts_too_early, series.signals())):
         return Doubt("the run began before the steady state, which biases the mean")
     return None

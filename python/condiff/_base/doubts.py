@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -23,7 +23,12 @@ def collected_doubts() -> Iterator[list[Doubt]]:
 
 
 def report_doubts(
-    doubts: Mapping[str, Doubt], steps: int, time_step: float, remedy: str, stacklevel: int
+    doubts: Mapping[str, Doubt],
+    steps: int,
+    time_step: float,
+    remedy: str,
+    stacklevel: int,
+    label: Callable[[str], str] = str,
 ) -> None:
     """Warns once for all. The keys name what was measured, and `stacklevel` is the caller's."""
     if (collected := _collected.get()) is not None:
@@ -33,11 +38,14 @@ def report_doubts(
         needed = worst.needed / time_step
         unit = 10 ** max(math.floor(math.log10(needed or 1)) - 1, 0)
         advice = f" It takes {math.ceil(needed / unit) * unit:,} steps or more." * bool(needed)
+        names = ", ".join(map(label, doubts))
         message = (
-            f"{steps:,} steps are too short to trust the error of {', '.join(doubts)}: "
+            f"{steps:,} steps are too short to trust the error of {names}: "
             f"{worst.reason}.{advice} {remedy}"
         )
-        warnings.warn(message, ShortRunWarning, stacklevel=stacklevel + 1)
+        warning = ShortRunWarning(message)
+        warning.doubts = dict(doubts)
+        warnings.warn(warning, stacklevel=stacklevel + 1)
 
 
 def report_parts(doubts: list[Doubt], name: str, steps: int, time_step: float, remedy: str) -> None:

@@ -43,12 +43,13 @@ def ratio(numerator: Array, denominator: Array) -> Array:
     return out
 
 
-def variance_of_sum(residuals: Array) -> Array:
+def variance_of_sum(residuals: Array, *, monotone: bool = False) -> Array:
     """The variance of the sum along axis 0, for a stationary series whose mean was subtracted.
 
     Autocovariances are added in pairs of lags until a pair is not positive: the initial positive
     sequence of Geyer (1992). This follows a weak, slow mode beneath fast noise, as in a flow
-    profile, where a window of a few integrated correlation times would stop too soon.
+    profile, where a window of a few integrated correlation times would stop too soon. With
+    `monotone`, no pair counts for more than the one before, so that noise inflates the sum less.
     """
     count = len(residuals)
 
@@ -59,8 +60,11 @@ def variance_of_sum(residuals: Array) -> Array:
     total = -uncorrelated
     lags = np.full(total.shape, -1.0)
     going = np.ones(total.shape, dtype=bool)
+    ceiling = np.full(total.shape, np.inf)
     for lag in range(0, count // 4, 2):
         pair = covariance(lag) + covariance(lag + 1)
+        if monotone:
+            pair = ceiling = np.minimum(pair, ceiling)
         going &= pair > 0
         total = total + 2 * pair * going
         lags += 4 * going

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -102,9 +103,11 @@ class AccumulatorSchedule:
         return [(each._first_step - step) % each.delta_N or each.delta_N for each in self.items]
 
     def update_due(self, step: int) -> None:
-        for each in self.items:
-            if (step - each._first_step) % each.delta_N == 0:
-                each.update()
+        """If one raises, the others still take their samples."""
+        with ExitStack() as updates:
+            for each in reversed(self.items):
+                if (step - each._first_step) % each.delta_N == 0:
+                    updates.callback(each.update)
 
     def mark(self) -> Callable[[], None]:
         """Returns a function that undoes all samples from now on."""

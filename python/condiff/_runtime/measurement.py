@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Collection, Mapping, Sequence
-from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from .._base import checks
@@ -156,9 +155,9 @@ class Measurement:
             remedy = "Give each of them a relative_error too."
         else:
             remedy = "Raise max_steps, or drive the system harder."
-        named = {repr(names[k]): doubt for k, doubt in doubts.items()}
-        report_doubts(named, steps, time_step, remedy, stacklevel=4)
-        if excess > 1:
+        named = {names[k]: doubt for k, doubt in doubts.items()}
+        report_doubts(named, steps, time_step, remedy, stacklevel=4, label=repr)
+        if excess > 1 and not any((self.goal.targets or ())[k] for k in doubts):
             message = f"{steps:,} steps gave {excess:.2g} times the wanted error. {remedy}"
             warnings.warn(message, ShortRunWarning, stacklevel=4)
         for k in self._sampler.lacking * bool(self._engine.model.ions.reactions):
@@ -169,10 +168,3 @@ class Measurement:
             warnings.warn(message, ShortRunWarning, stacklevel=4)
         blocks = checks.result(self.in_core.blocks())[cut:]
         return {name: self._sampler.estimate(k, blocks) for k, name in enumerate(names)}
-
-    def convergence(self) -> Any:
-        return SimpleNamespace(trusted=True, excess=0, transient=0)
-
-    def estimates(self, skipped: int) -> list[Estimate]:
-        names = [f"{type(o).__name__} {k + 1}" for k, o in enumerate(self._sampler.observables)]
-        return list(self.conclude(names).values())

@@ -148,12 +148,17 @@ class Relaxations:
             axes |= set(np.delete(AXES, normal)[np.greater(wall.charge_density.shape, 1)].tolist())
         return sorted(axes)
 
+    def _squared_charge(self, group: Group) -> float:
+        """Summed over its real members."""
+        if isinstance(group, str):
+            species = self._model.ions.species[group]
+            return species.valence**2 * species.weight * self.count(group)
+        return float(np.sum(self._solutes.column("q")[self._solutes.column("type") == group] ** 2))
+
     @cached_property
     def _screening(self) -> float:
         """The square of the inverse Debye length."""
-        species = self._model.ions.species.values()
-        squares = sum(s.valence**2 * s.weight * self.count(s.name) for s in species)
-        squares += float(np.sum(self._solutes.column("q") ** 2))
+        squares = sum(map(self._squared_charge, self.charged))
         bjerrum = _over(self._model.electrostatics.prefactor, self._fluid.kT)
         return 4 * math.pi * bjerrum * squares / self._volume
 
@@ -218,7 +223,8 @@ class Relaxations:
         else:
             area = max(self._area([axis]) * self._barrier(group, axis) for axis in axes)
             alone = [each for each in self.charged if self.count(each)] == [group]
-            if alone and not self._model.fields.potentials and not self._model.walls.curved:
+            free = not self._model.walls.curved or all(map(self._space.is_confined, axes))
+            if alone and free and not self._model.fields.potentials:
                 area = self._screened(area)
             time, cause = _over(area, self._diffusivity(group)), "diffusion"
         mode = Relaxation(time, cause, quiet=time / self.count(group))
@@ -236,10 +242,10 @@ class Relaxations:
     def charges(self) -> Relaxation:
         """Double layers form, and draw their ions from the salt."""
         present = [group for group in self.charged if self.count(group)]
-        colloids = self._model.interactions.colloids
-        rates = [self._diffusivity(group) for group in present if group not in colloids]
-        across = self._model.region.open_axes or AXES
-        time = _over(self._screened(self._area(across)), min(filter(None, rates), default=0.0))
+        # The best conductors set the pace.
+        shares = [self._squared_charge(group) for group in present]
+        mean = _over(float(np.dot(shares, list(map(self._diffusivity, present)))), sum(shares))
+        time = _over(self._screened(self._area(self._model.region.open_axes or AXES)), mean)
         debye = Relaxation(time, "the double layers")
         return slowest(debye, *map(self._layering, present), self.reactions(self.charged))
 
