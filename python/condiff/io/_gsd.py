@@ -11,9 +11,6 @@ from .._base.build import __version__
 from .._base.storable import storable
 from ._frames import Frame, FrameWriter, Stored, checksum
 
-with signals.handler_kept(signal.SIGTERM):  # before version 5, gsd installs one of its own
-    import gsd.fl
-
 #: The version of the HOOMD schema. gsd 5 would choose 2.0, which earlier versions refuse to read.
 SCHEMA = 1, 4
 #: A reader takes these from the first frame if a later one, of as many particles, lacks them.
@@ -40,8 +37,12 @@ def _chunks(frame: Frame) -> dict[str, Any]:
     }
 
 
-def _create(path: Path) -> Any:
-    return gsd.fl.open(str(path), "w", f"Condiff {__version__}", "hoomd", SCHEMA)
+def _open(path: Path, mode: str) -> Any:
+    with signals.handler_kept(signal.SIGTERM):  # before version 5, gsd installs one of its own
+        import gsd.fl
+
+    header = (f"Condiff {__version__}", "hoomd", SCHEMA) if mode == "w" else ()
+    return gsd.fl.open(str(path), mode, *header)
 
 
 def _read(file: Any, index: int, name: str) -> Any:
@@ -69,19 +70,19 @@ class GSDWriter(FrameWriter):
     def _append(self, frame: Frame) -> int:
         chunks = _chunks(frame)
         if self._frames:
-            with files.explained(self.path), gsd.fl.open(str(self.path), "r+") as file:
+            with files.explained(self.path), _open(self.path, "r+") as file:
                 for name in INHERITED:
                     if np.array_equal(_read(file, 0, name), chunks[name]):
                         del chunks[name]
                 _add_frame(file, chunks)
         else:
-            with files.replacing(self.path) as new, _create(new) as file:
+            with files.replacing(self.path) as new, _open(new, "w") as file:
                 _add_frame(file, chunks)
         return checksum(chunks["particles/position"])
 
     def _stored(self, index: int) -> Stored:
         try:
-            file = gsd.fl.open(str(self.path), "r")
+            file = _open(self.path, "r")
         except RuntimeError:  # it is no GSD file
             return Stored(0)
         with file:
@@ -99,9 +100,9 @@ class GSDWriter(FrameWriter):
     def _trim(self, frames: int) -> None:
         # The format cannot be shortened in place.
         with (
-            gsd.fl.open(str(self.path), "r") as old,
+            _open(self.path, "r") as old,
             files.replacing(self.path) as path,
-            _create(path) as new,
+            _open(path, "w") as new,
         ):
             names = old.find_matching_chunk_names("")
             for index in range(frames):
