@@ -23,6 +23,9 @@ class Case:
     values: dict[str, Any]
     laboratory: bool
     source: Source
+    #: How its tables were read, and where that is in doubt.
+    notes: list[str]
+    warnings: list[str]
 
     @property
     def _defaults(self) -> dict[str, Any]:

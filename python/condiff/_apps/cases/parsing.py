@@ -89,6 +89,6 @@ def read_case(source: Source) -> Case:
             f"{reader.bare[0]} has no unit, but {reader.with_units[0]} has. Give units to all "
             "quantities, or to none.",
         )
-    case = Case(values, bool(reader.with_units), source)
+    case = Case(values, bool(reader.with_units), source, reader.notes, reader.warnings)
     require_consistent(case)
     return case

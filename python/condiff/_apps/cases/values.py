@@ -20,6 +20,9 @@ class ValueReader:
         self.key = ""
         self.with_units: list[str] = []
         self.bare: list[str] = []
+        #: How the tables were read, and where that is in doubt.
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
 
     def quantity(self, dimension: q.Dimension, sign: Check[float] = checks.real) -> Check[float]:
         def check(value: Any, name: str) -> float:
@@ -31,6 +34,8 @@ class ValueReader:
                 number = q.parse(value, dimension)
             except ValueError as error:
                 raise ValueError(f"{name}: {error}") from None
+            if math.isinf(number):
+                return sign(number, name)
             sign(np.sign(number), f"The sign of {name}")
             self.with_units.append(self.key)
             return number
@@ -57,7 +62,8 @@ class ValueReader:
 
     def _table(self, given: dict[str, Any], name: str, dimension: q.Dimension) -> Any:
         file = checks.label(given["table"], f"{name}.table").replace("\\", "/")
-        table = read_table(self._source.path.parent / file)
+        path = self._source.path.parent / file
+        table = read_table(path, self.notes.append, self.warnings.append)
         if "unit" not in given:
             self.bare.append(self.key)
             return table
