@@ -9,34 +9,68 @@ from condiff import Estimate, SimulationError, System, Wall, theory
 
 from ..._base.checks import Array
 from ..._base.coulomb import screened_potential
-from ..._runtime.view import BOUNDARY, HARD_WALL, VISCOSITY
-from .observed import curve, layout
+from ..._runtime.view import BOUNDARY, DEFAULT_FLUID, HARD_WALL, VISCOSITY
+from .observed import FLUID, curve, layout
+from .reservoir import Reservoir
 from .sections import SALT
+from .space import Space
 from .study import SIDES, Study
 
-THEORY = ", theory"
+THEORY, IN_FLUID = ", theory", ", in the fluid"
+#: A slice with less fluid than this share has no concentration of its own.
+LEAST_OPEN = 0.01
+
+
+def _direction(study: Study) -> tuple[Array, str]:
+    """The unit vector of the field, or else of the pressure's force, and words for it."""
+    drive, words = study.field, "along the field"
+    if not drive.any():
+        drive, words = study.force_density, "down the pressure gradient"
+    if not drive.any():
+        return np.eye(3)[0], "along +x"
+    unit, (axis, *others) = drive / np.linalg.norm(drive), np.flatnonzero(drive)
+    if others:
+        return unit, f"{words}, ({', '.join(f'{part + 0:.2g}' for part in unit)})"
+    return unit, f"{words}, {'+' if unit[axis] > 0 else '-'}{'xyz'[axis]}"
 
 
 class Analysis:
     """Estimates in the case's units, and the name of each one's unit."""
 
-    def __init__(self, study: Study, system: System, raw: dict[str, Estimate]) -> None:
+    def __init__(
+        self,
+        study: Study,
+        system: System,
+        raw: dict[str, Estimate],
+        space: Space,
+        pore_axis: str | None,
+        reservoir: Reservoir | None,
+    ) -> None:
         self._study, self._system, self._raw = study, system, raw
         self.estimates: dict[str, Estimate] = {}
         self.units: dict[str, str] = {"position": study.scales.unit("length")}
         self.notes: list[str] = []
+        #: For each measured result, the observable that it comes from.
+        self.sources: dict[str, str] = {}
+        #: For each result that is a component along the drive, words for that direction.
+        self.directions: dict[str, str] = {}
         self._field = float(np.linalg.norm(study.field))
-        drive = study.field if self._field else study.force_density
-        self._along = drive / np.linalg.norm(drive) if drive.any() else np.eye(3)[0]
+        self._along, self._direction = _direction(study)
+        self._axis = "xyz".index(pore_axis or "z")
+        #: Among solids, the share of each slice that the fluid fills.
+        self.areas: Array | None = None
+        if layout(study) == "solids":
+            self.areas = space.sections(self._axis, raw["flow"].edges)
+        if reservoir:
+            self._add("reservoir concentration", "concentration", reservoir.concentration)
+            self._add("reservoir Debye length", "length", reservoir.debye_length)
         self._volume = study.volume(system)
         for name in study.species:
-            if amount := raw.get(f"amount of {name}"):
-                self._add(
-                    f"concentration of {name}",
-                    "concentration",
-                    amount.mean / self._volume,
-                    amount.error / self._volume,
+            if (amount := f"amount of {name}") in raw:
+                self._measured(
+                    f"concentration of {name}", "concentration", amount, 1 / self._volume
                 )
+        self._components("current density", "current density", "current", 1 / self._volume)
         if self._field and not study.force_density.any():
             self._add_conductivity()
         if layout(study) == "bulk":
@@ -60,16 +94,37 @@ class Analysis:
         )
         self.units[name] = scales.unit(kind)
 
-    def _driven(self, name: str, factor: float = 1) -> tuple[Any, Any]:
-        """A vector's component along the drive, and its error."""
-        raw = self._raw[name]
-        return factor * raw.mean @ self._along, factor * np.sqrt(raw.error**2 @ self._along**2)
+    def _measured(
+        self, name: str, kind: str, source: str, factor: Any = 1, along: Array | None = None
+    ) -> None:
+        """Adds an observable times a factor. Of a vector, it takes the component `along`."""
+        raw, study = self._raw[source], self._study
+        mean, error, edges = raw.mean, raw.error, raw.edges
+        if along is not None:
+            mean, error = mean @ along, np.sqrt(error**2 @ along**2)
+        if source == "middle":
+            mean, error, edges = mean[0], error[0], None
+        elif edges is not None and layout(study) in ("slit", "solids"):
+            edges = edges - self._system.box_l[self._axis] / 2
+        self._add(name, kind, factor * mean, factor * error, edges)
+        self.sources[name] = source
+
+    def _components(self, name: str, kind: str, source: str, factor: float = 1) -> None:
+        """Nothing crosses a slit's walls, so only a slit with solids has a component along z."""
+        for k in range(2 if layout(self._study) == "slit" else 3):
+            self._measured(f"{name} {'xyz'[k]}", kind, source, factor, np.eye(3)[k])
+
+    def _vector(self, name: str, kind: str, source: str, factor: float = 1) -> None:
+        self._components(name, kind, source, factor)
+        self._measured(name, kind, source, factor, self._along)
+        self.directions[name] = self._direction
+
+    def _per_field(self, name: str, kind: str, source: str, factor: float = 1) -> None:
+        self._measured(name, kind, source, factor / self._field, self._along)
 
     def _add_conductivity(self) -> None:
         volume = self._volume
-        self._add(
-            "conductivity", "conductivity", *self._driven("current", 1 / (volume * self._field))
-        )
+        self._per_field("conductivity", "conductivity", "current", 1 / volume)
         free = sum(s.valence**2 * s.mobility * s.count for s in self._system.species.values())
         self._add("conductivity, Nernst-Einstein", "conductivity", free / volume)
 
@@ -79,7 +134,7 @@ class Analysis:
         kappa = math.sqrt(4 * math.pi * bjerrum * strength / math.prod(self._study.edges))
         for name in SALT:
             rdf, label = self._raw[f"cation-{name}"], f"cation-{name}"
-            self._add(label, "number", rdf.mean, rdf.error, rdf.edges)
+            self._measured(label, "number", label)
             charges = species["cation"].valence * species[name].valence * species[name].weight
             energy = (
                 bjerrum
@@ -97,20 +152,23 @@ class Analysis:
 
     def _add_profiles(self) -> None:
         study = self._study
-        edges = self._raw["flow"].edges - (0 if study.pore else self._system.box_l[2] / 2)
-        self._add("mean velocity", "velocity", *self._driven("mean"))
-        self._add("flow", "velocity", *self._driven("flow"), edges)
+        self._vector("mean velocity", "velocity", "mean")
+        self._vector("flow", "velocity", "flow")
         for name in map(curve, study.species):
-            self._add(name, "concentration", self._raw[name].mean, self._raw[name].error, edges)
+            self._measured(name, "concentration", name)
+            if self.areas is not None:
+                per_fluid = (self.areas > LEAST_OPEN) / np.maximum(self.areas, LEAST_OPEN)
+                self._measured(name + IN_FLUID, "concentration", name, per_fluid)
+        if FLUID in self._raw:
+            self._measured(FLUID, "number", FLUID, 1 / DEFAULT_FLUID.density)
         if self._field and not study.force_density.any():
-            self._add("mobility", "mobility", *self._driven("mean", 1 / self._field))
+            self._per_field("mobility", "mobility", "mean")
 
     def _add_slit(self) -> None:
-        self._add("flow rate per span", "flow rate", *self._driven("mean", self._study.edges[2]))
+        self._vector("flow rate per span", "flow rate", "mean", self._study.edges[2])
         if self._field and not self._study.force_density.any():
-            middle = [value[0] for value in self._driven("middle", 1 / self._field)]
-            self._add("central mobility", "mobility", *middle)
-            self._add("zeta potential", "potential", *np.multiply(middle, self._to_zeta))
+            self._per_field("central mobility", "mobility", "middle")
+            self._per_field("zeta potential", "potential", "middle", self._to_zeta)
 
     def _present(self) -> list[str]:
         return sorted(name for name, ions in self._system.species.items() if ions.count)
@@ -118,7 +176,9 @@ class Analysis:
     def _add_lines(self, places: Array, flow: Array, densities: Array) -> None:
         half = np.diff(places[:2]) / 2
         edges = np.r_[places - half, places[-1] + half]
-        self._add("flow" + THEORY, "velocity", flow, 0, edges)
+        self._add("flow" + THEORY, "velocity", flow @ self._along, 0, edges)
+        for axis in self._study.driven_axes:
+            self._add(f"flow {axis}{THEORY}", "velocity", flow[:, "xyz".index(axis)], 0, edges)
         for name, density in zip(self._present(), densities, strict=True):
             self._add(curve(name) + THEORY, "concentration", density, 0, edges)
 
@@ -144,7 +204,7 @@ class Analysis:
             charge_depth=HARD_WALL,
             boundary=wall - BOUNDARY,
         )
-        self._add_lines(solution.r, solution.velocity, solution.densities)
+        self._add_lines(solution.r, np.outer(solution.velocity, self._along), solution.densities)
         if self._field:
             self._add("mobility" + THEORY, "mobility", solution.mean_velocity / self._field)
 
@@ -158,8 +218,10 @@ class Analysis:
         return float(solution.velocity[middle].mean(axis=0) @ self._along / self._field)
 
     def _add_continuum(self) -> None:
+        if self._study.force_density.any():
+            raise ValueError("It is for a field, with no pressure.")
         solution = theory.solve(self._system)
-        self._add_lines(solution.z, solution.velocity @ self._along, solution.densities)
+        self._add_lines(solution.z, solution.velocity, solution.densities)
         if not self._field:
             return
         central = self._central(solution)

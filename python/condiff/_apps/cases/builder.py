@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from condiff import (
-    BodyForce,
     DPDThermostat,
     ElectricField,
     Electrostatics,
     IonSpecies,
+    PressureGradient,
     Stripes,
     System,
     Wall,
@@ -123,7 +123,7 @@ def build_system(study: Study, threads: int | None) -> System:
     solver.bjerrum_length = study.scales.bjerrum_length
     system.actors.of_type(ElectricField)[0].value = study.field
     if study.force_density.any():
-        system.actors.add(BodyForce(study.force_density / DEFAULT_FLUID.density))
+        system.actors.add(PressureGradient(-study.force_density))
     counts, net = _ion_counts(study, system, SystemView(system).charge_width())
     if solids and not flat:
         solids.charge_density = _shifted(solids.charge_density, -net / solids.area)

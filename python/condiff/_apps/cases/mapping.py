@@ -7,12 +7,15 @@ import numpy as np
 from condiff import System
 
 from ..._runtime.view import DEFAULT_FLUID, VISCOSITY, SystemView
+from .reservoir import Reservoir
 from .sections import SALT
 from .study import Study
 
 WATER_DENSITY = 1000  # kg/m^3
 #: The most work that the field may do over a double layer, in kT, for a linear response.
 LINEAR = 0.5
+#: The factor between the true reservoir and electrolyte.concentration that earns a warning.
+OTHER_SALT = 1.25
 
 
 def _charges(study: Study, system: System) -> tuple[float, float, float]:
@@ -23,22 +26,27 @@ def _charges(study: Study, system: System) -> tuple[float, float, float]:
     return float(np.mean([t.mean() for t in wanted])), float(np.mean(used)), float(largest)
 
 
-def _layer(study: Study, system: System) -> float:
+def layer_thickness(study: Study, system: System) -> float:
     """The Debye length of all ions, counterions included."""
     strength = sum(ions.valence**2 * ions.count for ions in system.species.values())
     kappa = math.sqrt(4 * math.pi * study.scales.bjerrum_length * strength / study.volume(system))
     return 1 / kappa if kappa else math.inf
 
 
-def report(study: Study, system: System) -> list[str]:
+def report(study: Study, system: System, reservoir: Reservoir | None) -> list[str]:
     scales, case = study.scales, study.case
     counts = ", ".join(
         f"{ions.count:,} {name}s" if name in SALT else f"{ions.count:,} of {name}"
         for name, ions in system.species.items()
     )
     lines = [f"{len(system.part):,} fluid particles, {counts}; {case['model.ions']} ions."]
-    if study.kappa:
-        lines.append(f"The reservoir's Debye length is {scales.text(1 / study.kappa, 'length')}.")
+    lines += case.notes
+    if reservoir:
+        lines.append(
+            "By Poisson-Boltzmann theory, these ions are in equilibrium with a reservoir of "
+            f"{scales.text(reservoir.concentration, 'concentration', 3)}. The reservoir's Debye "
+            f"length is {scales.text(reservoir.debye_length, 'length', 3)}."
+        )
     wanted, used, _ = _charges(study, system)
     if not math.isclose(wanted, used, rel_tol=1e-3, abs_tol=1e-12):
         lines.append(
@@ -68,8 +76,24 @@ def report(study: Study, system: System) -> list[str]:
     ]
 
 
-def warnings(study: Study, system: System) -> list[str]:
-    scales, layer, found = study.scales, _layer(study, system), []
+def _other_reservoir(study: Study, system: System, reservoir: Reservoir | None) -> list[str]:
+    given = study.reservoir[0] / study.formula[0]
+    if not (reservoir and given) or 1 / OTHER_SALT <= reservoir.concentration / given <= OTHER_SALT:
+        return []
+    cause = "The number of ions is rounded, and follows from the walls' mean charge."
+    if study.has_solids or any(system.species[name].valence for name in study.species[2:]):
+        cause = "With solids or further ions, that key sets the co-ions' mean concentration inside."
+    true, wanted = (
+        study.scales.text(c, "concentration", 3) for c in (reservoir.concentration, given)
+    )
+    return [
+        f"The reservoir has {true}, and not the {wanted} of electrolyte.concentration. {cause} "
+        "Adjust the key until this reservoir is the one that you want."
+    ]
+
+
+def warnings(study: Study, system: System, reservoir: Reservoir | None) -> list[str]:
+    scales, layer, found = study.scales, layer_thickness(study, system), []
     if layer < (0.5 if study.point else 1):
         remedy = "a smaller model.resolution" if scales.laboratory else "fewer ions"
         found.append(
@@ -93,4 +117,4 @@ def warnings(study: Study, system: System) -> list[str]:
             "There are so few ions that rounding their number changes the charge or the "
             "concentration. Use a larger area or box."
         )
-    return found
+    return found + _other_reservoir(study, system, reservoir)

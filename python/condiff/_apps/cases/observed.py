@@ -1,10 +1,14 @@
 """What a case measures."""
 
+from typing import Any
+
 from condiff import Reaction, System, observables
 
 from ..._runtime.view import SystemView
 from .sections import SALT
 from .study import Study
+
+FLUID = "fluid density"
 
 
 def layout(study: Study) -> str:
@@ -19,7 +23,8 @@ def curve(species: str) -> str:
     return species if species in SALT else f"profile of {species}"
 
 
-def observables_of(study: Study) -> dict[str, observables.Observable]:
+def observables_of(study: Study, pore_axis: str | None) -> dict[str, observables.Observable]:
+    """Profiles among solids run along `pore_axis`. It is None in runs from before they could."""
     bins, width = study.case["output.bins"], study.edges[2]
     totals: dict[str, observables.Observable]
     totals = {"mean": observables.MeanVelocity(), "current": observables.Current()}
@@ -40,10 +45,14 @@ def observables_of(study: Study) -> dict[str, observables.Observable]:
     inside, middle = (1, 1 + width) if study.is_slit else None, (1 + 0.4 * width, 1 + 0.6 * width)
     if layout(study) == "slit":
         totals["middle"] = observables.VelocityProfile(bins=1, range=middle)
+    axis = pore_axis or "z"
+    slices: dict[str, Any] = {"axis": axis, "bins": bins, "range": inside if axis == "z" else None}
+    if pore_axis:
+        totals[FLUID] = observables.DensityProfile(**slices)
     return {
         **totals,
-        "flow": observables.VelocityProfile(bins=bins, range=inside),
-        **{curve(n): observables.DensityProfile(n, bins=bins, range=inside) for n in study.species},
+        "flow": observables.VelocityProfile(**slices),
+        **{curve(n): observables.DensityProfile(n, **slices) for n in study.species},
     }
 
 

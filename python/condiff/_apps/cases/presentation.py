@@ -1,23 +1,24 @@
 """A finished case's table, summary and plot, all made from its results."""
 
 import io
+import re
 import textwrap
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..._base import files
+from ..._base.statistics import Estimate
 from ..._storage.results import Results, csv_text
-from .analysis import THEORY
+from .analysis import IN_FLUID, THEORY
 
 NAMES = "results.csv", "summary.txt", "profiles.png", "profiles.pdf"
-#: For each shape: the abscissa, and each panel's label and curves.
-PROFILES = {"velocity": ["flow"], "concentration": ["cation", "anion"]}
-PANELS = {
-    "slit": ("distance from the middle", PROFILES),
-    "pore": ("distance from the axis", PROFILES),
-    "solids": ("z, from the middle", PROFILES),
-    "bulk": ("distance", {"pair distribution": ["cation-cation", "cation-anion"]}),
+ABSCISSAS = {
+    "slit": "distance from the middle",
+    "pore": "distance from the axis",
+    "solids": "{axis}, from the middle",
+    "bulk": "distance",
 }
 
 
@@ -28,39 +29,64 @@ def paragraphs(lines: list[str], prefix: str = "- ") -> str:
     )
 
 
+def _row(name: str, estimate: Estimate, case: dict[str, Any]) -> str:
+    """An unreliable figure gets two digits, and no error that would lend it credit."""
+    unreliable, direction = (case.get(key, {}).get(name) for key in ("unreliable", "directions"))
+    value, remarks = f"{estimate.mean:.4g}", [unreliable, direction]
+    if unreliable:
+        value = f"{float(f'{estimate.mean:.2g}'):g}?"
+    elif estimate.error:
+        value += f" +- {estimate.error:.2g}"
+        remarks.append("within the noise of 0" * bool(abs(estimate.mean) < 2 * estimate.error))
+    remark = "; ".join(filter(None, remarks))
+    figure = f"{value} {case['units'][name]}"
+    return f"{name:31} {figure:27} {f'({remark})' if remark else ''}".rstrip() + "\n"
+
+
 def summary(results: Results) -> str:
-    case, rows = results.parameters["case"], []
-    for name, estimate in sorted(results.items()):
-        if np.ndim(estimate.mean) == 0:
-            error = f" +- {estimate.error:.2g}" if estimate.error else ""
-            rows.append(
-                f"{name:31} {estimate.mean:.4g}{error} {case['units'][name]}".rstrip() + "\n"
-            )
+    case = results.parameters["case"]
+    rows = [_row(name, e, case) for name, e in sorted(results.items()) if np.ndim(e.mean) == 0]
     facts = results.parameters
     head = f"Condiff {facts['version']}, seed {facts['seed']}, {facts['step']:,} steps\n\n"
-    notes = paragraphs(case["mapping"]) + paragraphs(case["warnings"], "Warning: ")
-    return f"{head}{''.join(rows)}\n{notes}"
+    parts = paragraphs(case["warnings"], "Warning: "), "".join(rows), paragraphs(case["mapping"])
+    return head + "\n".join(filter(None, parts))
 
 
 def _label(name: str, unit: str) -> str:
     return f"{name} [{unit}]" if unit else name
 
 
+def _panels(results: Results) -> dict[str, list[str]]:
+    """Each panel's label and curves. Older results have only the flow along the drive."""
+    case = results.parameters["case"]
+    if case["shape"] == "bulk":
+        return {"pair distribution": ["cation-cation", "cation-anion"]}
+    flows = [f"flow {axis}" for axis in case.get("driven") or "x" if f"flow {axis}" in results]
+    species = ["cation", "anion", *(n for n in results if re.fullmatch("profile of [^,]*", n))]
+    panels = {"velocity": flows} if flows else {"velocity along the drive": ["flow"]}
+    if "cation" + IN_FLUID in results:
+        return panels | {"concentration in the fluid": [name + IN_FLUID for name in species]}
+    return panels | {"concentration": species}
+
+
 def write(folder: Path, results: Results) -> None:
     from matplotlib.figure import Figure
 
-    case = results.parameters["case"]
-    abscissa, panels = PANELS[case["shape"]]
+    case, panels = results.parameters["case"], _panels(results)
+    abscissa = ABSCISSAS[case["shape"]].format(axis=case.get("axis", "z"))
     figure = Figure(figsize=(4.4 * len(panels), 3.4), layout="constrained")
     for axes, (label, curves) in zip(
         figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True
     ):
-        further = [n for n in results if n.startswith("profile of ") and not n.endswith(THEORY)]
-        for k, name in enumerate(curves + further * (label == "concentration")):
-            data = results[name]
-            axes.errorbar(data.centers, data.mean, data.error, fmt=f"C{k % 10}o", ms=3, label=name)
+        for k, name in enumerate(curves):
+            data, legend = results[name], name.removesuffix(IN_FLUID)
+            axes.errorbar(
+                data.centers, data.mean, data.error, fmt=f"C{k % 10}o", ms=3, label=legend
+            )
             if line := results.get(name + THEORY):
                 axes.plot(line.centers, line.mean, f"C{k % 10}-", label=name + THEORY)
+        if doubt := next(filter(None, map(case.get("unreliable", {}).get, curves)), None):
+            axes.set_title(doubt.capitalize(), color="C3", fontsize="medium")
         axes.set_xlabel(_label(abscissa, case["units"]["position"]))
         axes.set_ylabel(_label(label, case["units"][curves[0]]))
         axes.legend(fontsize="small", frameon=False)

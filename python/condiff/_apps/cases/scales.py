@@ -15,6 +15,7 @@ KINDS = {
     "potential": ("mV", 1e-3, "kT/e"),
     "mobility": ("um cm/(V s)", 1e-8, "e tau/m"),
     "conductivity": ("S/m", 1, "e^2 tau/(m sigma^3)"),
+    "current density": ("A/mm^2", 1e6, "e/(sigma^2 tau)"),
     "flow rate": ("um^2/s", 1e-12, "sigma^2/tau"),
     "charge density": ("mC/m^2", 1e-3, "e/sigma^2"),
     "number": ("", 1, ""),
@@ -61,6 +62,7 @@ class Scales:
             "field": potential / length,
             "mobility": length**2 / (time * potential),
             "conductivity": self.charge / (length * time * potential),
+            "current density": self.charge / (length**2 * time),
             "flow rate": length**2 / time,
             "diffusivity": length**2 / time,
             "charge density": self.charge / length**2,
@@ -76,5 +78,5 @@ class Scales:
         """A simulation's value in `unit(kind)`."""
         return value * self.size(kind) / (KINDS[kind][1] if self.laboratory else 1)
 
-    def text(self, value: float, kind: str) -> str:
-        return f"{self.shown(value, kind):.4g} {self.unit(kind)}"
+    def text(self, value: float, kind: str, digits: int = 4) -> str:
+        return f"{float(f'{self.shown(value, kind):.{digits}g}'):g} {self.unit(kind)}"

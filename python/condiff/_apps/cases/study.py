@@ -32,9 +32,21 @@ class Study:
         self.force_density = -self._reduced("drive.pressure_gradient", "pressure gradient")
         self.mobilities = self._reduced("electrolyte.diffusivity", "diffusivity")
         self.valences = np.multiply(case["electrolyte.valences"], (1, -1))
-        formula = np.abs(self.valences[::-1]) // np.gcd(*self.valences)
+        #: The numbers of cations and anions in one unit of the salt.
+        self.formula = np.abs(self.valences[::-1]) // np.gcd(*self.valences)
         #: The densities of cations and anions in the reservoir.
-        self.reservoir = formula * self._reduced("electrolyte.concentration", "concentration")
+        self.reservoir = self.formula * self._reduced("electrolyte.concentration", "concentration")
+
+    @property
+    def warm_up(self) -> int:
+        """The steps before the measurement."""
+        given = self.case["run.warm_up"]
+        return int((self.case["run.steps"] or 0) // 4 if given is None else given)
+
+    @property
+    def driven_axes(self) -> str:
+        """The axes along which any drive has a component."""
+        return "".join(a for k, a in enumerate("xyz") if self.field[k] or self.force_density[k])
 
     @property
     def pore(self) -> tuple[int, float] | None:

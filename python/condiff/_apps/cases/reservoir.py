@@ -1,0 +1,125 @@
+"""The reservoir that a case's fixed numbers of ions are in equilibrium with, in mean field."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from condiff import System
+
+from ..._base.checks import Array
+from ..._runtime.view import SystemView
+from .sections import SALT
+from .space import Space
+from .study import Study
+
+#: The most cells for the Poisson-Boltzmann equation, and the free space behind flat walls.
+MAX_CELLS, PADDING = 2**16, 4
+
+
+class Reservoir(NamedTuple):
+    """In simulation units."""
+
+    concentration: float  # of the salt
+    debye_length: float
+
+
+def _solid_charge(space: Space, system: System) -> Array:
+    """The solids' charge per volume, in a thin layer around their surface."""
+    layer = np.maximum(1 - np.abs(space.distance) / space.spacing, 0)
+    if not (space.solids and (totals := SystemView(system).curved_wall_charges())):
+        return np.zeros((1, 1, 1))
+    layer /= space.lattice.integrand(layer).sum()
+    charge = layer * space.solids.area * np.asarray(space.solids.charge_density)
+    return np.asarray(charge + layer * (sum(totals) - space.lattice.integrand(charge).sum()))
+
+
+def _cells(space: Space, system: System) -> tuple[Array, Array, Array]:
+    """The open share and the walls' charge per volume in a periodic grid, and its spacings."""
+    lattice, fields = space.lattice, [space.open, _solid_charge(space, system)]
+    flat = SystemView(system).flat_walls()
+    sheets = [flat[key].charge_density[..., None] for key in sorted(flat, reverse=True)]
+    varies = np.max([each.shape for each in fields + sheets], axis=0) > 1
+    counts = np.where(varies, [lattice.intervals(axis) for axis in range(3)], 1)
+    excess = max(counts.prod() / MAX_CELLS, 1) ** (1 / max(varies.sum(), 1))
+    counts = np.ceil(counts / excess).astype(int)
+    spacings = np.divide(lattice.box_l, counts)
+    for axis, count in enumerate(counts):
+        edges = np.linspace(0, lattice.box_l[axis], count + 1)
+        fields = [space.averaged(each, axis, edges) for each in fields]
+        sheets = [space.averaged(each, axis, edges) if axis < 2 else each for each in sheets]
+    if sheets:
+        pad = math.ceil(PADDING / spacings[2])
+        fields = [np.pad(each, [(0, 0), (0, 0), (pad, pad)]) for each in fields]
+        for sheet, face in zip(sheets, (pad, pad + counts[2]), strict=True):
+            fields[1][..., face - 1 : face + 1] += sheet / (2 * spacings[2])
+        # With its mirror image, a slit has no dipole for the periodic images to act on.
+        fields = [np.concatenate([each, each[..., ::-1]], axis=2) for each in fields]
+    return fields[0].clip(0, 1), fields[1], spacings
+
+
+def _log_activities(space: Space, system: System, bjerrum: float, ions: Array) -> Array | None:
+    """Each species' log density where the potential is 0, from its valence and its number.
+
+    With the potential written as the root of the Green function applied to u, the
+    Poisson-Boltzmann equation is the minimum of a convex and well-conditioned function of u.
+    """
+    from scipy import fft, optimize
+
+    share, walls, spacings = _cells(space, system)
+    valences, amounts = ions[0], ions[1] * (2 - system.periodicity[2]) / spacings.prod()
+    waves = [2 * np.pi * fft.fftfreq(n, h) for n, h in zip(share.shape, spacings, strict=True)]
+    k2 = sum(k**2 for k in np.ix_(waves[0], waves[1], waves[2][: share.shape[2] // 2 + 1]))
+    green = 4 * np.pi * bjerrum * np.exp(-k2 * SystemView(system).charge_width() ** 2)
+    green = green / np.where(k2 > 0, k2, np.inf)
+    # This much of the curvature is known beforehand, from Debye-Hueckel theory.
+    stiffness = 1 + green * (valences**2 @ amounts) / share.sum()
+    root, inside = np.sqrt(green / stiffness), share > 1e-9
+
+    def filtered(values: Array, factors: Array) -> Array:
+        return np.asarray(fft.irfftn(factors * fft.rfftn(values.reshape(share.shape)), share.shape))
+
+    def boltzmann(potential: Array) -> tuple[Array, Array]:
+        """The log of each species' partition sum, and the ions' charge in the open cells."""
+        exponents = -valences[:, None] * potential[inside]
+        weights = share[inside] * np.exp(exponents - (top := exponents.max(axis=1))[:, None])
+        sums = weights.sum(axis=1)
+        return top + np.log(sums), (valences * amounts / sums) @ weights
+
+    def free_energy(u: Array) -> tuple[float, Array]:
+        potential, own, charge = filtered(u, root), filtered(u, 1 / stiffness).ravel(), walls.copy()
+        logs, mobile = boltzmann(potential)
+        charge[inside] += mobile
+        value = u @ own / 2 - np.vdot(walls, potential) + amounts @ logs
+        return float(value), own - filtered(charge, root).ravel()
+
+    options = {"maxiter": 300, "ftol": 1e-12, "gtol": 0}
+    found = optimize.minimize(
+        free_energy, np.zeros(share.size), jac=True, method="L-BFGS-B", options=options
+    )
+    if not np.linalg.norm(found.jac) <= 1e-2 * np.linalg.norm(found.x) + 1e-9:
+        return None
+    return np.asarray(np.log(amounts) - boltzmann(filtered(found.x, root))[0])
+
+
+def reservoir_of(study: Study, system: System, space: Space) -> Reservoir | None:
+    """None if the case has no salt, or if the solver fails."""
+    from scipy.optimize import brentq
+    from scipy.special import logsumexp
+
+    present = {n: (s.valence, s.count) for n, s in system.species.items() if s.valence and s.count}
+    if not present.keys() >= set(SALT):
+        return None
+    ions, bjerrum = np.array(list(present.values()), float).T, study.scales.bjerrum_length
+    if (logs := _log_activities(space, system, bjerrum, ions)) is None:
+        return None
+    valences = ions[0]
+
+    def imbalance(potential: float) -> float:
+        terms = logs + np.log(np.abs(valences)) - valences * potential
+        return float(logsumexp(terms[valences > 0]) - logsumexp(terms[valences < 0]))
+
+    reach = np.ptp(logs) + 10
+    densities = np.exp(logs - valences * brentq(imbalance, -reach, reach))
+    salt = [densities[list(present).index(name)] for name in SALT] / study.formula
+    return Reservoir(salt.min(), 1 / math.sqrt(4 * math.pi * bjerrum * valences**2 @ densities))
