@@ -1,5 +1,8 @@
 """The [sweep] table of a case file."""
 
+import json
+import re
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -9,16 +12,18 @@ from typing import Any
 
 import numpy as np
 
-from condiff import Estimate
-
-from ..._studies.sweeps.scan import scan, tasks_of
+from ..._storage import folder
+from ..._studies.sweeps.scan import Cautioned, Task, scan, tasks_of
 from ..._studies.sweeps.table import Row
 from .case import COMMON, Case
 from .parsing import known_keys, read_case
-from .runner import run_case
+from .runner import RECORD, run_case
 from .source import Source
 
 PREFIX = "sweep."
+ALONG_DRIVE = "mean velocity", "flow rate per span"
+#: The digest of each table in the sweep, by its key and the JSON of the value that names it.
+Tables = dict[tuple[str, str], str]
 
 
 def _case_at(source: Source, point: dict[str, Any]) -> Case:
@@ -26,18 +31,72 @@ def _case_at(source: Source, point: dict[str, Any]) -> Case:
     return read_case(replace(source, entries=source.entries | point, lines=source.lines | lines))
 
 
-def _run_point(source: Source, out: Path, *, seed: int, **point: Any) -> dict[str, Estimate]:
+def _driven_axes(case: Case) -> set[str]:
+    drives = case["drive.field"], case["drive.pressure_gradient"]
+    return {axis for drive in drives for axis, part in zip("xyz", drive, strict=True) if part}
+
+
+def _folder_of(out: Path, seed: int) -> Path:
+    return out / "points" / f"{seed:012x}"
+
+
+def _digests(tables: Tables, point: dict[str, Any]) -> dict[str, str]:
+    """Those of the tables that a point names."""
+    found = {key: tables.get((key, json.dumps(v, sort_keys=True))) for key, v in point.items()}
+    return {key: digest for key, digest in found.items() if digest}
+
+
+def _require_same(digests: dict[str, str], earlier: dict[str, Any], out: Path) -> None:
+    if changed := [key for key, digest in digests.items() if earlier.get(key, digest) != digest]:
+        raise ValueError(
+            f"{out} belongs to a different case: a table of {', '.join(changed)} changed. Undo the "
+            "change, give the new table another name, or use another folder."
+        )
+
+
+def _require_same_tables(tasks: dict[str, Task], out: Path) -> None:
+    """A run's key has only its table's name, so the contents are compared with its records."""
+    for key, task in tasks.items():
+        records = (
+            (out / "points" / f"{key}.json", "tables"),
+            (_folder_of(out, task["seed"]) / RECORD, "identity"),
+        )
+        for path, entry in records:
+            if task["tables"] and path.exists():
+                _require_same(task["tables"], folder.read_record(path).get(entry, {}), out)
+
+
+def _run_point(
+    source: Source, out: Path, tables: Tables, /, *, seed: int, **point: Any
+) -> Cautioned:
     """Runs one point. Measured results come before theory, since the plot has a limit on panels."""
-    results = run_case(
-        _case_at(source, {**point, "run.seed": seed}), out / "points" / f"{seed:012x}"
-    )
+    case = _case_at(source, {**point, "run.seed": seed})
+    _require_same(_digests(tables, point), case.identity(), out)  # edited while the sweep ran
+    results = run_case(case, _folder_of(out, seed))
     units = results.parameters["case"]["units"]
     numbers = sorted(results.items(), key=lambda item: not np.any(item[1].error))
-    return {
+    scalars = {
         f"{name} [{units[name]}]" if units[name] else name: estimate
         for name, estimate in numbers
         if np.ndim(estimate.mean) == 0
     }
+    return Cautioned(scalars, results.parameters["case"]["warnings"])
+
+
+def _panels(driven: set[str], rows: list[Row]) -> dict[str, str]:
+    """The components along the driven axes. One along the drive flips with it, so it gives way."""
+    runs = Counter(row["quantity"] for row in rows if row["quantity"])
+    panels = {}
+    for quantity, count in runs.items():
+        name, bracket, unit = quantity.partition(" [")
+        if re.search(" [xyz]$", name) and name.startswith((*ALONG_DRIVE, "current density")):
+            if name[-1] in driven:
+                panels[quantity] = quantity
+        elif name not in ALONG_DRIVE:
+            panels[quantity] = quantity
+        elif runs[f"{name} x{bracket}{unit}"] < count:  # older runs have no components
+            panels[quantity] = f"{name}\nalong the drive{bracket}{unit}"
+    return panels
 
 
 def sweep_case(
@@ -57,8 +116,17 @@ def sweep_case(
     except (TypeError, ValueError) as error:
         raise source.error("sweep", str(error)) from None
     first = {key: values[0] for key, values in grid.items()}
+    base, tables = _case_at(source, first), {}
+    driven = _driven_axes(base)
     for key, values in grid.items():
         for value in values:
-            _case_at(source, {**first, key: value})
-    fixed = {k: v for k, v in _case_at(source, first).identity().items() if k not in grid}
-    return scan(partial(_run_point, source, out.absolute()), tasks, out, fixed, executor(), say)
+            case = _case_at(source, {**first, key: value})
+            driven |= _driven_axes(case)
+            if isinstance(case[key], np.ndarray):
+                tables[key, json.dumps(value, sort_keys=True)] = case.identity()[key]
+    for task in tasks.values():
+        task["tables"] = _digests(tables, task["point"])
+    _require_same_tables(tasks, out)
+    fixed = {k: v for k, v in base.identity().items() if k not in grid}
+    run = partial(_run_point, source, out.absolute(), tables)
+    return scan(run, tasks, out, fixed, executor(), say, partial(_panels, driven or {"x"}))

@@ -28,9 +28,11 @@ def register(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
         parser.add_argument("case", type=Path, metavar="CASE.toml")
         parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="for all files")
         parser.set_defaults(run=command)
-    runner.add_argument("--threads", type=int, help="default: as OpenMP says")
+    runner.add_argument("--threads", type=int, help="default: OMP_NUM_THREADS, or the job's cores")
     where = sweeper.add_mutually_exclusive_group()
-    where.add_argument("--workers", type=int, help="runs at once; default: one for each core")
+    where.add_argument(
+        "--workers", type=int, help="runs at once; default: the cores, over OMP_NUM_THREADS"
+    )
     where.add_argument("--dask", metavar="ADDRESS", help="of a Dask scheduler to run on")
     plotter = add_parser("plot", help="redraw the tables and plots of a finished run or sweep")
     plotter.add_argument("folder", type=Path, metavar="DIR")
@@ -70,6 +72,9 @@ def sweep(options: argparse.Namespace) -> None:
     with ExitStack() as cleanup:
         executor, say = partial(_executor, options, cleanup), partial(print, flush=True)
         rows = sweep_case(read_source(options.case), options.out, executor, say)
+    if warned := table.warnings_of(rows, []):
+        heading = f"{len(warned)} of the runs gave warnings, which sweep.csv lists. The first:"
+        print(presentation.paragraphs([f"{heading} {warned[0]}"], "Warning: "), end="")
     print(f"Wrote {options.out / 'sweep.csv'} and {options.out / 'sweep.png'}.")
     if failures := [row["failure"] for row in rows if row["failure"]]:
         raise ValueError(f"{len(failures)} runs failed. Run this again to retry only those.")

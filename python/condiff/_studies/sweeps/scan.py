@@ -10,20 +10,29 @@ from concurrent.futures import Executor, Future, as_completed
 from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base import checks, files
+from ..._base import checks, files, launcher
+from ..._base.convergence import ShortRunWarning
 from ..._base.ranks import require_single_rank
+from ..._base.short_runs import collected_short_runs
 from ..._base.statistics import Estimate
 from ..._storage import folder
 from . import table
 from .processes import SeparateProcesses
 from .table import Row
 
-MAX_POINTS = 100_000
+MAX_POINTS, MAX_WARNINGS = 100_000, 10
 Task = dict[str, Any]  # the parameters, the replica and the seed
+
+
+class Cautioned(NamedTuple):
+    """What a function may return to pass warnings on with its results."""
+
+    results: Mapping[str, Any]
+    warnings: list[str]
 
 
 def _values(name: str, values: Any) -> list[Any]:
@@ -89,7 +98,11 @@ def _quantities(outcome: Any) -> list[list[Any]]:
 
 def _evaluate(function: Callable[..., Any], task: Task) -> dict[str, Any]:
     try:
-        return {"quantities": _quantities(function(**task["point"], seed=task["seed"]))}
+        with launcher.separately(), collected_short_runs() as short_runs:
+            outcome = function(**task["point"], seed=task["seed"])
+        results, cautions = outcome if isinstance(outcome, Cautioned) else (outcome, [])
+        texts = cautions + list(dict.fromkeys(map(str, short_runs)))[:MAX_WARNINGS]
+        return {"quantities": _quantities(results), "warning": " ".join(texts)}
     except (Exception, SystemExit) as error:
         return _failure(error)
 
@@ -100,8 +113,11 @@ def _failure(error: BaseException) -> dict[str, Any]:
 
 def _rows(task: Task, outcome: dict[str, Any]) -> list[Row]:
     head = {**task["point"], "replica": task["replica"], "seed": task["seed"]}
+    tail = {"failure": outcome.get("failure")}
+    if table.WARNING not in head:  # a parameter may have that name
+        tail[table.WARNING] = outcome.get("warning") or None
     return [
-        {**head, "quantity": name, "mean": mean, "error": error, "failure": outcome.get("failure")}
+        {**head, "quantity": name, "mean": mean, "error": error, **tail}
         for name, mean, error in outcome.get("quantities", [[None] * 3])
     ]
 
@@ -113,7 +129,9 @@ def scan(
     identity: dict[str, Any],
     executor: Executor,
     say: Callable[[str], None] = lambda text: None,
+    panels: Callable[[list[Row]], dict[str, str] | None] = lambda rows: None,
 ) -> list[Row]:
+    """`panels` may choose the quantities to plot, and give each a label."""
     outcomes: dict[str, dict[str, Any]] = {}
     with ExitStack() as cleanup:
         if out:
@@ -136,11 +154,12 @@ def scan(
                 outcomes[key] = _failure(error)
             if out and "failure" not in outcomes[key]:
                 folder.write_record(paths[key], tasks[key] | outcomes[key])
-            state = outcomes[key].get("failure", "finished")
+            finished = "finished, with a warning" if outcomes[key].get("warning") else "finished"
+            state = outcomes[key].get("failure", finished)
             say(f"{len(outcomes)}/{len(tasks)} {tasks[key]['point']}: {state}")
         rows = [row for key, task in tasks.items() for row in _rows(task, outcomes[key])]
         if out:
-            table.write(out, list(next(iter(tasks.values()))["point"]), rows)
+            table.write(out, list(next(iter(tasks.values()))["point"]), rows, panels(rows))
     return rows
 
 
@@ -155,7 +174,8 @@ def sweep(
 ) -> list[Row]:
     """Call a function for every combination of parameters, in parallel.
 
-    A call that fails does not stop the others. It gives a warning, and a row with its message.
+    A call that fails does not stop the others. It gives a warning, and a row with its message. The
+    ``ShortRunWarning`` of any call is kept in its rows, and passed on as one for the whole sweep.
 
     Args:
         function: It takes the parameters and ``seed`` as keywords, and returns a dict of estimates
@@ -167,11 +187,13 @@ def sweep(
             calling this again runs only the missing and the failed ones. It tells functions apart
             by their names only, so use a new folder if you change the function.
         executor: Any ``concurrent.futures`` executor, such as ``client.get_executor()`` of Dask. By
-            default each run gets a process, with as many at once as there are cores.
+            default each run gets a process, with as many at once as there are cores, or
+            cores per ``OMP_NUM_THREADS`` if that is set.
 
     Returns:
         A tidy table, as ``pandas.DataFrame`` takes it: a dict for each run and quantity, with the
-        parameters, ``replica``, ``seed``, ``quantity``, ``mean``, ``error`` and ``failure``.
+        parameters, ``replica``, ``seed``, ``quantity``, ``mean``, ``error``, ``failure`` and
+        ``warning``.
     """
     require_single_rank("A sweep")
     if not callable(function):
@@ -187,4 +209,7 @@ def sweep(
     if failures := [row["failure"] for row in rows if row["failure"]]:
         message = f"{len(failures)} of {len(tasks)} runs failed, the first with {failures[0]}"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
+    if warned := table.warnings_of(rows, list(parameters)):
+        message = f"{len(warned)} of {len(tasks)} runs gave a warning. The first: {warned[0]}"
+        warnings.warn(message, ShortRunWarning, stacklevel=2)
     return rows

@@ -13,13 +13,20 @@ from ..._storage.tables import to_csv
 
 Row = dict[str, Any]
 COLUMNS = "replica", "seed", "quantity", "mean", "error", "failure"
+WARNING = "warning"
 #: The most panels, and the most curves that get a legend.
 MAX_PANELS, MAX_LABELS = 12, 10
 
 
-def write(out: Path, names: list[str], rows: list[Row]) -> None:
-    folder.write_record(out / "table.json", {"parameters": names, "rows": rows})
+def write(out: Path, names: list[str], rows: list[Row], panels: dict[str, str] | None) -> None:
+    folder.write_record(out / "table.json", {"parameters": names, "rows": rows, "panels": panels})
     draw(out)
+
+
+def warnings_of(rows: list[Row], names: list[str]) -> list[str]:
+    """The warning of each run that gave one. `names` are the parameters."""
+    by_run = {row["seed"]: row.get(WARNING) for row in rows if WARNING not in names}
+    return [text for text in by_run.values() if text]
 
 
 def _plain(text: Any) -> str:
@@ -50,8 +57,9 @@ def draw(out: Path) -> None:
 
     record = folder.read_record(out / "table.json")
     names, rows = record["parameters"], record["rows"]
-    columns = [*names, *COLUMNS]
-    files.write(out / "sweep.csv", to_csv([columns, *([row[c] for c in columns] for row in rows)]))
+    columns = list(dict.fromkeys([*names, *COLUMNS, WARNING]))
+    cells = ([row.get(column) for column in columns] for row in rows)
+    files.write(out / "sweep.csv", to_csv([columns, *cells]))
 
     first, *others = names or ["replica"]
     done = [row for row in rows if not row["failure"]]
@@ -59,7 +67,8 @@ def draw(out: Path) -> None:
     panels: Any = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
     for row, x in zip(done, places, strict=True):
         panels[row["quantity"]][", ".join(f"{n} = {row[n]}" for n in others)][x].append(row)
-    shown = list(panels)[:MAX_PANELS]
+    labels = record.get("panels") or {quantity: quantity for quantity in panels}
+    shown = list(labels)[:MAX_PANELS]
     across = max(min(len(shown), 3), 1)
     down = max(-(-len(shown) // across), 1)
     figure = Figure(figsize=(4.2 * across, 3.2 * down), layout="constrained")
@@ -68,8 +77,16 @@ def draw(out: Path) -> None:
         for points in panels[quantity].values():
             means, errors = np.transpose([_combined(replicas) for replicas in points.values()])
             curves.append(axes.errorbar(list(points), means, errors, fmt="o"))
-        axes.set(xlabel=_plain(f"{first} [{unit}]" if unit else first), ylabel=_plain(quantity))
+            warned = [bool(warnings_of(replicas, names)) for replicas in points.values()]
+            places_warned = [x for x, marked in zip(points, warned, strict=True) if marked]
+            if places_warned:
+                axes.plot(places_warned, means[warned], "wo", ms=3.5, zorder=3)
+        axes.set(
+            xlabel=_plain(f"{first} [{unit}]" if unit else first), ylabel=_plain(labels[quantity])
+        )
         if others and index == 1 and len(curves) <= MAX_LABELS:
             axes.legend(curves, list(map(_plain, panels[quantity])), fontsize="small")
+    if warnings_of(rows, names):
+        figure.suptitle("Open symbols: a run gave a warning. See sweep.csv.", color="C3", size=10)
     figure.savefig(picture := io.BytesIO(), format="png", dpi=150)
     files.write(out / "sweep.png", picture.getbuffer())
