@@ -56,8 +56,8 @@ def test_a_pore_agrees_with_its_theory(tmp_path):
     )
     assert condiff("run", write(tmp_path, text), "--out", tmp_path / "out") == 0
     results = cd.io.load_results(tmp_path / "out/results.h5")
-    found = results["mobility"]
-    assert_within(found.mean, results["mobility, theory"].mean, found.error, 3, relative=0.15)
+    found, theory = results["mobility"], results["mobility, theory"].mean
+    assert_within(found.mean, theory, found.error, 3, relative=0.15, cap=0.5 * theory)
     assert found.mean > 5 * found.error
 
 
@@ -87,7 +87,7 @@ def test_a_source_and_a_sink_reach_their_balance(tmp_path):
     text += "[reactions]\nin = { products = 'a', rate = 2 }\nout = { reactants = 'a', rate = 4 }\n"
     assert condiff("run", write(tmp_path, text), "--out", tmp_path / "out") == 0
     found = cd.io.load_results(tmp_path / "out/results.h5")["concentration of a"]
-    assert_within(found.mean, 0.5, found.error, relative=0.03)
+    assert_within(found.mean, 0.5, found.error, relative=0.03, cap=0.125)
 
 
 def test_a_solids_size_can_be_swept(tmp_path):
