@@ -34,6 +34,13 @@ HWY_INLINE VF signed_value(V v) {
 /// Half the value of 32 bits read as an unsigned integer.
 HWY_INLINE VF half_value(VU v) { return signed_value(hn::ShiftRight<1>(v)); }
 
+/// 1 / sqrt(x) to 11 bits or more. NEON's estimate has only 8, so it takes a Newton step.
+HWY_INLINE VF reciprocal_root(VF x) {
+  const VF guess = hn::ApproximateReciprocalSqrt(x);
+  if constexpr (HWY_TARGET != HWY_NEON) return guess;
+  return hn::Mul(hn::Mul(guess, all(0.5F)), hn::NegMulAdd(hn::Mul(x, guess), guess, all(3.0F)));
+}
+
 HWY_INLINE const float* position_quad(const Particle& p) {
   return reinterpret_cast<const float*>(&p);
 }

@@ -90,7 +90,7 @@ class ClusterForces {
   HWY_INLINE VF force_over_distance(const Geometry& g) const {
     // One Newton step refines 1 / r. `weight` is 2 w / r = 2 (1 / r - 1 / r_c), and the constructor
     // has taken the factor 2 out of the coefficients.
-    const VF guess = hn::ApproximateReciprocalSqrt(g.r2);
+    const VF guess = reciprocal_root(g.r2);
     const VF better = hn::NegMulAdd(hn::Mul(g.r2, guess), guess, all(3.0F));
     const VF weight = hn::Max(hn::MulSub(guess, better, cut_), hn::Zero(DF()));
     return hn::Mul(weight,
