@@ -111,6 +111,27 @@ def test_charges_near_a_patterned_wall(cells):
     assert solver.energy() == pytest.approx(energy, abs=1e-3)
 
 
+def test_the_accuracy_that_a_charged_sphere_allows_is_met():
+    box_l, directions = np.full(3, 14), np.random.default_rng(7).normal(size=(20, 3))
+    pos = 7 + 5 * directions / np.linalg.norm(directions, axis=1, keepdims=True)
+    system = ewald.system_of(pos, -1, box_l)
+    sphere = system.actors.add(cd.Wall(cd.shapes.Sphere((7, 7, 7), 4), sigma=0.5))
+    sphere.charge_density = 20 / sphere.area
+    add_solver(system, 0.1 * sphere.charge_density)
+    field, _ = ewald.in_bulk(np.r_[pos, [(7, 7, 7)]], np.r_[-np.ones(20), 20], box_l)
+    assert ewald.rms(ewald.forces(system) + field[:20]) < 0.1 * sphere.charge_density
+
+
+@pytest.mark.parametrize("accuracy", [1e-3, 1e-4])
+def test_a_droplet_of_ions_in_a_large_box(accuracy):
+    box_l, charge = np.full(3, 60), np.resize([1, -1], 200)
+    pos = 3 + ewald.scatter(np.random.default_rng(6), 200, np.full(3, 7))
+    system = ewald.system_of(pos, charge, box_l)
+    add_solver(system, accuracy)
+    field, _ = ewald.in_bulk(pos, charge, box_l)
+    assert ewald.rms(ewald.forces(system) - charge[:, None] * field) < accuracy
+
+
 def test_a_charged_globule_in_a_large_box():
     """Its charges are far denser than the mean, and their errors add in phase."""
     box_l, charge = np.full(3, 60), np.repeat([1, -1], 64)

@@ -10,8 +10,8 @@ from .pseudo_ions import PseudoIons
 
 #: The most ions that fit in a cubed diameter, at the highest packing fraction that is allowed.
 PACKED = 0.5 * 6 / math.pi
-#: A curved wall's field errs by this share of that of its charge density.
-CURVED_ERROR = 0.01
+#: A curved wall's field errs by this share of that of its charge density. Spheres have a third of it.
+CURVED_ERROR = 0.003
 
 
 def _sheet(model: Model, total: float, width: float | None) -> float:
@@ -68,6 +68,7 @@ def charges_of(model: Model, pseudo_ions: PseudoIons) -> Charges:
         box_l=region.box_l,
         periodicity=region.periodicity,
         prefactor=model.electrostatics.prefactor,
+        dpd_cutoff=model.fluid.cutoff,
         width=width,
         volume=volume,
         # Reactions may fill the space with ions. The error allows for that, the cost for a tenth.

@@ -29,6 +29,8 @@ MAX_NODES, MAX_PER_EDGE = 2**28, 30_000
 ROUNDING = 1e-7
 #: The volume in which a charge's error is felt, in cubed smearing lengths.
 NEIGHBOURHOOD = 30
+#: Charges may gather there: one in every four cubed DPD cutoffs, but within these numbers.
+NEIGHBOURS = 4, 64
 #: The share of the accuracy that is left to the interpolation in a flat wall's table.
 TABLE_SHARE = 0.1
 
@@ -49,6 +51,7 @@ class Charges(NamedTuple):
     box_l: Vector
     periodicity: tuple[bool, bool, bool]
     prefactor: float
+    dpd_cutoff: float
     #: The distance between electrodes, or None.
     width: float | None
     #: Of the space that the charges are in.
@@ -74,11 +77,13 @@ class Charges(NamedTuple):
     def density(self, smearing: float) -> float:
         """The squared charge per volume that a charge has around it.
 
-        Besides the mean, that is a double layer, a few close neighbours, and any bonded charges
+        Besides the mean, that is a double layer, a cluster of neighbours, and any bonded charges
         that fit within a smearing length. The errors of those add in phase.
         """
         packed = self.largest * (1 + (2 * smearing / self.bonded_core) ** 3)
-        close = min(self.squares, 4 * self.largest**2) + min(self.bonded, packed) ** 2
+        room = NEIGHBOURHOOD * (smearing / self.dpd_cutoff) ** 3 / 4
+        neighbours = min(max(room, NEIGHBOURS[0]), NEIGHBOURS[1])
+        close = min(self.squares, neighbours * self.largest**2) + min(self.bonded, packed) ** 2
         layer = self.sheet * self.largest / (4 * smearing)
         return self.squares / self.volume + layer + close / (NEIGHBOURHOOD * smearing**3)
 
