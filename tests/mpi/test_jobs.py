@@ -65,6 +65,15 @@ def test_a_build_without_mpi_refuses_mpiexec():
     assert done.stderr.count("built without MPI") == 1
 
 
+def test_a_program_that_a_rank_starts_is_no_rank():
+    child = (
+        "import condiff as cd; print('ranks', cd.build_info()['ranks'], cd.System((3, 3, 3)).step)"
+    )
+    code = f"import subprocess\nif rank == 0: subprocess.run([sys.executable, '-c', {child!r}])"
+    done = ranks.python(2, "-c", f"{PROLOGUE}{code}\nsystem.integrator.run(2)", timeout=90)
+    assert (done.returncode, done.stdout) == (0, "ranks 1 0\n"), done.stderr
+
+
 def test_a_case_is_written_once_and_resumes_after_a_signal(tmp_path):
     case = cases.write(tmp_path, cases.REDUCED.format(steps=2400, seconds=100, every=200))
     run = "-m", "condiff", "run", case, "--out"
