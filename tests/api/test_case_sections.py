@@ -101,6 +101,10 @@ def test_a_solids_size_can_be_swept(tmp_path):
     [
         (PORE.replace("radius", "raduis"), "line 6: there is no key.*solids.pore.radius"),
         (PORE.replace("radius = 3", ""), "line 3: a cylinder needs solids.pore.radius"),
+        (
+            "geometry = { width = 6, area = 7 }\nwalls.charge = -5\nelectrolyte.concentration=0.03",
+            "charge is too high",
+        ),
         (PORE + "radii = 2", "line 8: .*no meaning for a cylinder"),
         (PORE.replace("hollow = true\nradius = 3", "radius = 1"), "too small to resolve"),
         (PORE.replace("pore", '"=$x$"'), "cannot be a name"),

@@ -61,7 +61,14 @@ def _coion_density(study: Study, coion: int, charges: list[float], smearing: flo
         return float(np.log(inside[:, inside.shape[1] // 2] / study.reservoir) @ (1 / sizes))
 
     least = math.log(MIN_DENSITY / most)
-    return 0.0 if excess(least) > 0 else most * math.exp(brentq(excess, least, 2, xtol=1e-4))
+    if excess(least) > 0:
+        return 0.0
+    if excess(2) < 0:
+        raise ValueError(
+            "The walls' charge is too high for the model to find the reservoir's ions. Use a "
+            "smaller walls.charge, or point ions."
+        )
+    return most * math.exp(brentq(excess, least, 2, xtol=1e-4))
 
 
 def _ion_counts(study: Study, system: System, smearing: float) -> tuple[list[int], float]:
