@@ -7,7 +7,7 @@ import numpy as np
 from .. import _core
 from .._base.checks import Array
 from .._geometry.lattice import Lattice
-from .._geometry.shapes import Shape, cached_distance
+from .._geometry.shapes import Shape, sampled
 from .._geometry.surface import Surface
 from .._model.model import Model
 from .._model.walls import CurvedWall, WallParameters
@@ -31,9 +31,9 @@ class CurvedWallBuilder:
     _last: tuple[list[Any], _Tables] | None = None
 
     def surface(self, shape: Shape, lattice: Lattice) -> Surface:
-        distance = cached_distance(shape, lattice)
-        if self._surface is None or self._surface.distance is not distance:
-            self._surface = Surface(lattice, distance)
+        solid = sampled(shape, lattice)
+        if self._surface is None or self._surface.solid is not solid:
+            self._surface = Surface(solid)
         return self._surface
 
     def _tables(self, wall: WallParameters, model: Model, surface: Surface) -> _Tables:

@@ -13,6 +13,8 @@ from .._base.checks import Array, Vector
 MAX_NODES = 2**25
 #: Nodes per DPD cutoff.
 FINENESS = 4
+#: Surfaces are followed this many spacings beyond the box.
+MARGIN = 2
 
 
 def evaluate(function: Callable[..., Any], *coordinates: Any) -> Any:
@@ -70,10 +72,12 @@ class Lattice:
     def coordinate(self, axis: int) -> Array:
         return np.asarray(self.along(axis, np.arange(self.nodes(axis)) * self.spacing(axis)))
 
-    def offset(self, axis: int, origin: float) -> Array:
-        """The minimum-image offset of each node from a coordinate."""
-        apart, length = self.coordinate(axis) - origin, self.box_l[axis]
+    def minimum_image(self, apart: Any, axis: int) -> Any:
+        length = self.box_l[axis]
         return apart - length * np.rint(apart / length) if self.periodicity[axis] else apart
+
+    def fold(self, coordinate: Any, axis: int) -> Any:
+        return coordinate % self.box_l[axis] if self.periodicity[axis] else coordinate
 
     def sample(self, function: Callable[..., Any], name: str) -> Array:
         self.require_room([True] * 3)

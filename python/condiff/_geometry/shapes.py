@@ -6,7 +6,6 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -15,15 +14,22 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.checks import Array, Vector
 from .._base.storable import storable
+from .distance import SampledSolid
+from .images import with_images
 from .lattice import Lattice, volume_table
+from .pieces import Ball, Frame, HalfSpace, Membrane, Rod, Table
+from .solids import AnyOf, Outside, Solid
 
 _MAX_PARTS = 1000
+#: Gives the solid that a body makes in the periodic box.
+_Repeat = Callable[[Lattice, Ball | Rod | Membrane], Solid]
 
 
 class Shape(ABC):
     """The base of all shapes."""
 
-    _last: tuple[Lattice, Array] | None = None
+    _sampled: SampledSolid | None = None
+    _samples: Table | None = None
 
     def __or__(self, other: Shape) -> Union:
         return Union([*(self.shapes if isinstance(self, Union) else [self]), other])
@@ -31,9 +37,11 @@ class Shape(ABC):
     def __invert__(self) -> Complement:
         return Complement(self)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return self._arguments()
+
     @abstractmethod
-    def _distance(self, lattice: Lattice) -> Array:
-        """The distance of each node from the surface. It is negative inside the solid."""
+    def _solid(self, lattice: Lattice, repeat: _Repeat) -> Solid: ...
 
     def _set(self, **values: Any) -> None:
         vars(self).update(values)
@@ -41,26 +49,36 @@ class Shape(ABC):
     def _arguments(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
-    def _has_function(self) -> bool:
-        return False
+    def _without_functions(self, lattice: Lattice) -> Shape:
+        return self
 
 
-def signed_distance(shape: Shape, lattice: Lattice) -> Array:
-    """The distance from the surface at each node, in single precision as the core has it."""
-    return shape._distance(lattice).astype(np.float32)
+def sampled(shape: Shape, lattice: Lattice) -> SampledSolid:
+    """The shape keeps the result, since every edit asks for it."""
+    if shape._sampled is None or shape._sampled.lattice != lattice:
+        shape._set(_sampled=SampledSolid(lattice, shape._solid(lattice, with_images)))
+    assert shape._sampled
+    return shape._sampled
 
 
 def cached_distance(shape: Shape, lattice: Lattice) -> Array:
-    """Like `signed_distance`, but the shape keeps the array, since every edit asks for it."""
-    if shape._last is None or shape._last[0] != lattice:
-        shape._set(_last=(lattice, signed_distance(shape, lattice)))
-    assert shape._last
-    return shape._last[1]
+    """The distance from the surface at each node. It is negative inside the solid."""
+    return sampled(shape, lattice).distance
+
+
+def signed_distance(shape: Shape, lattice: Lattice) -> Array:
+    """Like `cached_distance`, but the shape keeps nothing."""
+    return SampledSolid(lattice, shape._solid(lattice, with_images)).distance
+
+
+def released_areas(shape: Shape, lattice: Lattice) -> Array:
+    """The area of each node in the first release, which counted buried surfaces."""
+    return SampledSolid(lattice, shape._solid(lattice, lambda _, body: body)).combined_areas()
 
 
 def storable_form(shape: Shape, lattice: Lattice) -> Shape:
-    """A shape that holds a function is stored as its samples, which are all that a run uses."""
-    return SignedDistance(cached_distance(shape, lattice)) if shape._has_function() else shape
+    """A function is stored as its samples, which are all that a run uses."""
+    return shape._without_functions(lattice)
 
 
 def plane_placement(plane: Plane) -> tuple[int, int, float]:
@@ -90,15 +108,13 @@ def _axis(value: Any) -> Vector:
     return vector
 
 
-def _cylindrical(lattice: Lattice, center: Vector, axis: Vector, endless: bool) -> tuple[Any, Any]:
-    """Each node's distance from an axis, and along it."""
-    unit = np.divide(axis, math.hypot(*axis))
-    across = [abs(component) < 1 for component in unit]
-    lattice.require_room(across if endless else [True] * 3)
-    apart = [lattice.offset(a, center[a]) for a in range(3)]
-    along = sum(unit[a] * apart[a] for a in range(3) if unit[a])
-    parts = (apart[a] - unit[a] * along if unit[a] else apart[a] for a in range(3) if across[a])
-    return np.sqrt(sum(part**2 for part in parts)), along
+def _frame(lattice: Lattice, center: Vector, axis: Vector) -> Frame:
+    x, y, z = np.divide(axis, math.hypot(*axis)).tolist()
+    return Frame(center, lattice, (x, y, z))
+
+
+def _facing(direction: int, solid: Solid) -> Solid:
+    return solid if direction == 1 else Outside(solid)
 
 
 @storable
@@ -122,9 +138,9 @@ class Plane(Shape):
         unit = tuple(math.copysign(1.0, component) if component else 0.0 for component in vector)
         self._set(normal=unit, dist=checks.real(dist, "dist"))
 
-    def _distance(self, lattice: Lattice) -> Array:
+    def _solid(self, lattice: Lattice, repeat: _Repeat) -> Solid:
         axis = int(np.flatnonzero(self.normal)[0])
-        return self.normal[axis] * lattice.coordinate(axis) - self.dist
+        return HalfSpace(lattice, axis, self.normal[axis], self.dist)
 
 
 @storable
@@ -149,10 +165,9 @@ class Sphere(Shape):
             direction=_direction(direction),
         )
 
-    def _distance(self, lattice: Lattice) -> Array:
-        lattice.require_room([True] * 3)
-        squares = sum(lattice.offset(a, self.center[a]) ** 2 for a in range(3))
-        return np.asarray(self.direction * (np.sqrt(squares) - self.radius))
+    def _solid(self, lattice: Lattice, repeat: _Repeat) -> Solid:
+        ball = Ball(Frame(self.center, lattice), self.radius)
+        return _facing(self.direction, repeat(lattice, ball))
 
 
 @storable
@@ -190,14 +205,9 @@ class Cylinder(Shape):
             direction=_direction(direction),
         )
 
-    def _distance(self, lattice: Lattice) -> Array:
-        r, along = _cylindrical(lattice, self.center, self.axis, self.length is None)
-        distance = r - self.radius
-        if self.length is not None:
-            beyond = np.abs(along) - self.length / 2
-            inside = np.minimum(np.maximum(distance, beyond), 0)
-            distance = inside + np.hypot(np.maximum(distance, 0), np.maximum(beyond, 0))
-        return np.asarray(self.direction * distance)
+    def _solid(self, lattice: Lattice, repeat: _Repeat) -> Solid:
+        rod = Rod(_frame(lattice, self.center, self.axis), self.radius, self.length)
+        return _facing(self.direction, repeat(lattice, rod))
 
 
 @storable
@@ -225,23 +235,15 @@ class ConicalPore(Shape):
             length=checks.positive(length, "length"),
         )
 
-    def _distance(self, lattice: Lattice) -> Array:
-        r, along = _cylindrical(lattice, self.center, self.axis, endless=False)
-        (first, second), depth = self.radii, along + self.length / 2
-        widening = second - first
-        share = ((r - first) * widening + depth * self.length) / (widening**2 + self.length**2)
-        share = share.clip(0, 1)  # where the nearest point lies on the hole's side
-        distance = np.hypot(r - first - share * widening, depth - share * self.length)
-        for radius, face in ((first, 0), (second, self.length)):
-            distance = np.minimum(distance, np.hypot(np.maximum(radius - r, 0), depth - face))
-        solid = (np.abs(along) < self.length / 2) & (r > first + widening * depth / self.length)
-        return np.asarray(np.where(solid, -distance, distance))
+    def _solid(self, lattice: Lattice, repeat: _Repeat) -> Solid:
+        hole = _frame(lattice, self.center, self.axis)
+        return repeat(lattice, Membrane((hole,), self.radii, self.length))
 
 
 @storable
 @dataclass(frozen=True, init=False)
 class Union(Shape):
-    """What is solid in any of several shapes. Surfaces that are buried carry no charge.
+    """What is solid in any of several shapes. Buried surfaces neither repel nor carry charge.
 
     Args:
         shapes: A list of shapes.
@@ -254,15 +256,11 @@ class Union(Shape):
             raise TypeError(f"shapes must be a list of 1 to {_MAX_PARTS} shapes.")
         self._set(shapes=tuple(check_shape(shape, "Each of shapes") for shape in shapes))
 
-    def _distance(self, lattice: Lattice) -> Array:
-        def nearer(first: Array, second: Array) -> Array:
-            lattice.require_room(list(np.maximum(first.shape, second.shape) > 1))
-            return np.asarray(np.minimum(first, second))
+    def _solid(self, lattice: Lattice, repeat: _Repeat) -> Solid:
+        return AnyOf([shape._solid(lattice, repeat) for shape in self.shapes])
 
-        return np.asarray(reduce(nearer, (shape._distance(lattice) for shape in self.shapes)))
-
-    def _has_function(self) -> bool:
-        return any(shape._has_function() for shape in self.shapes)
+    def _without_functions(self, lattice: Lattice) -> Shape:
+        return Union([shape._without_functions(lattice) for shape in self.shapes])
 
 
 @storable
@@ -279,11 +277,11 @@ class Complement(Shape):
     def __init__(self, shape: Shape) -> None:
         self._set(shape=check_shape(shape, "shape"))
 
-    def _distance(self, lattice: Lattice) -> Array:
-        return -self.shape._distance(lattice)
+    def _solid(self, lattice: Lattice, repeat: _Repeat) -> Solid:
+        return Outside(self.shape._solid(lattice, repeat))
 
-    def _has_function(self) -> bool:
-        return self.shape._has_function()
+    def _without_functions(self, lattice: Lattice) -> Shape:
+        return Complement(self.shape._without_functions(lattice))
 
 
 @storable
@@ -309,10 +307,18 @@ class SignedDistance(Shape):
         checks.real(np.abs(table).max(), "distance")
         return table
 
-    def _distance(self, lattice: Lattice) -> Array:
-        if callable(self.distance):
-            return self._finite(lattice.sample(self.distance, "distance"))
-        return lattice.resample(self.distance)
+    def _table(self, lattice: Lattice) -> Table:
+        if self._samples is None or self._samples.lattice != lattice:
+            if callable(self.distance):
+                values = self._finite(lattice.sample(self.distance, "distance"))
+            else:
+                values = lattice.resample(self.distance)
+            self._set(_samples=Table(lattice, values.astype(np.float32)))
+        assert self._samples
+        return self._samples
 
-    def _has_function(self) -> bool:
-        return callable(self.distance)
+    def _solid(self, lattice: Lattice, repeat: _Repeat) -> Solid:
+        return self._table(lattice)
+
+    def _without_functions(self, lattice: Lattice) -> Shape:
+        return SignedDistance(self._table(lattice).values) if callable(self.distance) else self
