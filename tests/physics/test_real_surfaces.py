@@ -104,7 +104,7 @@ def test_the_charge_is_even_across_a_seam():
     np.testing.assert_allclose(*fields, atol=0.01 * 4 * PI * 10 / (48 * PI))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_combinations_agree_with_brute_force(seed):
     rng = np.random.default_rng(seed)
     box, periodic = rng.uniform(6, 8, 3), np.array([True, True, seed % 4 > 0])

@@ -14,6 +14,8 @@ from condiff import shapes
 
 #: The spacing of the points, and the thickness of the two probes beside each.
 SPACING, PROBE = 0.07, 1e-4
+#: The manual says that a thinner gap or sliver is ignored.
+THINNEST = 0.01
 
 
 @dataclass
@@ -89,6 +91,8 @@ def real_surface(rng, inside, bodies, box, periodic):
     points, normals, areas = np.hsplit(np.concatenate([b.surface(rng) for b in bodies]), [3, 6])
     # The profile of a ball is a polygon, whose chords lie a little inside it.
     real = inside(points + 10 * PROBE * normals) != inside(points - PROBE * normals)
-    points = np.where(periodic, points % box, points)[real]
+    points, normals, areas = points[real], normals[real], areas[real]
+    thick = inside(points + THINNEST * normals) != inside(points - THINNEST * normals)
+    points = np.where(periodic, points % box, points)
     within = np.all((points >= 0) & (points < box), axis=1)
-    return KDTree(points, boxsize=box * periodic), areas[real][within].sum()
+    return KDTree(points[thick], boxsize=box * periodic), areas[within].sum()
