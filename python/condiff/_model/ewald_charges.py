@@ -45,7 +45,7 @@ def charges_of(model: Model, pseudo_ions: PseudoIons) -> Charges:
     sizes, counts = (part.tolist() for part in np.unique(q[q > 0], return_counts=True))
     neutral, densest = 0, 0.0
     for _, each in sorted(species.items()):
-        count = each.initial_count if reacting else pseudo_ions.count(each.name, each.initial_count)
+        count = each.initial_count if reacting else pseudo_ions.count(each.name)
         if not each.valence:
             neutral += count
         elif count or reacting:
