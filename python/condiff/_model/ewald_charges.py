@@ -10,7 +10,7 @@ from .pseudo_ions import PseudoIons
 
 #: The most ions that fit in a cubed diameter, at the highest packing fraction that is allowed.
 PACKED = 0.5 * 6 / math.pi
-#: A curved wall's field errs by this share of that of its charge density. Spheres have a third of it.
+#: A curved wall's field errs by this share of its charge density's field. Spheres show a third.
 CURVED_ERROR = 0.003
 
 
