@@ -53,6 +53,18 @@ void Colloids::rotate(const Context& context, const Solutes& solutes) {
   }
 }
 
+void Colloids::sort_into_cells(const Box& box, const Solutes& solutes) {
+  std::vector<Fixed3> centres;
+  double reach = 0;
+  for (const Colloid& colloid : colloids_) {
+    centres.push_back(solutes.particle(colloid.solute).x);
+    reach = std::max(reach, 2 * colloid.kind->radius + colloid.kind->wca.range());
+  }
+  cells_.build(box, reach, centres);
+  slots_.resize(centres.size());
+  for (uint32_t slot = 0; slot < slots_.size(); ++slot) slots_[cells_.source(slot)] = slot;
+}
+
 // The force of the walls and the other colloids. Two colloids that touch have the energy epsilon.
 Vec3 Colloids::force_of_solids(const Box& box, const Solutes& solutes,
                                const Colloid& colloid) const {
@@ -69,7 +81,13 @@ Vec3 Colloids::force_of_solids(const Box& box, const Solutes& solutes,
   }
   Vec3 force{};
   walls.add_wca_force(box, centre.x, force, kind.radius);
-  for (const Colloid& other : colloids_) {
+  std::vector<uint32_t> near;
+  for (const Range& run : cells_.runs_around(slots_[&colloid - colloids_.data()])) {
+    for (size_t slot = run.begin; slot < run.end; ++slot) near.push_back(cells_.source(slot));
+  }
+  std::sort(near.begin(), near.end());  // the order fixes the rounding
+  for (const uint32_t item : near) {
+    const Colloid& other = colloids_[item];
     if (&other == &colloid) continue;
     const Particle& partner = solutes.particle(other.solute);
     const Vec3 apart = box.separation(centre.x, partner.x);
@@ -85,6 +103,8 @@ Vec3 Colloids::force_of_solids(const Box& box, const Solutes& solutes,
 }
 
 void Colloids::add_forces(const Context& context, Fluid& fluid, Solutes& solutes) {
+  if (colloids_.empty()) return;
+  sort_into_cells(context.box, solutes);
   const Particles& particles = fluid.particles();
   const auto find = [&](size_t item, std::vector<SlotForce>& contributions) {
     Colloid& colloid = colloids_[item];
@@ -123,7 +143,7 @@ void Colloids::add_forces(const Context& context, Fluid& fluid, Solutes& solutes
   };
   contributions_.run(context.team, colloids_.size(), find,
                      [&](const SlotForce& part) { solutes.apply(part, fluid); });
-  if (!context.ranks.distributed() || colloids_.empty()) return;
+  if (!context.ranks.distributed()) return;
   std::vector<double> torques;
   for (const Colloid& colloid : colloids_)
     torques.insert(torques.end(), colloid.torque.begin(), colloid.torque.end());

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "parallel/deferred.hpp"
+#include "particles/cell_list.hpp"
 #include "physics/force.hpp"
 #include "physics/solutes/solutes.hpp"
 #include "physics/walls/walls.hpp"
@@ -65,10 +66,13 @@ class Colloids final : public Force {
   double energy(const Box& box, const Solutes& solutes, const Fixed3& x) const;
 
  private:
+  void sort_into_cells(const Box& box, const Solutes& solutes);
   Vec3 force_of_solids(const Box& box, const Solutes& solutes, const Colloid& colloid) const;
 
   const Walls* walls_ = nullptr;
   std::vector<Colloid> colloids_;
+  CellList cells_;
+  std::vector<uint32_t> slots_;  // in `cells_`, by colloid
   std::array<bool, kTypes> is_colloid_{};
   Deferred<SlotForce> contributions_;
 };

@@ -28,6 +28,9 @@ class Bond(Actor, ABC):
     def _contribute(self, model: Model) -> None:
         model.interactions.bond_types[self] = self._type()
 
+    def _extends(self, model: Model) -> bool:
+        return True
+
     def _export(self) -> Any:
         bonds = self._attached().solutes.bonds(self)
         return np.array(bonds, np.int64).reshape(-1, self._partners + 1)

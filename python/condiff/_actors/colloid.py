@@ -12,7 +12,7 @@ from .._model.model import Model
 from .._model.slip import DEFAULT_FLUID, HARD_WALL
 from .._model.solutes import MAX_TYPE
 
-#: The cost of their pair forces grows with the square of their number.
+#: Every rank holds them all.
 MAX_COLLOIDS = 10_000
 
 
