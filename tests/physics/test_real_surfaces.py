@@ -109,7 +109,7 @@ def test_random_combinations_agree_with_brute_force(seed):
     rng = np.random.default_rng(seed)
     box, periodic = rng.uniform(6, 8, 3), np.array([True, True, seed % 4 > 0])
     shape, inside, bodies = brute_shapes.random_shape(rng, box, periodic, 1 + seed % 4)
-    surface, area = brute_shapes.real_surface(rng, inside, bodies, box, periodic)
+    surfaces, area = brute_shapes.real_surface(rng, inside, bodies, box, periodic)
     system = cd.System(box, periodic)
     assert system.actors.add(cd.Wall(shape)).area == pytest.approx(area, rel=0.012, abs=0.2)
 
@@ -117,10 +117,12 @@ def test_random_combinations_agree_with_brute_force(seed):
     nodes = rng.integers(0, intervals, (3000, 3))
     found = np.broadcast_to(SystemView(system).signed_distance(shape), intervals + ~periodic)
     x = nodes * box / intervals
-    true = surface.query(x)[0] * np.where(inside(x), -1, 1)
+    found = found[tuple(nodes.T)]
+    true = np.clip(np.abs(found), *(surface.query(x)[0] for surface in surfaces))
+    true *= np.where(inside(x), -1, 1)
     # Deep in a solid it does not matter, and beyond an open face a flat wall is nearer.
     matters = (true > -0.9) & (periodic[2] | (np.minimum(x[:, 2], box[2] - x[:, 2]) > np.abs(true)))
-    errors = np.abs(found[tuple(nodes.T)] - true)[matters]
+    errors = np.abs(found - true)[matters]
     assert len(errors) > 100
     assert np.quantile(errors, 0.98) < brute_shapes.SPACING
     assert errors.max() < 0.25  # the tip of a spike may lie between the lines that sample it

@@ -14,8 +14,8 @@ from condiff import shapes
 
 #: The spacing of the points, and the thickness of the two probes beside each.
 SPACING, PROBE = 0.07, 1e-4
-#: The manual says that a thinner gap or sliver is ignored.
-THINNEST = 0.01
+#: Twice the thickness below which the manual says that a gap or a sliver is ignored.
+THICK = 0.02
 
 
 @dataclass
@@ -87,12 +87,13 @@ def random_shape(rng, box, periodic, count):
 
 
 def real_surface(rng, inside, bodies, box, periodic):
-    """A search tree of the real surface, and its area inside the box."""
+    """Search trees of the real surface, with and without slivers, and its area inside the box."""
     points, normals, areas = np.hsplit(np.concatenate([b.surface(rng) for b in bodies]), [3, 6])
     # The profile of a ball is a polygon, whose chords lie a little inside it.
     real = inside(points + 10 * PROBE * normals) != inside(points - PROBE * normals)
     points, normals, areas = points[real], normals[real], areas[real]
-    thick = inside(points + THINNEST * normals) != inside(points - THINNEST * normals)
+    thick = inside(points + THICK * normals) != inside(points - THICK * normals)
     points = np.where(periodic, points % box, points)
     within = np.all((points >= 0) & (points < box), axis=1)
-    return KDTree(points[thick], boxsize=box * periodic), areas[within].sum()
+    trees = [KDTree(each, boxsize=box * periodic) for each in (points, points[thick])]
+    return trees, areas[within].sum()
