@@ -12,13 +12,18 @@ from support.systems import add_walls, assert_within
 @pytest.mark.parametrize("slip_length", [0, 2.5])
 def test_stokes_drag(slip_length):
     for ratio, error in colloids.drag_over_stokes(2.5, 11, slip_length, 12_000):
-        assert_within(ratio, 1, error, relative=0.05)
+        assert_within(ratio, 1, error, 3, relative=0.05, cap=0.25)  # half a cutoff of radius is 50%
+
+
+@pytest.mark.parametrize(("kappa_a", "henry"), [(1, 1.027), (2, 1.065)])
+def test_the_cell_model_has_henrys_limit(kappa_a, henry):
+    found = colloids.cell_mobilities(1, 20 + 40 / kappa_a, kappa_a, smearing=1e-4, cells=1500)
+    hueckel = 1 / (6 * np.pi * colloids.VISCOSITY * (1 + kappa_a))
+    np.testing.assert_allclose(np.divide(found, hueckel), (henry, 1), atol=0.002)
 
 
 def test_henrys_mobility():
-    found, error = colloids.mobility_over_hueckel(1, 2, 10, 10_000, field=0.3)
-    assert error < 0.15
-    assert_within(found, 1.027, error, 3, relative=0.15)
+    colloids.assert_henry_and_not_hueckel(3.5, 12, 25_000)
 
 
 def test_a_sphere_has_the_fluids_temperature_and_keeps_it_out():
@@ -28,7 +33,7 @@ def test_a_sphere_has_the_fluids_temperature_and_keeps_it_out():
     for _ in range(400):
         system.integrator.run(40)
         energies.append([ball.mass * ball.v**2, 0.4 * ball.mass * 1.5**2 * ball.omega_lab**2])
-    assert_within(np.mean(energies, axis=(0, 2)), 1, np.sqrt(2 / 1200), relative=0.02)
+    assert_within(np.mean(energies, axis=(0, 2)), 1, np.sqrt(2 / 1200), relative=0.02, cap=0.2)
     for positions in (system.part.select(type=0).pos, system.species["A"].pos):
         apart = (positions - ball.pos + 3) % 6 - 3
         assert 1.3 < np.linalg.norm(apart, axis=1).min() < 1.8

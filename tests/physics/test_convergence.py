@@ -24,9 +24,14 @@ def test_the_error_is_reached_and_true_and_the_transient_is_dropped():
     means, errors = np.array([(run.mean[0], run.error[0]) for run in runs]).T
     assert np.all(errors <= 0.03 * means)
     assert_within(
-        means.mean(), truth.mean[0], np.hypot(np.linalg.norm(errors) / 12, truth.error[0])
+        means.mean(),
+        truth.mean[0],
+        np.hypot(np.linalg.norm(errors) / 12, truth.error[0]),
+        cap=0.04 * truth.mean[0],
     )
-    assert_within(np.sqrt(np.mean(((means - truth.mean[0]) / errors) ** 2)), 1, 1 / np.sqrt(24))
+    assert_within(
+        np.sqrt(np.mean(((means - truth.mean[0]) / errors) ** 2)), 1, 1 / np.sqrt(24), 3, cap=0.65
+    )
 
 
 def test_a_violent_start_leaves_no_trace():
@@ -34,7 +39,7 @@ def test_a_violent_start_leaves_no_trace():
     system.part.all().v = 10 * system.part.all().v * (1, 1, 0)
     kT = system.measure({"kT": cd.observables.Temperature()}, relative_error=0.005)["kT"]
     assert kT.samples < system.step / 10
-    assert_within(kT.mean, 1.007, kT.error)  # an independent prototype's
+    assert_within(kT.mean, 1.007, kT.error, cap=0.025)  # an independent prototype's
 
 
 @pytest.mark.parametrize(

@@ -6,16 +6,17 @@ import pytest
 import condiff as cd
 from condiff.waveforms import Schedule, Sine
 from support import capacitors
-from support.systems import add_walls, assert_within
+from support.systems import add_walls, assert_within, mean_and_error
 
 
 def test_a_capacitor_reaches_gouy_and_chapmans_charge():
     system = capacitors.capacitor(5, seed=1)
     system.integrator.run(9000)
     wanted = {"Q": cd.observables.ElectrodeCharge(), "phi": cd.observables.PotentialProfile(32)}
-    charge, potential = system.measure(wanted, 8000).values()
+    charge, potential = system.measure(wanted, 25_000).values()
     expected = capacitors.gouy_chapman(5)
-    assert_within(charge.mean, expected * capacitors.EDGE**2, charge.error, relative=0.02)
+    total = expected * capacitors.EDGE**2
+    assert_within(charge.mean, total, charge.error, 3, relative=0.02, cap=0.06 * total)
     # The outermost bins lie half a unit inside the Stern layers.
     assert np.ptp(potential.mean) == pytest.approx(5 - 4 * np.pi * expected, rel=0.02)
 
@@ -23,18 +24,24 @@ def test_a_capacitor_reaches_gouy_and_chapmans_charge():
 def test_a_capacitor_charges_as_the_continuum_does():
     times = [10, 40]
     mean, error = capacitors.charging(5, times, seeds=8)
-    assert_within(mean, capacitors.poisson_nernst_planck(5, times), error, relative=0.02)
+    expected = capacitors.poisson_nernst_planck(5, times)
+    assert_within(mean, expected, error, relative=0.02, cap=0.15 * expected)
 
 
 def test_the_current_is_the_charges_rate_of_change():
-    system = capacitors.capacitor(3, seed=1, waveform=Schedule([0, 30], [0, 1]))
-    before = cd.observables.ElectrodeCharge().calculate(system)
-    current = system.measure({"I": cd.observables.ElectrodeCurrent()}, 1200, every=1)["I"]
-    after = cd.observables.ElectrodeCharge().calculate(system)
-    # What the ions' noise adds to the charge in that time.
-    noise = np.sqrt(2 * 30 * 2 * capacitors.PAIRS / 100) / capacitors.GAP
-    assert_within(30 * current.mean, after - before, 2 * noise)
-    assert after - before > 10 * noise
+    charge, current, ratios = (
+        cd.observables.ElectrodeCharge(),
+        cd.observables.ElectrodeCurrent(),
+        [],
+    )
+    for seed in range(8):
+        system = capacitors.capacitor(10, seed, waveform=Schedule([0, 30], [0, 1]))
+        before = charge.calculate(system)
+        with pytest.warns(cd.ShortRunWarning):  # a ramp is no steady state, so seeds give the error
+            supplied = 30 * system.measure({"I": current}, 1200, every=1)["I"].mean
+        ratios.append(supplied / (charge.calculate(system) - before))
+    mean, error = mean_and_error(ratios)
+    assert_within(mean, 1, error, cap=0.1)
 
 
 @pytest.mark.parametrize("axis", [0, 2])

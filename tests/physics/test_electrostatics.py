@@ -43,7 +43,9 @@ def test_pair_force_meets_the_stated_errors(r, percent):
         _, fields = charges((20, 20, 20), pos, PAIR, smearing=1, mesh_spacing=0.833)
         squares.append(relative_error(fields(), periodic_pair(pos)) ** 2)
     # The figures are given to 0.1%.
-    assert np.mean(squares) < ((percent + 0.05) / 100) ** 2 + 3 * np.std(squares) / 10
+    stated, allowance = ((percent + 0.05) / 100) ** 2, 3 * np.std(squares) / 10
+    assert allowance < 0.6 * stated  # so an error that is 30% larger fails
+    assert np.mean(squares) < stated + allowance
 
 
 def periodic_pair(pos):

@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import lfilter
 
 from condiff._base.statistics import mean_and_error as estimate
-from support.scatter import scatter_over_error
+from support import scatter
 from support.systems import assert_within, bulk, mean_and_error, state
 
 
@@ -15,10 +15,11 @@ def test_errors_of_series_with_a_known_correlation(memory, fast_noise):
     assert np.sqrt(np.mean(error**2)) == pytest.approx(mean.std(), rel=0.12)
 
 
-def test_errors_match_the_scatter_over_seeds():
-    seeds = 24
-    for name, ratio in scatter_over_error(seeds, steps=8000).items():
-        assert abs(ratio - 1) < 3 / np.sqrt(2 * (seeds - 1)), name
+@pytest.mark.parametrize("kind", ["plug flow", "tracers", "source and sink"])
+def test_runs_that_do_not_warn_have_the_scatter_of_their_errors(kind):
+    """A short version of tests/validation/test_error_bars.py."""
+    lengths = 0.3, 3, 22, 50
+    scatter.assert_honest(scatter.scatter_table(kind, lengths, seeds=50), lengths)
 
 
 def test_neighbouring_seeds_and_steps_are_independent():
@@ -36,4 +37,4 @@ def test_neighbouring_seeds_and_steps_are_independent():
             for j in range(i):
                 # A pair's noise enters two forces, which doubles the variance at most.
                 mean, error = mean_and_error(series[i] * series[j])
-                assert_within(mean, 0, np.sqrt(2) * error)
+                assert_within(mean, 0, np.sqrt(2) * error, cap=0.1 * np.mean(series[i] ** 2))

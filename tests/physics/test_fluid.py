@@ -35,18 +35,20 @@ def test_pair_noise_has_the_right_variance_and_no_memory(simd):
         system.integrator.run(1)
     xi = np.concatenate(draws) / (0.5 * np.sqrt(2 * 3 * 2 / 1e-8))
     error = 1 / np.sqrt(len(sites))
-    assert_within(xi.mean(axis=1), 0, error)
-    assert_within(np.cov(xi), np.eye(6), error)
-    assert_within(np.corrcoef(xi**2), np.eye(6), error)
-    assert_within(xi[:3].prod(axis=0).mean(), 0, error)
+    assert_within(xi.mean(axis=1), 0, error, cap=0.05)
+    assert_within(np.cov(xi), np.eye(6), error, cap=0.05)
+    assert_within(np.corrcoef(xi**2), np.eye(6), error, cap=0.05)
+    assert_within(xi[:3].prod(axis=0).mean(), 0, error, cap=0.05)
 
 
-def test_temperature_is_within_one_and_a_half_percent():
+def test_the_temperature_is_that_of_velocity_verlet():
     system = bulk()
     system.integrator.run(200)
-    kT = system.measure({"kT": cd.observables.Temperature()}, 15_000)["kT"]
-    assert kT.error < 0.005
-    assert abs(kT.mean - 1) < 0.015
+    kT = system.measure({"kT": cd.observables.Temperature()}, 30_000)["kT"]
+    expected, error = flows.LAMMPS_KT[0.01]
+    assert_within(
+        kT.mean, expected, np.hypot(kT.error, error), 3, cap=0.009
+    )  # as at twice the step
 
 
 @pytest.mark.parametrize(("density", "spacing"), [(3.75, 0.83), (3.75, 0.2), (0.02, 0.5)])
@@ -111,10 +113,11 @@ def test_wall_friction_alone_brings_the_fluid_to_kT(simd):
     system.part.all().v = 0.3 * system.part.all().v
     system.integrator.run(2000)
     kT = system.measure({"kT": cd.observables.Temperature()}, 5000)["kT"]
-    assert_within(kT.mean, 1.5, kT.error)
+    assert_within(kT.mean, 1.5, kT.error, cap=0.05)
 
 
 def test_poiseuille_flow_gives_the_papers_viscosity():
     (viscosity, error), _ = flows.poiseuille({"wall_friction": 5.26}, 100_000, area=(5, 5))
-    assert error < 0.07
-    assert_within(viscosity, slits.PAPER_VISCOSITY[0], np.hypot(error, slits.PAPER_VISCOSITY[1]), 3)
+    assert_within(
+        viscosity, slits.PAPER_VISCOSITY[0], np.hypot(error, slits.PAPER_VISCOSITY[1]), 3, cap=0.25
+    )

@@ -18,11 +18,11 @@ def test_free_ions_drift_and_diffuse_whatever_their_weight(simd, pseudo_per_ion)
     system.actors.add(cd.ElectricField((0.5, 0, -1)))
     drift = -2 * 0.3 * np.array([0.5, 0, -1])
     moved = displacements(system, ions, 50)
-    assert_within(drift, *mean_and_error(moved))
-    assert_within(2 * 0.3 * 1.7, *mean_and_error((moved - drift) ** 2))
+    assert_within(drift, *mean_and_error(moved), cap=0.06)
+    assert_within(2 * 0.3 * 1.7, *mean_and_error((moved - drift) ** 2), cap=0.1)
     one_step = (displacements(system, ions, 1) - 0.02 * drift) / np.sqrt(2 * 0.3 * 1.7 * 0.02)
-    assert_within(3, *mean_and_error(one_step**4))
-    assert_within(0, *mean_and_error(one_step * np.roll(one_step, 1, axis=1)))
+    assert_within(3, *mean_and_error(one_step**4), cap=0.6)  # uniform noise has 1.8
+    assert_within(0, *mean_and_error(one_step * np.roll(one_step, 1, axis=1)), cap=0.05)
     current = cd.observables.Current().calculate(system)
     np.testing.assert_allclose(current, -2 * ions.count * drift, rtol=1e-6)
 
@@ -34,8 +34,7 @@ def test_the_fluids_fluctuations_add_to_the_diffusivity():
     diffusivity, error = mean_and_error(
         [np.mean(displacements(system, ions, 1000) ** 2) / 20 for _ in range(8)]
     )
-    assert error < 0.003
-    assert_within(diffusivity, 0.278, error)  # from an independent prototype
+    assert_within(diffusivity, 0.278, error, cap=0.015)  # from an independent prototype
 
 
 @pytest.mark.parametrize("density", [3.75, 0.01])
@@ -59,8 +58,13 @@ def test_boltzmann_profile_up_to_the_wall(field):
     weight = np.exp(-(4 * (d**-12 - d**-6) + 1) - 2 * field * z / 1.3).reshape(24, -1).mean(axis=1)
     expected = 200 * weight / (weight.sum() * 0.1 * 16)
     seen = expected > 0.1
-    assert_within(result["density"].mean[seen], expected[seen], result["density"].error[seen])
-    assert_within(result["current"].mean[2], 0, result["current"].error[2])
+    assert_within(
+        result["density"].mean[seen],
+        expected[seen],
+        result["density"].error[seen],
+        cap=0.05 * expected.max(),
+    )
+    assert_within(result["current"].mean[2], 0, result["current"].error[2], cap=10)
 
 
 def test_dilute_ions_pair_up_as_debye_and_hueckel_say():
@@ -83,7 +87,9 @@ def test_dilute_ions_pair_up_as_debye_and_hueckel_say():
     expected = (2 * np.sinh(potential).reshape(6, -1) * shells).sum(axis=1) / shells.sum(axis=1)
     # An RDF counts like pairs among N - 1 others, and the theory among N.
     difference = result["anion"].mean - result["cation"].mean * 59 / 60
-    assert_within(difference, expected, result["anion"].error + result["cation"].error)
+    assert_within(
+        difference, expected, result["anion"].error + result["cation"].error, cap=0.5 * expected[0]
+    )
 
 
 @pytest.mark.parametrize("with_mesh", [False, True])
@@ -98,4 +104,6 @@ def test_ions_in_an_external_potential_are_boltzmann_distributed(with_mesh):
     system.integrator.run(1000)
     density = system.measure({"n": cd.observables.DensityProfile("x", "y", 8)}, 10_000)["n"]
     weight = np.exp((potential[1:] + potential[:-1]) / 1.3).reshape(8, -1).mean(axis=1)
-    assert_within(density.mean, 500 / 36 * weight / weight.mean(), density.error)
+    assert_within(
+        density.mean, 500 / 36 * weight / weight.mean(), density.error, cap=0.2 * 500 / 36
+    )

@@ -84,7 +84,7 @@ def test_striped_friction_has_the_matching_noise():
     system.part.all().v = 0.3 * system.part.all().v
     system.integrator.run(4000)
     kT = system.measure({"kT": cd.observables.Temperature()}, 10_000)["kT"]
-    assert_within(kT.mean, 1.5, kT.error)
+    assert_within(kT.mean, 1.5, kT.error, cap=0.05)
 
 
 @pytest.mark.parametrize(

@@ -91,8 +91,7 @@ def test_dense_cores_with_long_moves_have_the_right_configurational_temperature(
         squares.append(np.sum(np.einsum("ij,ijk->ik", 24 * sixth * (2 * sixth - 1) / r2, d) ** 2))
         laplacians.append(np.sum(24 * sixth * (22 * sixth - 5) / r2))
     excess, error = mean_and_error(np.subtract(squares, laplacians) / np.mean(laplacians))
-    assert error < 0.02
-    assert_within(excess, 0, error)
+    assert_within(excess, 0, error, cap=0.08)
 
 
 def test_cores_add_their_force_to_the_mean_velocity():
@@ -122,7 +121,11 @@ def test_the_walls_friction_slows_ions_along_the_wall():
     np.testing.assert_allclose(cd.observables.MeanVelocity("x").calculate(system), drift, atol=1e-5)
     system.integrator.run(1)
     noise = ions.pos - (1, 1, 1.5) - 0.01 * drift
-    assert_within(2 * 0.4 * 0.01 * np.array([share, share, 1]), *mean_and_error(noise**2))
+    assert_within(
+        2 * 0.4 * 0.01 * np.array([share, share, 1]),
+        *mean_and_error(noise**2),
+        cap=0.1 * 2 * 0.4 * 0.01 * share,
+    )
 
 
 def test_the_walls_take_their_share_of_the_force():
@@ -140,8 +143,7 @@ def test_ions_do_not_gather_where_the_friction_is_high():
     system.integrator.run(1000)
     profile = cd.observables.DensityProfile("x", "x", 2)
     density = system.measure({"density": profile}, 10_000)["density"]
-    assert np.all(density.error < 0.02 * density.mean)
-    assert_within(density.mean, 1000 / 27, density.error)
+    assert_within(density.mean, 1000 / 27, density.error, cap=0.08 * 1000 / 27)
 
 
 @given(st.integers(0, 2**32), st.integers(2, 4), st.booleans())
@@ -153,7 +155,8 @@ def test_threads_and_the_cutting_of_runs_change_no_bit(seed, threads, striped):
         for count in (1, threads)
     )
     whole.integrator.run(20)
-    cut.measure({"current": cd.observables.Current()}, 8)
+    with pytest.warns(cd.ShortRunWarning):
+        cut.measure({"current": cd.observables.Current()}, 8)
     cut.integrator.run(12)
     np.testing.assert_array_equal(state(whole), state(cut))
 
@@ -174,10 +177,12 @@ def test_the_salt_slit_has_the_explicit_ions_profiles():
     system = slits.salt_slit(seed=1, ion_model="point", time_step=0.02)
     system.part.clear()  # in equilibrium the fluid has no say
     system.actors.of_type(cd.Electrostatics)[0].coupling_spacing = None
+    for ions in system.species.values():
+        ions.mobility = 0.8  # nor has this
     deviation, density, error = slits.ion_deviations(
-        slits.profiles(system, 8000, 20_000), "salt_slit"
+        slits.profiles(system, 3000, 35_000), "salt_slit"
     )
-    assert_within(density + deviation, density, error, relative=0.03)
+    assert_within(density + deviation, density, error, relative=0.03, cap=0.15 * density.max())
 
 
 def unready(*actors, box_l=(9, 9, 9)):

@@ -22,11 +22,12 @@ TIMES = np.array([1, 4])
 )
 def test_rate_laws(reaction, law):
     mean, error = reactions.amounts((500, 500, 0), reaction, TIMES, seeds=10)
-    assert_within(mean[0], law, error[0], relative=0.01)
+    assert_within(mean[0], law, error[0], relative=0.01, cap=0.08 * law)
 
 
 def test_a_reactive_wall():
-    assert_within(*reactions.reactive_wall(40_000), relative=0.01)
+    value, expected, error = reactions.reactive_wall(120_000)
+    assert_within(value, expected, error, relative=0.01, cap=0.12 * expected)
 
 
 def test_second_order_at_a_wall():
@@ -40,7 +41,13 @@ def test_second_order_at_a_wall():
         system.integrator.run(2000)
         left.append(species[0].amount)
     expected = 512 / (1 + 4 * 0.01 / 2 * 20)
-    assert_within(np.mean(left), expected, np.std(left, ddof=1) / np.sqrt(8), relative=0.01)
+    assert_within(
+        np.mean(left),
+        expected,
+        np.std(left, ddof=1) / np.sqrt(8),
+        relative=0.01,
+        cap=0.08 * expected,
+    )
 
 
 def test_a_source_in_a_region_balances_a_sink_and_conserves_charge():
@@ -53,6 +60,6 @@ def test_a_source_in_a_region_balances_a_sink_and_conserves_charge():
     system.actors.add(cd.Reaction(solid, ["Ca", "Cl", "Cl"], 0.02))
     system.integrator.run(500)
     amount = system.measure({"n": cd.observables.Amount(solid)}, 10_000)["n"]
-    assert_within(amount.mean, 32 / 3 * np.pi / 1.02, amount.error, relative=0.02)
+    assert_within(amount.mean, 32 / 3 * np.pi / 1.02, amount.error, relative=0.02, cap=5)
     assert 2 * ions[0].amount == ions[1].amount > 50
     assert ions[1].pos.shape == (ions[1].pseudo_count, 3)

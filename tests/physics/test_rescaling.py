@@ -19,7 +19,8 @@ def rescaled_slit(length=1.0, energy=1.0, mass=1.0, charge=1.0):
     system.actors.add(cd.ElectricField((energy / (length * charge), 0, 0)))
     system.actors.add(cd.BodyForce((0, 0.1 * energy / length, 0)))
     wanted = {"kT": cd.observables.Temperature(), "current": cd.observables.Current()}
-    result = system.measure(wanted, 20)
+    with pytest.warns(cd.ShortRunWarning):
+        result = system.measure(wanted, 20)
     return np.concatenate(
         [
             system.part.all().pos.ravel() / length,
@@ -47,10 +48,11 @@ def test_other_units_give_the_same_trajectory(units):
 
 
 def test_the_temperatures_excess_shrinks_with_the_time_step():
-    system = bulk((5, 5, 5), time_step=0.001, kT=2)
+    system = bulk((5, 5, 5), time_step=0.002, kT=2)
     system.integrator.run(2000)
     kT = system.measure({"kT": cd.observables.Temperature()}, 60_000)["kT"]
-    assert_within(kT.mean, 2, kT.error, relative=0.0015)
+    # In thermal units this step is a seventh of 0.02, whose excess is 1.5%.
+    assert_within(kT.mean, 2, kT.error, 3, relative=0.002, cap=2 * 0.014)
 
 
 def test_colloids_and_curved_walls_in_other_units():

@@ -23,13 +23,14 @@ def test_a_long_slip_length_follows_from_the_force_balance():
     system.integrator.run(200)
     # Each particle's drag scatters by its own size, and about half of them are in a layer.
     error = np.hypot(1 / np.sqrt(len(system.part) / 2), 0.03 / 1.38)
-    assert_within(friction_force(system) / 7200 * 200 / slits.PAPER_VISCOSITY[0], 1, error, 3)
+    assert_within(
+        friction_force(system) / 7200 * 200 / slits.PAPER_VISCOSITY[0], 1, error, 3, cap=0.1
+    )
 
 
 def test_couette_flow_shows_the_slip_length_asked_for():
     reach, error = flows.couette({"slip_length": 1}, 60_000, area=(6, 6))
-    assert error < 0.15
-    assert_within(reach - flows.BOUNDARY, 1, error)
+    assert_within(reach - flows.BOUNDARY, 1, error, cap=0.4)
 
 
 def test_slip_patterns_and_perfect_slip():
@@ -62,11 +63,15 @@ def test_setting_the_friction_replaces_the_slip_length():
 
 
 def test_calibration_gives_the_papers_viscosity_and_no_slip():
-    result = cd.calibrate_slip(5.26, steps=15_000)
+    result = cd.calibrate_slip(5.26, steps=40_000)
     viscosity, error = slits.PAPER_VISCOSITY
-    assert_within(result.viscosity.mean, viscosity, np.hypot(result.viscosity.error, error))
-    assert_within(result.slip_length.mean, -0.03, result.slip_length.error)
-    assert_within(result.boundary.mean, 1.08, result.boundary.error)  # an independent prototype's
+    assert_within(
+        result.viscosity.mean, viscosity, np.hypot(result.viscosity.error, error), cap=0.25
+    )
+    assert_within(result.slip_length.mean, -0.03, result.slip_length.error, cap=0.2)
+    assert_within(
+        result.boundary.mean, 1.08, result.boundary.error, cap=0.3
+    )  # an independent prototype's
 
 
 @pytest.mark.parametrize(

@@ -13,15 +13,16 @@ from support.systems import assert_within
     [("counterion_sticky", 5.26, 0), ("counterion_slipping", 1, 1.21)],  # the paper's slip lengths
 )
 def test_counterion_slit(name, friction, slip_length):
-    result = slits.profiles(slits.counterion_slit(friction, seed=1), 5000, 40_000)
+    result = slits.strong_counterions(friction, 1, 32_000)
     slits.compare_counterions(result, name, slits.PAPER_VISCOSITY[0], slip_length, boundary=4)
 
 
 def test_salt_slit():
-    system = slits.salt_slit(seed=1)
-    system.time_step = 0.02
-    flow = slits.profiles(system, 10_000, 20_000)["mean"]
-    assert_within(flow.mean[0], slits.SALT_FLOW[0], np.hypot(flow.error[0], slits.SALT_FLOW[1]))
+    field, (expected, its_error) = 2.5, slits.SALT_FLOW
+    system = slits.salt_slit(1, field, area=(5, 4), time_step=0.02)
+    flow = slits.profiles(system, 15_000, 100_000)["mean"]
+    error = np.hypot(flow.error[0] / field, its_error)
+    assert_within(flow.mean[0] / field, expected, error, 3, cap=slits.SALT_GAP)
 
 
 @pytest.mark.parametrize(("wall_charge", "valence"), [(-0.05, 1), (0.3, 2)])

@@ -100,7 +100,7 @@ def test_heavy_and_fixed_solutes_keep_the_temperature():
     system.part.add(system.part.by_ids(range(50)).pos + 0.1, type=2, fix=True)
     system.integrator.run(500)
     kT = system.measure({"kT": cd.observables.Temperature()}, 5000)["kT"]
-    assert_within(kT.mean, 1, kT.error, relative=0.01)
+    assert_within(kT.mean, 1, kT.error, relative=0.01, cap=0.05)
 
 
 @pytest.mark.parametrize("points", [False, True])
@@ -134,31 +134,34 @@ def test_an_ideal_chain_has_the_size_of_a_random_walk():
         "size"
     ]
     expected = 3 / 6 * np.array([(length**2 - 1) / (6 * length), length - 1])
-    assert_within(size.mean, expected, size.error, relative=0.01)
+    assert_within(size.mean, expected, size.error, relative=0.01, cap=0.1 * expected)
 
 
 def test_a_chain_with_cores_swells():
     size, error = polymers.swollen_size(15, 12, 20, 15_000)
     exact, its_error = polymers.monte_carlo_size(15, 400)
-    assert_within(size, exact, np.hypot(error, its_error), relative=0.01)
+    assert_within(size, exact, np.hypot(error, its_error), relative=0.01, cap=0.15 * exact)
     assert size > 1.5 * 0.97**2 * 15 / 6  # of a random walk
 
 
 def test_salt_slows_a_polyelectrolyte():
     alone, salted = (
-        polymers.polyelectrolyte_mobility(8, salt, 10_000, beads=24, edge=9, field=1)
+        polymers.polyelectrolyte_mobility(8, salt, 15_000, beads=24, edge=9, field=1)
         for salt in (0, 80)
     )
-    assert alone[0] - salted[0] > 2 * np.hypot(alone[1], salted[1])
+    assert alone[0] - salted[0] > 3 * np.hypot(alone[1], salted[1])
     assert salted[0] > 3 * salted[1]
 
 
 def test_explicit_ions_match_the_table():
-    result = slits.profiles(slits.explicit_slit("divalent_slit"), 4000, 14_000)
+    system, field = slits.explicit_slit("divalent_slit"), 2
+    system.actors.of_type(cd.ElectricField)[0].value = (field, 0, 0)
+    result = slits.profiles(system, 6000, 58_000)
     deviation, density, error = slits.ion_deviations(result, "divalent_slit")
-    assert_within(density + deviation, density, error, relative=0.03)
+    assert_within(density + deviation, density, error, relative=0.03, cap=0.15 * density.max())
     table, table_error = slits.explicit_flow("divalent_slit")
-    assert_within(result["mean"].mean[0], table, np.hypot(result["mean"].error[0], table_error))
+    flow, error = result["mean"].mean[0] / field, result["mean"].error[0] / field
+    assert_within(flow, table, np.hypot(error, table_error), 3, cap=0.25 * table)
 
 
 def test_groot_and_warrens_pressure():
@@ -175,7 +178,7 @@ def test_the_pressure_tensor_holds_the_viscous_stress():
     system.integrator.run(3000)
     stress = system.measure({"P": cd.observables.PressureTensor()}, 5000)["P"]
     # Within the friction layers the walls carry a part of it.
-    assert_within(stress.mean[0, 2], -1.33 * 2 / 7.85, stress.error[0, 2], relative=0.1)
+    assert_within(stress.mean[0, 2], -1.33 * 2 / 7.85, stress.error[0, 2], relative=0.1, cap=0.1)
 
 
 def test_momentum_is_conserved_with_everything_present(simd):
@@ -197,4 +200,4 @@ def test_ions_meet_a_solutes_core_with_boltzmanns_weight():
     r = np.minimum(np.linspace(0.8, 1.5, 700), 2 ** (1 / 6))
     weights = np.exp(-((2 * r**-6 - 1) ** 2)).reshape(7, -1).mean(axis=1)
     free = 1 - 8 * 4 / 3 * np.pi * 1.016**3 / 6**3
-    assert_within(rdf.mean, weights / free, rdf.error + 0.003, relative=0.02)
+    assert_within(rdf.mean, weights / free, rdf.error + 0.003, relative=0.02, cap=0.15)

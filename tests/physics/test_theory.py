@@ -86,13 +86,24 @@ def test_bad_input(options, message):
 
 def test_theory_of_the_salt_slit_gives_the_models_flow_and_the_explicit_ions():
     system = slits.salt_slit(seed=1)
-    assert_within(cd.theory.solve(system).mean_velocity[0], *slits.SALT_FLOW, relative=0.05)
+    assert_within(
+        cd.theory.solve(system).mean_velocity[0],
+        *slits.SALT_FLOW,
+        relative=0.05,
+        cap=slits.SALT_GAP,
+    )
     explicit = slits.table("salt_slit")
     points = cd.theory.solve(system, smeared=False)
     inner = np.abs(explicit["z"]) < 7
     anions = np.interp(explicit["z"], points.z, points.densities[0])
     error = explicit["anion_error"][inner]
-    assert_within(anions[inner], explicit["anion"][inner], error, relative=0.1)
+    assert_within(
+        anions[inner],
+        explicit["anion"][inner],
+        error,
+        relative=0.1,
+        cap=0.2 * explicit["anion"][inner],
+    )
 
 
 def test_theory_of_a_system_with_point_counterions_is_the_closed_form():
@@ -100,7 +111,9 @@ def test_theory_of_a_system_with_point_counterions_is_the_closed_form():
     exact = cd.theory.CounterionSlit(8, -0.05)
     viscosity, error = slits.PAPER_VISCOSITY
     flow = exact.velocity(0, field=2, viscosity=viscosity, slip_length=2.65, boundary=3.95)
-    assert_within(ours.velocity[:, 1].max(), flow, flow * error / viscosity, sigmas=3)
+    assert_within(
+        ours.velocity[:, 1].max(), flow, flow * error / viscosity, sigmas=3, cap=0.1 * flow
+    )
 
 
 def test_spreading_keeps_the_total_force():

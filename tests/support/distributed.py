@@ -9,7 +9,7 @@ import numpy as np
 import condiff as cd
 from condiff import observables
 from condiff._apps.figures.plan import Scale
-from condiff._apps.figures.stripes import Channel, solution
+from condiff._apps.figures.stripes import Channel
 from condiff._runtime.engine import engine_of
 from condiff._runtime.view import SystemView
 from support import mixtures, polymers, slits
@@ -189,15 +189,7 @@ def peak_bytes(path, load):
 
 
 def counterions(steps):
-    return slits.profiles(slits.counterion_slit(5.26, seed=2), min(steps // 3, 10_000), steps)
-
-
-def stripes(case, axes, steps):
-    channel = Channel(case, Scale(paper=False))
-    tensor = cd.measure_mobility(channel.build(seed=5), 0.3, steps, axes=axes)
-    picked = ["xy".index(axis) for axis in axes]
-    parts = tensor.mean, solution(channel).mobility, tensor.error
-    return [part[picked, picked] / abs(channel.m0) for part in parts]
+    return slits.strong_counterions(5.26, 2, steps)
 
 
 def chain(steps):

@@ -5,10 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 import condiff as cd
+from condiff._base.doubts import collected_doubts
 from support.systems import mean_and_error
 
 WIDTH, BINS, PARTS = 8, 40, 10
 FORCE, WALL_SPEED = 0.04, 1.0
+#: The slowest relaxation of the profile's slope and curvature, whatever the slip.
+SHEAR_TIME = 3.75 * WIDTH**2 / (np.pi**2 * 1.32)
+#: The default fluid's kT under the same integrator in LAMMPS, and its error, by time step. See
+#: tests/reference/README.md.
+LAMMPS_KT = {0.01: (1.0070, 0.0004), 0.02: (1.0160, 0.0004)}
 #: Where the slip lengths that users ask for count from.
 BOUNDARY = WIDTH / 2 + 1 - 1.05
 
@@ -29,13 +35,16 @@ class Calibration(NamedTuple):
 
 def _profiles(system, steps):
     """Successive profiles, as (z, velocity, density) outside the friction layers."""
+    # The errors come from the scatter of the parts, so each outlasts two shear relaxations.
+    assert steps * system.time_step / PARTS > 2 * SHEAR_TIME
     system.integrator.run(20_000)
     wanted = {
         "flow": cd.observables.VelocityProfile(bins=BINS),
         "density": cd.observables.DensityProfile(bins=BINS),
     }
     for _ in range(PARTS):
-        result = system.measure(wanted, steps // PARTS)
+        with collected_doubts():
+            result = system.measure(wanted, steps // PARTS)
         z = result["flow"].centers - (WIDTH / 2 + 1)
         inside = np.abs(z) < WIDTH / 2 - 1
         yield z[inside], result["flow"].mean[inside, 0], result["density"].mean[inside].mean()

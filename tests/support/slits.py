@@ -15,24 +15,28 @@ WALL_LAYER = 2
 PAPER_VISCOSITY = 1.38, 0.03
 #: The salt slit's mean flow in an independent prototype of the paper's model, and its error.
 SALT_FLOW = -0.120, 0.002
+#: How far that is from the flow of point ions, which a test of either model must not accept.
+SALT_GAP = 0.016
+#: The counterion slit is linear up to this field, where the shear rate at the walls is 0.3.
+STRONG_FIELD = 8
 
 
 def table(name):
     return np.genfromtxt(REFERENCE / f"{name}.csv", delimiter=",", names=True)
 
 
-def counterion_slit(friction, seed):
-    return cd.slit(wall_friction=friction, cations=10, field=(1, 0, 0), seed=seed)
+def counterion_slit(friction, seed, field=1, **options):
+    return cd.slit(wall_friction=friction, cations=10, field=(field, 0, 0), seed=seed, **options)
 
 
-def salt_slit(seed, **options):
+def salt_slit(seed, field=1, area=(10, 10), **options):
     return cd.slit(
         16,
+        area,
         density=3.83,
         wall_charge=0.25,
-        cations=40,
-        anions=90,
-        field=(1, 0, 0),
+        cations=round(0.4 * area[0] * area[1]),
+        field=(field, 0, 0),
         seed=seed,
         **options,
     )
@@ -89,10 +93,10 @@ def ion_deviations(result, name):
     return np.hstack(rows)
 
 
-def onsager_coefficients(make, steps):
+def onsager_coefficients(make, steps, field=1):
     """The summed fluid velocity per field, and the current per force on a particle, with errors."""
     driven, pushed, force = make(seed=3), make(seed=4), 0.05
-    flow = cd.measure_mobility(driven, 1, steps, axes="x")
+    flow = cd.measure_mobility(driven, field, steps, axes="x")
     pushed.actors.add(cd.BodyForce((force, 0, 0)))
     pushed.integrator.run(steps // 4)
     current = pushed.measure({"current": cd.observables.Current()}, steps)["current"]
@@ -120,8 +124,18 @@ def profiles(system, warm_up, steps):
     return system.measure(wanted, steps)
 
 
+def strong_counterions(friction, seed, steps, time_step=0.02):
+    """The profiles at STRONG_FIELD, and the continuum's mean flow for the same smearing."""
+    system = counterion_slit(friction, seed, STRONG_FIELD, time_step=time_step)
+    result = profiles(system, round(150 / time_step), steps)
+    return result | {"theory": cd.theory.solve(system).mean_velocity[0]}
+
+
 def compare_counterions(result, name, viscosity, slip_length, boundary):
-    """Asserts agreement with theory and explicit ions, and returns the ratios of the mean flows."""
+    """Asserts agreement with theory and explicit ions, and returns the inner flows' ratios."""
+    # Explicit ions are 14% slower between the sticky walls.
+    mean, expected = result["mean"], result["theory"]
+    assert_within(mean.mean[0], expected, mean.error[0], 3, relative=0.05, cap=0.13 * expected)
     explicit = table(name)
     z = result["flow"].centers - 5
     assert np.allclose(explicit["z"], z)
@@ -130,14 +144,14 @@ def compare_counterions(result, name, viscosity, slip_length, boundary):
     flow = theory.velocity(
         z, field=1, viscosity=viscosity, slip_length=slip_length, boundary=boundary
     )
-    ours = result["flow"].mean[:, 0], result["flow"].error[:, 0]
+    ours = result["flow"].mean[:, 0] / STRONG_FIELD, result["flow"].error[:, 0] / STRONG_FIELD
     ions = result["cation"].mean, result["cation"].error
-    for (mean, error), expected, expected_error in (
-        (ours, flow, 0),
-        (ours, explicit["flow"], explicit["flow_error"]),
-        (ions, theory.density(z), 0),
-        (ions, explicit["cation"], explicit["cation_error"]),
+    for (mean, error), expected, expected_error, share in (
+        (ours, flow, 0, 0.25),
+        (ours, explicit["flow"], explicit["flow_error"], 0.4),
+        (ions, theory.density(z), 0, 0.25),
+        (ions, explicit["cation"], explicit["cation_error"], 0.35),
     ):
-        both = np.hypot(error, expected_error)
-        assert_within(mean[inner], expected[inner], both[inner], sigmas=3, relative=0.1)
+        both, cap = np.hypot(error, expected_error), share * expected[inner].max()
+        assert_within(mean[inner], expected[inner], both[inner], 3, relative=0.1, cap=cap)
     return [ours[0][inner].sum() / expected[inner].sum() for expected in (flow, explicit["flow"])]

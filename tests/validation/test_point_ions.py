@@ -21,8 +21,15 @@ def test_point_ions_match_explicit_ones(name):
         f"{np.abs(deviation).sum() / density.sum():.1%} in all, and by at most "
         f"{np.max(np.abs(deviation) / (0.03 * density + 2 * error)):.2f} of the bound"
     )
-    assert_within(flow.mean[0], explicit, np.hypot(flow.error[0], explicit_error), 2, 0.03)
-    assert_within(density + deviation, density, error, 2, 0.03)
+    assert_within(
+        flow.mean[0],
+        explicit,
+        np.hypot(flow.error[0], explicit_error),
+        2,
+        0.03,
+        cap=0.18 * abs(explicit),
+    )
+    assert_within(density + deviation, density, error, 2, 0.03, cap=0.1 * density.max())
 
 
 @pytest.mark.parametrize("ion_model", ["smeared", "point"])
@@ -31,4 +38,4 @@ def test_onsager_reciprocity(ion_model):
     flow, current = slits.onsager_coefficients(make, 50_000)
     print(f"\n{ion_model}: flow per field {flow[0]:.1f} +- {flow[1]:.1f}, ", end="")
     print(f"current per force {current[0]:.1f} +- {current[1]:.1f}")
-    assert_within(flow[0], current[0], np.hypot(flow[1], current[1]), 3)
+    assert_within(flow[0], current[0], np.hypot(flow[1], current[1]), 3, cap=0.12 * current[0])

@@ -13,9 +13,10 @@ def show(label, value, error, expected):
 
 
 def test_flow_in_a_charged_cylinder():
-    found = pores.against_closed_form(pores.pore(), 400_000)
+    found = pores.against_closed_form(pores.pore(), 120_000)
     for name, (value, expected, error) in found.items():
         show(f"{name} over theory", value, error, expected)
+        assert np.all(error < 0.025 * expected)
         np.testing.assert_allclose(value, expected, rtol=0.1)
 
 
@@ -24,13 +25,13 @@ def test_second_order_rate_law():
     mean, error = reactions.amounts((500, 500, 0), (["A", "B"], "C", rate), times, seeds=40)
     expected = 500 / (1 + 0.5 * rate * times)
     show("A over the rate law", mean[0], error[0], expected)
-    assert_within(mean[0], expected, error[0], 3, relative=0.01)
+    assert_within(mean[0], expected, error[0], 3, relative=0.01, cap=0.05 * expected)
 
 
 def test_a_reactive_wall():
     value, expected, error = reactions.reactive_wall(400_000)
     show("density over theory", value, error, expected)
-    assert_within(value, expected, error, 3, relative=0.01)
+    assert_within(value, expected, error, 3, relative=0.01, cap=0.04 * expected)
 
 
 @pytest.mark.parametrize("voltage", [1, 5])
@@ -40,7 +41,7 @@ def test_a_capacitor(voltage):
     charge = system.measure({"Q": cd.observables.ElectrodeCharge()}, 100_000)["Q"]
     expected = capacitors.gouy_chapman(voltage) * capacitors.EDGE**2
     print(f"\nV = {voltage}: charge {charge.mean:.4f} +- {charge.error:.4f}, theory {expected:.4f}")
-    assert_within(charge.mean, expected, charge.error, 3, relative=0.02)
+    assert_within(charge.mean, expected, charge.error, 3, relative=0.02, cap=0.1 * expected)
 
 
 def test_a_capacitor_charges_as_the_continuum_does():
@@ -49,4 +50,4 @@ def test_a_capacitor_charges_as_the_continuum_does():
     expected = capacitors.poisson_nernst_planck(5, times)
     show("charge over PNP", mean, error, expected)
     print(f"share of the final charge: {np.round(expected / capacitors.gouy_chapman(5), 2)}")
-    assert_within(mean, expected, error, 3, relative=0.02)
+    assert_within(mean, expected, error, 3, relative=0.02, cap=0.08 * expected)

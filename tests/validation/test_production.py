@@ -20,7 +20,7 @@ run = { warm_up = 15_000, steps = 150_000 }
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_a_hundred_kills(tmp_path):
-    cases.assert_same_outcome(*kills.killed_and_unbroken(tmp_path, kills=100, steps=10_000))
+    cases.assert_same_outcome(*kills.killed_and_unbroken(tmp_path, kills=100, steps=40_000))
 
 
 def test_smoluchowski(tmp_path):
@@ -29,4 +29,10 @@ def test_smoluchowski(tmp_path):
     permittivity, thermal = 78.4 * epsilon_0, k * 298
     zeta = 2 * thermal / e * np.arcsinh(32.04e-3 / np.sqrt(8 * permittivity * thermal * 100 * N_A))
     expected = 1e8 * permittivity * zeta / 0.89e-3 * results["smearing correction"].mean
-    assert_within(results["central mobility"].mean, expected, results["central mobility"].error, 3)
+    assert_within(
+        results["central mobility"].mean,
+        expected,
+        results["central mobility"].error,
+        3,
+        cap=0.2 * abs(expected),
+    )

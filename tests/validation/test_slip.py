@@ -11,4 +11,5 @@ def test_slip_length(fluid):
         reach, error = flows.couette(fluid | {"slip_length": slip_length}, 60_000)
         measured = reach - flows.BOUNDARY
         print(f"\n{fluid}: asked for {slip_length}, measured {measured:.3f} +- {error:.3f}")
+        assert error < max(0.025 * slip_length, 0.05)
         assert measured == pytest.approx(slip_length, rel=0.05, abs=0.1)

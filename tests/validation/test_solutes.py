@@ -7,9 +7,6 @@ import condiff as cd
 from support import colloids, mixtures, polymers, slits
 from support.systems import assert_within
 
-#: Henry's function, by kappa a.
-HENRY = {1: 1.027, 2: 1.065}
-
 
 @pytest.mark.parametrize("name", ["counterion_sticky", "salt_slit", "divalent_slit"])
 def test_explicit_ions_match_the_tables(name):
@@ -22,8 +19,10 @@ def test_explicit_ions_match_the_tables(name):
         f"{table_error:.4f}; the ion profiles differ by at most "
         f"{np.max(np.abs(deviation) / error):.1f} errors in {len(error)} bins"
     )
-    assert_within(flow.mean[0], table, np.hypot(flow.error[0], table_error), 3)
-    assert_within(density + deviation, density, error, 3.5)
+    assert_within(
+        flow.mean[0], table, np.hypot(flow.error[0], table_error), 3, cap=0.25 * abs(table)
+    )
+    assert_within(density + deviation, density, error, 3.5, cap=0.1 * density.max())
 
 
 def test_a_neutral_chain_swells():
@@ -33,9 +32,11 @@ def test_a_neutral_chain_swells():
     found, expected = (polymers.scaling_exponent((10, 40), each) for each in (sizes, exact))
     print(f"\nRg^2 {np.round(sizes, 3).tolist()}, Monte Carlo {np.round(exact, 3).tolist()}")
     print(f"exponent {np.round(found, 3)}, Monte Carlo {np.round(expected, 3)}")
-    assert_within(found[0], expected[0], np.hypot(found[1], expected[1]), 3)
+    assert_within(found[0], expected[0], np.hypot(found[1], expected[1]), 3, cap=0.03)
     for (size, error), (reference, its_error) in zip(sizes, exact, strict=True):
-        assert_within(size, reference, np.hypot(error, its_error), 3, relative=0.01)
+        assert_within(
+            size, reference, np.hypot(error, its_error), 3, relative=0.01, cap=0.06 * reference
+        )
 
 
 def test_polyelectrolyte_mobility():
@@ -44,9 +45,11 @@ def test_polyelectrolyte_mobility():
     for run, (mobility, error) in zip(runs, found, strict=True):
         print(f"\n(length, salt, explicit) {run}: mobility {mobility:.3f} +- {error:.3f}")
     _, short, long, salted, explicit = found
-    assert_within(long[0], short[0], np.hypot(long[1], short[1]), 3)
+    assert_within(long[0], short[0], np.hypot(long[1], short[1]), 3, cap=0.06)
     assert short[0] - salted[0] > 3 * np.hypot(short[1], salted[1])
-    assert_within(salted[0], explicit[0], np.hypot(salted[1], explicit[1]), 2, relative=0.1)
+    assert_within(
+        salted[0], explicit[0], np.hypot(salted[1], explicit[1]), 2, relative=0.1, cap=0.08
+    )
 
 
 @pytest.mark.parametrize("slip_length", [0, 3])
@@ -54,14 +57,18 @@ def test_stokes_drag(slip_length):
     ratios = colloids.drag_over_stokes(3, 15, slip_length, 100_000)
     print(f"\nslip {slip_length}: drag and torque over theory {np.round(ratios, 3).tolist()}")
     for ratio, error in ratios:
-        assert_within(ratio, 1, error, 3, relative=0.05)
+        assert_within(ratio, 1, error, 3, relative=0.05, cap=0.18)
 
 
-@pytest.mark.parametrize("kappa_a", HENRY)
-def test_henrys_mobility(kappa_a):
-    found, error = colloids.mobility_over_hueckel(kappa_a, 3, 18, 120_000)
-    print(f"\nkappa a = {kappa_a}: {found:.3f} +- {error:.3f}, Henry {HENRY[kappa_a]}")
-    assert found == pytest.approx(HENRY[kappa_a], rel=0.15)
+def test_henrys_mobility():
+    colloids.assert_henry_and_not_hueckel(4, 14, 70_000)
+
+
+def test_a_sticky_sphere_in_a_thick_double_layer():
+    """At kappa a = 1, Henry and Hückel agree to 2%. Smoluchowski's formula gives 46% more."""
+    found, error, _ = colloids.mobility_over_henry(3, 18, 1 / 3, 60_000, 0.3, slips=False)
+    print(f"\nkappa a = 1: {found:.3f} +- {error:.3f} of Henry's")
+    assert_within(found, 1, error, 3, relative=0.05, cap=0.3)
 
 
 def test_groot_and_warrens_pressure():

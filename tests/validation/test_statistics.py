@@ -1,11 +1,11 @@
-"""The temperature and the error bars, with more data than the quick tests take."""
+"""The temperature, with more data than the quick tests take."""
 
 import numpy as np
 import pytest
 
 import condiff as cd
-from support.scatter import scatter_over_error
-from support.systems import bulk
+from support import flows
+from support.systems import assert_within, bulk
 
 
 @pytest.mark.parametrize("time_step", [0.01, 0.02])
@@ -14,12 +14,6 @@ def test_temperature(time_step):
     system.integrator.run(1000)
     kT = system.measure({"kT": cd.observables.Temperature()}, 50_000)["kT"]
     print(f"\nkT at time step {time_step}: {kT.mean:.4f} +- {kT.error:.4f}")
-    assert abs(kT.mean - 1) < 0.015
-    assert kT.error < 0.001
-
-
-def test_errors_match_the_scatter_over_seeds():
-    seeds = 150
-    ratios = scatter_over_error(seeds, steps=12_000)
-    print("\nscatter over reported error:", {name: f"{r:.2f}" for name, r in ratios.items()})
-    assert all(abs(ratio - 1) < 3 / np.sqrt(2 * (seeds - 1)) for ratio in ratios.values())
+    # The excess belongs to the integrator, so the reference is the same one in another program.
+    expected, error = flows.LAMMPS_KT[time_step]
+    assert_within(kT.mean, expected, np.hypot(kT.error, error), 3, cap=0.003)

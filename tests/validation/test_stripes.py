@@ -1,33 +1,30 @@
 """Simulated stripes against the continuum. Unlike the figures' runs, these start from rest."""
 
-import numpy as np
 import pytest
 
-import condiff as cd
-from condiff._apps.figures.plan import Scale
-from condiff._apps.figures.stripes import Channel, solution
+from support import stripes
+from support.systems import assert_within
+
+#: Across the stripes a field distorts the double layers, so it must be weaker there.
+DIRECTIONS = {"parallel": ("y", 0.6), "perpendicular": ("x", 0.3)}
 
 
-@pytest.mark.parametrize("case", "abc")
-def test_mobility_over_stripes(case):
-    channel = Channel(case, Scale(paper=False))
-    tensor = cd.measure_mobility(channel.build(seed=5), 0.3, 100_000, warm_up=20_000)
-    mean, error = tensor.mean[:2, :2] / channel.m0, tensor.error[:2, :2] / abs(channel.m0)
-    expected = solution(channel).mobility[:2, :2] / channel.m0
-    for k, way in enumerate(("perpendicular", "parallel")):
-        print(
-            f"\n{case}, {way}: {mean[k, k]:.2f} +- {error[k, k]:.2f}, theory {expected[k, k]:.2f}"
-        )
-    assert np.all(np.abs(mean - expected) <= 0.1 + 3 * error), (mean, expected, error)
+# Each cap is the distance to the nearer of two wrong answers: the mobility without slip (0, 0.5
+# and 1), and in cases a and c that of the other direction.
+@pytest.mark.parametrize(
+    ("case", "direction", "steps", "cap"),
+    [
+        ("a", "parallel", 100_000, 0.38),
+        ("a", "perpendicular", 600_000, 0.24),
+        ("b", "parallel", 70_000, 0.43),
+        ("b", "perpendicular", 100_000, 0.31),
+        ("c", "parallel", 70_000, 0.64),
+        ("c", "perpendicular", 100_000, 0.64),
+    ],
+)
+def test_mobility_over_stripes(case, direction, steps, cap):
+    found, expected, error = stripes.over_m0(case, *DIRECTIONS[direction], steps, seed=6)
+    print(f"\n{case}, {direction}: {found:.2f} +- {error:.2f}, theory {expected:.2f}")
+    assert_within(found, expected, error, 3, relative=0.1, cap=cap)
     if case == "a":  # the flow runs against that of a wall like the sticky stripes
-        assert mean[1, 1] < -3 * error[1, 1]
-
-
-def test_the_flow_reverses_across_stripes_too():
-    """It is so weak that it needs a longer run."""
-    channel = Channel("a", Scale(paper=False))
-    tensor = cd.measure_mobility(channel.build(seed=6), 0.3, 600_000, warm_up=20_000, axes="x")
-    mean, error = tensor.mean[0, 0] / channel.m0, tensor.error[0, 0] / abs(channel.m0)
-    print(f"\na, perpendicular: {mean:.2f} +- {error:.2f}")
-    assert mean < -3 * error
-    assert abs(mean - solution(channel).mobility[0, 0] / channel.m0) <= 0.1 + 3 * error
+        assert found < -3 * error
