@@ -63,6 +63,20 @@ def test_a_surface_on_the_face_of_an_open_axis_counts_whole():
     assert system.actors.add(cd.Wall(bump)).area == pytest.approx(64 + 4 * PI, rel=0.01)
 
 
+def test_images_that_meet_at_a_grazing_angle():
+    system = cd.System(BOX, (True, True, False))
+    floor = Sphere((4, 4, -1000), 1002)
+    assert system.actors.add(cd.Wall(floor)).area == pytest.approx(64, rel=0.01)
+
+
+def test_a_speck_repels_and_a_full_box_is_refused():
+    system = cd.System(BOX)
+    system.actors.add(cd.Wall(Sphere(MIDDLE, 1e-6)))
+    assert system.part.add((5, 4, 4)).f[0] == pytest.approx(24, rel=1e-3)
+    with pytest.raises(ValueError, match="no surface"):
+        system.actors.add(cd.Wall(Sphere(MIDDLE, 2) | ~Sphere(MIDDLE, 2)))
+
+
 def test_a_cylinder_that_never_meets_itself_is_refused():
     with pytest.raises(ValueError, match="along a diagonal"):
         cd.System(BOX).actors.add(cd.Wall(Cylinder(MIDDLE, (1, 0.37, 0), 1)))

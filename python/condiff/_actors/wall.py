@@ -160,6 +160,8 @@ class Wall(Actor):
             return
         scaled = density * np.where(density > 0, *ratios)
         self.charge_density = scaled.item() if scaled.size == 1 else scaled
+        if np.allclose(ratios, 1, rtol=0, atol=0.03):  # it only rounded sharp edges off
+            return
         warnings.warn(
             f"An earlier Condiff gave a wall the area {then.sum():.4g}, and its real surface has "
             f"{now.areas.sum():.4g}. Its charge_density is now scaled to keep its total charge. "

@@ -124,19 +124,19 @@ class Boundary:
     def _judge(self, block: Block, x: Array, normal: Array, sections: Array, own: Any) -> Samples:
         """`own` tells the points on the piece from those on the face's continuation."""
         solid, step = block.solid, self._probe * normal
-        sharing = np.zeros(
-            len(own)
-        )  # how many pieces have a face here that is parallel to this one
+        front, here, back = (solid.distance(x + side * step) for side in (1, 0, -1))
+        to_fluid = np.sign(front - back) * normal
+        # Faces that coincide share the area. All count from the same point of the real surface.
+        top, sharing = x - here * to_fluid, np.zeros(len(own))
         for piece in solid.pieces():
-            if (near := np.flatnonzero(np.abs(piece.distance(x)) < self._probe)).size:
-                slope = self._normal(piece.distance, x[:, near] + 0.2 * step[:, near])
+            if (near := np.flatnonzero(np.abs(piece.distance(top)) < self._probe)).size:
+                slope = self._normal(piece.distance, top[:, near] + 0.2 * step[:, near])
                 sharing[near] += np.abs(np.sum(slope * normal[:, near], axis=0)) > 0.995
-        front, back = solid.distance(x + step), solid.distance(x - step)
         # At a piece's own sharp edge, both sides may be fluid.
-        alone = (sharing <= 1) & (np.abs(solid.distance(x)) < self._probe / 10)
+        alone = (sharing <= 1) & (np.abs(here) < self._probe / 10)
         real = own & (alone | (front * back < 0))
         self.has_buried |= bool(np.any(own & ~real))
-        wet = x + np.sign(front - back) * step
+        wet = x + self._probe * to_fluid
         box = np.array(self._blocks.lattice.box_l)[:, None]
         inside = np.all((wet >= 0) & (wet < box), axis=0)
         area = np.abs(np.sum(sections * normal, axis=0)) / np.maximum(sharing, 1)

@@ -39,12 +39,12 @@ class SampledSolid:
 
     @cached_property
     def _boundary(self) -> Boundary | None:
-        """None if there is no surface with solid behind it. A sheet is then taken as it is."""
+        """None if no line crosses a solid. A speck, or a sheet, is then taken as it is."""
         sheet = any(isinstance(p, HalfSpace) and p.is_sheet for p in self.solid.pieces())
         if sheet or not self._blocks.axes:
             return None
         boundary = Boundary(self._blocks)
-        return boundary if boundary.area > 0 else None
+        return boundary if boundary.area > 0 or boundary.has_buried else None
 
     def _points(self, nodes: Any) -> Array:
         indices = np.array(np.unravel_index(nodes, self._blocks.shape))
@@ -76,6 +76,8 @@ class SampledSolid:
         if not boundary or not self._has_false_surface(boundary):
             return self._combined
         floor = np.float32(-DEEPEST * self.lattice.cutoff)
+        if not boundary.area:  # the box is all solid, or all fluid
+            return np.asarray(np.full_like(self._combined, -floor * np.sign(self._combined.sum())))
         distance = np.maximum(self._combined, floor).reshape(-1)
         exact = all(piece.exact for piece in self.solid.pieces())
         thinnest, doubtful = THINNEST * self._blocks.spacing, distance > floor
@@ -102,7 +104,7 @@ class SampledSolid:
         """The part of the surface that each node stands for. Raises ValueError for a bad shape."""
         boundary, pieces = self._boundary, self.solid.pieces()
         exact = all(piece.exact for piece in pieces)
-        if exact and not boundary:
+        if boundary and not boundary.area and exact:
             raise ValueError(NO_SURFACE)
         require_distance(self.lattice, self.distance if exact else self._combined)
         smoothed = smoothed_areas(self.lattice, self.distance)
