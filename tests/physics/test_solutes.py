@@ -138,7 +138,7 @@ def test_an_ideal_chain_has_the_size_of_a_random_walk():
 
 
 def test_a_chain_with_cores_swells():
-    size, error = polymers.swollen_size(15, 12, 20, 15_000)
+    size, error = polymers.swollen_size(15, 12, 20, 18_000)
     exact, its_error = polymers.monte_carlo_size(15, 400)
     assert_within(size, exact, np.hypot(error, its_error), relative=0.01, cap=0.15 * exact)
     assert size > 1.5 * 0.97**2 * 15 / 6  # of a random walk

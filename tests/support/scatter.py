@@ -101,7 +101,7 @@ KINDS = {
         70,
     ),
     "source and sink": Kind(source_and_sink, {"amount": (observables.Amount("A"), ALL)}, 100),
-    "chain": Kind(chain, {"size": (observables.ChainSize(0, 1, 16), X)}, 40),
+    "chain": Kind(chain, {"size": (observables.ChainSize(0, 1, 16), X)}, 110),
     "colloid": Kind(
         colloid,
         {

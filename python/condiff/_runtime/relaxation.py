@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from .. import _core
 from .._actors.colloid import Colloid
 from .._actors.ions import IonSpecies
 from .._base.convergence import INSTANT, Relaxation, slowest
@@ -38,13 +39,15 @@ def _over(amount: float, rate: float) -> float:
 
 
 class Relaxations:
-    """The slow modes of a prepared system, as it is now. Each is good to a factor of 2 or so."""
+    """The slow modes of a prepared system, as it is now. Each is good to a factor of 2 or 3."""
 
     def __init__(self, engine: Engine) -> None:
         self._engine, self._model, self._solutes = engine, engine.model, engine.solutes
         self._fluid, self._volume = engine.model.fluid, engine.model.fluid_volume()
         self._density = engine.core.count() / self._volume
         fluid = self._fluid
+        #: Whether the fluid is dense enough to carry solutes along.
+        self._is_dense = self._density * fluid.cutoff**3 >= 1
         #: Of one particle, from the thermostat.
         self._friction = 2 * math.pi / 45 * fluid.gamma * self._density * fluid.cutoff**3
 
@@ -116,7 +119,7 @@ class Relaxations:
             (ions,) = (a for a in actors if isinstance(a, IonSpecies) and a.name == group)
             # The fluid's fluctuations move an ion like a sphere of about two cutoffs.
             stirred = _over(1, 12 * math.pi * self._viscosity * self._fluid.cutoff)
-            return kT * (ions.mobility + stirred * (self._density * self._fluid.cutoff**3 >= 1))
+            return kT * (ions.mobility + stirred * self._is_dense)
         kind = group or 0
         if kind and self._solutes.column("fix")[self._solutes.column("type") == kind].all():
             return 0.0
@@ -268,15 +271,40 @@ class Relaxations:
         return slowest(parting, *layers, self.reactions(groups), self.chains(groups))
 
     def chains(self, groups: Iterable[Group] | None = None) -> Relaxation:
-        """The largest molecule of these types turns, if it is a swollen coil of unit bonds."""
+        """The largest molecule of these types changes its shape."""
         kinds = self._molecules if groups is None else set(groups) & set(self._molecules)
-        beads = max((n for kind, n in self._molecules.items() if kind in kinds), default=1)
-        return self.chain(beads, self._fluid.cutoff**2 * (beads - 1) ** 1.18)
+        return self.chain(max((n for k, n in self._molecules.items() if k in kinds), default=1))
 
-    def chain(self, beads: int, end_to_end_squared: float) -> Relaxation:
-        """Half of the Rouse time, since sizes and stresses are quadratic in the Rouse modes."""
-        time = _over(beads * self._friction * end_to_end_squared, 6 * math.pi**2 * self._fluid.kT)
-        return Relaxation(time + self.collisions(0).time * (beads > 1), "the chains")
+    def _coil_size(self, beads: int) -> float:
+        """The squared end-to-end distance, with the longest bonds and the stiffest angles."""
+        kT, interactions = self._fluid.kT, self._model.interactions
+        core = max((interactions.core_diameter(k, k) for k in self._molecules), default=0.0)
+        squares, persistence = [core**2], 1.0
+        for bond in interactions.bond_types.values():
+            if bond.kind in (_core.BondKind.HARMONIC, _core.BondKind.FENE):
+                squares.append(bond.rest**2 + min(_over(3 * kT, bond.stiffness), bond.limit**2))
+            else:
+                persistence = max(persistence, _over(2 * bond.stiffness, kT))
+        swelling = 1.5 * beads**0.18 if core else 1.0
+        return float(max(squares) * (beads - 1) * min(max(persistence, swelling), beads))
+
+    def chain(self, beads: int, measured: float = 0.0) -> Relaxation:
+        """Half of the Rouse time, since sizes and stresses are quadratic in the Rouse modes.
+
+        A measured squared end-to-end distance counts only if it is far above the expected one.
+        Otherwise just the runs in which the chain happened to be small would pass.
+        """
+        if beads < 2:
+            return INSTANT
+        fluid, size = self._fluid, max(self._coil_size(beads), measured / 2)
+        # A dense fluid moves with the coil, whose hydrodynamic radius is a quarter of its length.
+        zimm = _over(1, 1.5 * math.pi * self._viscosity * math.sqrt(size)) * self._is_dense
+        solvent = _over(1, _over(1, beads * self._friction) + zimm)
+        # The thermostat also acts between the beads of a coil.
+        crowding = beads / (4 / 3 * math.pi * (5 * size / 18 + fluid.cutoff**2 / 4) ** 1.5)
+        internal = 2 * math.pi / 45 * fluid.gamma * crowding * fluid.cutoff**3
+        time = _over((solvent + beads * internal) * size, 6 * math.pi**2 * fluid.kT)
+        return Relaxation(time + _over(fluid.mass, self._friction + internal), "the chains")
 
     def everything(self) -> Relaxation:
         """The slowest of the modes that a system needs to reach its steady state."""
