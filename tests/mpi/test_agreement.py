@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from support import distributed, polymers, ranks, slits
+from support import distributed, polymers, ranks, slits, stripes
 from support.systems import assert_within
 
 pytestmark = pytest.mark.alone
@@ -31,20 +31,21 @@ def test_nothing_is_lost_or_doubled():
 
 
 def test_the_counterion_slit():
-    result = ranks.call(2, distributed.counterions, 15_000)[0]
+    result = ranks.call(2, distributed.counterions, 22_000)[0]
     slits.compare_counterions(result, "counterion_sticky", 1.33, 0, 3.92)
 
 
 def test_stripes():
-    found, expected, error = ranks.call(2, distributed.stripes, "c", "y", 12_000)[0]
-    assert_within(found, expected, error + 0.1 / 3, 3)
-    assert np.all(np.abs(found) > 3 * error)
+    tensor, expected = ranks.call(2, stripes.narrow_slit, "x", 30_000)[0]
+    anisotropy = expected[1, 1] - expected[0, 0]
+    found, error = tensor.mean[0, 0], tensor.error[0, 0]
+    assert_within(found, expected[0, 0], error, 3, relative=0.1, cap=anisotropy)
 
 
 def test_a_polymer():
-    size, error = ranks.call(2, distributed.chain, 10_000)[0]
+    size, error = ranks.call(2, distributed.chain, 18_000)[0]
     exact, its_error = polymers.monte_carlo_size(15, 400)
-    assert_within(size, exact, np.hypot(error, its_error), relative=0.01)
+    assert_within(size, exact, np.hypot(error, its_error), relative=0.01, cap=0.15 * exact)
 
 
 @pytest.mark.parametrize(("name", "edit"), [("point ions", False), ("solutes", True)])
