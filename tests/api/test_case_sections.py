@@ -50,6 +50,31 @@ def test_each_of_several_solids_has_its_own_charge(tmp_path):
     assert "no continuum theory" in (tmp_path / "out/summary.txt").read_text()
 
 
+def cations_for(folder, box, *solids):
+    text = f'geometry = {{ shape = "bulk", box = {box} }}\n'
+    text += "".join(f"solids.s{k} = {{ {solid} }}\n" for k, solid in enumerate(solids))
+    system = build_system(study(folder, text), 1)
+    return system.species["cation"].count, system.actors.of_type(cd.Wall)[0]
+
+
+def test_overlapping_solids_of_unlike_size_each_have_their_charge(tmp_path):
+    large = 'shape = "sphere", radius = 5, center = [6, 6, 6], charge = -0.1'
+    small = 'shape = "sphere", radius = 3, center = [10, 6, 6], charge = -1'
+    # They meet in the plane x = 10, so the small one shows half, and the large one loses a cap.
+    expected = 0.1 * (100 - 10) * np.pi + 18 * np.pi
+    assert cations_for(tmp_path, [15, 12, 12], large, small)[0] == pytest.approx(expected, rel=0.04)
+
+
+def test_solids_that_touch_have_no_charge_between_them(tmp_path):
+    disc = 'shape = "cylinder", radius = 5, length = 4, center = [{}, 6, 6], charge = {}'
+    count, wall = cations_for(tmp_path, [12, 12, 12], disc.format(4, -0.3), disc.format(8, 0))
+    # The rims are rounded off, which takes a little of the area.
+    assert count == pytest.approx(0.3 * (25 + 40) * np.pi, rel=0.08)
+    outer_face, inner_face = wall.charge_density[[12, 20], 24, 24]
+    assert outer_face < -0.3
+    assert abs(inner_face) < 0.01
+
+
 def test_a_pore_agrees_with_its_theory(tmp_path):
     text = PORE.replace(
         "run.steps = 40", "run.steps = 12_000\ndrive.field = 3\nmodel.time_step = 0.02"

@@ -1,6 +1,7 @@
 """Builds a case's solids, further species and reactions."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,14 @@ from condiff import IonSpecies, Reaction, System, Wall, shapes
 
 from ..._base.checks import Array
 from ..._base.ranks import SINGLE_RANK
-from ..._runtime.view import SystemView
+from ..._geometry.lattice import FINENESS, Lattice
+from ..._geometry.shapes import cached_distance, signed_distance
+from ..._runtime.view import HARD_WALL, SystemView
+from .space import lattice_of
 from .study import Study
+
+#: A wall counts as wetted if there is fluid within this many nodes of it along each axis.
+WET_REACH = 2 * FINENESS
 
 
 def _shape(study: Study, system: System, name: str) -> shapes.Shape:
@@ -56,29 +63,63 @@ def add_solids(study: Study, system: System) -> Wall | None:
         return None
     parts = [_shape(study, system, name) for name in names]
     wall = system.actors.add(Wall(parts[0] if len(parts) == 1 else shapes.Union(parts)))
-    view = SystemView(system)
-    distance = view.signed_distance(wall.shape)
-    for key, parameter, kind in (
-        ("charge", "charge_density", "charge density"),
-        ("slip_length", "slip_length", "length"),
-    ):
-        values = [
-            (study.case[f"solids.{name}.{key}"] or 0) / study.scales.size(kind) for name in names
-        ]
-        pattern: Any = values[0]
-        for part, value in zip(parts, values, strict=True):
-            if value != values[0]:
-                pattern = np.where(view.signed_distance(part) <= distance, value, pattern)
-        if key == "charge":
-            pattern = pattern * _area_ratio(system, wall, distance)
-        setattr(wall, parameter, pattern)
+    lattice = lattice_of(system)
+    distance = cached_distance(wall.shape, lattice)
+
+    def values(key: str, kind: str) -> Array:
+        given = [study.case[f"solids.{name}.{key}"] or 0 for name in names]
+        return np.divide(given, study.scales.size(kind))
+
+    charges, slips = values("charge", "charge density"), values("slip_length", "length")
+    owners = None
+    if len(set(charges)) > 1 or len(set(slips)) > 1:
+        owners = _nearest_part(parts, lattice, distance.shape)
+    wall.slip_length = slips[owners] if len(set(slips)) > 1 else slips[0]
+    if charges.any():
+        wanted = charges[owners] if len(set(charges)) > 1 else charges[0]
+        wall.charge_density = _charge_on_wall(system, wall.shape, distance, wanted)
     return wall
 
 
-def _area_ratio(system: System, wall: Wall, distance: Array) -> float:
-    """The area where the fluid ends, over the Wall's area. It converts the charge density."""
-    scratch = System(system.box_l, system.periodicity, comm=SINGLE_RANK)
-    return scratch.actors.add(Wall(shapes.SignedDistance(distance - 1))).area / wall.area
+def _nearest_part(parts: list[shapes.Shape], lattice: Lattice, size: tuple[int, ...]) -> Any:
+    """For each node, the index of the part that it is nearest to, or deepest in."""
+    least, owners = np.full(size, np.inf), np.zeros(size, np.int8)
+    for index, part in enumerate(parts):
+        own = signed_distance(part, lattice)
+        least, owners = np.minimum(least, own), np.where(own < least, index, owners)
+    return owners
+
+
+def _charge_on_wall(system: System, shape: shapes.Shape, distance: Array, wanted: Any) -> Any:
+    """The Wall's charge density that gives each solid the charge of its wetted surface.
+
+    Solids that touch leave a dry gap between their walls, whose faces get none.
+    """
+    from scipy.ndimage import maximum_filter
+
+    def surface(of: shapes.Shape) -> Callable[[Any], float]:
+        scratch = System(system.box_l, system.periodicity, comm=SINGLE_RANK)
+        wall = scratch.actors.add(Wall(of))
+
+        def area(where: Any) -> float:
+            if where.all():
+                return wall.area
+            wall.charge_density = where.astype(float)
+            return sum(SystemView(scratch).curved_wall_charges())
+
+        return area
+
+    modes = ["wrap" if periodic else "nearest" for periodic in system.periodicity]
+    wet: Any = maximum_filter(distance, 2 * WET_REACH + 1, mode=modes) > HARD_WALL
+    if wet[np.abs(distance) < 0.5].all():
+        wet = np.True_
+    wetted_area, wall_area = surface(shapes.SignedDistance(distance - 1)), surface(shape)
+    density: Any = 0.0
+    for value in set(np.unique(wanted)) - {0}:
+        own = np.equal(wanted, value)
+        if area := wall_area(own & wet):
+            density = density + value * (wetted_area(own) / area) * (own & wet)
+    return density
 
 
 def add_species(study: Study, system: System) -> None:

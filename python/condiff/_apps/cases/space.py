@@ -9,7 +9,8 @@ from condiff import System, Wall, shapes
 
 from ..._base.checks import Array
 from ..._geometry.lattice import Lattice
-from ..._runtime.view import HARD_WALL, SystemView
+from ..._geometry.shapes import cached_distance
+from ..._runtime.view import HARD_WALL
 from .study import Study
 
 #: A pore runs along another axis than z only if its constriction is this much narrower.
@@ -18,17 +19,22 @@ NARROWER = 0.8
 CLOSED = 1e-6
 
 
+def lattice_of(system: System) -> Lattice:
+    """That of the walls. The cutoff of a case is 1."""
+    return Lattice(system.box_l, system.periodicity, 1)
+
+
 class Space:
     """Its arrays are on the walls' lattice, with one value along an axis where nothing varies."""
 
     def __init__(self, study: Study, system: System) -> None:
-        self._study, self.lattice = study, Lattice(system.box_l, system.periodicity, 1)
+        self._study, self.lattice = study, lattice_of(system)
         curved = [w for w in system.actors.of_type(Wall) if not isinstance(w.shape, shapes.Plane)]
         #: The one wall of all solids, and the distance from it.
         self.solids = curved[0] if curved else None
         self.distance: Any = np.full((1, 1, 1), math.inf)
         if self.solids:
-            self.distance = SystemView(system).signed_distance(self.solids.shape)
+            self.distance = cached_distance(self.solids.shape, self.lattice)
         nearest = self.distance
         if study.is_slit:
             z = self.lattice.coordinate(2)
