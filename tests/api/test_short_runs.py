@@ -6,9 +6,13 @@ import warnings
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import brentq
 
 import condiff as cd
 from condiff import accumulators, observables
+from condiff._runtime.observable import relaxation_of
 from condiff._runtime.relaxation import Relaxations
 from support import scatter
 from support.systems import add_walls, assert_within, bulk, channel, small_slit
@@ -178,7 +182,6 @@ KINEMATIC = 1.3235 / 3.75
 
 @pytest.mark.parametrize(("width", "slip"), [(8, 0), (30, 0), (8, 50)])
 def test_the_viscous_time_of_a_slit(width, slip):
-    from scipy.optimize import brentq
 
     k = brentq(lambda k: k * width / 2 - math.atan2(1, k * slip), 1e-6, 1)
     system = cd.slit(width, (3, 3), wall_charge=0, slip_length=slip, seed=1)
@@ -217,3 +220,48 @@ def test_the_time_of_an_equilibrium_of_reactions():
     system = reacting(("A", "B", 0.03), ("B", "A", 0.01), count=100)
     system.integrator.run(3000)
     assert modes(system).reactions(["B"]).time == pytest.approx(25)
+
+
+@given(
+    kT=st.sampled_from([0, 1]),
+    gamma=st.sampled_from([None, 0, 5]),
+    density=st.sampled_from([0, 0.02, 3]),
+    friction=st.sampled_from([None, 0, 3, cd.Stripes(6, 0.5, (0, 5))]),
+    mobility=st.sampled_from([0, 0.3]),
+    extras=st.sets(st.sampled_from(["rod", "colloid", "dimer", "reaction", "trap", "coulomb"])),
+)
+def test_odd_systems_have_relaxation_times_too(kT, gamma, density, friction, mobility, extras):
+    system = cd.System((6, 6, 8), (True, True, friction is None), time_step=0.001, seed=1)
+    add, wanted = system.actors.add, [observables.Temperature(), observables.Current()]
+    if gamma is not None:
+        add(cd.DPDThermostat(kT, gamma))
+    if friction is not None:
+        add_walls(system, friction=friction)
+    if "rod" in extras:
+        add(cd.Wall(cd.shapes.Cylinder((0, 0, 4), "y", 0.5), friction=1))
+    else:
+        wanted.append(observables.RDF("A", None))
+    if "colloid" in extras:
+        add(cd.Colloid(1, 1.5, friction=0))
+        system.part.add((3, 3, 4), type=1, mass=50)
+        wanted += [observables.AngularVelocity(1), observables.DensityProfile(1)]
+    if "dimer" in extras:
+        first, second = system.part.add([(3, 0, 2), (3, 0.5, 2)], type=2, fix=(False, False, True))
+        first.add_bond((system.bonded_inter.add(cd.interactions.HarmonicBond(0, 0)), second.id))
+        wanted += [observables.ChainSize(first.id, 1, 2), observables.MeanForce(2)]
+    system.part.fill(density=density)
+    for name, valence in (("A", 1), ("B", -1)):
+        add(cd.IonSpecies(name, valence, 2, mobility))
+    if "reaction" in extras:
+        add(cd.Reaction(["A", "B"], [], 0.1, region=cd.shapes.Sphere((3, 3, 4), 2)))
+    if "trap" in extras:
+        add(cd.ElectricPotential([0, 100, 0], "x"))
+    if "coulomb" in extras:
+        add(cd.Electrostatics())
+    wanted += [observables.VelocityMap(bins=(2, 2)), observables.DensityProfile("A", "x")]
+    wanted += [observables.Pressure(), observables.DensityProfile(), observables.ChargeMap()]
+    known = modes(system)
+    assert known.everything().time >= 0
+    for each in wanted:
+        time, _, quiet = relaxation_of(each, known, np.ravel(each.calculate(system)))
+        assert time >= quiet >= 0
