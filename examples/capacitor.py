@@ -23,10 +23,13 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--steps", type=int, default=10_000)
     steps, system = parser.parse_args().steps, build()
+    current = cd.accumulators.MeanVarianceCalculator(cd.observables.ElectrodeCurrent(), delta_N=10)
+    system.auto_update_accumulators.add(current)
     for _ in range(10):
-        current = system.measure({"I": cd.observables.ElectrodeCurrent()}, steps // 10)["I"]
+        current.clear()
+        system.integrator.run(max(steps // 10, 10))
         charge = cd.observables.ElectrodeCharge().calculate(system)
         print(
-            f"time {system.time:g}: charge {charge:.2f}, current {current.mean:.4f} +- "
-            f"{current.error:.4f}, acid {system.species['acid'].amount:.1f}"
+            f"time {system.time:g}: charge {charge:.2f}, mean current {current.mean():.4f}, "
+            f"acid {system.species['acid'].amount:.1f}"
         )

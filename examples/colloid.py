@@ -5,7 +5,7 @@ import math
 
 import condiff as cd
 
-RADIUS, EDGE, DENSITY, PUSH = 3, 15, 3.75, 0.001
+RADIUS, EDGE, DENSITY, PUSH = 3, 11, 3.75, 0.003
 
 
 def build(slip_length: float) -> cd.System:
@@ -20,12 +20,12 @@ def build(slip_length: float) -> cd.System:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=50_000)
+    parser.add_argument("--steps", type=int, default=70_000)
     steps = parser.parse_args().steps
     wanted = {"flow": cd.observables.MeanVelocity(0), "drag": cd.observables.MeanForce(1)}
     for slip in (0, math.inf):
         system = build(slip)
-        system.integrator.run(steps // 2)
+        system.integrator.run(steps // 4)
         flow, drag = system.measure(wanted, steps, every=1).values()
         print(
             f"slip length {slip}: flow {flow.mean[0]:.3f} +- {flow.error[0]:.3f}, "

@@ -49,7 +49,7 @@ def mean_and_error(values):
     return values.mean(axis=0), values.std(axis=0, ddof=1) / np.sqrt(len(values))
 
 
-def assert_within(value, expected, error, sigmas=4.0, relative=0.0, *, cap=np.inf):
+def assert_within(value, expected, error, sigmas=4.0, relative=0.0, *, cap):
     """Allows `sigmas` errors, plus a share of the expected value for a known systematic error.
 
     A noisy run would pass anything, so it also fails if it allows more than `cap`. That is the

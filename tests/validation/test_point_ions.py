@@ -27,7 +27,7 @@ def test_point_ions_match_explicit_ones(name):
         np.hypot(flow.error[0], explicit_error),
         2,
         0.03,
-        cap=0.18 * abs(explicit),
+        cap=min(0.015, 0.2 * abs(explicit)),
     )
     assert_within(density + deviation, density, error, 2, 0.03, cap=0.1 * density.max())
 
@@ -35,7 +35,7 @@ def test_point_ions_match_explicit_ones(name):
 @pytest.mark.parametrize("ion_model", ["smeared", "point"])
 def test_onsager_reciprocity(ion_model):
     make = partial(cd.slit, 6, wall_charge=-0.25, anions=10, ion_model=ion_model, time_step=0.02)
-    flow, current = slits.onsager_coefficients(make, 50_000)
+    flow, current = slits.onsager_coefficients(make, 50_000, field=2)
     print(f"\n{ion_model}: flow per field {flow[0]:.1f} +- {flow[1]:.1f}, ", end="")
     print(f"current per force {current[0]:.1f} +- {current[1]:.1f}")
     assert_within(flow[0], current[0], np.hypot(flow[1], current[1]), 3, cap=0.12 * current[0])

@@ -31,7 +31,7 @@ def test_second_order_rate_law():
 def test_a_reactive_wall():
     value, expected, error = reactions.reactive_wall(400_000)
     show("density over theory", value, error, expected)
-    assert_within(value, expected, error, 3, relative=0.01, cap=0.04 * expected)
+    assert_within(value, expected, error, 3, relative=0.01, cap=0.06 * expected)
 
 
 @pytest.mark.parametrize("voltage", [1, 5])

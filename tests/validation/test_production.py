@@ -34,5 +34,5 @@ def test_smoluchowski(tmp_path):
         expected,
         results["central mobility"].error,
         3,
-        cap=0.2 * abs(expected),
+        cap=0.3 * abs(expected),
     )

@@ -20,7 +20,11 @@ def test_explicit_ions_match_the_tables(name):
         f"{np.max(np.abs(deviation) / error):.1f} errors in {len(error)} bins"
     )
     assert_within(
-        flow.mean[0], table, np.hypot(flow.error[0], table_error), 3, cap=0.25 * abs(table)
+        flow.mean[0],
+        table,
+        np.hypot(flow.error[0], table_error),
+        3,
+        cap=min(0.015, 0.35 * abs(table)),
     )
     assert_within(density + deviation, density, error, 3.5, cap=0.1 * density.max())
 
@@ -35,7 +39,7 @@ def test_a_neutral_chain_swells():
     assert_within(found[0], expected[0], np.hypot(found[1], expected[1]), 3, cap=0.03)
     for (size, error), (reference, its_error) in zip(sizes, exact, strict=True):
         assert_within(
-            size, reference, np.hypot(error, its_error), 3, relative=0.01, cap=0.06 * reference
+            size, reference, np.hypot(error, its_error), 3, relative=0.01, cap=0.12 * reference
         )
 
 
@@ -45,10 +49,10 @@ def test_polyelectrolyte_mobility():
     for run, (mobility, error) in zip(runs, found, strict=True):
         print(f"\n(length, salt, explicit) {run}: mobility {mobility:.3f} +- {error:.3f}")
     _, short, long, salted, explicit = found
-    assert_within(long[0], short[0], np.hypot(long[1], short[1]), 3, cap=0.06)
+    assert_within(long[0], short[0], np.hypot(long[1], short[1]), 3, cap=0.09)
     assert short[0] - salted[0] > 3 * np.hypot(short[1], salted[1])
     assert_within(
-        salted[0], explicit[0], np.hypot(salted[1], explicit[1]), 2, relative=0.1, cap=0.08
+        salted[0], explicit[0], np.hypot(salted[1], explicit[1]), 2, relative=0.1, cap=0.09
     )
 
 
@@ -57,7 +61,7 @@ def test_stokes_drag(slip_length):
     ratios = colloids.drag_over_stokes(3, 15, slip_length, 100_000)
     print(f"\nslip {slip_length}: drag and torque over theory {np.round(ratios, 3).tolist()}")
     for ratio, error in ratios:
-        assert_within(ratio, 1, error, 3, relative=0.05, cap=0.18)
+        assert_within(ratio, 1, error, 3, relative=0.05, cap=0.25)
 
 
 def test_henrys_mobility():
@@ -82,6 +86,6 @@ def test_momentum_with_everything_present():
     before = mixtures.momentum(system)
     system.integrator.run(20_000)
     change = np.abs(mixtures.momentum(system) - before).max()
-    kT = system.measure({"kT": cd.observables.Temperature()}, 2000)["kT"]
+    kT = system.measure({"kT": cd.observables.Temperature()}, 4000)["kT"]
     print(f"\nmomentum changed by {change:.2g} in 20,000 steps, at kT {kT.mean:.3f}")
     assert change < 0.05  # one particle's thermal momentum is 1

@@ -175,13 +175,17 @@ class Relaxations:
 
     def collisions(self, group: Group = None) -> Relaxation:
         """A particle forgets its velocity."""
-        types = [group] if isinstance(group, int) else self._types if group is None else []
-        masses, kinds = self._solutes.column("mass"), self._solutes.column("type")
-        times = [_over(masses[kinds == k].max(initial=0), self._stokes(k)) for k in types]
         if not self._friction and self._density:  # only the walls can act
             return self.flow()
-        time = max([_over(self._fluid.mass, self._friction), *times])
-        return Relaxation(float(time), "the particles' inertia")
+        masses, kinds = self._solutes.column("mass"), self._solutes.column("type")
+        own = _over(self._fluid.mass, self._friction)
+        times = [own]
+        for kind in self._types if group is None else [group] if isinstance(group, int) else []:
+            time = _over(masses[kinds == kind].max(initial=0), self._stokes(kind))
+            # A few heavy particles add little to the variance of a sum over all.
+            if group is not None or self.count(kind) * time > 0.1 * self.count(None) * own:
+                times.append(time)
+        return Relaxation(float(max(times)), "the particles' inertia")
 
     def flow(self, axes: Iterable[int] = AXES) -> Relaxation:
         """The walls and any fixed particles brake the flow, or else its shear waves die down."""
@@ -264,7 +268,7 @@ class Relaxations:
     def structure(self, groups: Iterable[Group], reach: float | None) -> Relaxation:
         """Pairs part that lie within some distance, which is three cutoffs by default."""
         groups, reach = list(groups), reach or 3 * self._fluid.cutoff
-        time = _over((2 * reach / math.pi) ** 2, sum(map(self._diffusivity, groups)))
+        time = _over((reach / math.pi) ** 2, sum(map(self._diffusivity, groups)))
         pairs = math.prod(map(self.count, groups)) * min(4 * reach**3 / self._volume, 1)
         parting = Relaxation(time, "diffusion", quiet=time / max(pairs, 1)) if pairs else INSTANT
         layers = map(self._layering, groups)
