@@ -146,12 +146,13 @@ def compare_counterions(result, name, viscosity, slip_length, boundary):
     )
     ours = result["flow"].mean[:, 0] / STRONG_FIELD, result["flow"].error[:, 0] / STRONG_FIELD
     ions = result["cation"].mean, result["cation"].error
-    for (mean, error), expected, expected_error, share in (
-        (ours, flow, 0, 0.25),
-        (ours, explicit["flow"], explicit["flow_error"], 0.4),
-        (ions, theory.density(z), 0, 0.25),
-        (ions, explicit["cation"], explicit["cation_error"], 0.35),
+    # Evenly spread ions would be 44% too dense in the middle.
+    for (mean, error), expected, expected_error, caps in (
+        (ours, flow, 0, np.full_like(z, 0.25 * flow.max())),
+        (ours, explicit["flow"], explicit["flow_error"], np.full_like(z, 0.35 * flow.max())),
+        (ions, theory.density(z), 0, 0.4 * theory.density(z)),
+        (ions, explicit["cation"], explicit["cation_error"], 0.4 * explicit["cation"]),
     ):
-        both, cap = np.hypot(error, expected_error), share * expected[inner].max()
+        both, cap = np.hypot(error, expected_error), caps[inner]
         assert_within(mean[inner], expected[inner], both[inner], 3, relative=0.1, cap=cap)
     return [ours[0][inner].sum() / expected[inner].sum() for expected in (flow, explicit["flow"])]
