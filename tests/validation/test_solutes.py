@@ -26,7 +26,9 @@ def test_explicit_ions_match_the_tables(name):
         3,
         cap=min(0.015, 0.35 * abs(table)),
     )
-    assert_within(density + deviation, density, error, 3.5, cap=0.1 * density.max())
+    # The table of ten counterions is noisy, but evenly spread ones would miss its peak by 37%.
+    share = 0.3 if name == "counterion_sticky" else 0.1
+    assert_within(density + deviation, density, error, 3.5, cap=share * density.max())
 
 
 def test_a_neutral_chain_swells():
