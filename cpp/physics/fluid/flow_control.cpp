@@ -1,0 +1,28 @@
+#include "physics/fluid/flow_control.hpp"
+
+#include <numeric>
+#include <vector>
+
+#include "physics/fluid/fluid.hpp"
+
+namespace condiff {
+
+void FlowControl::add_forces(const Context& context, Fluid& fluid, Solutes& /*solutes*/) {
+  const Particles& particles = fluid.particles();
+  std::vector<double> layers(particles.own_layers().end);
+  particles.for_each_layer(context.team, [&](Range slots, size_t z) {
+    std::array<double, 4> sums{};  // independent, so that the additions overlap
+    for (size_t slot = slots.begin; slot < slots.end; ++slot)
+      sums[slot % 4] += particles[slot].v[axis_];
+    layers[z] = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  });
+  const double sum = context.ranks.sum(std::accumulate(layers.begin(), layers.end(), 0.0));
+  Vec3 force{};
+  force[axis_] = gain_ * (target_ - sum / static_cast<double>(particles.total()));
+  const Float4 each = to_float4(force);
+  particles.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+    for (size_t slot = slots.begin; slot < slots.end; ++slot) fluid.forces()[slot] += each;
+  });
+}
+
+}  // namespace condiff
