@@ -11,6 +11,7 @@ void bind_sampling(py::module_& module) {
       .def_property_readonly("size", &SumLayout::size);
   py::class_<Probe>(module, "Probe").def_property_readonly("layout", &Probe::layout);
   module.def("grid_probe", &grid_probe);
+  module.def("node_probe", &node_probe);
   module.def("moments_probe", &moments_probe);
   module.def("distance_probe", &distance_probe);
   module.def("pair_count_probe", &pair_count_probe);
@@ -25,6 +26,7 @@ void bind_sampling(py::module_& module) {
   py::class_<Sampler>(module, "Sampler")
       .def(py::init<std::vector<Probe>, uint64_t>())
       .def_property_readonly("steps", &Sampler::steps)
+      .def_property("carried", &Sampler::carried, &Sampler::restore_carried)
       .def(
           "restore",
           [](Sampler& self, uint64_t steps, const py::array_t<double, py::array::c_style>& blocks) {

@@ -101,6 +101,12 @@ uint64_t System::advance(uint64_t steps, double seconds, Sampler* sampler) {
   run("advance " + std::to_string(steps), [&] {
     while (taken < steps &&
            (taken == 0 || !ranks_->any(std::chrono::steady_clock::now() >= deadline))) {
+      if (sampler != nullptr && sampler->carries()) {
+        timings_.time(Phase::kSampling, [&] {
+          if (sampler->steps() == 0) sampler->begin(complete_state());
+          sampler->add_step(sampled_state());
+        });
+      }
       take_step();
       ++taken;
       if (sampler != nullptr && sampler->count_step()) {

@@ -178,13 +178,19 @@ double System::electrostatic_energy() {
   return energy;
 }
 
+SampledState System::sampled_state() {
+  return {context(),    model_.gamma, fluid_, solutes_, ions_,
+          model_.walls, pairs_,       bonds_, colloids_};
+}
+
+SampledState System::complete_state() {
+  if (!std::exchange(repulsion_known_, true)) cores_.find_repulsion(context(), ions_);
+  return sampled_state();
+}
+
 void System::sample(Sampler& sampler) {
   update();
-  ranks_->collective("sample", [&] {
-    if (!std::exchange(repulsion_known_, true)) cores_.find_repulsion(context(), ions_);
-    sampler.sample({context(), model_.gamma, fluid_, solutes_, ions_, model_.walls, pairs_, bonds_,
-                    colloids_});
-  });
+  ranks_->collective("sample", [&] { sampler.sample(complete_state()); });
 }
 
 }  // namespace condiff

@@ -121,6 +121,10 @@ class System {
   void rebuild();
   void list_forces();
   double smallest_charged_core() const;
+  /// What probes read, without and with the repulsion of the ions' cores.
+  SampledState sampled_state();
+  SampledState complete_state();
+
   void take_step();
   void move_ions(const Context& context);
   void start_forces(const Context& context);

@@ -75,14 +75,25 @@ class Probe {
   const SumLayout& layout() const { return layout_; }
 
   /// Adds the sums of one sample to `sums`. All ranks call it, and all get the totals.
-  void add_sample(const SampledState& state, double* sums);
+  /// A probe with `carry` also starts the next sample, in `carried`.
+  void add_sample(const SampledState& state, double* sums, double* carried);
+
+  /// Adds the terms of `add_step_chunk` to `carried`.
+  void add_step(const SampledState& state, double* carried);
 
   /// If set, all ranks run it before each sample.
   std::function<void(const SampledState&)> prepare;
   /// If set, it turns one sample's totals into the values that are averaged.
   std::function<void(double* sums)> finish;
+  /// If set, it writes what the next sample starts from, given this sample's own totals.
+  std::function<void(const double* sample, double* carried)> carry;
+  /// If set, it sums over the pseudo-ions before every step, into the next sample.
+  AddChunk add_step_chunk;
 
  private:
+  /// Leaves the totals over the chunks and the ranks at the start of `partial_`.
+  void sum(const SampledState& state, const AddChunk& add, size_t chunks);
+
   SumLayout layout_;
   AddChunk add_chunk_;
   AlignedVector<double> partial_;  // by chunk

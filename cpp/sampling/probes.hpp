@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <tuple>
 
 #include "domain/waveform.hpp"
 #include "sampling/groups.hpp"
@@ -21,6 +22,16 @@ Probe grid_probe(const std::vector<WeightedGroup>& groups, const std::vector<Axi
 
 /// The sums of `grid_probe`, in cylindrical shells around a line through `centre` along an axis.
 Probe shell_probe(const Group& group, int axis, const Vec3& centre, Bins bins, bool velocities);
+
+/// An axis, its number of equal intervals, and its number of nodes: one more, unless it is
+/// periodic.
+using AxisNodes = std::tuple<int, size_t, size_t>;
+
+/// For each group, and each node of a grid along one or two axes: the "weight" that its members
+/// give the node by linear interpolation, their "flux" `along` an axis, and the "drift". That is
+/// the weight's change since the last sample, less the part that the pseudo-ions' Brownian steps
+/// explain. Its mean is 0 in any steady state. The "flux_change" is likewise since the last sample.
+Probe node_probe(const std::vector<Group>& groups, const std::vector<AxisNodes>& axes, int along);
 
 /// For each bin of distance: the number of ordered "pairs" of different particles.
 Probe distance_probe(const Group& first, const Group& second, Bins bins);

@@ -12,17 +12,44 @@ Sampler::Sampler(std::vector<Probe> probes, uint64_t every)
   require_memory(5.0 * kMaxBlocks * sizeof(double) * static_cast<double>(width_), "The measurement",
                  "Use fewer bins.");
   blocks_.resize(width_);
+  for (const Probe& probe : probes_) {
+    if (probe.carry) carried_.resize(width_);
+  }
 }
 
 void Sampler::sample(const SampledState& state) {
   if (samples_ == kMaxBlocks * block_size_) merge_neighbours();
   if (samples_ == 1) blocks_.resize(kMaxBlocks * width_);  // a single sample needs only one block
   double* sums = &blocks_[samples_++ / block_size_ * width_];
-  *sums++ += 1;
+  sums[0] += 1;
+  size_t offset = 1;
   for (Probe& probe : probes_) {
-    probe.add_sample(state, sums);
-    sums += probe.layout().size();
+    probe.add_sample(state, sums + offset, probe.carry ? &carried_[offset] : nullptr);
+    offset += probe.layout().size();
   }
+}
+
+void Sampler::begin(const SampledState& state) {
+  std::vector<double> unused(width_);
+  size_t offset = 1;
+  for (Probe& probe : probes_) {
+    if (probe.carry) probe.add_sample(state, unused.data(), &carried_[offset]);
+    offset += probe.layout().size();
+  }
+}
+
+void Sampler::add_step(const SampledState& state) {
+  size_t offset = 1;
+  for (Probe& probe : probes_) {
+    if (probe.add_step_chunk) probe.add_step(state, &carried_[offset]);
+    offset += probe.layout().size();
+  }
+}
+
+void Sampler::restore_carried(std::vector<double> carried) {
+  if (carried.size() != carried_.size())
+    throw InputError("The stored sums do not fit the measurement's observables.");
+  carried_ = std::move(carried);
 }
 
 void Sampler::restore(uint64_t steps, const double* blocks, size_t size) {

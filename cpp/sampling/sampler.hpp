@@ -18,6 +18,16 @@ class Sampler {
   bool count_step() { return ++steps_ % every_ == 0; }
   void sample(const SampledState& state);
 
+  /// Whether any probe carries sums from one sample to the next. It then needs the two calls below.
+  bool carries() const { return !carried_.empty(); }
+  /// Call this before the first step.
+  void begin(const SampledState& state);
+  /// Call this before every step.
+  void add_step(const SampledState& state);
+  /// The sums on their way into the next sample, laid out like a block; or none.
+  const std::vector<double>& carried() const { return carried_; }
+  void restore_carried(std::vector<double> carried);
+
   /// A block is its number of samples, followed by each probe's sums.
   size_t width() const { return width_; }
   size_t block_count() const { return (samples_ + block_size_ - 1) / block_size_; }
@@ -34,7 +44,7 @@ class Sampler {
   uint64_t every_;
   uint64_t steps_ = 0, samples_ = 0, block_size_ = 1;
   size_t width_ = 1;
-  std::vector<double> blocks_;
+  std::vector<double> blocks_, carried_;
 };
 
 }  // namespace condiff

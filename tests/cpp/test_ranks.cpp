@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "base/errors.hpp"
+#include "physics/fluid/flow_control.hpp"
 #include "random_systems.hpp"
 #include "sampling/probes.hpp"
 
@@ -67,9 +68,11 @@ std::vector<double> outcome(System& system) {
   Model model = system.model();
   model.reactions.clear();
   if (!model.pairs.empty()) model.pairs[{0, 0}].hat_cutoff = 1;
+  model.forces.push_back(std::make_shared<FlowControl>(0, 0.5, 3));
   system.set_model(model);
   Sampler sampler({grid_probe({{{}, 1}, {"plus", 1}}, {{2, {4, 0, system.box().length[2]}}}, true),
-                   stress_probe(), distance_probe("plus", {}, {2, 0, 1.4})},
+                   stress_probe(), distance_probe("plus", {}, {2, 0, 1.4}),
+                   node_probe({{}, "plus"}, {{2, 5, 6}}, 0)},
                   4);
   system.advance(4, 1e3, &sampler);
   std::vector<double> sums(sampler.blocks(), sampler.blocks() + sampler.width());

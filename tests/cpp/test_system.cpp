@@ -40,7 +40,8 @@ TEST_CASE("threads and the cuts of a run change no bit, in any geometry") {
     const auto whole = random_electrolyte(seed, 1, simd), cut = random_electrolyte(seed, 3, simd);
     Sampler sampler(
         {grid_probe({{{}, 1}}, {{2, {5, 1, 2}}, {0, {3, 1, 2}}}, true), moments_probe("plus"),
-         distance_probe("plus", {}, {4, 0.2, 1.4}), current_probe({{"plus", 1}, {"none", 1}}, {})},
+         distance_probe("plus", {}, {4, 0.2, 1.4}), current_probe({{"plus", 1}, {"none", 1}}, {}),
+         node_probe({{}, "plus", "none"}, {{0, 3, 3}, {2, 4, 5}}, 1)},
         2);
     whole->advance(12, 1e3, nullptr);
     cut->advance(5, 1e3, &sampler);
