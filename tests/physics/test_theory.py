@@ -133,3 +133,72 @@ def test_spreading_keeps_the_total_force():
 def test_systems_beyond_the_theory(make, kind, message):
     with pytest.raises(kind, match=message):
         cd.theory.solve(make())
+
+
+def test_transport_coefficients_of_a_weakly_charged_slit():
+    """Debye and Hückel's double layers, each far thinner than the slit."""
+    width, kappa, charge, viscosity, slip, mobility = 40, 1.0, 1e-2, 1.5, 2.0, 0.3
+    salt = kappa**2 / (4 * np.pi)
+    ions = [(1, salt / 2 - charge / width), (-1, salt / 2 + charge / width)]
+    found = cd.theory.solve_slit(
+        width, ions, charge, viscosity=viscosity, slip_length=slip, ion_mobilities=mobility, kT=2
+    )
+    half = width / 2
+    permeability = (half**2 / 3 + slip * half) / viscosity
+    advection = charge**2 * (slip + 1 / (2 * kappa)) / (viscosity * half)
+    potential = 4 * np.pi * charge / kappa
+    # The excess of ions, salt psi^2 / 2, decays twice as fast as the potential.
+    osmotic = salt * potential**2 / (4 * kappa) * (slip + (1 - 1 / (kappa * width)) / (2 * kappa))
+    assert found.permeability[0, 0] == pytest.approx(permeability, rel=1e-3)
+    assert found.conductivity[0, 0] - mobility * salt == pytest.approx(advection, rel=0.01)
+    assert found.diffusio_osmotic_mobility[0, 0] == pytest.approx(2 * osmotic / viscosity, rel=0.01)
+
+
+def test_the_work_of_a_force_over_stripes():
+    """Along them it has a closed form. Across them, such a force is a gradient and does none."""
+    from condiff.theory._stokes import mean_profile, mean_work
+
+    z, wave, sticky = (
+        np.linspace(-1.995, 1.995, 400),
+        np.cos(np.pi * np.arange(32) / 16),
+        np.zeros((2, 32)),
+    )
+    force, k = np.outer(wave, 1 + 0 * z), 2 * np.pi / 5
+    expected = (1 - np.tanh(2 * k) / (2 * k)) / (2 * k**2)
+    assert mean_work(force, z, 2, sticky, 5, across=False) == pytest.approx(expected, rel=1e-3)
+    assert mean_work(force, z, 2, sticky + 1, 5, across=True) == pytest.approx(0, abs=1e-5)
+    # The stream function cos(kx) (4 - z^2)^2 needs this force, and dissipates this much.
+    driving = np.outer(
+        wave, -(24 * z - 2 * k**2 * (4 * z**3 - 16 * z) + k**4 * (16 * z - 8 * z**3 / 3 + z**5 / 5))
+    )
+    work = np.mean(driving * np.outer(wave, 4 * z**3 - 16 * z))
+    assert mean_work(driving, z, 2, sticky, 5, across=True) == pytest.approx(work, rel=1e-3)
+    slip, even = np.array([wave > 0] * 2) * 3.0, np.ones_like(force)
+    for across in (False, True):  # the reciprocal theorem
+        both, alone, uniform = (
+            mean_work(f, z, 2, slip, 5, across=across) for f in (force + even, force, even)
+        )
+        flow = mean_profile(force, z, 2, slip, 5, across=across).mean()
+        assert (both - alone - uniform) / 2 == pytest.approx(flow, abs=1e-6)
+
+
+def test_conduction_across_layers_is_their_harmonic_mean():
+    from condiff.theory._salt import conduction_across
+
+    layers = np.repeat([1.0, 4.0], 20)
+    assert conduction_across(np.outer(layers, np.ones(10)), (0.1, 0.3)) == pytest.approx(1.6)
+    assert conduction_across(np.outer(np.ones(10), layers), (0.1, 0.3)) == pytest.approx(2.5)
+
+
+def test_transport_coefficients_of_a_cylinder_of_even_charge():
+    """With almost no Coulomb force, counterions are spread evenly."""
+    found = cd.theory.solve_cylinder(3, [(2, 0.1)], viscosity=1.5, bjerrum_length=1e-6, kT=2)
+    permeability = 3**2 / (8 * 1.5)
+    expected = [
+        permeability,
+        0.2 * permeability,
+        0.2**2 * permeability + 0.26 * 0.4,
+        0.2 * permeability,
+    ]
+    ours = [found.permeability, found.mobility, found.conductivity, found.diffusio_osmotic_mobility]
+    np.testing.assert_allclose(ours, expected, rtol=1e-3)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import Array, Check
+from .._base.statistics import ratio
 from .._geometry.patterns import Stripes, pattern, stripe_cells
 
 Wall = float | Stripes
@@ -33,6 +34,15 @@ class Solution:
         mean_velocity: The mean flow [length / time], as a 3-vector.
         charge_map: The ions' net charge [charge / length^3], with shape (cells, z). The cells
             divide one period of the stripes equally. Uniform walls have one.
+        flow_profile: The flow per field [charge time / mass], with shape (z, 3). Each column is for
+            a field along its own axis.
+        pressure_flow_profile: Likewise, per drop of pressure per length [length^3 time / mass].
+        permeability: This and the next four are 3 x 3 tensors, of the coefficients that
+            ``measure_transport`` defines.
+        conductivity: With the charge that the flow carries.
+        streaming_current: It equals the mobility.
+        streaming_potential: At zero current.
+        diffusio_osmotic_mobility: For the reservoir that the ions are in equilibrium with.
     """
 
     z: Array
@@ -42,6 +52,13 @@ class Solution:
     mobility: Array
     mean_velocity: Array
     charge_map: Array
+    flow_profile: Any = None
+    pressure_flow_profile: Any = None
+    permeability: Any = None
+    conductivity: Any = None
+    streaming_current: Any = None
+    streaming_potential: Any = None
+    diffusio_osmotic_mobility: Any = None
 
 
 def _two_walls(value: Any, name: str, check: Check[float]) -> list[Wall]:
@@ -67,6 +84,11 @@ def checked_ions(ions: Any) -> list[tuple[float, float]]:
     if not any(valence for valence, _ in pairs):
         raise ValueError("ions must list at least one charged species, as (valence, density).")
     return [(valence, checks.positive(density, "an ion's density")) for valence, density in pairs]
+
+
+def checked_mobilities(mobilities: Any, count: int) -> Array:
+    given = mobilities if np.iterable(mobilities) else [mobilities] * count
+    return np.array(checks.several(checks.non_negative, count, given, "ion_mobilities"))
 
 
 def _cells_across(
@@ -105,6 +127,8 @@ def solve_slit(
     field_in_walls: bool = True,
     mesh_spacing: ArrayLike | None = None,
     cao: int = 3,
+    ion_mobilities: ArrayLike = 0.26,
+    kT: float = 1.0,
     _share: Callable[[int, Array], Array] | None = None,  # the force's part on the fluid
 ) -> Solution:
     """Solve the nonlinear Poisson-Boltzmann and the Stokes equations between two hard walls.
@@ -133,12 +157,16 @@ def solve_slit(
         mesh_spacing: The three spacings of a mesh that spreads the ions' force over the fluid
             [length], with nodes on the lower wall's charge. By default the force is not spread.
         cao: The order of that mesh's assignment function.
+        ion_mobilities: The ions' velocities per force [time / mass], for the conductivity: one for
+            all, or one for each species.
+        kT: The thermal energy [energy], for the diffusio-osmotic mobility.
     """
     from scipy import fft
 
     from ._poisson_boltzmann import PoissonBoltzmann
+    from ._salt import conduction_across, reservoir_density
     from ._spreading import spread
-    from ._stokes import mean_profile
+    from ._stokes import mean_profile, mean_work
 
     width, species = checks.positive(width, "width"), checked_ions(ions)
     charges = _two_walls(wall_charge, "wall_charge", checks.real)
@@ -153,6 +181,7 @@ def solve_slit(
         raise ValueError("With field_in_walls=False, set smearing and charge_depth to 0.")
     mesh = checks.optional(checks.triple(checks.positive))(mesh_spacing, "mesh_spacing")
     order = checks.integer(1, 7)(cao, "cao")
+    mobilities, kT = checked_mobilities(ion_mobilities, len(species)), checks.non_negative(kT, "kT")
     applied = np.array(checks.vector(field, "field"))
     if applied[2]:
         raise ValueError("The field must lie along the walls. Set its z component to 0.")
@@ -177,12 +206,27 @@ def solve_slit(
     densities = equation.densities(potential)
 
     pushing = densities * _share(nx, z) if _share else densities
-    force, slip = equation.charge(pushing) / viscosity, _sample(slips, nx)
+    valences, slip = np.array(species)[:, 0], _sample(slips, nx)
+    excess = pushing[valences != 0].sum(axis=0)
+    excess -= reservoir_density(valences, densities[:, 0, len(z) // 2])
+    forces = [equation.charge(pushing), excess]
     if mesh and mesh[2] > z[1] - z[0]:  # a finer mesh would not change the cells' values
-        force = spread(force, k, z + plane, mesh[checks.AXES.index(axis)], mesh[2], order)
-    flows = [mean_profile(force, z, half, slip, period, across=a == axis) for a in "xy"]
-    per_field = np.column_stack([*flows, np.zeros_like(z)])
-    mobility, profile = np.diag(per_field.mean(axis=0)), potential.mean(axis=0)
+        spacing = mesh[checks.AXES.index(axis)]
+        forces = [spread(force, k, z + plane, spacing, mesh[2], order) for force in forces]
+    forces.append(np.ones_like(excess))
+    # The flows per field, per gradient of the ions' chemical potential, and per pressure gradient.
+    flows, conductivity = np.zeros((3, len(z), 3)), np.zeros(3)
+    for column, across in enumerate(a == axis for a in "xy"):
+        for flow, force in zip(flows, forces, strict=True):
+            flow[:, column] = mean_profile(force / viscosity, z, half, slip, period, across=across)
+        conductivity[column] = (
+            mean_work(forces[0], z, half, slip, period, across=across) / viscosity
+        )
+        for local in (mobilities * valences**2)[:, None, None] * pushing:
+            own = conduction_across(local, (period / nx, z[1] - z[0])) if across else local.mean()
+            conductivity[column] += own
+    per_field, (mobility, osmotic, permeability) = flows[0], map(np.diag, flows.mean(axis=1))
+    profile = potential.mean(axis=0)
     return Solution(
         z=z,
         velocity=per_field * applied,
@@ -191,4 +235,11 @@ def solve_slit(
         mobility=mobility,
         mean_velocity=mobility @ applied,
         charge_map=equation.charge(densities),
+        flow_profile=per_field,
+        pressure_flow_profile=flows[2],
+        permeability=permeability,
+        conductivity=np.diag(conductivity),
+        streaming_current=mobility,
+        streaming_potential=-ratio(mobility, np.diag(conductivity)),
+        diffusio_osmotic_mobility=kT * osmotic,
     )

@@ -2,13 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import Array
 from .._base.errors import SimulationError
-from ._continuum import checked_ions
+from .._base.statistics import ratio
+from ._continuum import checked_ions, checked_mobilities
+from ._salt import reservoir_density
 
 CELLS = 400
 
@@ -23,6 +27,14 @@ class CylinderSolution:
         densities: The ions' number densities [1 / length^3], with shape (species, r).
         potential: The potential on an ion, over that on the axis [kT / charge].
         mean_velocity: The flow's mean over the cross-section [length / time].
+        flow_profile: The flow per field [charge time / mass].
+        pressure_flow_profile: The flow per drop of pressure per length [length^3 time / mass].
+        mobility: This and the next five are the coefficients that ``measure_transport`` defines.
+        permeability: Of the fluid inside the radius.
+        conductivity: With the charge that the flow carries.
+        streaming_current: It equals the mobility.
+        streaming_potential: At zero current.
+        diffusio_osmotic_mobility: For the reservoir that the ions are in equilibrium with.
     """
 
     r: Array
@@ -30,6 +42,14 @@ class CylinderSolution:
     densities: Array
     potential: Array
     mean_velocity: float
+    flow_profile: Any = None
+    pressure_flow_profile: Any = None
+    mobility: Any = None
+    permeability: Any = None
+    conductivity: Any = None
+    streaming_current: Any = None
+    streaming_potential: Any = None
+    diffusio_osmotic_mobility: Any = None
 
 
 def _ring_potential(r: Array, rings: Array, smearing: float) -> Array:
@@ -55,6 +75,8 @@ def solve_cylinder(
     smearing: float = 0.0,
     charge_depth: float = 0.0,
     boundary: float | None = None,
+    ion_mobilities: ArrayLike = 0.26,
+    kT: float = 1.0,
 ) -> CylinderSolution:
     """Solve the nonlinear Poisson-Boltzmann and the Stokes equations in an endless pore.
 
@@ -70,6 +92,8 @@ def solve_cylinder(
         smearing: The standard deviation of all charges [length], or 0 for points.
         charge_depth: How far the wall's charge lies outside the radius [length].
         boundary: The radius of the hydrodynamic boundary [length]. By default it is ``radius``.
+        ion_mobilities: As for ``solve_slit``.
+        kT: As for ``solve_slit``.
     """
     radius, viscosity = checks.positive(radius, "radius"), checks.positive(viscosity, "viscosity")
     valence, mean = np.array(checked_ions(ions)).T[..., None]
@@ -78,6 +102,7 @@ def solve_cylinder(
     smearing = checks.non_negative(smearing, "smearing")
     wall = radius + checks.non_negative(charge_depth, "charge_depth")
     boundary = radius if boundary is None else checks.positive(boundary, "boundary")
+    mobilities, kT = checked_mobilities(ion_mobilities, len(mean)), checks.non_negative(kT, "kT")
     net = float(np.sum(valence * mean))
     thinnest = max(
         np.sqrt(4 * np.pi * bjerrum * np.sum(valence**2 * mean)),
@@ -108,12 +133,26 @@ def solve_cylinder(
             break
     else:
         raise SimulationError("The Poisson-Boltzmann solver did not converge. Use less charge.")
-    drag = np.log(boundary / np.maximum(r[:, None], r)) + slip / boundary
-    velocity = field / (2 * np.pi * viscosity) * drag @ charge
+    drag = (np.log(boundary / np.maximum(r[:, None], r)) + slip / boundary) / (
+        2 * np.pi * viscosity
+    )
+    densities, valences, area = amounts * shares / areas, valence[:, 0], areas.sum()
+    per_field, per_pressure = drag @ charge, drag @ areas
+    excess = densities[valences != 0].sum(axis=0) - reservoir_density(valences, densities[:, 0])
+    mobility = per_field @ areas / area
+    conductivity = charge @ per_field / area + mobilities @ (valences**2 * mean[:, 0])
     return CylinderSolution(
         r=r,
-        velocity=velocity,
-        densities=amounts * shares / areas,
+        velocity=field * per_field,
+        densities=densities,
         potential=potential - potential[0],
-        mean_velocity=float(velocity @ areas / areas.sum()),
+        mean_velocity=float(field * mobility),
+        flow_profile=per_field,
+        pressure_flow_profile=per_pressure,
+        mobility=float(mobility),
+        permeability=float(per_pressure @ areas / area),
+        conductivity=float(conductivity),
+        streaming_current=float(mobility),
+        streaming_potential=-float(ratio(mobility, conductivity)),
+        diffusio_osmotic_mobility=float(kT * (excess * per_pressure) @ areas / area),
     )

@@ -119,5 +119,7 @@ def solve(system: System, *, smeared: bool = True) -> Solution:
         boundary=(upper.position - lower.position) / 2 - BOUNDARY * cutoff,
         mesh_spacing=np.divide(system.box_l, view.coupling_mesh()) if smeared else None,
         cao=solver.cao,
+        ion_mobilities=[ions.mobility for ions in species],
+        kT=view.fluid.kT,
         _share=partial(_force_share, species, walls, table) if smeared else None,
     )
