@@ -25,7 +25,7 @@ from ._runtime.integrator import Integrator
 from ._runtime.interaction_tables import BondedInteractions, NonBondedInteractions
 from ._runtime.observable import Observable
 from ._runtime.particle_list import ParticleList
-from ._runtime.run_loop import RunLoop
+from ._runtime.run_loop import RunLoop, loop_of
 from ._storage import checkpoints
 
 
@@ -44,6 +44,8 @@ class System(SystemBase):
         comm: An mpi4py communicator, whose ranks share the system. By default, all that mpiexec
             has started. They must all make the same calls to it.
     """
+
+    _loop: RunLoop
 
     def __init__(
         self,
@@ -259,10 +261,21 @@ class System(SystemBase):
             return seconds
 
 
+def branch(system: System, seed: int) -> System:
+    """A copy with random numbers of its own from here on, and with nothing being measured."""
+    loop = loop_of(system)
+    content = io.BytesIO(checkpoints.to_bytes(loop))
+    return _load(content, system.threads, loop.engine.core.ranks, seed)
+
+
 @forks.held_off()
-def _load(source: Path | io.BytesIO, threads: int | None, comm: Any) -> System:
+def _load(
+    source: Path | io.BytesIO, threads: int | None, comm: Any, seed: int | None = None
+) -> System:
     ranks = ranks_of(comm)
     with checkpoints.reading(source) as tree:
+        if seed is not None:
+            tree["system"]["seed"], tree["measurement"], tree["accumulators"] = seed, None, []
         system = System(**tree["system"], threads=threads, comm=ranks)
         checkpoints.restore(system._loop, tree, source)  # noqa: SLF001
         return system

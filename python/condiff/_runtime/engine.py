@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -184,6 +185,7 @@ class SystemBase(Strict):
     """The base of ``System``, by which the layers below that class can take one."""
 
     _engine: Engine
+    _loop: Any
 
 
 def engine_of(system: SystemBase) -> Engine:

@@ -7,13 +7,15 @@ import warnings
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .._base import checks
 from .._base.convergence import Doubt, ShortRunWarning, find_doubt, transient_blocks
 from .._base.doubts import report_doubts
 from .._base.statistics import Estimate
 from .._base.storable import arguments_of, describe, rebuild
 from .engine import Engine
-from .observable import Observable, Sampler, relaxation_of
+from .observable import Observable, Sampler, Sums, relaxation_of
 from .relaxation import Relaxations
 
 MAX_STEPS = 10**7
@@ -84,6 +86,7 @@ class Measurement:
             "goal": self.goal._asdict(),
             "steps": self.in_core.steps,
             "blocks": self.in_core.blocks(),
+            **({"carried": np.array(self.in_core.carried)} if self.in_core.carried else {}),
         }
 
     @staticmethod
@@ -94,6 +97,7 @@ class Measurement:
             measurement = Measurement(engine, observables, goal, sides=False)
         steps = checks.integer(0, goal.steps)(state["steps"], "steps")
         measurement.in_core.restore(steps, state["blocks"])
+        measurement.in_core.carried = list(state.get("carried", []))
         measurement._first_step -= steps
         return measurement
 
@@ -110,6 +114,11 @@ class Measurement:
             for group in (self._sampler.observables, observables)
         )
         return ours == theirs and self.goal == goal
+
+    def sums(self) -> list[Sums]:
+        """Each observable's sums so far."""
+        blocks = checks.result(self.in_core.blocks())
+        return [self._sampler.sums(k, blocks) for k in range(len(self._sampler.observables))]
 
     def steps_until_check(self) -> int:
         """The steps to take before calling this again, or 0 if the measurement is over."""

@@ -11,10 +11,11 @@ from .._base.checks import Array
 from .._base.convergence import Relaxation, Series
 from .._base.statistics import Estimate, mean_and_error, ratio
 from .engine import Engine, SystemBase, engine_of
+from .nodes import Nodes
 from .relaxation import Relaxations
 
 #: A probe's sums by name, with the shape (blocks of samples, *bins, *shape of the sum). "samples"
-#: is the number of samples in each block.
+#: is the number of samples in each block, and "interval" the time between two samples.
 Sums = dict[str, Array]
 
 
@@ -52,6 +53,10 @@ class Observable(ABC):
         """The edges of the bins, if there are any."""
         return None
 
+    def _bin_of(self, engine: Engine, points: Array) -> Any:
+        """For a profile: the bin of each point in the box, which may be none of its own."""
+        raise NotImplementedError
+
     def _least_error(self, engine: Engine, sums: Sums) -> Array | float:
         """A lower bound on the standard error, for when the scatter of the blocks is too small."""
         return 0.0
@@ -68,6 +73,7 @@ class Sampler:
         self, engine: Engine, observables: Sequence[Observable], every: int, *, sides: bool = True
     ) -> None:
         self._engine, self.observables = engine, list(observables)
+        self._interval = every * engine.model.fluid.time_step
         owned = [(k, each._probe(engine)) for k, each in enumerate(observables)]
         extra = [(k, p) for k, each in enumerate(observables) if (p := each._side_probe(engine))]
         #: The indices of the observables whose side probes are left out.
@@ -77,9 +83,9 @@ class Sampler:
         self.width = 1 + sum(layout.size for _, layout in self._layouts)
         self.in_core = _core.Sampler([probe for _, probe in owned], every)
 
-    def _sums(self, index: int, blocks: Array) -> Sums:
+    def sums(self, index: int, blocks: Array) -> Sums:
         # A block is its number of samples, and then the sums of each probe.
-        sums, start = {"samples": blocks[:, 0]}, 1
+        sums, start = {"samples": blocks[:, 0], "interval": np.full(len(blocks), self._interval)}, 1
         for owner, layout in self._layouts:
             if owner == index:
                 record = np.dtype([(name, np.float64, tuple(shape)) for name, shape in layout.sums])
@@ -89,7 +95,7 @@ class Sampler:
             start += layout.size
         if index in self.lacking:
             once = _sampled_once([self.observables[index]], self._engine)
-            now = once._sums(0, once.in_core.blocks())
+            now = once.sums(0, once.in_core.blocks())
             sums |= {n: np.multiply.outer(sums["samples"], now[n][0]) for n in now.keys() - sums}
         return sums
 
@@ -99,10 +105,10 @@ class Sampler:
 
     def terms(self, index: int, blocks: Array) -> tuple[Array, Array]:
         """One observable's numerators and denominators, from some of `in_core.blocks()`."""
-        return self.observables[index]._terms(self._engine, self._sums(index, blocks))
+        return self.observables[index]._terms(self._engine, self.sums(index, blocks))
 
     def estimate(self, index: int, blocks: Array) -> Estimate:
-        observable, engine, sums = self.observables[index], self._engine, self._sums(index, blocks)
+        observable, engine, sums = self.observables[index], self._engine, self.sums(index, blocks)
         mean, error = mean_and_error(*observable._terms(engine, sums))
         error = np.maximum(error, observable._least_error(engine, sums))
         samples = int(sums["samples"].sum())
@@ -128,6 +134,19 @@ def instant_terms(observable: Observable, engine: Engine) -> tuple[Array, Array]
 
 def instant_value(observable: Observable, engine: Engine) -> Any:
     return ratio(*instant_terms(observable, engine))[0]
+
+
+def edges_of(observable: Observable, engine: Engine) -> Any:
+    return observable._edges(engine)
+
+
+def bin_shares(profile: Observable, engine: Engine, nodes: Nodes) -> Array:
+    """The share of each node's weight that lies in each bin of a profile: (nodes, bins)."""
+    (points, weights), count = nodes.surroundings(), len(profile._edges(engine)) - 1
+    bins = profile._bin_of(engine, points)
+    shares = np.zeros((len(points), count + 2))
+    np.add.at(shares, (np.arange(len(points))[:, None], np.clip(bins, -1, count) + 1), weights)
+    return shares[:, 1:-1]
 
 
 def resolution_of(observable: Observable, engine: Engine) -> float:

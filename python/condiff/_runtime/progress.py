@@ -17,6 +17,9 @@ class Progress:
         self._started = time.monotonic()
         self._bar: Any = None
 
+    def reach(self, done: int) -> None:
+        self.advance(done - self._done)
+
     def advance(self, steps: int) -> None:
         self._done += steps
         if self._bar is not None:

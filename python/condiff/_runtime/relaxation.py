@@ -49,20 +49,20 @@ class Relaxations:
         #: Whether the fluid is dense enough to carry solutes along.
         self._is_dense = self._density * fluid.cutoff**3 >= 1
         #: Of one particle, from the thermostat.
-        self._friction = 2 * math.pi / 45 * fluid.gamma * self._density * fluid.cutoff**3
+        self.friction = 2 * math.pi / 45 * fluid.gamma * self._density * fluid.cutoff**3
 
     @cached_property
-    def _space(self) -> Space:
+    def space(self) -> Space:
         if self._model not in _spaces:
             _spaces[self._model] = Space(self._model)
         return _spaces[self._model]
 
     @cached_property
-    def _viscosity(self) -> float:
+    def viscosity(self) -> float:
         """Dynamic. In a thin gas, the box limits the mean free path."""
         fluid = self._fluid
         gas = self._density * math.sqrt(fluid.mass * fluid.kT) * max(self._model.region.box_l)
-        if not self._friction:
+        if not self.friction:
             return gas
         estimate = _groot_warren(self._density, fluid.kT, fluid.gamma, fluid.cutoff, fluid.mass)
         if (0, 0) not in self._model.interactions.pairs:
@@ -70,7 +70,7 @@ class Relaxations:
         return min(estimate, gas or estimate)
 
     @cached_property
-    def _types(self) -> list[int]:
+    def types(self) -> list[int]:
         return [int(kind) for kind in np.unique(self._solutes.column("type")) if kind]
 
     @cached_property
@@ -96,7 +96,7 @@ class Relaxations:
     def _stokes(self, kind: int) -> float:
         """The friction of one particle of a type."""
         colloid = self._model.interactions.colloids.get(kind)
-        return 6 * math.pi * self._viscosity * colloid.radius if colloid else self._friction
+        return 6 * math.pi * self.viscosity * colloid.radius if colloid else self.friction
 
     @cached_property
     def _molecules(self) -> dict[int, int]:
@@ -112,21 +112,21 @@ class Relaxations:
         sizes, types = np.bincount(labels)[labels], self._solutes.get("type", ids)
         return {int(kind): int(sizes[types == kind].max()) for kind in np.unique(types)}
 
-    def _diffusivity(self, group: Group) -> float:
+    def diffusivity(self, group: Group) -> float:
         kT = self._fluid.kT
         if isinstance(group, str):
             actors = self._engine.actors
             (ions,) = (a for a in actors if isinstance(a, IonSpecies) and a.name == group)
             # The fluid's fluctuations move an ion like a sphere of about two cutoffs.
-            stirred = _over(1, 12 * math.pi * self._viscosity * self._fluid.cutoff)
+            stirred = _over(1, 12 * math.pi * self.viscosity * self._fluid.cutoff)
             return kT * (ions.mobility + stirred * self._is_dense)
         kind = group or 0
         if kind and self._solutes.column("fix")[self._solutes.column("type") == kind].all():
             return 0.0
         return _over(kT, self._stokes(kind) * self._molecules.get(kind, 1))
 
-    def _area(self, axes: Iterable[int] = AXES) -> float:
-        return max(map(self._space.mode_area, axes), default=0.0)
+    def area(self, axes: Iterable[int] = AXES) -> float:
+        return max(map(self.space.mode_area, axes), default=0.0)
 
     def _barrier(self, group: Group, axis: int) -> float:
         """How much an ElectricPotential slows a species along an axis."""
@@ -143,10 +143,10 @@ class Relaxations:
         return barrier_factor(energies, region.periodicity[axis])
 
     @cached_property
-    def _uneven_axes(self) -> list[int]:
+    def uneven_axes(self) -> list[int]:
         """Those along which the walls or the potentials vary."""
         axes = {axis for axis, _ in self._model.fields.potentials}
-        axes |= set(np.flatnonzero(self._space.varies).tolist())
+        axes |= set(np.flatnonzero(self.space.varies).tolist())
         for (normal, _), wall in self._model.walls.flat.items():
             axes |= set(np.delete(AXES, normal)[np.greater(wall.charge_density.shape, 1)].tolist())
         return sorted(axes)
@@ -159,7 +159,7 @@ class Relaxations:
         return float(np.sum(self._solutes.column("q")[self._solutes.column("type") == group] ** 2))
 
     @cached_property
-    def _screening(self) -> float:
+    def screening(self) -> float:
         """The square of the inverse Debye length."""
         squares = sum(map(self._squared_charge, self.charged))
         bjerrum = _over(self._model.electrostatics.prefactor, self._fluid.kT)
@@ -170,36 +170,42 @@ class Relaxations:
         if not area:
             return 0.0
         if self._model.electrostatics.voltage:
-            return 1 / (1 / area + 2 / math.pi * math.sqrt(self._screening / area))
-        return 1 / (1 / area + self._screening)
+            return 1 / (1 / area + 2 / math.pi * math.sqrt(self.screening / area))
+        return 1 / (1 / area + self.screening)
 
     def collisions(self, group: Group = None) -> Relaxation:
         """A particle forgets its velocity."""
-        if not self._friction and self._density:  # only the walls can act
+        if not self.friction and self._density:  # only the walls can act
             return self.flow()
         masses, kinds = self._solutes.column("mass"), self._solutes.column("type")
-        own = _over(self._fluid.mass, self._friction)
+        own = _over(self._fluid.mass, self.friction)
         times = [own]
-        for kind in self._types if group is None else [group] if isinstance(group, int) else []:
+        for kind in self.types if group is None else [group] if isinstance(group, int) else []:
             time = _over(masses[kinds == kind].max(initial=0), self._stokes(kind))
             # A few heavy particles add little to the variance of a sum over all.
             if group is not None or self.count(kind) * time > 0.1 * self.count(None) * own:
                 times.append(time)
         return Relaxation(float(max(times)), "the particles' inertia")
 
-    def flow(self, axes: Iterable[int] = AXES) -> Relaxation:
-        """The walls and any fixed particles brake the flow, or else its shear waves die down."""
+    def braking_time(self) -> float:
+        """How long the walls and any fixed particles take to stop a flow, or 0 if they do not."""
         fluid = self._fluid
-        if not self._viscosity:
-            return INSTANT
+        if not self.viscosity:
+            return 0.0
         inertia = fluid.mass * self._density
         held = self._solutes.column("type")[self._solutes.column("fix").any(axis=1)]
         kinds, counts = np.unique(held, return_counts=True)
         drag = sum(n * self._stokes(int(k)) for k, n in zip(kinds, counts, strict=True))
-        kinematic = self._viscosity / inertia
-        time = self._space.drag_time(kinematic, fluid.mass, drag / (inertia * self._volume))
-        time = max(time or self._area(axes) / kinematic, _over(fluid.mass, self._friction))
-        return Relaxation(time, "the flow")
+        rate = drag / (inertia * self._volume)
+        return self.space.drag_time(self.viscosity / inertia, fluid.mass, rate)
+
+    def flow(self, axes: Iterable[int] = AXES) -> Relaxation:
+        """The flow is braked, or else its shear waves die down."""
+        if not self.viscosity:
+            return INSTANT
+        kinematic = self.viscosity / (self._fluid.mass * self._density)
+        time = self.braking_time() or self.area(axes) / kinematic
+        return Relaxation(max(time, _over(self._fluid.mass, self.friction)), "the flow")
 
     def rotation(self, kind: int) -> Relaxation:
         """A colloid stops turning. Slip makes that take longer."""
@@ -207,16 +213,16 @@ class Relaxations:
         radius, slip = colloid.radius, colloid.slip_length or 0.0
         if colloid.friction is not None:
             layer = colloid.friction * self._density * LAYER * self._fluid.cutoff
-            slip = self._viscosity / layer if layer else math.inf
+            slip = self.viscosity / layer if layer else math.inf
         mass = self._solutes.column("mass")[self._solutes.column("type") == kind].max()
-        own = _over(0.4 * mass * (1 + 3 * slip / radius), 8 * math.pi * self._viscosity * radius)
-        wake = _over(self._fluid.mass * self._density * radius**2 / 3, self._viscosity)
+        own = _over(0.4 * mass * (1 + 3 * slip / radius), 8 * math.pi * self.viscosity * radius)
+        wake = _over(self._fluid.mass * self._density * radius**2 / 3, self.viscosity)
         return Relaxation(float(own + wake), "the colloids' rotation")
 
     def reactions(self, groups: Iterable[Group]) -> Relaxation:
         """The amounts return to their balance. No event in a short run proves nothing."""
         names = [group for group in groups if isinstance(group, str)]
-        time = reaction_time(self._engine, names, self._diffusivity, self._area)
+        time = reaction_time(self._engine, names, self.diffusivity, self.area)
         return Relaxation(time, "the reactions", quiet=time)
 
     def density(self, group: Group, axes: Iterable[int]) -> Relaxation:
@@ -225,25 +231,25 @@ class Relaxations:
         if not axes or not self.count(group):
             return self.reactions([group])
         if not group:
-            time = _over(math.sqrt(self._area(axes)), math.sqrt(fluid.kT / fluid.mass))
+            time = _over(math.sqrt(self.area(axes)), math.sqrt(fluid.kT / fluid.mass))
             time, cause = time + self.collisions(0).time, "the fluid's density"
         else:
-            area = max(self._area([axis]) * self._barrier(group, axis) for axis in axes)
+            area = max(self.area([axis]) * self._barrier(group, axis) for axis in axes)
             alone = [each for each in self.charged if self.count(each)] == [group]
-            free = not self._model.walls.curved or all(map(self._space.is_confined, axes))
+            free = not self._model.walls.curved or all(map(self.space.is_confined, axes))
             if alone and free and not self._model.fields.potentials:
                 area = self._screened(area)
-            time, cause = _over(area, self._diffusivity(group)), "diffusion"
+            time, cause = _over(area, self.diffusivity(group)), "diffusion"
         mode = Relaxation(time, cause, quiet=time / self.count(group))
         return slowest(mode, self.reactions([group]))
 
-    def _layering(self, group: Group) -> Relaxation:
+    def layering(self, group: Group) -> Relaxation:
         """A group settles at the walls. Across a slit or a pore, only the even mode counts."""
         areas = [
-            self._area([axis]) * self._barrier(group, axis) / 4 ** self._space.is_confined(axis)
-            for axis in self._uneven_axes
+            self.area([axis]) * self._barrier(group, axis) / 4 ** self.space.is_confined(axis)
+            for axis in self.uneven_axes
         ]
-        time = _over(max(areas, default=0.0), self._diffusivity(group))
+        time = _over(max(areas, default=0.0), self.diffusivity(group))
         return Relaxation(time, "diffusion") if group and self.count(group) else INSTANT
 
     def charges(self) -> Relaxation:
@@ -251,14 +257,14 @@ class Relaxations:
         present = [group for group in self.charged if self.count(group)]
         # The best conductors set the pace.
         shares = [self._squared_charge(group) for group in present]
-        mean = _over(float(np.dot(shares, list(map(self._diffusivity, present)))), sum(shares))
-        time = _over(self._screened(self._area(self._model.region.open_axes or AXES)), mean)
+        mean = _over(float(np.dot(shares, list(map(self.diffusivity, present)))), sum(shares))
+        time = _over(self._screened(self.area(self._model.region.open_axes or AXES)), mean)
         debye = Relaxation(time, "the double layers")
-        return slowest(debye, *map(self._layering, present), self.reactions(self.charged))
+        return slowest(debye, *map(self.layering, present), self.reactions(self.charged))
 
     def motion(self, group: Group, axes: Iterable[int] = AXES) -> Relaxation:
         """All that bears on a group's mean velocity."""
-        modes = [self.flow(axes), self._layering(group), self.reactions([group])]
+        modes = [self.flow(axes), self.layering(group), self.reactions([group])]
         if isinstance(group, int):
             modes.append(self.collisions(group))
         if group in self.charged or any(map(self._model.fields.act_along, AXES)):
@@ -268,10 +274,10 @@ class Relaxations:
     def structure(self, groups: Iterable[Group], reach: float | None) -> Relaxation:
         """Pairs part that lie within some distance, which is three cutoffs by default."""
         groups, reach = list(groups), reach or 3 * self._fluid.cutoff
-        time = _over((reach / math.pi) ** 2, sum(map(self._diffusivity, groups)))
+        time = _over((reach / math.pi) ** 2, sum(map(self.diffusivity, groups)))
         pairs = math.prod(map(self.count, groups)) * min(4 * reach**3 / self._volume, 1)
         parting = Relaxation(time, "diffusion", quiet=time / max(pairs, 1)) if pairs else INSTANT
-        layers = map(self._layering, groups)
+        layers = map(self.layering, groups)
         return slowest(parting, *layers, self.reactions(groups), self.chains(groups))
 
     def chains(self, groups: Iterable[Group] | None = None) -> Relaxation:
@@ -302,15 +308,15 @@ class Relaxations:
             return INSTANT
         fluid, size = self._fluid, max(self._coil_size(beads), measured / 2)
         # A dense fluid moves with the coil, whose hydrodynamic radius is a quarter of its length.
-        zimm = _over(1, 1.5 * math.pi * self._viscosity * math.sqrt(size)) * self._is_dense
-        solvent = _over(1, _over(1, beads * self._friction) + zimm)
+        zimm = _over(1, 1.5 * math.pi * self.viscosity * math.sqrt(size)) * self._is_dense
+        solvent = _over(1, _over(1, beads * self.friction) + zimm)
         # The thermostat also acts between the beads of a coil.
         crowding = beads / (4 / 3 * math.pi * (5 * size / 18 + fluid.cutoff**2 / 4) ** 1.5)
         internal = 2 * math.pi / 45 * fluid.gamma * crowding * fluid.cutoff**3
         time = _over((solvent + beads * internal) * size, 6 * math.pi**2 * fluid.kT)
-        return Relaxation(time + _over(fluid.mass, self._friction + internal), "the chains")
+        return Relaxation(time + _over(fluid.mass, self.friction + internal), "the chains")
 
     def everything(self) -> Relaxation:
         """The slowest of the modes that a system needs to reach its steady state."""
-        groups: list[Group] = [None, *self._model.ions.species, *self._types]
+        groups: list[Group] = [None, *self._model.ions.species, *self.types]
         return slowest(*map(self.motion, groups), self.charges(), self.chains())

@@ -1,7 +1,7 @@
 """Runs the core in short slices, so that signals, accumulators and outputs get their turn."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from typing import Any
 
@@ -12,7 +12,7 @@ from .._base.statistics import Estimate
 from .accumulator import AccumulatorSchedule
 from .engine import SystemBase, engine_of
 from .measurement import Goal, Measurement, error_targets
-from .observable import Observable
+from .observable import Observable, Sums
 from .output import Outputs
 from .progress import Progress
 
@@ -137,6 +137,25 @@ class RunLoop:
             self.run(goal.steps, progress, measurement)
             self._measurement = None
             return measurement.conclude(list(observables))
+
+    def sample(self, observables: Sequence[Observable], steps: int, every: int) -> list[Sums]:
+        """See ``SystemView.sample``."""
+        with self.engine.core:
+            self.engine.prepare()
+            measurement = self.unfinished_measurement()
+            if measurement is None or not measurement.is_like(observables, measurement.goal):
+                measurement = Measurement(self.engine, observables, Goal(steps, every, None))
+            self._measurement = measurement
+            measurement.goal = measurement.goal._replace(
+                steps=max(steps, measurement.in_core.steps)
+            )
+            self.run(steps, False, measurement)
+            return measurement.sums()
+
+
+def loop_of(system: SystemBase) -> RunLoop:
+    loop: RunLoop = system._loop  # noqa: SLF001
+    return loop
 
 
 def _progress_bar(cleanup: ExitStack, steps: int, measurement: Measurement | None) -> Progress:

@@ -4,9 +4,12 @@ Studies, theory, writers, case files and figures use the public interface, and t
 little else that they need. It is private so that it can still change.
 """
 
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from .. import _core
 from .._base.checks import Array
@@ -26,9 +29,14 @@ from .._model.slip import (
     SlipTable,
 )
 from .._model.walls import FlatWall
+from .channel import Channel
+from .control_variates import IonControls, corrections
 from .engine import SystemBase, engine_of
+from .observable import Observable, Sums, bin_shares, edges_of
 from .output import Outputs
+from .progress import Progress
 from .relaxation import Relaxations
+from .run_loop import loop_of
 
 __all__ = [
     "BOUNDARY",
@@ -38,10 +46,15 @@ __all__ = [
     "MESH_SPACING",
     "REAL_SPACE_CUTOFF",
     "VISCOSITY",
+    "Channel",
     "FlatWall",
+    "IonControls",
+    "Progress",
     "ReducedFluid",
     "SlipTable",
+    "Sums",
     "SystemView",
+    "corrections",
 ]
 
 #: Where the real-space part of the Ewald sum ends, in smearing lengths.
@@ -112,6 +125,27 @@ class SystemView:
         with self._engine.core:
             self._engine.prepare()
             return Relaxations(self._engine).everything().time
+
+    def sample(self, observables: Sequence[Observable], steps: int, every: int) -> list[Sums]:
+        """Runs until these observables have been sampled for `steps` in all, and gives their sums.
+
+        The measurement stays open, also in checkpoints, so a later call can lengthen it.
+        """
+        return loop_of(self._system).sample(observables, steps, every)
+
+    def channel(self, axis: int) -> Channel:
+        """What decides how to drive and read a flow along an axis."""
+        with self._engine.core:
+            self._engine.prepare()
+            return Channel(self._engine, axis)
+
+    def edges(self, profile: Observable) -> Array:
+        """The edges of a profile's bins."""
+        return np.asarray(edges_of(profile, self._engine))
+
+    def bin_shares(self, profile: Observable, controls: IonControls) -> Array:
+        """The share of each node's weight that lies in each bin of a profile: (nodes, bins)."""
+        return bin_shares(profile, self._engine, controls.nodes)
 
     def physical_actors(self) -> list[dict[str, Any]]:
         """The class and the arguments of each actor but the writers, as files store them."""

@@ -14,6 +14,7 @@ from .._base.storable import storable
 from .._runtime.engine import Engine
 from .._runtime.observable import Observable, Sums
 from .._runtime.relaxation import Relaxations
+from . import _density_controls as density_controls
 from ._groups import (
     Group,
     GroupLike,
@@ -72,6 +73,9 @@ class Binned(Observable):
     def _edges(self, engine: Engine) -> Any:
         edges = tuple(each.edges(engine) for each in self._slices)
         return edges if len(edges) > 1 else edges[0]
+
+    def _bin_of(self, engine: Engine, points: Array) -> Any:
+        return np.digitize(points[..., self._slices[0].axis], self._edges(engine)) - 1
 
     def _axes(self, engine: Engine) -> list[tuple[int, _core.Bins]]:
         return [(each.axis, core_bins(each.edges(engine))) for each in self._slices]
@@ -138,6 +142,8 @@ class DensityProfile(BinnedDensity):
         axis: ``"x"``, ``"y"`` or ``"z"``.
         bins: The number of slices.
         range: Where the slices start and end [length]. By default they span the box.
+        control_variates: Whether ``system.measure`` takes the Brownian noise out of the profile of
+            an ion species. That leaves its mean as it is, and makes its error a few times smaller.
     """
 
     def __init__(
@@ -147,8 +153,29 @@ class DensityProfile(BinnedDensity):
         bins: int = 40,
         *,
         range: tuple[float, float] | None = None,
+        control_variates: bool = False,
     ) -> None:
         super().__init__([Slices(axis, bins, range)], species)
+        self._controlled = checks.flag(control_variates, "control_variates")
+        if self._controlled and not isinstance(self._species, str):
+            raise ValueError(
+                "control_variates are for pseudo-ions. Name an ion species, or leave them out."
+            )
+
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments() | ({"control_variates": True} if self._controlled else {})
+
+    def _side_probe(self, engine: Engine) -> _core.Probe | None:
+        return density_controls.probe(engine, self._slices[0].axis) if self._controlled else None
+
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
+        counts, volumes = super()._terms(engine, sums)
+        if self._controlled and len(counts) > 1:
+            added = density_controls.added(
+                engine, self, self._slices[0].axis, str(self._species), sums
+            )
+            counts = counts + added * counts.any(axis=0)
+        return counts, volumes
 
 
 @storable

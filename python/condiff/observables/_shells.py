@@ -41,6 +41,11 @@ class _Shells(Binned):
             raise ValueError(f"The shells must fit in the box. Set r_max to at most {most:g}.")
         return np.linspace(0, self._r_max, self._shape[0] + 1)
 
+    def _bin_of(self, engine: Engine, points: Array) -> Any:
+        lattice, across = engine.model.region.lattice, np.delete(range(3), self._axis)
+        apart = [lattice.minimum_image(points[..., a] - self._center[a], a) for a in across]
+        return np.digitize(np.hypot(*apart), self._edges(engine)) - 1
+
     def _crossed_axes(self, modes: Relaxations) -> list[int]:
         return [axis for axis in range(3) if axis != self._axis]
 

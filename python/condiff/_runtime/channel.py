@@ -1,0 +1,86 @@
+"""The facts about a system that decide how to drive a flow through it, and how to read that."""
+
+import math
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from .._actors.ions import species_among
+from .._base.checks import Array
+from .control_variates import IonControls
+from .engine import Engine
+from .nodes import grid_axes
+from .relaxation import Relaxations
+
+
+class Carrier(NamedTuple):
+    """A species of pseudo-ions, or a charged type of particle."""
+
+    group: str | int
+    valence: float
+    #: Real ions per member.
+    weight: float
+    members: int
+    #: Velocity per force.
+    mobility: float
+    has_core: bool
+
+
+def _sections(engine: Engine, axis: int) -> Array:
+    """The share of the box that is open, in each plane of the lattice across an axis."""
+    region = engine.model.region
+    if not region.surfaces:
+        return np.ones(1)
+    low, high = region.clear_bounds()
+    clear = [surface.distance > sigma for surface, sigma in region.surfaces]
+    for a in region.open_axes:
+        along = region.lattice.coordinate(a)
+        clear.append((along > low[a]) & (along < high[a]))
+    others = tuple(a for a in range(3) if a != axis)
+    return np.asarray(reduce(np.logical_and, clear).mean(axis=others))
+
+
+class Channel:
+    """A prepared system, seen along one periodic axis. Times are good to a factor of 2 or 3."""
+
+    def __init__(self, engine: Engine, axis: int) -> None:
+        model, modes, solutes = engine.model, Relaxations(engine), engine.solutes
+        self.axis, self.fluid = axis, model.fluid
+        self.particles, self.volume = engine.core.count(), model.fluid_volume()
+        self.viscosity, self.screening = modes.viscosity, modes.screening
+        self.bjerrum_length = model.electrostatics.prefactor / model.fluid.kT
+        coulomb = model.electrostatics.coulomb
+        self.smearing = coulomb.net_smearing if coulomb else 0.0
+        self.carriers = [
+            Carrier(s.name, s.valence, s.weight, s.pseudo_count, s.mobility, bool(s.diameter))
+            for s in sorted(species_among(engine.actors), key=lambda ions: ions.name)
+        ]
+        for kind in (group for group in modes.charged if isinstance(group, int)):
+            valence = float(solutes.column("q")[solutes.column("type") == kind].mean())
+            mobility = modes.diffusivity(kind) / model.fluid.kT
+            self.carriers.append(Carrier(kind, valence, 1.0, modes.count(kind), mobility, True))
+        held = bool(solutes.column("fix")[:, axis].any())
+        #: Whether any particle is tied to others, or held in place.
+        self.has_ties = held or bool(modes.chains().time)
+        self.is_pulled = bool(solutes.column("ext_force")[:, axis].any())
+        #: Whether anything takes momentum from the fluid.
+        self.is_braked = held or bool(modes.braking_time())
+        #: Whether the system is the same all along the axis.
+        self.is_uniform = axis not in modes.uneven_axes and not held
+        sections = _sections(engine, axis)
+        #: The narrowest cross-section over the mean one.
+        self.constriction = float(sections.min() / sections.mean())
+        #: 1 / k of the slowest wave along the axis, and half of the greatest width across it.
+        self.length = math.sqrt(modes.area([axis]))
+        across = [a for a in modes.uneven_axes if a != axis] or [axis]
+        self.half_width = math.pi / 2 * math.sqrt(modes.area(across))
+        self.collision_time = modes.collisions(0).time
+        self.flow_time = modes.flow().time
+        self.ion_time = modes.charges().time
+        self.solute_time = max(
+            mode.time for mode in (modes.chains(), *map(modes.layering, modes.types))
+        )
+        axes = grid_axes(engine)
+        #: None if no grid of two axes can follow the geometry, or if there is none.
+        self.controls = IonControls(engine, axes) if axes else None
