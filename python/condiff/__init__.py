@@ -14,7 +14,7 @@ from ._actors.reaction import Reaction
 from ._actors.thermostat import DPDThermostat
 from ._actors.wall import Wall
 from ._base.build import __version__, build_info
-from ._base.convergence import ShortRunWarning
+from ._base.convergence import NonlinearityWarning, ShortRunWarning
 from ._base.errors import SimulationError
 from ._base.statistics import Estimate
 from ._geometry.patterns import Stripes
@@ -24,6 +24,8 @@ from ._studies.calibration import SlipCalibration, calibrate_slip
 from ._studies.mobility import measure_mobility
 from ._studies.slit import slit
 from ._studies.sweeps.scan import sweep
+from ._studies.transport.measure import measure_transport
+from ._studies.transport.result import Transport
 from ._system import System
 
 _register_released_paths()
@@ -40,6 +42,7 @@ __all__ = [
     "Estimate",
     "IonSpecies",
     "NeutralSpecies",
+    "NonlinearityWarning",
     "PressureGradient",
     "Reaction",
     "ShortRunWarning",
@@ -47,6 +50,7 @@ __all__ = [
     "SlipCalibration",
     "Stripes",
     "System",
+    "Transport",
     "Wall",
     "__version__",
     "accumulators",
@@ -55,6 +59,7 @@ __all__ = [
     "interactions",
     "io",
     "measure_mobility",
+    "measure_transport",
     "observables",
     "polymer",
     "shapes",

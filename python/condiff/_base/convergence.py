@@ -32,6 +32,10 @@ class ShortRunWarning(UserWarning):
     doubts: Mapping[str, "Doubt"] = MappingProxyType({})
 
 
+class NonlinearityWarning(ShortRunWarning):
+    """No drive that the allowed steps could resolve was weak enough for a linear response."""
+
+
 class Relaxation(NamedTuple):
     """What is known of the slowest mode that bears on an observable."""
 

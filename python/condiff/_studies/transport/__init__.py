@@ -1,0 +1,1 @@
+"""Linear transport coefficients, from strong drives that are extrapolated to zero."""

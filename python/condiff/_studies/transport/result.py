@@ -1,0 +1,90 @@
+"""What ``measure_transport`` returns."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._base.statistics import Estimate
+from .drives import PRESSURE, Drive
+from .uncertainty import Finding
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Transport(Mapping[str, Estimate]):
+    """Linear transport coefficients, by name. Printing it shows them, and how they were found.
+
+    Attributes:
+        estimates: The same, as a plain dict.
+        steps: The steps of all runs together, with their warm-ups.
+        drives: A dict for each drive: its ``kind`` (``"pressure"``, ``"field"`` or
+            ``"weak field"``), the ``flow`` [length / time] that it aimed at, its ``field``
+            [energy / (charge length)], its sampled ``steps``, its ``replicas``, and whether it was
+            ``used`` or proved too strong.
+        report: The method in words.
+    """
+
+    estimates: dict[str, Estimate]
+    steps: int
+    drives: list[dict[str, Any]]
+    report: list[str]
+
+    def __getitem__(self, name: str) -> Estimate:
+        return self.estimates[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.estimates)
+
+    def __len__(self) -> int:
+        return len(self.estimates)
+
+    def __repr__(self) -> str:
+        lines = []
+        for name, estimate in self.items():
+            peak = np.argmax(np.abs(estimate.mean))
+            mean, error = np.ravel(estimate.mean)[peak], np.ravel(estimate.error)[peak]
+            where = " at its peak" * (estimate.edges is not None)
+            lines.append(f"{name}: {mean:.5g} +- {error:.2g}{where}")
+        return "\n".join([*lines, *self.report])
+
+
+def describe_drives(drives: Sequence[Drive], active: Sequence[int]) -> list[dict[str, Any]]:
+    return [
+        {
+            "kind": drive.kind,
+            "flow": drive.flow,
+            "field": drive.field,
+            "steps": sum(drive.steps),
+            "replicas": len(drive.steps),
+            "used": k in active,
+        }
+        for k, drive in enumerate(drives)
+    ]
+
+
+def report(
+    drives: Sequence[dict[str, Any]], found: Mapping[str, Finding], steps: int, methods: list[str]
+) -> list[str]:
+    warm_up = steps - sum(drive["steps"] for drive in drives)
+    lines = [f"It took {steps:,} steps, of which {warm_up:,} were warm-up.", *methods]
+    for drive in drives:
+        what = f"A field of {drive['field']:.3g}"
+        if drive["kind"] == PRESSURE:
+            what = f"A force that aimed at a mean flow of {drive['flow']:.3g}"
+        runs = f"{drive['replicas']} replica{'s' * (drive['replicas'] > 1)}"
+        verdict = "." if drive["used"] else ", and proved too strong."
+        lines.append(f"{what} ran for {drive['steps']:,} steps in {runs}{verdict}")
+    moves = []
+    for name, finding in found.items():
+        shift = sum(shift for shift, _ in finding.shifts.values())
+        moved, bias = (
+            math.sqrt(finding.overall(np.asarray(squares))) / (finding.size or 1)
+            for squares in (shift**2, finding.squared_bias)
+        )
+        moves.append(f"{name} by {moved:.2%} ({bias:.2%})")
+    lines.append(
+        f"Going to zero drive moved {', '.join(moves)}. In brackets is what that adds to the error."
+    )
+    return lines
