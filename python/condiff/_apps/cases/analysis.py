@@ -21,7 +21,7 @@ THEORY, IN_FLUID = ", theory", ", in the fluid"
 LEAST_OPEN = 0.01
 
 
-def _direction(study: Study) -> tuple[Array, str]:
+def direction(study: Study) -> tuple[Array, str]:
     """The unit vector of the field, or else of the pressure's force, and words for it."""
     drive, words = study.field, "along the field"
     if not drive.any():
@@ -34,8 +34,68 @@ def _direction(study: Study) -> tuple[Array, str]:
     return unit, f"{words}, {'+' if unit[axis] > 0 else '-'}{'xyz'[axis]}"
 
 
-class Analysis:
+def to_zeta(study: Study) -> float:
+    """Smoluchowski's factor from a mobility to a potential."""
+    return -4 * math.pi * study.scales.bjerrum_length * VISCOSITY
+
+
+def _present(system: System) -> list[str]:
+    return sorted(name for name, ions in system.species.items() if ions.count)
+
+
+def pore_solution(study: Study, system: System, field: float = 1) -> theory.CylinderSolution:
+    assert study.pore
+    axis, wall = study.pore[0], study.pore[1] + 1
+    species = [system.species[name] for name in _present(system)]
+    volume = math.pi * (wall - HARD_WALL) ** 2 * study.edges[axis]
+    return theory.solve_cylinder(
+        wall - HARD_WALL,
+        [(ions.valence, ions.count / volume) for ions in species],
+        viscosity=VISCOSITY,
+        slip_length=system.actors.of_type(Wall)[0].slip_length,  # type: ignore[arg-type]
+        field=field,
+        bjerrum_length=study.scales.bjerrum_length,
+        smearing=float(not study.point),
+        charge_depth=HARD_WALL,
+        boundary=wall - BOUNDARY,
+        ion_mobilities=[ions.mobility for ions in species],
+    )
+
+
+class Table:
     """Estimates in the case's units, and the name of each one's unit."""
+
+    def __init__(self, study: Study, samples: int) -> None:
+        self._study, self._samples = study, samples
+        self.estimates: dict[str, Estimate] = {}
+        self.units: dict[str, str] = {"position": study.scales.unit("length")}
+        self.notes: list[str] = []
+        #: For each result that is a component along the drive, words for that direction.
+        self.directions: dict[str, str] = {}
+
+    def _add(self, name: str, kind: str, mean: Any, error: Any = 0, edges: Any = None) -> None:
+        scales = self._study.scales
+        self.estimates[name] = Estimate(
+            scales.shown(mean, kind),
+            scales.shown(np.abs(error) + np.zeros_like(mean), kind),
+            self._samples,
+            None if edges is None else scales.shown(edges, "length"),
+        )
+        self.units[name] = scales.unit(kind)
+
+    def add_reservoir(self, reservoir: Reservoir | None) -> None:
+        if reservoir:
+            self._add("reservoir concentration", "concentration", reservoir.concentration)
+            self._add("reservoir Debye length", "length", reservoir.debye_length)
+
+    def add_nernst_einstein(self, system: System) -> None:
+        free = sum(s.valence**2 * s.mobility * s.count for s in system.species.values())
+        conductivity = free / self._study.volume(system)
+        self._add("conductivity, Nernst-Einstein", "conductivity", conductivity)
+
+
+class Analysis(Table):
+    """The results of a case that was run at its own drive."""
 
     def __init__(
         self,
@@ -46,24 +106,18 @@ class Analysis:
         pore_axis: str | None,
         reservoir: Reservoir | None,
     ) -> None:
-        self._study, self._system, self._raw = study, system, raw
-        self.estimates: dict[str, Estimate] = {}
-        self.units: dict[str, str] = {"position": study.scales.unit("length")}
-        self.notes: list[str] = []
+        super().__init__(study, raw["mean"].samples)
+        self._system, self._raw = system, raw
         #: For each measured result, the observable that it comes from.
         self.sources: dict[str, str] = {}
-        #: For each result that is a component along the drive, words for that direction.
-        self.directions: dict[str, str] = {}
         self._field = float(np.linalg.norm(study.field))
-        self._along, self._direction = _direction(study)
+        self._along, self._direction = direction(study)
         self._axis = "xyz".index(pore_axis or "z")
         #: Among solids, the share of each slice that the fluid fills.
         self.areas: Array | None = None
         if layout(study) == "solids":
             self.areas = space.sections(self._axis, raw["flow"].edges)
-        if reservoir:
-            self._add("reservoir concentration", "concentration", reservoir.concentration)
-            self._add("reservoir Debye length", "length", reservoir.debye_length)
+        self.add_reservoir(reservoir)
         self._volume = study.volume(system)
         for name in study.species:
             if (amount := f"amount of {name}") in raw:
@@ -72,7 +126,8 @@ class Analysis:
                 )
         self._components("current density", "current density", "current", 1 / self._volume)
         if self._field and not study.force_density.any():
-            self._add_conductivity()
+            self._per_field("conductivity", "conductivity", "current", 1 / self._volume)
+            self.add_nernst_einstein(system)
         if layout(study) == "bulk":
             self._add_bulk()
             return
@@ -83,16 +138,6 @@ class Analysis:
             self._add_pore() if study.pore else self._add_continuum()
         except (TypeError, ValueError, SimulationError) as error:
             self.notes.append(f"There is no continuum theory for this case: {error}")
-
-    def _add(self, name: str, kind: str, mean: Any, error: Any = 0, edges: Any = None) -> None:
-        scales = self._study.scales
-        self.estimates[name] = Estimate(
-            scales.shown(mean, kind),
-            scales.shown(np.abs(error) + np.zeros_like(mean), kind),
-            self._raw["mean"].samples,
-            None if edges is None else scales.shown(edges, "length"),
-        )
-        self.units[name] = scales.unit(kind)
 
     def _measured(
         self, name: str, kind: str, source: str, factor: Any = 1, along: Array | None = None
@@ -121,12 +166,6 @@ class Analysis:
 
     def _per_field(self, name: str, kind: str, source: str, factor: float = 1) -> None:
         self._measured(name, kind, source, factor / self._field, self._along)
-
-    def _add_conductivity(self) -> None:
-        volume = self._volume
-        self._per_field("conductivity", "conductivity", "current", 1 / volume)
-        free = sum(s.valence**2 * s.mobility * s.count for s in self._system.species.values())
-        self._add("conductivity, Nernst-Einstein", "conductivity", free / volume)
 
     def _add_bulk(self) -> None:
         species, bjerrum = self._system.species, self._study.scales.bjerrum_length
@@ -168,10 +207,7 @@ class Analysis:
         self._vector("flow rate per span", "flow rate", "mean", self._study.edges[2])
         if self._field and not self._study.force_density.any():
             self._per_field("central mobility", "mobility", "middle")
-            self._per_field("zeta potential", "potential", "middle", self._to_zeta)
-
-    def _present(self) -> list[str]:
-        return sorted(name for name, ions in self._system.species.items() if ions.count)
+            self._per_field("zeta potential", "potential", "middle", to_zeta(self._study))
 
     def _add_lines(self, places: Array, flow: Array, densities: Array) -> None:
         half = np.diff(places[:2]) / 2
@@ -179,39 +215,22 @@ class Analysis:
         self._add("flow" + THEORY, "velocity", flow @ self._along, 0, edges)
         for axis in self._study.driven_axes:
             self._add(f"flow {axis}{THEORY}", "velocity", flow[:, "xyz".index(axis)], 0, edges)
-        for name, density in zip(self._present(), densities, strict=True):
+        for name, density in zip(_present(self._system), densities, strict=True):
             self._add(curve(name) + THEORY, "concentration", density, 0, edges)
 
     def _add_pore(self) -> None:
-        study, species = self._study, self._system.species
+        study = self._study
         assert study.pore
-        axis, wall = study.pore[0], study.pore[1] + 1
         if (
             study.force_density.any()
             or study.case.names("reactions")
-            or np.delete(study.field, axis).any()
+            or np.delete(study.field, study.pore[0]).any()
         ):
             raise ValueError("It is for a field along the pore, with no pressure and no reactions.")
-        volume = math.pi * (wall - HARD_WALL) ** 2 * study.edges[axis]
-        solution = theory.solve_cylinder(
-            wall - HARD_WALL,
-            [(species[name].valence, species[name].count / volume) for name in self._present()],
-            viscosity=VISCOSITY,
-            slip_length=self._system.actors.of_type(Wall)[0].slip_length,  # type: ignore[arg-type]
-            field=self._field,
-            bjerrum_length=study.scales.bjerrum_length,
-            smearing=float(not study.point),
-            charge_depth=HARD_WALL,
-            boundary=wall - BOUNDARY,
-        )
+        solution = pore_solution(study, self._system, self._field)
         self._add_lines(solution.r, np.outer(solution.velocity, self._along), solution.densities)
         if self._field:
             self._add("mobility" + THEORY, "mobility", solution.mean_velocity / self._field)
-
-    @property
-    def _to_zeta(self) -> float:
-        """Smoluchowski's factor from a mobility to a potential."""
-        return -4 * math.pi * self._study.scales.bjerrum_length * VISCOSITY
 
     def _central(self, solution: theory.Solution) -> float:
         middle = np.abs(solution.z) < 0.1 * self._study.edges[2]
@@ -252,5 +271,5 @@ class Analysis:
         size = brentq(
             lambda u: study.reservoir @ np.expm1(-study.valences * sign * u) - pressure, 0, 60
         )
-        self._add("central mobility, Smoluchowski", "mobility", sign * size / self._to_zeta)
+        self._add("central mobility, Smoluchowski", "mobility", sign * size / to_zeta(self._study))
         self._add("zeta potential, Grahame", "potential", sign * size)

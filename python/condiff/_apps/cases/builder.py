@@ -128,8 +128,9 @@ def build_system(study: Study, threads: int | None) -> System:
     additions.add_species(study, system)
     (solver,) = system.actors.of_type(Electrostatics)
     solver.bjerrum_length = study.scales.bjerrum_length
-    system.actors.of_type(ElectricField)[0].value = study.field
-    if study.force_density.any():
+    if not study.is_linear:
+        system.actors.of_type(ElectricField)[0].value = study.field
+    if study.force_density.any() and not study.is_linear:
         system.actors.add(PressureGradient(-study.force_density))
     counts, net = _ion_counts(study, system, SystemView(system).charge_width())
     if solids and not flat:

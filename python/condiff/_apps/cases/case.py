@@ -63,6 +63,7 @@ COMMON = {
     "model.ions": "smeared",
     "model.pseudo_per_ion": 1.0,
     "model.time_step": 0.01,
+    "run.mode": "direct",
     "run.seed": 1,
     "run.relative_error": 0.05,
     "run.max_steps": 10**7,

@@ -11,7 +11,10 @@ def _require_fitting_keys(case: Case) -> None:
     for key in ("geometry.width", "geometry.area") if slit else ("geometry.box",):
         if key not in values:
             raise error(key, f"a {case['geometry.shape']} case needs {key}.")
+    linear = case["run.mode"] == "linear"
+    frames = (f"output.{kind}_every" for kind in ("gsd", "h5md", "vtk"))
     misplaced = {
+        "linear response": ("run.steps", "run.warm_up", "reactions.", *frames) * linear,
         f"a {case['geometry.shape']} case": ("geometry.box",)
         if slit
         else ("geometry.width", "geometry.area", "walls.")
@@ -29,6 +32,12 @@ def _require_fitting_keys(case: Case) -> None:
     for key in ("drive.field", "drive.pressure_gradient"):
         if slit and case[key][2]:
             raise error(key, f"{key} must lie along the walls. Set its third value to 0.")
+    drives = zip(case["drive.field"], case["drive.pressure_gradient"], strict=True)
+    if linear and sum(map(any, drives)) > 1:
+        raise error(
+            "run.mode",
+            "in linear response the drives must lie along one axis. Run each axis apart.",
+        )
     if case["model.ions"] == "point" and case["model.pseudo_per_ion"] != 1:
         raise error("model.pseudo_per_ion", "point ions need model.pseudo_per_ion = 1.")
 

@@ -107,7 +107,8 @@ def weak_drive(study: Study, system: System, expected: Response | None) -> str |
     return (
         f"The drive is below the thermal noise. It should give a {expected.name} of about "
         f"{text(expected.size, expected.kind, 1)}, but {case[key]:,} steps leave an error of about "
-        f"{text(error, expected.kind, 1)}. For an error of {ADVISED:.0%}, make {driven} "
+        f'{text(error, expected.kind, 1)}. Set run.mode to "linear". Or, for an error of '
+        f"{ADVISED:.0%}, make {driven} "
         f"{rounded_up(factor):,} times stronger and scale the result back, or raise {key} to "
         f"{factor**2 * case[key]:.1g}."
     )

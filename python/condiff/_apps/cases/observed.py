@@ -56,11 +56,14 @@ def observables_of(study: Study, pore_axis: str | None) -> dict[str, observables
     }
 
 
+def has_charged_walls(study: Study, system: System) -> bool:
+    flat = any(table.any() for table in study.charge_tables())
+    return flat or bool(SystemView(system).curved_wall_charges())
+
+
 def main_observable(study: Study, system: System) -> str:
     """The observable whose error ends the run: the main one that does not average to 0."""
-    charged = any(table.any() for table in study.charge_tables())
-    charged |= bool(SystemView(system).curved_wall_charges())
-    if study.force_density.any() or (study.field.any() and charged):
+    if study.force_density.any() or (study.field.any() and has_charged_walls(study, system)):
         return "mean"
     if study.field.any():
         return "current"

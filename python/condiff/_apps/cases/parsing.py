@@ -49,6 +49,7 @@ def _checks_by_key(reader: ValueReader, source: Source) -> dict[str, Check[Any]]
         "model.pseudo_per_ion": positive,
         "model.resolution": length,
         "model.time_step": positive,
+        "run.mode": reader.word("direct", "linear"),
         "run.seed": checks.integer(0, 2**63 - 1),
         "run.relative_error": checks.fraction,
         "run.max_steps": checks.integer(2),

@@ -40,14 +40,15 @@ def _row(name: str, estimate: Estimate, case: dict[str, Any]) -> str:
         remarks.append("within the noise of 0" * bool(abs(estimate.mean) < 2 * estimate.error))
     remark = "; ".join(filter(None, remarks))
     figure = f"{value} {case['units'][name]}"
-    return f"{name:31} {figure:27} {f'({remark})' if remark else ''}".rstrip() + "\n"
+    return f"{name:34} {figure:27} {f'({remark})' if remark else ''}".rstrip() + "\n"
 
 
 def summary(results: Results) -> str:
     case = results.parameters["case"]
     rows = [_row(name, e, case) for name, e in sorted(results.items()) if np.ndim(e.mean) == 0]
     facts = results.parameters
-    head = f"Condiff {facts['version']}, seed {facts['seed']}, {facts['step']:,} steps\n\n"
+    steps = case.get("steps", facts["step"])
+    head = f"Condiff {facts['version']}, seed {facts['seed']}, {steps:,} steps\n\n"
     parts = paragraphs(case["warnings"], "Warning: "), "".join(rows), paragraphs(case["mapping"])
     return head + "\n".join(filter(None, parts))
 
@@ -59,6 +60,9 @@ def _label(name: str, unit: str) -> str:
 def _panels(results: Results) -> dict[str, list[str]]:
     """Each panel's label and curves. Older results have only the flow along the drive."""
     case = results.parameters["case"]
+    if case["values"].get("run.mode") == "linear":
+        curves = {"velocity": f"flow {case['driven']}", "flow per field": "flow per field"}
+        return {label: [name] for label, name in curves.items() if name in results}
     if case["shape"] == "bulk":
         return {"pair distribution": ["cation-cation", "cation-anion"]}
     flows = [f"flow {axis}" for axis in case.get("driven") or "x" if f"flow {axis}" in results]
@@ -73,6 +77,10 @@ def write(folder: Path, results: Results) -> None:
     from matplotlib.figure import Figure
 
     case, panels = results.parameters["case"], _panels(results)
+    files.write(folder / "results.csv", csv_text(results))
+    files.write(folder / "summary.txt", summary(results))
+    if not panels:
+        return
     abscissa = ABSCISSAS[case["shape"]].format(axis=case.get("axis", "z"))
     figure = Figure(figsize=(4.4 * len(panels), 3.4), layout="constrained")
     for axes, (label, curves) in zip(
@@ -90,8 +98,6 @@ def write(folder: Path, results: Results) -> None:
         axes.set_xlabel(_label(abscissa, case["units"]["position"]))
         axes.set_ylabel(_label(label, case["units"][curves[0]]))
         axes.legend(fontsize="small", frameon=False)
-    files.write(folder / "results.csv", csv_text(results))
-    files.write(folder / "summary.txt", summary(results))
     for kind, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
         figure.savefig(picture := io.BytesIO(), format=kind, dpi=200, metadata=metadata)
         files.write(folder / f"profiles.{kind}", picture.getbuffer())

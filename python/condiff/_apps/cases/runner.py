@@ -12,7 +12,7 @@ from ..._base.short_runs import collected_short_runs
 from ..._runtime.view import SystemView
 from ..._storage import folder
 from ..._storage.results import parameters_of, to_bytes
-from . import analysis, mapping, observed, presentation
+from . import analysis, linear, mapping, observed, presentation
 from .builder import build_system
 from .case import Case
 from .reliability import Reliability
@@ -30,6 +30,7 @@ OUTPUTS = (
     CHECKPOINT,
     RESULTS,
     "fields_*.vti",
+    linear.FOLDER,
     *presentation.NAMES,
     *(n for _, n in WRITERS.values()),
 )
@@ -46,7 +47,8 @@ def _start(study: Study, out: Path, threads: int | None) -> System:
     for kind, (writer, name) in WRITERS.items():
         if every := study.case[f"output.{kind}_every"]:
             system.actors.add(writer(out / name, every))
-    system.actors.add(io.Checkpointer(out / CHECKPOINT))
+    if not study.is_linear:
+        system.actors.add(io.Checkpointer(out / CHECKPOINT))
     return system
 
 
@@ -127,7 +129,14 @@ def run_case(
     with ExitStack() as cleanup:
         on_first(lambda: cleanup.enter_context(folder.locked(out)))
         on_first(lambda: folder.claim(out / RECORD, case.identity(), OUTPUTS))
-        if not on_first((out / RESULTS).exists):
+        finished = on_first((out / RESULTS).exists)
+        if study.is_linear and not finished:
+            say("Resuming.\n" * on_first((out / linear.FOLDER).exists))
+            found = linear.simulate(
+                study, system or _start(study, out, threads), out, say, progress
+            )
+            on_first(lambda: files.write(out / RESULTS, to_bytes(found)))
+        elif not finished:
             if on_first((out / CHECKPOINT).exists):
                 system = _resume(out, threads)
                 say(f"Resuming at step {system.step:,}.\n")

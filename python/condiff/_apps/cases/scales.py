@@ -18,6 +18,10 @@ KINDS = {
     "current density": ("A/mm^2", 1e6, "e/(sigma^2 tau)"),
     "flow rate": ("um^2/s", 1e-12, "sigma^2/tau"),
     "charge density": ("mC/m^2", 1e-3, "e/sigma^2"),
+    "area": ("nm^2", 1e-18, "sigma^2"),
+    "diffusivity": ("um^2/s", 1e-12, "sigma^2/tau"),
+    "field": ("mV/um", 1e3, "kT/(e sigma)"),
+    "potential per pressure": ("mV/bar", 1e-8, "sigma^3/e"),
     "number": ("", 1, ""),
 }
 
@@ -67,6 +71,8 @@ class Scales:
             "diffusivity": length**2 / time,
             "charge density": self.charge / length**2,
             "pressure gradient": self.energy / length**4,
+            "area": length**2,
+            "potential per pressure": length**3 / self.charge,
             "number": 1,
         }[kind]
 

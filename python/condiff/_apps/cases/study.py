@@ -19,6 +19,7 @@ class Study:
     def __init__(self, case: Case) -> None:
         self.case, self.scales = case, Scales.of(case)
         self.is_slit, self.point = case["geometry.shape"] == "slit", case["model.ions"] == "point"
+        self.is_linear = case["run.mode"] == "linear"
         self.has_solids = bool(case.names("solids"))
         self.species = ["cation", "anion", *case.names("species")]
         #: The edges of the space that the fluid fills.
