@@ -178,7 +178,7 @@ def _well_run(scale: Scale, spacing: float) -> Run:
 
     span = LENGTH / 2 - 4, LENGTH / 2 + 4
     wanted = {
-        "ions": DensityProfile("cation", bins=32, range=span),
+        "ions": DensityProfile("cation", bins=32, range=span, control_variates=True),
         "fluid": DensityProfile(bins=32, range=span),
     }
     return steady_run(f"mesh {name}", build, scale.steps(500, 5000), wanted, report)

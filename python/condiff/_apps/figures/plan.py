@@ -1,5 +1,6 @@
 """What a figure is made of."""
 
+import math
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ from ..._base.doubts import collected_doubts
 
 T = TypeVar("T")
 
+#: A run to an error may take this many times its usual steps.
+PATIENCE = 4
 #: Real ions per volume, for the paper's Debye length of 0.99.
 SALT = 9744 / (50 * 50 * 48)
 
@@ -31,6 +34,10 @@ class Scale:
     def steps(self, quick: float, paper: float) -> int:
         """The number of steps for one of two simulated times."""
         return max(40, round(self.effort * self.pick(quick, paper) / self.time_step))
+
+    def error(self, quick: float) -> float:
+        """The error that this effort reaches, given that of the usual one."""
+        return min(quick / math.sqrt(self.effort), 0.9)
 
 
 class Series(NamedTuple):

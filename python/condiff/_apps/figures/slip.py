@@ -30,7 +30,8 @@ def layer_theory(friction: Any, density: float) -> Array:
 
 
 def _run(scale: Scale, name: str, friction: float, *, with_line: bool) -> Run:
-    steps, charge = scale.steps(300, 10_000), FLUIDS[name]
+    # Twenty relaxation times of the flow, which is slower between slippery walls.
+    steps, charge = scale.steps(330 + 320 / friction, 10_000), FLUIDS[name]
     anions = round((SALT * 800 - 200 * charge) / 2) if charge else 0
     build = partial(
         slit,

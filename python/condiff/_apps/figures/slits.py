@@ -1,32 +1,82 @@
 """The figures in slits with uniform walls."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from condiff import Estimate, System, slit, theory
-from condiff.observables import DensityProfile, PotentialProfile, VelocityProfile
+from condiff import Estimate, System, measure_transport, slit, theory
+from condiff.observables import (
+    DensityProfile,
+    MeanVelocity,
+    Observable,
+    PotentialProfile,
+    VelocityProfile,
+)
 
 from ..._runtime.view import BOUNDARY, VISCOSITY
-from .plan import Figure, Panel, Run, Scale, Series, steady_run
+from .plan import PATIENCE, Figure, Panel, Run, Scale, Series, steady_run
 
 CONTINUUM, CLOSED_FORM = "continuum, same model", "closed form, point ions"
 DENSITY, FLOW = Panel("z", "density"), Panel("z", "velocity / field")
 
 
-def _field(scale: Scale) -> float:
-    return scale.pick(1, 0.1)
+#: The paper's field, and the time for which it averages.
+PAPER_FIELD, PAPER_TIME = 0.1, 100_000
+Report = Callable[[System, dict[str, Estimate]], list[Series]]
+
+
+def _flow_run(
+    scale: Scale,
+    label: str,
+    build: Callable[..., System],
+    at_rest: dict[str, Observable],
+    profile: VelocityProfile,
+    report: Report,
+    times: tuple[float, float],
+    errors: dict[str, float],
+) -> Run:
+    """`report` gets the "flow_profile" and the "mobility" per field, and what is `at_rest`.
+
+    The quick scale measures the linear response to its `errors`, and the rest without a field.
+    `times` are those that each usually takes.
+    """
+    if scale.paper:
+
+        def per_field(system: System, result: dict[str, Estimate]) -> list[Series]:
+            for name in errors:
+                own = result[name]
+                mean, error = (values[..., 0] / PAPER_FIELD for values in (own.mean, own.error))
+                result[name] = replace(own, mean=mean, error=error)
+            return report(system, result)
+
+        wanted = {**at_rest, "flow_profile": profile, "mobility": MeanVelocity()}
+        driven = partial(build, field=(PAPER_FIELD, 0, 0))
+        return steady_run(label, driven, scale.steps(0, PAPER_TIME), wanted, per_field)
+
+    moving, still = (scale.steps(time, 0) for time in times)
+
+    def measure(system: System) -> list[Series]:
+        targets = {name: scale.error(error) for name, error in errors.items()}
+        found = measure_transport(
+            system, errors, "x", targets, max_steps=PATIENCE * moving, profile=profile
+        )
+        system.integrator.run(still // 3)
+        return report(system, {**found, **system.measure(at_rest, still)})
+
+    return Run(label, moving + still + still // 3, build, measure)
 
 
 # Counterions alone
 
 
 def _counterion_run(scale: Scale, slip: float) -> Run:
-    field, name = _field(scale), f"slip length {slip}"
-    build = partial(slit, slip_length=slip, field=(field, 0, 0), time_step=scale.time_step)
+    name = f"slip length {slip}"
+    build = partial(slit, slip_length=slip, time_step=scale.time_step)
 
     def report(system: System, result: dict[str, Estimate]) -> list[Series]:
-        ions, flow = result["ions"], result["flow"]
+        ions, flow = result["ions"], result["flow_profile"]
         z, solution, points = (
             flow.centers - 5,
             theory.solve(system),
@@ -40,16 +90,14 @@ def _counterion_run(scale: Scale, slip: float) -> Run:
             Series("Counterions", name, z, ions.mean, ions.error),
             Series("Counterions", name, line, solution.densities[0, ::4], theory=CONTINUUM),
             Series("Counterions", name, line, points.density(line), theory=CLOSED_FORM),
-            Series("Flow", name, z, flow.mean[:, 0] / field, flow.error[:, 0] / field),
-            Series("Flow", name, line, solution.velocity[::4, 0] / field, theory=CONTINUUM),
+            Series("Flow", name, z, flow.mean, flow.error),
+            Series("Flow", name, line, solution.flow_profile[::4, 0], theory=CONTINUUM),
             Series("Flow", name, line, closed, theory=CLOSED_FORM),
         ]
 
-    wanted = {
-        "ions": DensityProfile("cation", bins=16, range=(1, 9)),
-        "flow": VelocityProfile(bins=16, range=(1, 9)),
-    }
-    return steady_run(name, build, scale.steps(900, 100_000), wanted, report)
+    ions = DensityProfile("cation", bins=16, range=(1, 9), control_variates=True)
+    profile, errors = VelocityProfile(bins=16, range=(1, 9)), {"flow_profile": 0.015}
+    return _flow_run(scale, name, build, {"ions": ions}, profile, report, (500, 300), errors)
 
 
 COUNTERIONS = Figure(
@@ -66,7 +114,6 @@ RELATION = "Flow against potential"
 
 def _salt_run(scale: Scale, model: str) -> Run:
     """Point ions take the place of the paper's explicit ones."""
-    field = _field(scale)
     build = partial(
         slit,
         16,
@@ -75,16 +122,14 @@ def _salt_run(scale: Scale, model: str) -> Run:
         cations=40,
         ion_model=model,
         pseudo_per_ion=1,
-        field=(field, 0, 0),
         time_step=scale.time_step,
     )
 
     def report(system: System, result: dict[str, Estimate]) -> list[Series]:
         inside, solution = slice(2, -2), theory.solve(system)
-        z, line = result["flow"].centers[inside] - 9, solution.z[::4]
-        flow, flow_error = (
-            a[inside, 0] / field for a in (result["flow"].mean, result["flow"].error)
-        )
+        profile, mean = result["flow_profile"], result["mobility"]
+        z, line = profile.centers[inside] - 9, solution.z[::4]
+        flow, flow_error = profile.mean[inside], profile.error[inside]
         potential = result["potential"].mean[inside]
         # The Stokes and Poisson equations have the same source, so the flow follows the potential
         # up to an offset (Medina et al., Eq. (8)).
@@ -94,7 +139,8 @@ def _salt_run(scale: Scale, model: str) -> Run:
             Series("Potential", model, z, potential, result["potential"].error[inside]),
             Series("Potential", model, line, solution.potential[::4], theory=CONTINUUM),
             Series("Flow", model, z, flow, flow_error),
-            Series("Flow", model, line, solution.velocity[::4, 0] / field, theory=CONTINUUM),
+            Series("Flow", model, line, solution.flow_profile[::4, 0], theory=CONTINUUM),
+            Series("Flow", f"{model}, mean", [0], [mean.mean], [mean.error]),
             Series(RELATION, model, potential, flow, flow_error),
             Series(RELATION, model, potential, related, theory="slope 1 / (4 pi viscosity)"),
         ]
@@ -104,11 +150,16 @@ def _salt_run(scale: Scale, model: str) -> Run:
             series.append(Series("Ions", label, line, density[::4], theory=CONTINUUM))
         return series
 
-    wanted = {name: DensityProfile(name, bins=36) for name in ("cation", "anion")}
-    others = {"flow": VelocityProfile(bins=36), "potential": PotentialProfile(bins=36)}
-    return steady_run(
-        f"{model} ions", build, scale.steps(900, 100_000), {**wanted, **others}, report
+    at_rest: dict[str, Observable] = {
+        name: DensityProfile(name, bins=36, control_variates=True) for name in ("cation", "anion")
+    }
+    at_rest["potential"] = PotentialProfile(bins=36)
+    times, errors = (
+        (6000 if model == "point" else 2000, 2200),
+        {"flow_profile": 0.04, "mobility": 0.015},
     )
+    profile = VelocityProfile(bins=36)
+    return _flow_run(scale, f"{model} ions", build, at_rest, profile, report, times, errors)
 
 
 SALT = Figure(
@@ -146,7 +197,7 @@ def _density_run(scale: Scale, panel: str) -> Run:
 
     span = 1.15, 8.85  # clear of the repulsion
     wanted = {
-        "ions": DensityProfile("cation", bins=30, range=span),
+        "ions": DensityProfile("cation", bins=30, range=span, control_variates=True),
         "fluid": DensityProfile(bins=30, range=span),
     }
     return steady_run(panel.lower(), build, scale.steps(600, 20_000), wanted, report)

@@ -6,15 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from condiff import Estimate, Stripes, System, measure_mobility, slit, theory
+from condiff import Estimate, Stripes, System, measure_mobility, measure_transport, slit, theory
 from condiff.observables import ChargeMap
 
-from .plan import SALT, Figure, Panel, Run, Scale, Series, steady_run
+from .plan import PATIENCE, SALT, Figure, Panel, Run, Scale, Series, steady_run
 
 #: The charge densities of the sticky and of the slipping stripes.
 CHARGES = {"a": (-0.25, 0.25), "b": (-0.5, 0.0), "c": (-0.25, -0.25), "d": (0.25, -0.25)}
 #: The stripes run along y.
 DIRECTIONS = {"parallel": 1, "perpendicular": 0}
+PAPER_FIELD = 0.1
+#: For each direction: the quick scale's error over M0, and the time that it usually takes.
+QUICK = {"parallel": (0.025, 400), "perpendicular": (0.05, 2500)}
 CONTINUUM = "continuum, same smearing"
 
 
@@ -55,10 +58,6 @@ def solution(channel: Channel) -> theory.Solution:
     return theory.solve(channel.build(field=(1, 1, 0)))
 
 
-def _weak_field(scale: Scale) -> float:
-    return scale.pick(0.3, 0.1)
-
-
 def _abscissa(channel: Channel) -> float:
     return channel.fraction if channel.case == "d" else channel.slip
 
@@ -67,8 +66,40 @@ def _panel(case: str) -> str:
     return "Charge: sticky {:g}, slipping {:g}".format(*CHARGES[case])
 
 
-def _mobility_run(channel: Channel, direction: str, field: float) -> Run:
-    axis, steps = DIRECTIONS[direction], channel.scale.steps(150 / field, 60_000)
+def _label(channel: Channel, direction: str) -> str:
+    return (
+        f"case {channel.case}, slip {channel.slip:g} periods on {channel.fraction:.0%}, {direction}"
+    )
+
+
+def _point(channel: Channel, direction: str, mean: float, error: float) -> list[Series]:
+    y, error = mean / channel.m0, error / abs(channel.m0)
+    return [Series(_panel(channel.case), direction, [_abscissa(channel)], [y], [error])]
+
+
+def _linear_run(channel: Channel, direction: str) -> Run:
+    error, time = QUICK[direction]
+    steps = channel.scale.steps(time, 0)
+
+    def measure(system: System) -> list[Series]:
+        wanted = channel.scale.error(error)
+        found = measure_transport(
+            system,
+            "mobility",
+            DIRECTIONS[direction],
+            wanted,
+            absolute_error=wanted * abs(channel.m0),
+            max_steps=PATIENCE * steps,
+        )["mobility"]
+        return _point(channel, direction, found.mean, found.error)
+
+    return Run(_label(channel, direction), steps, channel.build, measure)
+
+
+def _field_run(channel: Channel, direction: str, field: float) -> Run:
+    # Slip makes the flow relax more slowly, and a run must span twenty such times.
+    quick = 900 if channel.slip < 0.1 else 1400 if channel.slip < 1 else 2200
+    axis, steps = DIRECTIONS[direction], channel.scale.steps(quick, 60_000)
     warm_up = channel.scale.steps(200, 5000)
 
     def measure(system: System) -> list[Series]:
@@ -78,16 +109,9 @@ def _mobility_run(channel: Channel, direction: str, field: float) -> Run:
         flow = field * np.interp(z, start.z, start.velocity[:, axis])
         fluid.v = fluid.v + np.outer(flow, np.eye(3)[axis])
         tensor = measure_mobility(system, field, steps, warm_up=warm_up, axes="xy"[axis])
-        mean, error = (
-            tensor.mean[axis, axis] / channel.m0,
-            tensor.error[axis, axis] / abs(channel.m0),
-        )
-        return [Series(_panel(channel.case), direction, [_abscissa(channel)], [mean], [error])]
+        return _point(channel, direction, tensor.mean[axis, axis], tensor.error[axis, axis])
 
-    label = (
-        f"case {channel.case}, slip {channel.slip:g} periods on {channel.fraction:.0%}, {direction}"
-    )
-    return Run(label, warm_up + steps, channel.build, measure)
+    return Run(_label(channel, direction), warm_up + steps, channel.build, measure)
 
 
 def _channels(case: str, scale: Scale, slips: Any, fractions: Any) -> list[Channel]:
@@ -100,7 +124,9 @@ def _mobility_runs(cases: str, field: float | None, scale: Scale) -> list[Run]:
     slips = scale.pick((0.03, 0.25, 3), (0.01, 0.03, 0.1, 0.25, 1, 3, 300))
     fractions = scale.pick((0.25, 0.5, 0.75), (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9))
     return [
-        _mobility_run(channel, direction, field or _weak_field(scale))
+        _field_run(channel, direction, field or PAPER_FIELD)
+        if field or scale.paper
+        else _linear_run(channel, direction)
         for case in cases
         for channel in _channels(case, scale, slips, fractions)
         for direction in DIRECTIONS
@@ -154,7 +180,7 @@ def _ions_run(channel: Channel, field: float) -> Run:
         return series
 
     wanted = {"charge": ChargeMap("xz", (20, height))}
-    steps = channel.scale.steps(500, 60_000)
+    steps = channel.scale.steps(800, 60_000)
     return steady_run(f"case {channel.case}, {name}", build, steps, wanted, report)
 
 
