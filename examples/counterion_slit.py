@@ -11,40 +11,41 @@ from matplotlib.figure import Figure
 
 import condiff as cd
 
-WIDTH, WALL_CHARGE, FIELD = 8, -0.05, 1.0
+WIDTH, WALL_CHARGE = 8, -0.05
 VISCOSITY = 1.33  # of the default fluid: see docs/validation.md
-WARM_UP, BINS = 10_000, 20
+BINS, STEPS_AT_REST = 20, 30_000
 
 
-def simulate(steps: int, seed: int) -> dict[str, cd.Estimate]:
-    system = cd.slit(width=WIDTH, wall_charge=WALL_CHARGE, field=(FIELD, 0, 0), seed=seed)
-    system.integrator.run(WARM_UP)
-    between_walls = (1, WIDTH + 1)
-    wanted = {
-        "flow": cd.observables.VelocityProfile(bins=BINS, range=between_walls),
-        "ions": cd.observables.DensityProfile("cation", bins=BINS, range=between_walls),
-        "mean": cd.observables.MeanVelocity(),
-    }
-    return system.measure(wanted, steps)
+def simulate(max_steps: int, seed: int) -> tuple[cd.Transport, cd.Estimate]:
+    system = cd.slit(width=WIDTH, wall_charge=WALL_CHARGE, seed=seed)
+    errors = {"mobility": 0.01, "flow_profile": 0.015}
+    transport = cd.measure_transport(system, list(errors), "x", errors, max_steps=max_steps)
+
+    steps, between_walls = min(STEPS_AT_REST, max_steps), (1, WIDTH + 1)
+    ions = cd.observables.DensityProfile(
+        "cation", bins=BINS, range=between_walls, control_variates=True
+    )
+    system.integrator.run(steps // 10)
+    return transport, system.measure({"ions": ions}, steps)["ions"]
 
 
-def tabulate(result: dict[str, cd.Estimate]) -> dict[str, np.ndarray]:
-    z = result["flow"].centers - (WIDTH / 2 + 1)
+def tabulate(flow: cd.Estimate, ions: cd.Estimate) -> dict[str, np.ndarray]:
+    z = flow.centers - (WIDTH / 2 + 1)
     theory = cd.theory.CounterionSlit(WIDTH, WALL_CHARGE)
     return {
         "z": z,
-        "flow": result["flow"].mean[:, 0],
-        "flow_error": result["flow"].error[:, 0],
-        "flow_theory": theory.velocity(z, field=FIELD, viscosity=VISCOSITY),
-        "ions": result["ions"].mean,
-        "ions_error": result["ions"].error,
+        "flow": flow.mean,
+        "flow_error": flow.error,
+        "flow_theory": theory.velocity(z, field=1, viscosity=VISCOSITY),
+        "ions": ions.mean,
+        "ions_error": ions.error,
         "ions_theory": theory.density(z),
     }
 
 
 def plot(table: dict[str, np.ndarray]) -> Figure:
     figure = Figure(figsize=(9, 3.6), layout="constrained")
-    labels = {"flow": r"flow velocity [$\sigma/\tau$]", "ions": r"ion density [$\sigma^{-3}$]"}
+    labels = {"flow": r"flow per field [$e\tau/m$]", "ions": r"ion density [$\sigma^{-3}$]"}
     for axes, (name, label) in zip(figure.subplots(1, 2), labels.items(), strict=True):
         axes.plot(table["z"], table[f"{name}_theory"], "k-", label="Poisson-Boltzmann + Stokes")
         axes.errorbar(table["z"], table[name], table[f"{name}_error"], fmt="o", label="Condiff")
@@ -57,23 +58,23 @@ def plot(table: dict[str, np.ndarray]) -> Figure:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, default=Path("results"), help="folder for the files")
-    parser.add_argument("--steps", type=int, default=150_000, help="steps to average over")
+    parser.add_argument("--steps", type=int, default=1_000_000, help="the most steps to take")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     try:
         options.out.mkdir(parents=True, exist_ok=True)
         if writes := cd.build_info()["rank"] == 0:  # under mpiexec, all ranks have the result
-            print(f"Running {WARM_UP + options.steps:,} steps of the counterion slit")
-        result = simulate(options.steps, options.seed)
+            print("Measuring the counterion slit")
+        transport, ions = simulate(options.steps, options.seed)
     except (OSError, ValueError) as error:
         parser.error(str(error))
     if not writes:
         return
-    table, stem = tabulate(result), options.out / "counterion_slit"
+    table, stem = tabulate(transport["flow_profile"], ions), options.out / "counterion_slit"
     rows = np.column_stack(list(table.values()))
     np.savetxt(f"{stem}.csv", rows, "%.6g", ",", header=",".join(table), comments="")
     plot(table).savefig(f"{stem}.png", dpi=130)
-    print(f"Mean flow: {result['mean'].mean[0]:.4f} +- {result['mean'].error[0]:.4f}")
+    print(transport)
     print(f"Wrote {stem}.csv and {stem}.png")
 
 

@@ -31,8 +31,9 @@ def test_a_pages_code_runs(page, tmp_path, monkeypatch):
     shortened = re.sub(r"\b\d+(_000)+\b", "400", code)
     names = {}
     exec(shortened, names)
-    assert np.all(np.isfinite(names["result"]["flow"].error))
-    assert names["result"]["flow"].mean.any()
+    flow = names["result"].get("flow") or names["result"]["flow_profile"]
+    assert np.all(np.isfinite(flow.error))
+    assert flow.mean.any()
 
 
 def test_the_example_writes_a_table_and_a_plot(tmp_path):
