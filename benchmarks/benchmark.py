@@ -11,7 +11,7 @@ import scaling
 import time_to_answer
 from against_peers import MATCHES, Comparison
 
-PARTS = ["peers", "scaling", "ranks"]
+PARTS = ["peers", "answers", "scaling", "ranks"]
 CASES = [case for case, _, _ in MATCHES]
 
 
@@ -43,7 +43,8 @@ def main() -> None:
     if "peers" in options.parts:
         peers.measure(options.cases, options.repeats)
         peers.print_phases()
-        time_to_answer.print_table(peers)
+    if "answers" in options.parts:
+        time_to_answer.print_table(peers, options.repeats)
     if "scaling" in options.parts:
         scaling.measure(7 * options.repeats, huge="huge" in options.cases)
     if "ranks" in options.parts:

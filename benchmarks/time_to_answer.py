@@ -1,41 +1,114 @@
-"""Wall time until the mean flow has a standard error of 2%.
+"""The wall time to a mobility with a given error, on one core, from building the system on.
 
-That is the time of a step, which is measured here, times the number of steps. The squared error
-falls as one over that number, so it follows from the noise of any long run. The noise does not
-depend on the machine, and measuring it takes LAMMPS an hour, so it is read from tables:
-flow_noise.csv has that of scripts/validate, and tests/reference that of LAMMPS.
+python time_to_answer.py salt:1    # prints JSON, for that channel and seed
+
+A plain run would take up to ten minutes, so only its step is timed. Its length follows from the
+fluctuation-dissipation theorem: over a time t, the mean flow has the variance 2 kT K / (V t), for a
+permeability K. That leaves out its warm-up and the ions' noise, which favours it.
 """
 
-import csv
+import json
+import sys
+import time
 from pathlib import Path
 
+import numpy as np
+
+import condiff as cd
 import report
-from against_peers import Comparison
+from against_peers import Comparison, run
+from cases import CASES
+from ours import seconds
 
-TARGET = 0.02
-HERE = Path(__file__).parent
-LAMMPS_TABLES = {"counterion": "counterion_sticky", "salt": "salt_slit"}
-
-
-def read(path: Path) -> list[dict[str, str]]:
-    with path.open() as file:
-        return list(csv.DictReader(file))
-
-
-def print_row(case: str, program: str, run: dict[str, str], step_seconds: float | None) -> None:
-    steps = int(run["steps"]) * (float(run["error"]) / (TARGET * float(run["flow"]))) ** 2
-    minutes = "missing" if step_seconds is None else f"{steps * step_seconds / 60:.1f}"
-    report.row([case, program, run.get("time_step", "0.01"), f"{steps / 1e6:.2f}", minutes])
+TIME_STEP = 0.02
+#: For each channel: its axis, the wanted error, and the field of the documented plain run.
+CHANNELS = {
+    "counterion": ("x", 0.01, 1.0),
+    "salt": ("x", 0.01, 1.0),
+    "salt-point": ("x", 0.01, 1.0),
+    "along-stripes": ("y", 0.02, 0.6),
+    "across-stripes": ("x", 0.2, 0.3),
+}
 
 
-def print_table(times: Comparison) -> None:
-    report.heading(
-        "Time to a 2% error of the mean flow, on one core",
-        ["Case", "Program", "Time step", "Million steps", "Minutes"],
+def build(name: str, seed: int) -> cd.System:
+    options = {"time_step": TIME_STEP, "seed": seed, "threads": 1}
+    if case := CASES.get(name):
+        return cd.slit(
+            case.width,
+            (case.side, case.side),
+            density=case.density,
+            wall_charge=case.wall_charge,
+            cations=case.cations,
+            pseudo_per_ion=case.pseudo_per_ion,
+            ion_model=case.ion_model,
+            **options,
+        )
+    # Case a of the figures' quick channel.
+    charge, slip = cd.Stripes(20, 0.5, (-0.25, 0.25)), cd.Stripes(20, 0.5, (0, 5))
+    return cd.slit(
+        12, (20, 4), wall_charge=charge, slip_length=slip, cations=39, pseudo_per_ion=1, **options
     )
-    lammps = {run["table"]: run for run in read(HERE.parent / "tests/reference/mean_flows.csv")}
-    for case, table in LAMMPS_TABLES.items():
-        for run in read(HERE / "flow_noise.csv"):
-            if run["case"] == case:
-                print_row(case, "Condiff", run, times.step_seconds(case))
-        print_row(case, "LAMMPS", lammps[table], times.step_seconds(case, "LAMMPS"))
+
+
+def measure(name: str, seed: int) -> dict[str, float]:
+    (axis, error, field), started = CHANNELS[name], time.perf_counter()
+    system = build(name, seed)
+    result = cd.measure_transport(system, "mobility", axis, error)
+    taken = time.perf_counter() - started
+
+    permeability = cd.measure_transport(system, "permeability", axis, 0.03)["permeability"].mean
+    volume = np.prod(np.subtract(system.box_l, (0, 0, 2)))
+    plain_steps = 2 * permeability / (volume * TIME_STEP * (field * result["mobility"].error) ** 2)
+    system.actors.add(cd.ElectricField(field * np.eye(3)["xyz".index(axis)]))
+    system.integrator.run(2000)
+    step_seconds = seconds(lambda: system.integrator.run(3000)) / 3000
+    return {
+        "error": result["mobility"].error / abs(result["mobility"].mean),
+        "steps": result.steps,
+        "seconds": taken,
+        "plain_steps": plain_steps,
+        "plain_seconds": plain_steps * step_seconds,
+    }
+
+
+def print_table(peers: Comparison, repeats: int) -> None:
+    report.heading(
+        "Time to a mobility, on one core, beside a plain run to the same error",
+        [
+            "Case",
+            "Error",
+            "Steps",
+            "Seconds",
+            "Plain steps",
+            "Plain seconds",
+            "Method's gain",
+            "Step's gain",
+        ],
+    )
+    for name in CHANNELS:
+        jobs = (f"{name}:{seed}" for seed in range(1, repeats + 1))
+        records = [run(Path(sys.executable), "time_to_answer", job) for job in jobs]
+        mean = {key: np.mean([record[key] for record in records]) for key in records[0]}
+        gains = [record["plain_seconds"] / record["seconds"] for record in records]
+        ours, theirs = (
+            peers.step_seconds(name),
+            peers.step_seconds(name.removesuffix("-point"), "LAMMPS"),
+        )
+        report.row(
+            [
+                name,
+                f"{mean['error']:.1%}",
+                f"{mean['steps']:,.0f}",
+                f"{mean['seconds']:.1f}",
+                f"{mean['plain_steps']:,.0f}",
+                f"{mean['plain_seconds']:,.0f}",
+                report.spread(gains),
+                f"{theirs / ours:.1f}" if ours and theirs else "",
+            ]
+        )
+
+
+if __name__ == "__main__":
+    channel, _, number = sys.argv[1].partition(":")
+    print(json.dumps(measure(channel, int(number))))
