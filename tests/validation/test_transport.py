@@ -1,0 +1,92 @@
+"""measure_transport against plain runs, against its own scatter, and against theory."""
+
+import numpy as np
+import pytest
+
+import condiff as cd
+from support import slits, transport
+from support.systems import assert_within, mean_and_error
+
+#: For each channel: the wanted error, and the field and the steps of a long, plain run.
+CHANNELS = {
+    "across stripes": ({"relative_error": None, "absolute_error": 0.007}, 0.3, 1_000_000),
+    "point ions": ({"relative_error": 0.02}, 1.5, 1_000_000),
+    "along stripes": ({"relative_error": 0.03}, 1.5, 500_000),
+    "salt": ({"relative_error": 0.01}, 2, 700_000),
+    "counterions": ({"relative_error": 0.01}, 3, 700_000),
+}
+#: The nearest wrong answers, over the right ones: across stripes, that along them; for point ions,
+#: that of smeared ones; otherwise the continuum's with point ions, or no flow at all.
+CAPS = {
+    "across stripes": 0.6,
+    "point ions": 0.05,
+    "along stripes": 0.2,
+    "salt": 0.05,
+    "counterions": 0.04,
+}
+
+
+@pytest.mark.parametrize("name", CHANNELS)
+def test_it_is_unbiased_and_knows_its_error(name):
+    wanted, field, steps = CHANNELS[name]
+    means, errors, costs = transport.over_seeds(name, range(1000, 1050), **wanted)
+    (mean, error), reported = mean_and_error(means), np.sqrt(np.mean(errors**2))
+    plain, plain_error = transport.plain_mobility(name, field, steps, seed=999)
+    ratio = means.std(ddof=1) / reported
+    print(
+        f"\n{name}: {mean:.5f} +- {error:.5f}, plain at a field of {field} {plain:.5f} +- "
+        f"{plain_error:.5f}; scatter over error {ratio:.2f}; {costs.mean():,.0f} steps to an "
+        f"error of {reported:.5f}"
+    )
+    assert_within(mean, plain, np.hypot(error, plain_error), 3, cap=CAPS[name] * abs(plain))
+    assert 0.8 <= ratio <= 1.2
+
+
+@pytest.mark.parametrize("name", ["counterions", "salt"])
+@pytest.mark.parametrize("pseudo_per_ion", [1, 10])
+def test_the_onsager_matrix_is_symmetric(name, pseudo_per_ion):
+    system, axis = transport.channel(name, 5, pseudo_per_ion=pseudo_per_ion)
+    both = ["mobility", "streaming_current"]
+    # At a weight of 1, a smaller error would need fields that are too weak to be quick.
+    error = 0.02 if (name, pseudo_per_ion) == ("salt", 1) else 0.005
+    errors = {"mobility": error, "streaming_current": min(error, 0.007)}
+    flow, current = cd.measure_transport(system, both, axis, errors, reciprocity=False).values()
+    ratio, its_error = (
+        flow.mean / current.mean,
+        np.hypot(flow.error, current.error) / abs(current.mean),
+    )
+    print(f"\n{name}, {pseudo_per_ion} per ion: flow over current {ratio:.4f} +- {its_error:.4f}")
+    assert_within(ratio, 1, its_error, 3, cap=0.07)
+    assert abs(ratio - 1) <= max(0.02, 2 * its_error)
+
+
+@pytest.mark.parametrize("wall_friction", [1, 5.26])
+def test_diffusio_osmosis_follows_the_continuum(wall_friction):
+    system, axis = transport.channel("salt", 6, wall_friction=wall_friction)
+    names = ["diffusio_osmotic_mobility", "mobility", "permeability", "conductivity"]
+    result, theory = cd.measure_transport(system, names, axis, 0.025), cd.theory.solve(system)
+    ratios = {n: np.array([e.mean, e.error]) / getattr(theory, n)[0, 0] for n, e in result.items()}
+    print(
+        f"\nfriction {wall_friction}, over theory:",
+        {n: r.round(3).tolist() for n, r in ratios.items()},
+    )
+    # Sticky walls slow the flow inside their friction layer, which holds most of the excess salt.
+    # Without the reservoir's salt taken off, the ratio would be over 5.
+    ratio, error = ratios["diffusio_osmotic_mobility"]
+    assert_within(ratio, 1, error, 0, relative=0.1 if wall_friction == 1 else 0.2, cap=0.2)
+    assert error < 0.03
+
+
+@pytest.mark.parametrize("time_step", [0.01, 0.02])
+@pytest.mark.parametrize("name", ["salt_slit", "divalent_slit"])
+def test_point_ions_beside_explicit_ones(name, time_step):
+    found = []
+    for model in ("point", "explicit"):
+        system = getattr(slits, name)(seed=7, ion_model=model, time_step=time_step)
+        result = cd.measure_transport(system, "mobility", "x", 0.007)
+        found.append(result["mobility"])
+        print(f"\n{name}, {time_step}, {model}: {result}")
+    ratio = found[0].mean / found[1].mean
+    error = ratio * np.hypot(*(each.error / each.mean for each in found))
+    print(f"point over explicit ions: {ratio:.4f} +- {error:.4f}")
+    assert_within(ratio, 1, error, 3, relative=0.05, cap=0.12)  # smeared ions give 1.13 or more
