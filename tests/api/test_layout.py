@@ -108,4 +108,7 @@ def test_every_class_that_a_system_can_hold_is_storable():
     held = (*bases, cd.Stripes, cd.waveforms.Sine, cd.waveforms.Schedule)
     classes = [each for _, each in interface.exported(cd, "cd") if inspect.isclass(each)]
     concrete = {c for c in classes if issubclass(c, held) and not inspect.isabstract(c)}
-    assert concrete - {cd.Actor} == set(storable._REGISTRY.values())
+    stored = set(storable._REGISTRY.values())
+    assert concrete - {cd.Actor} <= stored
+    # The checkpoints of measure_transport hold these, so their names must last too.
+    assert {each.__name__ for each in stored - concrete} == {"FlowControl", "NodeSums"}
