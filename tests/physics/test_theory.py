@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -202,3 +204,31 @@ def test_transport_coefficients_of_a_cylinder_of_even_charge():
     ]
     ours = [found.permeability, found.mobility, found.conductivity, found.diffusio_osmotic_mobility]
     np.testing.assert_allclose(ours, expected, rtol=1e-3)
+
+
+def onsager_matrix(solution):
+    (flow, coupled, current) = (
+        getattr(solution, name)[0, 0] for name in ("permeability", "mobility", "conductivity")
+    )
+    return np.array([[flow, coupled], [coupled, current]])
+
+
+def test_long_stripes_polarize_like_two_slits_in_series():
+    """The flow and the counterions' current are the same in both, so their resistances add."""
+    solve = partial(solve_slit, 4, [(2, 0.1)], -0.4, viscosity=0.4, ion_mobilities=0.02)
+    resistances = [np.linalg.inv(onsager_matrix(solve(slip_length=slip))) for slip in (0, 3)]
+    expected, slips = np.linalg.inv(np.mean(resistances, axis=0)), cd.Stripes(400, 0.5, (0, 3))
+    found, plain = (solve(slip_length=slips, polarization=p) for p in (True, False))
+    np.testing.assert_allclose(onsager_matrix(found), expected, rtol=0.02)
+    assert plain.mobility[0, 0] > 1.5 * expected[0, 1]
+    assert found.mobility[1, 1] == plain.mobility[1, 1]
+
+
+def test_stripes_that_are_alike_do_not_polarize():
+    ions, options = [(1, 0.125), (-2, 0.05), (0, 1)], {"viscosity": 1.3, "slip_length": (0, 2)}
+    found = solve_slit(8, ions, cd.Stripes(10, 0.3, (-0.1, -0.1)), polarization=True, **options)
+    uniform = solve_slit(8, ions, -0.1, **options)
+    for name in ("flow_profile", "conductivity", "permeability", "diffusio_osmotic_mobility"):
+        np.testing.assert_allclose(getattr(found, name), getattr(uniform, name), rtol=1e-5)
+    with pytest.raises(ValueError, match="ions that move"):
+        solve_slit(8, ions, -0.1, polarization=True, ion_mobilities=0, **options)

@@ -129,12 +129,12 @@ def solve_slit(
     cao: int = 3,
     ion_mobilities: ArrayLike = 0.26,
     kT: float = 1.0,
+    polarization: bool = False,
     _share: Callable[[int, Array], Array] | None = None,  # the force's part on the fluid
 ) -> Solution:
     """Solve the nonlinear Poisson-Boltzmann and the Stokes equations between two hard walls.
 
-    The walls lie across z. The field acts on the equilibrium charge: over stripes, the solution
-    leaves out how the field and the flow distort the double layer.
+    The walls lie across z. The flow is the linear response to the field.
 
     Args:
         width: The width that the ions fill [length].
@@ -160,10 +160,13 @@ def solve_slit(
         ion_mobilities: The ions' velocities per force [time / mass], for the conductivity: one for
             all, or one for each species.
         kT: The thermal energy [energy], for the diffusio-osmotic mobility.
+        polarization: Whether to include how a drive across stripes distorts the double layer. That
+            can lower the mobility by a third. If not, the drives act on the equilibrium densities.
     """
     from scipy import fft
 
     from ._poisson_boltzmann import PoissonBoltzmann
+    from ._polarization import distortion
     from ._salt import conduction_across, reservoir_density
     from ._spreading import spread
     from ._stokes import mean_profile, mean_work
@@ -182,6 +185,10 @@ def solve_slit(
     mesh = checks.optional(checks.triple(checks.positive))(mesh_spacing, "mesh_spacing")
     order = checks.integer(1, 7)(cao, "cao")
     mobilities, kT = checked_mobilities(ion_mobilities, len(species)), checks.non_negative(kT, "kT")
+    valences = np.array(species)[:, 0]
+    charged = valences != 0
+    if checks.flag(polarization, "polarization") and not mobilities[charged].all():
+        raise ValueError("polarization=True needs ions that move. Give them mobilities above 0.")
     applied = np.array(checks.vector(field, "field"))
     if applied[2]:
         raise ValueError("The field must lie along the walls. Set its z component to 0.")
@@ -206,9 +213,8 @@ def solve_slit(
     densities = equation.densities(potential)
 
     pushing = densities * _share(nx, z) if _share else densities
-    valences, slip = np.array(species)[:, 0], _sample(slips, nx)
-    excess = pushing[valences != 0].sum(axis=0)
-    excess -= reservoir_density(valences, densities[:, 0, len(z) // 2])
+    slip, reservoir = _sample(slips, nx), reservoir_density(valences, densities[:, 0, len(z) // 2])
+    excess = pushing[charged].sum(axis=0) - reservoir
     forces = [equation.charge(pushing), excess]
     if mesh and mesh[2] > z[1] - z[0]:  # a finer mesh would not change the cells' values
         spacing = mesh[checks.AXES.index(axis)]
@@ -222,6 +228,13 @@ def solve_slit(
         conductivity[column] = (
             mean_work(forces[0], z, half, slip, period, across=across) / viscosity
         )
+        if across and polarization and nx > 1:
+            mobile = pushing[charged], valences[charged], mobilities[charged]
+            at_edge = np.maximum(slip + half - width / 2, 0)
+            change = distortion(*mobile, reservoir, z, at_edge, period, viscosity)
+            flows[..., column] += change.flows
+            conductivity[column] += change.conduction
+            continue
         for local in (mobilities * valences**2)[:, None, None] * pushing:
             own = conduction_across(local, (period / nx, z[1] - z[0])) if across else local.mean()
             conductivity[column] += own

@@ -81,7 +81,7 @@ def _require_solvable(system: System, view: SystemView) -> None:
         wall.parameters.require_calibrated(view.fluid)
 
 
-def solve(system: System, *, smeared: bool = True) -> Solution:
+def solve(system: System, *, smeared: bool = True, polarization: bool = False) -> Solution:
     """Solve Poisson-Boltzmann and Stokes for a slit, with the system's own parameters.
 
     The viscosity and the slip lengths come from the same calibration as ``Wall(slip_length=...)``.
@@ -91,6 +91,8 @@ def solve(system: System, *, smeared: bool = True) -> Solution:
         system: A slit across z, with electrostatics, between uniform or striped walls at rest.
         smeared: Whether charges are smeared, and their force spread by the mesh and taken by the
             walls' friction, as far as the simulation does so. If not, the ions are plain points.
+        polarization: Whether to include how a drive across stripes distorts the double layer, as it
+            does in the simulation. The paper's theory leaves that out.
 
     Returns:
         The solution, with z measured from the middle, and the species in the order of their names.
@@ -121,5 +123,6 @@ def solve(system: System, *, smeared: bool = True) -> Solution:
         cao=solver.cao,
         ion_mobilities=[ions.mobility for ions in species],
         kT=view.fluid.kT,
+        polarization=polarization,
         _share=partial(_force_share, species, walls, table) if smeared else None,
     )
