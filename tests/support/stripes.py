@@ -37,7 +37,7 @@ def over_m0(case, axis, field, steps, seed):
     """A mobility in the figures' quick channel, from rest: (value, continuum's value, error)."""
     channel, k = Channel(case, Scale(paper=False)), "xy".index(axis)
     tensor = cd.measure_mobility(channel.build(seed=seed), field, steps, warm_up=20_000, axes=axis)
-    expected = solution(channel).mobility[k, k]
+    expected = solution(channel, polarization=True).mobility[k, k]
     return (
         tensor.mean[k, k] / channel.m0,
         expected / channel.m0,

@@ -239,7 +239,7 @@ class Analysis(Table):
     def _add_continuum(self) -> None:
         if self._study.force_density.any():
             raise ValueError("It is for a field, with no pressure.")
-        solution = theory.solve(self._system)
+        solution = theory.solve(self._system, polarization=True)
         self._add_lines(solution.z, solution.velocity, solution.densities)
         if not self._field:
             return

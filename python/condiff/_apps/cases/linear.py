@@ -59,7 +59,7 @@ def _theory(study: Study, system: System, axis: int) -> dict[str, Estimate]:
         solution: Any = pore_solution(study, system)
         places, found = solution.r, vars(solution)
     else:
-        solution = theory.solve(system)
+        solution = theory.solve(system, polarization=True)
         places, found = solution.z, {n: getattr(solution, n)[axis, axis] for n in COEFFICIENTS}
         found |= {name: getattr(solution, name)[:, axis] for name in PROFILES}
     half = (places[1] - places[0]) / 2

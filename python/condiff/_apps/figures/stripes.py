@@ -18,7 +18,7 @@ DIRECTIONS = {"parallel": 1, "perpendicular": 0}
 PAPER_FIELD = 0.1
 #: For each direction: the quick scale's error over M0, and the time that it usually takes.
 QUICK = {"parallel": (0.025, 400), "perpendicular": (0.05, 2500)}
-CONTINUUM = "continuum, same smearing"
+CONTINUUM, POLARIZED = "continuum, same smearing", "with polarization"
 
 
 @dataclass(frozen=True)
@@ -54,8 +54,8 @@ class Channel:
 
 
 @cache
-def solution(channel: Channel) -> theory.Solution:
-    return theory.solve(channel.build(field=(1, 1, 0)))
+def solution(channel: Channel, polarization: bool = False) -> theory.Solution:
+    return theory.solve(channel.build(field=(1, 1, 0)), polarization=polarization)
 
 
 def _abscissa(channel: Channel) -> float:
@@ -142,6 +142,8 @@ def _mobility_theory(cases: str, scale: Scale) -> list[Series]:
         for direction, axis in DIRECTIONS.items():
             y = [solution(channel).mobility[axis, axis] / channel.m0 for channel in channels]
             lines.append(Series(_panel(case), direction, x, y, theory=CONTINUUM))
+        y = [solution(channel, True).mobility[0, 0] / channel.m0 for channel in channels]
+        lines.append(Series(_panel(case), "perpendicular", x, y, theory=POLARIZED))
     return lines
 
 
