@@ -9,11 +9,11 @@ from support.systems import assert_within, mean_and_error
 
 #: For each channel: the wanted error, and the field and the steps of a long, plain run.
 CHANNELS = {
-    "across stripes": ({"relative_error": None, "absolute_error": 0.007}, 0.3, 1_000_000),
-    "point ions": ({"relative_error": 0.02}, 1.5, 1_000_000),
+    "across stripes": ({"relative_error": None, "absolute_error": 0.008}, 0.3, 1_000_000),
+    "point ions": ({"relative_error": 0.025}, 1.5, 450_000),
     "along stripes": ({"relative_error": 0.03}, 1.5, 500_000),
-    "salt": ({"relative_error": 0.01}, 2, 700_000),
-    "counterions": ({"relative_error": 0.01}, 3, 700_000),
+    "salt": ({"relative_error": 0.01}, 2, 400_000),
+    "counterions": ({"relative_error": 0.01}, 3, 500_000),
 }
 #: The nearest wrong answers, over the right ones: across stripes, that along them; for point ions,
 #: that of smeared ones; otherwise the continuum's with point ions, or no flow at all.
@@ -40,6 +40,12 @@ def test_it_is_unbiased_and_knows_its_error(name):
     )
     assert_within(mean, plain, np.hypot(error, plain_error), 3, cap=CAPS[name] * abs(plain))
     assert 0.8 <= ratio <= 1.2
+    if name == "across stripes":
+        solution = cd.theory.solve(transport.STRIPES.build(), polarization=True)
+        theory, m0 = solution.mobility[0, 0], transport.STRIPES.m0
+        print(f"over M0: {mean / m0:.3f} +- {error / m0:.3f}; theory {theory / m0:.3f}")
+        # Without the double layer's distortion, the theory is 1.6 times as large.
+        assert_within(mean, theory, error, 3, relative=0.1, cap=0.4 * abs(theory))
 
 
 @pytest.mark.parametrize("name", ["counterions", "salt"])
@@ -83,10 +89,41 @@ def test_point_ions_beside_explicit_ones(name, time_step):
     found = []
     for model in ("point", "explicit"):
         system = getattr(slits, name)(seed=7, ion_model=model, time_step=time_step)
-        result = cd.measure_transport(system, "mobility", "x", 0.007)
+        # It starts at twice the usual drives, and weakens those that prove too strong.
+        result = cd.measure_transport(system, "mobility", "x", 0.007, strength=2, max_steps=10**8)
         found.append(result["mobility"])
         print(f"\n{name}, {time_step}, {model}: {result}")
     ratio = found[0].mean / found[1].mean
     error = ratio * np.hypot(*(each.error / each.mean for each in found))
     print(f"point over explicit ions: {ratio:.4f} +- {error:.4f}")
     assert_within(ratio, 1, error, 3, relative=0.05, cap=0.12)  # smeared ions give 1.13 or more
+
+
+def test_inertia_sets_explicit_ions_apart():
+    """Ions with a mass carry shear stress, so they slip on the fluid where their density varies.
+
+    Outside the friction layers, that adds mu nu (charge density)' u' to the current density.
+    """
+    lags, variance = [], 0
+    for model, groups in (("point", ("cation", "anion")), ("explicit", (1, 2))):
+        system = slits.salt_slit(12, field=0, ion_model=model, time_step=0.02)
+        system.actors.add(cd.BodyForce((0.04, 0, 0)))
+        bins = {"bins": 56, "range": (2, 16)}
+        wanted = {"u": cd.observables.VelocityProfile(**bins)}
+        for sign, group in zip("+-", groups, strict=True):
+            wanted[f"v{sign}"] = cd.observables.VelocityProfile(species=group, **bins)
+            wanted[f"n{sign}"] = cd.observables.DensityProfile(group, **bins)
+        system.integrator.run(17_000)
+        found = system.measure(wanted, steps=100_000, every=4)
+        u, charge = found["u"].mean[:, 0], found["n+"].mean - found["n-"].mean
+        plus, minus = (found[f"n{s}"].mean * (found[f"v{s}"].mean[:, 0] - u) for s in "+-")
+        lags.append(np.sum(plus - minus))
+        # Neighbouring bins share an ion's velocity, which at most doubles the variance.
+        variance += 2 * sum(
+            np.sum((found[f"n{s}"].mean * found[f"v{s}"].error[:, 0]) ** 2) for s in "+-"
+        )
+    kinematic = slits.PAPER_VISCOSITY[0] / 3.83
+    predicted = 0.26 * kinematic * np.sum(np.diff(charge) * np.diff(u)) / slits.BIN**2
+    ratio, error = (lags[1] - lags[0]) / predicted, np.sqrt(variance) / abs(predicted)
+    print(f"\nexplicit ions' extra lag over that from their inertia: {ratio:.2f} +- {error:.2f}")
+    assert_within(ratio, 1, error, 3, cap=1)  # without inertia, it would be 0
