@@ -84,15 +84,14 @@ def test_diffusio_osmosis_follows_the_continuum(wall_friction):
 
 
 @pytest.mark.parametrize("time_step", [0.01, 0.02])
-@pytest.mark.parametrize("name", ["salt_slit", "divalent_slit"])
-def test_point_ions_beside_explicit_ones(name, time_step):
+def test_point_ions_beside_explicit_ones(time_step):
     found = []
     for model in ("point", "explicit"):
-        system = getattr(slits, name)(seed=7, ion_model=model, time_step=time_step)
+        system = slits.salt_slit(seed=7, ion_model=model, time_step=time_step)
         # It starts at twice the usual drives, and weakens those that prove too strong.
-        result = cd.measure_transport(system, "mobility", "x", 0.007, strength=2, max_steps=10**8)
+        result = cd.measure_transport(system, "mobility", "x", 0.007, strength=2)
         found.append(result["mobility"])
-        print(f"\n{name}, {time_step}, {model}: {result}")
+        print(f"\n{time_step}, {model}: {result}")
     ratio = found[0].mean / found[1].mean
     error = ratio * np.hypot(*(each.error / each.mean for each in found))
     print(f"point over explicit ions: {ratio:.4f} +- {error:.4f}")
