@@ -161,7 +161,8 @@ def test_the_examples_run(path, tmp_path):
         for line in lines
         if not line.startswith(("relative_error", "steps", "max_steps", "warm_up"))
     ]
-    case = write(tmp_path, "\n".join(kept).replace("[run]", "[run]\nsteps = 100"))
+    length = "max_steps = 2000" if 'mode = "linear"' in kept else "steps = 100"
+    case = write(tmp_path, "\n".join(kept).replace("[run]", f"[run]\n{length}"))
     assert condiff("run", case, "--out", tmp_path / "out") == 0
     before = cases.contents(tmp_path / "out")
     assert before["profiles.png"].startswith(b"\x89PNG")
