@@ -48,22 +48,29 @@ def test_it_is_unbiased_and_knows_its_error(name):
         assert_within(mean, theory, error, 3, relative=0.1, cap=0.4 * abs(theory))
 
 
-@pytest.mark.parametrize("name", ["counterions", "salt"])
-@pytest.mark.parametrize("pseudo_per_ion", [1, 10])
-def test_the_onsager_matrix_is_symmetric(name, pseudo_per_ion):
-    system, axis = transport.channel(name, 5, pseudo_per_ion=pseudo_per_ion)
-    both = ["mobility", "streaming_current"]
-    # At a weight of 1, a smaller error would need fields that are too weak to be quick.
-    error = 0.02 if (name, pseudo_per_ion) == ("salt", 1) else 0.005
+def flow_over_current(name, pseudo_per_ion, error, seed):
+    system, axis = transport.channel(name, seed, pseudo_per_ion=pseudo_per_ion)
     errors = {"mobility": error, "streaming_current": min(error, 0.007)}
-    flow, current = cd.measure_transport(system, both, axis, errors, reciprocity=False).values()
-    ratio, its_error = (
-        flow.mean / current.mean,
-        np.hypot(flow.error, current.error) / abs(current.mean),
-    )
+    flow, current = cd.measure_transport(system, errors, axis, errors, reciprocity=False).values()
+    return flow.mean / current.mean, np.hypot(flow.error, current.error) / abs(current.mean)
+
+
+@pytest.mark.parametrize(
+    ("name", "pseudo_per_ion", "error", "seeds"),
+    [
+        ("counterions", 1, 0.005, 1),
+        ("counterions", 10, 0.005, 1),
+        ("salt", 1, 0.02, 1),  # a smaller error would need fields that are too weak to be quick
+        ("salt", 10, 0.005, 6),  # one seed cannot tell its asymmetry of 1% from 2%
+    ],
+)
+def test_the_onsager_matrix_is_symmetric(name, pseudo_per_ion, error, seeds):
+    found = [flow_over_current(name, pseudo_per_ion, error, 5 + k) for k in range(seeds)]
+    ratios, errors = np.transpose(found)
+    ratio, its_error = ratios.mean(), np.linalg.norm(errors) / seeds
     print(f"\n{name}, {pseudo_per_ion} per ion: flow over current {ratio:.4f} +- {its_error:.4f}")
-    assert_within(ratio, 1, its_error, 3, cap=0.07)
-    assert abs(ratio - 1) <= max(0.02, 2 * its_error)
+    assert_within(ratio, 1, its_error, 0, relative=0.02, cap=0.02)
+    assert its_error <= 1.5 * error
 
 
 @pytest.mark.parametrize("wall_friction", [1, 5.26])
