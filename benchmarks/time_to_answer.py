@@ -21,14 +21,16 @@ from cases import CASES
 from ours import seconds
 
 TIME_STEP = 0.02
-#: For each channel: its axis, the wanted error, and the field of the documented plain run.
+#: For each channel: its axis, the relative error, and the field of the documented plain run.
 CHANNELS = {
     "counterion": ("x", 0.01, 1.0),
     "salt": ("x", 0.01, 1.0),
     "salt-point": ("x", 0.01, 1.0),
     "along-stripes": ("y", 0.02, 0.6),
-    "across-stripes": ("x", 0.2, 0.3),
+    "across-stripes": ("x", None, 0.3),
 }
+#: Across stripes the mobility is only 0.02, and a relative error gives erratic lengths.
+ABSOLUTE_ERROR = 0.008
 
 
 def build(name: str, seed: int) -> cd.System:
@@ -54,7 +56,8 @@ def build(name: str, seed: int) -> cd.System:
 def measure(name: str, seed: int) -> dict[str, float]:
     (axis, error, field), started = CHANNELS[name], time.perf_counter()
     system = build(name, seed)
-    result = cd.measure_transport(system, "mobility", axis, error)
+    absolute = None if error else ABSOLUTE_ERROR
+    result = cd.measure_transport(system, "mobility", axis, error, absolute_error=absolute)
     taken = time.perf_counter() - started
 
     permeability = cd.measure_transport(system, "permeability", axis, 0.03)["permeability"].mean
