@@ -1,5 +1,6 @@
 """Means, and standard errors that allow for correlation in time."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,6 +31,21 @@ class Estimate:
         if isinstance(self.edges, tuple):
             return tuple(map(centres, self.edges))
         return None if self.edges is None else centres(self.edges)
+
+
+class NamedEstimates(Mapping[str, Estimate]):
+    """Reads like its dict of `estimates`."""
+
+    estimates: dict[str, Estimate]
+
+    def __getitem__(self, name: str) -> Estimate:
+        return self.estimates[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.estimates)
+
+    def __len__(self) -> int:
+        return len(self.estimates)
 
 
 def centres(edges: Array) -> Array:

@@ -1,7 +1,7 @@
 """Measured results, with what they came from."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._base.build import __version__
-from .._base.statistics import Estimate
+from .._base.statistics import Estimate, NamedEstimates
 from .._runtime.view import SystemView
 from . import document
 from .tables import to_csv
@@ -18,7 +18,7 @@ KIND, VERSION = "condiff-results", 1
 
 
 @dataclass(frozen=True, eq=False)
-class Results(Mapping[str, Estimate]):
+class Results(NamedEstimates):
     """The estimates in a file, by name.
 
     Attributes:
@@ -30,15 +30,6 @@ class Results(Mapping[str, Estimate]):
 
     estimates: dict[str, Estimate]
     parameters: dict[str, Any]
-
-    def __getitem__(self, name: str) -> Estimate:
-        return self.estimates[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.estimates)
-
-    def __len__(self) -> int:
-        return len(self.estimates)
 
 
 def parameters_of(system: Any) -> dict[str, Any]:

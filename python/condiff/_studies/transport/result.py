@@ -1,19 +1,19 @@
 """What ``measure_transport`` returns."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..._base.statistics import Estimate
+from ..._base.statistics import Estimate, NamedEstimates
 from .drives import PRESSURE, Drive
 from .uncertainty import Finding
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Transport(Mapping[str, Estimate]):
+class Transport(NamedEstimates):
     """Linear transport coefficients, by name. Printing it shows them, and how they were found.
 
     Attributes:
@@ -30,15 +30,6 @@ class Transport(Mapping[str, Estimate]):
     steps: int
     drives: list[dict[str, Any]]
     report: list[str]
-
-    def __getitem__(self, name: str) -> Estimate:
-        return self.estimates[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.estimates)
-
-    def __len__(self) -> int:
-        return len(self.estimates)
 
     def __repr__(self) -> str:
         lines = []
