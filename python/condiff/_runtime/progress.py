@@ -1,12 +1,22 @@
 """The progress bar of a run."""
 
+import sys
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
+from .._base import checks
+
 #: Seconds before the bar appears.
 DELAY = 1.0
+
+
+def is_shown(progress: bool | None, rank: int) -> bool:
+    """The first rank draws the bar, and by default only on a terminal."""
+    if progress is None:
+        progress = sys.stderr is not None and sys.stderr.isatty()
+    return checks.flag(progress, "progress") and rank == 0
 
 
 class Progress:

@@ -1,12 +1,11 @@
 """Runs the core in short slices, so that signals, accumulators and outputs get their turn."""
 
-import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from typing import Any
 
 from .. import _core
-from .._base import checks, signals
+from .._base import signals
 from .._base.errors import SimulationError
 from .._base.statistics import Estimate
 from .accumulator import AccumulatorSchedule
@@ -14,7 +13,7 @@ from .engine import SystemBase, engine_of
 from .measurement import Goal, Measurement, error_targets
 from .observable import Observable, Sums
 from .output import Outputs
-from .progress import Progress
+from .progress import Progress, is_shown
 
 #: Seconds that the core runs before it returns to Python.
 SLICE = 0.05
@@ -45,9 +44,7 @@ class RunLoop:
         A run whose physics fails is rolled back. After any other error, such as a writer's or an
         accumulator's, the system stays at the step that it had reached.
         """
-        if progress is None:
-            progress = sys.stderr is not None and sys.stderr.isatty()
-        progress = checks.flag(progress, "progress") and self.engine.core.ranks.rank == 0
+        progress = is_shown(progress, self.engine.core.ranks.rank)
         with self.engine.core as core, ExitStack() as cleanup:
             self.engine.prepare()
             if steps == 0:

@@ -34,7 +34,7 @@ from .control_variates import IonControls, corrections
 from .engine import SystemBase, engine_of
 from .observable import Observable, Sums, bin_shares, edges_of
 from .output import Outputs
-from .progress import Progress
+from .progress import Progress, is_shown
 from .relaxation import Relaxations
 from .run_loop import loop_of
 
@@ -55,6 +55,7 @@ __all__ = [
     "Sums",
     "SystemView",
     "corrections",
+    "is_shown",
 ]
 
 #: Where the real-space part of the Ewald sum ends, in smearing lengths.

@@ -1,7 +1,6 @@
 """``measure_transport``: its arguments, its folder and its warnings."""
 
 import json
-import sys
 import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
@@ -14,7 +13,7 @@ from ..._base.convergence import Doubt, NonlinearityWarning, ShortRunWarning
 from ..._base.doubts import report_doubts
 from ..._base.statistics import Estimate
 from ..._base.storable import describe
-from ..._runtime.view import Progress, SystemView
+from ..._runtime.view import Progress, SystemView, is_shown
 from ..._storage import folder
 from ..._system import System
 from ...observables import CylindricalVelocityProfile, VelocityProfile
@@ -175,8 +174,7 @@ def measure_transport(
         checks.positive(strength, "strength"),
     )
     seconds = checks.positive(checkpoint_seconds, "checkpoint_seconds")
-    shown = sys.stderr is not None and sys.stderr.isatty() if progress is None else progress
-    shown = checks.flag(shown, "progress") and view.ranks.rank == 0
+    shown = is_shown(progress, view.ranks.rank)
     has_profile = any(name in PROFILES for name in names)
     if profile is not None and not has_profile:
         raise ValueError('profile sets the bins of "flow_profile". Add that to the quantities.')
