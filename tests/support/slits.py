@@ -42,14 +42,14 @@ def salt_slit(seed, field=1, area=(10, 10), **options):
     )
 
 
-def divalent_slit(seed, **options):
+def divalent_slit(seed, field=1, **options):
     return cd.slit(
         10,
         wall_charge=-0.25,
         cations=40,
         anions=30,
         valences=(2, 1),
-        field=(1, 0, 0),
+        field=(field, 0, 0),
         seed=seed,
         **options,
     )

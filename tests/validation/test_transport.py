@@ -105,6 +105,42 @@ def test_point_ions_beside_explicit_ones(time_step):
     assert_within(ratio, 1, error, 3, relative=0.05, cap=0.12)  # smeared ions give 1.13 or more
 
 
+def divalent_run(model, time_step, seed, time):
+    """The mobility, its error, the charge as Stokes' equation weights it, and kT."""
+    system = slits.divalent_slit(seed, field=2.5, ion_model=model, time_step=time_step)
+    wanted = {"flow": cd.observables.MeanVelocity(), "kT": cd.observables.Temperature()}
+    groups = ("cation", "anion") if model == "point" else (1, 2)
+    for name, group in zip("+-", groups, strict=True):
+        wanted[name] = cd.observables.DensityProfile(group, bins=48)
+    system.integrator.run(round(300 / time_step))
+    found = system.measure(wanted, round(time / time_step), every=round(0.5 / time_step))
+    charge, z = 2 * found["+"].mean - found["-"].mean, found["+"].centers - 6
+    moment = np.sum(charge * (25 - z**2).clip(0))
+    return found["flow"].mean[0] / 2.5, found["flow"].error[0] / 2.5, moment, found["kT"].mean
+
+
+@pytest.mark.parametrize("time_step", [0.01, 0.02])
+def test_divalent_point_ions_beside_explicit_ones(time_step):
+    """In a field of 2.5, since explicit ions would need 60 million steps at zero drive."""
+    found = []
+    for model in ("point", "explicit"):
+        times, runs, error = [], [], np.inf
+        while error > 0.007:
+            times.append(15_000 if times else 50_000)
+            runs.append(divalent_run(model, time_step, 8 + len(runs), times[-1]))
+            mobility, _, moment, kT = np.average(runs, axis=0, weights=times)
+            error = np.linalg.norm(np.array(runs)[:, 1] * times) / (sum(times) * mobility)
+        found.append((mobility, error))
+        print(
+            f"\n{time_step}, {model}: mobility {mobility:.5f} +- {error * mobility:.5f}, moment of "
+            f"the charge {moment:.3f}, kT {kT:.4f}, in a time of {sum(times):,}"
+        )
+    (point, explicit), errors = np.transpose(found)
+    ratio, error = point / explicit, np.linalg.norm(errors) * point / explicit
+    print(f"point over explicit ions: {ratio:.4f} +- {error:.4f}")
+    assert_within(ratio, 1, error, 3, relative=0.05, cap=0.12)
+
+
 def test_inertia_sets_explicit_ions_apart():
     """Ions with a mass carry shear stress, so they slip on the fluid where their density varies.
 
