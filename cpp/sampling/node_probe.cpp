@@ -97,13 +97,17 @@ Probe node_probe(const std::vector<Group>& groups, const std::vector<AxisNodes>&
         for_each_node(lines, p.x, [&](size_t node, double share, std::array<double, 2> /*slopes*/) {
           sums[node * per_node + weight] += share;
           sums[node * per_node + flux] += share * v[along];
-          sums[node * per_node + drift] += share;
-          sums[node * per_node + change] += share * v[along];
         });
       });
       sums += nodes * per_node;
     }
   });
+  probe.finish = [=](double* sums) {
+    for (size_t k = 0; k < groups.size() * nodes * per_node; k += per_node) {
+      sums[k + drift] = sums[k + weight];
+      sums[k + change] = sums[k + flux];
+    }
+  };
   probe.carry = [=](const double* sample, double* carried) {
     for (size_t k = 0; k < groups.size() * nodes * per_node; k += per_node) {
       for (const size_t sum : {drift, change}) carried[k + sum] = -sample[k + sum];
