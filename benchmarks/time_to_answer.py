@@ -26,7 +26,7 @@ CHANNELS = {
     "counterion": ("x", 0.01, 1.0),
     "salt": ("x", 0.01, 1.0),
     "salt-point": ("x", 0.01, 1.0),
-    "along-stripes": ("y", 0.02, 0.6),
+    "along-stripes": ("y", 0.02, 0.3),
     "across-stripes": ("x", None, 0.3),
 }
 #: Across stripes the mobility is only 0.02, and a relative error gives erratic lengths.
@@ -56,11 +56,15 @@ def build(name: str, seed: int) -> cd.System:
 def measure(name: str, seed: int) -> dict[str, float]:
     (axis, error, field), started = CHANNELS[name], time.perf_counter()
     system = build(name, seed)
-    absolute = None if error else ABSOLUTE_ERROR
-    result = cd.measure_transport(system, "mobility", axis, error, absolute_error=absolute)
-    taken = time.perf_counter() - started
+    wanted = (
+        {"relative_error": {"mobility": error}}
+        if error
+        else {"relative_error": None, "absolute_error": {"mobility": ABSOLUTE_ERROR}}
+    )
+    # The same runs give the permeability, at no cost.
+    result = cd.measure_transport(system, ["mobility", "permeability"], axis, **wanted)
+    taken, permeability = time.perf_counter() - started, result["permeability"].mean
 
-    permeability = cd.measure_transport(system, "permeability", axis, 0.03)["permeability"].mean
     volume = np.prod(np.subtract(system.box_l, (0, 0, 2)))
     plain_steps = 2 * permeability / (volume * TIME_STEP * (field * result["mobility"].error) ** 2)
     system.actors.add(cd.ElectricField(field * np.eye(3)["xyz".index(axis)]))
