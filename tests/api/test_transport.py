@@ -262,3 +262,21 @@ def test_control_variates_are_for_pseudo_ions_without_reactions():
         DensityProfile(1, control_variates=True)
     with pytest.raises(ValueError, match="with a Reaction"):
         _with(cd.Reaction(["cation", "anion"], [], 1)).measure(_controlled(), 100)
+
+
+@pytest.mark.parametrize(
+    ("friction", "directions"),
+    [
+        (cd.Stripes(4, 0.5, (5.26, 0)), 2),  # its edges lie on the mirror planes of the charge
+        (cd.Stripes(8, 0.25, (5.26, 0)), 2),
+        (cd.Stripes(8, 0.5, (0, 5.26)), 1),
+        (cd.Stripes(4, 0.3, (5.26, 0), "y"), 1),
+        ([[5.0], [1.0], [5.0], [5.0], [5.0], [5.0]], 1),
+        ([[5.0], [1.0], [2.0], [5.0], [5.0], [5.0]], 2),
+    ],
+)
+def test_drives_run_both_ways_unless_there_is_a_mirror_plane(friction, directions):
+    system = transport.small_slit(wall_charge=cd.Stripes(8, 0.5, (-0.5, 0)), wall_friction=friction)
+    with pytest.warns(cd.ShortRunWarning):
+        result = cd.measure_transport(system, max_steps=400)
+    assert len({np.sign(drive["flow"]) for drive in result.drives}) == directions

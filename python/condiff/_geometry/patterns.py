@@ -1,7 +1,8 @@
 """Quantities that vary over a wall."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -163,3 +164,14 @@ def tabulate(
         )
     cells = np.tile(stripe_cells(value, CELLS_PER_PERIOD, convert), periods)
     return cells[:, None] if along == axes[0] else cells[None]
+
+
+def share_a_mirror(tables: Iterable[Array]) -> bool:
+    """Whether one reflection of their first axis, which is periodic, leaves all tables the same."""
+    planes = []
+    for table in (each - each.mean(axis=0) for each in tables if np.ptp(each, axis=0).any()):
+        # Its convolution with itself is its overlap with each of its mirror images.
+        overlaps = np.fft.irfft(np.sum(np.fft.rfft(table, axis=0) ** 2, axis=1), len(table))
+        whole = np.flatnonzero(overlaps > (1 - 1e-9) * np.sum(table**2))
+        planes.append({Fraction(int(k) + 1, len(table)) for k in whole})
+    return not planes or bool(set.intersection(*planes))

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._actors.ions import species_among
 from .._base.checks import Array
+from .._geometry.patterns import share_a_mirror
 from .control_variates import IonControls
 from .engine import Engine
 from .nodes import grid_axes
@@ -41,6 +42,18 @@ def _sections(engine: Engine, axis: int) -> Array:
     return np.asarray(reduce(np.logical_and, clear).mean(axis=others))
 
 
+def _has_mirror(engine: Engine, axis: int) -> bool:
+    """Whether there is a mirror plane across an axis. Only flat walls' patterns are looked at."""
+    model = engine.model
+    if model.walls.curved or any(along == axis for along, _ in model.fields.potentials):
+        return False
+    return share_a_mirror(
+        table if axis == min({0, 1, 2} - {normal}) else table.T
+        for (normal, _), wall in model.walls.flat.items()
+        for table in (wall.charge_density, wall.parameters.friction_table(model.region, model.slip))
+    )
+
+
 class Channel:
     """A prepared system, seen along one periodic axis. Times are good to a factor of 2 or 3."""
 
@@ -68,6 +81,8 @@ class Channel:
         self.is_braked = held or bool(modes.braking_time())
         #: Whether the system is the same all along the axis.
         self.is_uniform = axis not in modes.uneven_axes and not held
+        #: Whether a drive along the axis does the same both ways.
+        self.is_symmetric = self.is_uniform or (not held and _has_mirror(engine, axis))
         sections = _sections(engine, axis)
         #: The narrowest cross-section over the mean one.
         self.constriction = float(sections.min() / sections.mean())

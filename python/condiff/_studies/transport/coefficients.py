@@ -68,8 +68,8 @@ def _at_zero(drives: Sequence[Drive], responses: Sequence[Values], beyond: float
     """From two levels, each of which may have been run in both directions."""
     if not drives:
         return {}
-    weakest = max(drive.level for drive in drives)
-    weights = [(1 + beyond if d.level == weakest else -beyond) * 2 / len(drives) for d in drives]
+    levels = [drive.level for drive in drives]
+    weights = [(1 + beyond if k == max(levels) else -beyond) / levels.count(k) for k in levels]
     return {
         name: np.asarray(sum(w * each[name] for w, each in zip(weights, responses, strict=True)))
         for name in responses[0]

@@ -24,7 +24,10 @@ GENTLY, WIEN, CORRELATED_ERROR = 0.7, 2.0, 0.01
 WAKE = 3.0
 #: Where the walls vary along the drive: the limits on the Péclet number and on the field's work in
 #: kT, both over 1 / k of that variation, and the relative error that they are for.
-PECLET, WORK, PATTERNED_ERROR = 4.0, 2.0, 0.05
+PECLET, WORK, PATTERNED_ERROR = 7.0, 2.0, 0.05
+#: There, the limit on the Mach number too. Beyond 0.7 the middle of the channel flows faster than
+#: sound, and the response is no longer quadratic.
+PATTERNED_MACH = 0.6
 #: The ions first settle with a diffusivity that takes them this far in a step: D dt / cutoff^2.
 FAST_DIFFUSION = 0.03
 
@@ -67,7 +70,7 @@ class Protocol:
         #: Whether the slow modes of the flow are taken out by control variates.
         self.whitens = bool(self.gain and channel.is_uniform and channel.controls)
         #: Without a mirror plane across it, a drive must be run both ways to cancel its square.
-        self.signs = (1,) if channel.is_uniform else (1, -1)
+        self.signs = (1,) if channel.is_symmetric else (1, -1)
         #: A field's run holds the flow, and so needs the response to that force too.
         self._errors = ({PRESSURE: min(errors.values())} if self.gain else {}) | dict(errors)
         self.kinds = [kind for kind in KINDS if kind in self._errors]
@@ -95,7 +98,7 @@ class Protocol:
         channel = self.channel
         flow = 4 * channel.collision_time if self.whitens else self._held_time
         ions = channel.ion_time * (
-            1 if not channel.controls else 0 if channel.is_uniform else 1 / 3
+            1 if not channel.controls else 0 if channel.is_uniform else 1 / 4
         )
         return max(flow, ions, channel.solute_time)
 
@@ -161,9 +164,10 @@ class Protocol:
 
     def strongest_flow(self) -> float:
         channel, fluid = self.channel, self.channel.fluid
+        sound = math.sqrt(fluid.kT / fluid.mass)
         limits = [
             self._strongest_force() * channel.flow_time / (1.2 * fluid.mass),
-            MACH * math.sqrt(fluid.kT / fluid.mass),
+            MACH * sound,
             REYNOLDS * self._kinematic / channel.half_width,
         ]
         flow = min(limits)
@@ -173,8 +177,10 @@ class Protocol:
             slowest = min(
                 [self._kinematic, *(s.mobility * fluid.kT for s in self._ions if s.mobility)]
             )
-            limit = PECLET * slowest * channel.constriction / channel.length
-            flow = min(flow, limit * self._caution(PRESSURE, PATTERNED_ERROR))
+            limit = min(PECLET * slowest / channel.length, PATTERNED_MACH * sound)
+            flow = min(
+                flow, limit * channel.constriction * self._caution(PRESSURE, PATTERNED_ERROR)
+            )
         return float(f"{self._strength * flow:.3g}")
 
     def strongest_field(self, kind: str, mobility: float, charge: float) -> float:

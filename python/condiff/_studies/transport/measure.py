@@ -63,8 +63,9 @@ def _methods(protocol: Protocol, names: list[str], reciprocity: bool) -> list[st
     noises += ["the flow's slow modes"] * protocol.whitens
     if noises:
         lines.append(f"Control variates took out {' and '.join(noises)}.")
-    if len(protocol.signs) > 1:
-        lines.append("The system varies along the axis, so the drives were weak and ran both ways.")
+    if not channel.is_uniform:
+        ways = "" if channel.is_symmetric else " and ran both ways"
+        lines.append(f"The system varies along the axis, so the drives were weak{ways}.")
     return lines
 
 
@@ -187,7 +188,7 @@ def measure_transport(
     channel, edges = view.channel(along), None if bins is None else view.edges(bins)
     subject.require_measurable(channel, names, bool(copy.actors.of_type(Wall)))
     protocol = Protocol(channel, _errors_by_kind(targets, reciprocity), strength, max_steps)
-    reader = Reader(view, protocol, bins)
+    reader = Reader(view, protocol, bins, "diffusio_osmotic_mobility" in names)
 
     with ExitStack() as cleanup:
         if path:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .coefficients import coefficients
-from .drives import PRESSURE, RATIO, Protocol
+from .drives import PATTERNED_ERROR, PRESSURE, RATIO, Protocol
 from .runs import Runs
 from .signals import NodeMeans, Reader
 from .uncertainty import Finding, findings
@@ -84,6 +84,10 @@ class Planner:
             signals,
             self._protocol,
         )
+        for name in self._targets.keys() & self.found.keys():
+            # As for the drives' strengths, an absolute error stands for the usual relative one.
+            scale = self._targets[name].absolute / PATTERNED_ERROR
+            self.found[name] = self.found[name]._replace(scale=scale)
 
     def _add_level(self, kind: str, level: int, flow: float, field: float) -> None:
         for sign in self._protocol.signs:

@@ -40,10 +40,15 @@ class NodeMeans(NamedTuple):
 
 
 class Reader:
-    """Knows what to sample, and what to make of the sums."""
+    """Knows what to sample, and what to make of the sums.
 
-    def __init__(self, view: SystemView, protocol: Protocol, profile: Observable | None) -> None:
-        self._protocol, self._channel = protocol, protocol.channel
+    With `follows_salt`, the salt in the middle of the channel gets control variates too.
+    """
+
+    def __init__(
+        self, view: SystemView, protocol: Protocol, profile: Observable | None, follows_salt: bool
+    ) -> None:
+        self._protocol, self._channel, self._follows_salt = protocol, protocol.channel, follows_salt
         self._controls, carriers = self._channel.controls, self._channel.carriers
         self._charges = np.array([each.valence * each.weight for each in carriers])
         #: Real ions per member, of the groups that make up the salt.
@@ -146,7 +151,7 @@ class Reader:
             values[..., : 3 + bins] = (
                 field * (self._charges[:species, None] * carried)[..., None] * weights
             )
-        for s in range(species):
+        for s in range(species if self._follows_salt else 0):
             values[s, :, 3 + bins + 1 + s] = self._middle
         if self._channel.axis in nodes.axes:
             ions[..., 1:3] = self._controls.for_fluxes(
@@ -154,7 +159,7 @@ class Reader:
             )
         else:
             values[..., 1:3] += own.velocities[1 : 1 + species, :, None] * factors[:species, None]
-        if species:
+        if values.any():
             ions += self._controls.for_sums(counts, values)
         if self._protocol.whitens:  # sound moves the ions and the flow's momentum to and fro
             moved = nodes.laplacian(own.fluxes[0]) @ multiples[-1]

@@ -29,6 +29,8 @@ class Finding(NamedTuple):
     freedoms: Array
     #: For each kind of drive: how far the extrapolation moved it, and the variance of that.
     shifts: dict[str, tuple[Array, Array]]
+    #: The size of its parts, if they may cancel to a value near 0.
+    scale: float = 0.0
 
     @property
     def size(self) -> float:
@@ -46,7 +48,7 @@ class Finding(NamedTuple):
         """
         shift, variance = self.shifts[kind]
         clear = np.sqrt(np.maximum(shift**2 - errors**2 * variance, 0))
-        change = np.minimum(ratio(clear / BEYOND, np.array(self.size)), 1)
+        change = np.minimum(ratio(clear / BEYOND, np.array(max(self.size, self.scale))), 1)
         return np.asarray(clear * (0.5 + 2 * change))
 
     @property
