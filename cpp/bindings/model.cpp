@@ -99,6 +99,7 @@ void bind_model(py::module_& module) {
   py::class_<Model>(module, "Model")
       .def(py::init<>())
       .def_readwrite("time_step", &Model::time_step)
+      .def_readwrite("interval", &Model::interval)
       .def_readwrite("mass", &Model::mass)
       .def_readwrite("kT", &Model::kT)
       .def_readwrite("cutoff", &Model::cutoff)

@@ -78,6 +78,7 @@ void read_forces(System& system, IdSpan ids, Vec3* out) {
 }
 
 void read_fields(System& system, const std::string& species, IdSpan ids, Vec3* out) {
+  system.update_drifts();
   IonSpecies& ions = system.species(species);
   read_rows(system, ions.particles, ids, out,
             [&](size_t slot) { return to_vec3(ions.field.at(slot)); });

@@ -5,8 +5,10 @@
 namespace condiff {
 
 // The pseudo-ions move first, with the drift found at the end of the last step. Positions, fields
-// and forces thus all belong to the same instant when a step ends.
+// and forces thus all belong to the same instant when a step ends. With an interval, the ions take
+// one long step, and their forces act as one impulse after it (Tuckerman, Berne and Martyna, 1992).
 void System::take_step() {
+  const bool ions_move = ions_are_due();
   ++step_;
   const Context now = context();
   timings_.time(Phase::kMove, [&] { fluid_.move(now, limits_); });
@@ -17,7 +19,7 @@ void System::take_step() {
       colloids_.rotate(now, solutes_);
     });
   }
-  timings_.time(Phase::kIons, [&] { move_ions(now); });
+  if (ions_move) timings_.time(Phase::kIons, [&] { move_ions(ion_context()); });
   compute_forces(now);
 }
 
@@ -55,6 +57,15 @@ void System::find_fields(const Context& now) {
   }
 }
 
+// Between the ions' steps, only a reading needs this.
+void System::find_drifts(const Context& now) {
+  if (std::exchange(drifts_known_, true) || !has_ions()) return;
+  find_fields(now);
+  coupling_->measure_flow(now, mesh_tiles_, fluid_.particles());
+  excluded_volume_.find_forces(now, solutes_, ions_);
+  coupling_->exchange(now, mesh_tiles_, fluid_.particles(), model_.walls, ions_, *mesh_);
+}
+
 // Sets each particle's force to the body force and the pressure gradient's force, plus its share of
 // the force on the ions.
 void System::start_forces(const Context& now) {
@@ -62,7 +73,7 @@ void System::start_forces(const Context& now) {
   const Vec3 force_density = model_.force_density.at(now.time);
   const double volume = colloids_.volume_per_fluid_particle(model_.clear_volume, particles.total());
   const Vec3 body_force = model_.body_force.at(now.time) + volume * force_density;
-  if (!has_ions()) {
+  if (!has_ions() || !ions_are_due()) {
     timings_.time(Phase::kMove, [&] {
       particles.for_each_layer(now.team, [&](Range slots, size_t /*z*/) {
         std::fill_n(fluid_.forces() + slots.begin, slots.size(), to_float4(body_force));
@@ -83,7 +94,8 @@ void System::start_forces(const Context& now) {
 // The sum of Medina et al., Eq. (A1).
 void System::compute_forces(const Context& now) {
   repulsion_known_ = false;
-  if (has_ions() || solutes_.any_charged()) {
+  drifts_known_ = ions_are_due();
+  if (ions_are_due() && (has_ions() || solutes_.any_charged())) {
     timings_.time(k_space_ ? Phase::kPoisson : Phase::kIons, [&] { find_fields(now); });
   }
   start_forces(now);
@@ -104,7 +116,7 @@ uint64_t System::advance(uint64_t steps, double seconds, Sampler* sampler) {
       if (sampler != nullptr && sampler->carries()) {
         timings_.time(Phase::kSampling, [&] {
           if (sampler->steps() == 0) sampler->begin(complete_state());
-          sampler->add_step(sampled_state());
+          if (ions_are_due()) sampler->add_step(sampled_state(ion_context()));
         });
       }
       take_step();

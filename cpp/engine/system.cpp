@@ -17,8 +17,24 @@ System::System(const Box& box, uint64_t seed, int threads, const std::string& si
       fluid_(*ranks_) {}
 
 Context System::context() {
-  return {box_,        *ranks_,   *team_,        kernels_, Random{seed_, step_}, model_.time_step,
-          model_.mass, model_.kT, model_.cutoff, time()};
+  const auto impulse = static_cast<float>(ions_are_due() ? model_.interval : 0);
+  return {box_,
+          *ranks_,
+          *team_,
+          kernels_,
+          Random{seed_, step_},
+          model_.time_step,
+          model_.mass,
+          model_.kT,
+          model_.cutoff,
+          time(),
+          impulse};
+}
+
+Context System::ion_context() {
+  Context slow = context();
+  slow.time_step *= static_cast<double>(model_.interval);
+  return slow;
 }
 
 Particles& System::particles(const std::optional<std::string>& name) {
@@ -178,14 +194,19 @@ double System::electrostatic_energy() {
   return energy;
 }
 
-SampledState System::sampled_state() {
-  return {context(),    model_.gamma, fluid_, solutes_, ions_,
-          model_.walls, pairs_,       bonds_, colloids_};
+SampledState System::sampled_state(const Context& now) {
+  return {now, model_.gamma, fluid_, solutes_, ions_, model_.walls, pairs_, bonds_, colloids_};
 }
 
 SampledState System::complete_state() {
+  find_drifts(context());
   if (!std::exchange(repulsion_known_, true)) cores_.find_repulsion(context(), ions_);
-  return sampled_state();
+  return sampled_state(context());
+}
+
+void System::update_drifts() {
+  update();
+  run("drifts", [&] { find_drifts(context()); });
 }
 
 void System::sample(Sampler& sampler) {

@@ -78,6 +78,8 @@ class System {
   void update();
   /// Also keeps any assigned forces.
   void update_provisionally();
+  /// Also finds the ions' fields and drifts between their steps. That changes no later bit.
+  void update_drifts();
 
   /// Takes up to `steps` steps, but returns once `seconds` have passed. Returns the number taken.
   /// After an exception, only `roll_back` makes the system fit for use.
@@ -107,7 +109,11 @@ class System {
 
   using AssignedForces = std::optional<std::vector<std::pair<uint32_t, Float4>>>;  // with their ids
 
+  /// Whether the ions' forces act at this step, and the ions move in the next.
+  bool ions_are_due() const { return step_ % model_.interval == 0; }
   Context context();
+  /// With the ions' time step.
+  Context ion_context();
   /// Runs `work` as a collective call, with the thread team started.
   void run(std::string_view call, const std::function<void()>& work);
   bool has_ions() const;
@@ -121,14 +127,15 @@ class System {
   void rebuild();
   void list_forces();
   double smallest_charged_core() const;
-  /// What probes read, without and with the repulsion of the ions' cores.
-  SampledState sampled_state();
+  /// What probes read, without and with the ions' drifts and the repulsion of their cores.
+  SampledState sampled_state(const Context& context);
   SampledState complete_state();
 
   void take_step();
   void move_ions(const Context& context);
   void start_forces(const Context& context);
   void find_fields(const Context& context);
+  void find_drifts(const Context& context);
   void compute_forces(const Context& context);
 
   Box box_;
@@ -162,7 +169,7 @@ class System {
   IonCores cores_;
   ExcludedVolume excluded_volume_;
   Reactor reactor_;
-  bool repulsion_known_ = false;
+  bool drifts_known_ = false, repulsion_known_ = false;
   std::optional<Mesh> mesh_;         // carries the ions' force to the fluid
   std::optional<Mesh> charge_mesh_;  // for P3M; absent if `mesh_` has the same shape
   size_t mesh_layers_ = 0;           // the number of cell layers when the meshes were split

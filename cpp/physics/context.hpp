@@ -18,6 +18,8 @@ struct Context {
   double kT;
   double cutoff;  ///< of the pair force, and the length scale of the fluid
   double time = 0;
+  /// The steps whose electric and ionic forces act in this one: the interval, or 0 in between.
+  float impulse = 1;
 };
 
 /// The test of Metropolis et al. (1953), for a move that changes the energy. `bits` are random.

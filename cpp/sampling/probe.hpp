@@ -87,7 +87,7 @@ class Probe {
   std::function<void(double* sums)> finish;
   /// If set, it writes what the next sample starts from, given this sample's own totals.
   std::function<void(const double* sample, double* carried)> carry;
-  /// If set, it sums over the pseudo-ions before every step, into the next sample.
+  /// If set, it sums over the pseudo-ions before each of their steps, into the next sample.
   AddChunk add_step_chunk;
 
  private:

@@ -22,7 +22,7 @@ class Sampler {
   bool carries() const { return !carried_.empty(); }
   /// Call this before the first step.
   void begin(const SampledState& state);
-  /// Call this before every step.
+  /// Call this before every step in which the pseudo-ions move.
   void add_step(const SampledState& state);
   /// The sums on their way into the next sample, laid out like a block; or none.
   const std::vector<double>& carried() const { return carried_; }

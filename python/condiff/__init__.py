@@ -15,7 +15,7 @@ from ._actors.thermostat import DPDThermostat
 from ._actors.wall import Wall
 from ._base.build import __version__, build_info
 from ._base.convergence import NonlinearityWarning, ShortRunWarning
-from ._base.errors import SimulationError
+from ._base.errors import CoarseStepWarning, SimulationError
 from ._base.statistics import Estimate
 from ._geometry.patterns import Stripes
 from ._model.actor import Actor
@@ -33,6 +33,7 @@ _register_released_paths()
 __all__ = [
     "Actor",
     "BodyForce",
+    "CoarseStepWarning",
     "Colloid",
     "DPDThermostat",
     "ElectricField",

@@ -195,8 +195,8 @@ class System(SystemBase):
                 A dict sets it for some of the names, and the others are measured along.
             max_steps: The most steps to take for ``relative_error``: by default, ten million. If
                 they do not suffice, there is a ``ShortRunWarning``.
-            every: The number of steps between samples. By default it is 10, or fewer in a run of
-                under 40 steps.
+            every: The number of steps between samples. By default it is 10. It is fewer in a run
+                of under 40 steps, or if it would share a factor with ``Electrostatics.interval``.
             progress: Whether a long run shows a progress bar. By default it does on a terminal.
 
         Returns:

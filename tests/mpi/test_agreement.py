@@ -48,7 +48,9 @@ def test_a_polymer():
     assert_within(size, exact, np.hypot(error, its_error), relative=0.01, cap=0.15 * exact)
 
 
-@pytest.mark.parametrize(("name", "edit"), [("point ions", False), ("solutes", True)])
+@pytest.mark.parametrize(
+    ("name", "edit"), [("point ions", False), ("solutes", True), ("interval", False)]
+)
 def test_a_checkpoint_from_three_ranks_continues_on_two_and_without_mpi(name, edit, tmp_path):
     path = tmp_path / "state.h5"
     saved, after_one = ranks.call(3, distributed.save_and_go_on, name, path, edit)[0]

@@ -13,7 +13,7 @@ from condiff._apps.figures.stripes import Channel
 from condiff._runtime.engine import engine_of
 from condiff._runtime.view import SystemView
 from support import mixtures, polymers, slits
-from support.systems import add_salt, add_walls, bulk, small_slit, state
+from support.systems import add_salt, add_walls, bulk, small_slit, state, with_interval
 
 
 def without_reactions(system):
@@ -37,6 +37,7 @@ SYSTEMS = {
     "explicit ions": lambda: slits.divalent_slit(1, ion_model="explicit"),
     "solutes": lambda: without_reactions(mixtures.crowded_bulk()),
     "electrodes": lambda: without_reactions(mixtures.crowded_slit()),
+    "interval": lambda: with_interval(slits.divalent_slit(1, ion_model="point"), 3),
     "sparse": sparse,
     "large": lambda: bulk((27, 27, 27)),
 }

@@ -36,6 +36,11 @@ def small_slit(seed=1, **options):
     return cd.slit(4, (5, 6), wall_charge=-0.1, anions=2, field=(1, 0, 0), seed=seed, **options)
 
 
+def with_interval(system, interval):
+    system.actors.of_type(cd.Electrostatics)[0].interval = interval
+    return system
+
+
 def state(system):
     """Everything that a run changes, as one array."""
     everyone = system.part.all()

@@ -33,8 +33,8 @@ void Coupling::couple_layer(const Context& context, bool any_fluid, const Walls&
   const Range slots = species.particles.layer(z);
   const IonParameters& parameters = species.parameters;
   const auto drift = static_cast<float>(parameters.mobility * parameters.valence);
-  const auto charge = static_cast<float>(parameters.charge());
-  const auto weight = static_cast<float>(parameters.weight);
+  const auto charge = static_cast<float>(parameters.charge()) * context.impulse;
+  const auto weight = static_cast<float>(parameters.weight) * context.impulse;
   const bool touches = !species.contact.empty();
   gather_slots(context, species.particles, slots, flow_, {}, species.particles.scratch());
   for (size_t slot = slots.begin; slot < slots.end; ++slot) {
@@ -109,6 +109,7 @@ void Coupling::exchange(const Context& context, const Tiling& tiles, const Parti
   });
   couple_isolated(context, fluid);
   forces.clear(context.team);
+  if (context.impulse == 0) return;
   tiles.for_each(context.team, [&](const Tile& tile) {
     for (const auto& [name, species] : ions) {
       spread_tile(context, species.particles, tile, species.particles.scratch(), 0, forces);

@@ -19,7 +19,7 @@ class Coupling {
   /// Finds the fluid's velocity at each node.
   void measure_flow(const Context& context, const Tiling& tiles, const Particles& fluid);
 
-  /// Sets each pseudo-ion's drift from the flow and its field. Assigns its force to the mesh
+  /// Sets each pseudo-ion's drift from the flow and its field. Assigns its impulse to the mesh
   /// `forces`, divided by the number of fluid particles at each node.
   void exchange(const Context& context, const Tiling& tiles, const Particles& fluid,
                 const Walls& walls, Ions& ions, Mesh& forces);

@@ -110,7 +110,7 @@ void ExcludedVolume::find_forces(const Context& context, const Solutes& solutes,
             const double r = std::sqrt(r2);
             const Vec3 force = met.force(r) / r * context.box.separation(particles[slot].x, centre);
             contributions.push_back({slot, to_float4(force)});
-            body.force += -species.parameters.weight * force;
+            body.force += -species.parameters.weight * context.impulse * force;
           });
     };
     contributions_.run(context.team, count_for(species), find,

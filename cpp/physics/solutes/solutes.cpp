@@ -86,7 +86,7 @@ void Solutes::finish(const Context& context, Fluid& fluid) {
   }
   for_each(context.team, [&](size_t index) {
     Float4 force = fluid.forces()[slots_[index]];
-    force += field[index] * static_cast<float>(list_[index].charge);
+    force += field[index] * (static_cast<float>(list_[index].charge) * context.impulse);
     force += to_float4(list_[index].external_force);
     set_force(slots_[index], force, context.mass, fluid);
   });

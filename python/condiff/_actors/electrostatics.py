@@ -19,6 +19,8 @@ from .charge_checks import require_cores, require_neutral
 from .ions import species_among
 
 _SLABS = {"elc": _core.Slab.ELC, "yeh-berkowitz": _core.Slab.YEH_BERKOWITZ}
+#: The defaults of the arguments that old pickles and files lack.
+_LATER = {"accuracy": None, "r_cut": None, "interval": 1}
 
 
 def _spacing(value: Any, name: str) -> float | checks.Vector:
@@ -80,6 +82,9 @@ class Electrostatics(Actor):
             couples the ions to the fluid stays as it would be without.
         r_cut: The real-space cutoff of point charges [length], from ``3 smearing`` to half of each
             periodic edge. By default it is ``4.5 smearing``.
+        interval: The ions and the mesh advance once in this many steps, from 1 to 100, which saves
+            most of their cost. Their forces then act as one impulse, which ``part.f`` shows at
+            that step. A run gives a ``CoarseStepWarning`` if the interval is too long.
     """
 
     bjerrum_length = Parameter(checks.non_negative)
@@ -92,6 +97,7 @@ class Electrostatics(Actor):
     coupling_spacing = Parameter(checks.optional(_spacing))
     accuracy = Parameter(checks.optional(checks.positive))
     r_cut = Parameter(checks.optional(checks.positive))
+    interval = Parameter(checks.integer(1, 100))
     _stage = Stage.ELECTROSTATICS
     #: The box that the accuracy last chose for, and the fields of that `Ewald`.
     _choice: tuple[checks.Vector, tuple[Any, ...]] | None = None
@@ -109,6 +115,7 @@ class Electrostatics(Actor):
         coupling_spacing: ArrayLike | None = None,
         accuracy: float | None = None,
         r_cut: float | None = None,
+        interval: int = 1,
     ) -> None:
         self.bjerrum_length = bjerrum_length
         self.smearing = smearing
@@ -120,16 +127,17 @@ class Electrostatics(Actor):
         self.coupling_spacing = coupling_spacing
         self.accuracy = accuracy
         self.r_cut = r_cut
+        self.interval = interval
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"accuracy": None, "r_cut": None} | state)  # old pickles lack them
+        vars(self).update(_LATER | state)
 
     def get_params(self) -> dict[str, Any]:
         """Return the parameters by name, as they were given. ``chosen`` has those in use."""
         return super().get_params() | ({} if self.accuracy else {"cao": self.cao})
 
     def _arguments(self) -> dict[str, Any]:
-        unused = {name for name in ("accuracy", "r_cut") if vars(self)[name] is None}
+        unused = {name for name, default in _LATER.items() if vars(self)[name] == default}
         arguments = self.get_params() | {"cao": vars(self)["cao"]}
         return {name: value for name, value in arguments.items() if name not in unused}
 
@@ -263,6 +271,7 @@ class Electrostatics(Actor):
             )
         spacing, coupling_spacing = _triple(self.mesh_spacing), _triple(self.coupling_spacing)
         model.electrostatics.meshes = meshes = Meshes(spacing, coupling_spacing, int(self.cao))
+        model.electrostatics.interval = self.interval
         for given in filter(None, (spacing, coupling_spacing)):
             meshes.size(model.region, given)  # refuses a mesh past the limits
         model.electrostatics.coulomb = Coulomb(

@@ -117,8 +117,8 @@ class Reaction(Actor):
             weight=model.ions.find((*self.reactants, *self.products)[0]).weight,
             wall=self._wall_potential(model),
         )
-        fluid, volume = model.fluid, math.prod(model.region.box_l)
-        return law.probability(time_step=fluid.time_step, kT=fluid.kT, box_volume=volume)
+        volume = math.prod(model.region.box_l)
+        return law.probability(time_step=model.ion_step, kT=model.fluid.kT, box_volume=volume)
 
     def _problem(self, model: Model) -> str | None:
         """Why the reaction cannot run yet, as the end of a sentence."""
@@ -143,7 +143,8 @@ class Reaction(Actor):
         limit = MAX_PROBABILITY if self.reactants else MAX_ATTEMPTS
         if (probability := self._probability(model)) > limit:
             fastest = self.rate * limit / probability
-            return f"is too fast for the time step. Use a rate up to {fastest:.3g}."
+            shorter = ", or a shorter interval" * (model.electrostatics.interval > 1)
+            return f"is too fast for the time step. Use a rate up to {fastest:.3g}{shorter}."
         return None
 
     def _require_valid(self, model: Model) -> None:

@@ -184,6 +184,7 @@ class PoissonSettings:
 
 class Model:
     time_step: float
+    interval: int
     mass: float
     kT: float
     cutoff: float

@@ -92,6 +92,8 @@ class ElectrostaticsModel:
     #: None without an Electrostatics actor. The ions then still use the coupling mesh.
     coulomb: Coulomb | None = None
     meshes: Meshes = field(default_factory=Meshes)
+    #: The steps in one step of the ions and the mesh.
+    interval: int = 1
     #: Between the flat walls, if they are electrodes.
     voltage: Voltage | None = None
     #: The real-space part of the field of the curved walls' images in the electrodes.
@@ -122,6 +124,7 @@ class ElectrostaticsModel:
     def enter(self, model: _core.Model, region: Region, cutoff: float) -> None:
         model.mesh_spacing, model.coupling_spacing = self.meshes.spacings(cutoff)
         model.order = model.coupling_order = self.meshes.cao
+        model.interval = self.interval
         model.point_charges = self.real_space is not None
         if coulomb := self.coulomb:
             ewald = coulomb.ewald

@@ -57,6 +57,11 @@ class Model:
         self.claim(kind, f"The system has a {kind.__name__} already. {remedy}")
 
     @property
+    def ion_step(self) -> float:
+        """The time step of the pseudo-ions and the electric forces."""
+        return self.electrostatics.interval * self.fluid.time_step
+
+    @property
     def needs_slip(self) -> bool:
         """Whether any friction comes from the slip calibration."""
         walls = any(wall.slip_length is not None for wall in self.walls.parameters())

@@ -14,6 +14,7 @@ from .._base.convergence import Doubt, ShortRunWarning, find_doubt, transient_bl
 from .._base.doubts import report_doubts
 from .._base.statistics import Estimate
 from .._base.storable import arguments_of, describe, rebuild
+from .coarse_steps import through_all_phases
 from .engine import Engine
 from .observable import Observable, Sampler, Sums, relaxation_of
 from .relaxation import Relaxations
@@ -32,12 +33,14 @@ class Goal(NamedTuple):
     targets: tuple[float | None, ...] | None
 
     @staticmethod
-    def checked(steps: Any, every: Any, targets: Any) -> Goal:
+    def checked(steps: Any, every: Any, targets: Any, interval: int = 1) -> Goal:
         name = "steps" if targets is None else "max_steps"
         if targets is not None:
             targets = tuple(checks.optional(checks.fraction)(t, "relative_error") for t in targets)
         steps = checks.integer(2)(MAX_STEPS if steps is None else steps, name)
-        every = min(10, max(1, steps // 4)) if every is None else checks.integer(1)(every, "every")
+        if every is None:
+            every = through_all_phases(min(10, max(1, steps // 4)), interval)
+        every = checks.integer(1)(every, "every")
         if steps < 2 * every:
             raise ValueError(f"An error needs two samples. Make {name} at least {2 * every}.")
         return Goal(steps, every, targets)

@@ -9,6 +9,7 @@ from .._base import signals
 from .._base.errors import SimulationError
 from .._base.statistics import Estimate
 from .accumulator import AccumulatorSchedule
+from .coarse_steps import CoarseSteps
 from .engine import SystemBase, engine_of
 from .measurement import Goal, Measurement, error_targets
 from .observable import Observable, Sums
@@ -25,6 +26,7 @@ class RunLoop:
     def __init__(self, system: SystemBase) -> None:
         self.system, self.engine = system, engine_of(system)
         self.accumulators = AccumulatorSchedule(self.engine)
+        self._coarse_steps = CoarseSteps(self.engine)
         self._measurement: Measurement | None = None
         self._in_step = False  # an error then leaves the core unfit for use
 
@@ -49,6 +51,8 @@ class RunLoop:
             self.engine.prepare()
             if steps == 0:
                 return
+            spacings = [each.delta_N for each in self.accumulators.items]
+            self._coarse_steps.warn(spacings + ([measurement.goal.every] if measurement else []))
             outputs = Outputs(self.system)
             roll_backs = core.roll_back, self.accumulators.mark(), outputs.mark()
             core.mark()
@@ -124,7 +128,8 @@ class RunLoop:
                 'observables must be a dict such as {"kT": observables.Temperature()}, '
                 f"not {observables!r}."
             )
-        goal = Goal.checked(steps, every, error_targets(observables, relative_error))
+        targets = error_targets(observables, relative_error)
+        goal = Goal.checked(steps, every, targets, self.engine.model.electrostatics.interval)
         wanted = list(observables.values())
         with self.engine.core:
             self.engine.prepare()
