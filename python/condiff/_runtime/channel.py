@@ -9,6 +9,7 @@ import numpy as np
 from .._actors.ions import species_among
 from .._base.checks import Array
 from .._geometry.patterns import share_a_mirror
+from .coarse_steps import longest_ion_step
 from .control_variates import IonControls
 from .engine import Engine
 from .nodes import grid_axes
@@ -62,6 +63,9 @@ class Channel:
         self.axis, self.fluid = axis, model.fluid
         self.particles, self.volume = engine.core.count(), model.fluid_volume()
         self.viscosity, self.screening = modes.viscosity, modes.screening
+        self.interval = model.electrostatics.interval
+        #: The longest that the ions' step may be.
+        self.longest_ion_step = longest_ion_step(engine).step
         self.bjerrum_length = model.electrostatics.prefactor / model.fluid.kT
         coulomb = model.electrostatics.coulomb
         self.smearing = coulomb.net_smearing if coulomb else 0.0

@@ -30,6 +30,7 @@ from .._model.slip import (
 )
 from .._model.walls import FlatWall
 from .channel import Channel
+from .coarse_steps import through_all_phases
 from .control_variates import IonControls, corrections
 from .engine import SystemBase, engine_of
 from .observable import Observable, Sums, bin_shares, edges_of
@@ -56,6 +57,7 @@ __all__ = [
     "SystemView",
     "corrections",
     "is_shown",
+    "through_all_phases",
 ]
 
 #: Where the real-space part of the Ewald sum ends, in smearing lengths.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._runtime.view import Channel
+from ..._runtime.view import Channel, through_all_phases
 
 #: The kinds of drive. A current leaves linear response long before a flow does, so it has its own.
 PRESSURE, FIELD, WEAK_FIELD = KINDS = "pressure", "field", "weak field"
@@ -30,6 +30,11 @@ PECLET, WORK, PATTERNED_ERROR = 7.0, 2.0, 0.05
 PATTERNED_MACH = 0.6
 #: The ions first settle with a diffusivity that takes them this far in a step: D dt / cutoff^2.
 FAST_DIFFUSION = 0.03
+#: The intervals that it may choose, which share no factor with EVERY, and the limit on the ions'
+#: step that follows from them, in collision times.
+INTERVALS, QUICK_ION_STEP = (7, 3), 0.2
+#: The limit on how far the mean flow carries an ion in its step, in cutoffs.
+CARRIED = 0.35
 
 
 @dataclass
@@ -62,7 +67,10 @@ class Protocol:
         #: Whether a field pulls the ions apart.
         self._is_mixed = len({each.valence * each.mobility for each in self._ions}) > 1
         has_cores = any(each.has_core and isinstance(each.group, str) for each in self._ions)
-        self.every = EVERY_WITH_CORES if has_cores else EVERY
+        every = EVERY_WITH_CORES if has_cores else EVERY
+        self.interval = channel.interval if channel.interval > 1 else self._quick_interval()
+        self.every = through_all_phases(every, self.interval)
+        self._ion_step = self.interval * fluid.time_step
         self._kinematic = channel.viscosity * channel.volume / (fluid.mass * channel.particles)
         #: The force on a particle, per lag of the mean flow. The samples must resolve its effect.
         rate = min(1 / (3 * channel.collision_time), 0.3 / (EVERY * fluid.time_step))
@@ -79,6 +87,14 @@ class Protocol:
         self.least_steps = self.settling_steps + 2 * len(self.kinds) * self.level_steps
         self.is_hurried = max_steps < self.least_steps
         self._haste = min(max_steps / self.least_steps, 1)
+
+    def _quick_interval(self) -> int:
+        """Drives along a uniform channel are so strong that the ions need every step."""
+        channel = self.channel
+        if channel.is_uniform or not channel.screening or any(s.has_core for s in self._ions):
+            return 1
+        longest = min(channel.longest_ion_step, QUICK_ION_STEP * channel.collision_time)
+        return next((n for n in INTERVALS if n * channel.fluid.time_step <= longest), 1)
 
     def _steps(self, time: float) -> int:
         samples = self._haste * float(f"{time:.3g}") / (self.every * self.channel.fluid.time_step)
@@ -168,6 +184,7 @@ class Protocol:
         limits = [
             self._strongest_force() * channel.flow_time / (1.2 * fluid.mass),
             MACH * sound,
+            CARRIED * fluid.cutoff / self._ion_step,
             REYNOLDS * self._kinematic / channel.half_width,
         ]
         flow = min(limits)
@@ -188,11 +205,12 @@ class Protocol:
         channel, fluid = self.channel, self.channel.fluid
         valence = max(abs(each.valence) for each in self._ions)
         drift = max(abs(each.valence) * each.mobility for each in self._ions)
-        limits = [0.15 * fluid.cutoff / (drift * fluid.time_step or 1e-30)]
+        limits = [0.15 * fluid.cutoff / (drift * self._ion_step or 1e-30)]
         if charge and mobility:
             limits.append(self._strongest_force() * channel.particles / charge)
             limits.append(REYNOLDS * self._kinematic / (channel.half_width * abs(mobility)))
             limits.append(MACH * math.sqrt(fluid.kT / fluid.mass) / abs(mobility))
+            limits.append(CARRIED * fluid.cutoff / (self._ion_step * abs(mobility)))
         if kind == WEAK_FIELD and drift:
             limits.append(WAKE * self._kinematic / (fluid.cutoff * drift))
         if self._correlations_matter(kind) or (kind == WEAK_FIELD and self._is_mixed):

@@ -66,6 +66,8 @@ def _methods(protocol: Protocol, names: list[str], reciprocity: bool) -> list[st
     if not channel.is_uniform:
         ways = "" if channel.is_symmetric else " and ran both ways"
         lines.append(f"The system varies along the axis, so the drives were weak{ways}.")
+    if protocol.interval > 1:
+        lines.append(f"The ions and the mesh advanced once in {protocol.interval} steps.")
     return lines
 
 

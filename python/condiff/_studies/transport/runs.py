@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..._actors.electrostatics import Electrostatics
 from ..._actors.fields import ElectricField
 from ..._actors.flow_control import FlowControl
 from ..._runtime.view import Sums, SystemView
@@ -63,8 +64,10 @@ class Runs:
         sequence = np.random.SeedSequence(self._system.seed, spawn_key=(self._system.step, *key))
         return branch(parent, int(sequence.generate_state(1, np.uint64)[0]))
 
-    def _steer(self, system: System, flow: float, field: float, boost: float = 1) -> None:
-        axis = self._protocol.channel.axis
+    def _steer(self, system: System, flow: float, field: float, settles: bool = False) -> None:
+        axis, boost = self._protocol.channel.axis, self._protocol.boost if settles else 1
+        for solver in system.actors.of_type(Electrostatics):
+            solver.interval = 1 if settles else self._protocol.interval
         for name, ions in system.species.items():
             ions.mobility = boost * self._system.species[name].mobility
         for control in system.actors.of_type(FlowControl):
@@ -81,9 +84,7 @@ class Runs:
             if protocol.gain:
                 system.actors.add(FlowControl(protocol.channel.axis, 0, protocol.gain))
             starts = protocol.gain and protocol.channel.is_uniform
-            self._steer(
-                system, protocol.strongest_flow() / RATIO if starts else 0, 0, protocol.boost
-            )
+            self._steer(system, protocol.strongest_flow() / RATIO if starts else 0, 0, settles=True)
             self._trunk = Replica(system, system.step + self._settling, 0, self._path("start"))
             self._trunk.save()
         self.finish(look_up)
