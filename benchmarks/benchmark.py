@@ -6,12 +6,13 @@ import platform
 from pathlib import Path
 
 import condiff as cd
+import critical_path
 import on_ranks
 import scaling
 import time_to_answer
 from against_peers import MATCHES, Comparison
 
-PARTS = ["peers", "answers", "scaling", "ranks"]
+PARTS = ["peers", "answers", "scaling", "path", "ranks"]
 CASES = [case for case, _, _ in MATCHES]
 
 
@@ -47,6 +48,8 @@ def main() -> None:
         time_to_answer.print_table(peers, options.repeats)
     if "scaling" in options.parts:
         scaling.measure(7 * options.repeats, huge="huge" in options.cases)
+    if "path" in options.parts:
+        critical_path.measure(10 * options.repeats)
     if "ranks" in options.parts:
         on_ranks.measure(options.lammps.resolve(), options.repeats)
 

@@ -32,6 +32,7 @@ CASES = {
     "salt-point": replace(SALT, pseudo_per_ion=1, ion_model="point"),
     "salt-explicit": replace(SALT, pseudo_per_ion=1, ion_model="explicit"),
     "large": LARGE,
+    "large-point": replace(LARGE, ion_model="point"),
     "large-10-pseudo": replace(LARGE, pseudo_per_ion=10),
     "large-10-real": replace(LARGE, cations=48_720, anions=48_720, pseudo_per_ion=0.1),
     "large-stripes": replace(LARGE, striped=True),

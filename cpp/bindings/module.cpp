@@ -21,6 +21,11 @@ PYBIND11_MODULE(extension, module) {
     return MeshShape::for_spacing({length, periodic}, spacing, order).per_edge;
   });
 
+  py::class_<Timings::Entry>(module, "PhaseTime")
+      .def_readonly("seconds", &Timings::Entry::seconds)
+      .def_readonly("slack", &Timings::Entry::slack)
+      .def_readonly("loops", &Timings::Entry::loops);
+
   py::class_<System> system(module, "System");
   bind_ranks(module);
   bind_forces(module);
@@ -38,6 +43,7 @@ PYBIND11_MODULE(extension, module) {
       .def_property_readonly("time", &System::time)
       .def_property_readonly("clock", &System::clock)
       .def("set_threads", &System::set_threads)
+      .def("time_tasks", &System::time_tasks)
       .def("set_model", &System::set_model)
       .def("set_clock", &System::set_clock)
       .def("begin_edit", &System::begin_edit)

@@ -46,6 +46,9 @@ class System {
   Particles& particles(const std::optional<std::string>& name);
 
   void set_threads(int threads);
+  /// Until the next `set_threads`, one thread runs all tasks, and `timings` has their critical
+  /// path.
+  void time_tasks();
   /// Pseudo-ions of a species that the model no longer names are dropped.
   void set_model(const Model& model);
   /// Sets the time that belongs to `step`. Only waveforms depend on the time.

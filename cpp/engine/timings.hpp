@@ -2,9 +2,10 @@
 #pragma once
 
 #include <array>
-#include <chrono>
 #include <map>
 #include <string>
+
+#include "base/stopwatch.hpp"
 
 namespace condiff {
 
@@ -12,25 +13,42 @@ enum class Phase { kMove, kSort, kPairs, kWalls, kSpread, kPoisson, kIons, kGath
 
 class Timings {
  public:
+  struct Entry {
+    double seconds = 0;
+    /// If tasks are timed: the part of that which is off the critical path, and the parallel loops.
+    double slack = 0;
+    size_t loops = 0;
+  };
+
   /// Runs `work`, and charges its time to a phase.
   template <class Work>
   void time(Phase phase, const Work& work) {
-    const auto started = std::chrono::steady_clock::now();
+    running_ = {};
+    Stopwatch watch;
     work();
-    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - started;
-    seconds_[static_cast<size_t>(phase)] += taken.count();
+    Entry& entry = entries_[static_cast<size_t>(phase)];
+    entry.seconds += watch.lap();
+    entry.slack += running_.slack;
+    entry.loops += running_.loops;
   }
 
-  std::map<std::string, double> by_name() const {
-    std::map<std::string, double> result;
-    for (size_t k = 0; k < kNames.size(); ++k) result[kNames[k]] = seconds_[k];
+  /// Counts a parallel loop in the phase that is running.
+  void add_loop(double slack) {
+    running_.slack += slack;
+    ++running_.loops;
+  }
+
+  std::map<std::string, Entry> by_name() const {
+    std::map<std::string, Entry> result;
+    for (size_t k = 0; k < kNames.size(); ++k) result[kNames[k]] = entries_[k];
     return result;
   }
 
  private:
   static constexpr std::array kNames{"move",    "sort", "pairs",  "walls",   "spread",
                                      "poisson", "ions", "gather", "sampling"};
-  std::array<double, kNames.size()> seconds_{};
+  std::array<Entry, kNames.size()> entries_{};
+  Entry running_;
 };
 
 }  // namespace condiff

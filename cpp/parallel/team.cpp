@@ -3,9 +3,11 @@
 #include <omp.h>
 #include <pthread.h>
 
+#include <algorithm>
 #include <thread>
 #include <utility>
 
+#include "base/stopwatch.hpp"
 #include "base/vec.hpp"
 
 namespace condiff {
@@ -64,7 +66,20 @@ void Team::run(const std::function<void()>& body) {
   if (failure) std::rethrow_exception(failure);
 }
 
+void Team::time_each(size_t count, const void* task, Call call) {
+  double work = 0, longest = 0;
+  Stopwatch watch;
+  for (size_t item = 0; item < count; ++item) {
+    call(task, item, 0);
+    const double seconds = watch.lap();
+    work += seconds;
+    longest = std::max(longest, seconds);
+  }
+  observer_(work - longest);
+}
+
 void Team::distribute(size_t count, const void* task, Call call) {
+  if (observer_) return time_each(count, task, call);
   task_ = task;
   call_ = call;
   for (size_t thread = 0; thread < cursors_.size(); ++thread) {

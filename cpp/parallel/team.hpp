@@ -19,11 +19,17 @@ namespace condiff {
 /// does not stall the run.
 class Team {
  public:
+  /// It is given the seconds by which a loop's tasks together exceed its critical path.
+  using Observer = std::function<void(double slack)>;
+
   explicit Team(int threads);
+  /// One thread, which times each task.
+  explicit Team(Observer observer) : cursors_(1), observer_(std::move(observer)) {}
 
   /// The number of threads that OpenMP would use.
   static int default_size();
   int size() const { return static_cast<int>(cursors_.size()); }
+  const Observer& observer() const { return observer_; }
 
   /// Runs `body` on the calling thread, with the others standing by.
   void run(const std::function<void()>& body);
@@ -32,7 +38,7 @@ class Team {
   /// Outside `run`, the calling thread does them all.
   template <class Task>
   void for_each(size_t count, const Task& task) {
-    if (!running_ || count < 2) {
+    if ((!running_ && !observer_) || count < 2) {
       for (size_t item = 0; item < count; ++item) task(item, 0);
       return;
     }
@@ -49,10 +55,12 @@ class Team {
   };
 
   void distribute(size_t count, const void* task, Call call);
+  void time_each(size_t count, const void* task, Call call);
   void work(int thread);
   void stand_by(int thread);
 
   std::vector<Cursor> cursors_;
+  Observer observer_;
   bool running_ = false;
   std::exception_ptr failure_;
   std::mutex failure_lock_;

@@ -255,7 +255,7 @@ class System(SystemBase):
             reset: Whether to start counting from zero afterwards.
         """
         with self._engine.core as core:
-            seconds = core.timings()
+            seconds = {phase: time.seconds for phase, time in core.timings().items()}
             if reset:
                 core.reset_timings()
             return seconds

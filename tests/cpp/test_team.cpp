@@ -29,4 +29,17 @@ TEST_CASE("an exception on any thread reaches the caller, and the team lives on"
   }
 }
 
+TEST_CASE("the slack of a loop is all but its longest task") {
+  double slack = 0;
+  Team team([&](double seconds) { slack = seconds; });
+  std::array<double, 3> taken{};
+  Stopwatch whole;
+  team.for_each(taken.size(), [&](size_t item, int /*thread*/) {
+    for (Stopwatch watch; taken[item] < 0.002 * static_cast<double>(item + 1);)
+      taken[item] += watch.lap();
+  });
+  CHECK(slack >= 0.002 + 0.004);
+  CHECK(slack <= whole.lap() - 0.006);
+}
+
 TEST_SUITE_END();
