@@ -75,7 +75,7 @@ void System::start_forces(const Context& now) {
   const Vec3 body_force = model_.body_force.at(now.time) + volume * force_density;
   if (!has_ions() || !ions_are_due()) {
     timings_.time(Phase::kMove, [&] {
-      particles.for_each_layer(now.team, [&](Range slots, size_t /*z*/) {
+      particles.for_each_range(now.team, [&](Range slots) {
         std::fill_n(fluid_.forces() + slots.begin, slots.size(), to_float4(body_force));
       });
     });

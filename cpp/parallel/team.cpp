@@ -8,7 +8,6 @@
 #include <utility>
 
 #include "base/stopwatch.hpp"
-#include "base/vec.hpp"
 
 namespace condiff {
 namespace {
@@ -64,6 +63,12 @@ void Team::run(const std::function<void()>& body) {
   }
   running_ = false;
   if (failure) std::rethrow_exception(failure);
+}
+
+size_t Team::parts(size_t count, size_t grain) const {
+  constexpr size_t kPerThread = 4, kLargeNode = 64;
+  const size_t most = observer_ ? kPerThread * kLargeNode : running_ ? kPerThread * size() : 1;
+  return count == 0 ? 0 : std::clamp<size_t>(count / grain, 1, most);
 }
 
 void Team::time_each(size_t count, const void* task, Call call) {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "base/aligned.hpp"
+#include "base/vec.hpp"
 
 namespace condiff {
 
@@ -23,7 +24,7 @@ class Team {
   using Observer = std::function<void(double slack)>;
 
   explicit Team(int threads);
-  /// One thread, which times each task.
+  /// One thread, which cuts loops as for a large node, and times each task.
   explicit Team(Observer observer) : cursors_(1), observer_(std::move(observer)) {}
 
   /// The number of threads that OpenMP would use.
@@ -45,6 +46,17 @@ class Team {
     distribute(count, &task, [](const void* erased, size_t item, int thread) {
       (*static_cast<const Task*>(erased))(item, thread);
     });
+  }
+
+  /// How many parts of at least `grain` items are worth making, for the threads at hand.
+  size_t parts(size_t count, size_t grain) const;
+
+  /// Calls `task(range)` on parts of [0, count). The cuts depend on the threads, so the outcome
+  /// must not depend on them.
+  template <class Task>
+  void for_each_range(size_t count, size_t grain, const Task& task) {
+    const size_t cuts = parts(count, grain);
+    for_each(cuts, [&](size_t part, int /*thread*/) { task(split_range(count, part, cuts)); });
   }
 
  private:

@@ -14,6 +14,8 @@ namespace condiff {
 
 /// The pair kernel multiplies slots by 4, in 32 bits.
 inline constexpr size_t kMaxParticles = 1'000'000'000;
+/// Fewer particles than this are not worth a task of their own.
+inline constexpr size_t kSlotGrain = 32;
 
 /// Holds the DPD particles, or the pseudo-ions of one species. Ids count from 0 in the order of
 /// adding. A particle's slot is its index in storage, and changes with every sort. Each rank owns
@@ -92,6 +94,13 @@ class Particles {
   Range layer(size_t z) const { return layers_[z].slots; }
   Range rows(int y_begin, int y_end, int z) const {
     return {*bin_starts(y_begin, z), *bin_starts(y_end, z)};
+  }
+
+  /// Calls `task(slots)` on parts of the slots, in parallel. The outcome must not depend on the
+  /// cuts.
+  template <class Task>
+  void for_each_range(Team& team, const Task& task) const {
+    team.for_each_range(size(), kSlotGrain, task);
   }
 
   /// Calls `task(slots, z)` for each own layer, in parallel.

@@ -17,6 +17,24 @@ TEST_CASE("every item is done exactly once, before the loop returns") {
   }
 }
 
+TEST_CASE("ranges cover every item once, and none is below the grain unless it is the only one") {
+  for (const int threads : {1, 3}) {
+    Team team(threads);
+    team.run([&] {
+      for (size_t count = 0; count < 200; ++count) {
+        std::vector<size_t> sizes(count);
+        team.for_each_range(count, 8, [&](Range items) {
+          for (size_t item = items.begin; item < items.end; ++item) sizes[item] += items.size();
+        });
+        for (size_t item = 0; item < count; item += sizes[item]) {
+          REQUIRE(sizes[item] >= std::min<size_t>(8, count));
+          REQUIRE(sizes.at(item + sizes[item] - 1) == sizes[item]);
+        }
+      }
+    });
+  }
+}
+
 TEST_CASE("an exception on any thread reaches the caller, and the team lives on") {
   Team team(3);
   for (size_t bad = 0; bad < 12; ++bad) {

@@ -43,9 +43,8 @@ void KSpace::update_fields(const Context& context, const Tiling& tiles, Mesh& me
   spread_charge(context, tiles, mesh, ions, solutes);
   solver_.solve(context.team, mesh);
   mesh.fill(context.team);
-  for (auto& entry : ions) {
-    IonSpecies& species = entry.second;
-    species.particles.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+  context.team.for_each_range(count_here(ions), kSlotGrain, [&](Range part) {
+    for_each_species_in(ions, part, [&](IonSpecies& species, Range slots, size_t /*first*/) {
       gather_slots(context, species.particles, slots, mesh, applied, species.field.data());
       const double charge = species.parameters.charge();
       if (!settings_.mirrors() || charge == 0) return;
@@ -53,7 +52,7 @@ void KSpace::update_fields(const Context& context, const Tiling& tiles, Mesh& me
         species.field[slot] += solver_.own_field(species.particles[slot].x, -charge);
       }
     });
-  }
+  });
   if (!solutes.any_charged()) return;
   solutes.for_each(context.team, [&](size_t index) {
     if (solutes[index].charge == 0) return;

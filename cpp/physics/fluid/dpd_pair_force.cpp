@@ -64,8 +64,7 @@ void DpdPairForce::add_forces(const Context& context, Fluid& fluid, Solutes& /*s
   const Particles& particles = fluid.particles();
   if (context.ranks.distributed()) {
     make_room(particles.size());
-    particles.for_each_layer(context.team,
-                             [&](Range slots, size_t /*z*/) { index(context, particles, slots); });
+    particles.for_each_range(context.team, [&](Range slots) { index(context, particles, slots); });
   }
   PairArgs args = args_;
   args.particles = particles.data();

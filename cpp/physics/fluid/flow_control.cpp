@@ -20,7 +20,7 @@ void FlowControl::add_forces(const Context& context, Fluid& fluid, Solutes& /*so
   Vec3 force{};
   force[axis_] = gain_ * (target_ - sum / static_cast<double>(particles.total()));
   const Float4 each = to_float4(force);
-  particles.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+  particles.for_each_range(context.team, [&](Range slots) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) fluid.forces()[slot] += each;
   });
 }

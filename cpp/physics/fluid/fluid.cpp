@@ -81,7 +81,7 @@ void Fluid::move(const Context& context, DriftArgs limits) {
   DriftArgs& args = limits;
   args.kick = 2 * half_kick_;
   if (held_) {
-    particles_.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+    particles_.for_each_range(context.team, [&](Range slots) {
       for (size_t slot = slots.begin; slot < slots.end; ++slot) {
         particles_.velocity(slot) = velocity(slot);
       }
@@ -101,7 +101,7 @@ void Fluid::move(const Context& context, DriftArgs limits) {
 
 void Fluid::require_stable(const Context& context) const {
   const float max_force = max_speed(context) / half_kick_;
-  particles_.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+  particles_.for_each_range(context.team, [&](Range slots) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
       const Float4& f = particles_.scratch()[slot];
       if (!(std::abs(f.x) + std::abs(f.y) + std::abs(f.z) <= max_force))

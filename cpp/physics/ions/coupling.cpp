@@ -28,9 +28,8 @@ void Coupling::measure_flow(const Context& context, const Tiling& tiles, const P
   });
 }
 
-void Coupling::couple_layer(const Context& context, bool any_fluid, const Walls& walls,
-                            IonSpecies& species, size_t z) {
-  const Range slots = species.particles.layer(z);
+void Coupling::couple(const Context& context, bool any_fluid, const Walls& walls,
+                      IonSpecies& species, Range slots, std::vector<IsolatedIon>& isolated) {
   const IonParameters& parameters = species.parameters;
   const auto drift = static_cast<float>(parameters.mobility * parameters.valence);
   const auto charge = static_cast<float>(parameters.charge()) * context.impulse;
@@ -55,8 +54,8 @@ void Coupling::couple_layer(const Context& context, bool any_fluid, const Walls&
     } else {
       work = {};
       if (any_fluid) {
-        isolated_[z].push_back({&species, slot, species.particles[slot].x,
-                                hindrance.mobility_factor, (field * charge) += contact});
+        isolated.push_back({&species, slot, species.particles[slot].x, hindrance.mobility_factor,
+                            (field * charge) += contact});
       }
     }
     for (int a = 0; parameters.wall_friction && a < 3; ++a) {
@@ -67,14 +66,13 @@ void Coupling::couple_layer(const Context& context, bool any_fluid, const Walls&
 }
 
 // The nearest particle may be on any rank, so each rank finds a candidate for every isolated ion.
-void Coupling::couple_isolated(const Context& context, const Particles& fluid) {
+void Coupling::couple_isolated(const Context& context, const Particles& fluid,
+                               std::vector<IsolatedIon> all) {
   struct Candidate {
     double r2 = std::numeric_limits<double>::infinity();
     size_t slot = 0;
     Float3 v{};
   };
-  std::vector<IsolatedIon> all;
-  for (const auto& layer : isolated_) all.insert(all.end(), layer.begin(), layer.end());
   const size_t own = all.size(), first = context.ranks.all_gather(all);
   direct_.clear();
   if (all.empty()) return;
@@ -100,14 +98,15 @@ void Coupling::couple_isolated(const Context& context, const Particles& fluid) {
 
 void Coupling::exchange(const Context& context, const Tiling& tiles, const Particles& fluid,
                         const Walls& walls, Ions& ions, Mesh& forces) {
-  const Range layers = fluid.own_layers();
-  isolated_.resize(layers.end);
-  context.team.for_each(layers.size(), [&](size_t k, int /*thread*/) {
-    isolated_[layers.begin + k].clear();
-    for (auto& [name, species] : ions)
-      couple_layer(context, fluid.total() > 0, walls, species, layers.begin + k);
-  });
-  couple_isolated(context, fluid);
+  const auto couple_part = [&](Range part, std::vector<IsolatedIon>& found) {
+    for_each_species_in(ions, part, [&](IonSpecies& species, Range slots, size_t /*first*/) {
+      couple(context, fluid.total() > 0, walls, species, slots, found);
+    });
+  };
+  std::vector<IsolatedIon> isolated;
+  isolated_.run_ranges(context.team, count_here(ions), kSlotGrain, couple_part,
+                       [&](const IsolatedIon& ion) { isolated.push_back(ion); });
+  couple_isolated(context, fluid, std::move(isolated));
   forces.clear(context.team);
   if (context.impulse == 0) return;
   tiles.for_each(context.team, [&](const Tile& tile) {
@@ -128,7 +127,7 @@ void Coupling::exchange(const Context& context, const Tiling& tiles, const Parti
 
 void Coupling::force_on_fluid(const Context& context, Mesh& forces, const Vec3& body_force,
                               Fluid& fluid) {
-  fluid.particles().for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+  fluid.particles().for_each_range(context.team, [&](Range slots) {
     gather_slots(context, fluid.particles(), slots, forces, body_force, fluid.forces());
   });
   for (const SlotForce& direct : direct_) fluid.forces()[direct.slot] += direct.force;

@@ -37,13 +37,14 @@ class Coupling {
     Float4 force;
   };
 
-  void couple_layer(const Context& context, bool any_fluid, const Walls& walls, IonSpecies& species,
-                    size_t z);
-  void couple_isolated(const Context& context, const Particles& fluid);
+  void couple(const Context& context, bool any_fluid, const Walls& walls, IonSpecies& species,
+              Range slots, std::vector<IsolatedIon>& isolated);
+  void couple_isolated(const Context& context, const Particles& fluid,
+                       std::vector<IsolatedIon> all);
 
   Mesh flow_;                           // (velocity, 1) where there is fluid, and 0 elsewhere
   std::vector<float> inverse_density_;  // 1 / fluid number, or 0
-  std::vector<std::vector<IsolatedIon>> isolated_;  // by layer
+  Deferred<IsolatedIon> isolated_;
   std::vector<SlotForce> direct_;  // the forces of isolated ions on their nearest particles
 };
 

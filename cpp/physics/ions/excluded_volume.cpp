@@ -89,7 +89,7 @@ void ExcludedVolume::metropolis_test(const Context& context, const Walls& walls,
     const Float4 velocity = to_float4(1 / dt * around.slide(step, hindered()));
     ions.velocity(slot) = {velocity.x, velocity.y, velocity.z};
   };
-  ions.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+  ions.for_each_range(context.team, [&](Range slots) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) test(slot);
   });
 }

@@ -13,7 +13,7 @@ struct ExternalPotential {
 
   /// Adds the field at each pseudo-ion to the species' `field`.
   void add_field(const Context& context, IonSpecies& species) const {
-    species.particles.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+    species.particles.for_each_range(context.team, [&](Range slots) {
       for (size_t slot = slots.begin; slot < slots.end; ++slot) {
         species.field[slot][axis] += at(species.particles[slot].x);
       }

@@ -100,7 +100,7 @@ void IonSpecies::propose(const Context& context, const Walls& walls, bool among_
   const RandomKey wall_key = context.random.key(Stream::kIonWall, stream);
   Float4* scratch = particles.scratch();
   std::atomic<bool> too_fast{false};
-  particles.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+  particles.for_each_range(context.team, [&](Range slots) {
     context.kernels.normals(move_key, particles.data() + slots.begin, slots.size(),
                             scratch + slots.begin);
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {

@@ -2,6 +2,7 @@
 // (A6).
 #pragma once
 
+#include <algorithm>
 #include <map>
 
 #include "physics/walls/walls.hpp"
@@ -60,5 +61,26 @@ struct IonSpecies {
 
 /// Ordered by name, so that sums do not depend on the order of adding.
 using Ions = std::map<std::string, IonSpecies>;
+
+/// The number of this rank's pseudo-ions, in all species.
+inline size_t count_here(const Ions& ions) {
+  size_t count = 0;
+  for (const auto& [name, species] : ions) count += species.particles.size();
+  return count;
+}
+
+/// Numbers this rank's pseudo-ions through all species, so that one parallel loop covers them.
+/// Calls `visit(species, slots, first)` for those in `part`, where `first` is the number of slot 0.
+template <class Visit>
+void for_each_species_in(Ions& ions, Range part, const Visit& visit) {
+  size_t first = 0;
+  for (auto& [name, species] : ions) {
+    const size_t end = first + species.particles.size();
+    const Range common{std::max(part.begin, first), std::min(part.end, end)};
+    if (common.begin < common.end)
+      visit(species, Range{common.begin - first, common.end - first}, first);
+    first = end;
+  }
+}
 
 }  // namespace condiff

@@ -13,7 +13,7 @@ void CurvedWall::add_forces(const Context& context, Fluid& fluid) const {
   const Particles& particles = fluid.particles();
   const RandomKey key = context.random.key(Stream::kCurvedWall, stream);
   const double reach = std::max(wca.range(), friction_range);
-  particles.for_each_layer(context.team, [&](Range slots, size_t /*z*/) {
+  particles.for_each_range(context.team, [&](Range slots) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
       const Particle& p = particles[slot];
       const double d = distance->at(context.box, p.x);

@@ -51,7 +51,7 @@ void FlatWall::add_forces(const Context& context, Fluid& fluid) const {
   first[2] = std::max(first[2], static_cast<int>(particles.own_layers().begin));
   last[2] = std::min(last[2], static_cast<int>(particles.own_layers().end));
   if (first[2] >= last[2]) return;
-  const size_t parts = std::max(1, (last[1] - first[1]) / 8);
+  const size_t parts = std::max(1, (last[1] - first[1]) / 4);
   context.team.for_each((last[2] - first[2]) * parts, [&](size_t item, int /*thread*/) {
     const Range y = split_range(last[1] - first[1], item % parts, parts);
     const Range slots =
