@@ -61,9 +61,9 @@ void System::find_fields(const Context& now) {
 void System::find_drifts(const Context& now) {
   if (std::exchange(drifts_known_, true) || !has_ions()) return;
   find_fields(now);
-  coupling_->measure_flow(now, mesh_tiles_, fluid_.particles());
+  coupling_->measure_flow(now, fluid_tiles_, fluid_.particles());
   excluded_volume_.find_forces(now, solutes_, ions_);
-  coupling_->exchange(now, mesh_tiles_, fluid_.particles(), model_.walls, ions_, *mesh_);
+  coupling_->exchange(now, ion_tiles_, fluid_.particles(), model_.walls, ions_, *mesh_);
 }
 
 // Sets each particle's force to the body force and the pressure gradient's force, plus its share of
@@ -80,10 +80,10 @@ void System::start_forces(const Context& now) {
       });
     });
   } else {
-    timings_.time(Phase::kSpread, [&] { coupling_->measure_flow(now, mesh_tiles_, particles); });
+    timings_.time(Phase::kSpread, [&] { coupling_->measure_flow(now, fluid_tiles_, particles); });
     timings_.time(Phase::kIons, [&] {
       excluded_volume_.find_forces(now, solutes_, ions_);
-      coupling_->exchange(now, mesh_tiles_, particles, model_.walls, ions_, *mesh_);
+      coupling_->exchange(now, ion_tiles_, particles, model_.walls, ions_, *mesh_);
     });
     timings_.time(Phase::kGather,
                   [&] { coupling_->force_on_fluid(now, *mesh_, body_force, fluid_); });

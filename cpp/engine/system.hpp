@@ -176,7 +176,8 @@ class System {
   std::optional<Mesh> mesh_;         // carries the ions' force to the fluid
   std::optional<Mesh> charge_mesh_;  // for P3M; absent if `mesh_` has the same shape
   size_t mesh_layers_ = 0;           // the number of cell layers when the meshes were split
-  Tiling mesh_tiles_, charge_tiles_;
+  Tiling fluid_tiles_, ion_tiles_;   // for spreading to `mesh_`
+  Tiling charge_tiles_;
 };
 
 }  // namespace condiff

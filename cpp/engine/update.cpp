@@ -7,6 +7,15 @@
 #include "physics/mesh_transfer.hpp"
 
 namespace condiff {
+namespace {
+
+/// Reactions change the number of ions, and a restart must find the same cells and tiles, so a
+/// fixed number then stands in for it.
+size_t steady_count(const Model& model, size_t ions) {
+  return model.reactions.empty() ? ions : 10'000;
+}
+
+}  // namespace
 
 void System::prepare_meshes(const CellGrid& grid) {
   const std::string remedy = "Use a larger mesh_spacing, a smaller gap or a smaller box.";
@@ -32,8 +41,11 @@ void System::prepare_meshes(const CellGrid& grid) {
   }
   charge_mesh().clear(*team_);  // a failed run may have left infinities in its padding
   const Range own = Decomposition{layers, ranks_->size()}.layers_of(ranks_->rank());
-  mesh_tiles_ = spreading_tiles(fine, grid, own);
-  charge_tiles_ = spreading_tiles(shape, grid, own);
+  size_t ions = 0;
+  for (const auto& [name, species] : ions_) ions += species.particles.total();
+  fluid_tiles_ = spreading_tiles(fine, grid, own, fluid_.particles().total());
+  ion_tiles_ = spreading_tiles(fine, grid, own, steady_count(model_, ions));
+  charge_tiles_ = spreading_tiles(shape, grid, own, steady_count(model_, ions));
   std::optional<PoissonSettings> settings = model_.electrostatics;
   if (settings) {
     settings->elc_cutoff = model_.elc_cutoff;
@@ -55,11 +67,8 @@ Particles::LayerTask System::pair_indexer(const Context& context) {
 }
 
 CellGrid System::cell_grid(size_t particles, size_t most_ions) const {
-  // Reactions change the number of ions, and a restart must find the same grid, so a fixed number
-  // stands in for it.
-  return CellGrid::for_cutoff(
-      box_, model_.cutoff,
-      std::max<size_t>(particles, model_.reactions.empty() ? most_ions : 10'000));
+  return CellGrid::for_cutoff(box_, model_.cutoff,
+                              std::max(particles, steady_count(model_, most_ions)));
 }
 
 void System::require_distributable(const CellGrid& grid) const {

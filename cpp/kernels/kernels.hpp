@@ -2,6 +2,7 @@
 // Arrays that a kernel reads must be AlignedVectors, since it may read past their end.
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -158,5 +159,11 @@ struct NeighbourRow {
   }
 };
 inline constexpr std::array<NeighbourRow, 5> kHalfShell{{{0, 0}, {1, 0}, {-1, 1}, {0, 1}, {1, 1}}};
+
+/// Tiles for `pair_forces` on some layers of a grid. Half shells span three rows and two layers.
+inline Tiling pair_tiles(const CellGrid& grid, Range layers) {
+  // Wide tiles reuse the cache, and narrow ones leave a small system enough for all threads.
+  return {grid, layers, {std::max(grid.cells[1] / 24, 1), 2}, {1, 1}, true};
+}
 
 }  // namespace condiff

@@ -45,10 +45,11 @@ class ClusterForces {
         noise_(all(args.noise / 2)),
         friction_(all(args.friction / 4)),
         repulsion_(all(args.repulsion / 2)) {
+    HWY_ALIGN const float member_numbers[kCluster] = {0, 1, 2, 3};
     for (size_t members = 1; members <= kCluster; ++members) {
-      for (size_t lane = 0; lane < kLanes; ++lane) {
-        cuts_[members - 1][lane] = lane % kCluster < members ? 2 * args.unit[0] : 1e30F;
-      }
+      const auto used =
+          hn::Lt(hn::LoadDup128(DF(), member_numbers), all(static_cast<float>(members)));
+      hn::Store(hn::IfThenElse(used, all(2 * args.unit[0]), all(1e30F)), DF(), cuts_[members - 1]);
     }
   }
 

@@ -4,28 +4,13 @@
 #include <pthread.h>
 
 #include <algorithm>
-#include <thread>
 #include <utility>
 
 #include "base/stopwatch.hpp"
+#include "parallel/spin.hpp"
 
 namespace condiff {
 namespace {
-
-/// Spins for a few microseconds, and then lets other threads have the core.
-template <class Condition>
-void wait_until(const Condition& condition) {
-  for (int rotations = 0; !condition();) {
-    if (rotations >= 200) {
-      std::this_thread::yield();
-      continue;
-    }
-    ++rotations;
-#if defined(__x86_64__)
-    __builtin_ia32_pause();
-#endif
-  }
-}
 
 /// A forked child does not inherit OpenMP's threads and would deadlock on them, so they are ended
 /// before each fork.
@@ -67,7 +52,7 @@ void Team::run(const std::function<void()>& body) {
 
 size_t Team::parts(size_t count, size_t grain) const {
   constexpr size_t kPerThread = 4, kLargeNode = 64;
-  const size_t most = observer_ ? kPerThread * kLargeNode : running_ ? kPerThread * size() : 1;
+  const size_t most = observer_ ? kPerThread * kLargeNode : running_ ? kPerThread * at_hand() : 1;
   return count == 0 ? 0 : std::clamp<size_t>(count / grain, 1, most);
 }
 

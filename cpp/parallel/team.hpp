@@ -30,6 +30,8 @@ class Team {
   /// The number of threads that OpenMP would use.
   static int default_size();
   int size() const { return static_cast<int>(cursors_.size()); }
+  /// The number of threads that a loop would get now.
+  size_t at_hand() const { return running_ ? cursors_.size() : 1; }
   const Observer& observer() const { return observer_; }
 
   /// Runs `body` on the calling thread, with the others standing by.

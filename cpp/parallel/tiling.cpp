@@ -1,31 +1,63 @@
 #include "parallel/tiling.hpp"
 
 #include <algorithm>
+#include <numeric>
+#include <optional>
 
 namespace condiff {
 namespace {
 
-int tiles_along(int cells, int thickness, bool ring) {
-  const int count = cells / thickness;
-  return std::max(1, ring ? count - count % 2 : count);  // so that colours alternate periodically
+/// The tiles along one axis. Two are in reach if the `colours` places from each on overlap.
+struct TileLine {
+  TileLine(size_t cells, Tiling::Extent extent, bool ring)
+      : count(std::max<size_t>(1, cells / extent.size)),
+        colours(1 + (extent.reach + extent.size - 1) / extent.size),
+        places(ring ? count : count + colours) {}
+
+  size_t count, colours, places;
+};
+
+std::vector<std::vector<uint32_t>> successors_of(const TileLine& y, const TileLine& z) {
+  std::vector<uint32_t> order(y.count * z.count);
+  std::iota(order.begin(), order.end(), 0);
+  const auto colour = [&](size_t tile) {
+    return tile / y.count % z.colours * y.colours + tile % y.count % y.colours;
+  };
+  std::stable_sort(order.begin(), order.end(),
+                   [&](uint32_t a, uint32_t b) { return colour(a) < colour(b); });
+  // A tile waits for the last one on each of its places. That also orders two of the same colour
+  // which meet across a periodic face.
+  std::vector<std::optional<uint32_t>> last(y.places * z.places);
+  std::vector<std::vector<uint32_t>> successors(order.size());
+  for (const uint32_t tile : order) {
+    for (size_t k = 0; k < y.colours * z.colours; ++k) {
+      const size_t place = (tile / y.count + k / y.colours) % z.places * y.places +
+                           (tile % y.count + k % y.colours) % y.places;
+      const uint32_t before = last[place].value_or(tile);
+      last[place] = tile;
+      std::vector<uint32_t>& waiting = successors[before];
+      if (before != tile && (waiting.empty() || waiting.back() != tile)) waiting.push_back(tile);
+    }
+  }
+  return successors;
 }
 
 }  // namespace
 
-Tiling::Tiling(const CellGrid& grid, Range covered, int rows, int layers, bool wraps) {
+Tiling::Tiling(const CellGrid& grid, Range covered, Extent rows, Extent layers, bool wraps) {
   if (covered.size() == 0) return;
-  const int along_y = tiles_along(grid.cells[1], rows, wraps && grid.periodic[1]);
-  const int along_z =
-      tiles_along(static_cast<int>(covered.size()), layers, wraps && grid.periodic[2]);
-  for (int k = 0; k < along_z; ++k) {
-    for (int j = 0; j < along_y; ++j) {
-      const Range y = split_range(grid.cells[1], j, along_y),
-                  z = split_range(covered.size(), k, along_z);
-      colours_[2 * (k % 2) + j % 2].push_back({static_cast<int>(y.begin), static_cast<int>(y.end),
-                                               static_cast<int>(covered.begin + z.begin),
-                                               static_cast<int>(covered.begin + z.end)});
+  const TileLine along_y(grid.cells[1], rows, wraps && grid.periodic[1]);
+  const TileLine along_z(covered.size(), layers, wraps && grid.periodic[2]);
+  for (size_t k = 0; k < along_z.count; ++k) {
+    for (size_t j = 0; j < along_y.count; ++j) {
+      const Range y = split_range(grid.cells[1], j, along_y.count),
+                  z = split_range(covered.size(), k, along_z.count);
+      tiles_.push_back({static_cast<int>(y.begin), static_cast<int>(y.end),
+                        static_cast<int>(covered.begin + z.begin),
+                        static_cast<int>(covered.begin + z.end)});
     }
   }
+  graph_ = TaskGraph(successors_of(along_y, along_z));
 }
 
 }  // namespace condiff

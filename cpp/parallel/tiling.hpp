@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "domain/cell_grid.hpp"
-#include "parallel/team.hpp"
+#include "parallel/task_graph.hpp"
 
 namespace condiff {
 
@@ -13,27 +13,31 @@ struct Tile {
   int y_begin, y_end, z_begin, z_end;
 };
 
-/// The tiles have four colours, so that two tiles of one colour have a whole tile between them. The
-/// tiling depends on the geometry alone, so sums are taken in the same order on any number of
-/// threads.
+/// Tiles are coloured so that those of one colour lie out of each other's reach. A tile waits for
+/// the earlier colours within its reach, and for nothing else. The tiling depends on the geometry
+/// alone, so sums are taken in the same order on any number of threads.
 class Tiling {
  public:
+  /// Along y or along z, in cells.
+  struct Extent {
+    int size;   ///< the least of a tile, unless one spans the axis
+    int reach;  ///< work on cells that are further apart than this touches different memory
+  };
+
   Tiling() = default;
 
-  /// Tiles over the `covered` layers, at least `rows` wide and `layers` thick, unless one tile
-  /// spans the axis. `wraps` says that work on a tile reaches across periodic faces.
-  Tiling(const CellGrid& grid, Range covered, int rows, int layers, bool wraps);
+  /// Tiles over the `covered` layers. `wraps` says that work reaches across periodic faces.
+  Tiling(const CellGrid& grid, Range covered, Extent rows, Extent layers, bool wraps);
 
-  /// Calls `task(tile)` on every tile, one colour after the other.
+  /// Calls `task(tile)` on every tile.
   template <class Task>
   void for_each(Team& team, const Task& task) const {
-    for (const auto& tiles : colours_) {
-      team.for_each(tiles.size(), [&](size_t item, int /*thread*/) { task(tiles[item]); });
-    }
+    graph_.run(team, [&](size_t index) { task(tiles_[index]); });
   }
 
  private:
-  std::array<std::vector<Tile>, 4> colours_;
+  std::vector<Tile> tiles_;
+  TaskGraph graph_;
 };
 
 }  // namespace condiff

@@ -7,13 +7,19 @@
 
 namespace condiff {
 
-/// Tiles that are thick enough for no two of one colour to share a node.
-inline Tiling spreading_tiles(const MeshShape& shape, const CellGrid& grid, Range layers) {
-  const auto cells = [&](int axis) {
+/// Tiles for spreading about that many particles. Cells are in reach if they may share a node.
+inline Tiling spreading_tiles(const MeshShape& shape, const CellGrid& grid, Range layers,
+                              size_t particles) {
+  constexpr double kPerTile = 64;
+  const auto reach = [&](int axis) {
     return static_cast<int>(
         std::ceil((shape.order + 0.05) * grid.cells[axis] / shape.per_edge[axis]));
   };
-  return {grid, layers, std::max(cells(1), std::min(12, grid.cells[1] / 4)), cells(2), false};
+  const int thickness = (reach(2) + 2) / 3;  // so that there are four colours along z at most
+  const double per_row =
+      static_cast<double>(particles + 1) * thickness / grid.cells[1] / grid.cells[2];
+  const auto rows = static_cast<int>(std::min<double>(kPerTile / per_row, grid.cells[1]));
+  return {grid, layers, {std::max(rows, reach(1)), reach(1)}, {thickness, reach(2)}, false};
 }
 
 /// Calls `Kernels::spread` on a tile's particles. `values` is by slot, or null for the velocities.

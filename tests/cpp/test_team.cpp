@@ -1,3 +1,5 @@
+#include <thread>
+
 #include "support.hpp"
 
 using namespace condiff;
@@ -58,6 +60,61 @@ TEST_CASE("the slack of a loop is all but its longest task") {
   });
   CHECK(slack >= 0.002 + 0.004);
   CHECK(slack <= whole.lap() - 0.006);
+}
+
+TEST_CASE("tiles cover each row once, and those in reach run in the same order on any team") {
+  for (unsigned seed = 0; seed < 80; ++seed) {
+    CAPTURE(seed);
+    Dice dice(seed);
+    const CellGrid grid{{3, dice.between(3, 20), dice.between(3, 12)}, 1, dice.box().periodic};
+    const int ny = grid.cells[1], nz = grid.cells[2];
+    const Tiling::Extent rows{dice.between(1, 4), dice.between(1, 4)};
+    const Tiling::Extent layers{dice.between(1, 2), dice.between(1, 3)};
+    const Tiling tiling(grid, {0, static_cast<size_t>(nz)}, rows, layers, true);
+    // Each row logs the rows that touch it. Work on a row touches those up to the reach after it.
+    const auto logs = [&](int threads) {
+      std::vector<std::vector<int>> touched(static_cast<size_t>(ny + 4) * (nz + 3));
+      const auto touch = [&](int y, int z) {
+        for (int k = z; k <= z + layers.reach; ++k) {
+          for (int j = y; j <= y + rows.reach; ++j) {
+            touched[(grid.periodic[2] ? k % nz : k) * (ny + 4) + (grid.periodic[1] ? j % ny : j)]
+                .push_back(z * ny + y);
+          }
+        }
+      };
+      Team team(threads);
+      team.run([&] {
+        tiling.for_each(team, [&](const Tile& tile) {
+          if (threads > 1) std::this_thread::yield();
+          for (int z = tile.z_begin; z < tile.z_end; ++z) {
+            for (int y = tile.y_begin; y < tile.y_end; ++y) touch(y, z);
+          }
+        });
+      });
+      return touched;
+    };
+    const auto serial = logs(1);
+    std::vector<int> touches(static_cast<size_t>(ny) * nz);
+    for (const auto& log : serial) {
+      for (const int row : log) ++touches[row];
+    }
+    REQUIRE(touches == std::vector<int>(touches.size(), (rows.reach + 1) * (layers.reach + 1)));
+    REQUIRE(logs(2 + static_cast<int>(seed % 4)) == serial);
+  }
+}
+
+TEST_CASE("no thread waits for a task that has failed") {
+  const TaskGraph chain({{1}, {2}, {3}, {}});
+  Team team(3);
+  for (size_t bad = 0; bad < 4; ++bad) {
+    const auto fail = [&] {
+      chain.run(team, [&](size_t index) {
+        std::this_thread::yield();
+        if (index == bad) throw std::length_error("bad task");
+      });
+    };
+    CHECK_THROWS_AS(team.run(fail), std::length_error);
+  }
 }
 
 TEST_SUITE_END();

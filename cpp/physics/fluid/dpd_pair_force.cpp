@@ -16,8 +16,7 @@ DpdPairForce::DpdPairForce(const Context& context, double gamma, double repulsio
     args_.grid.cells[2] = static_cast<int>(layers.end--);
     args_.grid.periodic[2] = false;
   }
-  // Thick tiles reuse the cache, and thin ones leave a small system enough for all threads.
-  tiling_ = Tiling(args_.grid, layers, 12, std::clamp(args_.grid.cells[2] / 12, 1, 4), true);
+  tiling_ = pair_tiles(args_.grid, layers);
   make_room(particles);
   args_.friction = static_cast<float>(gamma);
   args_.repulsion = static_cast<float>(repulsion);

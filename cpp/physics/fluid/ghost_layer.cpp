@@ -42,7 +42,7 @@ void GhostLayer::add_forces(const Context& context, PairArgs args, Fluid& fluid)
   args.force = forces_.data();
   for (int a = 0; a < 3; ++a) args.coarse[a] = coarse_[a].data();
   context.kernels.index_pairs(args, {0, particles_.size()});
-  Tiling(args.grid, {0, 1}, 4, 1, true).for_each(context.team, [&](const Tile& tile) {
+  pair_tiles(args.grid, {0, 1}).for_each(context.team, [&](const Tile& tile) {
     context.kernels.pair_forces(args, tile);
   });
 
