@@ -121,7 +121,7 @@ class System {
   void run(std::string_view call, const std::function<void()>& work);
   bool has_ions() const;
   void prepare_meshes(const CellGrid& grid);
-  Particles::LayerTask pair_indexer(const Context& context);
+  Particles::BandTask pair_indexer(const Context& context);
   Mesh& charge_mesh() { return charge_mesh_ ? *charge_mesh_ : *mesh_; }
   void require_distributable(const CellGrid& grid) const;
   /// A step releases the held velocities, and thereby makes everything final.

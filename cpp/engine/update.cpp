@@ -61,7 +61,7 @@ void System::prepare_meshes(const CellGrid& grid) {
   k_space_->set_walls(box_, model_.walls.flat, model_.fixed_charges);
 }
 
-Particles::LayerTask System::pair_indexer(const Context& context) {
+Particles::BandTask System::pair_indexer(const Context& context) {
   if (!dpd_ || ranks_->distributed()) return {};
   return [this, &context](Range slots) { dpd_->index(context, fluid_.particles(), slots); };
 }

@@ -43,23 +43,23 @@ void Particles::redistribute(IdMap<Float3>* payload) {
 void Particles::migrate() {
   if (!ranks_->distributed()) return;
   buffers_.clear(ranks_->size());
-  for (size_t z = own_.begin; z < own_.end; ++z) {
-    for (const uint64_t leaver : layers_[z].leavers) {
-      if (owns_layer(leaver >> 32)) continue;
+  for (size_t index = own_bands().begin; index < own_bands().end; ++index) {
+    for (const Leaver leaver : bands_[index].leavers) {
+      const size_t z = (leaver >> 32) / per_layer_;
+      if (owns_layer(z)) continue;
       const Particle& p = state_.records[static_cast<uint32_t>(leaver)];
-      buffers_.out[slabs_.owner_of_layer(leaver >> 32)].push_back(
-          {p, state_.images.take(p.id), {}});
+      buffers_.out[slabs_.owner_of_layer(z)].push_back({p, state_.images.take(p.id), {}});
     }
   }
   const size_t before = size();
   receive(nullptr);
   fit(keys_, size());
-  arrivals_.clear();
+  immigrants_.clear();
   for (size_t slot = before; slot < size(); ++slot) {
     keys_[slot] = grid_.key(state_.records[slot].x);
-    arrivals_.push_back(keys_[slot] / grid_.layer_size() << 32 | slot);
+    immigrants_.push_back(band_of(keys_[slot]) << 32 | slot);
   }
-  std::sort(arrivals_.begin(), arrivals_.end());
+  std::sort(immigrants_.begin(), immigrants_.end());
 }
 
 }  // namespace condiff

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "base/id_map.hpp"
+#include "base/span.hpp"
 #include "kernels/kernels.hpp"
 #include "parallel/communicator.hpp"
 #include "parallel/decomposition.hpp"
@@ -32,7 +33,7 @@ class Particles {
     Fixed3 x;
     Image image;
   };
-  using LayerTask = std::function<void(Range)>;
+  using BandTask = std::function<void(Range)>;
 
   explicit Particles(Communicator& ranks = Communicator::serial())
       : ranks_(&ranks), state_{{}, IdMap<Image>(ranks.distributed())} {}
@@ -70,14 +71,14 @@ class Particles {
   /// restored.
   bool drift(Team& team, const Kernels& kernels, DriftArgs args, const Float4* force);
 
-  /// Migrates and sorts the particles after `drift`, and calls `after` on each layer while it is in
+  /// Migrates and sorts the particles after `drift`, and calls `after` on each band while it is in
   /// the cache. The new order depends only on the earlier order, and not on the threads.
-  void sort(Team& team, const LayerTask& after = {});
+  void sort(Team& team, const BandTask& after = {});
 
   /// Sorts the particles into `grid` after an edit, and draws each `pair_seed`. The values in
   /// `payload` migrate with their particles.
   void arrange(Team& team, const Kernels& kernels, const CellGrid& grid, RandomKey pair_seed_key,
-               const LayerTask& after = {}, IdMap<Float3>* payload = nullptr);
+               const BandTask& after = {}, IdMap<Float3>* payload = nullptr);
 
   // The following methods are valid only while the particles are sorted.
   const CellGrid& grid() const { return grid_; }
@@ -91,7 +92,9 @@ class Particles {
   /// A Float4 for each slot, in the sort's spare buffer. The next sort overwrites it.
   Float4* scratch() { return reinterpret_cast<Float4*>(spare_.data()); }
   const Float4* scratch() const { return reinterpret_cast<const Float4*>(spare_.data()); }
-  Range layer(size_t z) const { return layers_[z].slots; }
+  Range layer(size_t z) const {
+    return {bands_[z * per_layer_].slots.begin, bands_[(z + 1) * per_layer_ - 1].slots.end};
+  }
   Range rows(int y_begin, int y_end, int z) const {
     return {*bin_starts(y_begin, z), *bin_starts(y_end, z)};
   }
@@ -112,10 +115,14 @@ class Particles {
   }
 
  private:
-  struct alignas(kCacheLine) Layer {
+  /// (destination band << 32 | slot), so that sorting groups them by their destination.
+  using Leaver = uint64_t;
+  /// Consecutive rows of one layer, which one task moves and sorts.
+  struct alignas(kCacheLine) Band {
+    uint32_t first_bin = 0, bins = 0;
     Range slots, next_slots;
-    std::vector<uint64_t> leavers;  // (destination << 32 | slot), ascending
-    size_t longest_jump = 0;        // in layers
+    std::vector<Leaver> leavers;                           // ascending
+    std::vector<Span<const Leaver>> departures, arrivals;  // runs with one destination each
     std::vector<Crossing> crossings;
     bool stable = true;
   };
@@ -136,11 +143,21 @@ class Particles {
     vector.resize(count);
   }
 
-  void group_by_layer();
-  void count_stayers(size_t z);
-  template <class Visit>
-  void for_each_source(size_t z, size_t longest_jump, const Visit& visit) const;
-  void sort_layer(size_t z, size_t longest_jump);
+  void lay_out_bands();
+  size_t band_of(uint32_t key) const;
+  Range own_bands() const { return {own_.begin * per_layer_, own_.end * per_layer_}; }
+  template <class Task>
+  void for_each_band(Team& team, const Task& task);
+  /// The counts of a band's bins, and later their ends.
+  uint32_t* counts_of(const Band& band) {
+    return start_.data() + (band.first_bin - own_.begin * grid_.layer_size()) + 1;
+  }
+  void group_by_band();
+  void count_crossings(const Band& band);
+  void count_stayers(Band& band);
+  /// Sets each band's `arrivals` and `next_slots`, and returns the new number of particles.
+  size_t plan_sort();
+  void sort_band(const Band& band);
 
   Communicator* ranks_;
   State state_;
@@ -148,12 +165,13 @@ class Particles {
   AlignedVector<uint32_t> keys_;
   AlignedVector<uint32_t> start_;
   std::optional<IdMap<uint32_t>> slot_of_;  // slot + 1 by id; built on demand
-  std::vector<Layer> layers_;
+  std::vector<Band> bands_;
+  size_t per_layer_ = 1;  // bands
   CellGrid grid_;
   Decomposition slabs_;
   Range own_;
   ExchangeBuffers<Migrant> buffers_;
-  std::vector<uint64_t> arrivals_;  // from other ranks, encoded like `leavers`
+  std::vector<Leaver> immigrants_;  // from other ranks, ascending
 };
 
 }  // namespace condiff

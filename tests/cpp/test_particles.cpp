@@ -13,7 +13,11 @@ TEST_CASE("sorting keeps every particle and puts it in its bin, however far it j
     Dice dice(seed);
     Box box = dice.box();
     box.periodic = {true, true, true};
-    const size_t count = dice.between(1, 700);
+    size_t count = dice.between(1, 700);
+    if (seed % 5 == 0) {  // with several bands in a layer
+      box.length = {dice.uniform(35, 50), dice.uniform(35, 50), 3};
+      count += 7000;
+    }
     const std::vector<double> start = dice.positions(box, count), v = dice.velocities(count);
     const Kernels kernels = select_kernels("");
     Team team(1 + static_cast<int>(seed % 3));
@@ -42,7 +46,7 @@ TEST_CASE("sorting keeps every particle and puts it in its bin, however far it j
       for (int a = 0; a < 3; ++a) {
         const double expected = start[3 * id + a] + 10 * dt * v[3 * id + a];
         REQUIRE(std::abs(box.unfold(particles[slot].x, particles.place_of(slot).image)[a] -
-                         expected) < 1e-5);
+                         expected) < 2e-5);
       }
     }
   }

@@ -20,7 +20,7 @@ class DpdPairForce final : public Force {
   DpdPairForce(const DpdPairForce&) = delete;  // `args_` points into `coarse_`
   DpdPairForce& operator=(const DpdPairForce&) = delete;
 
-  /// Computes the coarse positions of a freshly sorted layer, for the neighbour search. On several
+  /// Computes the coarse positions of freshly sorted slots, for the neighbour search. On several
   /// ranks `add_forces` does this itself, since the number of particles changes.
   void index(const Context& context, const Particles& particles, Range slots) const;
 

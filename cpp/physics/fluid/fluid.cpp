@@ -67,7 +67,7 @@ void Fluid::stop(size_t slot, int axis) {
 }
 
 void Fluid::arrange(const Context& context, const CellGrid& grid,
-                    const Particles::LayerTask& after) {
+                    const Particles::BandTask& after) {
   half_kick_ = static_cast<float>(context.time_step / (2 * context.mass));
   if (held_ && context.kT == 0) {  // without noise, friction can use the full-step velocities
     for (size_t slot = 0; slot < particles_.size(); ++slot)

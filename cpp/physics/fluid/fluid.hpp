@@ -51,7 +51,7 @@ class Fluid {
   void stop(size_t slot, int axis);
 
   /// Sorts the particles after edits. The forces must then be computed again.
-  void arrange(const Context& context, const CellGrid& grid, const Particles::LayerTask& after);
+  void arrange(const Context& context, const CellGrid& grid, const Particles::BandTask& after);
 
   /// Kicks and drifts. `limits` gives the walls' planes. Throws if the step is unstable.
   void move(const Context& context, DriftArgs limits);
