@@ -1,12 +1,14 @@
 #include "particles/cell_list.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <utility>
 
 #include "base/errors.hpp"
 
 namespace condiff {
 namespace {
+
+constexpr size_t kMaxBlocks = 64;
 
 /// Cells at least `reach` wide, and wider where most would be empty.
 CellGrid coarse_grid(const Box& box, double reach, size_t points) {
@@ -23,26 +25,67 @@ CellGrid coarse_grid(const Box& box, double reach, size_t points) {
 
 }  // namespace
 
-void CellList::build(const Box& box, double reach, const std::vector<Fixed3>& points) {
+std::vector<uint32_t> CellList::group_by_block(Team& team, const std::vector<Fixed3>& points,
+                                               int shift, size_t parts) {
+  std::vector<std::array<uint32_t, kMaxBlocks>> cursors(parts);
+  team.for_each(parts, [&](size_t part, int /*thread*/) {
+    const Range own = split_range(points.size(), part, parts);
+    for (size_t source = own.begin; source < own.end; ++source) {
+      keys_[source] = grid_.key(points[source]);
+      ++cursors[part][uint64_t{keys_[source]} >> shift];
+    }
+  });
+  std::vector<uint32_t> starts{0};
+  for (size_t block = 0; block << shift < grid_.size(); ++block) {
+    uint32_t next = starts.back();
+    for (auto& cursor : cursors) next += std::exchange(cursor[block], next);
+    starts.push_back(next);
+  }
+  team.for_each(parts, [&](size_t part, int /*thread*/) {
+    const Range own = split_range(points.size(), part, parts);
+    for (size_t source = own.begin; source < own.end; ++source)
+      by_block_[cursors[part][uint64_t{keys_[source]} >> shift]++] = static_cast<uint32_t>(source);
+  });
+  return starts;
+}
+
+// A counting sort in place: cell c has its count and then its cursor at c + 1, which leaves there
+// the start of cell c + 1.
+void CellList::sort_block(const std::vector<Fixed3>& points, Range cells, Range slots) {
+  uint32_t* cursor = start_.data() + 1;
+  std::fill_n(cursor + cells.begin, cells.size(), 0);
+  for (size_t k = slots.begin; k < slots.end; ++k) ++cursor[keys_[by_block_[k]]];
+  auto next = static_cast<uint32_t>(slots.begin);
+  for (size_t cell = cells.begin; cell < cells.end; ++cell)
+    next += std::exchange(cursor[cell], next);
+  for (size_t k = slots.begin; k < slots.end; ++k) {
+    const uint32_t source = by_block_[k], slot = cursor[keys_[source]]++;
+    sources_[slot] = source;
+    for (int a = 0; a < 3; ++a) {
+      x_[a][slot] = points[source][a] >> (grid_.periodic[a] ? 0 : 1);
+      cells_[slot][a] = static_cast<int>(grid_.cell(a, points[source][a]));
+    }
+  }
+}
+
+// Both passes are stable, so the outcome does not depend on the blocks.
+void CellList::build(Team& team, const Box& box, double reach, const std::vector<Fixed3>& points) {
   grid_ = coarse_grid(box, reach, points.size());
-  // A counting sort in place: cell c is counted at c + 2 and has its cursor at c + 1, which leaves
-  // its start at c.
-  start_.assign(grid_.size() + 2, 0);
-  for (const Fixed3& x : points) ++start_[grid_.key(x) + 2];
-  std::partial_sum(start_.begin(), start_.end(), start_.begin());
-  sources_.resize(points.size());
+  start_.resize(grid_.size() + 1);
+  for (auto* each : {&keys_, &by_block_, &sources_}) each->resize(points.size());
   cells_.resize(points.size());
   for (int a = 0; a < 3; ++a) {
     x_[a].resize(points.size());
     unit_[a] = static_cast<float>(box.unit(a) * (box.periodic[a] ? 1 : 2));
   }
-  for (size_t source = 0; source < points.size(); ++source) {
-    const uint32_t slot = start_[grid_.key(points[source]) + 1]++;
-    sources_[slot] = static_cast<uint32_t>(source);
-    for (int a = 0; a < 3; ++a) x_[a][slot] = points[source][a] >> (box.periodic[a] ? 0 : 1);
-    for (int a = 0; a < 3; ++a)
-      cells_[slot][a] = static_cast<int>(grid_.cell(a, points[source][a]));
-  }
+  const size_t parts = std::clamp<size_t>(team.parts(points.size(), kPointGrain), 1, kMaxBlocks);
+  int shift = 0;
+  while (parts << shift < grid_.size()) ++shift;
+  const std::vector<uint32_t> starts = group_by_block(team, points, shift, parts);
+  team.for_each(starts.size() - 1, [&](size_t block, int /*thread*/) {
+    const Range cells{block << shift, std::min((block + 1) << shift, grid_.size())};
+    sort_block(points, cells, {starts[block], starts[block + 1]});
+  });
 }
 
 Runs CellList::runs_around(size_t slot) const {

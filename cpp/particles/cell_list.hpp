@@ -1,12 +1,16 @@
 // A cell list for interactions that reach beyond the DPD cutoff, such as the real-space Ewald sum.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "domain/cell_grid.hpp"
 #include "parallel/team.hpp"
 
 namespace condiff {
+
+/// Fewer points than this are not worth a task that only copies or counts them.
+inline constexpr size_t kPointGrain = 128;
 
 /// The runs of slots that hold every neighbour of one cell, each once.
 struct Runs {
@@ -22,7 +26,7 @@ struct Runs {
 class CellList {
  public:
   /// Sorts `points` into cells at least `reach` wide. Within a cell they keep their order.
-  void build(const Box& box, double reach, const std::vector<Fixed3>& points);
+  void build(Team& team, const Box& box, double reach, const std::vector<Fixed3>& points);
 
   /// The index in `points` of the point in a slot.
   uint32_t source(size_t slot) const { return sources_[slot]; }
@@ -44,21 +48,30 @@ class CellList {
   /// Throws InputError if the cells are so crowded that one step would seem to hang.
   void require_uncrowded() const;
 
-  /// Calls `task(slots, runs)` for each cell that is not empty, in parallel.
+  /// Calls `task(slots, runs)` in parallel, on all slots. Those of one call share a cell.
   template <class Task>
   void for_each_cell(Team& team, const Task& task) const {
-    team.for_each(grid_.size() / grid_.cells[0], [&](size_t row, int /*thread*/) {
-      const uint32_t* start = start_.data() + row * grid_.cells[0];
-      for (int x = 0; x < grid_.cells[0]; ++x) {
-        if (start[x] < start[x + 1]) task(Range{start[x], start[x + 1]}, runs_around(start[x]));
+    team.for_each_range(sources_.size(), 4, [&](Range part) {
+      for (size_t slot = part.begin; slot < part.end;) {
+        const auto [x, y, z] = cells_[slot];
+        const size_t end = std::min<size_t>(part.end, start_[grid_.row(y, z) + x + 1]);
+        task(Range{slot, end}, runs_around(slot));
+        slot = end;
       }
     });
   }
 
  private:
+  /// Lists the points in `by_block_`, and returns where each block starts there. A block is
+  /// 2^`shift` consecutive cells.
+  std::vector<uint32_t> group_by_block(Team& team, const std::vector<Fixed3>& points, int shift,
+                                       size_t parts);
+  /// Sorts the points of some cells into the slots that they have in `by_block_`.
+  void sort_block(const std::vector<Fixed3>& points, Range cells, Range slots);
+
   CellGrid grid_;
   Float3 unit_{};
-  std::vector<uint32_t> start_, sources_;
+  std::vector<uint32_t> keys_, by_block_, start_, sources_;
   std::vector<Int3> cells_;
   std::array<AlignedVector<uint32_t>, 3> x_;
 };

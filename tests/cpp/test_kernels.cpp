@@ -215,7 +215,8 @@ TEST_CASE("the real-space field from a cell list equals the sum over all pairs")
     std::vector<Fixed3> points;
     for (const Particle& p : dice.records(count)) points.push_back(p.x);
     CellList cells;
-    cells.build(box, cutoff * smearing, points);
+    Team team(1);
+    cells.build(team, box, cutoff * smearing, points);
     AlignedVector<float> charges(count);
     for (float& charge : charges) charge = static_cast<float>(dice.between(-2, 2));
     RealSpaceArgs args{{}, charges.data(), {}, static_cast<float>(nearest), cutoff};

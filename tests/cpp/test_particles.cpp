@@ -78,4 +78,34 @@ TEST_CASE("searches find what a loop over all particles finds") {
   }
 }
 
+TEST_CASE("a cell list is the same on any team, and visits each slot once") {
+  for (unsigned seed = 0; seed < 20; ++seed) {
+    CAPTURE(seed);
+    Dice dice(seed);
+    const Box box = dice.box();
+    const double reach = dice.uniform(0.3, 4);
+    std::vector<Fixed3> points;
+    for (const Particle& p : dice.records(dice.between(0, 3000))) points.push_back(p.x);
+    const auto listed = [&](int threads) {
+      Team team(threads);
+      CellList cells;
+      std::vector<std::vector<size_t>> found(points.size());
+      team.run([&] {
+        cells.build(team, box, reach, points);
+        cells.for_each_cell(team, [&](Range slots, const Runs& runs) {
+          for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+            std::vector<size_t>& own = found[cells.source(slot)];
+            own.push_back(slot);
+            for (const Range& run : runs) own.insert(own.end(), {run.begin, run.end});
+          }
+        });
+      });
+      return found;
+    };
+    const auto serial = listed(1);
+    for (const auto& own : serial) REQUIRE(own.size() % 2 == 1);
+    REQUIRE(listed(2 + static_cast<int>(seed % 3)) == serial);
+  }
+}
+
 TEST_SUITE_END();

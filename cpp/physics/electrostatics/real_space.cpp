@@ -51,9 +51,7 @@ Box RealSpace::add_images(const Box& box, double reach) {
 RealSpaceArgs RealSpace::gather(const Context& context, Ions& ions, Solutes& solutes,
                                 double reach) {
   const double smearing = settings_.smearing;
-  ions_.clear();
   images_.clear();
-  positions_.clear();
   double diameter = std::min(std::min<double>(settings_.cutoff, kRealSpaceCutoff) * smearing,
                              settings_.smallest_core);
   for (auto& [name, species] : ions) {
@@ -61,34 +59,44 @@ RealSpaceArgs RealSpace::gather(const Context& context, Ions& ions, Solutes& sol
     if (charge != 0 && species.particles.total() > 0) {
       diameter = std::min(diameter, species.parameters.diameter);
     }
-    for (size_t slot = 0; slot < species.particles.size(); ++slot) {
-      ions_.push_back({species.particles[slot].x, charge, &species.field[slot]});
-    }
   }
+  ions_.resize(count_here(ions));
+  context.team.for_each_range(ions_.size(), kPointGrain, [&](Range part) {
+    for_each_species_in(ions, part, [&](IonSpecies& species, Range slots, size_t first) {
+      const auto charge = static_cast<float>(species.parameters.charge());
+      for (size_t slot = slots.begin; slot < slots.end; ++slot)
+        ions_[first + slot] = {species.particles[slot].x, charge, &species.field[slot]};
+    });
+  });
   for (size_t index = 0; index < solutes.size(); ++index) {
     if (solutes[index].charge == 0 || !solutes.is_here(index)) continue;
     ions_.push_back({solutes.particle(index).x, static_cast<float>(solutes[index].charge),
                      &solutes.field[index]});
   }
   const size_t own = ions_.size(), first = context.ranks.all_gather(ions_);
-  for (size_t k = 0; k < ions_.size(); ++k) {
-    positions_.push_back(ions_[k].x);
-    if (k < first || k >= first + own) ions_[k].field = nullptr;
-  }
+  positions_.resize(ions_.size());
+  context.team.for_each_range(ions_.size(), kPointGrain, [&](Range part) {
+    for (size_t k = part.begin; k < part.end; ++k) {
+      positions_[k] = ions_[k].x;
+      if (k < first || k >= first + own) ions_[k].field = nullptr;
+    }
+  });
   const Box box = settings_.conductors ? add_images(context.box, reach * smearing) : context.box;
-  cells_.build(box, reach * smearing, positions_);
+  cells_.build(context.team, box, reach * smearing, positions_);
   charges_.resize(positions_.size());
   image_slots_.resize(images_.size());
-  for (size_t slot = 0; slot < positions_.size(); ++slot) {
-    const size_t source = cells_.source(slot);
-    if (source < ions_.size()) {
-      charges_[slot] = ions_[source].charge;
-      continue;
+  context.team.for_each_range(positions_.size(), kPointGrain, [&](Range slots) {
+    for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+      const size_t source = cells_.source(slot);
+      if (source < ions_.size()) {
+        charges_[slot] = ions_[source].charge;
+        continue;
+      }
+      const Image& image = images_[source - ions_.size()];
+      charges_[slot] = image.reflected ? -ions_[image.ion].charge : ions_[image.ion].charge;
+      image_slots_[source - ions_.size()] = slot;
     }
-    const Image& image = images_[source - ions_.size()];
-    charges_[slot] = image.reflected ? -ions_[image.ion].charge : ions_[image.ion].charge;
-    image_slots_[source - ions_.size()] = slot;
-  }
+  });
   RealSpaceArgs args;
   for (int a = 0; a < 3; ++a) {
     args.x[a] = cells_.coordinates(a);

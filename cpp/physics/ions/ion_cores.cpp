@@ -38,46 +38,68 @@ Vec3 IonCores::common_drift(const Box& box, const Ions& ions, const Vec3& field)
   return drift;
 }
 
-void IonCores::gather(const Context& context, Ions& ions, bool moving) {
-  ions_.clear();
-  positions_.clear();
+void IonCores::list_ions(const Context& context, IonSpecies& species, Range slots, bool moving,
+                         Ion* listed) {
   const auto dt = static_cast<float>(context.time_step);
-  float widest = 0, longest = 0;
-  for (auto& [name, species] : ions) {
-    const auto diameter = static_cast<float>(species.parameters.diameter);
-    if (diameter == 0 || species.particles.total() == 0) continue;
-    widest = std::max(widest, diameter);
-    const RandomKey key = context.random.key(Stream::kIonCore, species.stream);
-    for (size_t slot = 0; slot < species.particles.size(); ++slot) {
-      const Particle& p = species.particles[slot];
-      Ion ion{&species,
-              slot,
-              p.x,
-              uint64_t{key.bits(p.id, 0)} << 32,
-              diameter / 2,
-              unit_uniform(key.bits(p.id, 1)),
-              {},
-              {},
-              moving && species.particles.scratch()[slot].w > 0};
-      for (int a = 0; moving && a < 3; ++a) {
-        ion.tried[a] = dt * p.v[a];
-        ion.carried[a] = dt * species.particles.scratch()[slot][a];
-      }
-      ions_.push_back(ion);
+  const RandomKey key = context.random.key(Stream::kIonCore, species.stream);
+  for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+    const Particle& p = species.particles[slot];
+    Ion& ion = listed[slot];
+    ion = {&species,
+           slot,
+           p.x,
+           uint64_t{key.bits(p.id, 0)} << 32,
+           static_cast<float>(species.parameters.diameter) / 2,
+           unit_uniform(key.bits(p.id, 1)),
+           {},
+           {},
+           moving && species.particles.scratch()[slot].w > 0};
+    for (int a = 0; moving && a < 3; ++a) {
+      ion.tried[a] = dt * p.v[a];
+      ion.carried[a] = dt * species.particles.scratch()[slot][a];
     }
   }
-  if (widest == 0) return;
-  const size_t own = ions_.size(), first = context.ranks.all_gather(ions_);
-  for (size_t k = 0; k < ions_.size(); ++k) {
-    Ion& ion = ions_[k];
-    ion.order |= k;
-    if (k < first || k >= first + own) ion.species = nullptr;
-    longest = std::max(longest, std::sqrt(length_squared(ion.carried)) +
-                                    std::sqrt(length_squared(sum(ion.tried, ion.carried, -1))));
-    positions_.push_back(ion.x);
+}
+
+void IonCores::gather(const Context& context, Ions& ions, bool moving) {
+  std::vector<IonSpecies*> cored;
+  size_t own = 0;
+  float widest = 0, longest = 0;
+  for (auto& [name, species] : ions) {
+    if (species.parameters.diameter == 0 || species.particles.total() == 0) continue;
+    widest = std::max(widest, static_cast<float>(species.parameters.diameter));
+    own += species.particles.size();
+    cored.push_back(&species);
   }
+  ions_.resize(own);
+  if (cored.empty()) return;
+  Ion* listed = ions_.data();
+  for (IonSpecies* species : cored) {
+    context.team.for_each_range(species->particles.size(), kPointGrain, [&](Range slots) {
+      list_ions(context, *species, slots, moving, listed);
+    });
+    listed += species->particles.size();
+  }
+  const size_t first = context.ranks.all_gather(ions_);
+  positions_.resize(ions_.size());
+  if (outcomes_.size() != ions_.size()) outcomes_ = std::vector<Outcome>(ions_.size());
+  const auto complete = [&](Range part, std::vector<float>& moves) {
+    float most = 0;
+    for (size_t k = part.begin; k < part.end; ++k) {
+      Ion& ion = ions_[k];
+      ion.order |= k;
+      if (k < first || k >= first + own) ion.species = nullptr;
+      most = std::max(most, std::sqrt(length_squared(ion.carried)) +
+                                std::sqrt(length_squared(sum(ion.tried, ion.carried, -1))));
+      positions_[k] = ion.x;
+      outcomes_[k].known.store(false, std::memory_order_relaxed);
+    }
+    moves.push_back(most);
+  };
+  longest_moves_.run_ranges(context.team, ions_.size(), kPointGrain, complete,
+                            [&](float move) { longest = std::max(longest, move); });
   reach_ = kWcaCutoff * widest + 2 * longest;
-  cells_.build(context.box, reach_, positions_);
+  cells_.build(context.team, context.box, reach_, positions_);
 }
 
 // NOLINTBEGIN(misc-no-recursion): the order is random, so the recursion is shallow
@@ -139,8 +161,6 @@ void IonCores::metropolis_test(const Context& context, Ions& ions) {
   gather(context, ions, true);
   if (ions_.empty()) return;
   zero_temperature_ = context.kT == 0;
-  if (outcomes_.size() != ions_.size()) outcomes_ = std::vector<Outcome>(ions_.size());
-  for (Outcome& outcome : outcomes_) outcome.known.store(false, std::memory_order_relaxed);
   const auto per_time = static_cast<float>(1 / context.time_step);
   cells_.for_each_cell(context.team, [&](Range slots, const Runs& runs) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {

@@ -1,6 +1,7 @@
 // The WCA repulsion between ions that have a diameter, as a Metropolis test on their moves.
 #pragma once
 
+#include "parallel/deferred.hpp"
 #include "particles/cell_list.hpp"
 #include "physics/ions/ion_species.hpp"
 
@@ -43,6 +44,9 @@ class IonCores {
     std::array<std::atomic<float>, 3> move;
   };
 
+  /// Writes to `listed`, which is by slot.
+  static void list_ions(const Context& context, IonSpecies& species, Range slots, bool moving,
+                        Ion* listed);
   /// Lists the ions of all ranks. If they are `moving`, the cells allow for their moves.
   void gather(const Context& context, Ions& ions, bool moving);
   const Ion& ion_at(size_t slot) const { return ions_[cells_.source(slot)]; }
@@ -55,6 +59,7 @@ class IonCores {
   std::vector<Ion> ions_;
   std::vector<Fixed3> positions_;
   CellList cells_;
+  Deferred<float> longest_moves_;
   float reach_ = 0;
   bool zero_temperature_ = false;  // any increase of the energy is then rejected
   std::vector<Outcome> outcomes_;  // by slot of the cell list

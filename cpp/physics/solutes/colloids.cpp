@@ -53,14 +53,14 @@ void Colloids::rotate(const Context& context, const Solutes& solutes) {
   }
 }
 
-void Colloids::sort_into_cells(const Box& box, const Solutes& solutes) {
+void Colloids::sort_into_cells(const Context& context, const Solutes& solutes) {
   std::vector<Fixed3> centres;
   double reach = 0;
   for (const Colloid& colloid : colloids_) {
     centres.push_back(solutes.particle(colloid.solute).x);
     reach = std::max(reach, 2 * colloid.kind->radius + colloid.kind->wca.range());
   }
-  cells_.build(box, reach, centres);
+  cells_.build(context.team, context.box, reach, centres);
   slots_.resize(centres.size());
   for (uint32_t slot = 0; slot < slots_.size(); ++slot) slots_[cells_.source(slot)] = slot;
 }
@@ -104,7 +104,7 @@ Vec3 Colloids::force_of_solids(const Box& box, const Solutes& solutes,
 
 void Colloids::add_forces(const Context& context, Fluid& fluid, Solutes& solutes) {
   if (colloids_.empty()) return;
-  sort_into_cells(context.box, solutes);
+  sort_into_cells(context, solutes);
   const Particles& particles = fluid.particles();
   const auto find = [&](size_t item, std::vector<SlotForce>& contributions) {
     Colloid& colloid = colloids_[item];

@@ -66,7 +66,7 @@ class Colloids final : public Force {
   double energy(const Box& box, const Solutes& solutes, const Fixed3& x) const;
 
  private:
-  void sort_into_cells(const Box& box, const Solutes& solutes);
+  void sort_into_cells(const Context& context, const Solutes& solutes);
   Vec3 force_of_solids(const Box& box, const Solutes& solutes, const Colloid& colloid) const;
 
   const Walls* walls_ = nullptr;
