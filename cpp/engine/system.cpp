@@ -46,8 +46,16 @@ bool System::has_ions() const {
                      [](const auto& entry) { return entry.second.particles.total() > 0; });
 }
 
+// A thread's share of a step should outlast its waits at the step's twenty or so barriers.
+size_t System::useful_threads() const {
+  constexpr size_t kAlways = 4, kParticlesEach = 750, kNodesPerParticle = 4;
+  const size_t nodes = (mesh_ ? mesh_->size() : 0) + (charge_mesh_ ? charge_mesh_->size() : 0);
+  const size_t work = fluid_.particles().size() + count_here(ions_) + nodes / kNodesPerParticle;
+  return std::max(kAlways, work / kParticlesEach);
+}
+
 void System::run(std::string_view call, const std::function<void()>& work) {
-  ranks_->collective(call, [&] { team_->run(work); });
+  ranks_->collective(call, [&] { team_->run(work, useful_threads()); });
 }
 
 void System::set_threads(int threads) { team_ = std::make_unique<Team>(threads); }

@@ -119,6 +119,7 @@ class System {
   Context ion_context();
   /// Runs `work` as a collective call, with the thread team started.
   void run(std::string_view call, const std::function<void()>& work);
+  size_t useful_threads() const;
   bool has_ions() const;
   void prepare_meshes(const CellGrid& grid);
   Particles::BandTask pair_indexer(const Context& context);

@@ -162,7 +162,7 @@ void System::rebuild() {
   limits_ = {};
   for (const FlatWall& wall : model_.walls.flat) wall.confine(box_, limits_);
 
-  team_->run([&] {
+  const auto arrange_all = [&] {
     fluid_.arrange(now, grid, pair_indexer(now));
     solutes_.locate(now, fluid_.particles());
     if (dpd_ || pairs_.range() > 0) DpdPairForce::require_uncrowded(fluid_.particles());
@@ -170,7 +170,8 @@ void System::rebuild() {
     cores_.require_uncrowded(now, ions_);
     if (real_space_) real_space_->require_uncrowded(now, ions_, solutes_);
     compute_forces(now);
-  });
+  };
+  team_->run(arrange_all, useful_threads());
 }
 
 }  // namespace condiff

@@ -27,15 +27,16 @@ Team::Team(int threads) : cursors_(threads) { end_threads_before_forks(); }
 
 int Team::default_size() { return omp_get_max_threads(); }
 
-void Team::run(const std::function<void()>& body) {
-  if (running_ || size() == 1) {
+void Team::run(const std::function<void()>& body, size_t most) {
+  if (!running_) active_ = std::min(most, cursors_.size());
+  if (running_ || active_ == 1) {
     body();
     return;
   }
   std::exception_ptr failure;
   running_ = true;
   dismissed_ = false;
-#pragma omp parallel num_threads(size()) default(shared)
+#pragma omp parallel num_threads(static_cast <int>(active_)) default(shared)
   if (omp_get_thread_num() == 0) {
     try {
       body();
@@ -72,8 +73,8 @@ void Team::distribute(size_t count, const void* task, Call call) {
   if (observer_) return time_each(count, task, call);
   task_ = task;
   call_ = call;
-  for (size_t thread = 0; thread < cursors_.size(); ++thread) {
-    const Range items = split_range(count, thread, cursors_.size());
+  for (size_t thread = 0; thread < active_; ++thread) {
+    const Range items = split_range(count, thread, active_);
     cursors_[thread].next.store(items.begin, std::memory_order_relaxed);
     cursors_[thread].end = items.end;
   }
@@ -86,8 +87,8 @@ void Team::distribute(size_t count, const void* task, Call call) {
 
 void Team::work(int thread) {
   try {
-    for (int turn = 0; turn < size(); ++turn) {
-      Cursor& cursor = cursors_[(thread + turn) % size()];
+    for (size_t turn = 0; turn < active_; ++turn) {
+      Cursor& cursor = cursors_[(thread + turn) % active_];
       while (cursor.next.load(std::memory_order_relaxed) < cursor.end) {
         const size_t item = cursor.next.fetch_add(1, std::memory_order_relaxed);
         if (item < cursor.end) call_(task_, item, thread);

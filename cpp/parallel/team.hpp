@@ -31,11 +31,11 @@ class Team {
   static int default_size();
   int size() const { return static_cast<int>(cursors_.size()); }
   /// The number of threads that a loop would get now.
-  size_t at_hand() const { return running_ ? cursors_.size() : 1; }
+  size_t at_hand() const { return running_ ? active_ : 1; }
   const Observer& observer() const { return observer_; }
 
-  /// Runs `body` on the calling thread, with the others standing by.
-  void run(const std::function<void()>& body);
+  /// Runs `body` on the calling thread, with the others standing by, up to `most` in all.
+  void run(const std::function<void()>& body, size_t most = SIZE_MAX);
 
   /// Calls `task(item, thread)` for each item in [0, count), in any order, and waits for all.
   /// Outside `run`, the calling thread does them all.
@@ -76,6 +76,7 @@ class Team {
   std::vector<Cursor> cursors_;
   Observer observer_;
   bool running_ = false;
+  size_t active_ = 1;  // the threads of this run
   std::exception_ptr failure_;
   std::mutex failure_lock_;
   alignas(kCacheLine) std::atomic<uint64_t> epoch_{0};  // odd while a loop is open

@@ -37,6 +37,19 @@ TEST_CASE("ranges cover every item once, and none is below the grain unless it i
   }
 }
 
+TEST_CASE("a run uses no more threads than it asks for") {
+  Team team(6);
+  for (const size_t most : {3, 1, 9, 2}) {
+    std::vector<int> threads(500, 99);
+    const auto note = [&](size_t item, int thread) {
+      std::this_thread::yield();
+      threads[item] = thread;
+    };
+    team.run([&] { team.for_each(threads.size(), note); }, most);
+    CHECK(*std::max_element(threads.begin(), threads.end()) < std::min<size_t>(most, 6));
+  }
+}
+
 TEST_CASE("an exception on any thread reaches the caller, and the team lives on") {
   Team team(3);
   for (size_t bad = 0; bad < 12; ++bad) {
