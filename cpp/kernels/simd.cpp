@@ -10,7 +10,9 @@
 #include "kernels/kernels.hpp"
 
 // The kernels keep vectors in arrays, so their length must be known when compiling.
-#define HWY_DISABLED_TARGETS ~(HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_NEON | HWY_EMU128 | HWY_SCALAR)
+#define HWY_DISABLED_TARGETS \
+  ~(HWY_AVX3_DL | HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_NEON | HWY_EMU128 | HWY_SCALAR)
+#define HWY_WANT_AVX3_DL
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/simd.cpp"
 // clang-format off
@@ -34,12 +36,17 @@ namespace {
 // clang-format off
 #include "kernels/simd_lanes.inc"
 #include "kernels/simd_drift.inc"
+#include "kernels/simd_pair_loads.inc"
 #include "kernels/simd_pair_forces.inc"
 #include "kernels/simd_pair_search.inc"
 #include "kernels/simd_wall.inc"
-#include "kernels/simd_mesh.inc"
 #include "kernels/simd_normals.inc"
 #include "kernels/simd_real_space.inc"
+#if HWY_TARGET == HWY_AVX3_DL
+constexpr std::nullptr_t spread{}, gather{};  // see available_kernels
+#else
+#include "kernels/simd_mesh.inc"
+#endif
 // clang-format on
 
 constexpr Kernels kTable{"",     drift,  index_pairs, pair_forces, wall_forces,
@@ -59,6 +66,12 @@ std::vector<Kernels> available_kernels() {
     table.name = name;
     if ((hwy::SupportedTargets() & target) != 0) tables.push_back(table);
   };
+#if (HWY_TARGETS & HWY_AVX3_DL) && (HWY_TARGETS & HWY_AVX3)
+  Kernels wide = N_AVX3_DL::kTable;
+  wide.spread = N_AVX3::spread;  // four nodes at once straddle cache lines, which is slower
+  wide.gather = N_AVX3::gather;
+  offer(HWY_AVX3_DL, "AVX512-wide", wide);
+#endif
 #if HWY_TARGETS & HWY_AVX3
   offer(HWY_AVX3, "AVX512", N_AVX3::kTable);
 #endif

@@ -35,7 +35,7 @@ HWY_INLINE bool drift_vector(const DriftArgs& args, Particle* p, const Float4* f
     for (int a = 0; a < 3; ++a) hn::Store(crossed[a], DI(), change[a]);
     uint8_t bytes[8] = {};
     hn::StoreMaskBits(DI(), hn::And(counted, hn::Ne(any, hn::Zero(DI()))), bytes);
-    for (uint32_t lanes = bytes[0]; lanes != 0; lanes &= lanes - 1) {
+    for (uint32_t lanes = bytes[0] | bytes[1] << 8; lanes != 0; lanes &= lanes - 1) {
       const size_t lane = hwy::Num0BitsBelowLS1Bit_Nonzero32(lanes);
       crossings.push_back({p[lane].id, {change[0][lane], change[1][lane], change[2][lane]}});
     }

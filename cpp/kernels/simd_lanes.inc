@@ -2,8 +2,9 @@
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-// AVX-512 is used for its masks and its 32 registers. Its full width measured slower.
-using DF = hn::CappedTag<float, 8>;
+// The first processors with AVX-512 lower their clock for its full width, and gain only from its
+// masks and its 32 registers. The later ones (Ice Lake and Zen 4 on) are Highway's AVX3_DL.
+using DF = hn::CappedTag<float, HWY_TARGET == HWY_AVX3_DL ? 16 : 8>;
 using DI = hn::RebindToSigned<DF>;
 using DU = hn::RebindToUnsigned<DF>;
 using D4 = hn::FixedTag<float, 4>;
@@ -77,7 +78,8 @@ HWY_INLINE hn::Vec<D4> sum_quads(D /*d*/, hn::Vec<D> v) {
   if constexpr (hn::MaxLanes(D()) == 4) {
     return v;
   } else {
-    return hn::Add(hn::LowerHalf(D4(), v), hn::UpperHalf(D4(), v));
+    const hn::Half<D> half;
+    return sum_quads(half, hn::Add(hn::LowerHalf(half, v), hn::UpperHalf(half, v)));
   }
 }
 
@@ -92,18 +94,26 @@ struct Columns {
   HWY_INLINE const VF& operator[](int k) const { return c[k]; }
 };
 
+/// Transposes each 4 x 4 block of four vectors.
+template <class D>
+HWY_INLINE void transpose_quads(D d, hn::Vec<D>* v) {
+  const hn::RebindToUnsigned<D> du;
+  const hn::Repartition<uint64_t, D> dw;
+  const auto bits = [&](int k) HWY_ATTR { return hn::BitCast(du, v[k]); };
+  const auto low01 = hn::BitCast(dw, hn::InterleaveLower(du, bits(0), bits(1)));
+  const auto low23 = hn::BitCast(dw, hn::InterleaveLower(du, bits(2), bits(3)));
+  const auto high01 = hn::BitCast(dw, hn::InterleaveUpper(du, bits(0), bits(1)));
+  const auto high23 = hn::BitCast(dw, hn::InterleaveUpper(du, bits(2), bits(3)));
+  v[0] = hn::BitCast(d, hn::InterleaveLower(dw, low01, low23));
+  v[1] = hn::BitCast(d, hn::InterleaveUpper(dw, low01, low23));
+  v[2] = hn::BitCast(d, hn::InterleaveLower(dw, high01, high23));
+  v[3] = hn::BitCast(d, hn::InterleaveUpper(dw, high01, high23));
+}
+
 /// Turns quads into columns, and back.
-HWY_INLINE Columns transpose(const Columns& in) {
-  const DU du;
-  const hn::Repartition<uint64_t, DF> dw;
-  const auto low01 = hn::BitCast(dw, hn::InterleaveLower(du, as_bits(in[0]), as_bits(in[1])));
-  const auto low23 = hn::BitCast(dw, hn::InterleaveLower(du, as_bits(in[2]), as_bits(in[3])));
-  const auto high01 = hn::BitCast(dw, hn::InterleaveUpper(du, as_bits(in[0]), as_bits(in[1])));
-  const auto high23 = hn::BitCast(dw, hn::InterleaveUpper(du, as_bits(in[2]), as_bits(in[3])));
-  return {as_float(hn::InterleaveLower(dw, low01, low23)),
-          as_float(hn::InterleaveUpper(dw, low01, low23)),
-          as_float(hn::InterleaveLower(dw, high01, high23)),
-          as_float(hn::InterleaveUpper(dw, high01, high23))};
+HWY_INLINE Columns transpose(Columns columns) {
+  transpose_quads(DF(), columns.c);
+  return columns;
 }
 
 /// The columns of the quads at `address(0)` to `address(kLanes - 1)`.

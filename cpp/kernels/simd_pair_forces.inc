@@ -1,25 +1,19 @@
 // The DPD forces between a cluster and a list of its partners.
 
-/// A cluster is a run of up to this many particles of one row. It fills a quad of lanes, and each
-/// quad of a vector pairs it with another partner.
-constexpr size_t kCluster = 4;
-constexpr size_t kPartnersAtOnce = kLanes / kCluster;
-/// Partners are listed as their slot times this, so that the processor's own address scaling
-/// reaches both a particle and its force.
-constexpr uint32_t kSlotScale = 4;
-constexpr size_t kLongestList = 2048;
+constexpr size_t kLongestList = 2048 + kPartnersAtOnce;
+/// A list starts with its head: padding, of which enough is skipped to leave whole vectors, and
+/// then the cluster's own first members. A member in the head pairs only with the members after it.
+constexpr size_t kPadding = kPartnersAtOnce - 1, kHead = kPadding + kCluster - 1;
 
 /// Offsets that are added to the squared distance between each entry of a list and each member of
 /// the cluster. A tiny offset avoids dividing by 0, and a huge one switches the pair off.
-///
-/// The first kCluster entries of a list are its head: one entry of padding, and then the cluster's
-/// own first members. A member in the head pairs only with the members after it.
 struct DistanceOffsets {
   alignas(kCacheLine) float values[kLongestList][kCluster] = {};
   explicit constexpr DistanceOffsets(bool inner_pairs) {
     for (size_t entry = 0; entry < kLongestList; ++entry) {
       for (size_t member = 0; member < kCluster; ++member) {
-        const bool counts = entry >= kCluster || (inner_pairs && entry > 0 && member >= entry);
+        const bool counts =
+            entry >= kHead || (inner_pairs && entry >= kPadding && member + kPadding > entry);
         values[entry][member] = counts ? 1e-10F : 1e30F;
       }
     }
@@ -53,8 +47,9 @@ class ClusterForces {
     }
   }
 
-  HWY_NOINLINE void add(const PartnerList* lists, size_t count) {
-    for (size_t k = 0; k < count; ++k) add(lists[k]);
+  HWY_NOINLINE void add(const PartnerList* lists, size_t count) const {
+    ClusterForces local = *this;  // which the stores cannot alias, so it stays in registers
+    for (size_t k = 0; k < count; ++k) local.add(lists[k]);
   }
 
  private:
@@ -65,25 +60,20 @@ class ClusterForces {
   };
 
   HWY_INLINE Geometry geometry_of(const uint32_t* partners, const float* offsets) const {
-    const auto quads = [&](const float* base) HWY_ATTR {
-      return load_quads(
-          DF(), [&](size_t lane) HWY_ATTR { return base + 2 * size_t{partners[lane / kCluster]}; },
-          0);
-    };
-    const VF x = quads(position_quad(*particles_)), v = quads(velocity_quad(*particles_));
+    const Records other = load_partners(particles_, partners);
     const auto steps = [](VF from, VF to)
                            HWY_ATTR { return signed_value(hn::Sub(as_bits(to), as_bits(from))); };
     Geometry g;
-    g.d[0] = steps(x_[0], hn::Broadcast<0>(x));
-    g.d[1] = hn::Mul(steps(x_[1], hn::Broadcast<1>(x)), y_scale_);
-    g.d[2] = hn::Mul(steps(x_[2], hn::Broadcast<2>(x)), z_scale_);
+    g.d[0] = steps(own_.x[0], other.x[0]);
+    g.d[1] = hn::Mul(steps(own_.x[1], other.x[1]), y_scale_);
+    g.d[2] = hn::Mul(steps(own_.x[2], other.x[2]), z_scale_);
     g.r2 = hn::LoadU(DF(), offsets);
     for (const VF& d : g.d) g.r2 = hn::MulAdd(d, d, g.r2);
-    g.approach = hn::Mul(g.d[0], hn::Sub(hn::Broadcast<0>(v), v_[0]));
-    g.approach = hn::MulAdd(g.d[1], hn::Sub(hn::Broadcast<1>(v), v_[1]), g.approach);
-    g.approach = hn::MulAdd(g.d[2], hn::Sub(hn::Broadcast<2>(v), v_[2]), g.approach);
+    g.approach = hn::Mul(g.d[0], hn::Sub(other.v[0], own_.v[0]));
+    g.approach = hn::MulAdd(g.d[1], hn::Sub(other.v[1], own_.v[1]), g.approach);
+    g.approach = hn::MulAdd(g.d[2], hn::Sub(other.v[2], own_.v[2]), g.approach);
     g.approach = hn::Mul(g.approach, friction_);
-    g.noise = signed_value(hn::Mul(as_bits(hn::Broadcast<3>(v)), as_bits(v_[3])));
+    g.noise = signed_value(hn::Mul(as_bits(other.pair_seed), as_bits(own_.pair_seed)));
     return g;
   }
 
@@ -125,17 +115,9 @@ class ClusterForces {
 
   HWY_INLINE void add(const PartnerList list) {
     const DF d;
-    Columns x, v, sums;
-    for (size_t k = 0; k < kCluster; ++k) {
-      // Unused lanes repeat the last member, since a weight of 0 would not cancel a NaN read from
-      // beyond the array.
-      const Particle& member = particles_[list.first + std::min<size_t>(k, list.members - 1)];
-      x[k] = hn::LoadDup128(d, position_quad(member));
-      v[k] = hn::LoadDup128(d, velocity_quad(member));
-      sums[k] = hn::Zero(d);
-    }
-    x_ = transpose(x);
-    v_ = transpose(v);
+    Columns sums;
+    for (int a = 0; a < 3; ++a) sums[a] = hn::Zero(d);
+    own_ = load_members(particles_ + list.first, list.members);
     cut_ = hn::Load(d, cuts_[list.members - 1]);
 
     const size_t skipped = (list.end - list.begin) % kPartnersAtOnce;
@@ -152,12 +134,15 @@ class ClusterForces {
     }
     accumulate(partners, now.d, force_over_distance(now), sums);
 
-    sums = transpose(sums);
+    hn::Vec<D4> totals[kCluster];
+    for (int a = 0; a < 3; ++a) totals[a] = sum_quads(d, sums[a]);
+    totals[3] = hn::Zero(D4());
+    transpose_quads(D4(), totals);
     Float4* forces = forces_ + list.first;
 #pragma GCC unroll 4
     for (size_t k = 0; k < kCluster; ++k) {
       if (k == list.members) break;
-      hn::Store(hn::Sub(hn::Load(D4(), &forces[k].x), sum_quads(d, sums[k])), D4(), &forces[k].x);
+      hn::Store(hn::Sub(hn::Load(D4(), &forces[k].x), totals[k]), D4(), &forces[k].x);
     }
   }
 
@@ -166,6 +151,6 @@ class ClusterForces {
   VF y_scale_, z_scale_, noise_, friction_, repulsion_;
   HWY_ALIGN float cuts_[kCluster][kLanes];  // 2 / r_c, or a huge value for unused lanes
   // Of the present cluster.
-  Columns x_, v_;
+  Records own_;
   VF cut_;
 };

@@ -2,8 +2,11 @@
 // windows of consecutive candidates in each row of its half shell.
 
 constexpr size_t kWindow = 16;  ///< candidates tested at once
-using DS = hn::CappedTag<int16_t, kWindow>;
+using DS = hn::Repartition<int16_t, DF>;
 using VS = hn::Vec<DS>;
+using DW = hn::CappedTag<int16_t, kWindow>;
+/// The widest vectors hold a window twice, and test it against two members at once.
+constexpr size_t kCopies = hn::MaxLanes(DS()) / hn::MaxLanes(DW());
 
 /// Stores the lower 16 bits of the first `valid` lanes.
 template <class Short>
@@ -44,6 +47,40 @@ struct HitTable {
 };
 constexpr HitTable kHits;
 
+/// Appends the candidates from `first` on whose bits are set. It may write kWindow entries.
+HWY_INLINE uint32_t* append_hits(uint32_t first, const uint8_t* bits, uint32_t* end) {
+  const DU d;
+  if constexpr (kLanes == kWindow) {
+    const auto hits = hn::LoadMaskBits(d, bits);
+    const VU slots = hn::Add(all(first), hn::Mul(hn::Iota(d, 0), all(kSlotScale)));
+    hn::StoreU(hn::Compress(slots, hits), d, end);
+    return end + hn::CountTrue(d, hits);
+  }
+  VU slot = all(first);
+  for (const size_t mask : {bits[0], bits[1]}) {
+    for (size_t k = 0; k < 8; k += kLanes) {
+      hn::StoreU(hn::Add(slot, hn::Load(d, kHits.offsets[mask] + k)), d, end + k);
+    }
+    end += hwy::PopCount(mask);
+    slot = hn::Add(slot, all(8 * kSlotScale));
+  }
+  return end;
+}
+
+/// The head of a list, by the number of members less 1. It names no slot beyond the cluster, since
+/// another thread may own that slot.
+struct HeadTable {
+  alignas(kCacheLine) uint32_t offsets[kCluster][kWindow] = {};
+  constexpr HeadTable() {
+    for (size_t last = 0; last < kCluster; ++last) {
+      for (size_t entry = kPadding; entry < kHead; ++entry) {
+        offsets[last][entry] = static_cast<uint32_t>(std::min(entry - kPadding, last)) * kSlotScale;
+      }
+    }
+  }
+};
+constexpr HeadTable kHeads;
+
 /// A row of the half shell.
 struct OtherRow {
   HWY_INLINE OtherRow() {}  // NOLINT(modernize-use-equals-default): as for Columns
@@ -54,38 +91,68 @@ struct OtherRow {
   const uint32_t* start;  ///< the first slot of each of its bins
 };
 
+template <class D, class V>
+HWY_INLINE hn::Vec<D> join_copies(D d, V lower, V upper) {
+  if constexpr (kCopies == 1) {
+    return lower;
+  } else {
+    return hn::Combine(d, upper, lower);
+  }
+}
+
 /// Finds the particles that are within the cutoff of any member of a cluster.
 struct CandidateFilter {
   HWY_INLINE CandidateFilter() {}  // NOLINT(modernize-use-equals-default): as for Columns
 
   std::array<int16_t*, 3> coarse;
-  VS members[kCluster][3];
+  VS members[kCluster / kCopies][3];
   VS limit;
+
+  HWY_INLINE void set_members(size_t first, size_t last) {
+#pragma GCC unroll 4
+    for (size_t k = 0; k < kCluster; k += kCopies) {
+      const size_t one = std::min(first + k, last), other = std::min(first + k + 1, last);
+      for (int a = 0; a < 3; ++a) {
+        members[k / kCopies][a] =
+            join_copies(DS(), hn::Set(DW(), coarse[a][one]), hn::Set(DW(), coarse[a][other]));
+      }
+    }
+  }
 
   /// A bit for each of the kWindow particles from `j` on.
   HWY_INLINE uint32_t test(const OtherRow& row, size_t j) const {
     const DS d;
+    const hn::RebindToUnsigned<DS> du;
     const hn::Rebind<int8_t, DS> bytes;
     uint32_t hits = 0;
     for (size_t k = 0; k < kWindow; k += hn::MaxLanes(d)) {
-      const VS x[3] = {hn::LoadU(d, coarse[0] + j + k),
-                       hn::Add(hn::LoadU(d, coarse[1] + j + k), row.y_shift),
-                       hn::Add(hn::LoadU(d, coarse[2] + j + k), row.z_shift)};
+      const auto load = [&](int a) HWY_ATTR {
+        const auto window = hn::LoadU(DW(), coarse[a] + j + k);
+        return join_copies(d, window, window);
+      };
+      const VS x[3] = {load(0), hn::Add(load(1), row.y_shift), hn::Add(load(2), row.z_shift)};
       const auto distance = [&](const VS* member) HWY_ATTR {
         VS squares[3];
         for (int a = 0; a < 3; ++a) {
           const VS difference = hn::Sub(x[a], member[a]);
           squares[a] = hn::MulHigh(difference, difference);
         }
-        return hn::SaturatedAdd(hn::SaturatedAdd(squares[0], squares[1]), squares[2]);
+        return hn::BitCast(du, hn::Add(hn::Add(squares[0], squares[1]), squares[2]));
       };
-      const VS least = hn::Min(hn::Min(distance(members[0]), distance(members[1])),
-                               hn::Min(distance(members[2]), distance(members[3])));
-      // A mask of shorts would need PEXT, which is very slow on AMD before Zen 3.
+      auto nearest = distance(members[0]);
+#pragma GCC unroll 4
+      for (size_t m = 1; m < kCluster / kCopies; ++m)
+        nearest = hn::Min(nearest, distance(members[m]));
+      const VS least = hn::BitCast(d, nearest);  // if it overflows, that only adds a pair
       uint16_t bits[4] = {};
-      hn::StoreMaskBits(bytes, hn::Lt(hn::DemoteTo(bytes, hn::Sub(least, limit)), hn::Zero(bytes)),
-                        reinterpret_cast<uint8_t*>(bits));
-      hits |= static_cast<uint32_t>(bits[0]) << k;
+      if constexpr (HWY_TARGET <= HWY_AVX3) {
+        hn::StoreMaskBits(d, hn::Lt(least, limit), reinterpret_cast<uint8_t*>(bits));
+      } else {  // A mask of shorts would need PEXT, which is very slow on AMD before Zen 3.
+        hn::StoreMaskBits(bytes,
+                          hn::Lt(hn::DemoteTo(bytes, hn::Sub(least, limit)), hn::Zero(bytes)),
+                          reinterpret_cast<uint8_t*>(bits));
+      }
+      hits |= static_cast<uint32_t>(bits[0] | bits[1]) << k;
     }
     return hits;
   }
@@ -105,6 +172,11 @@ class PairSearch {
       *rows_end_++ = {shift(1, wraps[1]), shift(2, wraps[2]),
                       args_.start + args_.grid.row(other_y, other_z)};
     }
+    // Only two rows of the half shell are new, and so not in the cache.
+    const auto ahead = [this](const OtherRow& row) {
+      return size_t{row.start[0]} - rows_[0].start[0] + 24;
+    };
+    ahead_ = {ahead(rows_[rows_end_ - rows_ > 1 ? 1 : 0]), ahead(rows_end_[-1])};
     const size_t end = rows_[0].start[args_.grid.cells[0]];
     for (size_t next = rows_[0].start[0]; next < end;) {
       next = find_windows(next, end);
@@ -116,7 +188,7 @@ class PairSearch {
   /// A batch ends with the cluster that takes it past kBatch windows. That cluster may still add
   /// one window for each of its runs of candidates, of which there are two a row.
   static constexpr size_t kBatch = 108, kMaxWindows = kBatch + 2 * kHalfShell.size();
-  static_assert(kMaxWindows * kWindow + kCluster <= kLongestList);
+  static_assert(kMaxWindows * kWindow + kHead <= kLongestList);
 
   /// Consecutive candidates of one cluster, with a bit set for each that is within the cutoff.
   struct Window {
@@ -152,10 +224,11 @@ class PairSearch {
       const int first_bin = bin_of(next) - grid.reach;
       while (HWY_UNLIKELY(bin_of(last) + grid.reach - first_bin >= bins)) --last;
       const int last_bin = bin_of(last) + grid.reach + 1;
-#pragma GCC unroll 4
-      for (size_t k = 0; k < kCluster; ++k) {
-        const size_t slot = std::min(next + k, last);
-        for (int a = 0; a < 3; ++a) filter.members[k][a] = hn::Set(d, filter.coarse[a][slot]);
+      filter.set_members(next, last);
+      for (const size_t ahead : ahead_) {
+        prefetch(args_.particles + next, ahead);
+        prefetch(args_.particles + next, ahead + 2);
+        prefetch(args_.force + next, ahead);
       }
       const auto after = static_cast<uint32_t>(last + 1);
       Cluster cluster{static_cast<uint32_t>(next), static_cast<uint32_t>(after - next), nullptr,
@@ -206,35 +279,20 @@ class PairSearch {
 
   /// Turns the windows into lists of partners, and adds their forces.
   HWY_NOINLINE void add_windows() {
-    const DU d;
-    const hn::FixedTag<uint32_t, 4> head;
-    // The head of a list, by the number of members. It names no slot beyond the cluster, since
-    // another thread may own that slot.
-    HWY_ALIGN static constexpr uint32_t kHeads[kCluster][kCluster] = {
-        {},
-        {0, 0, kSlotScale, kSlotScale},
-        {0, 0, kSlotScale, 2 * kSlotScale},
-        {0, 0, kSlotScale, 2 * kSlotScale}};
     uint32_t* end = partners_;
     const Window* window = windows_;
     const size_t count = std::exchange(count_, 0);
     for (size_t c = 0; c < count; ++c) {
       const Cluster cluster = clusters_[c];
       uint32_t* begin = end;
-      hn::StoreU(hn::Add(hn::Set(head, cluster.first * kSlotScale),
-                         hn::Load(head, kHeads[cluster.members - 1])),
-                 head, end);
-      end += kCluster;
-      for (; window != cluster.windows_end; ++window) {
-        VU first = all(window->first);
-        for (const size_t mask : {window->hits[0], window->hits[1]}) {
-          for (size_t k = 0; k < 8; k += kLanes) {
-            hn::StoreU(hn::Add(first, hn::Load(d, kHits.offsets[mask] + k)), d, end + k);
-          }
-          end += hwy::PopCount(mask);
-          first = hn::Add(first, all(8 * kSlotScale));
-        }
+      for (size_t k = 0; k < kHead; k += kLanes) {
+        hn::StoreU(hn::Add(all(cluster.first * kSlotScale),
+                           hn::Load(DU(), kHeads.offsets[cluster.members - 1] + k)),
+                   DU(), end + k);
       }
+      end += kHead;
+      for (; window != cluster.windows_end; ++window)
+        end = append_hits(window->first, window->hits, end);
       lists_[c] = {cluster.first, cluster.members, begin, end, cluster.offsets};
     }
     forces_.add(lists_, count);
@@ -243,11 +301,12 @@ class PairSearch {
   const PairArgs& args_;
   OtherRow rows_[kHalfShell.size()];  // the own row first
   OtherRow* rows_end_ = rows_;
+  std::array<size_t, 2> ahead_{};  // from a cluster to the slots to prefetch
   size_t count_ = 0;
   Cluster clusters_[kMaxWindows];
   Window windows_[kMaxWindows];
   PartnerList lists_[kMaxWindows];
-  uint32_t partners_[(kMaxWindows + 1) * (kWindow + kCluster)];
+  uint32_t partners_[(kMaxWindows + 1) * (kWindow + kHead)];
   ClusterForces forces_;
 };
 
