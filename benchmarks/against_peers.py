@@ -20,7 +20,7 @@ HERE = Path(__file__).parent
 MATCHES = [
     ("counterion", ["LAMMPS"], ["counterion"]),
     ("salt", ["LAMMPS"], ["salt", "salt-point", "salt-explicit"]),
-    ("large", ["LAMMPS"], ["large", "large-10-pseudo"]),
+    ("large", ["LAMMPS"], ["large", "large-interval-4", "large-10-pseudo"]),
     ("large-fluid", ["LAMMPS", "HOOMD-blue"], ["large-fluid"]),
     ("huge", ["LAMMPS"], ["huge"]),
 ]

@@ -14,6 +14,7 @@ class Case:
     ion_model: str = "smeared"
     #: Whether half of each wall slips, and the two halves have opposite charges.
     striped: bool = False
+    interval: int = 1
 
     @property
     def particles(self) -> int:
@@ -32,6 +33,7 @@ CASES = {
     "salt-point": replace(SALT, pseudo_per_ion=1, ion_model="point"),
     "salt-explicit": replace(SALT, pseudo_per_ion=1, ion_model="explicit"),
     "large": LARGE,
+    "large-interval-4": replace(LARGE, interval=4),
     "large-point": replace(LARGE, ion_model="point"),
     "large-10-pseudo": replace(LARGE, pseudo_per_ion=10),
     "large-10-real": replace(LARGE, cations=48_720, anions=48_720, pseudo_per_ion=0.1),

@@ -36,12 +36,14 @@ def build(case: Case, threads: int = 1, comm: object = None) -> cd.System:
         comm=comm,
         **walls,
     )
+    if case.interval > 1:  # other commits import this file too, and may lack it
+        system.actors.of_type(cd.Electrostatics)[0].interval = case.interval
     system.integrator.run(min(100, steps_for(case, 2e6)), progress=False)
     return system
 
 
 def steps_for(case: Case, particle_steps: float) -> int:
-    return max(2, round(particle_steps / case.particles))
+    return case.interval * max(2, round(particle_steps / case.particles / case.interval))
 
 
 def seconds(work: Callable[[], object]) -> float:
