@@ -21,9 +21,12 @@ PYBIND11_MODULE(extension, module) {
     return MeshShape::for_spacing({length, periodic}, spacing, order).per_edge;
   });
 
+  py::class_<TimedLoop>(module, "TimedLoop")
+      .def_readonly("seconds", &TimedLoop::seconds)
+      .def_property_readonly(
+          "waits", [](const TimedLoop& self) { return self.waits ? *self.waits : Waits(); });
   py::class_<Timings::Entry>(module, "PhaseTime")
       .def_readonly("seconds", &Timings::Entry::seconds)
-      .def_readonly("slack", &Timings::Entry::slack)
       .def_readonly("loops", &Timings::Entry::loops);
 
   py::class_<System> system(module, "System");

@@ -61,7 +61,7 @@ void System::run(std::string_view call, const std::function<void()>& work) {
 void System::set_threads(int threads) { team_ = std::make_unique<Team>(threads); }
 
 void System::time_tasks() {
-  team_ = std::make_unique<Team>([this](double slack) { timings_.add_loop(slack); });
+  team_ = std::make_unique<Team>([this](TimedLoop loop) { timings_.add_loop(std::move(loop)); });
 }
 
 void System::begin_edit() {

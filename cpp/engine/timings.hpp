@@ -2,10 +2,12 @@
 #pragma once
 
 #include <array>
+#include <iterator>
 #include <map>
 #include <string>
 
 #include "base/stopwatch.hpp"
+#include "parallel/team.hpp"
 
 namespace condiff {
 
@@ -15,28 +17,22 @@ class Timings {
  public:
   struct Entry {
     double seconds = 0;
-    /// If tasks are timed: the part of that which is off the critical path, and the parallel loops.
-    double slack = 0;
-    size_t loops = 0;
+    std::vector<TimedLoop> loops;  ///< only if tasks are timed
   };
 
   /// Runs `work`, and charges its time to a phase.
   template <class Work>
   void time(Phase phase, const Work& work) {
-    running_ = {};
+    running_.clear();
     Stopwatch watch;
     work();
     Entry& entry = entries_[static_cast<size_t>(phase)];
     entry.seconds += watch.lap();
-    entry.slack += running_.slack;
-    entry.loops += running_.loops;
+    std::move(running_.begin(), running_.end(), std::back_inserter(entry.loops));
   }
 
   /// Counts a parallel loop in the phase that is running.
-  void add_loop(double slack) {
-    running_.slack += slack;
-    ++running_.loops;
-  }
+  void add_loop(TimedLoop loop) { running_.push_back(std::move(loop)); }
 
   std::map<std::string, Entry> by_name() const {
     std::map<std::string, Entry> result;
@@ -48,7 +44,7 @@ class Timings {
   static constexpr std::array kNames{"move",    "sort", "pairs",  "walls",   "spread",
                                      "poisson", "ions", "gather", "sampling"};
   std::array<Entry, kNames.size()> entries_{};
-  Entry running_;
+  std::vector<TimedLoop> running_;
 };
 
 }  // namespace condiff

@@ -61,29 +61,27 @@ class TaskGraph::Progress {
 };
 
 TaskGraph::TaskGraph(std::vector<std::vector<uint32_t>> successors)
-    : successors_(std::move(successors)), predecessors_(successors_.size()) {
+    : successors_(std::move(successors)),
+      predecessors_(successors_.size()),
+      waits_(std::make_shared<Waits>()) {
   for (const auto& waiting : successors_) {
     for (const uint32_t next : waiting) ++predecessors_[next];
   }
-  const Task note = [this](size_t index) { order_.push_back(static_cast<uint32_t>(index)); };
+  const Task note = [this](size_t index) {
+    order_.push_back(static_cast<uint32_t>(index));
+    for (const uint32_t next : successors_[index]) waits_->push_back({order_.back(), next});
+  };
   Progress(*this, note).work(0);
 }
 
-double TaskGraph::time_each(const Task& task) const {
-  std::vector<double> seconds(order_.size()), start(order_.size());
+TimedLoop TaskGraph::time_each(const Task& task) const {
+  std::vector<double> seconds(order_.size());
   Stopwatch watch;
   for (const uint32_t index : order_) {
     task(index);
     seconds[index] = watch.lap();
   }
-  double work = 0, path = 0;
-  for (const uint32_t index : order_) {
-    const double end = start[index] + seconds[index];
-    for (const uint32_t next : successors_[index]) start[next] = std::max(start[next], end);
-    work += seconds[index];
-    path = std::max(path, end);
-  }
-  return work + watch.lap() - path;  // this analysis is no part of the path either
+  return {std::move(seconds), waits_};
 }
 
 void TaskGraph::run(Team& team, const Task& task) const {

@@ -25,12 +25,12 @@ class TaskGraph {
  private:
   class Progress;
 
-  /// The seconds by which all tasks together exceed the critical path.
-  double time_each(const Task& task) const;
+  TimedLoop time_each(const Task& task) const;
 
   std::vector<std::vector<uint32_t>> successors_;
   std::vector<int> predecessors_;  // how many each has
   std::vector<uint32_t> order_;    // in which a single thread takes them
+  std::shared_ptr<Waits> waits_;
 };
 
 }  // namespace condiff

@@ -58,15 +58,13 @@ size_t Team::parts(size_t count, size_t grain) const {
 }
 
 void Team::time_each(size_t count, const void* task, Call call) {
-  double work = 0, longest = 0;
+  std::vector<double> seconds(count);
   Stopwatch watch;
   for (size_t item = 0; item < count; ++item) {
     call(task, item, 0);
-    const double seconds = watch.lap();
-    work += seconds;
-    longest = std::max(longest, seconds);
+    seconds[item] = watch.lap();
   }
-  observer_(work - longest);
+  observer_({std::move(seconds), nullptr});
 }
 
 void Team::distribute(size_t count, const void* task, Call call) {

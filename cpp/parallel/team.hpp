@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <exception>
 #include <functional>
+#include <memory>
 #include <mutex>
 #include <vector>
 
@@ -14,14 +15,22 @@
 
 namespace condiff {
 
+/// Pairs of tasks, of which the second waits for the first. A task's own waits come before the
+/// pairs that wait for it.
+using Waits = std::vector<std::array<uint32_t, 2>>;
+
+struct TimedLoop {
+  std::vector<double> seconds;         ///< of each task
+  std::shared_ptr<const Waits> waits;  ///< or null
+};
+
 /// The calling thread runs the step as ordinary serial code, and the others join each `for_each`. A
 /// thread starts on its own block of the items, which keeps its data in its cache, and then steals
 /// work from the others. No loop waits for a thread that has not joined it, so a descheduled thread
 /// does not stall the run.
 class Team {
  public:
-  /// It is given the seconds by which a loop's tasks together exceed its critical path.
-  using Observer = std::function<void(double slack)>;
+  using Observer = std::function<void(TimedLoop)>;
 
   explicit Team(int threads);
   /// One thread, which cuts loops as for a large node, and times each task.

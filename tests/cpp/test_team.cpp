@@ -62,17 +62,24 @@ TEST_CASE("an exception on any thread reaches the caller, and the team lives on"
   }
 }
 
-TEST_CASE("the slack of a loop is all but its longest task") {
-  double slack = 0;
-  Team team([&](double seconds) { slack = seconds; });
-  std::array<double, 3> taken{};
-  Stopwatch whole;
-  team.for_each(taken.size(), [&](size_t item, int /*thread*/) {
-    for (Stopwatch watch; taken[item] < 0.002 * static_cast<double>(item + 1);)
-      taken[item] += watch.lap();
-  });
-  CHECK(slack >= 0.002 + 0.004);
-  CHECK(slack <= whole.lap() - 0.006);
+TEST_CASE("an observer gets each task's own time, and the waits in their order") {
+  TimedLoop timed;
+  Team team([&](TimedLoop loop) { timed = std::move(loop); });
+  const auto work = [](size_t item) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(item));
+  };
+  for (const bool chained : {false, true}) {
+    Stopwatch whole;
+    if (chained) {
+      TaskGraph({{}, {0}, {1}}).run(team, work);
+      CHECK(*timed.waits == Waits{{2, 1}, {1, 0}});
+    } else {
+      team.for_each(3, [&](size_t item, int /*thread*/) { work(item); });
+    }
+    CHECK(timed.seconds.at(1) >= 0.001);
+    CHECK(timed.seconds.at(2) >= 0.002);
+    CHECK(timed.seconds[0] + timed.seconds[1] + timed.seconds[2] <= whole.lap());
+  }
 }
 
 TEST_CASE("tiles cover each row once, and those in reach run in the same order on any team") {

@@ -262,10 +262,13 @@ class Sampler:
 class StoredGroup:
     def __init__(self, particles: _Records, total: int) -> None: ...
 
+class TimedLoop:
+    seconds: list[float]
+    waits: list[list[int]]
+
 class PhaseTime:
     seconds: float
-    slack: float
-    loops: int
+    loops: list[TimedLoop]
 
 class System:
     def __init__(
