@@ -47,8 +47,8 @@ void Reactor::draw_reactants(const Context& context, const Reaction& reaction, I
                                " partners in reach, and the limit is ", kMaxPartners,
                                ". Use fewer pseudo-ions, or a smaller radius."));
   }
-  const auto find = [&](size_t z, std::vector<Slots>& found) {
-    for (size_t slot = first.layer(z).begin; slot < first.layer(z).end; ++slot) {
+  const auto find = [&](Range slots, std::vector<Slots>& found) {
+    for (size_t slot = slots.begin; slot < slots.end; ++slot) {
       const Particle& p = first[slot];
       if (reaction.reactants.size() == 1) {
         if (occurs(key.bits(p.id), reaction.probability) && reaction.happens_at(context.box, p.x)) {
@@ -69,7 +69,7 @@ void Reactor::draw_reactants(const Context& context, const Reaction& reaction, I
   };
   std::array<std::vector<bool>*, 2> used{&used_[names[0]], &used_[names[1]]};
   for (size_t k = 0; k < 2; ++k) used[k]->assign(groups[k]->size(), false);
-  candidates_.run(context.team, first.own_layers().end, find, [&](const Slots& slots) {
+  candidates_.run_ranges(context.team, first.size(), kSlotGrain, find, [&](const Slots& slots) {
     if ((*used[0])[first[slots[0]].id] || (*used[1])[second[slots[1]].id]) return;
     for (size_t k = 0; k < 2; ++k) (*used[k])[(*groups[k])[slots[k]].id] = true;
     events_.push_back({first.place_of(slots[0]), second.place_of(slots[1])});
