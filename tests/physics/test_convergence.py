@@ -20,18 +20,18 @@ def test_the_error_is_reached_and_true_and_the_transient_is_dropped():
     steady = driven(0)
     steady.integrator.run(5000)
     truth = steady.measure(FLOW, 150_000)["flow"]
-    runs = [driven(seed).measure(FLOW, relative_error=0.03)["flow"] for seed in range(1, 13)]
+    runs = [driven(seed).measure(FLOW, relative_error=0.03)["flow"] for seed in range(1, 25)]
     means, errors = np.array([(run.mean[0], run.error[0]) for run in runs]).T
     assert np.all(errors <= 0.03 * means)
     assert_within(
         means.mean(),
         truth.mean[0],
-        np.hypot(np.linalg.norm(errors) / 12, truth.error[0]),
+        np.hypot(np.linalg.norm(errors) / 24, truth.error[0]),
         cap=0.04 * truth.mean[0],
     )
-    assert_within(
-        np.sqrt(np.mean(((means - truth.mean[0]) / errors) ** 2)), 1, 1 / np.sqrt(24), 3, cap=0.65
-    )
+    # About their own mean, since the steady run's error is as large as theirs.
+    scatter = means.std(ddof=1) / np.sqrt(np.mean(errors**2))
+    assert_within(scatter, 1, 1 / np.sqrt(46), 3, cap=0.5)
 
 
 def test_a_violent_start_leaves_no_trace():
@@ -44,7 +44,11 @@ def test_a_violent_start_leaves_no_trace():
 
 @pytest.mark.parametrize(
     ("error", "steps", "message"),
-    [(0.5, 400, "too short"), (1e-4, 300_000, "times the wanted error")],
+    [
+        (0.5, 400, "too short"),
+        (1e-4, 400, "too short.*times the wanted error"),
+        (1e-4, 300_000, "times the wanted error"),
+    ],
 )
 def test_a_run_that_is_cut_short_warns(error, steps, message):
     system = driven(1)

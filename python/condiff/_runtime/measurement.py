@@ -168,10 +168,13 @@ class Measurement:
         else:
             remedy = "Raise max_steps, or drive the system harder."
         named = {names[k]: doubt for k, doubt in doubts.items()}
-        report_doubts(named, steps, time_step, remedy, stacklevel=4, label=repr)
-        if excess > 1 and not any((self.goal.targets or ())[k] for k in doubts):
-            message = f"{steps:,} steps gave {excess:.2g} times the wanted error. {remedy}"
-            warnings.warn(message, ShortRunWarning, stacklevel=4)
+        missed = f"{steps:,} steps gave {excess:.2g} times the wanted error. {remedy}"
+        # The steps that would settle a doubt may be far too few for the error.
+        both = excess > 1 and any((self.goal.targets or ())[k] for k in doubts)
+        advice = missed if both and math.isfinite(excess) else remedy
+        report_doubts(named, steps, time_step, advice, stacklevel=4, label=repr)
+        if excess > 1 and not both:
+            warnings.warn(missed, ShortRunWarning, stacklevel=4)
         for k in self._sampler.lacking * bool(self._engine.model.ions.reactions):
             message = (
                 f"{names[k]!r} is normalised by the final counts, since an older version began it "
