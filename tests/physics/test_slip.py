@@ -69,9 +69,14 @@ def test_calibration_gives_the_papers_viscosity_and_no_slip():
         result.viscosity.mean, viscosity, np.hypot(result.viscosity.error, error), cap=0.25
     )
     assert_within(result.slip_length.mean, -0.03, result.slip_length.error, cap=0.2)
-    assert_within(
-        result.boundary.mean, 1.08, result.boundary.error, cap=0.3
-    )  # an independent prototype's
+    # At no slip, the boundary is the root of a noisy square.
+    assert result.boundary.error > 3 * result.slip_length.error
+
+
+def test_calibration_finds_the_boundary_of_a_slipping_wall():
+    boundary = cd.calibrate_slip(1, steps=60_000).boundary
+    # It is at the friction layer's edge. The wall's plane is at 0, and the flow stops behind that.
+    assert_within(boundary.mean, 1, boundary.error, 3, cap=0.9)
 
 
 @pytest.mark.parametrize(

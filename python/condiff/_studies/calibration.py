@@ -79,9 +79,11 @@ def calibrate_slip(
     report_parts(doubts, "the calibration", steps, fluid.time_step, "Raise steps.")
     # The boundary B and its slip length b obey couette = B + b and zero^2 = couette^2 - b^2.
     squared = _estimate(couette.mean() * (2 * couette - couette.mean()) - zero_squared)
-    low, middle, high = np.sqrt(np.maximum(squared.mean + squared.error * np.array([-1, 0, 1]), 0))
+    # Noise that makes the square negative does not make its root more certain.
+    interval = max(squared.mean, 0) + squared.error * np.array([-1, 0, 1])
+    low, middle, high = np.sqrt(np.maximum(interval, 0))
     reach = _estimate(couette)
-    error = math.hypot(reach.error, (high - low) / 2 or math.sqrt(squared.error))
+    error = math.hypot(reach.error, (high - low) / 2)
     return SlipCalibration(
         viscosity=_estimate(viscosity, units.friction / units.length),
         slip_length=_estimate(couette - (HALF - BOUNDARY), units.length),
