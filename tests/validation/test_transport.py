@@ -124,16 +124,15 @@ def test_divalent_point_ions_beside_explicit_ones(time_step):
     """In a field of 2.5, since explicit ions would need 60 million steps at zero drive."""
     found = []
     for model in ("point", "explicit"):
-        times, runs, error = [], [], np.inf
+        runs, error = [], np.inf
         while error > 0.007:
-            times.append(15_000 if times else 50_000)
-            runs.append(divalent_run(model, time_step, 8 + len(runs), times[-1]))
-            mobility, _, moment, kT = np.average(runs, axis=0, weights=times)
-            error = np.linalg.norm(np.array(runs)[:, 1] * times) / (sum(times) * mobility)
+            runs.append(divalent_run(model, time_step, 8 + len(runs), 12_500))
+            mobility, _, moment, kT = np.mean(runs, axis=0)
+            error = np.linalg.norm(np.array(runs)[:, 1]) / (len(runs) * mobility)
         found.append((mobility, error))
         print(
             f"\n{time_step}, {model}: mobility {mobility:.5f} +- {error * mobility:.5f}, moment of "
-            f"the charge {moment:.3f}, kT {kT:.4f}, in a time of {sum(times):,}"
+            f"the charge {moment:.3f}, kT {kT:.4f}, in a time of {12_500 * len(runs):,}"
         )
     (point, explicit), errors = np.transpose(found)
     ratio, error = point / explicit, np.linalg.norm(errors) * point / explicit
