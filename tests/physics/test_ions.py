@@ -32,7 +32,7 @@ def test_the_fluids_fluctuations_add_to_the_diffusivity():
     ions = system.actors.add(cd.IonSpecies("tracer", 0, 3000))
     system.integrator.run(200)
     diffusivity, error = mean_and_error(
-        [np.mean(displacements(system, ions, 1000) ** 2) / 20 for _ in range(8)]
+        [np.mean(displacements(system, ions, 1000) ** 2) / 20 for _ in range(24)]
     )
     assert_within(diffusivity, 0.278, error, cap=0.015)  # from an independent prototype
 

@@ -156,7 +156,8 @@ def test_salt_slows_a_polyelectrolyte():
 def test_explicit_ions_match_the_table():
     system, field = slits.explicit_slit("divalent_slit"), 2
     system.actors.of_type(cd.ElectricField)[0].value = (field, 0, 0)
-    result = slits.profiles(system, 6000, 58_000)
+    system.time_step = 0.02
+    result = slits.profiles(system, 3000, 90_000)
     deviation, density, error = slits.ion_deviations(result, "divalent_slit")
     assert_within(density + deviation, density, error, relative=0.03, cap=0.15 * density.max())
     table, table_error = slits.explicit_flow("divalent_slit")
