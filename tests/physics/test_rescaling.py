@@ -50,7 +50,7 @@ def test_other_units_give_the_same_trajectory(units):
 def test_the_temperatures_excess_shrinks_with_the_time_step():
     system = bulk((5, 5, 5), time_step=0.002, kT=2)
     system.integrator.run(2000)
-    kT = system.measure({"kT": cd.observables.Temperature()}, 60_000)["kT"]
+    kT = system.measure({"kT": cd.observables.Temperature()}, 150_000)["kT"]
     # In thermal units this step is a seventh of 0.02, whose excess is 1.5%.
     assert_within(kT.mean, 2, kT.error, 3, relative=0.002, cap=2 * 0.014)
 

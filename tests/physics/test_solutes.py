@@ -99,7 +99,7 @@ def test_heavy_and_fixed_solutes_keep_the_temperature():
     system.part.fill(200, type=1, mass=6)
     system.part.add(system.part.by_ids(range(50)).pos + 0.1, type=2, fix=True)
     system.integrator.run(500)
-    kT = system.measure({"kT": cd.observables.Temperature()}, 5000)["kT"]
+    kT = system.measure({"kT": cd.observables.Temperature()}, 30_000)["kT"]
     assert_within(kT.mean, 1, kT.error, relative=0.01, cap=0.05)
 
 
