@@ -9,7 +9,7 @@ from support.systems import assert_within, mean_and_error
 
 #: For each channel: the wanted error, and the field and the steps of a long, plain run.
 CHANNELS = {
-    "across stripes": ({"relative_error": None, "absolute_error": 0.008}, 0.3, 1_000_000),
+    "across stripes": ({"relative_error": None, "absolute_error": 0.008}, 0.3, 3_000_000),
     "point ions": ({"relative_error": 0.025}, 1.5, 450_000),
     "along stripes": ({"relative_error": 0.03}, 1.5, 500_000),
     "salt": ({"relative_error": 0.01}, 2, 400_000),
