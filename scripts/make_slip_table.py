@@ -1,21 +1,27 @@
 """Measures the default fluid's viscosity and slip lengths, and rewrites the package's tables.
 
-It takes about ten minutes of one core:  .venv/bin/python scripts/make_slip_table.py
+    .venv/bin/python scripts/make_slip_table.py 0.04 0.05    # without time steps, all of them
+
+Each takes up to three minutes of one core.
 """
 
 import dataclasses
 import json
+import sys
 from pathlib import Path
 
-from condiff._model.slip import STORED_FLUIDS
+from condiff._model.slip import STORED_FLUIDS, is_long
 from condiff._system import measure_slip_table
 
-TIME = 1500
 TARGET = Path(__file__).parents[1] / "python/condiff/_model/slip_table.json"
 
-tables = [
-    fluid._asdict() | dataclasses.asdict(measure_slip_table(fluid, round(TIME / fluid.time_step)))
-    for fluid in STORED_FLUIDS
-]
-record = {"generator": "scripts/make_slip_table.py", "time": TIME, "tables": tables}
-TARGET.write_text(json.dumps(record, indent=2) + "\n")
+record = json.loads(TARGET.read_text())
+tables = {table["time_step"]: table for table in record["tables"]}
+for fluid in STORED_FLUIDS:
+    if sys.argv[1:] and fluid.time_step not in map(float, sys.argv[1:]):
+        continue
+    time = 4500 if is_long(fluid.time_step) else 1500
+    table = dataclasses.asdict(measure_slip_table(fluid, round(time / fluid.time_step)))
+    tables[fluid.time_step] = fluid._asdict() | {"time": time} | table
+    record["tables"] = [tables[step] for step in sorted(tables)]
+    TARGET.write_text(json.dumps(record, indent=2) + "\n")

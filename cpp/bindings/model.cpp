@@ -104,6 +104,7 @@ void bind_model(py::module_& module) {
       .def_readwrite("kT", &Model::kT)
       .def_readwrite("cutoff", &Model::cutoff)
       .def_readwrite("gamma", &Model::gamma)
+      .def_readwrite("long_steps", &Model::long_steps)
       .def_readwrite("body_force", &Model::body_force)
       .def_readwrite("force_density", &Model::force_density)
       .def_readwrite("clear_volume", &Model::clear_volume)

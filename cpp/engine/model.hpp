@@ -15,7 +15,8 @@ namespace condiff {
 /// The Python layer has checked each value, and filled in the defaults.
 struct Model {
   double time_step = 0;
-  uint64_t interval = 1;  ///< the steps in one step of the ions and the mesh
+  uint64_t interval = 1;    ///< the steps in one step of the ions and the mesh
+  bool long_steps = false;  ///< whether the integrator is that of docs/long-steps.md
   double mass = 1;
   double kT = 1;
   double cutoff = 1;

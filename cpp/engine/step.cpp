@@ -11,7 +11,7 @@ void System::take_step() {
   const bool ions_move = ions_are_due();
   ++step_;
   const Context now = context();
-  timings_.time(Phase::kMove, [&] { fluid_.move(now, limits_); });
+  timings_.time(Phase::kMove, [&] { move_fluid(now); });
   timings_.time(Phase::kSort, [&] { fluid_.particles().sort(now.team, pair_indexer(now)); });
   if (!solutes_.empty()) {
     timings_.time(Phase::kMove, [&] {
@@ -21,6 +21,14 @@ void System::take_step() {
   }
   if (ions_move) timings_.time(Phase::kIons, [&] { move_ions(ion_context()); });
   compute_forces(now);
+}
+
+void System::move_fluid(const Context& now) {
+  DriftArgs args = limits_;
+  args.kick = fluid_.release(now);
+  if (now.long_steps) bounces_.begin(now, model_.walls, solutes_, fluid_);
+  fluid_.move(now, args);
+  if (now.long_steps) bounces_.finish(fluid_);
 }
 
 void System::move_ions(const Context& now) {
@@ -91,6 +99,22 @@ void System::start_forces(const Context& now) {
   colloids_.add_buoyancy(force_density, volume, solutes_, fluid_);
 }
 
+void System::add_forces(const Context& now, const std::vector<ListedForce>& forces) {
+  for (const ListedForce& entry : forces) {
+    timings_.time(entry.phase, [&] { entry.force->add_forces(now, fluid_, solutes_); });
+  }
+}
+
+void System::add_thermostats(const Context& now) {
+  Context noise = now, drag = now;
+  noise.drag = drag.noise = 0;
+  timings_.time(Phase::kMove, [&] { trial_velocities_.begin(now, solutes_, fluid_); });
+  add_forces(noise, thermostats_);
+  timings_.time(Phase::kMove, [&] { TrialVelocities::advance(now, solutes_, fluid_); });
+  add_forces(drag, thermostats_);
+  timings_.time(Phase::kMove, [&] { trial_velocities_.end(now, fluid_); });
+}
+
 // The sum of Medina et al., Eq. (A1).
 void System::compute_forces(const Context& now) {
   repulsion_known_ = false;
@@ -100,9 +124,10 @@ void System::compute_forces(const Context& now) {
   }
   start_forces(now);
   if (fluid_.particles().total() == 0) return;
-  for (const ListedForce& entry : forces_) {
-    timings_.time(entry.phase, [&] { entry.force->add_forces(now, fluid_, solutes_); });
-  }
+  add_forces(now, forces_);
+  if (!solutes_.empty())
+    timings_.time(Phase::kPairs, [&] { solutes_.add_own_forces(now, fluid_); });
+  if (now.long_steps) add_thermostats(now);
   if (!solutes_.empty()) timings_.time(Phase::kPairs, [&] { solutes_.finish(now, fluid_); });
 }
 

@@ -28,7 +28,8 @@ Context System::context() {
           model_.kT,
           model_.cutoff,
           time(),
-          impulse};
+          impulse,
+          model_.long_steps};
 }
 
 Context System::ion_context() {

@@ -9,9 +9,11 @@
 #include "physics/electrostatics/k_space.hpp"
 #include "physics/electrostatics/real_space.hpp"
 #include "physics/fluid/dpd_pair_force.hpp"
+#include "physics/fluid/trial_velocities.hpp"
 #include "physics/ions/coupling.hpp"
 #include "physics/ions/ion_cores.hpp"
 #include "physics/solutes/bonds.hpp"
+#include "physics/walls/bounces.hpp"
 #include "sampling/sampler.hpp"
 
 namespace condiff {
@@ -136,10 +138,13 @@ class System {
   SampledState complete_state();
 
   void take_step();
+  void move_fluid(const Context& context);
   void move_ions(const Context& context);
   void start_forces(const Context& context);
   void find_fields(const Context& context);
   void find_drifts(const Context& context);
+  void add_forces(const Context& context, const std::vector<ListedForce>& forces);
+  void add_thermostats(const Context& context);
   void compute_forces(const Context& context);
 
   Box box_;
@@ -164,7 +169,10 @@ class System {
   // Derived from the above, by `update`.
   bool up_to_date_ = false;
   std::vector<ListedForce> forces_;
+  std::vector<ListedForce> thermostats_;  // among `forces_` instead, unless steps are long
   DriftArgs limits_;
+  TrialVelocities trial_velocities_;
+  Bounces bounces_;
   std::optional<DpdPairForce> dpd_;
   std::optional<Coupling> coupling_;
   std::optional<KSpace> k_space_;

@@ -114,8 +114,10 @@ double System::smallest_charged_core() const {
 // The order fixes the rounding of each particle's total force, and so the trajectory of a seed.
 void System::list_forces() {
   forces_.clear();
-  if (dpd_) forces_.push_back({&*dpd_, Phase::kPairs});
-  forces_.push_back({&model_.walls, Phase::kWalls});
+  thermostats_.clear();
+  std::vector<ListedForce>& thermostats = model_.long_steps ? thermostats_ : forces_;
+  if (dpd_) thermostats.push_back({&*dpd_, Phase::kPairs});
+  thermostats.push_back({&model_.walls, Phase::kWalls});
   if (pairs_.range() > 0) forces_.push_back({&pairs_, Phase::kPairs});
   if (!solutes_.empty()) {
     for (Force* force : std::array<Force*, 3>{&bonds_, &colloids_, &excluded_volume_})

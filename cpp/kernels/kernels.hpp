@@ -54,6 +54,10 @@ struct PairArgs {
   std::array<int16_t*, 3> coarse{};
   std::array<int16_t, 3> coarse_period{};
   int16_t coarse_limit = 0;  ///< the upper 16 bits of a pair's squared distance are below this
+  /// If this is set, a kernel may note the tile's pairs here, in a form of its own. With `replay`,
+  /// it may read them instead of searching, so no particle may have moved.
+  std::vector<uint32_t>* notes = nullptr;
+  bool replay = false;
 };
 
 struct WallArgs {
@@ -67,6 +71,7 @@ struct WallArgs {
   float noise = 0;                    ///< sqrt(2 kT / dt) times kUnitVariance
   Float3 velocity{};
   RandomKey key;
+  float drag = 1;  ///< a factor on the dissipative force
 };
 
 /// The WCA potential ends at 2^(1/6) sigma.

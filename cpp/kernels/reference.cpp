@@ -94,7 +94,7 @@ void wall_forces(const WallArgs& args, const Particle* particles, size_t count, 
     const float friction = args.friction->at(p.x, args.axis) * (1 - d / args.range);
     for (int a = 0; a < 3; ++a) {
       force[i][a] += args.noise * std::sqrt(friction) * signed_bits(args.key.bits(p.id, a)) -
-                     friction * (p.v[a] - args.velocity[a]);
+                     args.drag * friction * (p.v[a] - args.velocity[a]);
     }
   }
 }

@@ -38,6 +38,7 @@ namespace {
 #include "kernels/simd_drift.inc"
 #include "kernels/simd_pair_loads.inc"
 #include "kernels/simd_pair_forces.inc"
+#include "kernels/simd_pair_notes.inc"
 #include "kernels/simd_pair_search.inc"
 #include "kernels/simd_wall.inc"
 #include "kernels/simd_normals.inc"

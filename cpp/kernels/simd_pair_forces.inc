@@ -22,6 +22,9 @@ struct DistanceOffsets {
 /// In a dense region a cluster needs several lists. Only the first has the cluster's inner pairs.
 constexpr DistanceOffsets kFirstList(true), kLaterList(false);
 
+/// In one batch.
+constexpr size_t kMostLists = 128;
+
 struct PartnerList {
   uint32_t first, members;      ///< the cluster
   const uint32_t *begin, *end;  ///< the list, its head included

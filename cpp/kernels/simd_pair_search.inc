@@ -188,7 +188,7 @@ class PairSearch {
   /// A batch ends with the cluster that takes it past kBatch windows. That cluster may still add
   /// one window for each of its runs of candidates, of which there are two a row.
   static constexpr size_t kBatch = 108, kMaxWindows = kBatch + 2 * kHalfShell.size();
-  static_assert(kMaxWindows * kWindow + kHead <= kLongestList);
+  static_assert(kMaxWindows * kWindow + kHead <= kLongestList && kMaxWindows <= kMostLists);
 
   /// Consecutive candidates of one cluster, with a bit set for each that is within the cutoff.
   struct Window {
@@ -296,6 +296,7 @@ class PairSearch {
       lists_[c] = {cluster.first, cluster.members, begin, end, cluster.offsets};
     }
     forces_.add(lists_, count);
+    if (args_.notes != nullptr) note_lists(lists_, count, *args_.notes);
   }
 
   const PairArgs& args_;
@@ -311,6 +312,10 @@ class PairSearch {
 };
 
 void pair_forces(const PairArgs& args, const Tile& tile) {
+  if (args.notes != nullptr) {
+    if (args.replay) return replay_lists(args);
+    args.notes->clear();
+  }
   PairSearch search(args);
   for (int z = tile.z_begin; z < tile.z_end; ++z) {
     for (int y = tile.y_begin; y < tile.y_end; ++y) search.add_row(y, z);

@@ -29,10 +29,11 @@ void wall_forces(const WallArgs& shared_args, const Particle* particles, size_t 
     const VF weight = hn::Max(hn::NegMulAdd(d, all(1 / args.range), one), hn::Zero(DF()));
     const VF friction = hn::Mul(look_up(*args.friction, x, args.axis), weight);
     const VF noise = hn::Mul(all(args.noise), hn::Sqrt(friction));
+    const VF drag = hn::Mul(all(args.drag), friction);
     const Columns v = load_velocities(particles + i);
     Columns f;
     for (int a = 0; a < 3; ++a) {
-      f[a] = hn::NegMulAdd(friction, hn::Sub(v[a], all(args.velocity[a])),
+      f[a] = hn::NegMulAdd(drag, hn::Sub(v[a], all(args.velocity[a])),
                            hn::Mul(noise, signed_value(random_bits(args.key, as_bits(x[3]), a))));
       if (a == args.axis) f[a] = hn::Add(f[a], repulsion);
     }

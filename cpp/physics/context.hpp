@@ -20,6 +20,9 @@ struct Context {
   double time = 0;
   /// The steps whose electric and ionic forces act in this one: the interval, or 0 in between.
   float impulse = 1;
+  bool long_steps = false;
+  /// Factors on the thermostats' two forces. Long steps find each in a pass of its own.
+  float noise = 1, drag = 1;
 };
 
 /// The test of Metropolis et al. (1953), for a move that changes the energy. `bits` are random.

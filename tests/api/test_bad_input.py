@@ -90,10 +90,11 @@ def test_a_refusal_names_the_cause_and_changes_nothing(attempt, kind, message):
         (cd.DPDThermostat, "gamma", 500, cd.SimulationError, "unstable"),
         (cd.ElectricField, "value", (1e6, 0, 0), cd.SimulationError, "unstable"),
         (cd.IonSpecies, "mobility", 1e3, cd.SimulationError, "pseudo-ion"),
-        (None, "time_step", 0.08, cd.SimulationError, "time step 0.08 is unstable"),
+        (None, "time_step", 0.4, cd.SimulationError, "time step 0.4 is unstable"),
         (None, "time_step", 1e6, cd.SimulationError, "smaller time_step"),
     ],
 )
+@pytest.mark.filterwarnings("ignore::condiff.CoarseStepWarning")
 def test_a_run_that_fails_leaves_the_system_usable(kind, name, value, error, message):
     system = small_slit()
     series = cd.accumulators.TimeSeries(observables.Temperature())

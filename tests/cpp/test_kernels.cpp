@@ -18,9 +18,11 @@ void for_each_kernel_and_seed(unsigned seeds, const Test& test) {
 
 /// The DPD pair forces, by id.
 std::vector<Float4> pair_forces(const char* simd, const Box& box, double kT,
-                                const std::vector<double>& x, const std::vector<double>& v) {
+                                const std::vector<double>& x, const std::vector<double>& v,
+                                bool long_steps = false) {
   System system(box, 7, 2, simd);
   Model model;
+  model.long_steps = long_steps;
   model.time_step = 0.01;
   model.gamma = 5;
   model.kT = kT;
@@ -69,6 +71,18 @@ TEST_CASE("friction equals the sum over all pairs, and noise equals the referenc
                              all_pairs_friction(box, x, v).data(), count) < 2e-4F);
     CHECK(largest_difference(pair_forces(kernels.name, box, 1, x, v).data(),
                              pair_forces("plain", box, 1, x, v).data(), count) < 1e-3F);
+  });
+}
+
+TEST_CASE("the two passes of a long step give the reference kernel's forces") {
+  for_each_kernel_and_seed(8, [](const Kernels& kernels, Dice& dice) {
+    const Box box = dice.box();
+    const size_t count = dice.between(0, 900);
+    std::vector<double> x = dice.positions(box, count);
+    const std::vector<double> v = dice.velocities(count);
+    for (size_t k = 0; k < x.size() / 2; ++k) x[k] = dice.uniform(0, 1.5);  // for long lists
+    CHECK(largest_difference(pair_forces(kernels.name, box, 1, x, v, true).data(),
+                             pair_forces("plain", box, 1, x, v, true).data(), count) < 3e-3F);
   });
 }
 
@@ -193,8 +207,8 @@ TEST_CASE("wall forces and normal numbers equal the reference kernel's") {
     Pattern friction({dice.between(1, 3), dice.between(1, 2)}, {});
     for (int k = 0; k < friction.cells[0] * friction.cells[1]; ++k)
       friction.values.push_back(k + 1);
-    const WallArgs args{axis,      side > 0 ? 0 : ~0U, side,      0x1p-30F, 24, 2,
-                        &friction, 10 * kUnitVariance, {1, 0, 0}, {5, 6}};
+    const WallArgs args{axis,      side > 0 ? 0 : ~0U, side,      0x1p-30F, 24,  2,
+                        &friction, 10 * kUnitVariance, {1, 0, 0}, {5, 6},   0.5F};
     std::vector<Float4> tuned(count + 1, {1, 2, 3}), reference = tuned;
     kernels.wall_forces(args, particles.data(), count, tuned.data());
     reference_kernels().wall_forces(args, particles.data(), count, reference.data());

@@ -49,7 +49,8 @@ def test_a_polymer():
 
 
 @pytest.mark.parametrize(
-    ("name", "edit"), [("point ions", False), ("solutes", True), ("interval", False)]
+    ("name", "edit"),
+    [("point ions", False), ("solutes", True), ("interval", False), ("long steps", True)],
 )
 def test_a_checkpoint_from_three_ranks_continues_on_two_and_without_mpi(name, edit, tmp_path):
     path = tmp_path / "state.h5"

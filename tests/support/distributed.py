@@ -38,6 +38,7 @@ SYSTEMS = {
     "solutes": lambda: without_reactions(mixtures.crowded_bulk()),
     "electrodes": lambda: without_reactions(mixtures.crowded_slit()),
     "interval": lambda: with_interval(slits.divalent_slit(1, ion_model="point"), 3),
+    "long steps": lambda: without_reactions(mixtures.at_long_steps()),
     "sparse": sparse,
     "large": lambda: bulk((27, 27, 27)),
 }

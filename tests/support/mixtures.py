@@ -65,6 +65,14 @@ def crowded_slit(threads=1, density=3):
     return system
 
 
+def at_long_steps(threads=1):
+    system = crowded_slit(threads)
+    system.actors.of_type(cd.Electrodes)[0].waveform = None
+    system.actors.of_type(cd.Reaction)[1].rate = 1
+    system.time_step = 0.05
+    return system
+
+
 def momentum(system):
     everyone = system.part.all()
     return everyone.mass @ everyone.v

@@ -18,6 +18,7 @@ DpdPairForce::DpdPairForce(const Context& context, double gamma, double repulsio
   }
   tiling_ = pair_tiles(args_.grid, layers);
   make_room(particles);
+  if (context.long_steps) notes_.resize(layers.end * grid.cells[1]);
   args_.friction = static_cast<float>(gamma);
   args_.repulsion = static_cast<float>(repulsion);
   args_.noise =
@@ -69,8 +70,16 @@ void DpdPairForce::add_forces(const Context& context, Fluid& fluid, Solutes& /*s
   args.particles = particles.data();
   args.start = particles.bin_starts(0, particles.own_layers().begin);
   args.force = fluid.forces();
-  tiling_.for_each(context.team,
-                   [&](const Tile& tile) { context.kernels.pair_forces(args, tile); });
+  args.noise *= context.noise;
+  args.friction *= context.drag;
+  tiling_.for_each(context.team, [&](const Tile& tile) {
+    PairArgs own = args;
+    if (context.long_steps) {
+      own.notes = &notes_[tile.z_begin * args.grid.cells[1] + tile.y_begin];
+      own.replay = context.noise == 0;
+    }
+    context.kernels.pair_forces(own, tile);
+  });
   if (context.ranks.distributed()) ghost_layer_.add_forces(context, args, fluid);
 }
 

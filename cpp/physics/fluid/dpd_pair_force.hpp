@@ -35,6 +35,8 @@ class DpdPairForce final : public Force {
   std::array<AlignedVector<int16_t>, 3> coarse_;
   PairArgs args_;
   Tiling tiling_;
+  /// From the noise's pass to the friction's, by the first row of each tile.
+  std::vector<std::vector<uint32_t>> notes_;
   GhostLayer ghost_layer_;
 };
 

@@ -68,7 +68,8 @@ void Fluid::stop(size_t slot, int axis) {
 
 void Fluid::arrange(const Context& context, const CellGrid& grid,
                     const Particles::BandTask& after) {
-  half_kick_ = static_cast<float>(context.time_step / (2 * context.mass));
+  kick_ = static_cast<float>(context.time_step / context.mass);
+  closing_ = context.long_steps ? 0 : kick_ / 2;
   if (held_ && context.kT == 0) {  // without noise, friction can use the full-step velocities
     for (size_t slot = 0; slot < particles_.size(); ++slot)
       particles_.velocity(slot) = velocity(slot);
@@ -77,18 +78,19 @@ void Fluid::arrange(const Context& context, const CellGrid& grid,
                      after, held_.get());
 }
 
+float Fluid::release(const Context& context) {
+  if (!held_) return kick_;
+  particles_.for_each_range(context.team, [&](Range slots) {
+    for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+      particles_.velocity(slot) = velocity(slot);
+    }
+  });
+  held_.reset();
+  return kick_ - closing_;
+}
+
 void Fluid::move(const Context& context, DriftArgs limits) {
   DriftArgs& args = limits;
-  args.kick = 2 * half_kick_;
-  if (held_) {
-    particles_.for_each_range(context.team, [&](Range slots) {
-      for (size_t slot = slots.begin; slot < slots.end; ++slot) {
-        particles_.velocity(slot) = velocity(slot);
-      }
-    });
-    held_.reset();
-    args.kick = half_kick_;
-  }
   for (int a = 0; a < 3; ++a) {
     args.steps[a] = static_cast<float>(context.time_step / context.box.unit(a));
   }
@@ -100,7 +102,7 @@ void Fluid::move(const Context& context, DriftArgs limits) {
 }
 
 void Fluid::require_stable(const Context& context) const {
-  const float max_force = max_speed(context) / half_kick_;
+  const float max_force = 2 * max_speed(context) / kick_;
   particles_.for_each_range(context.team, [&](Range slots) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
       const Float4& f = particles_.scratch()[slot];

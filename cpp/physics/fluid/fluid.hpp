@@ -16,6 +16,8 @@ namespace condiff {
 /// `hold` stores those before the edit, and the next step starts from these "held" velocities.
 /// Friction still uses the mid-step velocities, since the full-step ones are correlated with this
 /// step's noise and would cool the fluid.
+///
+/// At long steps each kick is whole, and opens its step. The two velocities are then the same.
 class Fluid {
  public:
   using Velocities = std::shared_ptr<IdMap<Float3>>;
@@ -37,7 +39,7 @@ class Fluid {
     const Particle& p = particles_[slot];
     if (held_) return held_->get(p.id);
     const Float4& f = particles_.scratch()[slot];
-    return {p.v[0] + half_kick_ * f.x, p.v[1] + half_kick_ * f.y, p.v[2] + half_kick_ * f.z};
+    return {p.v[0] + closing_ * f.x, p.v[1] + closing_ * f.y, p.v[2] + closing_ * f.z};
   }
 
   /// The full-step velocities by id if anything was edited since the last step, and otherwise null.
@@ -53,7 +55,11 @@ class Fluid {
   /// Sorts the particles after edits. The forces must then be computed again.
   void arrange(const Context& context, const CellGrid& grid, const Particles::BandTask& after);
 
-  /// Kicks and drifts. `limits` gives the walls' planes. Throws if the step is unstable.
+  /// Starts a step. It makes any held velocities the particles' own, and returns the kick that is
+  /// still due, per force.
+  float release(const Context& context);
+  /// Kicks and drifts. `limits` gives the kick and the walls' planes. Throws if the step is
+  /// unstable.
   void move(const Context& context, DriftArgs limits);
 
   /// Throws if the forces are so large that the next step would be unstable.
@@ -67,8 +73,9 @@ class Fluid {
 
  private:
   Particles particles_;
-  Velocities held_;  // by id; null unless held
-  float half_kick_ = 0;
+  Velocities held_;    // by id; null unless held
+  float kick_ = 0;     // dt / m
+  float closing_ = 0;  // the part of it that ends a step
 };
 
 }  // namespace condiff

@@ -77,7 +77,7 @@ void Solutes::set_force(size_t slot, const Float4& force, double fluid_mass, Flu
   for (int a = 0; a < 3; ++a) fluid.forces()[slot][a] = solute.fixed[a] ? 0 : force[a] * mass_ratio;
 }
 
-void Solutes::finish(const Context& context, Fluid& fluid) {
+void Solutes::add_own_forces(const Context& context, Fluid& fluid) {
   if (context.ranks.distributed() && !empty()) {
     context.ranks.exchange(buffers_);
     for (const auto& contributions : buffers_.in) {
@@ -85,9 +85,15 @@ void Solutes::finish(const Context& context, Fluid& fluid) {
     }
   }
   for_each(context.team, [&](size_t index) {
-    Float4 force = fluid.forces()[slots_[index]];
+    Float4& force = fluid.forces()[slots_[index]];
     force += field[index] * (static_cast<float>(list_[index].charge) * context.impulse);
     force += to_float4(list_[index].external_force);
+  });
+}
+
+void Solutes::finish(const Context& context, Fluid& fluid) {
+  for_each(context.team, [&](size_t index) {
+    const Float4 force = fluid.forces()[slots_[index]];
     set_force(slots_[index], force, context.mass, fluid);
   });
 }

@@ -38,6 +38,14 @@ class Solutes {
   size_t index_of(size_t id) const { return id < index_of_.size() ? index_of_[id] : size(); }
   uint8_t type_of(size_t id) const { return id < types_.size() ? types_[id] : 0; }
   bool any_charged() const { return any_charged_; }
+  /// Any particle's acceleration along each axis, over that of a fluid particle at the same force.
+  Float3 response(size_t id, double fluid_mass) const {
+    const size_t index = index_of(id);
+    if (index == size()) return {1, 1, 1};
+    const auto ratio = static_cast<float>(fluid_mass / list_[index].mass);
+    const Bool3& fixed = list_[index].fixed;
+    return {fixed[0] ? 0 : ratio, fixed[1] ? 0 : ratio, fixed[2] ? 0 : ratio};
+  }
 
   /// Call it after edits, before the fluid is arranged. It builds the tables, and stops fixed
   /// particles.
@@ -67,8 +75,9 @@ class Solutes {
     });
   }
 
-  /// Call it after all other forces. It adds the electric and external forces and those from other
-  /// ranks, and then applies each solute's mass and fixed axes.
+  /// Adds the electric and external forces, and those that other ranks have applied.
+  void add_own_forces(const Context& context, Fluid& fluid);
+  /// Call it after all forces. It applies each solute's mass and fixed axes.
   void finish(const Context& context, Fluid& fluid);
   /// The true force on any of this rank's particles.
   const Float4& force_at(size_t slot, const Fluid& fluid) const;

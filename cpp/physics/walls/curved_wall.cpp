@@ -19,7 +19,7 @@ void CurvedWall::add_forces(const Context& context, Fluid& fluid) const {
       const double d = distance->at(context.box, p.x);
       if (d >= reach) continue;
       if (d < 0.05 * wca.sigma) Fluid::report_instability(context);
-      Vec3 force = d < wca.range() ? force_at(context.box, p.x) : Vec3{};
+      Vec3 force = d < wca.range() && !context.long_steps ? force_at(context.box, p.x) : Vec3{};
       if (d < friction_range) {
         const double gamma = (1 - d / friction_range) * friction->at(context.box, p.x);
         force += surface_friction(context, key, p, velocity, gamma);

@@ -31,10 +31,12 @@ void FlatWall::add_forces(const Context& context, Fluid& fluid) const {
   args.plane = fixed_plane(context.box);
   args.side = side;
   args.unit = static_cast<float>(context.box.unit(axis) / sigma);
-  args.repulsion = static_cast<float>(24 * epsilon / sigma);
+  args.repulsion = context.long_steps ? 0 : static_cast<float>(24 * epsilon / sigma);
   args.range = static_cast<float>(friction_range / sigma);
   args.friction = &friction;
   args.noise = static_cast<float>(std::sqrt(2 * context.kT / context.time_step) * kUnitVariance);
+  args.noise *= context.noise;
+  args.drag = context.drag;
   for (int a = 0; a < 3; ++a) args.velocity[a] = static_cast<float>(velocity[a]);
   args.key = context.random.key(Stream::kWall, 2 * axis + (side > 0 ? 0 : 1));
 

@@ -11,8 +11,8 @@ inline Vec3 surface_friction(const Context& context, RandomKey key, const Partic
   const double noise = std::sqrt(2 * gamma * context.kT / context.time_step) * kUnitVariance;
   Vec3 force{};
   for (int a = 0; a < 3; ++a) {
-    force[a] = noise * signed_bits(key.bits(particle.id, a)) -
-               gamma * (particle.v[a] - surface_velocity[a]);
+    force[a] = context.noise * noise * signed_bits(key.bits(particle.id, a)) -
+               context.drag * gamma * (particle.v[a] - surface_velocity[a]);
   }
   return force;
 }

@@ -15,6 +15,7 @@ struct Walls final : Force {
   Walls(std::vector<FlatWall> flat, std::vector<CurvedWall> curved)
       : flat(std::move(flat)), curved(std::move(curved)) {}
 
+  /// At long steps, `Bounces` stands in for the repulsion.
   void add_forces(const Context& context, Fluid& fluid, Solutes& /*solutes*/) override {
     for (const FlatWall& wall : flat) wall.add_forces(context, fluid);
     for (const CurvedWall& wall : curved) wall.add_forces(context, fluid);

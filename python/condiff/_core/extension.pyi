@@ -189,6 +189,7 @@ class Model:
     kT: float
     cutoff: float
     gamma: float
+    long_steps: bool
     body_force: Drive
     force_density: Drive
     clear_volume: float

@@ -1,5 +1,6 @@
 """The model's DPD fluid."""
 
+import math
 from dataclasses import dataclass
 
 from .. import _core
@@ -14,6 +15,15 @@ class FluidParameters:
     kT: float = 1.0
     cutoff: float = 1.0
     gamma: float = 0.0
+
+    @property
+    def thermal_speed(self) -> float:
+        return math.sqrt(self.kT / self.mass)
+
+    @property
+    def reduced_step(self) -> float:
+        """The time step, in the time of a flight over the cutoff at the thermal speed."""
+        return self.time_step * self.thermal_speed / self.cutoff
 
     @property
     def default_wca(self) -> _core.Wca:

@@ -10,7 +10,7 @@ from .electrostatics import ElectrostaticsModel
 from .fluid import FluidParameters
 from .interactions import Interactions
 from .ions import Ions
-from .slip import SlipTable
+from .slip import SlipTable, is_long
 from .solutes import Solutes
 from .walls import Walls
 
@@ -57,6 +57,12 @@ class Model:
         self.claim(kind, f"The system has a {kind.__name__} already. {remedy}")
 
     @property
+    def has_long_steps(self) -> bool:
+        """Whether the integrator is that of docs/long-steps.md, which is for an ideal gas."""
+        ideal = self.fluid.gamma > 0 and (0, 0) not in self.interactions.pairs
+        return ideal and is_long(self.fluid.reduced_step)
+
+    @property
     def ion_step(self) -> float:
         """The time step of the pseudo-ions and the electric forces."""
         return self.electrostatics.interval * self.fluid.time_step
@@ -101,6 +107,7 @@ class Model:
         model = _core.Model()
         self.fluid.enter(model)
         self.fields.enter(model, self.electrostatics.electrode_fields(self.region))
+        model.long_steps = self.has_long_steps
         self.walls.enter(model)
         self.interactions.enter(model)
         self.ions.enter(model)

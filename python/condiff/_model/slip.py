@@ -24,6 +24,12 @@ BOUNDARY = 1.05
 LAYER = (2 - HARD_WALL) ** 2 / 4
 #: The simulated time of each flow, when a table has to be measured.
 TABLE_TIME = 700
+#: Reduced time steps above the first are long. The second is the longest that is validated.
+SHORT_STEP, LONGEST_STEP = 0.025, 0.05
+
+
+def is_long(reduced_step: float) -> bool:
+    return reduced_step > SHORT_STEP * (1 + 1e-9)
 
 
 class Units(NamedTuple):
@@ -60,7 +66,7 @@ class ReducedFluid(NamedTuple):
 
 DEFAULT_FLUID = ReducedFluid(density=3.75, gamma=5.0, time_step=0.01)
 #: The fluids whose tables come with the package.
-STORED_FLUIDS = DEFAULT_FLUID, DEFAULT_FLUID._replace(time_step=0.02)
+STORED_FLUIDS = tuple(DEFAULT_FLUID._replace(time_step=k / 100) for k in range(1, 6))
 
 
 @dataclass(frozen=True)
@@ -132,10 +138,11 @@ def _table_for(fluid: ReducedFluid, units: Units, measure: MeasureTable) -> Slip
 
     # Slip depends weakly on these parameters, so they are rounded to let similar fluids share a
     # table. Time steps below the default all give the same slip.
+    short = min(rounded(max(fluid.time_step, 0.01 * min(1, 10 / fluid.gamma)), 0.01, 2**0.5), 0.02)
     nearest = ReducedFluid(
         rounded(fluid.density, DEFAULT_FLUID.density, 1.05),
         rounded(fluid.gamma, DEFAULT_FLUID.gamma, 1.02),
-        rounded(max(fluid.time_step, 0.01 * min(1, 10 / fluid.gamma)), 0.01, 2**0.5),
+        round(fluid.time_step, 2) if is_long(fluid.time_step) else short,
     )
     table = _table(nearest, measure)
     viscosity = table.viscosity * fluid.density / nearest.density
@@ -148,21 +155,35 @@ class SlipCache:
     def __init__(self, measure: MeasureTable) -> None:
         self._measure = measure
         self._conditions: tuple[float, ...] | None = None
+        self._outdated = False
         self.last_table: SlipTable | None = None
 
     def table(self, conditions: tuple[float, ...]) -> SlipTable:
         """`conditions` are the arguments of `ReducedFluid.of`."""
-        if self.last_table is None or self._conditions != conditions:
+        if self.last_table is None or self._outdated or self._conditions != conditions:
             self.last_table = _table_for(*ReducedFluid.of(*conditions), self._measure)
-            self._conditions = conditions
+            self._conditions, self._outdated = conditions, False
         return self.last_table
 
     def export_state(self) -> dict[str, Any] | None:
-        return {"fluid": self._conditions, **asdict(self.last_table)} if self.last_table else None
+        if self.last_table is None:
+            return None
+        marks = {"long_steps": True} if self._is_for_long_steps() and not self._outdated else {}
+        return {"fluid": self._conditions, **asdict(self.last_table), **marks}
 
     def import_state(self, state: Mapping[str, Any]) -> None:
         self._conditions, self.last_table = tuple(state["fluid"]), SlipTable.from_record(state)
+        # Without the mark, the table was measured with the integrator of short steps.
+        self._outdated = self._is_for_long_steps() and "long_steps" not in state
+
+    def _is_for_long_steps(self) -> bool:
+        return bool(self._conditions and is_long(ReducedFluid.of(*self._conditions)[0].time_step))
 
 
-#: The viscosity of the default fluid. It is the same at both stored time steps.
-VISCOSITY = cast(SlipTable, _stored_table(DEFAULT_FLUID)).viscosity
+def default_viscosity(time_step: float) -> float:
+    """Of the default fluid, in reduced units. It is the same at all short steps."""
+    stored = min(round(time_step, 2), LONGEST_STEP) if is_long(time_step) else 0.01
+    return cast(SlipTable, _stored_table(DEFAULT_FLUID._replace(time_step=stored))).viscosity
+
+
+VISCOSITY = default_viscosity(DEFAULT_FLUID.time_step)

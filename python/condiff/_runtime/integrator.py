@@ -6,7 +6,7 @@ from .run_loop import RunLoop
 
 
 class Integrator(Strict):
-    """Advances a system by velocity Verlet."""
+    """Advances a system by velocity Verlet, or by a variant of it if the time step is long."""
 
     def __init__(self, loop: RunLoop) -> None:
         self._loop = loop

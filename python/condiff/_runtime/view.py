@@ -27,6 +27,8 @@ from .._model.slip import (
     VISCOSITY,
     ReducedFluid,
     SlipTable,
+    default_viscosity,
+    is_long,
 )
 from .._model.walls import FlatWall
 from .channel import Channel
@@ -56,6 +58,8 @@ __all__ = [
     "Sums",
     "SystemView",
     "corrections",
+    "default_viscosity",
+    "is_long",
     "is_shown",
     "through_all_phases",
 ]
