@@ -87,6 +87,14 @@ def test_the_results_at_the_drive_follow_from_the_coefficients_in_si_units(suffi
     assert (tmp_path / "out/profiles.png").exists()
 
 
+def test_the_theory_in_laboratory_units_does_not_depend_on_the_time_step(tmp_path):
+    # The fluid's viscosity is 4% lower at the longer one.
+    short, long = (run(tmp_path, SLIT.replace("0.02", step), step) for step in ("0.02", "0.05"))
+    for name in ("mobility", "permeability", "conductivity", "zeta potential"):
+        key = f"{name}, theory"
+        assert long[key].mean == pytest.approx(short[key].mean, rel=0.01)
+
+
 def test_a_pore_without_a_drive_is_measured_along_its_axis(tmp_path):
     result = run(tmp_path, PORE)
     assert result["permeability"].mean == pytest.approx(

@@ -9,7 +9,7 @@ from condiff import Estimate, SimulationError, System, Wall, theory
 
 from ..._base.checks import Array
 from ..._base.coulomb import screened_potential
-from ..._runtime.view import BOUNDARY, DEFAULT_FLUID, HARD_WALL, VISCOSITY
+from ..._runtime.view import BOUNDARY, DEFAULT_FLUID, HARD_WALL
 from .observed import FLUID, curve, layout
 from .reservoir import Reservoir
 from .sections import SALT
@@ -36,7 +36,7 @@ def direction(study: Study) -> tuple[Array, str]:
 
 def to_zeta(study: Study) -> float:
     """Smoluchowski's factor from a mobility to a potential."""
-    return -4 * math.pi * study.scales.bjerrum_length * VISCOSITY
+    return -4 * math.pi * study.scales.bjerrum_length * study.scales.viscosity
 
 
 def _present(system: System) -> list[str]:
@@ -51,7 +51,7 @@ def pore_solution(study: Study, system: System, field: float = 1) -> theory.Cyli
     return theory.solve_cylinder(
         wall - HARD_WALL,
         [(ions.valence, ions.count / volume) for ions in species],
-        viscosity=VISCOSITY,
+        viscosity=study.scales.viscosity,
         slip_length=system.actors.of_type(Wall)[0].slip_length,  # type: ignore[arg-type]
         field=field,
         bjerrum_length=study.scales.bjerrum_length,

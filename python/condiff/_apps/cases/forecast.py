@@ -7,7 +7,7 @@ import numpy as np
 
 from condiff import System
 
-from ..._runtime.view import DEFAULT_FLUID, VISCOSITY, SystemView
+from ..._runtime.view import DEFAULT_FLUID, SystemView
 from .mapping import layer_thickness
 from .observed import layout
 from .space import CLOSED, Space
@@ -57,7 +57,9 @@ def _flow(study: Study, system: System, space: Space) -> Response | None:
         charge += part * np.abs(density).mean()
     if not grip:  # perfect slip lets any drive speed the flow up without end
         return None
-    per_force = 1 / (grip * area * VISCOSITY)  # the mean velocity, per force on the whole fluid
+    per_force = 1 / (
+        grip * area * study.scales.viscosity
+    )  # the mean velocity, per force on the whole fluid
     shielded = max(depth - layer_thickness(study, system), 0) * grip
     slipping = charge * float(np.linalg.norm(study.field)) * (1 - shielded) * per_force
     if solids:  # a constriction throttles both flows
@@ -68,7 +70,9 @@ def _flow(study: Study, system: System, space: Space) -> Response | None:
         if shares.min() < CLOSED:
             return None
         length, areas = study.edges[axis], shares * volume / (study.edges[axis] * shares.mean())
-        resistance = 8 * math.pi * VISCOSITY * length * np.mean(areas**-2.0) * grip * depth
+        resistance = (
+            8 * math.pi * study.scales.viscosity * length * np.mean(areas**-2.0) * grip * depth
+        )
         per_force = min(per_force, (length / volume) ** 2 / resistance)
         slipping *= shares.min() / shares.mean()
     size = slipping + volume * float(np.linalg.norm(study.force_density)) * per_force
@@ -81,7 +85,7 @@ def _current(study: Study, system: System) -> Response:
     volume, species = study.volume(system), system.species.values()
     conductance = sum(s.valence**2 * s.mobility * s.count for s in species)
     squares = sum(s.valence**2 * s.count * s.weight for s in species)
-    stirred = squares / (6 * math.pi * VISCOSITY)
+    stirred = squares / (6 * math.pi * study.scales.viscosity)
     size = conductance * float(np.linalg.norm(study.field)) / volume
     return Response("current", "current density", size, math.sqrt(2 * stirred) / volume)
 

@@ -10,7 +10,6 @@ from condiff import Estimate, SimulationError, System, Transport, io, measure_tr
 
 from ..._base.checks import Array
 from ..._base.short_runs import collected_short_runs
-from ..._runtime.view import VISCOSITY
 from ..._storage.results import parameters_of
 from . import mapping, observed, presentation
 from .analysis import THEORY, Table, direction, pore_solution, to_zeta
@@ -23,13 +22,13 @@ FOLDER = "transport"
 #: A profile's relative error may be this many times that of the mean flow.
 PROFILE_SLACK = 2.5
 PROFILES = "flow_profile", "pressure_flow_profile"
-#: For each coefficient: its name in the results, its kind, and a factor.
+#: For each coefficient: its name in the results, and its kind.
 COEFFICIENTS = {
-    "mobility": ("mobility", "mobility", 1.0),
-    "permeability": ("permeability", "area", VISCOSITY),
-    "conductivity": ("conductivity", "conductivity", 1.0),
-    "streaming_potential": ("streaming coefficient", "potential per pressure", 1.0),
-    "diffusio_osmotic_mobility": ("diffusio-osmotic mobility", "diffusivity", 1.0),
+    "mobility": ("mobility", "mobility"),
+    "permeability": ("permeability", "area"),
+    "conductivity": ("conductivity", "conductivity"),
+    "streaming_potential": ("streaming coefficient", "potential per pressure"),
+    "diffusio_osmotic_mobility": ("diffusio-osmotic mobility", "diffusivity"),
 }
 
 
@@ -93,7 +92,8 @@ class Response(Table):
 
     def add(self, found: Mapping[str, Estimate], suffix: str = "") -> None:
         study, letter, field, pressure = self._study, "xyz"[self._axis], self._field, self._pressure
-        for key, (name, kind, factor) in COEFFICIENTS.items():
+        for key, (name, kind) in COEFFICIENTS.items():
+            factor = study.scales.viscosity if key == "permeability" else 1.0  # to Darcy's
             self._combine(found, name + suffix, kind, {key: factor})
         self._combine(found, f"flow per field{suffix}", "mobility", {"flow_profile": 1})
         flow = {"mobility": field, "permeability": pressure}

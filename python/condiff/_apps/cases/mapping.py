@@ -6,7 +6,7 @@ import numpy as np
 
 from condiff import System
 
-from ..._runtime.view import DEFAULT_FLUID, VISCOSITY, SystemView
+from ..._runtime.view import DEFAULT_FLUID, SystemView
 from .reservoir import Reservoir
 from .sections import SALT
 from .study import Study
@@ -61,7 +61,7 @@ def report(study: Study, system: System, reservoir: Reservoir | None) -> list[st
         return lines
     origin = "model.resolution" if case["model.resolution"] else "the Bjerrum length"
     real = case["electrolyte.viscosity"] / (WATER_DENSITY * case["electrolyte.diffusivity"][0])
-    ours = VISCOSITY / (DEFAULT_FLUID.density * study.mobilities[0])
+    ours = scales.viscosity / (DEFAULT_FLUID.density * study.mobilities[0])
     return [
         *lines,
         f"The unit of length is {scales.text(1, 'length')} ({origin}). It is also the size "

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ..._runtime.view import VISCOSITY
+from ..._runtime.view import default_viscosity
 from .case import Case
 
 #: For each kind of result: its laboratory unit and that unit's size in SI, and its simulation unit.
@@ -32,6 +32,7 @@ class Scales:
 
     laboratory: bool
     bjerrum_length: float  # in sigma
+    viscosity: float  # of the simulated fluid, in its own units
     length: float = 1
     time: float = 1
     energy: float = 1
@@ -40,8 +41,9 @@ class Scales:
 
     @staticmethod
     def of(case: Case) -> "Scales":
+        viscosity = default_viscosity(case["model.time_step"])
         if not case.laboratory:
-            return Scales(False, case["electrolyte.bjerrum_length"])
+            return Scales(False, case["electrolyte.bjerrum_length"], viscosity)
         from scipy.constants import N_A, e, epsilon_0, k
 
         energy = k * case["electrolyte.temperature"]
@@ -52,8 +54,8 @@ class Scales:
                 f"The Bjerrum length is {bjerrum:.3g} m and the resolution {length:.3g} m. Check "
                 "the temperature, the permittivity and the resolution."
             )
-        time = case["electrolyte.viscosity"] * length**3 / (VISCOSITY * energy)
-        return Scales(True, bjerrum / length, length, time, energy, e, 1 / N_A)
+        time = case["electrolyte.viscosity"] * length**3 / (viscosity * energy)
+        return Scales(True, bjerrum / length, viscosity, length, time, energy, e, 1 / N_A)
 
     def size(self, kind: str) -> float:
         """The size of the simulation's unit for a kind of quantity, in the case's units."""
