@@ -35,7 +35,8 @@ class System(SystemBase):
     Args:
         box_l: The three edges [length]. The box runs from 0 to ``box_l``.
         periodicity: Whether each axis is periodic. An open axis needs a wall at each end.
-        time_step: The time step [time].
+        time_step: The time step [time]. For the default fluid it may be up to 0.05. A run gives a
+            ``CoarseStepWarning`` if one above 0.025 is too long for the ions or the solutes.
         seed: A whole number below 2^64 that fixes every random number. By default a new one is
             drawn, and ``seed`` tells which.
         threads: The number of threads. By default it follows OpenMP (``OMP_NUM_THREADS``). It has

@@ -1,12 +1,15 @@
-"""How long the ions' step may be, and the warning if it is longer. See docs/long-steps.md."""
+"""How long steps may be, and the warning if they are longer. See docs/long-steps.md."""
 
 import math
 import warnings
 from collections.abc import Iterator, Sequence
+from decimal import ROUND_DOWN, Context
 from typing import NamedTuple
 
+from .. import _core
 from .._actors.ions import species_among
 from .._base.errors import CoarseStepWarning
+from .._model.slip import LONGEST_STEP, SHORT_STEP, is_long
 from .._model.waveforms import Sine
 from .engine import Engine
 from .relaxation import Relaxations
@@ -20,6 +23,9 @@ COLLISIONS = 0.55
 FLIGHT = 0.03
 #: The fewest steps in a period of a field.
 PER_PERIOD = 40
+#: Limits on the share of its velocity that friction takes from a particle in a time step, and on
+#: the phase of a bond's vibration in one.
+DAMPING, VIBRATION = 0.22, 0.28
 
 
 class Limit(NamedTuple):
@@ -30,6 +36,10 @@ class Limit(NamedTuple):
 def through_all_phases(every: int, interval: int) -> int:
     """The longest spacing of samples up to `every` that meets each step of an interval alike."""
     return next(steps for steps in range(every, 0, -1) if math.gcd(steps, interval) == 1)
+
+
+def _rounded_down(step: float) -> float:
+    return float(Context(2, ROUND_DOWN).create_decimal(step * (1 + 1e-9)))
 
 
 def _flights(engine: Engine, modes: Relaxations) -> Iterator[Limit]:
@@ -54,7 +64,8 @@ def _thermal_limits(engine: Engine) -> Iterator[Limit]:
         if not (ions.mobility and ions.pseudo_count):
             continue
         time = 1 / (ions.mobility * fluid.kT)
-        yield Limit(FREE * fluid.cutoff**2 * time, f"the diffusion of {ions.name!r}")
+        if modes.friction or modes.uneven_axes:
+            yield Limit(FREE * fluid.cutoff**2 * time, f"the diffusion of {ions.name!r}")
         if ions.valence and modes.screening:
             yield Limit(SCREENED / modes.screening * time, "the screening of charge")
         if ions.diameter:
@@ -73,6 +84,33 @@ def longest_ion_step(engine: Engine) -> Limit:
     return min(limits, default=Limit(math.inf, ""))
 
 
+def _particle_limits(engine: Engine) -> Iterator[Limit]:
+    """On the time step itself."""
+    model, solutes, modes = engine.model, engine.solutes, Relaxations(engine)
+    fluid, interactions = model.fluid, model.interactions
+    flight = fluid.cutoff / fluid.thermal_speed
+    moves, types = ~solutes.column("fix").all(axis=1), solutes.column("type")
+    masses = {0: fluid.mass} if engine.core.count() > len(types) else {}
+    for kind, mass in zip(types[moves].tolist(), solutes.column("mass")[moves], strict=True):
+        masses[kind] = min(masses.get(kind, math.inf), mass)
+    if not masses:
+        return
+    lightest = min(masses.values())
+    if model.has_long_steps:
+        yield Limit(LONGEST_STEP * flight, "the fluid")
+        yield Limit(DAMPING * lightest / modes.friction, "the thermostat's friction")
+    for kind in set(modes.types) & set(interactions.colloids):
+        yield Limit(SHORT_STEP * flight, f"the surface of the colloids of type {kind}")
+    for kind, mass in masses.items():
+        for other in {*masses, *modes.types}:
+            if core := interactions.core_diameter(kind, other):
+                step = FLIGHT * core * math.sqrt(mass / fluid.kT)
+                yield Limit(step, f"the motion of the particles of type {kind}")
+    for bond in interactions.bond_types.values():
+        if bond.kind in (_core.BondKind.HARMONIC, _core.BondKind.FENE) and bond.stiffness:
+            yield Limit(VIBRATION * math.sqrt(lightest / (2 * bond.stiffness)), "the bonds")
+
+
 class CoarseSteps:
     """Warns when a run starts, once after each edit."""
 
@@ -82,16 +120,24 @@ class CoarseSteps:
 
     def warn(self, spacings: Sequence[int]) -> None:
         """`spacings` are the steps between the samples of all that is being measured."""
-        interval = self._engine.model.electrostatics.interval
-        if interval == 1 or self._checked == (now := (self._engine.revision, list(spacings))):
+        model = self._engine.model
+        interval, now = model.electrostatics.interval, (self._engine.revision, list(spacings))
+        if (interval == 1 and not is_long(model.fluid.reduced_step)) or self._checked == now:
             return
         for message in self._doubts(interval, spacings):
             warnings.warn(message, CoarseStepWarning, stacklevel=4)
         self._checked = now
 
     def _doubts(self, interval: int, spacings: Sequence[int]) -> Iterator[str]:
-        time_step, limit = self._engine.model.fluid.time_step, longest_ion_step(self._engine)
-        if (most := limit.step / time_step * (1 + 1e-9)) < interval:
+        fluid, limit = self._engine.model.fluid, longest_ion_step(self._engine)
+        time_step = fluid.time_step
+        own = min([limit, *_particle_limits(self._engine)]) if is_long(fluid.reduced_step) else None
+        if own and own.step * (1 + 1e-9) < time_step:
+            yield (
+                f"The time step {time_step:g} is too long for {own.cause}. "
+                f"Make it at most {_rounded_down(own.step):g}."
+            )
+        elif interval > 1 and (most := limit.step / time_step * (1 + 1e-9)) < interval:
             yield (
                 f"An interval of {interval} steps of {time_step:g} is too long for {limit.cause}. "
                 f"Make it at most {max(int(most), 1)}, or shorten the time step."

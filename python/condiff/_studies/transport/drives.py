@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._runtime.view import Channel, through_all_phases
+from ..._runtime.view import Channel, is_long, through_all_phases
 
 #: The kinds of drive. A current leaves linear response long before a flow does, so it has its own.
 PRESSURE, FIELD, WEAK_FIELD = KINDS = "pressure", "field", "weak field"
@@ -124,7 +124,10 @@ class Protocol:
         fluid, species = self.channel.fluid, self.channel.carriers
         fastest = max((each.mobility for each in species if isinstance(each.group, str)), default=0)
         area = min(FAST_DIFFUSION * fluid.cutoff**2, 0.2 / (self.channel.screening or 1e-30))
-        return max(area / (fastest * fluid.kT * fluid.time_step), 1) if fastest else 1
+        boost = area / (fastest * fluid.kT * fluid.time_step) if fastest else 1
+        if is_long(fluid.reduced_step):  # such runs warn of quicker ions
+            boost = min(boost, self.channel.longest_ion_step / fluid.time_step)
+        return max(boost, 1)
 
     @property
     def settling_steps(self) -> int:
