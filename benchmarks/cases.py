@@ -15,6 +15,7 @@ class Case:
     #: Whether half of each wall slips, and the two halves have opposite charges.
     striped: bool = False
     interval: int = 1
+    time_step: float = 0.01
 
     @property
     def particles(self) -> int:
@@ -34,6 +35,7 @@ CASES = {
     "salt-explicit": replace(SALT, pseudo_per_ion=1, ion_model="explicit"),
     "large": LARGE,
     "large-interval-4": replace(LARGE, interval=4),
+    "large-long-step": replace(LARGE, time_step=0.05),
     "large-point": replace(LARGE, ion_model="point"),
     "large-10-pseudo": replace(LARGE, pseudo_per_ion=10),
     "large-10-real": replace(LARGE, cations=48_720, anions=48_720, pseudo_per_ion=0.1),

@@ -31,6 +31,7 @@ def build(case: Case, threads: int = 1, comm: object = None) -> cd.System:
         pseudo_per_ion=case.pseudo_per_ion,
         ion_model=case.ion_model,
         field=(1, 0, 0),
+        time_step=case.time_step,
         seed=1,
         threads=threads,
         comm=comm,

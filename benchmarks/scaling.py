@@ -31,6 +31,7 @@ def measure(turns: int, *, huge: bool) -> None:
     compare("large, over its fluid alone", large, runner("large-fluid"), turns)
     compare("large with ten times the real ions, over large", runner("large-10-real"), large, turns)
     compare("large with stripes, over large", runner("large-stripes"), large, turns)
+    compare("large with steps of 0.05, over large", runner("large-long-step"), large, turns)
 
     compare("large on one thread, over two", large, runner("large", 2), turns)
     pair = large, runner("large")
