@@ -74,6 +74,7 @@ def test_a_patterned_wall_is_not_smeared(normal, wall, waves):
     assert np.linalg.norm(probes.field - expected) < 0.01 * np.linalg.norm(expected)
 
 
+@pytest.mark.filterwarnings("ignore::condiff.CoarseStepWarning")
 def test_dense_cores_with_long_moves_have_the_right_configurational_temperature():
     # In a Boltzmann distribution, the mean squared force is kT times the energy's mean Laplacian.
     system = bulk((7, 7, 7), density=0, kT=1.5, time_step=0.1)
