@@ -9,11 +9,11 @@
 #include "physics/electrostatics/k_space.hpp"
 #include "physics/electrostatics/real_space.hpp"
 #include "physics/fluid/dpd_pair_force.hpp"
-#include "physics/fluid/trial_velocities.hpp"
 #include "physics/ions/coupling.hpp"
 #include "physics/ions/ion_cores.hpp"
+#include "physics/long_steps/bounces.hpp"
+#include "physics/long_steps/trial_velocities.hpp"
 #include "physics/solutes/bonds.hpp"
-#include "physics/walls/bounces.hpp"
 #include "sampling/sampler.hpp"
 
 namespace condiff {

@@ -21,8 +21,8 @@ PACKAGE = ROOT / "python/condiff"
 #: From the lowest up. Folders in one string may not include each other.
 CPP_LAYERS = [
     *("base", "domain", "parallel", "kernels", "particles mesh", "physics", "physics/fluid"),
-    *("physics/walls", "physics/solutes", "physics/ions", "physics/electrostatics"),
-    *("sampling", "engine", "bindings"),
+    *("physics/walls", "physics/solutes", "physics/ions physics/long_steps"),
+    *("physics/electrostatics", "sampling", "engine", "bindings"),
 ]
 
 

@@ -1,4 +1,4 @@
-#include "physics/walls/bounces.hpp"
+#include "physics/long_steps/bounces.hpp"
 
 #include <algorithm>
 

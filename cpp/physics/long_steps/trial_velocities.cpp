@@ -1,4 +1,4 @@
-#include "physics/fluid/trial_velocities.hpp"
+#include "physics/long_steps/trial_velocities.hpp"
 
 namespace condiff {
 namespace {
