@@ -44,23 +44,14 @@ bool may_meet(const Box& box, const Walls& walls, const Fixed3& x, const Vec3& s
          std::any_of(walls.curved.begin(), walls.curved.end(), curved);
 }
 
-Vec3 repulsion(const Box& box, const Walls& walls, const Fixed3& start, const Vec3& flown) {
-  Vec3 force{};
-  for (const FlatWall& wall : walls.flat) {
-    const double distance = wall.distance(box, start) + wall.side * flown[wall.axis];
-    force[wall.axis] += wall.side * wall.wca.force(distance);
-  }
-  for (const CurvedWall& wall : walls.curved) force += wall.force_at(box, box.moved(start, flown));
-  return force;
-}
-
 /// Changes the velocity, and returns the displacement.
 Vec3 fly(const Context& context, const Walls& walls, int steps, const Vec3& response,
          const Fixed3& start, Vec3& velocity) {
   const double dt = context.time_step / steps;
   Vec3 flown{};
   for (int step = 0; step <= steps; ++step) {
-    const Vec3 force = repulsion(context.box, walls, start, flown);
+    Vec3 force{};
+    walls.add_wca_force(context.box, context.box.moved(start, flown), force);
     const double kick = step == 0 || step == steps ? dt / 2 : dt;
     for (int a = 0; a < 3; ++a) velocity[a] += kick * response[a] * force[a];
     if (!(norm(velocity) * context.time_step <= 2 * context.cutoff))
