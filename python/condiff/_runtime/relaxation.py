@@ -231,7 +231,7 @@ class Relaxations:
         if not axes or not self.count(group):
             return self.reactions([group])
         if not group:
-            time = _over(math.sqrt(self.area(axes)), math.sqrt(fluid.kT / fluid.mass))
+            time = _over(math.sqrt(self.area(axes)), fluid.thermal_speed)
             time, cause = time + self.collisions(0).time, "the fluid's density"
         else:
             area = max(self.area([axis]) * self._barrier(group, axis) for axis in axes)

@@ -1,6 +1,5 @@
 """The groups of particles and the bins that observables ask the core for."""
 
-import math
 import numbers
 
 from .. import _core
@@ -48,7 +47,7 @@ def charged_groups(engine: Engine) -> list[tuple[Group, float]]:
 
 def velocity_rounding(engine: Engine) -> float:
     """Single precision lets even a conserved mean velocity wander, but by less than this."""
-    return 1e-5 * math.sqrt(engine.model.fluid.kT / engine.model.fluid.mass)
+    return 1e-5 * engine.model.fluid.thermal_speed
 
 
 def core_bins(edges: Array) -> _core.Bins:

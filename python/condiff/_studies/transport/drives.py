@@ -183,7 +183,7 @@ class Protocol:
 
     def strongest_flow(self) -> float:
         channel, fluid = self.channel, self.channel.fluid
-        sound = math.sqrt(fluid.kT / fluid.mass)
+        sound = fluid.thermal_speed
         limits = [
             self._strongest_force() * channel.flow_time / (1.2 * fluid.mass),
             MACH * sound,
@@ -212,7 +212,7 @@ class Protocol:
         if charge and mobility:
             limits.append(self._strongest_force() * channel.particles / charge)
             limits.append(REYNOLDS * self._kinematic / (channel.half_width * abs(mobility)))
-            limits.append(MACH * math.sqrt(fluid.kT / fluid.mass) / abs(mobility))
+            limits.append(MACH * fluid.thermal_speed / abs(mobility))
             limits.append(CARRIED * fluid.cutoff / (self._ion_step * abs(mobility)))
         if kind == WEAK_FIELD and drift:
             limits.append(WAKE * self._kinematic / (fluid.cutoff * drift))
