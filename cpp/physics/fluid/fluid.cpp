@@ -89,8 +89,7 @@ float Fluid::release(const Context& context) {
   return kick_ - closing_;
 }
 
-void Fluid::move(const Context& context, DriftArgs limits) {
-  DriftArgs& args = limits;
+void Fluid::move(const Context& context, DriftArgs args) {
   for (int a = 0; a < 3; ++a) {
     args.steps[a] = static_cast<float>(context.time_step / context.box.unit(a));
   }

@@ -58,9 +58,8 @@ class Fluid {
   /// Starts a step. It makes any held velocities the particles' own, and returns the kick that is
   /// still due, per force.
   float release(const Context& context);
-  /// Kicks and drifts. `limits` gives the kick and the walls' planes. Throws if the step is
-  /// unstable.
-  void move(const Context& context, DriftArgs limits);
+  /// Kicks and drifts. `args` gives the kick and the walls' planes. Throws if the step is unstable.
+  void move(const Context& context, DriftArgs args);
 
   /// Throws if the forces are so large that the next step would be unstable.
   void require_stable(const Context& context) const;

@@ -57,9 +57,8 @@ def _flow(study: Study, system: System, space: Space) -> Response | None:
         charge += part * np.abs(density).mean()
     if not grip:  # perfect slip lets any drive speed the flow up without end
         return None
-    per_force = 1 / (
-        grip * area * study.scales.viscosity
-    )  # the mean velocity, per force on the whole fluid
+    viscosity = study.scales.viscosity
+    per_force = 1 / (grip * area * viscosity)  # the mean velocity, per force on the whole fluid
     shielded = max(depth - layer_thickness(study, system), 0) * grip
     slipping = charge * float(np.linalg.norm(study.field)) * (1 - shielded) * per_force
     if solids:  # a constriction throttles both flows
@@ -70,9 +69,7 @@ def _flow(study: Study, system: System, space: Space) -> Response | None:
         if shares.min() < CLOSED:
             return None
         length, areas = study.edges[axis], shares * volume / (study.edges[axis] * shares.mean())
-        resistance = (
-            8 * math.pi * study.scales.viscosity * length * np.mean(areas**-2.0) * grip * depth
-        )
+        resistance = 8 * math.pi * viscosity * length * np.mean(areas**-2.0) * grip * depth
         per_force = min(per_force, (length / volume) ** 2 / resistance)
         slipping *= shares.min() / shares.mean()
     size = slipping + volume * float(np.linalg.norm(study.force_density)) * per_force
