@@ -13,15 +13,14 @@ from condiff._runtime.engine import engine_of
 from condiff._runtime.view import SystemView
 from support import mixtures, slits, transport
 from support.polymers import set_cores
-from support.systems import add_salt, add_walls, assert_within, bulk, small_slit, state
+from support.systems import add_salt, assert_within, bulk, channel, small_slit, state
 
 STEP = 0.05
 
 
-def channel(**wall):
-    system = cd.System((8, 8, 6), (True, True, False), STEP, seed=1)
-    system.actors.add(cd.DPDThermostat())
-    add_walls(system, **wall)
+def slit(**wall):
+    system = channel((8, 8, 6), **wall)
+    system.time_step = STEP
     return system
 
 
@@ -29,6 +28,7 @@ def tube(**wall):
     system = cd.System((8, 9, 9), time_step=STEP, seed=1)
     system.actors.add(cd.DPDThermostat())
     system.actors.add(cd.Wall(~cd.shapes.Cylinder((0, 4.5, 4.5), "x", 4), **wall))
+    system.part.fill(density=3.75)
     return system
 
 
@@ -39,19 +39,17 @@ def test_the_temperature_is_kept(simd):
     assert_within(found.mean, 0.8, found.error, 3, 0.005, cap=0.02)  # one pass would add 3.5%
 
 
-@pytest.mark.parametrize("make", [channel, tube])
+@pytest.mark.parametrize("make", [slit, tube])
 @pytest.mark.parametrize("friction", [0, 5])
 def test_walls_keep_the_temperature(make, friction):
     system = make(friction=friction)
-    system.part.fill(density=3.75)
     system.integrator.run(200)
     found = system.measure({"kT": observables.Temperature()}, 4000, every=2)["kT"]
     assert_within(found.mean, 1, found.error, 3, 0.005, cap=0.02)
 
 
 def test_the_fluid_enters_a_wall_as_boltzmann_says():
-    system = channel(friction=5)
-    system.part.fill(density=3.75)
+    system = slit(friction=5)
     system.integrator.run(200)
     profile = observables.DensityProfile(bins=4, range=(0.9, 1.3))
     found = system.measure({"n": profile}, 8000, every=2)["n"]
@@ -87,8 +85,7 @@ def test_momentum_is_conserved_and_fixed_particles_stay(simd):
     before = mixtures.momentum(system)
     system.integrator.run(50)
     assert np.abs(mixtures.momentum(system) - before).max() < 1e-3
-    system = channel(friction=2)
-    system.part.fill(density=3.75)
+    system = slit(friction=2)
     held = system.part.add([[1, 1, 1]], fix=[[False, True, True]])
     system.integrator.run(50)
     assert held.pos[0, 1:] == pytest.approx((1, 1))
