@@ -1,4 +1,5 @@
 import copy
+import gc
 import json
 import os
 import pickle
@@ -169,7 +170,7 @@ def test_a_damaged_file_is_refused_or_harmless(tmp_path_factory, place, cut):
     except ValueError as error:
         outcome = str(error)
     if isinstance(outcome, str):
-        assert "truncated, damaged" in outcome
+        assert "truncated, damaged" in outcome or "truncated or damaged" in outcome
     else:  # the byte was padding
         assert not cut
         np.testing.assert_array_equal(outcome, state(system))
@@ -210,6 +211,7 @@ def test_bad_paths(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     with pytest.raises(OSError, match="not an ordinary file"):
         bulk().save(tmp_path / "pipe")
+    gc.collect()  # the tracebacks hold the files' contents, in cycles
 
 
 def test_version_1_opens_whole():

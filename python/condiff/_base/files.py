@@ -63,7 +63,7 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
                 temporary.unlink()
 
 
-def write(path: Path, content: bytes | memoryview | str, *, durable: bool = True) -> None:
+def write(path: Path, content: bytes | str, *, durable: bool = True) -> None:
     with replacing(path, durable=durable) as temporary:
         temporary.write_bytes(content.encode() if isinstance(content, str) else content)
 

@@ -97,7 +97,7 @@ def _tree(loop: RunLoop, core: _core.System, *, with_outputs: bool) -> dict[str,
 def to_bytes(loop: RunLoop) -> bytes:
     """A checkpoint in memory, without the writers of files."""
     with loop.engine.core as core:
-        return bytes(document.dump(KIND, VERSION, _tree(loop, core, with_outputs=False)))
+        return document.dump(KIND, VERSION, _tree(loop, core, with_outputs=False))
 
 
 @forks.held_off()

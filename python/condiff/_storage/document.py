@@ -82,11 +82,11 @@ def _write(
         ranks.on_each(lambda: [file.close() for file in opened])
 
 
-def dump(kind: str, version: int, tree: Any) -> memoryview:
+def dump(kind: str, version: int, tree: Any) -> bytes:
     """The bytes of the file. They are made in memory, since HDF5 does not survive a full disk."""
     buffer = io.BytesIO()
     _write(lambda: _create(buffer), (kind, version), _flatten(tree), SINGLE_RANK)
-    return buffer.getbuffer()
+    return buffer.getvalue()  # a view of it can crash the garbage collector of Python 3.12
 
 
 def save(path: Path, kind: str, version: int, tree: Any, ranks: Ranks) -> None:

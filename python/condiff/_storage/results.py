@@ -66,7 +66,7 @@ def csv_text(results: Results) -> str:
     return head + to_csv([["name", "position", "position2", "component", "mean", "error"], *rows])
 
 
-def to_bytes(results: Results) -> memoryview:
+def to_bytes(results: Results) -> bytes:
     entries = [{"name": name, **vars(estimate)} for name, estimate in results.items()]
     return document.dump(KIND, VERSION, {"parameters": results.parameters, "results": entries})
 

@@ -32,11 +32,11 @@ def _sample(frame: Frame) -> layout.Sample:
     return layout.Sample(frame.step, frame.rising_time, np.diag(frame.box_l), frame.types, rows)
 
 
-def _new_file(first: layout.Sample, boundary: Any, *, varying: bool) -> memoryview:
+def _new_file(first: layout.Sample, boundary: Any, *, varying: bool) -> bytes:
     with h5py.File(buffer := io.BytesIO(), "w") as file:
         layout.create(file, first, boundary, varying=varying)
         layout.append(file, first)
-    return buffer.getbuffer()
+    return buffer.getvalue()
 
 
 @contextmanager

@@ -100,4 +100,4 @@ def write(folder: Path, results: Results) -> None:
         axes.legend(fontsize="small", frameon=False)
     for kind, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
         figure.savefig(picture := io.BytesIO(), format=kind, dpi=200, metadata=metadata)
-        files.write(folder / f"profiles.{kind}", picture.getbuffer())
+        files.write(folder / f"profiles.{kind}", picture.getvalue())

@@ -89,4 +89,4 @@ def draw(out: Path) -> None:
     if warnings_of(rows, names):
         figure.suptitle("Open symbols: a run gave a warning. See sweep.csv.", color="C3", size=10)
     figure.savefig(picture := io.BytesIO(), format="png", dpi=150)
-    files.write(out / "sweep.png", picture.getbuffer())
+    files.write(out / "sweep.png", picture.getvalue())
