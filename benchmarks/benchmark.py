@@ -7,12 +7,13 @@ from pathlib import Path
 
 import condiff as cd
 import critical_path
+import limits
 import on_ranks
 import scaling
 import time_to_answer
 from against_peers import MATCHES, Comparison
 
-PARTS = ["peers", "answers", "scaling", "path", "ranks"]
+PARTS = ["peers", "answers", "scaling", "path", "limits", "ranks"]
 CASES = [case for case, _, _ in MATCHES]
 
 
@@ -50,6 +51,8 @@ def main() -> None:
         scaling.measure(7 * options.repeats, huge="huge" in options.cases)
     if "path" in options.parts:
         critical_path.measure(10 * options.repeats)
+    if "limits" in options.parts:
+        limits.measure()
     if "ranks" in options.parts:
         on_ranks.measure(options.lammps.resolve(), options.repeats)
 
