@@ -12,12 +12,14 @@ from matplotlib.figure import Figure
 import condiff as cd
 
 WIDTH, WALL_CHARGE = 8, -0.05
-VISCOSITY = 1.33  # of the default fluid: see docs/validation.md
-BINS, STEPS_AT_REST = 20, 30_000
+TIME_STEP, VISCOSITY = 0.05, 1.27  # of the default fluid at that step: see docs/long-steps.md
+BINS, STEPS_AT_REST = 20, 6000
 
 
 def simulate(max_steps: int, seed: int) -> tuple[cd.Transport, cd.Estimate]:
-    system = cd.slit(width=WIDTH, wall_charge=WALL_CHARGE, seed=seed)
+    system = cd.slit(
+        width=WIDTH, wall_charge=WALL_CHARGE, slip_length=0, time_step=TIME_STEP, seed=seed
+    )
     errors = {"mobility": 0.01, "flow_profile": 0.015}
     transport = cd.measure_transport(system, list(errors), "x", errors, max_steps=max_steps)
 
