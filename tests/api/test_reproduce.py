@@ -9,6 +9,7 @@ import pytest
 
 from condiff._apps.cli import main
 from condiff._apps.figures import FIGURES
+from condiff._apps.figures.plan import Scale
 
 
 def reproduce(*arguments):
@@ -40,6 +41,18 @@ def test_one_run_alone_gives_what_it_gives_among_all(tmp_path):
     assert read(tmp_path / "fluid-at-walls.csv")[-len(alone) :] == alone
 
 
+def test_the_full_scale_has_the_papers_period_and_keeps_its_runs(tmp_path):
+    scale = Scale(paper=False, effort=0.001, full_size=tmp_path)
+    run = FIGURES["stripes-c"].runs(scale)[0]
+    system = run.build(seed=1)
+    assert (system.box_l, system.time_step) == ((50, 12, 50), 0.05)
+    first = run.measure(system)
+    stored = {path: path.read_bytes() for path in tmp_path.glob("*/run-*.h5")}
+    assert stored
+    assert run.measure(system) == first
+    assert all(path.read_bytes() == content for path, content in stored.items())
+
+
 def test_the_papers_scale_is_estimated_without_a_run(tmp_path):
     arguments = ["reproduce", "stripes-b", "--scale", "paper", "--only", "1", "--estimate"]
     done = subprocess.run(
@@ -53,6 +66,7 @@ def test_the_papers_scale_is_estimated_without_a_run(tmp_path):
     ("arguments", "message"),
     [
         (["salt-flw"], "Did you mean 'salt-flow'"),
+        (["stripes-ions", "--scale", "full"], "has no full scale"),
         (["salt-flow", "--only", 3], "--only must be at most 2"),
         (["salt-flow", "--effort", "nan"], "--effort must be finite"),
         (["salt-flow", "--seed", -1], "--seed must be at least 0"),

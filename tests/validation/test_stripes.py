@@ -1,7 +1,11 @@
 """Simulated stripes against the continuum. Unlike the figures' runs, these start from rest."""
 
+import numpy as np
 import pytest
 
+import condiff as cd
+from condiff._apps.figures.plan import Scale
+from condiff._apps.figures.stripes import Channel
 from support import stripes
 from support.systems import assert_within
 
@@ -28,3 +32,19 @@ def test_mobility_over_stripes(case, direction, steps, cap):
     assert_within(found, expected, error, 3, relative=0.1, cap=cap)
     if case == "a":  # the flow runs against that of a wall like the sticky stripes
         assert found < -3 * error
+
+
+@pytest.mark.parametrize(("axis", "error"), [("y", 0.03), ("x", 0.06)])
+def test_the_quick_scales_box_is_long_enough(axis, error):
+    found = []
+    for length in (4, 12):
+        channel = Channel("c", Scale(paper=False), length=length)
+        system, m0 = channel.build(seed=length), channel.m0
+        mobility = cd.measure_transport(
+            system, "mobility", axis, None, absolute_error=error * abs(m0)
+        )["mobility"]
+        found.append((mobility.mean / m0, mobility.error / abs(m0)))
+    print(f"\nalong {axis}, lengths 4 and 12: {np.round(found, 3).tolist()}")
+    (short, longer), errors = np.transpose(found)
+    # The cap is half of the distance between the two directions.
+    assert_within(short, longer, np.hypot(*errors), 3, cap=0.3)

@@ -26,7 +26,12 @@ def register(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
     )
     add = parser.add_argument
     add("figure", metavar="FIGURE", help="one of those below")
-    add("--scale", choices=("quick", "paper"), default="quick", help="quick takes minutes")
+    add(
+        "--scale",
+        choices=("quick", "full", "paper"),
+        default="quick",
+        help="quick takes minutes; full, for stripes-a to stripes-d, hours",
+    )
     add("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
     add("--estimate", action="store_true", help="list the runs and their times, and stop")
     add("--only", type=int, metavar="N", help="do only the run of this number")
@@ -67,9 +72,12 @@ def reproduce(options: argparse.Namespace) -> None:
     checks.integer(0, 10**15)(options.seed, "--seed")
     checks.optional(thread_count)(options.threads, "--threads")
     figure = FIGURES[name]
-    scale = Scale(options.scale == "paper", checks.positive(options.effort, "--effort"))
+    if options.scale == "full" and not figure.has_full_size:
+        raise ValueError(f"{name} has no full scale. Use --scale quick or paper.")
+    name += "" if options.scale == "quick" else f"-{options.scale}"
+    folder = options.out / name if options.scale == "full" else None
+    scale = Scale(options.scale == "paper", checks.positive(options.effort, "--effort"), folder)
     runs = dict(enumerate(figure.runs(scale), start=1))
-    name += "-paper" * scale.paper
     if options.only is not None:
         runs = {options.only: runs[checks.integer(1, len(runs))(options.only, "--only")]}
         name += f"-run{options.only}"

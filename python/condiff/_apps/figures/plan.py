@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from condiff import Estimate, ShortRunWarning, System
@@ -23,13 +24,15 @@ SALT = 9744 / (50 * 50 * 48)
 class Scale:
     paper: bool
     effort: float = 1
+    #: The quick scale's methods on stripes of the paper's size. Its runs resume from this folder.
+    full_size: Path | None = None
 
     def pick(self, quick: T, paper: T) -> T:
         return paper if self.paper else quick
 
     @property
     def time_step(self) -> float:
-        return self.pick(0.02, 0.01)
+        return 0.05 if self.full_size else self.pick(0.02, 0.01)
 
     def steps(self, quick: float, paper: float) -> int:
         """The number of steps for one of two simulated times."""
@@ -86,6 +89,7 @@ class Figure:
     runs: Callable[[Scale], list[Run]]
     #: The lines that need no run.
     theory: Callable[[Scale], list[Series]] = lambda scale: []
+    has_full_size: bool = False
 
 
 def steady_run(

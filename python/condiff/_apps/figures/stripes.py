@@ -18,6 +18,8 @@ DIRECTIONS = {"parallel": 1, "perpendicular": 0}
 PAPER_FIELD = 0.1
 #: For each direction: the quick scale's error over M0, and the time that it usually takes.
 QUICK = {"parallel": (0.025, 400), "perpendicular": (0.05, 2500)}
+#: The same at full size.
+FULL = {"parallel": (0.06, 1500), "perpendicular": (0.065, 15_000)}
 CONTINUUM, POLARIZED = "continuum, same smearing", "with polarization"
 
 
@@ -30,9 +32,13 @@ class Channel:
     #: The slip length of the slipping stripes, in periods.
     slip: float = 0.25
     fraction: float = 0.5
+    #: The box's edge along the stripes, if it is not the scale's own.
+    length: int | None = None
 
     def build(self, **options: Any) -> System:
-        period, length, width = self.scale.pick((20, 4, 12), (50, 50, 48))
+        full = (50, 12, 48) if self.scale.full_size else None
+        period, length, width = full or self.scale.pick((20, 4, 12), (50, 50, 48))
+        length = self.length or length
         charges = CHARGES[self.case]
         excess = round(2 * period * length * np.dot(charges, (1 - self.fraction, self.fraction)))
         pairs = max(round((SALT * period * length * width - abs(excess)) / 2), 0)
@@ -78,7 +84,8 @@ def _point(channel: Channel, direction: str, mean: float, error: float) -> list[
 
 
 def _linear_run(channel: Channel, direction: str) -> Run:
-    error, time = QUICK[direction]
+    folder = channel.scale.full_size
+    error, time = (FULL if folder else QUICK)[direction]
     steps = channel.scale.steps(time, 0)
 
     def measure(system: System) -> list[Series]:
@@ -87,9 +94,10 @@ def _linear_run(channel: Channel, direction: str) -> Run:
             system,
             "mobility",
             DIRECTIONS[direction],
-            wanted,
+            None if folder else wanted,
             absolute_error=wanted * abs(channel.m0),
             max_steps=PATIENCE * steps,
+            out=folder and folder / f"{channel.case}-{_abscissa(channel):g}-{direction}",
         )["mobility"]
         return _point(channel, direction, found.mean, found.error)
 
@@ -155,6 +163,7 @@ def _mobility_figure(title: str, cases: str, field: float | None = None) -> Figu
         {_panel(case): by_fraction if case == "d" else by_slip for case in cases},
         partial(_mobility_runs, cases, field),
         partial(_mobility_theory, cases),
+        has_full_size=field is None,
     )
 
 
