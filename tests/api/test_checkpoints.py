@@ -170,7 +170,7 @@ def test_a_damaged_file_is_refused_or_harmless(tmp_path_factory, place, cut):
     except ValueError as error:
         outcome = str(error)
     if isinstance(outcome, str):
-        assert "truncated, damaged" in outcome or "truncated or damaged" in outcome
+        assert "truncated, damaged" in outcome
     else:  # the byte was padding
         assert not cut
         np.testing.assert_array_equal(outcome, state(system))

@@ -127,7 +127,7 @@ class _Unread:
         try:
             return self._dataset[part]
         except Exception as error:  # HDF5 raises all kinds
-            raise ValueError(f"It is truncated or damaged ({error}).") from error
+            raise ValueError(f"It is truncated, damaged, or unreadable ({error}).") from error
 
 
 @contextmanager
