@@ -10,11 +10,25 @@ namespace {
 /// The tiles along one axis. Two are in reach if the `colours` places from each on overlap.
 struct TileLine {
   TileLine(size_t cells, Tiling::Extent extent, bool ring)
-      : count(std::max<size_t>(1, cells / extent.size)),
-        colours(1 + (extent.reach + extent.size - 1) / extent.size),
-        places(ring ? count : count + colours) {}
+      : cells(cells),
+        size(extent.size),
+        ring(ring),
+        colours(1 + (extent.reach + size - 1) / size),
+        count(ring ? std::max<size_t>(1, cells / size) : (cells + size - 1) / size) {
+    // A ring's odd tile out would add a turn, which takes longer than a few wider tiles do.
+    if (ring && size > 1 && count > colours) count -= count % colours;
+    places = ring ? count : count + colours;
+  }
 
-  size_t count, colours, places;
+  /// At an open end, a narrow last tile separates no others.
+  Range cells_of(size_t tile) const {
+    if (ring) return split_range(cells, tile, count);
+    return {tile * size, std::min((tile + 1) * size, cells)};
+  }
+
+  size_t cells, size;
+  bool ring;
+  size_t colours, count, places;
 };
 
 std::vector<std::vector<uint32_t>> successors_of(const TileLine& y, const TileLine& z) {
@@ -50,8 +64,7 @@ Tiling::Tiling(const CellGrid& grid, Range covered, Extent rows, Extent layers, 
   const TileLine along_z(covered.size(), layers, wraps && grid.periodic[2]);
   for (size_t k = 0; k < along_z.count; ++k) {
     for (size_t j = 0; j < along_y.count; ++j) {
-      const Range y = split_range(grid.cells[1], j, along_y.count),
-                  z = split_range(covered.size(), k, along_z.count);
+      const Range y = along_y.cells_of(j), z = along_z.cells_of(k);
       tiles_.push_back({static_cast<int>(y.begin), static_cast<int>(y.end),
                         static_cast<int>(covered.begin + z.begin),
                         static_cast<int>(covered.begin + z.end)});

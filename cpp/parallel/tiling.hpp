@@ -20,7 +20,7 @@ class Tiling {
  public:
   /// Along y or along z, in cells.
   struct Extent {
-    int size;   ///< the least of a tile, unless one spans the axis
+    int size;   ///< the least of a tile, unless it ends the axis
     int reach;  ///< work on cells that are further apart than this touches different memory
   };
 

@@ -18,7 +18,8 @@ inline Tiling spreading_tiles(const MeshShape& shape, const CellGrid& grid, Rang
   const int thickness = (reach(2) + 2) / 3;  // so that there are four colours along z at most
   const double per_row =
       static_cast<double>(particles + 1) * thickness / grid.cells[1] / grid.cells[2];
-  const auto rows = static_cast<int>(std::min<double>(kPerTile / per_row, grid.cells[1]));
+  // Sparse particles still get several tiles a layer, since their time goes into cache misses.
+  const auto rows = static_cast<int>(std::min(kPerTile / per_row, 2.0 * reach(1)));
   return {grid, layers, {std::max(rows, reach(1)), reach(1)}, {thickness, reach(2)}, false};
 }
 

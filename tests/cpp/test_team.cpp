@@ -123,6 +123,20 @@ TEST_CASE("tiles cover each row once, and those in reach run in the same order o
   }
 }
 
+TEST_CASE("a ring of wide tiles takes no more turns than it has colours") {
+  for (int rows = 4; rows < 40; ++rows) {
+    CAPTURE(rows);
+    TimedLoop timed;
+    Team team([&](TimedLoop loop) { timed = std::move(loop); });
+    const CellGrid grid{{3, rows, 3}, 1, {true, true, false}};
+    Tiling(grid, {0, 1}, {2, 2}, {1, 1}, true).for_each(team, [](const Tile& /*tile*/) {});
+    std::vector<int> turns(timed.seconds.size(), 1);
+    for (const auto& [first, then] : *timed.waits)
+      turns[then] = std::max(turns[then], turns[first] + 1);
+    CHECK(*std::max_element(turns.begin(), turns.end()) == 2);
+  }
+}
+
 TEST_CASE("no thread waits for a task that has failed") {
   const TaskGraph chain({{1}, {2}, {3}, {}});
   Team team(3);

@@ -11,7 +11,7 @@ from support.systems import add_walls, assert_within
 
 @pytest.mark.parametrize("slip_length", [0, 2.5])
 def test_stokes_drag(slip_length):
-    for ratio, error in colloids.drag_over_stokes(2.5, 11, slip_length, 12_000):
+    for ratio, error in colloids.drag_over_stokes(2.5, 11, slip_length, 18_000):
         assert_within(ratio, 1, error, 3, relative=0.05, cap=0.25)  # half a cutoff of radius is 50%
 
 
