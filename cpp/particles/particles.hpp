@@ -106,12 +106,17 @@ class Particles {
     team.for_each_range(size(), kSlotGrain, task);
   }
 
-  /// Calls `task(slots, z)` for each own layer, in parallel.
+  /// The number of rows in the own layers.
+  size_t own_rows() const { return own_.size() * grid_.cells[1]; }
+  /// Calls `task(slots, row)` for each of them, in parallel. `row` counts them in storage order.
   template <class Task>
-  void for_each_layer(Team& team, const Task& task) const {
+  void for_each_row(Team& team, const Task& task) const {
     if (total() == 0) return;
-    team.for_each(own_.size(),
-                  [&](size_t k, int /*thread*/) { task(layer(own_.begin + k), own_.begin + k); });
+    const auto bins = static_cast<size_t>(grid_.cells[0]);
+    team.for_each_range(own_rows(), 1, [&](Range rows) {
+      for (size_t row = rows.begin; row < rows.end; ++row)
+        task(Range{start_[row * bins], start_[(row + 1) * bins]}, row);
+    });
   }
 
  private:

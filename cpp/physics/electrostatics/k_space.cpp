@@ -7,12 +7,12 @@ namespace {
 
 void spread_solutes(const Context& context, const Solutes& solutes, const Tile& tile, Mesh& mesh) {
   for (int z = tile.z_begin; z < tile.z_end; ++z) {
-    for (const size_t index : solutes.layer(z)) {
-      const Particle& p = solutes.particle(index);
-      const auto row = static_cast<int>(solutes.grid().cell(1, p.x[1]));
-      if (solutes[index].charge == 0 || row < tile.y_begin || row >= tile.y_end) continue;
-      context.kernels.spread(mesh.view(), &p, 1, nullptr,
-                             static_cast<float>(solutes[index].charge));
+    for (int y = tile.y_begin; y < tile.y_end; ++y) {
+      for (const size_t index : solutes.row(y, z)) {
+        if (solutes[index].charge == 0) continue;
+        context.kernels.spread(mesh.view(), &solutes.particle(index), 1, nullptr,
+                               static_cast<float>(solutes[index].charge));
+      }
     }
   }
 }

@@ -9,14 +9,14 @@ namespace condiff {
 
 void FlowControl::add_forces(const Context& context, Fluid& fluid, Solutes& /*solutes*/) {
   const Particles& particles = fluid.particles();
-  std::vector<double> layers(particles.own_layers().end);
-  particles.for_each_layer(context.team, [&](Range slots, size_t z) {
+  std::vector<double> rows(particles.own_rows());
+  particles.for_each_row(context.team, [&](Range slots, size_t row) {
     std::array<double, 4> sums{};  // independent, so that the additions overlap
     for (size_t slot = slots.begin; slot < slots.end; ++slot)
       sums[slot % 4] += particles[slot].v[axis_];
-    layers[z] = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    rows[row] = (sums[0] + sums[1]) + (sums[2] + sums[3]);
   });
-  const double sum = context.ranks.sum(std::accumulate(layers.begin(), layers.end(), 0.0));
+  const double sum = context.ranks.sum(std::accumulate(rows.begin(), rows.end(), 0.0));
   Vec3 force{};
   force[axis_] = gain_ * (target_ - sum / static_cast<double>(particles.total()));
   const Float4 each = to_float4(force);

@@ -28,20 +28,21 @@ void Solutes::prepare(Fluid& fluid) {
 
 void Solutes::locate(const Context& context, const Particles& fluid) {
   if (empty()) return;
-  grid_ = fluid.grid();
+  rows_per_layer_ = fluid.grid().cells[1];
+  first_layer_ = fluid.own_layers().begin;
   slabs_ = fluid.slabs();
-  layers_.resize(fluid.own_layers().end);
+  rows_.resize(fluid.own_rows());
   buffers_.clear(context.ranks.size());
   for (size_t index = 0; context.ranks.distributed() && index < size(); ++index)
     slots_[index] = kElsewhere + index;
-  fluid.for_each_layer(context.team, [&](Range slots, size_t z) {
-    layers_[z].clear();
+  fluid.for_each_row(context.team, [&](Range slots, size_t row) {
+    rows_[row].clear();
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
       const size_t index = index_of(fluid[slot].id);
       if (index == size()) continue;
       slots_[index] = slot;
       copies_[index] = fluid[slot];
-      layers_[z].push_back(static_cast<uint32_t>(index));
+      rows_[row].push_back(static_cast<uint32_t>(index));
     }
   });
   if (!context.ranks.distributed()) return;

@@ -59,9 +59,10 @@ class Solutes {
   /// Adds a force to any of this rank's particles, or to any solute.
   void apply(const SlotForce& part, Fluid& fluid);
   const Particle& particle(size_t index) const { return copies_[index]; }
-  const CellGrid& grid() const { return grid_; }
-  /// The indices of the solutes in one of this rank's layers.
-  const std::vector<uint32_t>& layer(size_t z) const { return layers_[z]; }
+  /// The indices of the solutes in one of this rank's rows of cells.
+  const std::vector<uint32_t>& row(size_t y, size_t z) const {
+    return rows_[(z - first_layer_) * rows_per_layer_ + y];
+  }
 
   /// Calls `task(index)` for each solute that this rank owns, in parallel.
   template <class Task>
@@ -98,8 +99,8 @@ class Solutes {
   ExchangeBuffers<SlotForce> buffers_;
   AlignedVector<Particle> copies_;
   AlignedVector<Float4> forces_;
-  CellGrid grid_;
-  std::vector<std::vector<uint32_t>> layers_;
+  std::vector<std::vector<uint32_t>> rows_;
+  size_t first_layer_ = 0, rows_per_layer_ = 0;
 };
 
 }  // namespace condiff
