@@ -2,7 +2,6 @@
 #pragma once
 
 #include <array>
-#include <iterator>
 #include <map>
 #include <string>
 
@@ -28,7 +27,10 @@ class Timings {
     work();
     Entry& entry = entries_[static_cast<size_t>(phase)];
     entry.seconds += watch.lap();
-    std::move(running_.begin(), running_.end(), std::back_inserter(entry.loops));
+    for (TimedLoop& loop : running_) {
+      entry.seconds -= loop.overhead;
+      entry.loops.push_back(std::move(loop));
+    }
   }
 
   /// Counts a parallel loop in the phase that is running.

@@ -75,13 +75,13 @@ TaskGraph::TaskGraph(std::vector<std::vector<uint32_t>> successors)
 }
 
 TimedLoop TaskGraph::time_each(const Task& task) const {
-  std::vector<double> seconds(order_.size());
   Stopwatch watch;
+  TimedLoop loop{std::vector<double>(order_.size()), waits_, watch.lap()};
   for (const uint32_t index : order_) {
     task(index);
-    seconds[index] = watch.lap();
+    loop.seconds[index] = watch.lap();
   }
-  return {std::move(seconds), waits_};
+  return loop;
 }
 
 void TaskGraph::run(Team& team, const Task& task) const {

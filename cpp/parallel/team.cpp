@@ -58,13 +58,13 @@ size_t Team::parts(size_t count, size_t grain) const {
 }
 
 void Team::time_each(size_t count, const void* task, Call call) {
-  std::vector<double> seconds(count);
   Stopwatch watch;
+  TimedLoop loop{std::vector<double>(count), nullptr, watch.lap()};
   for (size_t item = 0; item < count; ++item) {
     call(task, item, 0);
-    seconds[item] = watch.lap();
+    loop.seconds[item] = watch.lap();
   }
-  observer_({std::move(seconds), nullptr});
+  observer_(std::move(loop));
 }
 
 void Team::distribute(size_t count, const void* task, Call call) {

@@ -22,6 +22,7 @@ using Waits = std::vector<std::array<uint32_t, 2>>;
 struct TimedLoop {
   std::vector<double> seconds;         ///< of each task
   std::shared_ptr<const Waits> waits;  ///< or null
+  double overhead = 0;                 ///< seconds that went into making this record
 };
 
 /// The calling thread runs the step as ordinary serial code, and the others join each `for_each`. A
