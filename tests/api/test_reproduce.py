@@ -42,7 +42,7 @@ def test_one_run_alone_gives_what_it_gives_among_all(tmp_path):
 
 
 def test_the_full_scale_has_the_papers_period_and_keeps_its_runs(tmp_path):
-    scale = Scale(paper=False, effort=0.001, full_size=tmp_path)
+    scale = Scale(paper=False, effort=0.001, full_size=True, folder=tmp_path)
     run = FIGURES["stripes-c"].runs(scale)[0]
     system = run.build(seed=1)
     assert (system.box_l, system.time_step) == ((50, 12, 50), 0.05)

@@ -75,8 +75,8 @@ def reproduce(options: argparse.Namespace) -> None:
     if options.scale == "full" and not figure.has_full_size:
         raise ValueError(f"{name} has no full scale. Use --scale quick or paper.")
     name += "" if options.scale == "quick" else f"-{options.scale}"
-    folder = options.out / name if options.scale == "full" else None
-    scale = Scale(options.scale == "paper", checks.positive(options.effort, "--effort"), folder)
+    effort, full = checks.positive(options.effort, "--effort"), options.scale == "full"
+    scale = Scale(options.scale == "paper", effort, full, options.out / name if full else None)
     runs = dict(enumerate(figure.runs(scale), start=1))
     if options.only is not None:
         runs = {options.only: runs[checks.integer(1, len(runs))(options.only, "--only")]}

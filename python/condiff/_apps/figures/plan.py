@@ -24,8 +24,10 @@ SALT = 9744 / (50 * 50 * 48)
 class Scale:
     paper: bool
     effort: float = 1
-    #: The quick scale's methods on stripes of the paper's size. Its runs resume from this folder.
-    full_size: Path | None = None
+    #: The quick scale's methods on stripes of the paper's size.
+    full_size: bool = False
+    #: Where the runs at zero drive keep their checkpoints.
+    folder: Path | None = None
 
     def pick(self, quick: T, paper: T) -> T:
         return paper if self.paper else quick

@@ -6,7 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from condiff import Estimate, Stripes, System, measure_mobility, measure_transport, slit, theory
+from condiff import (
+    Electrostatics,
+    Estimate,
+    Stripes,
+    System,
+    measure_mobility,
+    measure_transport,
+    slit,
+    theory,
+)
 from condiff.observables import ChargeMap
 
 from .plan import PATIENCE, SALT, Figure, Panel, Run, Scale, Series, steady_run
@@ -19,7 +28,13 @@ PAPER_FIELD = 0.1
 #: For each direction: the quick scale's error over M0, and the time that it usually takes.
 QUICK = {"parallel": (0.025, 400), "perpendicular": (0.05, 2500)}
 #: The same at full size.
-FULL = {"parallel": (0.06, 1500), "perpendicular": (0.065, 15_000)}
+FULL = {"parallel": (0.06, 1200), "perpendicular": (0.068, 10_000)}
+#: At full size: the box's edge along the stripes. A short one slows the parallel flow the most.
+FULL_LENGTH = {"parallel": 12, "perpendicular": 6}
+#: Across the stripes, most of the noise is the pseudo-ions' own. Their interval pays for so many.
+FULL_PSEUDO_PER_ION, FULL_INTERVAL = 20, 3
+#: Across them, the factors on the drives and on the usual time. Strong drives would bias case c.
+FULL_ACROSS = {"a": (2.5, 1), "b": (2.5, 1), "c": (1.0, 5), "d": (2.5, 1)}
 CONTINUUM, POLARIZED = "continuum, same smearing", "with polarization"
 
 
@@ -36,22 +51,24 @@ class Channel:
     length: int | None = None
 
     def build(self, **options: Any) -> System:
-        full = (50, 12, 48) if self.scale.full_size else None
-        period, length, width = full or self.scale.pick((20, 4, 12), (50, 50, 48))
+        full = self.scale.full_size
+        period, length, width = (50, 12, 48) if full else self.scale.pick((20, 4, 12), (50, 50, 48))
         length = self.length or length
         charges = CHARGES[self.case]
         excess = round(2 * period * length * np.dot(charges, (1 - self.fraction, self.fraction)))
         pairs = max(round((SALT * period * length * width - abs(excess)) / 2), 0)
-        return slit(
+        system = slit(
             width,
             (period, length),
             wall_charge=Stripes(period, self.fraction, charges),
             slip_length=Stripes(period, self.fraction, (0, self.slip * period)),
             cations=pairs + max(-excess, 0),
-            pseudo_per_ion=1,
+            pseudo_per_ion=FULL_PSEUDO_PER_ION if full else 1,
             time_step=self.scale.time_step,
             **options,
         )
+        system.actors.of_type(Electrostatics)[0].interval = FULL_INTERVAL if full else 1
+        return system
 
     @property
     def m0(self) -> float:
@@ -84,24 +101,27 @@ def _point(channel: Channel, direction: str, mean: float, error: float) -> list[
 
 
 def _linear_run(channel: Channel, direction: str) -> Run:
-    folder = channel.scale.full_size
-    error, time = (FULL if folder else QUICK)[direction]
-    steps = channel.scale.steps(time, 0)
+    full, folder, axis = channel.scale.full_size, channel.scale.folder, DIRECTIONS[direction]
+    error, time = (FULL if full else QUICK)[direction]
+    short = replace(channel, length=FULL_LENGTH[direction]) if full else channel
+    strength, slowness = FULL_ACROSS[channel.case] if full and axis == 0 else (1.0, 1)
+    steps = channel.scale.steps(slowness * time, 0)
 
     def measure(system: System) -> list[Series]:
         wanted = channel.scale.error(error)
         found = measure_transport(
             system,
             "mobility",
-            DIRECTIONS[direction],
-            None if folder else wanted,
+            axis,
+            None if full else wanted,
             absolute_error=wanted * abs(channel.m0),
             max_steps=PATIENCE * steps,
+            strength=strength,
             out=folder and folder / f"{channel.case}-{_abscissa(channel):g}-{direction}",
         )["mobility"]
         return _point(channel, direction, found.mean, found.error)
 
-    return Run(_label(channel, direction), steps, channel.build, measure)
+    return Run(_label(channel, direction), steps, short.build, measure)
 
 
 def _field_run(channel: Channel, direction: str, field: float) -> Run:
