@@ -5,8 +5,10 @@ import pytest
 
 import condiff as cd
 from condiff._apps.figures.plan import Scale
-from condiff._apps.figures.stripes import Channel
-from support import stripes
+from condiff._apps.figures.stripes import CHARGES, FULL_ACROSS, Channel
+from condiff._studies.transport.coefficients import BEYOND
+from condiff._studies.transport.drives import PATTERNED_ERROR, PECLET, RATIO
+from support import driven_stripes, stripes
 from support.systems import assert_within
 
 #: Across the stripes a field distorts the double layers, so it must be weaker there.
@@ -48,3 +50,29 @@ def test_the_quick_scales_box_is_long_enough(axis, error):
     (short, longer), errors = np.transpose(found)
     # The cap is half of the distance between the two directions.
     assert_within(short, longer, np.hypot(*errors), 3, cap=0.3)
+
+
+@pytest.mark.parametrize(
+    ("case", "slip", "fraction"), [("a", 3, 0.5), ("b", 3, 0.5), ("c", 3, 0.5), ("d", 0.25, 0.75)]
+)
+def test_the_full_scale_drives_harder_only_where_that_adds_no_bias(case, slip, fraction):
+    charges, period = CHARGES[case], driven_stripes.PERIOD
+    channel = driven_stripes.DrivenStripes(charges, slip * period, fraction)
+    m0 = driven_stripes.uniform_mobility(charges[0])
+    flow, current = channel.solve(force := 3e-5)
+    linear, biases = current / force / m0, {}
+    usual = PECLET * driven_stripes.DIFFUSIVITY * 2 * np.pi / period * force / flow
+    for strength in (1, 2.5):
+        forces = strength * usual / RATIO, strength * usual
+        weak, strong = (channel.solve(each)[1] / each / m0 for each in forces)
+        biases[strength] = abs(weak + BEYOND * (weak - strong) - linear)
+    print(f"\n{case}: {linear:.2f}, with biases of {biases[1]:.3f} and {biases[2.5]:.3f}")
+    chosen = FULL_ACROSS[case][0]
+    assert biases[chosen] < PATTERNED_ERROR * abs(linear)
+    assert (biases[2.5] - biases[1] < 0.035) == (chosen == 2.5)  # half of the figure's error
+
+
+def test_the_driven_continuum_has_smoluchowskis_mobility():
+    _, current = driven_stripes.DrivenStripes((-0.25, -0.25), 0.01, 0.5).solve(force := 1e-3)
+    # The double layers take 4% off the mean flow, and the trace of slip gives half of that back.
+    assert current / force == pytest.approx(driven_stripes.uniform_mobility(-0.25), rel=0.03)
