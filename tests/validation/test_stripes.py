@@ -67,7 +67,7 @@ def test_the_full_scale_drives_harder_only_where_that_adds_no_bias(case, slip, f
         weak, strong = (channel.solve(each)[1] / each / m0 for each in forces)
         biases[strength] = abs(weak + BEYOND * (weak - strong) - linear)
     print(f"\n{case}: {linear:.2f}, with biases of {biases[1]:.3f} and {biases[2.5]:.3f}")
-    chosen = FULL_ACROSS[case][0]
+    chosen = FULL_ACROSS[case].strength
     assert biases[chosen] < PATTERNED_ERROR * abs(linear)
     assert (biases[2.5] - biases[1] < 0.035) == (chosen == 2.5)  # half of the figure's error
 

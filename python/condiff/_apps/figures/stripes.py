@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,17 +25,27 @@ CHARGES = {"a": (-0.25, 0.25), "b": (-0.5, 0.0), "c": (-0.25, -0.25), "d": (0.25
 #: The stripes run along y.
 DIRECTIONS = {"parallel": 1, "perpendicular": 0}
 PAPER_FIELD = 0.1
-#: For each direction: the quick scale's error over M0, and the time that it usually takes.
-QUICK = {"parallel": (0.025, 400), "perpendicular": (0.05, 2500)}
-#: The same at full size.
-FULL = {"parallel": (0.06, 1200), "perpendicular": (0.068, 10_000)}
-#: At full size: the box's edge along the stripes. A short one slows the parallel flow the most.
-FULL_LENGTH = {"parallel": 12, "perpendicular": 6}
 #: Across the stripes, most of the noise is the pseudo-ions' own. Their interval pays for so many.
 FULL_PSEUDO_PER_ION, FULL_INTERVAL = 20, 3
-#: Across them, the factors on the drives and on the usual time. Strong drives would bias case c.
-FULL_ACROSS = {"a": (2.5, 1), "b": (2.5, 1), "c": (1.0, 5), "d": (2.5, 1)}
 CONTINUUM, POLARIZED = "continuum, same smearing", "with polarization"
+
+
+class Recipe(NamedTuple):
+    """How a mobility is measured at zero drive."""
+
+    #: Over M0.
+    error: float
+    #: The simulated time that this usually takes.
+    time: float
+    #: The box's edge along the stripes, if it is not the scale's own.
+    length: int | None = None
+    strength: float = 1.0
+
+
+QUICK = {"parallel": Recipe(0.025, 400), "perpendicular": Recipe(0.05, 2500)}
+#: At full size. docs/figures.md gives the reasons for the lengths and the strengths.
+FULL_ALONG = Recipe(0.06, 1200)
+FULL_ACROSS = dict.fromkeys("abd", Recipe(0.068, 17_000, 6, 2.5)) | {"c": Recipe(0.068, 50_000, 6)}
 
 
 @dataclass(frozen=True)
@@ -102,10 +112,9 @@ def _point(channel: Channel, direction: str, mean: float, error: float) -> list[
 
 def _linear_run(channel: Channel, direction: str) -> Run:
     full, folder, axis = channel.scale.full_size, channel.scale.folder, DIRECTIONS[direction]
-    error, time = (FULL if full else QUICK)[direction]
-    short = replace(channel, length=FULL_LENGTH[direction]) if full else channel
-    strength, slowness = FULL_ACROSS[channel.case] if full and axis == 0 else (1.0, 1)
-    steps = channel.scale.steps(slowness * time, 0)
+    at_full_size = FULL_ALONG if direction == "parallel" else FULL_ACROSS[channel.case]
+    error, time, length, strength = at_full_size if full else QUICK[direction]
+    steps = channel.scale.steps(time, 0)
 
     def measure(system: System) -> list[Series]:
         wanted = channel.scale.error(error)
@@ -121,7 +130,7 @@ def _linear_run(channel: Channel, direction: str) -> Run:
         )["mobility"]
         return _point(channel, direction, found.mean, found.error)
 
-    return Run(_label(channel, direction), steps, short.build, measure)
+    return Run(_label(channel, direction), steps, replace(channel, length=length).build, measure)
 
 
 def _field_run(channel: Channel, direction: str, field: float) -> Run:
