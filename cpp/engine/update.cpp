@@ -82,7 +82,6 @@ void System::require_distributable(const CellGrid& grid) const {
     throw InputError(text(what, " cannot be spread over several ranks. Run it on one, with threads",
                           other_remedy, "."));
   };
-  if (!model_.reactions.empty()) refuse("A Reaction", "");
   if (model_.electrostatics && !(box_.periodic[0] && box_.periodic[1])) {
     refuse("Electrostatics in a slit across x or y", ", or make z the open axis");
   }

@@ -11,42 +11,45 @@ void Particles::restore(const State& state) {
 }
 
 void Particles::append(const Box& box, const double* positions, size_t count) {
-  const Decomposition even{ranks_->size(), ranks_->size()};
   state_.images.cover(total() + count);
   if (slot_of_) slot_of_->cover(total() + count);
   if (count > total()) state_.records.reserve(size() + count / ranks_->size());
   for (size_t k = 0; k < count; ++k) {
     Place place{};
     box.fold(positions + 3 * k, place.x, place.image);
-    if (even.owner(place.x) != ranks_->rank()) continue;
-    state_.records.push_back({place.x, static_cast<uint32_t>(total() + k)});
-    state_.images.set(total() + k, place.image);
-    if (slot_of_) slot_of_->set(total() + k, static_cast<uint32_t>(size()));
+    keep_if_own(place);
   }
-  state_.total += count;
 }
 
 void Particles::append(const Place& place) {
-  state_.records.push_back({place.x, static_cast<uint32_t>(total())});
   state_.images.cover(total() + 1);
-  state_.images.set(state_.total++, place.image);
   slot_of_.reset();
+  keep_if_own(place);
 }
 
-void Particles::remove(const std::vector<bool>& marked) {
-  std::vector<uint32_t> new_ids(size());
-  uint32_t kept = 0;
-  for (size_t id = 0; id < size(); ++id) {
-    if (marked[id]) continue;
-    state_.images.set(kept, state_.images.get(id));
-    new_ids[id] = kept++;
+void Particles::keep_if_own(const Place& place) {
+  const auto id = static_cast<uint32_t>(state_.total++);
+  if (Decomposition{ranks_->size(), ranks_->size()}.owner(place.x) != ranks_->rank()) return;
+  state_.records.push_back({place.x, id});
+  state_.images.set(id, place.image);
+  if (slot_of_) slot_of_->set(id, static_cast<uint32_t>(size()));
+}
+
+void Particles::remove(const std::vector<uint32_t>& ids) {
+  if (ids.empty()) return;
+  state_.total -= ids.size();
+  IdMap<Image> images = make_map<Image>();
+  size_t kept = 0;
+  for (Particle p : state_.records) {
+    const auto next = std::lower_bound(ids.begin(), ids.end(), p.id);
+    if (next != ids.end() && *next == p.id) continue;
+    const Image image = state_.images.get(p.id);
+    p.id -= static_cast<uint32_t>(next - ids.begin());
+    images.set(p.id, image);
+    state_.records[kept++] = p;
   }
-  state_.images.cover(state_.total = kept);
-  auto& records = state_.records;
-  records.erase(std::remove_if(records.begin(), records.end(),
-                               [&](const Particle& p) { return marked[p.id]; }),
-                records.end());
-  for (Particle& p : records) p.id = new_ids[p.id];
+  state_.records.resize(kept);
+  state_.images = std::move(images);
   slot_of_.reset();
 }
 

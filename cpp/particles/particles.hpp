@@ -49,10 +49,10 @@ class Particles {
 
   /// Adds particles at rest, from `count` unfolded positions. Each rank keeps its share.
   void append(const Box& box, const double* positions, size_t count);
-  /// This and `remove` work on a single rank only.
+  /// All ranks call it, and one keeps the particle.
   void append(const Place& place);
-  /// Drops the particles that are marked, by id. The later ids move down.
-  void remove(const std::vector<bool>& marked);
+  /// Drops the particles with these ascending ids, on all ranks. The later ids move down.
+  void remove(const std::vector<uint32_t>& ids);
   Place place_of(size_t slot) const {
     return {(*this)[slot].x, state_.images.get((*this)[slot].id)};
   }
@@ -119,6 +119,13 @@ class Particles {
     });
   }
 
+  /// Whether any other rank's layers are within `reach` of a point in the own ones.
+  bool is_near_other_rank(const Box& box, const Fixed3& x, double reach) const {
+    const Range own = slabs_.heights_of(ranks_->rank());
+    const auto depth = static_cast<double>(std::min(x[2] - own.begin, own.end - x[2]));
+    return ranks_->distributed() && depth * box.unit(2) <= reach;
+  }
+
  private:
   /// (destination band << 32 | slot), so that sorting groups them by their destination.
   using Leaver = uint64_t;
@@ -137,6 +144,8 @@ class Particles {
     Float3 payload;
   };
 
+  /// Gives a new particle the next id. The images must have room for it.
+  void keep_if_own(const Place& place);
   void redistribute(IdMap<Float3>* payload);
   void migrate();
   void receive(IdMap<Float3>* payload);

@@ -67,13 +67,13 @@ class Ghosts {
  public:
   void exchange(const SampledState& state, const Group& group, double reach) {
     if (!state.context.ranks.distributed()) return;
-    const Range own = container_of(state, group).slabs().heights_of(state.context.ranks.rank());
+    const Particles& own = container_of(state, group);
     particles_.clear();
-    for_each_member(
-        state, group, {0, 1}, [&](const Particle& p, size_t /*slot*/, double /*weight*/) {
-          const auto depth = static_cast<double>(std::min(p.x[2] - own.begin, own.end - p.x[2]));
-          if (depth * state.context.box.unit(2) <= reach) particles_.push_back(p);
-        });
+    for_each_member(state, group, {0, 1},
+                    [&](const Particle& p, size_t /*slot*/, double /*weight*/) {
+                      if (own.is_near_other_rank(state.context.box, p.x, reach))
+                        particles_.push_back(p);
+                    });
     const auto count = static_cast<ptrdiff_t>(particles_.size());
     const auto first = static_cast<ptrdiff_t>(state.context.ranks.all_gather(particles_));
     particles_.erase(particles_.begin() + first, particles_.begin() + first + count);

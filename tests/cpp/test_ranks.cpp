@@ -66,7 +66,6 @@ void on_ranks(size_t count, const Work& work) {
 /// Sums that any lost particle or wrong force would change, after a few steps.
 std::vector<double> outcome(System& system) {
   Model model = system.model();
-  model.reactions.clear();
   if (!model.pairs.empty()) model.pairs[{0, 0}].hat_cutoff = 1;
   model.forces.push_back(std::make_shared<FlowControl>(0, 0.5, 3));
   system.set_model(model);

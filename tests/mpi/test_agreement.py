@@ -30,6 +30,12 @@ def test_nothing_is_lost_or_doubled():
     assert jump < 4.5  # a lost image would make it 5 or 6
 
 
+def test_reactions_join_ions_of_different_ranks():
+    expected = distributed.reacted(40)
+    assert all(len(positions) != 150 for positions in expected)
+    np.testing.assert_equal(ranks.call(3, distributed.reacted, 40)[0], expected)
+
+
 def test_the_counterion_slit():
     result = ranks.call(2, distributed.counterions, 22_000)[0]
     slits.compare_counterions(result, "counterion_sticky", 1.33, 0, 3.92)

@@ -28,7 +28,6 @@ def test_errors_reach_all_ranks_and_leave_them_in_step(tmp_path):
     expected = [
         "Cannot write .*kept.h5: File too large",
         "unstable",
-        "A Reaction cannot be spread",
         "slit across x or y cannot be spread",
         "type 0.*cannot be spread",
         "too many ranks.*each of the 4.*there are 3",

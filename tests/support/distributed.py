@@ -16,12 +16,6 @@ from support import mixtures, polymers, slits
 from support.systems import add_salt, add_walls, bulk, small_slit, state, with_interval
 
 
-def without_reactions(system):
-    for reaction in system.actors.of_type(cd.Reaction):
-        system.actors.remove(reaction)
-    return system
-
-
 def sparse():
     """Most ions have no fluid in reach, and some ranks have none at all."""
     system = bulk((5, 6, 9), density=0)
@@ -35,10 +29,10 @@ SYSTEMS = {
     "stripes": lambda: Channel("b", Scale(paper=False)).build(seed=1, field=(1, 0, 0)),
     "point ions": lambda: slits.divalent_slit(1, ion_model="point"),
     "explicit ions": lambda: slits.divalent_slit(1, ion_model="explicit"),
-    "solutes": lambda: without_reactions(mixtures.crowded_bulk()),
-    "electrodes": lambda: without_reactions(mixtures.crowded_slit()),
+    "solutes": mixtures.crowded_bulk,
+    "electrodes": mixtures.crowded_slit,
     "interval": lambda: with_interval(slits.divalent_slit(1, ion_model="point"), 3),
-    "long steps": lambda: without_reactions(mixtures.at_long_steps()),
+    "long steps": mixtures.at_long_steps,
     "sparse": sparse,
     "large": lambda: bulk((27, 27, 27)),
 }
@@ -81,6 +75,21 @@ def census(steps):
     return ids, [len(group.pos) for group in groups], jump
 
 
+def reacted(steps):
+    """With no forces, the ions' paths and events do not depend on the ranks, even by rounding."""
+    system = cd.System((5, 5, 9), time_step=0.02, seed=2)
+    species = [system.actors.add(cd.NeutralSpecies(name, 150, mobility=2)) for name in "ABC"]
+    for reaction in (
+        (["A", "B"], "C", 0.3),
+        ("C", ["A", "B"], 0.3),
+        ([], "B", 0.1),
+        ("B", [], 0.2),
+    ):
+        system.actors.add(cd.Reaction(*reaction))
+    system.integrator.run(steps)
+    return [each.pos for each in species]
+
+
 def save_and_go_on(name, path, edit):
     system = SYSTEMS[name]()
     unsorted = system.copy()
@@ -121,9 +130,6 @@ def errors(folder):
         add_salt(system)
         return system
 
-    def reacting(system):
-        system.actors.add(cd.Reaction("cation", "cation", 1))
-
     def without_room(system):
         limits = resource.getrlimit(resource.RLIMIT_FSIZE)
         system.save(folder / "kept.h5")
@@ -138,7 +144,6 @@ def errors(folder):
     for spoil in (
         without_room,
         unstable,
-        reacting,
         turned,
         lambda system: system.non_bonded_inter[0, 0].hat.set_params(F_max=1, cutoff=1.5),
         lambda system: bulk((9, 9, 3.5)),

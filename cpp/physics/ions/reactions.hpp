@@ -1,8 +1,7 @@
 // Reactions between pseudo-ions, sources and sinks.
 #pragma once
 
-#include "physics/ions/ion_species.hpp"
-#include "physics/solutes/colloids.hpp"
+#include "physics/ions/ion_changes.hpp"
 
 namespace condiff {
 
@@ -26,27 +25,24 @@ struct Reaction {
 
 class Reactor {
  public:
-  /// The solids that a source's products must avoid.
-  struct Solids {
-    const Walls& walls;
-    const Colloids& colloids;
-    const Solutes& solutes;
-  };
-
   /// Carries out one step's events, and sorts the species that changed into the rows of `grid`.
   void react(const Context& context, const Reaction& reaction, const Solids& solids,
              const CellGrid& grid, Ions& ions);
 
  private:
-  using Slots = std::array<size_t, 2>;
-  using Places = std::array<Particles::Place, 2>;
+  struct Reactant {
+    uint64_t order;  ///< its rank and its slot
+    uint32_t id;
+    Particles::Place place;
+  };
+  /// With a single reactant, both are the same.
+  using Candidate = std::array<Reactant, 2>;
 
-  void draw_sources(const Context& context, const Reaction& reaction, const Solids& solids);
-  void draw_reactants(const Context& context, const Reaction& reaction, Ions& ions);
+  /// The events that would happen if no reactant were used up, the same on all ranks.
+  std::vector<Candidate> find_candidates(const Context& context, const Reaction& reaction,
+                                         const Particles& first, const Particles& second);
 
-  std::vector<Places> events_;
-  std::map<std::string, std::vector<bool>> used_;  // by id
-  Deferred<Slots> candidates_;
+  Deferred<Candidate> candidates_;
 };
 
 }  // namespace condiff

@@ -1,0 +1,23 @@
+#include "physics/ions/ion_changes.hpp"
+
+#include "base/errors.hpp"
+
+namespace condiff {
+
+void IonChanges::apply(const Context& context, const CellGrid& grid, Ions& ions) const {
+  // Without a limit, an autocatalytic reaction would fill the memory.
+  constexpr size_t kMaxPseudoIons = 20'000'000;
+  for (const auto& [name, change] : changes_) {
+    if (change.removed.empty() && change.added.empty()) continue;
+    IonSpecies& species = ions.at(name);
+    species.particles.remove({change.removed.begin(), change.removed.end()});
+    if (!change.added.empty() && species.particles.total() + change.added.size() > kMaxPseudoIons) {
+      throw SimulationError(text("Reactions or reservoirs have made over ", kMaxPseudoIons,
+                                 " pseudo-ions of '", name, "'. Add a sink, or use lower rates."));
+    }
+    for (const Particles::Place& place : change.added) species.particles.append(place);
+    species.arrange(context, grid);
+  }
+}
+
+}  // namespace condiff
