@@ -82,7 +82,8 @@ void bind_model(py::module_& module) {
       .def("probability", &RateLaw::probability, arg("time_step"), arg("kT"), arg("box_volume"));
   py::class_<Waveform>(module, "Waveform")
       .def(py::init<std::vector<double>, std::vector<double>, double, double>(), arg("times"),
-           arg("values"), arg("period"), arg("phase"));
+           arg("values"), arg("period"), arg("phase"))
+      .def("at", [](const Waveform& self, double time) { return self.at(time).value; });
   py::class_<Drive>(module, "Drive").def(py::init<Vec3, std::vector<std::pair<Vec3, Waveform>>>());
   py::class_<IonParameters>(module, "IonParameters")
       .def(py::init<double, double, double, double, bool>(), arg("valence"), arg("mobility"),

@@ -21,6 +21,10 @@ void bind_particles(py::class_<System>& system) {
   system.def("fields", [](System& self, const std::string& name, const IdArray& ids) {
     return read_vectors(ids, [&](IdSpan own, Vec3* out) { read_fields(self, name, own, out); });
   });
+  system.def("potentials", [](System& self, const Rows& positions) {
+    const std::vector<double> values = self.potentials(self.box().fold_all(rows_of(positions)));
+    return Rows(static_cast<py::ssize_t>(values.size()), values.data());
+  });
 
   system.def("add_particles", [](System& self, const Rows& positions, const Rows& velocities) {
     add_particles(self, rows_of(positions), rows_of(velocities));

@@ -1,4 +1,4 @@
-#include "bindings/bindings.hpp"
+#include "bindings/arrays.hpp"
 #include "sampling/probes.hpp"
 
 namespace condiff {
@@ -10,6 +10,17 @@ void bind_sampling(py::module_& module) {
       .def_property_readonly("sums", &SumLayout::sums)
       .def_property_readonly("size", &SumLayout::size);
   py::class_<Probe>(module, "Probe").def_property_readonly("layout", &Probe::layout);
+  py::enum_<BinSums>(module, "BinSums")
+      .value("COUNT", BinSums::kCount)
+      .value("VELOCITY", BinSums::kVelocity)
+      .value("MOVES", BinSums::kMoves);
+  module.def("ring_probe", &ring_probe);
+  module.def("crossing_probe", &crossing_probe);
+  module.def("potential_probe", [](const Array<double>& points, const SumLayout::Shape& bins) {
+    const auto rows = rows_of(points);
+    return potential_probe({rows.begin(), rows.end()}, bins);
+  });
+  module.def("lock_in_probe", &lock_in_probe);
   module.def("grid_probe", &grid_probe);
   module.def("node_probe", &node_probe);
   module.def("moments_probe", &moments_probe);

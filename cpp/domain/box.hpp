@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "base/vec.hpp"
 
@@ -38,6 +39,19 @@ struct Box {
       x[a] = static_cast<uint32_t>(steps);
       image[a] = static_cast<int32_t>(steps >> 32);
     }
+  }
+
+  /// The places of many positions. Those beyond an open face are put on it.
+  template <class Positions>
+  std::vector<Fixed3> fold_all(const Positions& positions) const {
+    std::vector<Fixed3> places;
+    for (Vec3 position : positions) {
+      for (int a = 0; a < 3; ++a) {
+        if (periodic[a]) position[a] = std::fmod(position[a], length[a]);
+      }
+      places.push_back(moved({}, position));
+    }
+    return places;
   }
 
   /// Moves a point by less than one box length. It wraps along periodic axes, and stops at open

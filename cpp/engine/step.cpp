@@ -7,7 +7,7 @@ namespace condiff {
 // The pseudo-ions move first, with the drift found at the end of the last step. Positions, fields
 // and forces thus all belong to the same instant when a step ends. With an interval, the ions take
 // one long step, and their forces act as one impulse after it (Tuckerman, Berne and Martyna, 1992).
-void System::take_step() {
+void System::take_step(Sampler* sampler) {
   const bool ions_move = ions_are_due();
   ++step_;
   const Context now = context();
@@ -19,7 +19,7 @@ void System::take_step() {
       colloids_.rotate(now, solutes_);
     });
   }
-  if (ions_move) timings_.time(Phase::kIons, [&] { move_ions(ion_context()); });
+  if (ions_move) timings_.time(Phase::kIons, [&] { move_ions(ion_context(), sampler); });
   compute_forces(now);
 }
 
@@ -31,13 +31,14 @@ void System::move_fluid(const Context& now) {
   if (now.long_steps) bounces_.finish(fluid_);
 }
 
-void System::move_ions(const Context& now) {
+void System::move_ions(const Context& now, Sampler* sampler) {
   const Vec3 common_drift = IonCores::common_drift(box_, ions_, model_.electric_field.at(now.time));
   for (auto& [name, species] : ions_) {
     species.propose(now, model_.walls, excluded_volume_.acts_on(model_.walls, species));
     excluded_volume_.metropolis_test(now, model_.walls, solutes_, common_drift, species);
   }
   cores_.metropolis_test(now, ions_);
+  if (sampler != nullptr && sampler->carries()) sampler->add_moves(sampled_state(now));
   for (auto& [name, species] : ions_) species.move(now, limits_);
   for (const Reaction& reaction : model_.reactions) {
     reactor_.react(now, reaction, {model_.walls, colloids_, solutes_}, fluid_.particles().grid(),
@@ -144,7 +145,7 @@ uint64_t System::advance(uint64_t steps, double seconds, Sampler* sampler) {
           if (ions_are_due()) sampler->add_step(sampled_state(ion_context()));
         });
       }
-      take_step();
+      take_step(sampler);
       ++taken;
       if (sampler != nullptr && sampler->count_step()) {
         timings_.time(Phase::kSampling, [&] { sample(*sampler); });

@@ -207,8 +207,24 @@ double System::electrostatic_energy() {
   return energy;
 }
 
+PotentialAt System::potential_reader() {
+  return [this](const std::vector<Fixed3>& points) {
+    if (!k_space_) return std::vector<double>(points.size());
+    return k_space_->potential_at(context(), charge_tiles_, charge_mesh(),
+                                  fluid_.particles().slabs(), ions_, solutes_, points);
+  };
+}
+
+std::vector<double> System::potentials(const std::vector<Fixed3>& points) {
+  update();
+  std::vector<double> values;
+  run("potential " + std::to_string(points.size()), [&] { values = potential_reader()(points); });
+  return values;
+}
+
 SampledState System::sampled_state(const Context& now) {
-  return {now, model_.gamma, fluid_, solutes_, ions_, model_.walls, pairs_, bonds_, colloids_};
+  return {now,          model_.gamma, fluid_, solutes_,  ions_,
+          model_.walls, pairs_,       bonds_, colloids_, potential_reader()};
 }
 
 SampledState System::complete_state() {

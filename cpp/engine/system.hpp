@@ -102,6 +102,8 @@ class System {
   void restore(const Snapshot& snapshot);
 
   double electrostatic_energy();
+  /// See `PotentialAt`.
+  std::vector<double> potentials(const std::vector<Fixed3>& points);
 
   /// Adds one sample of the present state.
   void sample(Sampler& sampler);
@@ -137,9 +139,11 @@ class System {
   SampledState sampled_state(const Context& context);
   SampledState complete_state();
 
-  void take_step();
+  PotentialAt potential_reader();
+
+  void take_step(Sampler* sampler);
   void move_fluid(const Context& context);
-  void move_ions(const Context& context);
+  void move_ions(const Context& context, Sampler* sampler);
   void start_forces(const Context& context);
   void find_fields(const Context& context);
   void find_drifts(const Context& context);

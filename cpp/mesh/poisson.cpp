@@ -305,15 +305,43 @@ void Poisson::write_field(Mesh& mesh, int pair, Scratch& scratch) {
   }
 }
 
-void Poisson::solve(Team& team, Mesh& mesh) {
+void Poisson::write_potential(Mesh& mesh, int pair, Scratch& scratch) {
+  backward_x_(spectra_.in_plane(Spectra::kPotential, pair, 0), scratch[3]);
+  backward_y_(scratch[3], scratch[0]);
+  const size_t step = shape_.stride(axes_[0]);
+  for (int y = 0; y < ny_; ++y) {
+    Float4 *real = nodes(mesh, 2 * pair, y),
+           *imag = nodes(mesh, std::min(2 * pair + 1, planes_ - 1), y);
+    for (int x = 0; x < nx_; ++x, real += step, imag += step) {
+      const Complex potential = scratch[0][point_y_[y] + point_x_[x]];
+      *imag = {potential.imag()};
+      *real = {potential.real()};
+    }
+  }
+}
+
+void Poisson::solve_spectra(Team& team, Mesh& mesh) {
   transform_charges(team, mesh);
-  const Range modes = spectra_.own_modes(), pairs = spectra_.own_pairs();
+  const Range modes = spectra_.own_modes();
   team.for_each(modes.size(), [&](size_t k, int thread) {
     const int y = solve_columns(modes.begin + k, scratch_[thread]);
     pack(y, scratch_[thread][1], Spectra::kPotential);
     pack(y, scratch_[thread][2], Spectra::kNormalField);
   });
   spectra_.to_planes();
+}
+
+void Poisson::solve_potential(Team& team, Mesh& mesh) {
+  solve_spectra(team, mesh);
+  const Range pairs = spectra_.own_pairs();
+  team.for_each(pairs.size(), [&](size_t k, int thread) {
+    write_potential(mesh, static_cast<int>(pairs.begin + k), scratch_[thread]);
+  });
+}
+
+void Poisson::solve(Team& team, Mesh& mesh) {
+  solve_spectra(team, mesh);
+  const Range pairs = spectra_.own_pairs();
   team.for_each(pairs.size(), [&](size_t k, int thread) {
     write_field(mesh, static_cast<int>(pairs.begin + k), scratch_[thread]);
   });

@@ -52,6 +52,9 @@ class Poisson {
   /// Reads charges from `w` of the mesh's owned nodes, and writes the field to their x, y and z.
   void solve(Team& team, Mesh& mesh);
 
+  /// Likewise, but writes the potential to x.
+  void solve_potential(Team& team, Mesh& mesh);
+
   /// The energy, self-energy included, of the charges that `solve` would read.
   double energy(Team& team, Mesh& mesh);
 
@@ -76,6 +79,8 @@ class Poisson {
   void pack(int y, const Complex* columns, Spectra::Which spectrum);
   void apply_influence(size_t mode_y, Complex* spectrum, Complex* fields) const;
   int solve_columns(size_t mode_y, Scratch& scratch);
+  void solve_spectra(Team& team, Mesh& mesh);
+  void write_potential(Mesh& mesh, int pair, Scratch& scratch);
   void write_field(Mesh& mesh, int pair, Scratch& scratch);
 
   MeshShape shape_;

@@ -15,6 +15,8 @@ inline constexpr int kByCharge = -1;
 /// A group, with a factor on each member's contribution.
 using WeightedGroup = std::pair<Group, double>;
 
+inline bool is_species(const Group& group) { return std::holds_alternative<std::string>(group); }
+
 inline const Particles& container_of(const SampledState& state, const Group& group) {
   const std::string* name = std::get_if<std::string>(&group);
   return name != nullptr ? state.ions.at(*name).particles : state.fluid.particles();
@@ -58,6 +60,16 @@ void for_each_velocity(const SampledState& state, const Group& group, Chunk chun
   const Fluid& fluid = state.fluid;
   for_each_member(state, group, chunk, [&](const Particle& p, size_t slot, double weight) {
     visit(p, fluid.velocity(slot), weight);
+  });
+}
+
+/// In `Probe::add_move_chunk`: calls `visit(ion, displacement)` for a chunk of a species. Other
+/// groups have no moves.
+template <class Visit>
+void for_each_move(const SampledState& state, const Group& group, Chunk chunk, const Visit& visit) {
+  if (!is_species(group)) return;
+  for_each_member(state, group, chunk, [&](const Particle& p, size_t /*slot*/, double /*weight*/) {
+    visit(p, state.context.time_step * to_vec3(p.v));
   });
 }
 

@@ -52,10 +52,10 @@ void Probe::add_sample(const SampledState& state, double* sums, double* carried)
   carry(partial_.data(), carried);
 }
 
-void Probe::add_step(const SampledState& state, double* carried) {
+void Probe::add_step(const SampledState& state, const AddChunk& add, double* carried) {
   size_t ions = 0;
   for (const auto& [name, species] : state.ions) ions += species.particles.total();
-  sum(state, add_step_chunk, std::min(kChunks, 1 + ions / kIonsPerChunk));
+  sum(state, add, std::min(kChunks, 1 + ions / kIonsPerChunk));
   for (size_t k = 0; k < layout_.size(); ++k) carried[k] += partial_[k];
 }
 

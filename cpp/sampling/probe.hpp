@@ -24,6 +24,7 @@ struct SampledState {
   const PairPotentials& pairs;
   const Bonds& bonds;
   const Colloids& colloids;
+  PotentialAt potential_at;
 
   /// The properties of any DPD particle, whether it is a solute or not.
   Solute properties_of(uint32_t id) const {
@@ -78,8 +79,8 @@ class Probe {
   /// A probe with `carry` also starts the next sample, in `carried`.
   void add_sample(const SampledState& state, double* sums, double* carried);
 
-  /// Adds the terms of `add_step_chunk` to `carried`.
-  void add_step(const SampledState& state, double* carried);
+  /// Adds the terms of `add_step_chunk` or `add_move_chunk` to `carried`.
+  void add_step(const SampledState& state, const AddChunk& add, double* carried);
 
   /// If set, all ranks run it before each sample.
   std::function<void(const SampledState&)> prepare;
@@ -89,6 +90,8 @@ class Probe {
   std::function<void(const double* sample, double* carried)> carry;
   /// If set, it sums over the pseudo-ions before each of their steps, into the next sample.
   AddChunk add_step_chunk;
+  /// Likewise in each of their steps, when their moves are decided but not yet made.
+  AddChunk add_move_chunk;
 
  private:
   /// Leaves the totals over the chunks and the ranks at the start of `partial_`.

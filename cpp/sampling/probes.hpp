@@ -16,12 +16,30 @@ struct Bins {
 };
 using AxisBins = std::pair<int, Bins>;
 
-/// For each bin of a grid along one or two axes: the weighted "count" and, if asked, "velocity".
-Probe grid_probe(const std::vector<WeightedGroup>& groups, const std::vector<AxisBins>& axes,
-                 bool velocities);
+/// What is summed in each bin.
+enum class BinSums : uint8_t {
+  kCount,     ///< the weighted "count"
+  kVelocity,  ///< that, and the "velocity"
+  kMoves      ///< the "displacement" of the pseudo-ions whose moves have their middle in the bin
+};
 
-/// The sums of `grid_probe`, in cylindrical shells around a line through `centre` along an axis.
-Probe shell_probe(const Group& group, int axis, const Vec3& centre, Bins bins, bool velocities);
+/// In the bins of a grid along one or two axes.
+Probe grid_probe(const std::vector<WeightedGroup>& groups, const std::vector<AxisBins>& axes,
+                 BinSums what);
+
+/// In cylindrical shells around a line through `centre` along an axis.
+Probe shell_probe(const Group& group, int axis, const Vec3& centre, Bins bins, BinSums what);
+
+/// In rings around such a line, by radius and height. Vectors have their radial, azimuthal and
+/// axial components.
+Probe ring_probe(const std::vector<WeightedGroup>& groups, int axis, const Vec3& centre, Bins radii,
+                 Bins heights, BinSums what);
+
+/// The weighted "crossings" of a plane since the last sample, upwards less downwards.
+Probe crossing_probe(const std::vector<WeightedGroup>& groups, int axis, double position);
+
+/// The mean "potential" in each bin, at equally many of the points. It is that of `PotentialAt`.
+Probe potential_probe(std::vector<Vec3> points, const SumLayout::Shape& bins);
 
 /// An axis, its number of equal intervals, and its number of nodes: one more, unless it is
 /// periodic.
@@ -49,6 +67,10 @@ Probe moments_probe(const Group& group);
 /// "dipole" moment inside the box, and the values of the "waveform" and of the "waveform_slope".
 Probe current_probe(const std::vector<WeightedGroup>& groups,
                     const std::optional<Waveform>& waveform);
+
+/// For a lock-in amplifier: the "products" of (1, the waveform, its slope) with the same three, the
+/// dipole moment along an axis, and the current along it.
+Probe lock_in_probe(const std::vector<WeightedGroup>& groups, int axis, const Waveform& waveform);
 
 /// For each axis, over the particles that are not fixed along it: their "count", "mass" and
 /// "momentum", and "twice_kinetic_energy" in the frame of their centre of mass.

@@ -38,10 +38,10 @@ void Sampler::begin(const SampledState& state) {
   }
 }
 
-void Sampler::add_step(const SampledState& state) {
+void Sampler::carry_on(const SampledState& state, Probe::AddChunk Probe::*add) {
   size_t offset = 1;
   for (Probe& probe : probes_) {
-    if (probe.add_step_chunk) probe.add_step(state, &carried_[offset]);
+    if (probe.*add) probe.add_step(state, probe.*add, &carried_[offset]);
     offset += probe.layout().size();
   }
 }

@@ -18,12 +18,15 @@ class Sampler {
   bool count_step() { return ++steps_ % every_ == 0; }
   void sample(const SampledState& state);
 
-  /// Whether any probe carries sums from one sample to the next. It then needs the two calls below.
+  /// Whether any probe carries sums from one sample to the next. It then needs the three calls
+  /// below.
   bool carries() const { return !carried_.empty(); }
   /// Call this before the first step.
   void begin(const SampledState& state);
   /// Call this before every step in which the pseudo-ions move.
-  void add_step(const SampledState& state);
+  void add_step(const SampledState& state) { carry_on(state, &Probe::add_step_chunk); }
+  /// Call this in every such step, when each pseudo-ion's velocity is its move over the time step.
+  void add_moves(const SampledState& state) { carry_on(state, &Probe::add_move_chunk); }
   /// The sums on their way into the next sample, laid out like a block; or none.
   const std::vector<double>& carried() const { return carried_; }
   void restore_carried(std::vector<double> carried);
@@ -38,6 +41,7 @@ class Sampler {
   void restore(uint64_t steps, const double* blocks, size_t size);
 
  private:
+  void carry_on(const SampledState& state, Probe::AddChunk Probe::*add);
   void merge_neighbours();
 
   std::vector<Probe> probes_;

@@ -93,6 +93,33 @@ Probe current_probe(const std::vector<WeightedGroup>& groups,
   return {layout, add};
 }
 
+Probe lock_in_probe(const std::vector<WeightedGroup>& groups, int axis, const Waveform& waveform) {
+  constexpr size_t kReferences = 3, kSignals = 5;
+  SumLayout layout;
+  layout.add("products", {kReferences, kSignals});
+  // The first row, of products with 1, is summed. The others follow from its totals.
+  Probe probe(layout, [=](const SampledState& state, Chunk chunk, double* sums) {
+    const Context& context = state.context;
+    for (const WeightedGroup& group : groups) {
+      for_each_velocity(state, group.first, chunk,
+                        [&](const Particle& p, const auto& v, double weight) {
+                          sums[3] += weight * group.second * p.x[axis] * context.box.unit(axis);
+                          sums[4] += weight * group.second * v[axis];
+                        });
+    }
+    if (chunk.index > 0 || context.ranks.rank() > 0) return;
+    const Waveform::Sample now = waveform.at(context.time);
+    sums[0] = 1;
+    sums[1] = now.value;
+    sums[2] = now.slope;
+  });
+  probe.finish = [](double* sums) {
+    for (size_t k = kSignals; k < kReferences * kSignals; ++k)
+      sums[k] = sums[k / kSignals] * sums[k % kSignals];
+  };
+  return probe;
+}
+
 Probe kinetic_probe() {
   SumLayout layout;
   const size_t count = layout.add("count", {3}), mass = layout.add("mass", {3});

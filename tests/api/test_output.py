@@ -96,6 +96,36 @@ def test_vtk_reads_the_fields(written):
         flow, cd.observables.VelocityProfile("y", 3).calculate(system), atol=1e-6
     )
     assert field(f"density of {AWKWARD}").mean() * 180 == pytest.approx(3)
+    flux = cd.observables.FluxMap(None, "zx", (4, 2)).calculate(system)
+    np.testing.assert_allclose(field("flux of fluid").mean(axis=1), flux, atol=1e-6)
+    ions = system.species["cation"]
+    along_walls = cd.observables.MeanVelocity(ions).calculate(system)[:2] * ions.amount / 180
+    np.testing.assert_allclose(field("flux of cation").mean(axis=(0, 1, 2))[:2], along_walls)
+    (solver,) = system.actors.of_type(cd.Electrostatics)
+    assert field("potential")[3, 1, 0] == pytest.approx(solver.potential([[1.25, 3, 5.25]]))
+
+
+@readers
+def test_vtk_reads_measured_maps(tmp_path):
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+    from vtkmodules.vtkIOXML import vtkXMLImageDataReader
+
+    system, observables = small_slit(), cd.observables
+    wanted = {AWKWARD: observables.FluxMap("cation", "xz", (2, 3)), "kT": observables.Temperature()}
+    found = system.measure(wanted, 40)
+    cd.io.save_results(tmp_path / "maps.vti", found, system)
+    reader = vtkXMLImageDataReader()
+    reader.SetFileName(str(tmp_path / "maps.vti"))
+    reader.Update()
+    image = reader.GetOutput()
+    np.testing.assert_allclose(image.GetBounds(), (0, 5, 0, 2, 0, 6))
+    for name, expected in ((AWKWARD, "mean"), (f"{AWKWARD}, error", "error")):
+        cells = vtk_to_numpy(image.GetCellData().GetArray(name))
+        assert np.array_equal(
+            cells[image.ComputeCellId((1, 0, 1))], vars(found[AWKWARD])[expected][1, 1]
+        )
+    with pytest.raises(ValueError, match="takes the maps"):
+        cd.io.save_results(tmp_path / "maps.vti", {"kT": found["kT"]}, system)
 
 
 def test_writers_leave_the_run_as_it_was(tmp_path):

@@ -69,10 +69,15 @@ std::vector<double> outcome(System& system) {
   if (!model.pairs.empty()) model.pairs[{0, 0}].hat_cutoff = 1;
   model.forces.push_back(std::make_shared<FlowControl>(0, 0.5, 3));
   system.set_model(model);
-  Sampler sampler({grid_probe({{{}, 1}, {"plus", 1}}, {{2, {4, 0, system.box().length[2]}}}, true),
-                   stress_probe(), distance_probe("plus", {}, {2, 0, 1.4}),
-                   node_probe({{}, "plus"}, {{2, 5, 6}}, 0)},
-                  4);
+  Sampler sampler(
+      {grid_probe({{{}, 1}, {"plus", 1}}, {{2, {4, 0, system.box().length[2]}}},
+                  BinSums::kVelocity),
+       stress_probe(), distance_probe("plus", {}, {2, 0, 1.4}),
+       node_probe({{}, "plus"}, {{2, 5, 6}}, 0), crossing_probe({{{}, 1}, {"plus", 2}}, 2, 2),
+       ring_probe({{"plus", 1}}, 2, {1, 1, 1}, {1, 0, 50}, {1, 0, 50}, BinSums::kMoves),
+       potential_probe({{0, 0, 0}, {1, 2, 3}, {-1, 50, 50}, system.box().length}, {2}),
+       lock_in_probe({{"plus", 1}}, 2, {{}, {}, 1, 0})},
+      4);
   system.advance(4, 1e3, &sampler);
   std::vector<double> sums(sampler.blocks(), sampler.blocks() + sampler.width());
   sums.push_back(system.electrostatic_energy());

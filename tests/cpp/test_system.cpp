@@ -38,11 +38,11 @@ TEST_CASE("threads and the cuts of a run change no bit, in any geometry") {
     CAPTURE(seed);
     const char* simd = tables[seed / 4 % tables.size()].name;
     const auto whole = random_electrolyte(seed, 1, simd), cut = random_electrolyte(seed, 3, simd);
-    Sampler sampler(
-        {grid_probe({{{}, 1}}, {{2, {5, 1, 2}}, {0, {3, 1, 2}}}, true), moments_probe("plus"),
-         distance_probe("plus", {}, {4, 0.2, 1.4}), current_probe({{"plus", 1}, {"none", 1}}, {}),
-         node_probe({{}, "plus", "none"}, {{0, 3, 3}, {2, 4, 5}}, 1)},
-        2);
+    Sampler sampler({grid_probe({{{}, 1}}, {{2, {5, 1, 2}}, {0, {3, 1, 2}}}, BinSums::kVelocity),
+                     moments_probe("plus"), distance_probe("plus", {}, {4, 0.2, 1.4}),
+                     current_probe({{"plus", 1}, {"none", 1}}, {}),
+                     node_probe({{}, "plus", "none"}, {{0, 3, 3}, {2, 4, 5}}, 1)},
+                    2);
     whole->advance(12, 1e3, nullptr);
     cut->advance(5, 1e3, &sampler);
     CHECK(std::isfinite(cut->electrostatic_energy()));
@@ -56,10 +56,10 @@ TEST_CASE("threads and a roll-back change no bit of solutes, curved walls and re
   for (unsigned seed = 0; seed < 6; ++seed) {
     CAPTURE(seed);
     const auto whole = random_mixture(seed, 1), cut = random_mixture(seed, 3);
-    Sampler sampler(
-        {stress_probe(), kinetic_probe(), solute_probe(2), chain_probe(1, 1, 3),
-         distance_probe(1, 0, {4, 0, 2}), shell_probe(kByCharge, 2, {1, 1, 1}, {3, 0, 4}, true)},
-        5);
+    Sampler sampler({stress_probe(), kinetic_probe(), solute_probe(2), chain_probe(1, 1, 3),
+                     distance_probe(1, 0, {4, 0, 2}),
+                     shell_probe(kByCharge, 2, {1, 1, 1}, {3, 0, 4}, BinSums::kVelocity)},
+                    5);
     whole->advance(40, 1e3, nullptr);
     cut->advance(15, 1e3, &sampler);
     cut->mark();

@@ -63,6 +63,27 @@ void KSpace::update_fields(const Context& context, const Tiling& tiles, Mesh& me
   });
 }
 
+std::vector<double> KSpace::potential_at(const Context& context, const Tiling& tiles, Mesh& mesh,
+                                         const Decomposition& slabs, const Ions& ions,
+                                         const Solutes& solutes,
+                                         const std::vector<Fixed3>& points) {
+  spread_charge(context, tiles, mesh, ions, solutes);
+  solver_.solve_potential(context.team, mesh);
+  mesh.fill(context.team);
+  std::vector<double> potentials(points.size());
+  context.team.for_each_range(points.size(), kSlotGrain, [&](Range part) {
+    for (size_t k = part.begin; k < part.end; ++k) {
+      if (slabs.owner(points[k]) != context.ranks.rank()) continue;
+      const Particle test_charge{points[k]};
+      Float4 value;
+      context.kernels.gather(mesh.view(), &test_charge, 1, {}, &value);
+      potentials[k] = value.x;
+    }
+  });
+  context.ranks.sum(potentials.data(), potentials.size());
+  return potentials;
+}
+
 double KSpace::own_energy(const Context& context, const Ions& ions, const Solutes& solutes) const {
   double sum = 0;
   for (const auto& [name, species] : ions) {

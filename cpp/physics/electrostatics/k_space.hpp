@@ -24,6 +24,12 @@ class KSpace {
   void update_fields(const Context& context, const Tiling& tiles, Mesh& mesh, const Vec3& applied,
                      Ions& ions, Solutes& solutes);
 
+  /// The k-space potential at any points, which must be the same on all ranks. It uses `mesh` as
+  /// `update_fields` does. `slabs` tells which rank has the nodes around a point.
+  std::vector<double> potential_at(const Context& context, const Tiling& tiles, Mesh& mesh,
+                                   const Decomposition& slabs, const Ions& ions,
+                                   const Solutes& solutes, const std::vector<Fixed3>& points);
+
   /// The k-space energy of all charges, less the Ewald self-energy of each pseudo-ion and solute.
   double energy(const Context& context, const Tiling& tiles, Mesh& mesh, const Ions& ions,
                 const Solutes& solutes);

@@ -15,6 +15,7 @@ from .._model.electrostatics import DEFAULT_GAP, MIN_CUTOFF, MIN_GAP, Coulomb, E
 from .._model.ewald_charges import charges_of
 from .._model.ewald_choice import Given, choose, estimated_error
 from .._model.model import Model
+from .._model.waveforms import core_waveform
 from .charge_checks import require_cores, require_neutral
 from .ions import species_among
 
@@ -185,6 +186,23 @@ class Electrostatics(Actor):
             host.prepare()
             energy = core.electrostatic_energy() + self._bare_walls_energy(host.model)
             return float(checks.result(np.array(energy)))
+
+    def potential(self, positions: ArrayLike) -> checks.Array:
+        """Return the present potential [energy / charge] that a smeared test ion would feel.
+
+        Only its differences have a meaning. It leaves out applied fields, but not ``Electrodes``.
+
+        Args:
+            positions: The points [length], with shape (n, 3).
+        """
+        host = self._attached()
+        with host.core as core:
+            host.prepare()
+            points, model = checks.rows(positions, "positions"), host.model
+            potentials = core.potentials(points)
+            for value, form in model.electrostatics.electrode_fields(model.region):
+                potentials -= core_waveform(form).at(core.time) * points @ value
+            return checks.result(potentials)
 
     def _bare_walls_energy(self, model: Model) -> float:
         """Without this term, the energy would depend on the chosen smearing."""

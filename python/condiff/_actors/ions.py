@@ -125,6 +125,15 @@ class IonSpecies(Actor):
             host.prepare()
             return checks.result(core.fields(self.name, np.arange(self.pseudo_count)))
 
+    @property
+    def drift(self) -> Array:
+        """The velocity that the flow and the field give each pseudo-ion [length / time]."""
+        host, ids = self._attached(), np.arange(self.pseudo_count)
+        with host.core as core:
+            host.prepare()
+            core.fields(self.name, ids[:0])  # brings the drifts up to date
+            return checks.result(core.stored(self.name, ids)["midstep_velocity"].astype(np.float64))
+
     def _placed(self) -> CoreHandle:
         """The core, after any missing pseudo-ions have been placed."""
         host = self._attached()

@@ -5,8 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from .. import _core
-from .._base.checks import Vector
+from .._base.checks import Array, Vector
 from .waveforms import Waveform, core_waveform
 
 
@@ -42,6 +44,15 @@ class AppliedFields:
         """Whether any electric field or potential has a component along the axis."""
         fields = any(term.value[axis] for term in self.electric_fields)
         return fields or any(along == axis for along, _ in self.potentials)
+
+    def steady_potential(self, points: Array, box_l: Vector) -> Array:
+        """Of the fields without a waveform, at points along the last axis of the array."""
+        potential = -points @ steady_sum(self.electric_fields)
+        for axis, cells in self.potentials:
+            places = np.linspace(0, box_l[axis], len(cells) + 1)
+            drops = np.r_[0, np.cumsum(cells)] * places[1]
+            potential -= np.interp(points[..., axis] % box_l[axis], places, drops)
+        return np.asarray(potential)
 
     def enter(self, model: _core.Model, electrode_fields: Sequence[UniformTerm]) -> None:
         model.body_force = _drive(self.body_forces)

@@ -22,6 +22,9 @@ Sums = dict[str, Array]
 class Observable(ABC):
     """The base of all observables. One can serve any number of systems."""
 
+    #: Whether it sums over the steps between samples, and so has no value at an instant.
+    _needs_steps = False
+
     def calculate(self, system: SystemBase) -> Any:
         """Return the value at this instant: a float, or an array."""
         return instant_value(self, engine_of(system))
@@ -127,6 +130,11 @@ def _sampled_once(observables: Sequence[Observable], engine: Engine) -> Sampler:
 
 def instant_terms(observable: Observable, engine: Engine) -> tuple[Array, Array]:
     """The numerator and the denominator now, as one block."""
+    if observable._needs_steps:
+        raise ValueError(
+            f"This {type(observable).__name__} counts what passes during a run, so it has no value "
+            "at an instant. Use system.measure."
+        )
     with engine.core:
         sampler = _sampled_once([observable], engine)
         return sampler.terms(0, sampler.in_core.blocks())

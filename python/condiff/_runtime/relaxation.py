@@ -271,6 +271,13 @@ class Relaxations:
             modes.append(self.charges())
         return slowest(*modes)
 
+    def flux(self, group: Group) -> Relaxation:
+        """All that bears on a count of crossings. An ion's are mostly its own Brownian motion."""
+        if not isinstance(group, str):
+            return self.motion(group)
+        charges = self.charges() if group in self.charged else INSTANT
+        return slowest(self.layering(group), self.reactions([group]), charges)
+
     def structure(self, groups: Iterable[Group], reach: float | None) -> Relaxation:
         """Pairs part that lie within some distance, which is three cutoffs by default."""
         groups, reach = list(groups), reach or 3 * self._fluid.cutoff

@@ -3,7 +3,7 @@
 import warnings
 import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -38,6 +38,8 @@ class Frame:
     charge: Array
     weight: Array
     mass: Array  # 0 for ions
+    #: Values on a grid, for a writer that has one.
+    fields: dict[str, Array] = field(default_factory=dict)
 
     @staticmethod
     def of(system: System, rising_time: float) -> "Frame":

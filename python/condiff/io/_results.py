@@ -1,6 +1,6 @@
 """Saving and loading measured results."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from os import PathLike
 
 from .._base import checks, files
@@ -8,6 +8,7 @@ from .._base.statistics import Estimate
 from .._runtime.view import SystemView
 from .._storage.results import Results, csv_text, parameters_of, read, to_bytes
 from .._system import System
+from ._vti import image_of_maps
 
 __all__ = ["Results", "load_results", "save_results"]
 
@@ -18,20 +19,26 @@ def save_results(
     """Write estimates, with the system's parameters and seed and Condiff's version.
 
     Args:
-        path: A file that ends in ``.csv``, or in ``.h5`` or ``.hdf5``. It is replaced.
+        path: A file that ends in ``.csv``, or in ``.h5`` or ``.hdf5``. It is replaced. One
+            that ends in ``.vti`` gets only the maps and their errors, for ParaView, with their
+            first axis along x and their second along z.
         results: What ``system.measure`` returned.
         system: The system that was measured.
     """
     target = files.path_of(path, "path")
-    ending = checks.choice(".csv", ".h5", ".hdf5")(target.suffix.lower() or "none", "The ending")
+    ending = checks.choice(".csv", ".h5", ".hdf5", ".vti")(
+        target.suffix.lower() or "none", "The ending"
+    )
     ranks = SystemView(system).ranks
     if not isinstance(results, Mapping) or not all(
         isinstance(value, Estimate) for value in results.values()
     ):
         raise TypeError("results must be a dict of estimates, as system.measure returns.")
     named = {checks.label(name, "A result's name"): value for name, value in results.items()}
-    whole = Results(named, parameters_of(system))
-    encode = csv_text if ending == ".csv" else to_bytes
+    whole, time = Results(named, parameters_of(system)), system.time
+    encoders: dict[str, Callable[[Results], str | bytes]]
+    encoders = {".csv": csv_text, ".vti": lambda found: image_of_maps(found, time)}
+    encode = encoders.get(ending, to_bytes)
     ranks.on_first(lambda: files.write(target, encode(whole)))
 
 

@@ -1,9 +1,8 @@
 """Fields in VTK's XML formats."""
 
-import base64
 import os
-import struct
 from contextlib import suppress
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,11 +10,14 @@ from xml.etree import ElementTree as xml
 
 import numpy as np
 
+from .._actors.electrostatics import Electrostatics
 from .._base import checks, files
 from .._base.checks import Array
 from .._base.statistics import ratio
 from .._base.storable import storable
 from .._model.actor import Parameter
+from .._system import System
+from . import _vti
 from ._frames import Frame, FrameWriter, Stored, checksum
 
 MAX_CELLS = 2**24
@@ -30,7 +32,7 @@ def _bins(value: Any, name: str) -> tuple[int, int, int]:
     return bins
 
 
-def _fields(frame: Frame, bins: Any) -> dict[str, Array]:
+def _fields(system: System, frame: Frame, bins: Any) -> dict[str, Array]:
     """By cell, with x fastest."""
     index = np.minimum(frame.position / frame.box_l * bins, bins - 1).astype(np.int64)
     cell, volume = np.ravel_multi_index(index.T, bins, order="F"), np.prod(frame.box_l / bins)
@@ -40,32 +42,24 @@ def _fields(frame: Frame, bins: Any) -> dict[str, Array]:
 
     shape = len(frame.types), bins.prod()
     by_type = frame.type_id.astype(np.int64) * bins.prod() + cell
-    numbers = np.bincount(by_type, frame.weight, np.prod(shape)).reshape(shape)
+
+    def per_volume(values: Any) -> Any:
+        return np.bincount(by_type, frame.weight * values, np.prod(shape)).reshape(shape) / volume
+
+    drifts = [ions.drift for _, ions in sorted(system.species.items())]
+    velocities = np.concatenate([frame.velocity[: len(system.part)], *drifts])
+    fluxes = np.stack([per_volume(component) for component in velocities.T], axis=-1)
     momentum = np.column_stack([total(component) for component in frame.velocity.T])
-    return {
+    fields = {
         "velocity": ratio(momentum, total(frame.mass > 0)[:, None]),
         "charge": total(frame.charge) / volume,
-        **{f"density of {t}": n / volume for t, n in zip(frame.types, numbers, strict=True)},
+        **{f"density of {t}": n for t, n in zip(frame.types, per_volume(1), strict=True)},
+        **{f"flux of {t}": flux for t, flux in zip(frame.types, fluxes, strict=True)},
     }
-
-
-def _add_array(parent: xml.Element, name: str, values: Array) -> None:
-    data = values.astype("<f8").tobytes()
-    array = xml.SubElement(parent, "DataArray", type="Float64", Name=name, format="binary")
-    array.set("NumberOfTuples", str(len(values)))
-    array.set("NumberOfComponents", str(values.size // len(values)))
-    array.text = base64.b64encode(struct.pack("<Q", len(data)) + data).decode()
-
-
-def _root(kind: str) -> xml.Element:
-    return xml.Element(
-        "VTKFile", type=kind, version="1.0", byte_order="LittleEndian", header_type="UInt64"
-    )
-
-
-def _document(root: xml.Element) -> bytes:
-    content: bytes = xml.tostring(root, "utf-8", xml_declaration=True)
-    return content
+    for solver in system.actors.of_type(Electrostatics):
+        centres = (np.indices(bins[::-1]).reshape(3, -1)[::-1].T + 0.5) * frame.box_l / bins
+        fields["potential"] = solver.potential(centres)
+    return fields
 
 
 def _extend_list(path: Path, entry: xml.Element) -> bool:
@@ -84,11 +78,14 @@ def _extend_list(path: Path, entry: xml.Element) -> bool:
 
 @storable
 class VTKWriter(FrameWriter):
-    """Writes the flow, the charge and each density on a grid, for ParaView.
+    """Writes the flow, the charge, the potential, and each density and flux on a grid.
 
     Each frame holds the values at one instant, and is a file of its own: for the path
     ``fields.pvd``, they are ``fields_000000.vti`` and so on. Open the ``.pvd`` file, which lists
-    them with their times. Those always rise, even if ``system.time`` is set back.
+    them with their times, in ParaView. Those always rise, even if ``system.time`` is set back.
+
+    An instant has no diffusion, so the ions' flux is that of their ``drift``. For the whole flux,
+    measure maps and give them to ``save_results``.
 
     Args:
         path: The list of frames. Its ending is made ``.pvd``.
@@ -125,30 +122,28 @@ class VTKWriter(FrameWriter):
         return entries
 
     def _list(self, entries: list[xml.Element]) -> None:
-        root = _root("Collection")
+        root = _vti.root_of("Collection")
         xml.SubElement(root, "Collection").extend(entries)
-        files.write(self._target(), _document(root))
+        files.write(self._target(), _vti.document(root))
         stale = len(entries)
         while self._frame_path(stale).exists():
             stale += 1
         for index in reversed(range(len(entries), stale)):  # a kill leaves no gap
             self._frame_path(index).unlink()
 
-    def _append(self, frame: Frame) -> int:
+    def _cells(self, frame: Frame) -> Any:
         box_l = np.array(frame.box_l)
         width = max(frame.cutoff, np.cbrt(2 * box_l.prod() / MAX_CELLS))
-        bins = np.array(self.bins or np.maximum(np.rint(box_l / width), 1), dtype=np.int64)
-        root, extent = _root("ImageData"), " ".join(f"0 {count}" for count in bins)
-        spacing = " ".join(map(repr, (box_l / bins).tolist()))
-        image = xml.SubElement(
-            root, "ImageData", WholeExtent=extent, Origin="0 0 0", Spacing=spacing
-        )
-        _add_array(xml.SubElement(image, "FieldData"), "TimeValue", np.array([frame.rising_time]))
-        cells = xml.SubElement(xml.SubElement(image, "Piece", Extent=extent), "CellData")
-        for name, values in _fields(frame, bins).items():
-            _add_array(cells, name, values)
-        path = self._frame_path(self._frames)
-        files.write(path, content := _document(root))
+        return np.array(self.bins or np.maximum(np.rint(box_l / width), 1), dtype=np.int64)
+
+    def _next_frame(self, system: System) -> Frame:
+        frame = super()._next_frame(system)
+        return replace(frame, fields=_fields(system, frame, self._cells(frame)))
+
+    def _append(self, frame: Frame) -> int:
+        bins, path = self._cells(frame), self._frame_path(self._frames)
+        content = _vti.image(bins, frame.box_l / bins, frame.fields, frame.rising_time)
+        files.write(path, content)
         entry = xml.Element("DataSet", timestep=repr(frame.rising_time), file=path.name)
         if not (self._frames and _extend_list(self._target(), entry)):
             self._list([*(self._listed() if self._frames else []), entry])

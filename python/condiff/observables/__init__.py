@@ -2,10 +2,18 @@
 
 from .._runtime.observable import Observable
 from ._electrodes import ElectrodeCharge, ElectrodeCurrent
-from ._grids import ChargeMap, DensityProfile, VelocityMap, VelocityProfile
+from ._fluxes import ChargeFlux, Flux
+from ._grids import ChargeMap, DensityMap, DensityProfile, FluxMap, VelocityMap, VelocityProfile
+from ._mesh_potential import PotentialMap
 from ._potential import PotentialProfile
 from ._pressure import Pressure, PressureTensor
 from ._rdf import RDF
+from ._rings import (
+    CylindricalDensityMap,
+    CylindricalFluxMap,
+    CylindricalPotentialMap,
+    CylindricalVelocityMap,
+)
 from ._shells import CylindricalDensityProfile, CylindricalVelocityProfile
 from ._solutes import AngularVelocity, ChainSize, MeanForce
 from ._totals import Amount, ComVelocity, Current, MeanVelocity, Temperature
@@ -15,17 +23,26 @@ __all__ = [
     "Amount",
     "AngularVelocity",
     "ChainSize",
+    "ChargeFlux",
     "ChargeMap",
     "ComVelocity",
     "Current",
+    "CylindricalDensityMap",
     "CylindricalDensityProfile",
+    "CylindricalFluxMap",
+    "CylindricalPotentialMap",
+    "CylindricalVelocityMap",
     "CylindricalVelocityProfile",
+    "DensityMap",
     "DensityProfile",
     "ElectrodeCharge",
     "ElectrodeCurrent",
+    "Flux",
+    "FluxMap",
     "MeanForce",
     "MeanVelocity",
     "Observable",
+    "PotentialMap",
     "PotentialProfile",
     "Pressure",
     "PressureTensor",

@@ -48,13 +48,17 @@ class Slices:
         return np.linspace(low, high, self.count + 1)
 
 
-def _columns(axes: str, bins: tuple[int, int]) -> list[Slices]:
-    if len(checks.label(axes, "axes")) != 2 or axes[0] == axes[1]:
-        raise ValueError(f"axes must name two different axes, such as 'xz', not {axes!r}.")
+def cell_counts(bins: tuple[int, int]) -> list[int]:
     counts = checks.several(bin_count, 2, bins, "bins")
     if math.prod(counts) > MAX_CELLS:
         raise ValueError(f"A map may have {MAX_CELLS} cells, not {math.prod(counts)}.")
-    return [Slices(axis, count) for axis, count in zip(axes, counts, strict=True)]
+    return counts
+
+
+def columns(axes: str, bins: tuple[int, int]) -> list[Slices]:
+    if len(checks.label(axes, "axes")) != 2 or axes[0] == axes[1]:
+        raise ValueError(f"axes must name two different axes, such as 'xz', not {axes!r}.")
+    return [Slices(axis, count) for axis, count in zip(axes, cell_counts(bins), strict=True)]
 
 
 class Binned(Observable):
@@ -77,8 +81,17 @@ class Binned(Observable):
     def _bin_of(self, engine: Engine, points: Array) -> Any:
         return np.digitize(points[..., self._slices[0].axis], self._edges(engine)) - 1
 
-    def _axes(self, engine: Engine) -> list[tuple[int, _core.Bins]]:
-        return [(each.axis, core_bins(each.edges(engine))) for each in self._slices]
+    def _binned(
+        self, engine: Engine, groups: list[tuple[Group, float]], what: _core.BinSums
+    ) -> _core.Probe:
+        axes = [(each.axis, core_bins(each.edges(engine))) for each in self._slices]
+        return _core.grid_probe(groups, axes, what)
+
+    def _volume(self, engine: Engine) -> Array | float:
+        cell = list(engine.core.box_l)
+        for each in self._slices:
+            cell[each.axis] = np.diff(each.edges(engine))[0]
+        return math.prod(cell)
 
     def _crossed_axes(self, modes: Relaxations) -> list[int]:
         """The axes along which a particle can move into or out of a bin."""
@@ -95,17 +108,11 @@ class BinnedDensity(Binned):
         return [weighted_group(engine, self._species)]
 
     def _probe(self, engine: Engine) -> _core.Probe:
-        return _core.grid_probe(self._groups(engine), self._axes(engine), False)
+        return self._binned(engine, self._groups(engine), _core.BinSums.COUNT)
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         samples = sums["samples"].reshape(-1, *[1] * len(self._shape))
         return sums["count"], np.broadcast_to(self._volume(engine) * samples, sums["count"].shape)
-
-    def _volume(self, engine: Engine) -> Array | float:
-        cell = list(engine.core.box_l)
-        for each in self._slices:
-            cell[each.axis] = np.diff(each.edges(engine))[0]
-        return math.prod(cell)
 
 
 class BinnedVelocity(Binned):
@@ -116,9 +123,8 @@ class BinnedVelocity(Binned):
         return velocity_rounding(engine)
 
     def _probe(self, engine: Engine) -> _core.Probe:
-        return _core.grid_probe(
-            [(existing_group(engine, self._species), 1.0)], self._axes(engine), True
-        )
+        groups = [(existing_group(engine, self._species), 1.0)]
+        return self._binned(engine, groups, _core.BinSums.VELOCITY)
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         return sums["velocity"], sums["count"][..., None]
@@ -131,6 +137,25 @@ class BinnedVelocity(Binned):
         return np.sqrt(
             ratio(rare * engine.model.fluid.kT / engine.model.fluid.mass, visits.sum(axis=0))
         )
+
+
+class BinnedFlux(Binned):
+    def __init__(self, slices: list[Slices], species: GroupLike = None) -> None:
+        super().__init__(slices, species)
+        # A pseudo-ion has no velocity that would include its diffusion, so its moves are summed.
+        self._needs_steps = isinstance(self._species, str)
+
+    def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
+        return modes.flux(self._species)
+
+    def _probe(self, engine: Engine) -> _core.Probe:
+        what = _core.BinSums.MOVES if self._needs_steps else _core.BinSums.VELOCITY
+        return self._binned(engine, [weighted_group(engine, self._species)], what)
+
+    def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
+        moved = sums["displacement" if self._needs_steps else "velocity"]
+        spans = sums["samples"] * (sums["interval"] if self._needs_steps else 1)
+        return moved, (spans[:, None, None] * self._volume(engine))[..., None]
 
 
 @storable
@@ -203,6 +228,38 @@ class VelocityProfile(BinnedVelocity):
 
 
 @storable
+class DensityMap(BinnedDensity):
+    """The particles or real ions per volume [1 / length^3] over two axes, averaged along the third.
+
+    The result's ``centers`` are a pair of arrays.
+
+    Args:
+        species: An ion species or its name, a type of particle, or None for all particles.
+        axes: Two of x, y and z, such as ``"xz"``.
+        bins: The number of cells along each.
+    """
+
+    def __init__(
+        self, species: GroupLike = None, axes: str = "xz", bins: tuple[int, int] = (40, 40)
+    ) -> None:
+        super().__init__(columns(axes, bins), species)
+
+
+@storable
+class FluxMap(BinnedFlux):
+    """The particles or real ions that pass, per area and time, with shape (*bins, 3).
+
+    That of ions includes their diffusion, and needs ``system.measure``. Its arguments are those of
+    ``DensityMap``.
+    """
+
+    def __init__(
+        self, species: GroupLike = None, axes: str = "xz", bins: tuple[int, int] = (40, 40)
+    ) -> None:
+        super().__init__(columns(axes, bins), species)
+
+
+@storable
 class ChargeMap(BinnedDensity):
     """The net charge per volume [charge / length^3] over two axes, averaged along the third.
 
@@ -215,7 +272,7 @@ class ChargeMap(BinnedDensity):
     """
 
     def __init__(self, axes: str = "xz", bins: tuple[int, int] = (40, 40)) -> None:
-        super().__init__(_columns(axes, bins))
+        super().__init__(columns(axes, bins))
 
     def _groups(self, engine: Engine) -> list[tuple[Group, float]]:
         return charged_groups(engine)
@@ -244,4 +301,4 @@ class VelocityMap(BinnedVelocity):
         *,
         species: GroupLike = None,
     ) -> None:
-        super().__init__(_columns(axes, bins), species)
+        super().__init__(columns(axes, bins), species)

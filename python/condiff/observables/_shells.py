@@ -13,7 +13,15 @@ from .._base.storable import storable
 from .._runtime.engine import Engine
 from .._runtime.relaxation import Relaxations
 from ._grids import Binned, BinnedDensity, BinnedVelocity, Slices
-from ._groups import GroupLike, core_bins, existing_group, weighted_group
+from ._groups import Group, GroupLike, core_bins, weighted_group
+
+
+def shell_edges(engine: Engine, center: checks.Vector, axis: int, r_max: float, bins: int) -> Array:
+    centre, edges = np.array(center), np.array(engine.core.box_l)
+    room = np.where(engine.core.periodicity, edges / 2, np.minimum(centre, edges - centre))
+    if r_max > (most := np.delete(room, axis).min()) * (1 + 1e-12):
+        raise ValueError(f"The shells must fit in the box. Set r_max to at most {most:g}.")
+    return np.linspace(0, r_max, bins + 1)
 
 
 class _Shells(Binned):
@@ -35,11 +43,7 @@ class _Shells(Binned):
         return {**geometry, "bins": self._shape[0], "species": self._species}
 
     def _edges(self, engine: Engine) -> Array:
-        centre, edges = np.array(self._center), np.array(engine.core.box_l)
-        room = np.where(engine.core.periodicity, edges / 2, np.minimum(centre, edges - centre))
-        if self._r_max > (most := np.delete(room, self._axis).min()) * (1 + 1e-12):
-            raise ValueError(f"The shells must fit in the box. Set r_max to at most {most:g}.")
-        return np.linspace(0, self._r_max, self._shape[0] + 1)
+        return shell_edges(engine, self._center, self._axis, self._r_max, self._shape[0])
 
     def _bin_of(self, engine: Engine, points: Array) -> Any:
         lattice, across = engine.model.region.lattice, np.delete(range(3), self._axis)
@@ -49,10 +53,11 @@ class _Shells(Binned):
     def _crossed_axes(self, modes: Relaxations) -> list[int]:
         return [axis for axis in range(3) if axis != self._axis]
 
-    def _probe(self, engine: Engine) -> _core.Probe:
-        group, bins = existing_group(engine, self._species), core_bins(self._edges(engine))
-        centre = np.mod(self._center, engine.core.box_l).tolist()
-        return _core.shell_probe(group, self._axis, centre, bins, isinstance(self, BinnedVelocity))
+    def _binned(
+        self, engine: Engine, groups: list[tuple[Group, float]], what: _core.BinSums
+    ) -> _core.Probe:
+        bins = core_bins(self._edges(engine))
+        return _core.shell_probe(groups[0][0], self._axis, self._center, bins, what)
 
 
 @storable
