@@ -17,7 +17,10 @@ enum class Stream : uint64_t {
   kCurvedWall = 7,
   kColloid = 8,
   kIonObstacle = 9,
-  kReaction = 10
+  kReaction = 10,
+  kReservoir = 11,
+  kGrandCanonical = 12,
+  kVoltageSource = 13
 };
 
 /// The multipliers of Chris Wellons's "lowbias32" integer hash.

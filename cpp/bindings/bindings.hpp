@@ -15,6 +15,7 @@ using WithoutGil = py::call_guard<py::gil_scoped_release>;
 
 void bind_ranks(py::module_& module);
 void bind_forces(py::module_& module);
+void bind_reservoirs(py::module_& module);
 void bind_model(py::module_& module);
 void bind_solutes(py::module_& module, py::class_<System>& system);
 void bind_particles(py::class_<System>& system);

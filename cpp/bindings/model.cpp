@@ -118,6 +118,8 @@ void bind_model(py::module_& module) {
       .def_readwrite("colloids", &Model::colloids)
       .def_readwrite("forces", &Model::forces)
       .def_readwrite("reactions", &Model::reactions)
+      .def_readwrite("reservoirs", &Model::reservoirs)
+      .def_readwrite("partition", &Model::partition)
       .def_readwrite("species", &Model::species)
       .def_readwrite("mesh_spacing", &Model::mesh_spacing)
       .def_readwrite("coupling_spacing", &Model::coupling_spacing)

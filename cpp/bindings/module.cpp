@@ -33,6 +33,7 @@ PYBIND11_MODULE(extension, module) {
   bind_ranks(module);
   bind_forces(module);
   bind_model(module);
+  bind_reservoirs(module);
   bind_sampling(module);
   bind_solutes(module, system);
   bind_particles(system);

@@ -7,7 +7,9 @@
 #include "mesh/poisson.hpp"
 #include "physics/ions/excluded_volume.hpp"
 #include "physics/ions/external_potential.hpp"
+#include "physics/ions/partition.hpp"
 #include "physics/ions/reactions.hpp"
+#include "physics/reservoirs/reservoirs.hpp"
 #include "physics/solutes/pair_potentials.hpp"
 
 namespace condiff {
@@ -34,6 +36,8 @@ struct Model {
   /// Forces that need nothing else from the model. The step adds them last, in this order.
   std::vector<std::shared_ptr<Force>> forces;
   std::vector<Reaction> reactions;
+  Reservoirs reservoirs;
+  std::optional<Partition> partition;
   std::map<std::string, IonParameters> species;
   Vec3 mesh_spacing{};
   Vec3 coupling_spacing{};  ///< of the mesh that couples the ions to the fluid
@@ -45,6 +49,9 @@ struct Model {
   double elc_cutoff = 10;  ///< ELC corrects the modes up to this k times the gap
   /// The real-space part of the field of the curved walls' images in electrodes, or null.
   std::shared_ptr<Lattice<Float4>> wall_images;
+
+  /// Whether the numbers of pseudo-ions may change during a run.
+  bool is_open() const { return !reactions.empty() || !reservoirs.all.empty(); }
 };
 
 }  // namespace condiff

@@ -38,16 +38,44 @@ void System::move_ions(const Context& now, Sampler* sampler) {
     excluded_volume_.metropolis_test(now, model_.walls, solutes_, common_drift, species);
   }
   cores_.metropolis_test(now, ions_);
+  if (model_.partition) {
+    for (auto& [name, species] : ions_) model_.partition->block(now, species.particles);
+  }
   if (sampler != nullptr && sampler->carries()) sampler->add_moves(sampled_state(now));
   for (auto& [name, species] : ions_) species.move(now, limits_);
   for (const Reaction& reaction : model_.reactions) {
     reactor_.react(now, reaction, {model_.walls, colloids_, solutes_}, fluid_.particles().grid(),
                    ions_);
   }
+  if (!model_.reservoirs.all.empty()) exchange_with_reservoirs(now);
+}
+
+void System::exchange_with_reservoirs(const Context& now) {
+  Vec3 across = model_.electric_field.at(now.time);
+  for (int a = 0; a < 3; ++a) {
+    if (box_.periodic[a] && !(model_.partition && model_.partition->axis == a)) across[a] = 0;
+  }
+  const auto applied = [&](const Fixed3& x) {
+    Vec3 field = across;
+    for (const ExternalPotential& potential : model_.potentials)
+      field[potential.axis] += potential.at(x);
+    return field;
+  };
+  GroupEnergy energy{potential_reader(), applied};
+  if (k_space_) {
+    energy.coulomb = k_space_->settings().coulomb;
+    energy.smearing = k_space_->settings().smearing;
+  }
+  const Solids solids{model_.walls, colloids_, solutes_};
+  model_.reservoirs.exchange((step_ - 1) / model_.interval, energy,
+                             {now, ions_, solids, model_.core_diameters, {}},
+                             fluid_.particles().grid(), ions_);
 }
 
 void System::find_fields(const Context& now) {
-  const Vec3 applied = model_.electric_field.at(now.time);
+  Vec3 applied = model_.electric_field.at(now.time);
+  if (const auto& partition = model_.partition)
+    applied[partition->axis] += partition->field(box_, partition->dipole(now, ions_, solutes_));
   if (k_space_) {
     k_space_->update_fields(now, charge_tiles_, charge_mesh(), applied, ions_, solutes_);
     if (real_space_) real_space_->add_fields(now, model_.walls, ions_, solutes_);

@@ -203,6 +203,10 @@ double System::electrostatic_energy() {
   run("energy", [&] {
     energy = k_space_.value().energy(context(), charge_tiles_, charge_mesh(), ions_, solutes_);
     if (real_space_) energy += real_space_->energy(context(), model_.walls, ions_, solutes_);
+    if (const auto& partition = model_.partition) {
+      const double dipole = partition->dipole(context(), ions_, solutes_);
+      energy -= partition->field(box_, dipole) * dipole / 2;
+    }
   });
   return energy;
 }
@@ -210,8 +214,15 @@ double System::electrostatic_energy() {
 PotentialAt System::potential_reader() {
   return [this](const std::vector<Fixed3>& points) {
     if (!k_space_) return std::vector<double>(points.size());
-    return k_space_->potential_at(context(), charge_tiles_, charge_mesh(),
-                                  fluid_.particles().slabs(), ions_, solutes_, points);
+    std::vector<double> values =
+        k_space_->potential_at(context(), charge_tiles_, charge_mesh(), fluid_.particles().slabs(),
+                               ions_, solutes_, points);
+    if (const auto& partition = model_.partition) {
+      const double field = partition->field(box_, partition->dipole(context(), ions_, solutes_));
+      for (size_t k = 0; k < points.size(); ++k)
+        values[k] -= field * partition->height(box_, points[k]);
+    }
+    return values;
   };
 }
 

@@ -144,6 +144,7 @@ class System {
   void take_step(Sampler* sampler);
   void move_fluid(const Context& context);
   void move_ions(const Context& context, Sampler* sampler);
+  void exchange_with_reservoirs(const Context& context);
   void start_forces(const Context& context);
   void find_fields(const Context& context);
   void find_drifts(const Context& context);

@@ -9,11 +9,8 @@
 namespace condiff {
 namespace {
 
-/// Reactions change the number of ions, and a restart must find the same cells and tiles, so a
-/// fixed number then stands in for it.
-size_t steady_count(const Model& model, size_t ions) {
-  return model.reactions.empty() ? ions : 10'000;
-}
+/// A restart must find the same cells and tiles, so a fixed number stands in for one that changes.
+size_t steady_count(const Model& model, size_t ions) { return model.is_open() ? 10'000 : ions; }
 
 }  // namespace
 
@@ -141,7 +138,7 @@ void System::rebuild() {
       model_.gamma > 0 ? PairPotentials::common_hat(model_.pairs, model_.cutoff) : PairPotential{};
   pairs_ = PairPotentials(model_.pairs, common);
   require_distributable(grid);
-  if (has_ions() || model_.electrostatics || !model_.reactions.empty()) {
+  if (has_ions() || model_.electrostatics || model_.is_open()) {
     prepare_meshes(grid);
   } else {
     k_space_.reset();

@@ -10,7 +10,9 @@ from ._actors.electrodes import Electrodes
 from ._actors.electrostatics import Electrostatics
 from ._actors.fields import BodyForce, ElectricField, ElectricPotential, PressureGradient
 from ._actors.ions import IonSpecies, NeutralSpecies
+from ._actors.partition import Partition
 from ._actors.reaction import Reaction
+from ._actors.reservoir import Reservoir
 from ._actors.thermostat import DPDThermostat
 from ._actors.wall import Wall
 from ._base.build import __version__, build_info
@@ -22,6 +24,7 @@ from ._model.actor import Actor
 from ._moved import register_released_paths as _register_released_paths
 from ._studies.calibration import SlipCalibration, calibrate_slip
 from ._studies.mobility import measure_mobility
+from ._studies.nanopore import nanopore
 from ._studies.slit import slit
 from ._studies.sweeps.scan import sweep
 from ._studies.transport.measure import measure_transport
@@ -44,8 +47,10 @@ __all__ = [
     "IonSpecies",
     "NeutralSpecies",
     "NonlinearityWarning",
+    "Partition",
     "PressureGradient",
     "Reaction",
+    "Reservoir",
     "ShortRunWarning",
     "SimulationError",
     "SlipCalibration",
@@ -61,6 +66,7 @@ __all__ = [
     "io",
     "measure_mobility",
     "measure_transport",
+    "nanopore",
     "observables",
     "polymer",
     "shapes",

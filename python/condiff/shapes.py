@@ -1,7 +1,7 @@
-"""Shapes for walls. Each is a solid, and the fluid is outside it.
+"""Shapes for walls and regions. Each is a solid: the fluid is outside a wall, and a region inside.
 
 ``a | b`` is the union of two shapes, and ``~a`` swaps solid and fluid. Along periodic axes, a
-sphere, cylinder or pore repeats with the box.
+sphere, cylinder, slab or pore repeats with the box.
 """
 
 from ._geometry.shapes import (
@@ -11,6 +11,7 @@ from ._geometry.shapes import (
     Plane,
     Shape,
     SignedDistance,
+    Slab,
     Sphere,
     Union,
 )
@@ -22,6 +23,7 @@ __all__ = [
     "Plane",
     "Shape",
     "SignedDistance",
+    "Slab",
     "Sphere",
     "Union",
 ]

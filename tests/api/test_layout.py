@@ -22,7 +22,7 @@ PACKAGE = ROOT / "python/condiff"
 CPP_LAYERS = [
     *("base", "domain", "parallel", "kernels", "particles mesh", "physics", "physics/fluid"),
     *("physics/walls", "physics/solutes", "physics/ions physics/long_steps"),
-    *("physics/electrostatics", "sampling", "engine", "bindings"),
+    *("physics/electrostatics physics/reservoirs", "sampling", "engine", "bindings"),
 ]
 
 

@@ -48,7 +48,23 @@ inline std::unique_ptr<System> random_electrolyte(
   return system;
 }
 
-/// Adds a chain, a colloid, a curved wall and reactions.
+/// Two reservoirs with a voltage, and in a periodic box a partition between them.
+inline void add_reservoirs(Model& model, const Box& box, bool grand_canonical) {
+  const auto layers = [](std::vector<int32_t> labels) {
+    return std::make_shared<Zones>(Int3{1, 1, 5}, std::move(labels));
+  };
+  const std::map<std::string, double> densities{{"plus", 0.05}, {"minus", 0.05}, {"none", 0.1}};
+  const std::vector<NeutralGroup> groups{{"plus", "minus", "minus"}, {"none"}};
+  const auto response = std::make_shared<Lattice<float>>(Lattice<float>{{1, 1, 1}, {0}});
+  model.reservoirs = {
+      {{layers({1, 0, -1, -1, -1}), {150, 150}, 1, densities, groups, false, 1.5, 1},
+       {layers({-1, -1, -1, 0, 0}), {300}, 1, densities, groups, grand_canonical, 2, 2}},
+      VoltageSource{"minus", 2, response, {0, 0, 0.01}, 0, 1},
+      1};
+  if (box.periodic[2]) model.partition = Partition{2, 1, 0.5};
+}
+
+/// Adds a chain, a colloid, a curved wall, reactions and reservoirs.
 inline std::unique_ptr<System> random_mixture(
     unsigned seed, int threads,
     const std::shared_ptr<Communicator>& ranks = std::make_shared<Communicator>()) {
@@ -73,6 +89,7 @@ inline std::unique_ptr<System> random_mixture(
   model.reactions = {{{}, {"none"}, 5, 0, distance, 5, 1},
                      {{"none"}, {"plus", "minus"}, 0.1, 0, {}, 0, 2},
                      {{"plus", "minus"}, {}, 0.1, 1.5, {}, 0, 3}};
+  if (seed % 3 > 0) add_reservoirs(model, box, seed % 3 == 1);
   model.electric_field.varying = {{{1, 0, 0}, {{}, {}, 0.1, 0}}, {{0, 1, 0}, {{0, 0.01}, {1, 2}}}};
   auto system = std::make_unique<System>(box, seed, threads, "", ranks);
   system->set_model(model);

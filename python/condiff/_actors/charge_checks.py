@@ -32,7 +32,7 @@ def _require_solute_cores(model: Model) -> None:
 
 def require_cores(model: Model, all_species: list[IonSpecies]) -> None:
     for species in all_species:
-        present = species.count or model.ions.reactions
+        present = species.count or model.ions.is_open
         if species.valence and present and species.diameter is None:
             raise ValueError(
                 "Point charges without cores would collapse. Give the species "

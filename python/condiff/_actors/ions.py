@@ -30,8 +30,8 @@ class IonSpecies(Actor):
     Args:
         name: What observables call the species.
         valence: The charge of one real ion [charge].
-        count: The number of real ions. Reactions change ``amount``, and leave this as it was.
-            Setting another count resets ``amount`` to it.
+        count: The number of real ions. Reactions and reservoirs change ``amount``, and leave this
+            as it was. Setting another count resets ``amount`` to it.
         mobility: The drift velocity per force [time / mass]. The diffusivity is ``mobility kT``,
             plus a little from the fluid's fluctuations.
         pseudo_per_ion: Pseudo-ions for each real ion. More give smoother fields, and it may be
@@ -85,7 +85,7 @@ class IonSpecies(Actor):
 
     @property
     def amount(self) -> float:
-        """The present number of real ions. It is ``count``, until reactions change it."""
+        """The present number of real ions. It is ``count``, unless a run has changed it."""
         present = self.pseudo_count
         return self.count if present == self._initial_count else present * self.weight
 
@@ -156,6 +156,7 @@ class IonSpecies(Actor):
             self.weight,
             self.diameter or 0,
             self._initial_count,
+            self.mobility,
             in_core,
             self.count,
         )
@@ -189,7 +190,7 @@ class IonSpecies(Actor):
 
 
 def _has_cores(species: IonSpecies, model: Model) -> bool:
-    return species.diameter is not None and bool(species.pseudo_count or model.ions.reactions)
+    return species.diameter is not None and bool(species.pseudo_count or model.ions.is_open)
 
 
 def species_among(actors: Sequence[Actor]) -> list[IonSpecies]:

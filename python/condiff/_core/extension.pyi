@@ -183,6 +183,45 @@ class PoissonSettings:
         self, *, coulomb: float, smearing: float, slab: Slab, gap: float, conductors: _Vector | None
     ) -> None: ...
 
+class Zones:
+    def __init__(self, labels: NDArray[np.int32], /) -> None: ...
+
+class Reservoir:
+    def __init__(
+        self,
+        *,
+        zones: Zones,
+        volumes: Sequence[float],
+        surface_zones: int,
+        densities: dict[str, float],
+        groups: Sequence[Sequence[str]],
+        grand_canonical: bool,
+        reach: float,
+        stream: int,
+    ) -> None: ...
+
+class VoltageSource:
+    def __init__(
+        self,
+        *,
+        carrier: str,
+        voltage: float,
+        response: ScalarField,
+        slope: _Vector,
+        of_walls: float,
+        capacitance: float,
+    ) -> None: ...
+
+class Reservoirs:
+    def __init__(
+        self, reservoirs: Sequence[Reservoir], source: VoltageSource | None, every: int, /
+    ) -> None: ...
+
+replaced_per_exchange: float
+
+class Partition:
+    def __init__(self, *, axis: int, coulomb: float, dipole_of_walls: float) -> None: ...
+
 class Model:
     time_step: float
     interval: int
@@ -203,6 +242,8 @@ class Model:
     colloids: dict[int, ColloidKind]
     forces: list[Force]
     reactions: list[Reaction]
+    reservoirs: Reservoirs
+    partition: Partition | None
     species: dict[str, IonParameters]
     mesh_spacing: _Vector
     coupling_spacing: _Vector

@@ -109,6 +109,22 @@ class Ball(Piece):
 
 
 @dataclass(frozen=True)
+class Layer(Piece):
+    """What lies between two planes across an axis, with its periodic images."""
+
+    frame: Frame
+    thickness: float
+    overlaps: bool = False
+
+    @property
+    def varies(self) -> tuple[bool, ...]:
+        return tuple(map(bool, self.frame.unit))
+
+    def distance(self, x: Points) -> Any:
+        return np.abs(self.frame.along(x)) - self.thickness / 2
+
+
+@dataclass(frozen=True)
 class Rod(Piece):
     frame: Frame
     radius: float

@@ -17,7 +17,7 @@ from .._base.storable import storable
 from .distance import SampledSolid
 from .images import with_images
 from .lattice import Lattice, volume_table
-from .pieces import Ball, Frame, HalfSpace, Membrane, Rod, Table
+from .pieces import Ball, Frame, HalfSpace, Layer, Membrane, Rod, Table
 from .solids import AnyOf, Outside, Solid
 
 _MAX_PARTS = 1000
@@ -141,6 +141,36 @@ class Plane(Shape):
     def _solid(self, lattice: Lattice, repeat: _Repeat) -> Solid:
         axis = int(np.flatnonzero(self.normal)[0])
         return HalfSpace(lattice, axis, self.normal[axis], self.dist)
+
+
+@storable
+@dataclass(frozen=True, init=False)
+class Slab(Shape):
+    """What lies between two planes, across the whole box.
+
+    Args:
+        axis: The planes' normal: ``"x"``, ``"y"`` or ``"z"``.
+        start: The lower plane's coordinate [length].
+        end: The upper one's [length]. Along a periodic axis, the slab may reach past the box.
+    """
+
+    axis: str
+    start: float
+    end: float
+
+    def __init__(self, axis: str | int, start: float, end: float) -> None:
+        start, end = checks.real(start, "start"), checks.real(end, "end")
+        if start >= end:
+            raise ValueError(
+                f"A Slab's start must be below its end, but they are {start:g} and {end:g}."
+            )
+        self._set(axis=checks.AXES[checks.axis(axis, "axis")], start=start, end=end)
+
+    def _solid(self, lattice: Lattice, repeat: _Repeat) -> Solid:
+        axis, middle = checks.AXES.index(self.axis), (self.start + self.end) / 2
+        fills = lattice.periodicity[axis] and self.end - self.start >= lattice.box_l[axis]
+        frame = _frame(lattice, (middle, middle, middle), _axis(self.axis))
+        return Layer(frame, self.end - self.start, fills)
 
 
 @storable

@@ -40,6 +40,8 @@ class Stage(IntEnum):
     GENERAL = 2
     REACTIONS = 3
     ELECTRODES = 4
+    PARTITION = 5
+    RESERVOIRS = 6
 
 
 class Parameter(Generic[T]):

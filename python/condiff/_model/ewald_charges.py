@@ -40,7 +40,7 @@ def _curved_error(model: Model) -> float:
 def charges_of(model: Model, pseudo_ions: PseudoIons) -> Charges:
     """Nothing in it changes during a run, so a run that is split up makes the same choices."""
     region, solutes, species = model.region, model.solutes, model.ions.species
-    volume, reacting = region.clear_volume(), bool(model.ions.reactions)
+    volume, reacting = region.clear_volume(), model.ions.is_open
     q = np.abs(solutes.column("q"))
     sizes, counts = (part.tolist() for part in np.unique(q[q > 0], return_counts=True))
     neutral, densest = 0, 0.0

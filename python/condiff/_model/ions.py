@@ -16,6 +16,7 @@ class Species(NamedTuple):
     diameter: float
     #: The number of pseudo-ions before any reaction.
     initial_count: int
+    mobility: float
     in_core: _core.IonParameters
     #: The number of real ions before any reaction.
     initial_amount: int
@@ -26,8 +27,15 @@ class Ions:
     species: dict[str, Species] = field(default_factory=dict)
     #: By the stream of their random numbers.
     reactions: dict[int, _core.Reaction] = field(default_factory=dict)
-    #: The species of the reactions that cannot run yet.
+    #: The species that reservoirs hold.
+    held: set[str] = field(default_factory=set)
+    #: The species of the reactions and reservoirs that cannot run yet.
     awaited: set[str] = field(default_factory=set)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether their numbers may change during a run."""
+        return bool(self.reactions or self.held)
 
     def find(self, name: str) -> Species:
         if name not in self.species:

@@ -10,6 +10,7 @@ from .electrostatics import ElectrostaticsModel
 from .fluid import FluidParameters
 from .interactions import Interactions
 from .ions import Ions
+from .reservoirs import Reservoirs
 from .slip import SlipTable, is_long
 from .solutes import Solutes
 from .walls import Walls
@@ -34,6 +35,7 @@ class Model:
         self.walls = Walls()
         self.interactions = Interactions()
         self.ions = Ions()
+        self.reservoirs = Reservoirs()
         self.electrostatics = ElectrostaticsModel()
         self._forces: list[tuple[str, _core.Force]] = []
         self._claimed: set[Hashable] = set()
@@ -111,6 +113,7 @@ class Model:
         self.walls.enter(model)
         self.interactions.enter(model)
         self.ions.enter(model)
+        self.reservoirs.enter(model, self.ion_step, self.fluid.cutoff)
         self.electrostatics.enter(model, self.region, self.fluid.cutoff)
         model.forces = [force for _, force in sorted(self._forces, key=lambda entry: entry[0])]
         return model

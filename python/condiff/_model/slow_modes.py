@@ -17,6 +17,8 @@ from .walls import WallParameters
 MAX_CELLS, MAX_PER_AXIS = 20_000, 128
 #: The no-slip plane lies inside a strong friction layer, at this share of its depth.
 PENETRATION = 0.35
+#: The rate at which a reservoir absorbs, in hops between two cells.
+ABSORBING = 10
 
 
 def _slowest(matrix: Any, source: Array) -> float:
@@ -42,7 +44,9 @@ class Space:
         ]
         shapes = [np.insert(table.shape, axis, 2) for (axis, _), table, _ in self._flat]
         shapes += [np.array(table.shape) for wall in curved for table in wall[:2]]
-        #: Whether the walls' shape or friction varies along each axis.
+        self._reservoirs = list(model.reservoirs.all.values())
+        shapes += [np.array(each.labels.shape) for each in self._reservoirs]
+        #: Whether the reservoirs, or the walls' shape or friction, vary along each axis.
         self.varies = np.max([np.ones(3, int), *shapes], axis=0) > 1
         self._low, high = region.clear_bounds()
         self.lengths = high - self._low
@@ -61,6 +65,7 @@ class Space:
             self._gap = np.minimum(gap, self._gap)
         self._open = self._gap > 0
         self._areas: dict[int, float] = {}
+        self._drained_areas: dict[str, float] = {}
         self._drag_times: dict[tuple[float, ...], float] = {}
 
     def _neighbours(self) -> list[tuple[int, Any, Any]]:
@@ -109,6 +114,20 @@ class Space:
             if np.abs(source).max() > 1e-9:
                 areas.append(_slowest(matrix, source))
         return max(areas)
+
+    def drained_area(self, species: str) -> float:
+        """1 / k^2 of the slowest mode of diffusion into the reservoirs that hold a species.
+
+        It is infinite if there are none, or they are too small for the grid.
+        """
+        if species not in self._drained_areas:
+            held = np.zeros(len(self._points), bool)
+            for each in (each for each in self._reservoirs if species in each.concentrations):
+                cells = (self._points / self._region.box_l * each.labels.shape).astype(int)
+                held |= each.labels[tuple(cells.T)] >= 0
+            area = self._absorption_area(held * ABSORBING / self._spacing.min() ** 2)
+            self._drained_areas[species] = area or math.inf
+        return self._drained_areas[species]
 
     def drag_time(self, viscosity: float, mass: float, drag: float) -> float:
         """How long a flow takes to die down, or 0 if nothing brakes it.

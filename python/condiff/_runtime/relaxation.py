@@ -223,7 +223,23 @@ class Relaxations:
         """The amounts return to their balance. No event in a short run proves nothing."""
         names = [group for group in groups if isinstance(group, str)]
         time = reaction_time(self._engine, names, self.diffusivity, self.area)
-        return Relaxation(time, "the reactions", quiet=time)
+        mode = Relaxation(time, "the reactions", quiet=time)
+        return slowest(mode, *(self._refilling(name) for name in names))
+
+    def _drained(self, group: Group, area: float) -> float:
+        """A mode of diffusion needs to reach only as far as the nearest reservoir."""
+        held = isinstance(group, str) and group in self._model.ions.held
+        return min(area, self.space.drained_area(str(group))) if held else area
+
+    def _refilling(self, name: str) -> Relaxation:
+        """The reservoirs restore the amount of a species."""
+        model = self._model
+        turnovers = [r.turnover for r in model.reservoirs.all.values() if name in r.concentrations]
+        if not turnovers:
+            return INSTANT
+        period = model.ion_step * model.reservoirs.every(model.ion_step, self._fluid.cutoff)
+        spreading = _over(self._drained(name, 4 * self.area()), self.diffusivity(name))
+        return Relaxation(min(turnovers) * period + spreading, "the reservoirs")
 
     def density(self, group: Group, axes: Iterable[int]) -> Relaxation:
         """A group spreads along some axes. The fluid does that by sound."""
@@ -239,7 +255,7 @@ class Relaxations:
             free = not self._model.walls.curved or all(map(self.space.is_confined, axes))
             if alone and free and not self._model.fields.potentials:
                 area = self._screened(area)
-            time, cause = _over(area, self.diffusivity(group)), "diffusion"
+            time, cause = _over(self._drained(group, area), self.diffusivity(group)), "diffusion"
         mode = Relaxation(time, cause, quiet=time / self.count(group))
         return slowest(mode, self.reactions([group]))
 
@@ -249,7 +265,7 @@ class Relaxations:
             self.area([axis]) * self._barrier(group, axis) / 4 ** self.space.is_confined(axis)
             for axis in self.uneven_axes
         ]
-        time = _over(max(areas, default=0.0), self.diffusivity(group))
+        time = _over(self._drained(group, max(areas, default=0.0)), self.diffusivity(group))
         return Relaxation(time, "diffusion") if group and self.count(group) else INSTANT
 
     def charges(self) -> Relaxation:

@@ -12,9 +12,9 @@ from .._runtime.observable import Observable, Sums, bin_shares
 
 def probe(engine: Engine, axis: int) -> _core.Probe:
     """All species are needed, since they screen each other."""
-    if engine.model.ions.reactions:
+    if engine.model.ions.is_open:
         raise ValueError(
-            "control_variates cannot be used with a Reaction, which adds noise of its own. Leave "
+            "control_variates cannot be used with a Reaction or a Reservoir, which adds noise. Leave "
             "them out."
         )
     nodes = Nodes(engine, grid_axes(engine, [axis]))

@@ -36,7 +36,7 @@ class _OfGroup(Observable):
 
 @storable
 class Amount(_OfGroup):
-    """The number of real ions or molecules of a species, which reactions change.
+    """The number of real ions or molecules of a species, which reactions and reservoirs change.
 
     Args:
         species: A species or its name, a type of particle, or None for all particles.

@@ -10,7 +10,9 @@ import numpy as np
 from ..._actors.colloid import Colloid
 from ..._actors.electrodes import Electrodes
 from ..._actors.fields import BodyForce, ElectricField, ElectricPotential, PressureGradient
+from ..._actors.partition import Partition
 from ..._actors.reaction import Reaction
+from ..._actors.reservoir import Reservoir
 from ..._actors.thermostat import DPDThermostat
 from ..._actors.wall import Wall
 from ..._base import checks
@@ -35,6 +37,8 @@ def _require_equilibrium(system: System) -> None:
     potentials = of_type(ElectricPotential)
     obstacles = {
         "a Reaction": of_type(Reaction),
+        "a Reservoir": of_type(Reservoir),
+        "a Partition": of_type(Partition),
         "a Colloid": of_type(Colloid),
         "a sliding Wall": [wall for wall in of_type(Wall) if any(wall.velocity)],
         "a waveform across the walls": [

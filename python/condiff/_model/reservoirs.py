@@ -1,0 +1,48 @@
+"""The model's reservoirs, the voltage between two of them, and any partition."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from .. import _core
+from .._base.checks import Array
+
+#: The ions diffuse this far between two exchanges, as D t over the square of the cutoff.
+BETWEEN_EXCHANGES = 0.015
+
+
+class Reservoir(NamedTuple):
+    #: Real ions per volume, by species.
+    concentrations: dict[str, float]
+    voltage: float | None
+    #: The zone of each cell of the lattice, or -1 outside.
+    labels: Any
+    #: The share of the open volume of its surface zones that each cell has.
+    surface: Array
+    #: The largest diffusivity of its species.
+    diffusivity: float
+    #: For a grand-canonical one, the exchanges in which it replaces its ions. Otherwise 0.
+    turnover: float
+    in_core: _core.Reservoir
+
+
+@dataclass
+class Reservoirs:
+    #: By the stream of their random numbers.
+    all: dict[int, Reservoir] = field(default_factory=dict)
+    source: _core.VoltageSource | None = None
+    #: The keys of the two that have a voltage. The core wants them first.
+    wired: list[int] = field(default_factory=list)
+    partition_axis: int | None = None
+    partition: _core.Partition | None = None
+
+    def every(self, ion_step: float, cutoff: float) -> int:
+        """The ions' steps in one exchange."""
+        spread = ion_step * max((each.diffusivity for each in self.all.values()), default=0)
+        return min(max(math.floor(BETWEEN_EXCHANGES * cutoff**2 / spread), 1), 100) if spread else 1
+
+    def enter(self, model: _core.Model, ion_step: float, cutoff: float) -> None:
+        keys = self.wired + sorted(self.all.keys() - set(self.wired))
+        ordered = [self.all[key].in_core for key in keys]
+        model.reservoirs = _core.Reservoirs(ordered, self.source, self.every(ion_step, cutoff))
+        model.partition = self.partition
