@@ -108,6 +108,10 @@ class SystemView:
         """The total charge of each curved wall that carries any, even if it sums to 0."""
         return [charges.sum() for charges in self._engine.model.walls.curved_charges()]
 
+    def curved_wall_charge_tables(self) -> list[Array]:
+        """Their charge on each node of the lattice."""
+        return self._engine.model.walls.curved_charges()
+
     def signed_distance(self, shape: Shape) -> Array:
         """A shape's distance on the nodes of the lattice that curved walls are sampled on."""
         return signed_distance(shape, self._engine.model.region.lattice)

@@ -11,13 +11,15 @@ from .._actors.electrostatics import Electrostatics
 from .._actors.fields import BodyForce, ElectricField, ElectricPotential, PressureGradient
 from .._actors.ions import IonSpecies
 from .._actors.reaction import Reaction
+from .._actors.reservoir import Reservoir
 from .._actors.wall import Wall
 from .._base.checks import LARGEST, Array
 from .._geometry.patterns import Stripes, stripe_cells
 from .._runtime.view import BOUNDARY, HARD_WALL, FlatWall, SlipTable, SystemView
 from .._system import System
 from ..shapes import Plane
-from ._continuum import Solution, solve_slit
+from ._continuum import solve_slit
+from ._pore.of_system import SystemPore
 
 
 def _slip_length(wall: FlatWall, table: SlipTable) -> Any:
@@ -53,20 +55,27 @@ def _total(actors: list[ElectricField] | list[BodyForce] | list[PressureGradient
     return [math.fsum(actor.value[a] for actor in actors) for a in range(3)]
 
 
-def _require_solvable(system: System, view: SystemView) -> None:
-    of_type = system.actors.of_type
-    if system.periodicity != (True, True, False) or not of_type(Electrostatics):
-        raise ValueError("The theory needs Electrostatics, in a slit that is open along z only.")
-    view.require_ready()
-    curved = any(not isinstance(wall.shape, Plane) for wall in of_type(Wall))
-    if (
-        curved
-        or view.has_solutes()
-        or any(isinstance(a, Reaction | Electrodes) for a in system.actors)
-    ):
+def _is_pore(system: System) -> bool:
+    return all(system.periodicity) and bool(system.actors.of_type(Wall))
+
+
+def require_solvable(system: System, view: SystemView) -> None:
+    of_type, pore = system.actors.of_type, _is_pore(system)
+    if not (pore or system.periodicity == (True, True, False)) or not of_type(Electrostatics):
         raise ValueError(
-            "The theory is for pseudo-ions between flat, charged walls. Remove curved walls, "
-            "solutes, reactions and electrodes."
+            "The theory needs Electrostatics, in a slit that is open along z only, or in a periodic "
+            "box with a pore."
+        )
+    view.require_ready()
+    if view.has_solutes() or any(isinstance(a, Reaction | Electrodes) for a in system.actors):
+        raise ValueError(
+            "The theory is for pseudo-ions among charged walls. Remove solutes, reactions and electrodes."
+        )
+    curved = any(not isinstance(wall.shape, Plane) for wall in of_type(Wall))
+    if not pore and (curved or len(of_type(Reservoir)) > 1):
+        raise ValueError(
+            "The theory of a slit is for flat walls and one salt. Remove curved walls, and all "
+            "reservoirs but one."
         )
     forces, gradients = of_type(BodyForce), of_type(PressureGradient)
     if any(actor.waveform for actor in (*of_type(ElectricField), *forces, *gradients)):
@@ -81,26 +90,33 @@ def _require_solvable(system: System, view: SystemView) -> None:
         wall.parameters.require_calibrated(view.fluid)
 
 
-def solve(system: System, *, smeared: bool = True, polarization: bool = False) -> Solution:
-    """Solve Poisson-Boltzmann and Stokes for a slit, with the system's own parameters.
+def solve(system: System, *, smeared: bool = True, polarization: bool = False) -> Any:
+    """Solve the continuum equations for a slit or a pore, with the system's own parameters.
+
+    A slit gets Poisson-Boltzmann and Stokes, and a pore steady Poisson-Nernst-Planck and Stokes.
 
     The viscosity and the slip lengths come from the same calibration as ``Wall(slip_length=...)``.
     Friction beyond that of no slip counts as no slip. See ``solve_slit`` for what is left out.
 
     Args:
-        system: A slit across z, with electrostatics, between uniform or striped walls at rest.
+        system: A slit across z, with electrostatics, between uniform or striped walls at rest. Or
+            a membrane whose pore has an axis of symmetry, as ``nanopore`` makes it, or without
+            reservoirs in a field along that axis.
         smeared: Whether charges are smeared, and their force spread by the mesh and taken by the
             walls' friction, as far as the simulation does so. If not, the ions are plain points.
         polarization: Whether to include how a drive across stripes distorts the double layer, as it
-            does in the simulation. The paper's theory leaves that out.
+            does in the simulation. The paper's theory leaves that out. A pore always has it.
 
     Returns:
-        The solution, with z measured from the middle, and the species in the order of their names.
-        Species without ions are left out.
+        A slit's ``Solution``, with z measured from the middle, or a ``PoreSolution`` in the box's
+        coordinates. The species are in the order of their names, and those without ions are left
+        out.
     """
     view = SystemView(system)
     with view.locked():
-        _require_solvable(system, view)
+        require_solvable(system, view)
+        if _is_pore(system):
+            return SystemPore(system, smeared=smeared).solve()
         table = view.slip_table()
     lower, upper = walls = [view.flat_walls()[2, side] for side in (1, -1)]
     cutoff, (solver,) = view.fluid.cutoff, system.actors.of_type(Electrostatics)
