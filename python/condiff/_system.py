@@ -174,6 +174,7 @@ class System(SystemBase):
         steps: int | None = None,
         *,
         relative_error: float | Mapping[str, float] | None = None,
+        absolute_error: float | Mapping[str, float] | None = None,
         max_steps: int | None = None,
         every: int | None = None,
         progress: bool | None = None,
@@ -194,7 +195,9 @@ class System(SystemBase):
                 its mean, and drop the start-up transient. For a vector, that is its largest
                 component; for a profile, an average over the bins, weighted by their squared means.
                 A dict sets it for some of the names, and the others are measured along.
-            max_steps: The most steps to take for ``relative_error``: by default, ten million. If
+            absolute_error: Likewise, but in the observable's own unit, as for a mean that may be 0.
+                With both, whichever is reached first ends the run.
+            max_steps: The most steps to take for either error: by default, ten million. If
                 they do not suffice, there is a ``ShortRunWarning``.
             every: The number of steps between samples. By default it is 10. It is fewer in a run
                 of under 40 steps, or if it would share a factor with ``Electrostatics.interval``.
@@ -203,10 +206,15 @@ class System(SystemBase):
         Returns:
             An ``Estimate`` under each name.
         """
-        if (steps is None) == (relative_error is None) or None not in (steps, max_steps):
-            raise TypeError("Give either steps, or relative_error and perhaps max_steps.")
+        has_error = relative_error is not None or absolute_error is not None
+        if (steps is None) != has_error or None not in (steps, max_steps):
+            raise TypeError(
+                "Give either steps, or relative_error or absolute_error, and perhaps max_steps."
+            )
         steps = max_steps if steps is None else steps
-        return self._loop.measure(observables, steps, every, relative_error, progress)
+        return self._loop.measure(
+            observables, steps, every, relative_error, absolute_error, progress
+        )
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a checkpoint in HDF5, from which ``load`` carries on with the same bits.

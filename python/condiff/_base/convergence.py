@@ -118,15 +118,17 @@ class Series(NamedTuple):
         """The effective number of independent samples."""
         return min((_independent(each, monotone) for each in self.signals()), default=math.inf)
 
-    def relative_error(self) -> float:
+    def excess(self, relative: float, absolute: float) -> float:
+        """The error, over the larger of an absolute one and a share of the mean."""
         if self.is_constant():
             return 0.0
         mean, error = mean_and_error(self.numerator, self.denominator)
         if mean.size <= 3:
             weights = np.abs(mean) == np.abs(mean).max()
         else:
-            weights = self.denominator.sum(axis=0) * mean**2
-        return math.sqrt(weights @ error**2 / (weights @ mean**2)) if mean.any() else math.inf
+            weights = self.denominator.sum(axis=0) * (mean**2 if mean.any() else 1)
+        allowed = max(relative**2 * (weights @ mean**2), absolute**2 * weights.sum())
+        return math.sqrt(weights @ error**2 / allowed) if allowed else math.inf
 
 
 def _transient(signal: Array) -> int:

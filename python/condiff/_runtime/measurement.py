@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Collection, Mapping, Sequence
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,9 +32,22 @@ class Goal(NamedTuple):
     steps: int
     every: int
     targets: tuple[float | None, ...] | None
+    #: The absolute errors that suffice. There are `targets` too, if only ones of None.
+    floors: tuple[float | None, ...] | None = None
+
+    @property
+    def errors(self) -> dict[int, tuple[float, float]]:
+        """The relative and the absolute error, or 0, of each observable that has either."""
+        pairs = enumerate(zip_longest(self.targets or (), self.floors or ()))
+        return {k: (target or 0, floor or 0) for k, (target, floor) in pairs if target or floor}
 
     @staticmethod
-    def checked(steps: Any, every: Any, targets: Any, interval: int = 1) -> Goal:
+    def checked(
+        steps: Any, every: Any, targets: Any, floors: Any = None, interval: int = 1
+    ) -> Goal:
+        if floors is not None:
+            floors = tuple(checks.optional(checks.positive)(f, "absolute_error") for f in floors)
+            targets = targets or [None] * len(floors)
         name = "steps" if targets is None else "max_steps"
         if targets is not None:
             targets = tuple(checks.optional(checks.fraction)(t, "relative_error") for t in targets)
@@ -43,27 +57,26 @@ class Goal(NamedTuple):
         every = checks.integer(1)(every, "every")
         if steps < 2 * every:
             raise ValueError(f"An error needs two samples. Make {name} at least {2 * every}.")
-        return Goal(steps, every, targets)
+        return Goal(steps, every, targets, floors)
 
 
-def error_targets(names: Collection[str], relative_error: Any) -> list[Any] | None:
-    """The wanted relative error of each observable, or None for one that is only measured along."""
-    if relative_error is None:
+def error_targets(names: Collection[str], wanted: Any, argument: str) -> list[Any] | None:
+    """The wanted error of each observable, or None for one that is only measured along."""
+    if wanted is None:
         return None
-    if not isinstance(relative_error, Mapping):
-        relative_error = dict.fromkeys(names, relative_error)
-    if not relative_error or not set(relative_error) <= set(names):
+    if not isinstance(wanted, Mapping):
+        wanted = dict.fromkeys(names, wanted)
+    if not wanted or not set(wanted) <= set(names):
         raise ValueError(
-            f"relative_error must be for some of the observables {list(names)}, not for "
-            f"{list(relative_error)}."
+            f"{argument} must be for some of the observables {list(names)}, not for {list(wanted)}."
         )
-    return [relative_error.get(name) for name in names]
+    return [wanted.get(name) for name in names]
 
 
 class Verdict(NamedTuple):
     #: The number of blocks before the steady state, which a run to an error drops.
     transient: int
-    #: The largest relative error, divided by the wanted one.
+    #: The largest error, divided by the wanted one.
     excess: float
     #: By the observable's index.
     doubts: dict[int, Doubt]
@@ -86,7 +99,7 @@ class Measurement:
     def export_state(self) -> dict[str, Any]:
         return {
             "observables": describe(self._sampler.observables),
-            "goal": self.goal._asdict(),
+            "goal": {k: v for k, v in self.goal._asdict().items() if v or k != "floors"},
             "steps": self.in_core.steps,
             "blocks": self.in_core.blocks(),
             **({"carried": np.array(self.in_core.carried)} if self.in_core.carried else {}),
@@ -125,14 +138,14 @@ class Measurement:
 
     def steps_until_check(self) -> int:
         """The steps to take before calling this again, or 0 if the measurement is over."""
-        done, (most, every, targets) = self.in_core.steps, self.goal
+        done, (most, every, targets, _) = self.in_core.steps, self.goal
         if targets is None or done >= most:
             return most - done
         samples = FIRST_CHECK
         while samples * every < done:
             samples = math.ceil(samples * GROWTH)
         if samples * every == done:
-            _, excess, doubts = self._judge([k for k, target in enumerate(targets) if target])
+            _, excess, doubts = self._judge(list(self.goal.errors))
             if not doubts and excess <= 1:
                 return 0
             duration = done * self._engine.model.fluid.time_step
@@ -144,7 +157,7 @@ class Measurement:
 
     def _judge(self, indices: Sequence[int]) -> Verdict:
         sampler, blocks = self._sampler, checks.result(self.in_core.blocks())
-        targets = {k: target for k, target in enumerate(self.goal.targets or ()) if target}
+        targets = self.goal.errors
         cut = transient_blocks([sampler.series(k, blocks) for k in targets])
         duration = blocks[cut:, 0].sum() * self.goal.every * self._engine.model.fluid.time_step
         modes, excess, doubts = Relaxations(self._engine), 0.0, {}
@@ -154,7 +167,7 @@ class Measurement:
             if doubt := find_doubt(series, duration, known, stopped_by_error=k in targets):
                 doubts[k] = doubt
             if k in targets:
-                excess = max(excess, series.relative_error() / targets[k])
+                excess = max(excess, series.excess(*targets[k]))
         return Verdict(cut, excess, doubts)
 
     def conclude(self, names: Sequence[str]) -> dict[str, Estimate]:
@@ -170,7 +183,7 @@ class Measurement:
         named = {names[k]: doubt for k, doubt in doubts.items()}
         missed = f"{steps:,} steps gave {excess:.2g} times the wanted error. {remedy}"
         # The steps that would settle a doubt may be far too few for the error.
-        both = excess > 1 and any((self.goal.targets or ())[k] for k in doubts)
+        both = excess > 1 and any(k in self.goal.errors for k in doubts)
         advice = missed if both and math.isfinite(excess) else remedy
         report_doubts(named, steps, time_step, advice, stacklevel=4, label=repr)
         if excess > 1 and not both:

@@ -118,9 +118,10 @@ class RunLoop:
         steps: int | None,
         every: int | None,
         relative_error: Any,
+        absolute_error: Any,
         progress: bool | None,
     ) -> dict[str, Estimate]:
-        """See ``System.measure``. With `relative_error`, `steps` is the most to take."""
+        """See ``System.measure``. With either error, `steps` is the most to take."""
         if not isinstance(observables, Mapping) or not all(
             isinstance(observable, Observable) for observable in observables.values()
         ):
@@ -128,8 +129,11 @@ class RunLoop:
                 'observables must be a dict such as {"kT": observables.Temperature()}, '
                 f"not {observables!r}."
             )
-        targets = error_targets(observables, relative_error)
-        goal = Goal.checked(steps, every, targets, self.engine.model.electrostatics.interval)
+        targets = error_targets(observables, relative_error, "relative_error")
+        floors = error_targets(observables, absolute_error, "absolute_error")
+        goal = Goal.checked(
+            steps, every, targets, floors, self.engine.model.electrostatics.interval
+        )
         wanted = list(observables.values())
         with self.engine.core:
             self.engine.prepare()
