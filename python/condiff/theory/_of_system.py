@@ -63,13 +63,14 @@ def require_solvable(system: System, view: SystemView) -> None:
     of_type, pore = system.actors.of_type, _is_pore(system)
     if not (pore or system.periodicity == (True, True, False)) or not of_type(Electrostatics):
         raise ValueError(
-            "The theory needs Electrostatics, in a slit that is open along z only, or in a periodic "
-            "box with a pore."
+            "The theory needs Electrostatics, in a slit that is open along z only, or in a "
+            "periodic box with a pore."
         )
     view.require_ready()
     if view.has_solutes() or any(isinstance(a, Reaction | Electrodes) for a in system.actors):
         raise ValueError(
-            "The theory is for pseudo-ions among charged walls. Remove solutes, reactions and electrodes."
+            "The theory is for pseudo-ions among charged walls. Remove solutes, reactions and "
+            "electrodes."
         )
     curved = any(not isinstance(wall.shape, Plane) for wall in of_type(Wall))
     if not pore and (curved or len(of_type(Reservoir)) > 1):

@@ -88,7 +88,9 @@ class Channel:
 
 @cache
 def solution(channel: Channel, polarization: bool = False) -> theory.Solution:
-    return theory.solve(channel.build(field=(1, 1, 0)), polarization=polarization)
+    system = channel.build(field=(1, 1, 0))
+    found: theory.Solution = theory.solve(system, polarization=polarization)
+    return found
 
 
 def _abscissa(channel: Channel) -> float:

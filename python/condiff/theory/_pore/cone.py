@@ -22,9 +22,8 @@ def _graded(fine: float, step: float, whole: float) -> Array:
         step = fine / MAX_NODES  # the caller refuses so many
     count = math.ceil(math.log1p((whole - fine) * (GROWTH - 1) / step) / math.log(GROWTH))
     tail = np.cumsum(GROWTH ** np.arange(max(count, 1)))
-    return np.r_[
-        np.linspace(0, fine, math.ceil(fine / step) + 1), fine + tail / tail[-1] * (whole - fine)
-    ]
+    even = np.linspace(0, fine, math.ceil(fine / step) + 1)
+    return np.concatenate([even, fine + tail / tail[-1] * (whole - fine)])
 
 
 def _surface(corners: Array, densities: list[float], step: float) -> tuple[Array, Array, Array]:
@@ -97,8 +96,8 @@ def solve_pore(
     r, z = _graded(max(radii), step, bath), _graded(half, step, half + bath)
     if (nodes := 2 * len(r) * len(z)) > MAX_NODES:
         raise ValueError(
-            f"The pore would take {nodes:,} nodes, and the limit is {MAX_NODES:,}. Make it shorter, "
-            "or fewer double layers wide."
+            f"The pore would take {nodes:,} nodes, and the limit is {MAX_NODES:,}. Make it "
+            "shorter, or fewer double layers wide."
         )
 
     def distance(r: Any, z: Any) -> Any:

@@ -120,7 +120,8 @@ class SystemPore:
             (w.sigma, w.epsilon, w.friction_range) != (None,) * 3 for w in walls
         ):
             raise ValueError(
-                "The theory of a pore needs one Wall with the default repulsion. Make its shapes a Union."
+                "The theory of a pore needs one Wall with the default repulsion. Make its shapes "
+                "a Union."
             )
         cutoff, (electrostatics,) = view.fluid.cutoff, system.actors.of_type(Electrostatics)
         axis, low, high, self._reservoirs = _axis_and_span(system, cutoff)
@@ -171,7 +172,8 @@ class SystemPore:
         held = all(r.concentrations.get(s.name) for r in self._reservoirs for s in species)
         if not (signs >= {1, -1} and held and all(each.mobility for each in species)):
             raise ValueError(
-                "The theory of a pore needs mobile cations and anions, and each species in both baths."
+                "The theory of a pore needs mobile cations and anions, and each species in both "
+                "baths."
             )
 
     def solve(self) -> PoreSolution:

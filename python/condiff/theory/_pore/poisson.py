@@ -47,7 +47,7 @@ class Poisson:
         return result
 
     def screened(self, change: Array, screening: Array) -> Array:
-        """What is left of a change of the potential, if the nodes' charges fall by that per unit."""
+        """What is left of a change of potential, if each unit of it lowers the charges so much."""
         matrix = self._stiffness + sparse.diags(self._coupling * screening[self._inner])
         result = change.copy()
         result[self._inner] = splu(matrix.tocsc()).solve(self._stiffness @ change[self._inner])

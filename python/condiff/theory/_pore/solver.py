@@ -17,7 +17,9 @@ from .stokes import Stokes
 
 #: On the change of the potential in one iteration, in kT: to start mixing, and to stop.
 ROUGH, TOLERANCE = 0.2, 1e-6
-MAX_ITERATIONS, MAX_VOLTAGE = 200, 40
+MAX_ITERATIONS = 200
+#: On the work of the voltage on an ion, in kT: in all, and in one stage of the way there.
+MAX_VOLTAGE, STRIDE = 40, 2
 FAILED = "The continuum solver did not converge for this pore. Try a lower voltage or charge."
 
 
@@ -92,6 +94,7 @@ class Solver:
             fluxes,
         )
 
+    @np.errstate(over="raise", invalid="raise")
     def _change(self, state: Array, baths: Array) -> Array:
         liquid, poisson, valences = self._liquid, self._poisson, self._pore.valences
         inside, activities, densities, _ = self._ions(state, baths)
@@ -104,15 +107,24 @@ class Solver:
         if not self._stokes:
             return change
         velocity = self._stokes.velocity(self._force(inside, activities))
-        return np.r_[change, velocity - state[self._nodes :]]
+        return np.concatenate([change, velocity - state[self._nodes :]])
 
-    def _converge(self, baths: Array) -> None:
+    def _approach(self, voltage: float, baths: Array) -> None:
+        """Roughly, by damped iteration. The voltage must be near the last one."""
+        self._state[: self._nodes] += (voltage - self._voltage) * self._poisson.ramp
+        self._voltage = voltage
         for _ in range(MAX_ITERATIONS):
             change = self._change(self._state, baths)
-            change[self._nodes :] *= np.abs(change[: self._nodes]).max() < 3 * ROUGH
+            size = np.abs(change[: self._nodes]).max()
+            change[self._nodes :] *= size < 3 * ROUGH  # before that, the force is far off
             self._state = self._state + change / 2
-            if np.abs(change).max() < ROUGH:
+            if size < ROUGH:
                 break
+
+    def _converge(self, voltage: float, baths: Array) -> None:
+        work = abs(voltage - self._voltage) * np.abs(self._pore.valences).max()
+        for between in np.linspace(self._voltage, voltage, 2 + int(work / STRIDE))[1:]:
+            self._approach(float(between), baths)
         self._state = optimize.anderson(
             lambda state: self._change(state, baths),
             self._state,
@@ -130,12 +142,13 @@ class Solver:
             raise ValueError(
                 f"The theory is for voltages that do up to {MAX_VOLTAGE} kT of work on an ion."
             )
-        self._state[: self._nodes] += (voltage / pore.kT - self._voltage) * self._poisson.ramp
-        self._voltage = voltage / pore.kT
         try:
-            with warnings.catch_warnings(), np.errstate(over="raise", invalid="raise"):
+            with (
+                warnings.catch_warnings(),
+                np.errstate(invalid="ignore"),
+            ):  # SciPy divides inf by inf
                 warnings.simplefilter("ignore", linalg.LinAlgWarning)  # the mixing is then damped
-                self._converge(baths)
+                self._converge(voltage / pore.kT, baths)
         except (optimize.NoConvergence, FloatingPointError, RuntimeError):
             self._state, self._voltage = np.zeros(len(self._state)), 0.0
             raise SimulationError(FAILED) from None
