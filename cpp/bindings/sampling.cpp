@@ -15,6 +15,7 @@ void bind_sampling(py::module_& module) {
       .value("VELOCITY", BinSums::kVelocity)
       .value("MOVES", BinSums::kMoves);
   module.def("ring_probe", &ring_probe);
+  module.def("surface_probe", &surface_probe);
   module.def("crossing_probe", &crossing_probe);
   module.def("potential_probe", [](const Array<double>& points, const SumLayout::Shape& bins) {
     const auto rows = rows_of(points);

@@ -149,6 +149,21 @@ Probe ring_probe(const std::vector<WeightedGroup>& groups, int axis, const Vec3&
                       cylindrical);
 }
 
+Probe surface_probe(const std::vector<WeightedGroup>& groups,
+                    const std::vector<Reservoir>& reservoirs) {
+  const auto finder = [reservoirs](const SampledState& /*state*/) {
+    return [&reservoirs](const Fixed3& x) {
+      const auto holds = [&](const Reservoir& each) {
+        const int zone = each.zones->at(x);
+        return zone >= 0 && zone < each.surface_zones;
+      };
+      return static_cast<size_t>(std::find_if(reservoirs.begin(), reservoirs.end(), holds) -
+                                 reservoirs.begin());
+    };
+  };
+  return binned_probe(groups, SumLayout({reservoirs.size()}), BinSums::kCount, finder, cartesian);
+}
+
 Probe distance_probe(const Group& first, const Group& second, Bins bins) {
   SumLayout layout({bins.count});
   layout.add("pairs");

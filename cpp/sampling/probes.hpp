@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "domain/waveform.hpp"
+#include "physics/reservoirs/reservoir.hpp"
 #include "sampling/groups.hpp"
 
 namespace condiff {
@@ -34,6 +35,10 @@ Probe shell_probe(const Group& group, int axis, const Vec3& centre, Bins bins, B
 /// axial components.
 Probe ring_probe(const std::vector<WeightedGroup>& groups, int axis, const Vec3& centre, Bins radii,
                  Bins heights, BinSums what);
+
+/// The weighted "count" in the surface zones of each reservoir.
+Probe surface_probe(const std::vector<WeightedGroup>& groups,
+                    const std::vector<Reservoir>& reservoirs);
 
 /// The weighted "crossings" of a plane since the last sample, upwards less downwards.
 Probe crossing_probe(const std::vector<WeightedGroup>& groups, int axis, double position);

@@ -65,6 +65,40 @@ def crowded_slit(threads=1, density=3):
     return system
 
 
+def crowded_pore(threads=1, ion_model="smeared"):
+    """With a chain in the pore, and a colloid in one reservoir."""
+    system = cd.nanopore(
+        (1.5, 2),
+        3,
+        (8, 9),
+        4,
+        concentration=(0.1, 0.04),
+        voltage=2,
+        wall_charge=-0.05,
+        valences=(2, 1),
+        density=0,
+        ion_model=ion_model,
+        pseudo_per_ion=3 if ion_model == "smeared" else 1,
+        seed=5,
+        threads=threads,
+    )
+    system.actors.add(cd.Colloid(2, 1.5, friction=3))
+    system.part.add([[1, 1, 1]], type=2, mass=50)
+    set_cores(system, [1])
+    system.part.add([[4, 4.5, 5], [4, 4.5, 6]], type=1, q=[1, -1])
+    system.part.by_id(1).add_bond((system.bonded_inter.add(interactions.FeneBond(30, 1.5)), 2))
+    system.part.fill(density=2)
+    return system
+
+
+def open_slit(threads=1):
+    """In equilibrium with a bath of two salts and the fuel."""
+    system = crowded_slit(threads)
+    system.actors.add(cd.IonSpecies("sulfate", -2, 0, pseudo_per_ion=4))
+    system.actors.add(cd.Reservoir({"cation": 0.2, "anion": 0.1, "sulfate": 0.05, "fuel": 0.05}))
+    return system
+
+
 def at_long_steps(threads=1):
     system = crowded_slit(threads)
     system.actors.of_type(cd.Electrodes)[0].waveform = None

@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -18,12 +17,13 @@ from .._model import reservoirs
 from .._model.actor import Actor, Parameter, Stage
 from .._model.model import Model
 from .._model.slip import HARD_WALL
-from .._model.voltage_source import response_to, voltage_of_walls
 from .ions import MAX_PACKING, IonSpecies
-from .salt import excess_potential, most_common, neutral_groups
+from .reservoir_checks import warn_of_doubts
+from .salt import excess_potential, neutral_groups
+from .wiring import wire, wiring_problem
 
-#: The fewest pseudo-ions of a species for a zone of its own, and for a whole reservoir.
-FEW_IN_ZONE, FEW = 10, 3
+#: The fewest pseudo-ions of a species for a zone of its own.
+FEW_IN_ZONE = 10
 MAX_PSEUDO_IONS, MAX_VALENCE = 1e7, 10
 #: How far a group's members lie from its first: in diameters or cutoffs, and in cutoffs if it is
 #: grand-canonical.
@@ -53,12 +53,6 @@ def _concentrations(value: Any, name: str) -> Mapping[str, float]:
     names = (s.name if isinstance(s, IonSpecies) else checks.label(s, "A species") for s in given)
     numbers = (checks.non_negative(each, "A concentration") for each in given.values())
     return _Concentrations(sorted(zip(names, numbers, strict=True)))
-
-
-def _wraps(model: Model) -> list[bool]:
-    """Along which axes ions pass from one end of the box to the other."""
-    parted = model.reservoirs.partition_axis
-    return [wraps and axis != parted for axis, wraps in enumerate(model.region.periodicity)]
 
 
 @storable
@@ -102,13 +96,14 @@ class Reservoir(Actor):
         return {"concentrations": pairs, "region": region, "voltage": self.voltage}
 
     def _is_grand_canonical(self, model: Model, within: Any) -> bool:
+        lattice, electrodes = model.region.lattice, model.electrostatics.voltage is not None
         charged = [
-            wall.charge_density.any() or model.electrostatics.voltage
-            for _, wall in sorted(model.walls.flat.items())
+            cells.over_plane(wall.charge_density != 0, lattice, axis) | electrodes
+            for (axis, _), wall in sorted(model.walls.flat.items())
         ] + [wall.charges.any() for wall in model.walls.curved.values()]
         return self.region is None or any(
-            is_charged and np.any(within & (np.abs(distance - sigma) < model.fluid.cutoff))
-            for is_charged, (distance, sigma) in zip(
+            np.any(within & where & (np.abs(distance - sigma) < model.fluid.cutoff))
+            for where, (distance, sigma) in zip(
                 charged, cells.wall_distances(model.region), strict=True
             )
         )
@@ -138,7 +133,7 @@ class Reservoir(Actor):
                 "cores. Use smeared ions, or a region in the bulk of the liquid."
             )
         if not all(self.concentrations.values()) and self._is_grand_canonical(model, within):
-            return "without a region, or one that reaches a charged wall, needs concentrations above 0."
+            return "that is in equilibrium with a whole pore needs all concentrations above 0."
         return None
 
     def _require_neutral(self, model: Model) -> None:
@@ -159,14 +154,17 @@ class Reservoir(Actor):
                 "A Reservoir's region holds no liquid. It is the inside of the shape's solid: move "
                 "the shape, or take ~shape."
             )
-        labels = whole if grand else cells.surface_zones(within, shares, _wraps(model))
+        labels = whole if grand else cells.surface_zones(within, shares, model.wraps)
         enough = cells.volumes(labels, shares, lattice).min() * density >= FEW_IN_ZONE
         return labels if enough else whole, shares
 
+    def _strength(self, model: Model) -> float:
+        species = model.ions.species
+        return sum(c * species[name].valence ** 2 for name, c in self.concentrations.items())
+
     def _activities(self, model: Model) -> dict[str, float]:
         species, coulomb = model.ions.species, model.electrostatics.coulomb
-        strength = sum(c * species[name].valence ** 2 for name, c in self.concentrations.items())
-        excess = excess_potential(strength, coulomb, model.fluid.kT) if coulomb else 0
+        excess = excess_potential(self._strength(model), coulomb, model.fluid.kT) if coulomb else 0
         return {
             name: c * math.exp(excess * species[name].valence ** 2 * species[name].weight)
             for name, c in self.concentrations.items()
@@ -205,12 +203,16 @@ class Reservoir(Actor):
         partners = min(least * 4 / 3 * math.pi * reach**3, 1) ** (
             max(map(len, groups), default=1) - 1
         )
+        strength = self._strength(model)
         model.ions.held.update(held)
         model.reservoirs.all[stream] = reservoirs.Reservoir(
             concentrations=held,
             voltage=self.voltage,
             labels=labels,
             surface=surface / surface.sum(),
+            per_charge=0
+            if grand or not strength
+            else model.fluid.kT / (strength * volumes[:outer].sum()),
             diffusivity=model.fluid.kT * max(each.mobility for each in species),
             turnover=grand / (_core.replaced_per_exchange * partners),
             in_core=_core.Reservoir(
@@ -225,7 +227,7 @@ class Reservoir(Actor):
             ),
         )
         if self.voltage is not None:
-            _wire(model)
+            wire(model)
 
     def _require_ready(self, model: Model, actors: Sequence[Actor]) -> None:
         within = cells.inside(self.region, model.region.lattice)
@@ -234,91 +236,7 @@ class Reservoir(Actor):
         all_of_them = [actor for actor in actors if isinstance(actor, Reservoir)]
         if self is all_of_them[-1]:  # by now, all are in the model
             if any(each.voltage is not None for each in all_of_them) and (
-                problem := _wiring_problem(model)
+                problem := wiring_problem(model)
             ):
                 raise ValueError(problem)
-            _warn_of_doubts(model)
-
-
-def _carriers(model: Model, pair: list[reservoirs.Reservoir]) -> dict[str, float]:
-    """The anions that both have, with the lower of their concentrations."""
-    first, second = (each.concentrations for each in pair)
-    common = {name: min(c, second.get(name, 0)) for name, c in first.items()}
-    return {name: c for name, c in common.items() if c and model.ions.species[name].valence < 0}
-
-
-def _wiring_problem(model: Model) -> str | None:
-    pair = [each for each in model.reservoirs.all.values() if each.voltage is not None]
-    if len(pair) != 2:
-        return f"Exactly two reservoirs must have a voltage, or none, but {len(pair)} have one."
-    if not model.electrostatics.prefactor:
-        return "A Reservoir's voltage needs Electrostatics, with a Bjerrum length above 0."
-    if model.electrostatics.voltage:
-        return "A Reservoir's voltage cannot be used with Electrodes. Remove one of the two."
-    if not _carriers(model, pair):
-        return "Reservoirs with a voltage need an anion in common, which carries the current."
-    varies = np.flatnonzero(np.max([each.labels.shape for each in pair], axis=0) > 1)
-    if any(map(model.fields.act_along, varies)):
-        return (
-            "A Reservoir's voltage would be ambiguous with an ElectricField or an "
-            "ElectricPotential that points from one reservoir to the other. Remove that."
-        )
-    return None
-
-
-def _wire(model: Model) -> None:
-    """Enters the source, once the model has its two reservoirs."""
-    found = model.reservoirs
-    found.source, found.wired = None, []
-    if _wiring_problem(model):
-        return
-    found.wired = sorted(key for key, each in found.all.items() if each.voltage is not None)
-    first, second = pair = [found.all[key] for key in found.wired]
-    coulomb, lattice = model.electrostatics.coulomb, model.region.lattice
-    assert coulomb
-    shape = np.broadcast_shapes(first.surface.shape, second.surface.shape)
-    lower, upper = (each.surface * each.surface.size / math.prod(shape) for each in pair)
-    ends = [axis for axis, wraps in enumerate(_wraps(model)) if not wraps]
-    response = response_to(upper - lower, lattice, coulomb.net_smearing, ends)
-    carriers = _carriers(model, pair)
-    found.source = _core.VoltageSource(
-        carrier=most_common(carriers, list(carriers)),
-        voltage=(second.voltage or 0) - (first.voltage or 0),
-        response=_core.ScalarField(coulomb.prefactor * response.on_nodes),
-        slope=(coulomb.prefactor * response.slope).tolist(),
-        of_walls=coulomb.prefactor * voltage_of_walls(response, model.walls, lattice),
-        capacitance=response.capacitance / coulomb.prefactor,
-    )
-
-
-def _warn_of_doubts(model: Model) -> None:
-    lattice, found = model.region.lattice, list(model.reservoirs.all.values())
-    shares = cells.open_shares(model.region, HARD_WALL)
-    for each in found:
-        within = (each.labels >= 0).astype(int) - 1
-        (volume,) = cells.volumes(within, cells.reduced_to(shares, within.shape), lattice)
-        counts = [c * volume / model.ions.species[n].weight for n, c in each.concentrations.items()]
-        if not each.turnover and (least := min(filter(None, counts), default=FEW)) < FEW:
-            warnings.warn(
-                f"A Reservoir holds only {least:.2g} pseudo-ions of one species, too few to keep "
-                "their mean right. Use a larger region, or a higher pseudo_per_ion.",
-                stacklevel=2,
-            )
-    if len(found) < 2:
-        return
-    is_open = shares > 0.5
-    cavities = cells.cavities(is_open, _wraps(model))
-    reached = [
-        set(
-            np.unique(
-                cavities[is_open & (cells.reduced_to(1.0 * (each.labels >= 0), shares.shape) > 0)]
-            )
-        )
-        for each in found
-    ]
-    if sum(map(len, reached)) == len(set().union(*reached)):
-        warnings.warn(
-            "The walls close every path between the reservoirs, so no ion can pass. A pore's "
-            "radius must be over one sigma, since the liquid ends that far from a wall.",
-            stacklevel=2,
-        )
+            warn_of_doubts(model)

@@ -38,10 +38,19 @@ def inside(shape: Shape | None, lattice: Lattice) -> Any:
 
 def at_centres(values: Array, lattice: Lattice) -> Array:
     """From values on the nodes."""
-    for axis in np.flatnonzero(np.greater(values.shape, 1)):
+    for axis in np.flatnonzero(np.greater(values.shape, 1)).tolist():
         values = (values + np.roll(values, -1, axis)) / 2
         values = values.take(range(lattice.intervals(axis)), axis)
     return values
+
+
+def over_plane(table: Any, lattice: Lattice, normal: int) -> Any:
+    """From values in equal cells over a flat wall."""
+    table = np.expand_dims(table, normal)
+    for axis in (axis for axis in range(3) if table.shape[axis] > 1):
+        places = centres(lattice, axis).ravel() / lattice.box_l[axis]
+        table = table.take((places * table.shape[axis]).astype(int), axis)
+    return table
 
 
 def wall_distances(region: Region) -> list[tuple[Array, float]]:

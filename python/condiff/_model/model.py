@@ -70,6 +70,12 @@ class Model:
         return self.electrostatics.interval * self.fluid.time_step
 
     @property
+    def wraps(self) -> list[bool]:
+        """Along which axes pseudo-ions pass from one end of the box to the other."""
+        parted = self.reservoirs.partition_axis
+        return [wraps and axis != parted for axis, wraps in enumerate(self.region.periodicity)]
+
+    @property
     def needs_slip(self) -> bool:
         """Whether any friction comes from the slip calibration."""
         walls = any(wall.slip_length is not None for wall in self.walls.parameters())

@@ -19,6 +19,8 @@ class Reservoir(NamedTuple):
     labels: Any
     #: The share of the open volume of its surface zones that each cell has.
     surface: Array
+    #: What a unit charge in those zones adds to the liquid's potential, by Donnan's equilibrium.
+    per_charge: float
     #: The largest diffusivity of its species.
     diffusivity: float
     #: For a grand-canonical one, the exchanges in which it replaces its ions. Otherwise 0.

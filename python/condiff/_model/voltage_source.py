@@ -14,6 +14,9 @@ from .._geometry import cells
 from .._geometry.lattice import Lattice
 from .walls import Walls
 
+#: A flat wall's charge is summed in at least this many cells along each edge.
+LEAST_CELLS = 64
+
 
 class Response(NamedTuple):
     """A unit charge at x adds `on_nodes(x) + slope . x`."""
@@ -67,14 +70,14 @@ def voltage_of_walls(response: Response, walls: Walls, lattice: Lattice) -> floa
     on_nodes, slope, box_l = response.on_nodes, response.slope, np.array(lattice.box_l)
     terms = [slope[a] * wall_dipole(walls, lattice, a) for a in range(3)]
     for charges in walls.curved_charges():
-        shape = np.minimum(charges.shape, on_nodes.shape)
-        terms.append(
-            np.sum(charges * cells.reduced_to(cells.reduced_to(on_nodes, shape), charges.shape))
+        mean = on_nodes.mean(
+            axis=tuple(a for a in range(3) if charges.shape[a] == 1), keepdims=True
         )
+        terms.append(np.sum(charges * mean))
         terms.append(charges.sum() * slope @ box_l / 2)
     for (axis, _), wall in sorted(walls.flat.items()):
-        density = wall.charge_density
-        density = np.kron(density, np.ones(-(-64 // np.array(density.shape))))
+        repeats = -(-LEAST_CELLS // np.array(wall.charge_density.shape))
+        density = np.kron(wall.charge_density, np.ones(repeats))
         lateral = (np.indices(density.shape).reshape(2, -1).T + 0.5) / density.shape
         points = np.insert(lateral * np.delete(box_l, axis), axis, wall.position, axis=1)
         points[:, axis] = points[:, axis].clip(0, box_l[axis] * (1 - 1e-12))

@@ -24,8 +24,8 @@ from .slit import electrostatics_for
 RESERVOIR = 2.0
 #: The least radius, membrane thickness and depth of a bath.
 NARROWEST, THINNEST, SHALLOWEST = 0.5, 3.0, 4.0
-#: A face's charge lies on the lattice's nodes within this distance of it.
-BLUR = 0.5
+#: The charge of a mouth lies within this distance of the wall's edge.
+EDGE = 0.5
 
 
 def _two(check: Check[float], value: Any, name: str) -> list[float]:
@@ -58,13 +58,29 @@ def _membrane(system: System, radii: list[float], length: float) -> ConicalPore:
     return ConicalPore(np.divide(system.box_l, 2), "z", wider, length - 2)
 
 
-def _charge_by_height(system: System, shape: ConicalPore, pore: float, faces: float) -> Array:
-    """The wall's density that gives the narrower, wetted side of the pore the density `pore`."""
-    heights = Lattice(system.box_l, system.periodicity, 1).coordinate(2) - shape.center[2]
-    slope = (shape.radii[1] - shape.radii[0]) / shape.length
-    radius = np.mean(shape.radii) + slope * heights.clip(-shape.length / 2, shape.length / 2)
-    inside = np.abs(heights) < shape.length / 2 - BLUR
-    return np.where(inside, pore * (1 - 1 / (math.hypot(1, slope) * radius)), faces)
+def _charge_pattern(
+    system: System, wall: Wall, radii: list[float], length: float, pore: float, faces: float
+) -> Array:
+    """The wall's density that gives the wetted side and faces theirs.
+
+    The wall's side is wider than the pore, and shorter. What that leaves out goes on its two edges.
+    """
+    shape, lattice = wall.shape, Lattice(system.box_l, system.periodicity, 1)
+    assert isinstance(shape, ConicalPore)
+    wall.charge_density = 1
+    (areas,) = SystemView(system).curved_wall_charge_tables()
+    x, y, z = (lattice.coordinate(axis) - shape.center[axis] for axis in range(3))
+    r, half, slant = np.hypot(x, y), shape.length / 2, math.hypot(1, (radii[1] - radii[0]) / length)
+    side = np.interp(z, (-half, half), shape.radii)
+    on_side = (r - side) / slant < half - np.abs(z)
+    pattern = np.where(on_side, pore * (1 - 1 / (slant * side)), faces)
+    for sign, mouth, rim in zip((-1, 1), radii, shape.radii, strict=True):
+        wetted = np.pi * (mouth + np.mean(radii)) * slant * length / 2
+        whole = pore * wetted + faces * (math.prod(system.box_l[:2]) - np.pi * mouth**2)
+        missing = whole - np.sum(pattern * areas * (1 + np.sign(sign * z)) / 2)
+        edge = np.hypot(r - rim, z - sign * half) < EDGE
+        pattern = pattern + edge * missing / np.sum(areas * edge)
+    return pattern
 
 
 def _counts(charge: float, salt: float, valences: list[int]) -> list[int]:
@@ -151,10 +167,9 @@ def nanopore(
     system.actors.add(DPDThermostat())
     shape, view = _membrane(system, radii, length), SystemView(system)
     slip = checks.or_infinite(checks.non_negative)(slip_length, "slip_length")
-    pattern = _charge_by_height(system, shape, pore, faces) if pore or faces else 0.0
-    wall = system.actors.add(
-        Wall(shape, charge_density=pattern, slip_length=slip if density else None)
-    )
+    wall = system.actors.add(Wall(shape, slip_length=slip if density else None))
+    pattern = _charge_pattern(system, wall, radii, length, pore, faces) if pore or faces else 0.0
+    wall.charge_density = pattern
     charge = sum(view.curved_wall_charges())
     counts = _counts(charge, float(np.mean(salts)) * view.fluid_volume(), sizes)
     if net := charge + counts[0] * sizes[0] - counts[1] * sizes[1]:

@@ -4,10 +4,11 @@ from .._runtime.observable import Observable
 from ._electrodes import ElectrodeCharge, ElectrodeCurrent
 from ._fluxes import ChargeFlux, Flux
 from ._grids import ChargeMap, DensityMap, DensityProfile, FluxMap, VelocityMap, VelocityProfile
-from ._mesh_potential import PotentialMap
+from ._mesh_potential import PotentialDifference, PotentialMap
 from ._potential import PotentialProfile
 from ._pressure import Pressure, PressureTensor
 from ._rdf import RDF
+from ._reservoirs import ReservoirVoltage
 from ._rings import (
     CylindricalDensityMap,
     CylindricalFluxMap,
@@ -42,10 +43,12 @@ __all__ = [
     "MeanForce",
     "MeanVelocity",
     "Observable",
+    "PotentialDifference",
     "PotentialMap",
     "PotentialProfile",
     "Pressure",
     "PressureTensor",
+    "ReservoirVoltage",
     "Temperature",
     "VelocityMap",
     "VelocityProfile",

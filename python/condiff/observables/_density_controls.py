@@ -14,8 +14,8 @@ def probe(engine: Engine, axis: int) -> _core.Probe:
     """All species are needed, since they screen each other."""
     if engine.model.ions.is_open:
         raise ValueError(
-            "control_variates cannot be used with a Reaction or a Reservoir, which adds noise. Leave "
-            "them out."
+            "control_variates cannot be used with a Reaction or a Reservoir, which adds noise. "
+            "Leave them out."
         )
     nodes = Nodes(engine, grid_axes(engine, [axis]))
     return _core.node_probe(sorted(engine.model.ions.species), nodes.in_core(), axis)

@@ -81,7 +81,8 @@ class MeshPotential(Observable):
         if self._applied:
             applied = model.fields.steady_potential(points, model.region.box_l).mean(axis=-1)
             potential = potential + np.multiply.outer(sums["samples"], applied)
-        return self._from_zero(potential), sums["samples"].reshape(-1, *[1] * (potential.ndim - 1))
+        potential = self._from_zero(potential)
+        return potential, sums["samples"].reshape(-1, *[1] * (potential.ndim - 1))
 
 
 @storable
@@ -109,3 +110,37 @@ class PotentialMap(MeshPotential, Binned):
 
     def _points(self, engine: Engine) -> Array:
         return grid_points(engine, {each.axis: each.edges(engine) for each in self._slices})
+
+
+@storable
+class PotentialDifference(MeshPotential):
+    """The mean potential [energy / charge] of one plane, less that of another.
+
+    Args:
+        axis: The planes' normal: ``"x"``, ``"y"`` or ``"z"``.
+        first: Where the one plane is [length].
+        second: Where the other is [length].
+        applied: As for ``PotentialMap``.
+    """
+
+    def __init__(
+        self, axis: str | int, first: float, second: float, *, applied: bool = False
+    ) -> None:
+        self._axis = checks.axis(axis, "axis")
+        self._planes = checks.real(first, "first"), checks.real(second, "second")
+        self._applied = checks.flag(applied, "applied")
+
+    def _arguments(self) -> dict[str, Any]:
+        first, second = self._planes
+        return {"axis": self._axis, "first": first, "second": second, "applied": self._applied}
+
+    def _points(self, engine: Engine) -> Array:
+        length = engine.core.box_l[self._axis]
+        if not all(0 <= each < length for each in self._planes):
+            raise ValueError(f"Both planes must lie in the box, from 0 to below {length:g}.")
+        return np.concatenate(
+            [grid_points(engine, {self._axis: np.full(2, p)}) for p in self._planes]
+        )
+
+    def _from_zero(self, potential: Array) -> Array:
+        return np.asarray(potential[:, 0] - potential[:, 1])
