@@ -23,6 +23,8 @@ from ._geometry.patterns import Stripes
 from ._model.actor import Actor
 from ._moved import register_released_paths as _register_released_paths
 from ._studies.calibration import SlipCalibration, calibrate_slip
+from ._studies.impedance.measure import measure_impedance
+from ._studies.impedance.spectrum import Impedance
 from ._studies.mobility import measure_mobility
 from ._studies.nanopore import nanopore
 from ._studies.slit import slit
@@ -44,6 +46,7 @@ __all__ = [
     "Electrodes",
     "Electrostatics",
     "Estimate",
+    "Impedance",
     "IonSpecies",
     "NeutralSpecies",
     "NonlinearityWarning",
@@ -64,6 +67,7 @@ __all__ = [
     "calibrate_slip",
     "interactions",
     "io",
+    "measure_impedance",
     "measure_mobility",
     "measure_transport",
     "nanopore",

@@ -1,5 +1,7 @@
 """Salt between two electrodes, and the continuum's answers for it."""
 
+import warnings
+
 import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
@@ -73,3 +75,30 @@ def poisson_nernst_planck(voltage, times, cells=150):
     start = np.full(2 * cells, DENSITY)
     states = solve_ivp(change, (0, times[-1]), start, "LSODA", times, rtol=1e-6, atol=1e-10).y.T
     return np.array([upper_charge(state.reshape(2, cells)) for state in states])
+
+
+def thin_cell():
+    """Four Debye lengths wide, with as good as unsmeared ions of diffusivity 1."""
+    system = cd.System((6, 6, 12), (True, True, False), time_step=0.02, seed=1)
+    add_walls(system)
+    for name, valence in (("cation", 1), ("anion", -1)):
+        system.actors.add(cd.IonSpecies(name, valence, 2, mobility=1, pseudo_per_ion=200))
+    system.actors.add(cd.Electrostatics(smearing=0.2, mesh_spacing=(2, 2, 0.17)))
+    system.actors.add(cd.Electrodes())
+    return system
+
+
+def macdonald(system, frequencies):
+    """The closed form for point ions of one diffusivity, with two Stern layers in series."""
+    area, width = np.prod(system.box_l[:2]), system.box_l[2] - 2 * HARD_WALL
+    ions, rate = system.species["cation"], 2j * np.pi * np.asarray(frequencies)
+    screening = 8 * np.pi * ions.count / (area * width)
+    k = np.sqrt(screening + rate / ions.mobility)
+    depth = (width * rate / ions.mobility + 2 * screening * np.tanh(k * width / 2) / k) / k**2
+    return 4 * np.pi * (depth + 2 * HARD_WALL) / (rate * area)
+
+
+def short_spectrum(**more):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", cd.ShortRunWarning)
+        return cd.measure_impedance(thin_cell(), [0.5, 1], max_steps=300, **more)

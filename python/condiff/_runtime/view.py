@@ -32,7 +32,7 @@ from .._model.slip import (
 )
 from .._model.walls import FlatWall
 from .channel import Channel
-from .coarse_steps import through_all_phases
+from .coarse_steps import PER_PERIOD, through_all_phases
 from .control_variates import IonControls, corrections
 from .engine import SystemBase, engine_of
 from .observable import Observable, Sums, bin_shares, edges_of
@@ -47,6 +47,7 @@ __all__ = [
     "HARD_WALL",
     "LAYER",
     "MESH_SPACING",
+    "PER_PERIOD",
     "REAL_SPACE_CUTOFF",
     "VISCOSITY",
     "Channel",

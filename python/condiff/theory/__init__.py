@@ -3,6 +3,7 @@
 from ._continuum import Solution, solve_slit
 from ._counterions import CounterionSlit
 from ._cylinder import CylinderSolution, solve_cylinder
+from ._impedance import impedance
 from ._of_system import solve
 from ._pore.cone import solve_pore
 from ._pore.problem import PoreSolution
@@ -12,6 +13,7 @@ __all__ = [
     "CylinderSolution",
     "PoreSolution",
     "Solution",
+    "impedance",
     "solve",
     "solve_cylinder",
     "solve_pore",

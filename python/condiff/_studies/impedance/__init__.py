@@ -1,0 +1,1 @@
+"""The impedance spectrum of a cell with electrodes."""
