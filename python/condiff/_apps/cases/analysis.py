@@ -15,8 +15,9 @@ from .reservoir import Reservoir
 from .sections import SALT
 from .space import Space
 from .study import SIDES, Study
+from .unit_table import THEORY, UnitTable
 
-THEORY, IN_FLUID = ", theory", ", in the fluid"
+IN_FLUID = ", in the fluid"
 #: A slice with less fluid than this share has no concentration of its own.
 LEAST_OPEN = 0.01
 
@@ -62,26 +63,12 @@ def pore_solution(study: Study, system: System, field: float = 1) -> theory.Cyli
     )
 
 
-class Table:
-    """Estimates in the case's units, and the name of each one's unit."""
+class Table(UnitTable):
+    """Those of a slit or a box."""
 
     def __init__(self, study: Study, samples: int) -> None:
-        self._study, self._samples = study, samples
-        self.estimates: dict[str, Estimate] = {}
-        self.units: dict[str, str] = {"position": study.scales.unit("length")}
-        self.notes: list[str] = []
-        #: For each result that is a component along the drive, words for that direction.
-        self.directions: dict[str, str] = {}
-
-    def _add(self, name: str, kind: str, mean: Any, error: Any = 0, edges: Any = None) -> None:
-        scales = self._study.scales
-        self.estimates[name] = Estimate(
-            scales.shown(mean, kind),
-            scales.shown(np.abs(error) + np.zeros_like(mean), kind),
-            self._samples,
-            None if edges is None else scales.shown(edges, "length"),
-        )
-        self.units[name] = scales.unit(kind)
+        super().__init__(study.scales, samples)
+        self._study = study
 
     def add_reservoir(self, reservoir: Reservoir | None) -> None:
         if reservoir:

@@ -128,6 +128,7 @@ def build_system(study: Study, threads: int | None) -> System:
     additions.add_species(study, system)
     (solver,) = system.actors.of_type(Electrostatics)
     solver.bjerrum_length = study.scales.bjerrum_length
+    solver.interval = study.case["model.interval"]
     if not study.is_linear:
         system.actors.of_type(ElectricField)[0].value = study.field
     if study.force_density.any() and not study.is_linear:

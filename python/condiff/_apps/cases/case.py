@@ -29,7 +29,20 @@ class Case:
 
     @property
     def _defaults(self) -> dict[str, Any]:
-        return LABORATORY if self.laboratory else REDUCED
+        defaults = LABORATORY if self.laboratory else REDUCED
+        if not self.is_nanopore or self.values.get("model.ions") == "point":
+            return defaults
+        return defaults | {"model.pseudo_per_ion": 10.0}
+
+    @property
+    def is_nanopore(self) -> bool:
+        return self.values.get("geometry.shape") == "nanopore"
+
+    @property
+    def warm_up(self) -> int:
+        """The steps before the measurement."""
+        given = self["run.warm_up"]
+        return int((self["run.steps"] or 0) // 4 if given is None else given)
 
     def __getitem__(self, key: str) -> Any:
         return self.values.get(key, self._defaults.get(key))
@@ -63,6 +76,8 @@ COMMON = {
     "model.ions": "smeared",
     "model.pseudo_per_ion": 1.0,
     "model.time_step": 0.01,
+    "model.interval": 1,
+    "run.only_voltage": False,
     "run.mode": "direct",
     "run.seed": 1,
     "run.relative_error": 0.05,

@@ -4,21 +4,53 @@ from ..._base import checks
 from .case import ONLY_LABORATORY, Case
 from .sections import SALT, SHAPES
 
+OF_NANOPORES = (
+    *("geometry.radius", "geometry.length", "geometry.bath", "walls.face_charge"),
+    *("electrolyte.upper_concentration", "drive.voltage", "run.only_voltage"),
+)
+#: For each shape: the keys that it needs, and the starts of those that it has no use for.
+KEYS = {
+    "slit": (("geometry.width", "geometry.area"), ("geometry.box", *OF_NANOPORES)),
+    "bulk": (("geometry.box",), ("geometry.width", "geometry.area", "walls.", *OF_NANOPORES)),
+    "nanopore": (
+        ("geometry.radius", "geometry.length", "electrolyte.concentration"),
+        (
+            *("geometry.width", "geometry.box", "walls.lower.", "walls.upper.", "drive.field"),
+            *("drive.pressure_gradient", "solids.", "species.", "reactions."),
+        ),
+    ),
+}
+
+
+def _require_plain_nanopore(case: Case) -> None:
+    error = case.source.error
+    for key in ("walls.charge", "walls.slip_length"):
+        if not isinstance(case[key], float | None):
+            raise error(key, f"in a nanopore, {key} must be one value, and not a pattern.")
+    if not case["electrolyte.concentration"]:
+        raise error("electrolyte.concentration", "a nanopore's baths need a concentration above 0.")
+    if case["run.mode"] == "linear":
+        raise error("run.mode", 'a nanopore runs at its own voltage. Set run.mode to "direct".')
+    if case["model.pseudo_per_ion"] % 1:
+        raise error(
+            "model.pseudo_per_ion", "a nanopore needs a whole number of pseudo-ions per ion."
+        )
+
 
 def _require_fitting_keys(case: Case) -> None:
-    values, error = case.values, case.source.error
-    slit = case["geometry.shape"] == "slit"
-    for key in ("geometry.width", "geometry.area") if slit else ("geometry.box",):
+    values, error, shape = case.values, case.source.error, case["geometry.shape"]
+    slit, (needed, unused) = shape == "slit", KEYS[shape]
+    for key in needed:
         if key not in values:
-            raise error(key, f"a {case['geometry.shape']} case needs {key}.")
+            raise error(key, f"a {shape} case needs {key}.")
+    if case.is_nanopore:
+        _require_plain_nanopore(case)
     linear = case["run.mode"] == "linear"
     frames = (f"output.{kind}_every" for kind in ("gsd", "h5md", "vtk"))
     misplaced = {
         "linear response": ("run.steps", "run.warm_up", "reactions.", *frames) * linear,
-        f"a {case['geometry.shape']} case": ("geometry.box",)
-        if slit
-        else ("geometry.width", "geometry.area", "walls.")
-        + ("drive.pressure_gradient",) * (not case.names("solids")),
+        f"a {shape} case": unused
+        + ("drive.pressure_gradient",) * (shape == "bulk" and not case.names("solids")),
         "a case in laboratory units" if case.laboratory else "a case in simulation units": (
             ("electrolyte.bjerrum_length",) if case.laboratory else ONLY_LABORATORY
         ),

@@ -154,11 +154,11 @@ def short_warm_up(study: Study, system: System) -> str | None:
     relaxation = SystemView(system).relaxation_time() / system.time_step
     if not 0 < relaxation < math.inf:  # the measurement warns of one that never ends
         return None
-    left = math.exp(-study.warm_up / relaxation) * -math.expm1(-steps / relaxation)
+    left = math.exp(-study.case.warm_up / relaxation) * -math.expm1(-steps / relaxation)
     if left * relaxation / steps <= MAX_START_UP:
         return None
     return (
-        f"The warm-up of {study.warm_up:,} steps is too short: the system takes about "
+        f"The warm-up of {study.case.warm_up:,} steps is too short: the system takes about "
         f"{rounded_up(relaxation):,} steps to relax, so the results hold its start-up. Set "
         f"run.warm_up to {rounded_up(WARM_UP * relaxation):,}, or use run.relative_error instead "
         "of run.steps."

@@ -11,12 +11,14 @@ from condiff import Estimate, SimulationError, System, Transport, io, measure_tr
 from ..._base.checks import Array
 from ..._base.short_runs import collected_short_runs
 from ..._storage.results import parameters_of
-from . import mapping, observed, presentation
-from .analysis import THEORY, Table, direction, pore_solution, to_zeta
+from . import mapping, observed
+from .analysis import Table, direction, pore_solution, to_zeta
 from .reliability import SHORT
 from .reservoir import reservoir_of
 from .space import Space
 from .study import Study
+from .unit_table import THEORY
+from .wrapping import paragraphs
 
 FOLDER = "transport"
 #: A profile's relative error may be this many times that of the mean flow.
@@ -156,7 +158,7 @@ def simulate(
     reservoir = reservoir_of(study, system, space)
     report = mapping.report(study, system, reservoir)
     warnings = [*case.warnings, *mapping.warnings(study, system, reservoir)]
-    say(presentation.paragraphs(report) + presentation.paragraphs(warnings, "Warning: "))
+    say(paragraphs(report) + paragraphs(warnings, "Warning: "))
 
     targets = _targets(study, system)
     profile: Any = None

@@ -7,7 +7,9 @@ import numpy as np
 from condiff import System
 
 from ..._runtime.view import DEFAULT_FLUID, SystemView
+from .case import Case
 from .reservoir import Reservoir
+from .scales import Scales
 from .sections import SALT
 from .study import Study
 
@@ -57,15 +59,20 @@ def report(study: Study, system: System, reservoir: Reservoir | None) -> list[st
     if charges := SystemView(system).curved_wall_charges():
         total = sum(charges)
         lines.append(f"With whole numbers of ions, the solids carry {total:.4g} charges in all.")
+    return lines + units_report(case, scales)
+
+
+def units_report(case: Case, scales: Scales) -> list[str]:
     if not case.laboratory:
-        return lines
+        return []
+    point = case["model.ions"] == "point"
+    mobility = case["electrolyte.diffusivity"][0] / scales.size("diffusivity")
     origin = "model.resolution" if case["model.resolution"] else "the Bjerrum length"
     real = case["electrolyte.viscosity"] / (WATER_DENSITY * case["electrolyte.diffusivity"][0])
-    ours = scales.viscosity / (DEFAULT_FLUID.density * study.mobilities[0])
+    ours = scales.viscosity / (DEFAULT_FLUID.density * mobility)
     return [
-        *lines,
         f"The unit of length is {scales.text(1, 'length')} ({origin}). It is also the size "
-        f"of the ions' {'cores' if study.point else 'clouds'}.",
+        f"of the ions' {'cores' if point else 'clouds'}.",
         f"The unit of time is {scales.time * 1e12:.4g} ps, which matches the viscosity. The "
         "units of energy and charge are kT and e.",
         "Matched: the ratios of the width and of the Debye, Bjerrum, Gouy-Chapman and slip "
@@ -92,14 +99,19 @@ def _other_reservoir(study: Study, system: System, reservoir: Reservoir | None) 
     ]
 
 
+def unresolved(case: Case, scales: Scales, layer: float) -> list[str]:
+    """A warning if the Debye length is too short for the ions' size."""
+    point = case["model.ions"] == "point"
+    remedy = "a smaller model.resolution" if scales.laboratory else "fewer ions"
+    return [
+        f"The Debye length, {scales.text(layer, 'length')}, is not resolved at a resolution of "
+        f"{scales.text(1, 'length')}. Use {remedy}{'' if point else ', or point ions'}."
+    ] * (layer < (0.5 if point else 1))
+
+
 def warnings(study: Study, system: System, reservoir: Reservoir | None) -> list[str]:
-    scales, layer, found = study.scales, layer_thickness(study, system), []
-    if layer < (0.5 if study.point else 1):
-        remedy = "a smaller model.resolution" if scales.laboratory else "fewer ions"
-        found.append(
-            f"The Debye length, {scales.text(layer, 'length')}, is not resolved at a resolution of "
-            f"{scales.text(1, 'length')}. Use {remedy}{'' if study.point else ', or point ions'}."
-        )
+    layer = layer_thickness(study, system)
+    found = unresolved(study.case, study.scales, layer)
     work = np.linalg.norm(study.field) * min(layer, min(study.edges) / 2)
     if work > LINEAR and math.isfinite(layer):
         found.append(

@@ -27,28 +27,36 @@ def _checks_by_key(reader: ValueReader, source: Source) -> dict[str, Check[Any]]
     }
     return {
         "format": checks.integer(1),
-        "geometry.shape": reader.word("slit", "bulk"),
+        "geometry.shape": reader.word("slit", "bulk", "nanopore"),
         "geometry.width": length,
         "geometry.area": several(length, 2),
         "geometry.box": several(length, 3),
+        "geometry.radius": several(length, 2),
+        "geometry.length": length,
+        "geometry.bath": length,
+        "walls.face_charge": quantity(q.CHARGE_DENSITY),
         **{
             f"walls.{side}{key}": check
             for side in ("", "lower.", "upper.")
             for key, check in wall.items()
         },
         "electrolyte.concentration": quantity(q.CONCENTRATION, checks.non_negative),
+        "electrolyte.upper_concentration": quantity(q.CONCENTRATION, positive),
         "electrolyte.valences": several(checks.integer(1, 10), 2),
         "electrolyte.diffusivity": several(quantity(q.DIFFUSIVITY, positive), 2),
         "electrolyte.temperature": quantity(q.TEMPERATURE, positive),
         "electrolyte.permittivity": positive,
         "electrolyte.viscosity": quantity(q.VISCOSITY, positive),
         "electrolyte.bjerrum_length": length,
+        "drive.voltage": quantity(q.VOLTAGE),
         "drive.field": several(quantity(q.FIELD), 3, rest=0.0),
         "drive.pressure_gradient": several(quantity(q.PRESSURE_GRADIENT), 3, rest=0.0),
         "model.ions": reader.word("smeared", "point"),
         "model.pseudo_per_ion": positive,
         "model.resolution": length,
         "model.time_step": positive,
+        "model.interval": checks.integer(1, 100),
+        "run.only_voltage": checks.flag,
         "run.mode": reader.word("direct", "linear"),
         "run.seed": checks.integer(0, 2**63 - 1),
         "run.relative_error": checks.fraction,

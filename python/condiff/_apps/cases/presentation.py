@@ -2,7 +2,6 @@
 
 import io
 import re
-import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,10 @@ import numpy as np
 from ..._base import files
 from ..._base.statistics import Estimate
 from ..._storage.results import Results, csv_text
-from .analysis import IN_FLUID, THEORY
+from .analysis import IN_FLUID
+from .pore import plot
+from .unit_table import THEORY
+from .wrapping import paragraphs
 
 NAMES = "results.csv", "summary.txt", "profiles.png", "profiles.pdf"
 ABSCISSAS = {
@@ -20,13 +22,6 @@ ABSCISSAS = {
     "solids": "{axis}, from the middle",
     "bulk": "distance",
 }
-
-
-def paragraphs(lines: list[str], prefix: str = "- ") -> str:
-    return "".join(
-        textwrap.fill(line, 96, initial_indent=prefix, subsequent_indent="  ") + "\n"
-        for line in lines
-    )
 
 
 def _row(name: str, estimate: Estimate, case: dict[str, Any]) -> str:
@@ -73,14 +68,12 @@ def _panels(results: Results) -> dict[str, list[str]]:
     return panels | {"concentration": species}
 
 
-def write(folder: Path, results: Results) -> None:
+def _profiles(results: Results) -> Any:
     from matplotlib.figure import Figure
 
     case, panels = results.parameters["case"], _panels(results)
-    files.write(folder / "results.csv", csv_text(results))
-    files.write(folder / "summary.txt", summary(results))
     if not panels:
-        return
+        return None
     abscissa = ABSCISSAS[case["shape"]].format(axis=case.get("axis", "z"))
     figure = Figure(figsize=(4.4 * len(panels), 3.4), layout="constrained")
     for axes, (label, curves) in zip(
@@ -98,6 +91,15 @@ def write(folder: Path, results: Results) -> None:
         axes.set_xlabel(_label(abscissa, case["units"]["position"]))
         axes.set_ylabel(_label(label, case["units"][curves[0]]))
         axes.legend(fontsize="small", frameon=False)
+    return figure
+
+
+def write(folder: Path, results: Results) -> None:
+    files.write(folder / "results.csv", csv_text(results))
+    files.write(folder / "summary.txt", summary(results))
+    is_pore = results.parameters["case"]["shape"] == "nanopore"
+    if not (figure := plot.figure_of(results) if is_pore else _profiles(results)):
+        return
     for kind, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
         figure.savefig(picture := io.BytesIO(), format=kind, dpi=200, metadata=metadata)
         files.write(folder / f"profiles.{kind}", picture.getvalue())

@@ -4,57 +4,49 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from condiff import Estimate, System, io
+from condiff import System, io
 
 from ..._base import files
 from ..._base.ranks import world
 from ..._base.short_runs import collected_short_runs
-from ..._runtime.view import SystemView
 from ..._storage import folder
 from ..._storage.results import parameters_of, to_bytes
-from . import analysis, linear, mapping, observed, presentation
+from . import analysis, linear, mapping, observed, outputs, presentation
 from .builder import build_system
 from .case import Case
+from .outputs import CHECKPOINT, RESULTS, WRITERS
+from .pore import runs
+from .pore.setup import PoreStudy
 from .reliability import Reliability
 from .reservoir import reservoir_of
+from .scales import Scales
 from .space import Space
 from .study import Study
+from .wrapping import paragraphs
 
-CHECKPOINT, RESULTS, RECORD = "checkpoint.h5", "results.h5", "case.json"
-WRITERS = {
-    "gsd": (io.GSDWriter, "trajectory.gsd"),
-    "h5md": (io.H5MDWriter, "trajectory.h5md"),
-    "vtk": (io.VTKWriter, "fields.pvd"),
-}
+RECORD = "case.json"
 OUTPUTS = (
     CHECKPOINT,
     RESULTS,
     "fields_*.vti",
     linear.FOLDER,
+    runs.FOLDER,
     *presentation.NAMES,
     *(n for _, n in WRITERS.values()),
 )
 
 
-def _start(study: Study, out: Path, threads: int | None) -> System:
+def _start(case: Case, out: Path, threads: int | None) -> System:
+    scales = Scales.of(case)
     try:
-        system = build_system(study, threads)
+        if case.is_nanopore:
+            return PoreStudy(case).build("forward", threads)
+        system = build_system(Study(case), threads)
     except (TypeError, ValueError) as error:
-        unit = f" Lengths there are in units of {study.scales.text(1, 'length')}."
-        raise ValueError(
-            f"{study.case.source.path}: {error}{unit * study.case.laboratory}"
-        ) from None
-    for kind, (writer, name) in WRITERS.items():
-        if every := study.case[f"output.{kind}_every"]:
-            system.actors.add(writer(out / name, every))
-    if not study.is_linear:
-        system.actors.add(io.Checkpointer(out / CHECKPOINT))
-    return system
-
-
-def _resume(out: Path, threads: int | None) -> System:
-    system = System.load(out / CHECKPOINT, threads)
-    SystemView(system).move_outputs(out)  # the folder may have been moved or copied
+        unit = f" Lengths there are in units of {scales.text(1, 'length')}."
+        raise ValueError(f"{case.source.path}: {error}{unit * case.laboratory}") from None
+    if case["run.mode"] != "linear":
+        outputs.add_writers(case, system, out)
     return system
 
 
@@ -64,22 +56,6 @@ def _record_axis(study: Study, system: System, out: Path) -> None:
         axis = "xyz"[Space(study, system).pore_axis()]
         record = {"identity": study.case.identity(), "pore_axis": axis}
         world().on_first(lambda: folder.write_record(out / RECORD, record))
-
-
-def _measure(
-    study: Study, system: System, axis: str | None, progress: bool | None
-) -> dict[str, Estimate]:
-    case, wanted = study.case, observed.observables_of(study, axis)
-    steps = case["run.steps"]
-    system.integrator.run(max(study.warm_up - system.step, 0), progress=progress)
-    if steps:
-        return system.measure(wanted, steps, progress=progress)
-    return system.measure(
-        wanted,
-        relative_error={observed.main_observable(study, system): case["run.relative_error"]},
-        max_steps=case["run.max_steps"],
-        progress=progress,
-    )
 
 
 def _simulate(
@@ -95,9 +71,10 @@ def _simulate(
     reservoir = reservoir_of(study, system, space)
     report = mapping.report(study, system, reservoir)
     verdict = Reliability(study, system, space, reservoir)
-    say(presentation.paragraphs(report) + presentation.paragraphs(verdict.warnings, "Warning: "))
+    say(paragraphs(report) + paragraphs(verdict.warnings, "Warning: "))
     with collected_short_runs() as short_runs:
-        raw = _measure(study, system, axis, progress)
+        wanted, main = observed.observables_of(study, axis), observed.main_observable(study, system)
+        raw = outputs.measure(case, system, wanted, main, progress)
     found = analysis.Analysis(study, system, raw, space, axis, reservoir)
     verdict.review(short_runs, found)
     facts = {
@@ -123,25 +100,29 @@ def run_case(
     progress: bool | None = False,
 ) -> io.Results:
     """Runs or resumes a case. Kills and restarts do not change its results."""
-    out, study, on_first = out.absolute(), Study(case), world().on_first
+    out, on_first = out.absolute(), world().on_first
     # A case that cannot be built must not claim the folder.
-    system = None if on_first((out / RECORD).exists) else _start(study, out, threads)
+    system = None if on_first((out / RECORD).exists) else _start(case, out, threads)
     with ExitStack() as cleanup:
         on_first(lambda: cleanup.enter_context(folder.locked(out)))
         on_first(lambda: folder.claim(out / RECORD, case.identity(), OUTPUTS))
         finished = on_first((out / RESULTS).exists)
-        if study.is_linear and not finished:
+        if case.is_nanopore and not finished:
+            system = system or _start(case, out, threads)
+            found = runs.simulate(PoreStudy(case), system, out, threads, say, progress)
+            on_first(lambda: files.write(out / RESULTS, to_bytes(found)))
+        elif case["run.mode"] == "linear" and not finished:
             say("Resuming.\n" * on_first((out / linear.FOLDER).exists))
-            found = linear.simulate(
-                study, system or _start(study, out, threads), out, say, progress
-            )
+            system = system or _start(case, out, threads)
+            found = linear.simulate(Study(case), system, out, say, progress)
             on_first(lambda: files.write(out / RESULTS, to_bytes(found)))
         elif not finished:
+            study = Study(case)
             if on_first((out / CHECKPOINT).exists):
-                system = _resume(out, threads)
+                system = outputs.resume(out, threads)
                 say(f"Resuming at step {system.step:,}.\n")
             else:
-                system = system or _start(study, out, threads)
+                system = system or _start(case, out, threads)
                 _record_axis(study, system, out)
             axis = on_first(lambda: folder.read_record(out / RECORD).get("pore_axis"))
             found = _simulate(study, system, axis, say, progress)

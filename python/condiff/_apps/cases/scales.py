@@ -22,6 +22,10 @@ KINDS = {
     "diffusivity": ("um^2/s", 1e-12, "sigma^2/tau"),
     "field": ("mV/um", 1e3, "kT/(e sigma)"),
     "potential per pressure": ("mV/bar", 1e-8, "sigma^3/e"),
+    "current": ("pA", 1e-12, "e/tau"),
+    "conductance": ("nS", 1e-9, "e^2/(kT tau)"),
+    "volume flow": ("fL/s", 1e-18, "sigma^3/tau"),
+    "power": ("fW", 1e-15, "kT/tau"),
     "number": ("", 1, ""),
 }
 
@@ -75,6 +79,10 @@ class Scales:
             "pressure gradient": self.energy / length**4,
             "area": length**2,
             "potential per pressure": length**3 / self.charge,
+            "current": self.charge / time,
+            "conductance": self.charge / (time * potential),
+            "volume flow": length**3 / time,
+            "power": self.energy / time,
             "number": 1,
         }[kind]
 

@@ -39,12 +39,6 @@ class Study:
         self.reservoir = self.formula * self._reduced("electrolyte.concentration", "concentration")
 
     @property
-    def warm_up(self) -> int:
-        """The steps before the measurement."""
-        given = self.case["run.warm_up"]
-        return int((self.case["run.steps"] or 0) // 4 if given is None else given)
-
-    @property
     def driven_axes(self) -> str:
         """The axes along which any drive has a component."""
         return "".join(a for k, a in enumerate("xyz") if self.field[k] or self.force_density[k])

@@ -17,6 +17,7 @@ from ..._studies.sweeps.scan import Cautioned, Task, scan, tasks_of
 from ..._studies.sweeps.table import Row
 from .case import COMMON, Case
 from .parsing import known_keys, read_case
+from .pore import table
 from .runner import RECORD, run_case
 from .source import Source
 
@@ -115,6 +116,8 @@ def sweep_case(
         tasks = tasks_of(grid, replicas, seed)
     except (TypeError, ValueError) as error:
         raise source.error("sweep", str(error)) from None
+    if "drive.voltage" in grid:  # the other points are the other voltages
+        source = replace(source, entries={"run.only_voltage": True} | source.entries)
     first = {key: values[0] for key, values in grid.items()}
     base, tables = _case_at(source, first), {}
     driven = _driven_axes(base)
@@ -129,4 +132,7 @@ def sweep_case(
     _require_same_tables(tasks, out)
     fixed = {k: v for k, v in base.identity().items() if k not in grid}
     run = partial(_run_point, source, out.absolute(), tables)
+    if base.is_nanopore:
+        tidy = partial(table.tidy, list(grid), lambda point: _case_at(source, first | point))
+        return scan(run, tasks, out, fixed, executor(), say, table.panels, tidy)
     return scan(run, tasks, out, fixed, executor(), say, partial(_panels, driven or {"x"}))

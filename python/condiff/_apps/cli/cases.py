@@ -15,10 +15,12 @@ from ..._storage import folder
 from ..._studies.sweeps import table
 from ..._studies.sweeps.processes import SeparateProcesses
 from ..cases import presentation
+from ..cases.outputs import RESULTS
 from ..cases.parsing import read_case
-from ..cases.runner import RESULTS, run_case
+from ..cases.runner import run_case
 from ..cases.source import read_source
 from ..cases.sweep import sweep_case
+from ..cases.wrapping import paragraphs
 
 
 def register(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
@@ -74,7 +76,7 @@ def sweep(options: argparse.Namespace) -> None:
         rows = sweep_case(read_source(options.case), options.out, executor, say)
     if warned := table.warnings_of(rows, []):
         heading = f"{len(warned)} of the runs gave warnings, which sweep.csv lists. The first:"
-        print(presentation.paragraphs([f"{heading} {warned[0]}"], "Warning: "), end="")
+        print(paragraphs([f"{heading} {warned[0]}"], "Warning: "), end="")
     print(f"Wrote {options.out / 'sweep.csv'} and {options.out / 'sweep.png'}.")
     if failures := [row["failure"] for row in rows if row["failure"]]:
         raise ValueError(f"{len(failures)} runs failed. Run this again to retry only those.")

@@ -130,8 +130,9 @@ def scan(
     executor: Executor,
     say: Callable[[str], None] = lambda text: None,
     panels: Callable[[list[Row]], dict[str, str] | None] = lambda rows: None,
+    tidy: Callable[[Row], Row] = lambda row: row,
 ) -> list[Row]:
-    """`panels` may choose the quantities to plot, and give each a label."""
+    """`panels` may choose the quantities to plot, and give each a label. `tidy` edits each row."""
     outcomes: dict[str, dict[str, Any]] = {}
     with ExitStack() as cleanup:
         if out:
@@ -157,7 +158,7 @@ def scan(
             finished = "finished, with a warning" if outcomes[key].get("warning") else "finished"
             state = outcomes[key].get("failure", finished)
             say(f"{len(outcomes)}/{len(tasks)} {tasks[key]['point']}: {state}")
-        rows = [row for key, task in tasks.items() for row in _rows(task, outcomes[key])]
+        rows = [tidy(row) for key, task in tasks.items() for row in _rows(task, outcomes[key])]
         if out:
             table.write(out, list(next(iter(tasks.values()))["point"]), rows, panels(rows))
     return rows

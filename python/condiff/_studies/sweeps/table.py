@@ -14,6 +14,8 @@ from ..._storage.tables import to_csv
 Row = dict[str, Any]
 COLUMNS = "replica", "seed", "quantity", "mean", "error", "failure"
 WARNING = "warning"
+#: A case's rows may have this column for their quantity, and one that ends so for a parameter.
+UNIT = "unit"
 #: The most panels, and the most curves that get a legend.
 MAX_PANELS, MAX_LABELS = 12, 10
 
@@ -58,12 +60,17 @@ def draw(out: Path) -> None:
     record = folder.read_record(out / "table.json")
     names, rows = record["parameters"], record["rows"]
     columns = list(dict.fromkeys([*names, *COLUMNS, WARNING]))
+    for column, unit in (*((name, f"{name} {UNIT}") for name in names), ("error", UNIT)):
+        if unit not in columns and any(unit in row for row in rows):
+            columns.insert(columns.index(column) + 1, unit)
     cells = ([row.get(column) for column in columns] for row in rows)
     files.write(out / "sweep.csv", to_csv([columns, *cells]))
 
     first, *others = names or ["replica"]
     done = [row for row in rows if not row["failure"]]
     places, unit = _abscissa([row[first] for row in done])
+    if done and f"{first} {UNIT}" not in names:
+        unit = done[0].get(f"{first} {UNIT}", unit)
     panels: Any = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
     for row, x in zip(done, places, strict=True):
         panels[row["quantity"]][", ".join(f"{n} = {row[n]}" for n in others)][x].append(row)
@@ -81,11 +88,17 @@ def draw(out: Path) -> None:
             places_warned = [x for x, marked in zip(points, warned, strict=True) if marked]
             if places_warned:
                 axes.plot(places_warned, means[warned], "wo", ms=3.5, zorder=3)
+        if (theory := f"{quantity}, theory") not in labels:
+            for curve, points in zip(curves, panels[theory].values(), strict=False):
+                places_and_values = sorted((x, each[0]["mean"]) for x, each in points.items())
+                axes.plot(*zip(*places_and_values, strict=True), lw=1, color=curve[0].get_color())
         axes.set(
             xlabel=_plain(f"{first} [{unit}]" if unit else first), ylabel=_plain(labels[quantity])
         )
         if others and index == 1 and len(curves) <= MAX_LABELS:
             axes.legend(curves, list(map(_plain, panels[quantity])), fontsize="small")
+    if any(f"{each}, theory" not in labels and panels[f"{each}, theory"] for each in shown):
+        figure.supxlabel("Lines: continuum theory", size=10)
     if warnings_of(rows, names):
         figure.suptitle("Open symbols: a run gave a warning. See sweep.csv.", color="C3", size=10)
     figure.savefig(picture := io.BytesIO(), format="png", dpi=150)

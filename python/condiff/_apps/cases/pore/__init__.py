@@ -1,0 +1,1 @@
+"""Cases of the shape "nanopore": a run at each voltage, and what follows from them."""

@@ -1,0 +1,126 @@
+"""Turns a nanopore's runs into its results, with theory, notes and warnings."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+import numpy as np
+
+from condiff import Estimate, SimulationError, System, io
+
+from ...._runtime.view import SystemView
+from ...._studies.nanopore import RESERVOIR
+from ....theory._pore.of_system import SystemPore
+from .. import mapping
+from ..reliability import SHORT
+from ..sections import SALT
+from ..unit_table import THEORY, UnitTable
+from .figures import CURRENT, VOLTAGE, Reading, figures_of
+from .setup import PoreStudy
+
+CURVE, MAPS = "current-voltage curve", ("cation", "anion", "potential", "velocity")
+OPEN = "share of liquid"
+#: The points of the theory's curve.
+POINTS = 9
+
+
+def report(study: PoreStudy, system: System) -> list[str]:
+    scales, charge = study.scales, sum(SystemView(system).curved_wall_charges())
+    lengths = dict.fromkeys(scales.text(study.debye_length(c), "length", 3) for c in study.salts)
+    voltages = (
+        scales.text(v, "potential") if v is not None else "open circuit"
+        for v in study.voltages.values()
+    )
+    lines = [
+        f"{len(system.part):,} fluid particles; {study.case['model.ions']} ions. The membrane "
+        f"carries {charge + 0:.0f} charges. The baths' Debye length is {' and '.join(lengths)}.",
+        f"Runs: {', '.join(voltages)}. A voltage is the lower bath's potential less the upper's, "
+        "and currents and flows count upwards.",
+    ]
+    if not study.has_gradient:
+        lines.append(
+            "Like baths have no membrane potential and no osmotic power. For those, set "
+            "electrolyte.upper_concentration."
+        )
+    return lines + mapping.units_report(study.case, scales)
+
+
+def warnings(study: PoreStudy) -> list[str]:
+    text, found = study.scales.text, list(study.case.warnings)
+    found += mapping.unresolved(study.case, study.scales, study.debye_length(max(study.salts)))
+    least = 2 * study.debye_length(min(study.salts)) + RESERVOIR
+    if study.bath < least and (study.charge or study.case["walls.face_charge"]):
+        found.append(
+            "The membrane's double layer reaches a reservoir, which is then not a neutral bath. "
+            f"Make geometry.bath at least {text(1.05 * least, 'length', 2)}."
+        )
+    return found
+
+
+class PoreTable(UnitTable):
+    def __init__(self, study: PoreStudy, runs: Mapping[str, io.Results], system: System) -> None:
+        super().__init__(study.scales, runs["forward"]["current"].samples)
+        self._study, self.units["voltage"] = study, study.scales.unit("potential")
+        self.unreliable: dict[str, str] = {}
+        readings = {name: Reading.of_run(study, raw) for name, raw in runs.items()}
+        self._add_figures(readings, "")
+        for figure in figures_of(study):
+            if any(runs[name].parameters["warnings"] for name in figure.runs):
+                self.unreliable[figure.name] = SHORT
+        self._add_maps(runs["forward"], system.box_l[2])
+        #: For each run: its voltage, its current, and their errors.
+        self.points = [self._point(study.voltages[name], each) for name, each in readings.items()]
+        try:
+            self._add_theory(SystemPore(system), [voltage for voltage, *_ in self.points])
+        except (ValueError, SimulationError) as error:
+            self.notes.append(f"There is no continuum theory for this case: {error}")
+
+    def _point(self, voltage: float | None, reading: Reading) -> list[float]:
+        errors, shown = np.sqrt(np.diag(reading.covariance)), self._scales.shown
+        voltages = (reading.values[VOLTAGE], errors[VOLTAGE]) if voltage is None else (voltage, 0)
+        currents = (0, 0) if voltage is None else (reading.values[CURRENT], errors[CURRENT])
+        pairs = zip(voltages, currents, strict=True)
+        return [float(x) for v, i in pairs for x in (shown(v, "potential"), shown(i, "current"))]
+
+    def _add_figures(self, readings: Mapping[str, Reading], suffix: str) -> None:
+        for figure in figures_of(self._study):
+            with suppress(ZeroDivisionError):  # no ion has crossed yet
+                self._add(figure.name + suffix, figure.kind, *figure.evaluate(readings))
+
+    def _add_maps(self, raw: Mapping[str, Estimate], height: float) -> None:
+        radii, heights = raw["potential"].edges
+        edges = radii, heights - height / 2
+        self._add(OPEN, "number", self._study.open_shares(*edges), 0, edges)
+        for name, kind in zip(
+            MAPS, ("concentration", "concentration", "potential", "velocity"), strict=True
+        ):
+            offset = raw[name].mean[:, -1].mean() if name == "potential" else 0
+            self._add(name, kind, raw[name].mean - offset, raw[name].error, edges)
+        parts = [
+            (z * raw[f"{n} flux"].mean, z * raw[f"{n} flux"].error)
+            for n, z in zip(SALT, self._study.valences, strict=True)
+        ]
+        (first, first_error), (second, second_error) = parts
+        self._add(
+            "current density",
+            "current density",
+            first + second,
+            np.hypot(first_error, second_error),
+            edges,
+        )
+
+    def _add_theory(self, pore: SystemPore, shown_voltages: list[float]) -> None:
+        study, unit = self._study, self._scales.shown(1, "potential")
+        self._add_figures(
+            {name: Reading.of_theory(study, pore.at(v)) for name, v in study.voltages.items()},
+            THEORY,
+        )
+        if len(shown_voltages) > 1:
+            voltages, step = np.linspace(
+                min(shown_voltages), max(shown_voltages), POINTS, retstep=True
+            )
+            currents = self._scales.shown(
+                np.array([pore.at(v / unit).current for v in voltages]), "current"
+            )
+            edges = np.r_[voltages, voltages[-1] + step] - step / 2
+            self.estimates[CURVE + THEORY] = Estimate(currents, 0 * currents, self._samples, edges)
+            self.units[CURVE + THEORY] = self._scales.unit("current")
