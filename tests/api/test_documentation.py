@@ -44,8 +44,9 @@ def test_the_example_writes_a_table_and_a_plot(tmp_path):
     assert (tmp_path / "results/counterion_slit.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("name", ["polyelectrolyte", "colloid", "capacitor"])
-def test_the_other_examples_print_results(name):
+@pytest.mark.parametrize("name", ["polyelectrolyte", "colloid", "capacitor", "translocation"])
+def test_the_other_examples_print_results(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     command = [sys.executable, ROOT / f"examples/{name}.py", "--steps", "100"]
     lines = subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()
     assert len(lines) >= 2
