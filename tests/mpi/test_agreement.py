@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from support import distributed, polymers, ranks, slits, stripes
+from support import capacitors, distributed, polymers, ranks, slits, stripes
 from support.systems import assert_within
 
 pytestmark = pytest.mark.alone
@@ -41,6 +41,12 @@ def test_the_counterion_slit():
     slits.compare_counterions(result, "counterion_sticky", 1.33, 0, 3.92)
 
 
+def test_a_pores_current_and_a_capacitors_impedance():
+    (found, expected, error), spectrum = ranks.call(2, distributed.through_a_pore, 3000)[0]
+    assert spectrum == pytest.approx(capacitors.short_spectrum().mean, rel=1e-3)
+    assert_within(found, expected, error, relative=0.03, cap=0.4 * expected)
+
+
 def test_stripes():
     tensor, expected = ranks.call(2, stripes.narrow_slit, "x", 30_000)[0]
     anisotropy = expected[1, 1] - expected[0, 0]
@@ -56,7 +62,13 @@ def test_a_polymer():
 
 @pytest.mark.parametrize(
     ("name", "edit"),
-    [("point ions", False), ("solutes", True), ("interval", False), ("long steps", True)],
+    [
+        ("point ions", False),
+        ("solutes", True),
+        ("interval", False),
+        ("long steps", True),
+        ("nanopore", False),
+    ],
 )
 def test_a_checkpoint_from_three_ranks_continues_on_two_and_without_mpi(name, edit, tmp_path):
     path = tmp_path / "state.h5"

@@ -12,7 +12,7 @@ from condiff._apps.figures.plan import Scale
 from condiff._apps.figures.stripes import Channel
 from condiff._runtime.engine import engine_of
 from condiff._runtime.view import SystemView
-from support import mixtures, polymers, slits
+from support import capacitors, mixtures, nanopores, polymers, slits
 from support.systems import add_salt, add_walls, bulk, small_slit, state, with_interval
 
 
@@ -33,6 +33,9 @@ SYSTEMS = {
     "electrodes": mixtures.crowded_slit,
     "interval": lambda: with_interval(slits.divalent_slit(1, ion_model="point"), 3),
     "long steps": mixtures.at_long_steps,
+    "nanopore": mixtures.crowded_pore,
+    "point nanopore": lambda: mixtures.crowded_pore(ion_model="point"),
+    "open slit": mixtures.open_slit,
     "sparse": sparse,
     "large": lambda: bulk((27, 27, 27)),
 }
@@ -48,6 +51,8 @@ def one_step():
         system.integrator.run(1)
         wanted = [observables.Temperature(), observables.Current(), observables.PressureTensor()]
         wanted += [observables.VelocityProfile(bins=3), observables.ChargeMap(bins=(2, 3))]
+        if system.actors.of_type(cd.Electrostatics):
+            wanted.append(observables.PotentialMap(bins=(2, 3)))
         if system.periodicity[2]:
             wanted.append(observables.RDF(bins=2, r_max=1))
         found[name] = {
@@ -88,6 +93,11 @@ def reacted(steps):
         system.actors.add(cd.Reaction(*reaction))
     system.integrator.run(steps)
     return [each.pos for each in species]
+
+
+def through_a_pore(steps):
+    current = nanopores.current(nanopores.small(voltage=6, density=0), steps)
+    return current, capacitors.short_spectrum().mean
 
 
 def save_and_go_on(name, path, edit):
