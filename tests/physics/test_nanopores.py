@@ -95,7 +95,7 @@ def test_a_membrane_potential():
 def test_diffusio_osmosis_between_reservoirs():
     """The validation measures this mobility, with `measure_transport`."""
     found, expected, error = nanopores.diffusio_osmosis(
-        5000, 3, nanopores.endless_channel(), 2.0, 16
+        5000, 3, nanopores.endless_channel(), 2.2, 16
     )
     assert_within(found, expected, error, 3, relative=0.2, cap=0.8 * expected)
 

@@ -63,6 +63,8 @@ class Channel:
         self.axis, self.fluid = axis, model.fluid
         self.particles, self.volume = engine.core.count(), model.fluid_volume()
         self.viscosity, self.screening = modes.viscosity, modes.screening
+        #: Whether the fluid is an ideal gas, which the double layers compress.
+        self.is_ideal = (0, 0) not in model.interactions.pairs
         self.interval = model.electrostatics.interval
         #: The longest that the ions' step may be.
         self.longest_ion_step = longest_ion_step(engine).step

@@ -29,18 +29,30 @@ PROFILES = "flow_profile", "pressure_flow_profile"
 BEYOND = 1 / (RATIO**2 - 1)
 
 
-def _reservoir_share(channel: Channel, middle: Array) -> Array:
+def _reservoir_share(channel: Channel, shares: Array) -> Array:
     """The real ions per particle, in the neutral salt that is in Donnan equilibrium with these."""
     valences = np.array([each.valence for each in channel.carriers])
-    weights = np.array([each.weight * bool(each.valence) for each in channel.carriers])
-    shares = weights * np.maximum(middle[..., 1:], 0) / middle[..., :1]
     if not (np.any(shares * valences > 0) and np.any(shares * valences < 0)):
-        return np.zeros_like(middle[..., :1])
-    potential = np.zeros_like(middle[..., :1])
+        return np.zeros_like(shares[..., :1])
+    potential = np.zeros_like(shares[..., :1])
     for _ in range(60):
         terms = shares * np.exp(valences * potential)
         potential = potential - np.clip(terms @ valences / (terms @ valences**2), -1, 1)[..., None]
     return np.asarray(terms.sum(axis=-1, keepdims=True))
+
+
+def _excess_flux(channel: Channel, means: Values) -> Array:
+    """The flux of salt, less what the flowing volume would carry at the reservoir's density."""
+    middle, salt = means["middle"], means["salt flux"]
+    weights = np.array([each.weight * bool(each.valence) for each in channel.carriers])
+    shares = weights * np.maximum(middle[..., 1:], 0) / middle[..., :1]
+    particles = channel.particles * means["flow"]
+    if channel.is_ideal:
+        # The double layers hold one more particle for each ion that they have beyond the middle's,
+        # and those particles carry no volume. The floor keeps the noise finite in very dense salt.
+        in_middle = shares.sum(axis=-1, keepdims=True)
+        particles = particles - (salt - in_middle * particles) / np.maximum(1 - in_middle, 0.5)
+    return salt - _reservoir_share(channel, shares) * particles
 
 
 def _per_force(channel: Channel, means: Values) -> Values:
@@ -49,8 +61,7 @@ def _per_force(channel: Channel, means: Values) -> Values:
         name: means[name] / total for name in ("flow", "current", "profile") if name in means
     }
     if "middle" in means:
-        carried = _reservoir_share(channel, means["middle"]) * channel.particles * means["flow"]
-        responses["excess flux"] = (means["salt flux"] - carried) / total
+        responses["excess flux"] = _excess_flux(channel, means) / total
     return responses
 
 
