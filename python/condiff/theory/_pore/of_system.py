@@ -133,7 +133,12 @@ class SystemPore:
         ]
         self._field = high * sum(each.value[axis] for each in system.actors.of_type(ElectricField))
         self._require_salt(species)
-        r, z = _grid(around.radius, low, high, cutoff / 5)
+        r, z = _grid(
+            around.radius,
+            low,
+            high,
+            cutoff / (3 if smeared and view.charge_width() >= cutoff else 5),
+        )
         if not around.is_round(distance, r, z):
             raise ValueError(
                 f"The theory needs a wall that is symmetric around an axis along {AXES[axis]}, "

@@ -15,8 +15,9 @@ from .poisson import Poisson
 from .problem import Pore, PoreSolution
 from .stokes import Stokes
 
-#: On the change of the potential in one iteration, in kT: to start mixing, and to stop.
-ROUGH, TOLERANCE = 0.2, 1e-6
+#: On the change of the potential in one iteration, in kT: to start mixing, and to stop. A drive
+#: of under kT gets a lower tolerance.
+ROUGH, TOLERANCE = 0.2, 1e-4
 MAX_ITERATIONS = 200
 #: On the work of the voltage on an ion, in kT: in all, and in one stage of the way there.
 MAX_VOLTAGE, STRIDE = 40, 2
@@ -71,7 +72,7 @@ class Solver:
         for _ in range(MAX_ITERATIONS):
             charges = valences * values * np.exp(-valences * neutral)
             neutral = neutral + (step := charges.sum(axis=0) / (valences * charges).sum(axis=0))
-            if np.abs(step).max() < 1e-3 * TOLERANCE:
+            if np.abs(step).max() < 1e-4 * TOLERANCE:
                 break
         excess = self._hindrances * (np.exp(-valences * potential) - np.exp(-valences * neutral))
         return np.asarray(
@@ -125,12 +126,13 @@ class Solver:
         work = abs(voltage - self._voltage) * np.abs(self._pore.valences).max()
         for between in np.linspace(self._voltage, voltage, 2 + int(work / STRIDE))[1:]:
             self._approach(float(between), baths)
+        drive = abs(voltage) + np.abs(np.log(baths[0] / baths[1])).max()
         self._state = optimize.anderson(
             lambda state: self._change(state, baths),
             self._state,
             alpha=0.7,
             M=12,
-            f_tol=TOLERANCE,
+            f_tol=TOLERANCE * np.clip(drive, 0.01, 1),
             maxiter=MAX_ITERATIONS,
             line_search=None,
         )

@@ -20,7 +20,7 @@ from .setup import PoreStudy
 CURVE, MAPS = "current-voltage curve", ("cation", "anion", "potential", "velocity")
 OPEN = "share of liquid"
 #: The points of the theory's curve.
-POINTS = 9
+POINTS = 7
 
 
 def report(study: PoreStudy, system: System) -> list[str]:
