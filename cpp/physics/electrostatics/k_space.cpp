@@ -70,15 +70,19 @@ std::vector<double> KSpace::potential_at(const Context& context, const Tiling& t
   spread_charge(context, tiles, mesh, ions, solutes);
   solver_.solve_potential(context.team, mesh);
   mesh.fill(context.team);
+  AlignedVector<Particle> own;
+  std::vector<size_t> indices;
+  for (size_t k = 0; k < points.size(); ++k) {
+    if (slabs.owner(points[k]) != context.ranks.rank()) continue;
+    own.push_back({points[k]});
+    indices.push_back(k);
+  }
+  AlignedVector<Float4> values(own.size());
   std::vector<double> potentials(points.size());
-  context.team.for_each_range(points.size(), kSlotGrain, [&](Range part) {
-    for (size_t k = part.begin; k < part.end; ++k) {
-      if (slabs.owner(points[k]) != context.ranks.rank()) continue;
-      const Particle test_charge{points[k]};
-      Float4 value;
-      context.kernels.gather(mesh.view(), &test_charge, 1, {}, &value);
-      potentials[k] = value.x;
-    }
+  context.team.for_each_range(own.size(), kSlotGrain, [&](Range part) {
+    context.kernels.gather(mesh.view(), own.data() + part.begin, part.size(), {},
+                           values.data() + part.begin);
+    for (size_t k = part.begin; k < part.end; ++k) potentials[indices[k]] = values[k].x;
   });
   context.ranks.sum(potentials.data(), potentials.size());
   return potentials;

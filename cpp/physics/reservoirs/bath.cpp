@@ -12,6 +12,8 @@ namespace {
 constexpr int kMaxTries = 200;
 /// Each new core is compared with all other new ones, so a zone gets this many at a time.
 constexpr int64_t kMaxNewCores = 300;
+/// Searches pass over the ions that are to go, so only a quarter go at a time, or this many groups.
+constexpr long long kFewRemovals = 10'000;
 
 }  // namespace
 
@@ -44,8 +46,8 @@ std::vector<double> Bath::open_volumes() const {
   std::vector<Vec3> points;
   const std::vector<Colloids::Colloid>& colloids = exchange_.solids.colloids.all();
   for (int k = 0; !colloids.empty() && k < kEdge * kEdge * kEdge; ++k) {
-    const Int3 node{k % kEdge, k / kEdge % kEdge, k / kEdge / kEdge};
-    const Vec3 point = 1.0 / kPerRadius * (to_vec3(node) + (0.5 - kPerRadius) * Vec3{1, 1, 1});
+    const auto along = [](int node) { return (node % kEdge + 0.5) / kPerRadius - 1; };
+    const Vec3 point{along(k), along(k / kEdge), along(k / kEdge / kEdge)};
     if (dot(point, point) < 1) points.push_back(point);
   }
   for (const Colloids::Colloid& colloid : colloids) {
@@ -109,6 +111,8 @@ void Bath::hold(int zone, double volume) {
     for (const std::string& member : group) {
       if (parameters(member).diameter > 0) missing = std::min(missing, kMaxNewCores);
     }
+    missing = std::max<int64_t>(
+        missing, -std::max(kFewRemovals, std::llround(counts_[name][zone] / each / 4)));
     while (missing < 0 && remove(group, zone)) ++missing;
     for (Places places; missing > 0 && !(places = find_room(group, zone)).empty(); --missing)
       insert(group, zone, places);

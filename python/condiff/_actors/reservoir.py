@@ -28,6 +28,8 @@ MAX_PSEUDO_IONS, MAX_VALENCE = 1e7, 10
 #: How far a group's members lie from its first: in diameters or cutoffs, and in cutoffs if it is
 #: grand-canonical.
 REACH, GRAND_REACH = 1.5, 2.5
+#: Each trial lists the pseudo-ions in reach, so in dense salt that is cut to hold this many.
+MAX_IN_REACH = 50
 
 
 class _Concentrations(dict[str, float]):
@@ -194,6 +196,10 @@ class Reservoir(Actor):
             )
         size = max(model.fluid.cutoff, *(each.diameter for each in species))
         reach = min((GRAND_REACH if grand else REACH) * size, model.region.shortest_period() / 2)
+        if grand:
+            reach = min(
+                reach, (3 * MAX_IN_REACH * weight / (4 * math.pi * max(held.values()))) ** (1 / 3)
+            )
         groups = neutral_groups(held, {each.name: round(each.valence) for each in species})
         densities = {n: c / weight for n, c in (self._activities(model) if grand else held).items()}
         # The stream of random numbers follows from the region, and not from the actors' order.

@@ -124,6 +124,8 @@ class SystemPore:
                 "a Union."
             )
         cutoff, (electrostatics,) = view.fluid.cutoff, system.actors.of_type(Electrostatics)
+        if not (electrostatics.bjerrum_length and view.fluid.kT):
+            raise ValueError("The theory of a pore needs a Bjerrum length and a kT above 0.")
         axis, low, high, self._reservoirs = _axis_and_span(system, cutoff)
         lattice = Lattice(system.box_l, system.periodicity, cutoff)
         around, distance = _Revolution(lattice, axis), cached_distance(walls[0].shape, lattice)
