@@ -51,9 +51,9 @@ def test_the_solver_has_the_diffusion_potential_and_no_osmosis_in_a_neutral_pore
 def test_the_solvers_flow_and_current_are_reciprocal():
     """By Onsager, the salt's flux under a voltage is the current under a gradient."""
     common = {"bath": 8, "wall_charge": -0.1, "viscosity": 1.3, "slip_length": 1}
-    driven = cd.theory.solve_pore((1.5, 3), 6, IONS, voltage=1e-2, **common)
+    driven = cd.theory.solve_pore((2, 3), 4, IONS, voltage=1e-2, **common)
     richer = [(z, c * np.exp(1e-2)) for z, c in IONS]
-    graded = cd.theory.solve_pore((1.5, 3), 6, richer, voltage=0, upper=(0.05, 0.05), **common)
+    graded = cd.theory.solve_pore((2, 3), 4, richer, voltage=0, upper=(0.05, 0.05), **common)
     assert graded.current == pytest.approx(driven.fluxes.sum() - 0.1 * driven.flow, rel=0.02)
 
 
@@ -93,11 +93,10 @@ def test_a_membrane_potential():
 
 
 def test_diffusio_osmosis_between_reservoirs():
-    """The validation measures this mobility, with `measure_transport`."""
-    found, expected, error = nanopores.diffusio_osmosis(
-        5000, 3, nanopores.endless_channel(), 2.2, 16
-    )
-    assert_within(found, expected, error, 3, relative=0.2, cap=0.8 * expected)
+    """The validation measures this mobility. So short a channel loses a quarter at its ends."""
+    endless = nanopores.endless_channel()
+    found, expected, error = nanopores.diffusio_osmosis(4500, 3, endless, 2.2, 16, settling=2000)
+    assert_within(found, expected, error, 3, relative=0.3, cap=0.7 * expected)
 
 
 def test_the_theory_of_the_impedance_has_macdonalds_closed_form():

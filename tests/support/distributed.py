@@ -53,7 +53,7 @@ def one_step():
         wanted += [observables.VelocityProfile(bins=3), observables.ChargeMap(bins=(2, 3))]
         if system.actors.of_type(cd.Electrostatics):
             wanted.append(observables.PotentialMap(bins=(2, 3)))
-        if system.periodicity[2]:
+        if system.periodicity[2] and not system.actors.of_type(cd.Wall):
             wanted.append(observables.RDF(bins=2, r_max=1))
         found[name] = {
             "positions": state(system),

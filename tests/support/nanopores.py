@@ -166,7 +166,7 @@ def endless_channel():
     return _channel(10, 10, round(pairs))
 
 
-def diffusio_osmosis(steps, ratio, endless, mobility, charged):
+def diffusio_osmosis(steps, ratio, endless, mobility, charged, settling=0):
     """The flow along a slit whose charged part lies between two reservoirs.
 
     `mobility` is the diffusio-osmotic one of the `endless` channel. The double layers fade over
@@ -176,6 +176,7 @@ def diffusio_osmosis(steps, ratio, endless, mobility, charged):
     system = _channel(length, charged, round((charged + 5) / 10 * pairs))
     for start, factor in ((length - 3, ratio**0.5), (charged, ratio**-0.5)):
         system.actors.add(cd.Reservoir(salt(CHANNEL_SALT * factor), Slab("x", start, start + 3)))
+    system.integrator.run(settling)
     flow = measured(system, {"flow": observables.MeanVelocity()}, steps)["flow"]
     # The outer 0.3 of each reservoir takes a little of the drop, by its resistance.
     enriched = pairs / (80 * (8 - 2 * HARD_WALL) * CHANNEL_SALT)
