@@ -15,9 +15,12 @@ settings.load_profile("seeded")
 pytest.register_assert_rewrite("support")
 
 
+@pytest.hookimpl(tryfirst=True)  # before pytest selects by markers
 def pytest_collection_modifyitems(items):
     """Tests of the interface take a few steps, and may ignore that. Tests of physics may not."""
     for item in items:
+        if item.path.parent.name == "validation":
+            item.add_marker(pytest.mark.long)
         if item.path.parent.name == "api":
             ignore = pytest.mark.filterwarnings("ignore::condiff.ShortRunWarning")
             item.add_marker(ignore, append=False)

@@ -21,7 +21,12 @@ def read(path):
         return list(csv.DictReader(file))
 
 
-@pytest.mark.parametrize("name", [n for n in FIGURES if n not in ("stripes-b", "stripes-c")])
+LONG = "stripes-b", "stripes-c", "stripes-d", "stripes-strong-field", "salt-flow"
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[pytest.mark.long] * (n in LONG)) for n in FIGURES]
+)
 def test_each_figure_has_data_errors_and_theory(name, tmp_path, capsys):
     assert reproduce(name, "--effort", 0.005, "--out", tmp_path) == 0
     assert "This will take about" in capsys.readouterr().out

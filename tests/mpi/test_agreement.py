@@ -47,6 +47,7 @@ def test_a_pores_current_and_a_capacitors_impedance():
     assert_within(found, expected, error, relative=0.03, cap=0.4 * expected)
 
 
+@pytest.mark.long
 def test_stripes():
     tensor, expected = ranks.call(2, stripes.narrow_slit, "x", 30_000)[0]
     anisotropy = expected[1, 1] - expected[0, 0]
@@ -54,6 +55,7 @@ def test_stripes():
     assert_within(found, expected[0, 0], error, 3, relative=0.1, cap=anisotropy)
 
 
+@pytest.mark.long
 def test_a_polymer():
     size, error = ranks.call(2, distributed.chain, 18_000)[0]
     exact, its_error = polymers.monte_carlo_size(15, 400)

@@ -22,6 +22,7 @@ def test_the_cell_model_has_henrys_limit(kappa_a, henry):
     np.testing.assert_allclose(np.divide(found, hueckel), (henry, 1), atol=0.002)
 
 
+@pytest.mark.long
 def test_henrys_mobility():
     colloids.assert_henry_and_not_hueckel(3.5, 12, 25_000)
 

@@ -16,6 +16,7 @@ def driven(seed):
     return system
 
 
+@pytest.mark.long
 def test_the_error_is_reached_and_true_and_the_transient_is_dropped():
     steady = driven(0)
     steady.integrator.run(5000)

@@ -111,6 +111,7 @@ def test_fluid_and_ions_fill_a_cavity_with_boltzmanns_weight():
         assert_within(found.mean, expected, found.error + 0.005, relative=0.02, cap=cap)
 
 
+@pytest.mark.long
 def test_flow_in_a_charged_cylinder():
     for value, expected, error in pores.against_closed_form(pores.pore(), 40_000).values():
         assert_within(value, expected, error, 3, relative=0.1, cap=0.25 * np.max(expected))

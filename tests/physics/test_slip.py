@@ -73,6 +73,7 @@ def test_calibration_gives_the_papers_viscosity_and_no_slip():
     assert result.boundary.error > 3 * result.slip_length.error
 
 
+@pytest.mark.long
 def test_calibration_finds_the_boundary_of_a_slipping_wall():
     boundary = cd.calibrate_slip(1, steps=60_000).boundary
     # It is at the friction layer's edge. The wall's plane is at 0, and the flow stops behind that.

@@ -144,6 +144,7 @@ def test_a_chain_with_cores_swells():
     assert size > 1.5 * 0.97**2 * 15 / 6  # of a random walk
 
 
+@pytest.mark.long
 def test_salt_slows_a_polyelectrolyte():
     alone, salted = (
         polymers.polyelectrolyte_mobility(8, salt, 15_000, beads=24, edge=9, field=1)
@@ -153,6 +154,7 @@ def test_salt_slows_a_polyelectrolyte():
     assert salted[0] > 3 * salted[1]
 
 
+@pytest.mark.long
 def test_explicit_ions_match_the_table():
     system, field = slits.explicit_slit("divalent_slit"), 2
     system.actors.of_type(cd.ElectricField)[0].value = (field, 0, 0)
