@@ -36,7 +36,7 @@ list(REMOVE_ITEM core_sources ${binding_sources})
 list(FILTER core_sources EXCLUDE REGEX "/(no_)?mpi.cpp$")
 
 add_library(condiff_core STATIC ${core_sources})
-# The tests and the linter compile many files as one, for speed. Highway includes this one again.
+# Builds compile many files as one, for speed. Highway includes this one again.
 set_source_files_properties(cpp/kernels/simd.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(condiff_core PUBLIC cpp)
 target_link_libraries(condiff_core PRIVATE OpenMP::OpenMP_CXX condiff::fftw condiff::highway)
