@@ -134,7 +134,7 @@ def nanopore(
         wall_charge: The charge density in the pore [charge / length^2]. It is shifted a little, so
             that a whole number of ions cancels the membrane's charge.
         face_charge: That on the membrane's two faces. By default it is the same.
-        slip_length: That of the whole membrane [length].
+        slip_length: That of the whole membrane [length]. It is left out if there is no fluid.
         valences: The charges of a cation and of an anion, without their signs [charge].
         mobilities: Of both ions, or of the cation and the anion [time / mass].
         bjerrum_length: As for ``Electrostatics``.
