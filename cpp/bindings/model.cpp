@@ -94,9 +94,16 @@ void bind_model(py::module_& module) {
       .value("NONE", Slab::kNone)
       .value("YEH_BERKOWITZ", Slab::kYehBerkowitz)
       .value("ELC", Slab::kElc);
+  py::class_<ImagePlanes>(module, "ImagePlanes")
+      .def(py::init<std::array<double, 2>, std::array<double, 2>, bool>(), arg("positions"),
+           arg("reflections"), arg("grounded"))
+      .def_readonly("positions", &ImagePlanes::positions)
+      .def_readonly("reflections", &ImagePlanes::reflections)
+      .def_property_readonly("width", &ImagePlanes::width)
+      .def("weight", &ImagePlanes::weight);
   py::class_<PoissonSettings>(module, "PoissonSettings")
-      .def(py::init<double, double, Slab, double, std::optional<std::array<double, 2>>>(),
-           arg("coulomb"), arg("smearing"), arg("slab"), arg("gap"), arg("conductors"));
+      .def(py::init<double, double, Slab, double, std::optional<ImagePlanes>>(), arg("coulomb"),
+           arg("smearing"), arg("slab"), arg("gap"), arg("images"));
   py::class_<Model>(module, "Model")
       .def(py::init<>())
       .def_readwrite("time_step", &Model::time_step)

@@ -47,7 +47,7 @@ struct Model {
   bool point_charges = false;
   double real_space_cutoff = kRealSpaceCutoff;  ///< in smearing lengths
   double elc_cutoff = 10;  ///< ELC corrects the modes up to this k times the gap
-  /// The real-space part of the field of the curved walls' images in electrodes, or null.
+  /// The real-space part of the field of the curved walls' images in flat walls, or null.
   std::shared_ptr<Lattice<Float4>> wall_images;
 
   /// Whether the numbers of pseudo-ions may change during a run.

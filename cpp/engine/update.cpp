@@ -146,9 +146,10 @@ void System::rebuild() {
   real_space_.reset();
   if (k_space_ && model_.point_charges) {
     const PoissonSettings& ewald = k_space_->settings();
-    real_space_.emplace(
-        box_, RealSpaceSettings{ewald.coulomb, ewald.smearing, model_.real_space_cutoff,
-                                smallest_charged_core(), ewald.conductors, model_.wall_images});
+    real_space_.emplace(box_, RealSpaceSettings{{ewald.coulomb, ewald.smearing,
+                                                 model_.real_space_cutoff, ewald.images},
+                                                smallest_charged_core(),
+                                                model_.wall_images});
   }
   dpd_.reset();
   if (model_.gamma > 0)

@@ -82,6 +82,9 @@ inline constexpr float kRealSpaceCutoff = 4.5F;
 /// Beyond this many, the real-space part is below the rounding of the forces.
 inline constexpr float kLongestRealSpaceCutoff = 8;
 
+/// Charges this close, in smearing lengths, are at one place but for rounding.
+inline constexpr float kCoincident = 1e-4F;
+
 /// Lengths are in smearing lengths, and the Coulomb constant is 1.
 struct RealSpaceArgs {
   std::array<const uint32_t*, 3> x{};  ///< differences wrap around, to the minimum image
@@ -133,9 +136,14 @@ struct Kernels {
   /// Writes four independent standard normal numbers for each particle.
   void (*normals)(RandomKey key, const Particle* particles, size_t count, Float4* out);
 
-  /// The real-space part of the Ewald sum: the field at charge `i` of the charges in `count` runs
-  /// of slots.
-  Float4 (*real_space)(const RealSpaceArgs& args, size_t i, const Range* runs, size_t count);
+  /// The real-space part of the Ewald sum: the field at `centre` of the charges in `count` runs of
+  /// slots.
+  Float4 (*real_space)(const RealSpaceArgs& args, const Fixed3& centre, const Range* runs,
+                       size_t count);
+
+  /// Their potential, without that of the charges within kCoincident.
+  float (*real_space_potential)(const RealSpaceArgs& args, const Fixed3& centre, const Range* runs,
+                                size_t count);
 };
 
 /// The scalar kernels that the vector ones are tested against. Users select them as "plain".

@@ -153,12 +153,13 @@ void normals(RandomKey key, const Particle* particles, size_t count, Float4* out
   }
 }
 
-Float4 real_space(const RealSpaceArgs& args, size_t i, const Range* runs, size_t count) {
+Float4 real_space(const RealSpaceArgs& args, const Fixed3& centre, const Range* runs,
+                  size_t count) {
   Float4 field;
   for (const Range* run = runs; run != runs + count; ++run) {
     for (size_t j = run->begin; j < run->end; ++j) {
       Float4 d;
-      for (int a = 0; a < 3; ++a) d[a] = signed_bits(args.x[a][i] - args.x[a][j]) * args.unit[a];
+      for (int a = 0; a < 3; ++a) d[a] = signed_bits(centre[a] - args.x[a][j]) * args.unit[a];
       const double r = std::max(std::hypot(d.x, d.y, d.z), args.nearest);
       if (r >= args.cutoff) continue;
       const double force = (std::erfc(r / 2) / r + std::exp(-r * r / 4) / std::sqrt(kPi)) / r;
@@ -168,11 +169,27 @@ Float4 real_space(const RealSpaceArgs& args, size_t i, const Range* runs, size_t
   return field;
 }
 
+float real_space_potential(const RealSpaceArgs& args, const Fixed3& centre, const Range* runs,
+                           size_t count) {
+  double potential = 0;
+  for (const Range* run = runs; run != runs + count; ++run) {
+    for (size_t j = run->begin; j < run->end; ++j) {
+      Float4 d;
+      for (int a = 0; a < 3; ++a) d[a] = signed_bits(centre[a] - args.x[a][j]) * args.unit[a];
+      const float apart = std::hypot(d.x, d.y, d.z);
+      const double r = std::max(apart, args.nearest);
+      if (apart >= kCoincident && r < args.cutoff)
+        potential += args.charge[j] * std::erfc(r / 2) / r;
+    }
+  }
+  return static_cast<float>(potential);
+}
+
 }  // namespace
 
 const Kernels& reference_kernels() {
   static constexpr Kernels kTable{"plain", drift,  index_pairs, pair_forces, wall_forces,
-                                  spread,  gather, normals,     real_space};
+                                  spread,  gather, normals,     real_space,  real_space_potential};
   return kTable;
 }
 

@@ -51,7 +51,7 @@ constexpr std::nullptr_t spread{}, gather{};  // see available_kernels
 // clang-format on
 
 constexpr Kernels kTable{"",     drift,  index_pairs, pair_forces, wall_forces,
-                         spread, gather, normals,     real_space};
+                         spread, gather, normals,     real_space,  real_space_potential};
 #endif
 
 }  // namespace

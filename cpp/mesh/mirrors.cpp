@@ -14,6 +14,11 @@ Complex product(Complex a, Complex b) {
   return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
+/// They would slow every solve down, and are far below rounding.
+float without_denormals(double value) {
+  return std::abs(value) < 1e-25 ? 0 : static_cast<float>(value);
+}
+
 /// The slot of a mode with k >= 0.
 int slot_of(const Modes& modes, size_t mode) {
   return modes.slots().slot_of_mode(static_cast<int>(mode));
@@ -33,7 +38,7 @@ std::array<double, kMaxOrder> stencil_phases(const Modes& modes, size_t mode) {
 }  // namespace
 
 Mirrors::Mirrors(const std::array<Modes, 3>& modes, int order, int planes, Range rows,
-                 const Fft& forward, size_t stride, const std::array<double, 2>& positions,
+                 const Fft& forward, size_t stride, const ImagePlanes& images, double smearing,
                  double coulomb)
     : normal_(modes[2]),
       order_(order),
@@ -41,57 +46,44 @@ Mirrors::Mirrors(const std::array<Modes, 3>& modes, int order, int planes, Range
       nx_(modes[0].size()),
       stride_(stride),
       first_row_(rows.begin),
-      spacing_(normal_.spacing()),
-      width_(positions[1] - positions[0]),
-      responses_(rows.size() * normal_.size() * nx_) {
-  const int before_zero = (order - 1) / 2;
-  first_distance_ = -2 * (before_zero * spacing_ + positions[0]);
-  const double scale = coulomb / (modes[0].length() * modes[1].length() * width_);
-  const size_t columns = nx_ / 2 + 1, pairs = square<size_t>(order);
-  std::vector<Modes::Wave> waves;  // up to the Nyquist frequency
-  for (int n = 1; n < width_ / spacing_; ++n) waves.push_back(normal_.wave_of(n * kPi / width_));
-  std::vector<std::array<double, kMaxOrder>> along_x;
-  for (size_t x = 0; x < columns; ++x) along_x.push_back(stencil_phases(modes[0], x));
-
-  Series series(waves.size() * columns), own(waves.size() * pairs);
+      scale_(coulomb / (modes[0].length() * modes[1].length())),
+      responses_(rows.size() * normal_.size() * nx_),
+      reflected_field_((2 * planes - 1) * square<size_t>(order)),
+      reflected_potential_(reflected_field_.size()),
+      direct_potential_(order * square<size_t>(order)) {
+  SheetKernel kernel(modes, order, smearing, images);
+  std::vector<Column> columns(nx_ / 2 + 1);
   for (size_t y = 0; y <= static_cast<size_t>(modes[1].size()) / 2; ++y) {
-    const std::array<double, kMaxOrder> along_y = stencil_phases(modes[1], y);
-    for (size_t n = 0; n < waves.size(); ++n) {
-      std::array<double, kMaxOrder> sums{};
-      for (size_t x = 0; x < columns; ++x) {
-        const double term = scale * influence(modes[0].wave(slot_of(modes[0], x)),
-                                              modes[1].wave(slot_of(modes[1], y)), waves[n]);
-        series[n * columns + x] = term;
-        for (int d = 0; d < order; ++d) sums[d] += term * along_x[x][d];
-      }
-      for (size_t k = 0; k < pairs; ++k) own[n * pairs + k] += along_y[k / order] * sums[k % order];
+    for (size_t x = 0; x < columns.size(); ++x) {
+      kernel.select(slot_of(modes[0], x), slot_of(modes[1], y));
+      tabulate_column(kernel, images, x + y == 0, columns[x]);
     }
+    tabulate_own(modes, y, columns);
     if (y < rows.begin || y >= rows.end) continue;
-    tabulate_row(modes[0], series, forward, &responses_[(y - rows.begin) * normal_.size() * nx_]);
-  }
-  tabulate_own(own);
-}
-
-void Mirrors::sum_series(const Series& series, double distance, std::vector<double>& potential,
-                         std::vector<double>& field) const {
-  const size_t columns = potential.size();
-  std::fill(potential.begin(), potential.end(), 0);
-  std::fill(field.begin(), field.end(), 0);
-  const std::complex<double> turn = std::polar(1.0, kPi * distance / width_);
-  std::complex<double> phase = turn;
-  for (size_t n = 0; n < series.size() / columns; ++n, phase *= turn) {
-    const double slope = static_cast<double>(n + 1) * kPi / width_ * phase.imag();
-    for (size_t x = 0; x < columns; ++x) {
-      potential[x] += series[n * columns + x] * phase.real();
-      field[x] += series[n * columns + x] * slope;
-    }
+    tabulate_row(modes[0], columns, forward, &responses_[(y - rows.begin) * normal_.size() * nx_]);
   }
 }
 
-void Mirrors::tabulate_row(const Modes& along_x, const Series& series, const Fft& forward,
-                           Response* responses) const {
+void Mirrors::tabulate_column(const SheetKernel& kernel, const ImagePlanes& images, bool uniform,
+                              Column& column) const {
+  const int before_zero = (order_ - 1) / 2;
+  column.direct.resize(planes_);
+  column.reflected.resize(2 * planes_ - 1);
+  for (int p = 0; p < 2 * planes_ - 1; ++p) {
+    const double apart = p * normal_.spacing();
+    const double both = apart - 2 * (before_zero * normal_.spacing() + images.positions[0]);
+    column.reflected[p] = images.reflected(kernel, both);
+    if (uniform) column.reflected[p].add(1, images.reflected_by_wire(both));
+    if (p >= planes_) continue;
+    column.direct[p] = kernel.direct(apart);
+    column.direct[p].add(1, images.shifted(kernel, apart));
+    if (uniform) column.direct[p].add(1, images.shifted_by_wire(apart));
+  }
+}
+
+void Mirrors::tabulate_row(const Modes& along_x, const std::vector<Column>& columns,
+                           const Fft& forward, Response* responses) const {
   const int nz = normal_.size();
-  std::vector<double> potential(nx_ / 2 + 1), field(nx_ / 2 + 1);
   AlignedVector<Complex> kernels[2], spectra[2];  // of the potential and of the field
   for (const bool reflected : {false, true}) {
     for (int k = 0; k < 2; ++k) {
@@ -101,13 +93,13 @@ void Mirrors::tabulate_row(const Modes& along_x, const Series& series, const Fft
     for (int slot = 0; slot < nz; ++slot) {
       const int point = normal_.slots().point(slot), apart = 2 * point > nz ? point - nz : point;
       if (reflected ? point > 2 * planes_ - 2 : std::abs(apart) >= planes_) continue;
-      sum_series(series, reflected ? reflected_distance(point) : apart * spacing_, potential,
-                 field);
-      const double factor = (reflected ? -1.0 : 1.0) / nz;
       for (int x = 0; x < nx_; ++x) {
-        const int mode = std::min(along_x.slots().mode(x), nx_ - along_x.slots().mode(x));
-        kernels[0][slot * stride_ + x] = static_cast<float>(factor * potential[mode]);
-        kernels[1][slot * stride_ + x] = static_cast<float>(factor * field[mode]);
+        const int mode = along_x.slots().mode(x);
+        const Column& column = columns[std::min(mode, nx_ - mode)];
+        NormalField value = reflected ? column.reflected[point] : column.direct[std::abs(apart)];
+        if (!reflected && apart < 0) value = value.mirrored();
+        kernels[0][slot * stride_ + x] = without_denormals(scale_ / nz * value.potential);
+        kernels[1][slot * stride_ + x] = without_denormals(scale_ / nz * value.field);
       }
     }
     for (int k = 0; k < 2; ++k) forward(kernels[k].data(), spectra[k].data());
@@ -127,17 +119,25 @@ void Mirrors::tabulate_row(const Modes& along_x, const Series& series, const Fft
   }
 }
 
-void Mirrors::tabulate_own(const Series& series) {
-  std::vector<double> potential(square<size_t>(order_)), field(potential.size());
-  for (int sum = 0; sum <= 2 * planes_ - 2; ++sum) {
-    sum_series(series, reflected_distance(sum), potential, field);
-    reflected_potential_.insert(reflected_potential_.end(), potential.begin(), potential.end());
-    reflected_field_.insert(reflected_field_.end(), field.begin(), field.end());
-  }
-  for (int apart = 0; apart < order_; ++apart) {
-    sum_series(series, apart * spacing_, potential, field);
-    direct_potential_.insert(direct_potential_.end(), potential.begin(), potential.end());
-  }
+void Mirrors::tabulate_own(const std::array<Modes, 3>& modes, size_t y,
+                           const std::vector<Column>& columns) {
+  const auto order = static_cast<size_t>(order_);
+  std::vector<std::array<double, kMaxOrder>> along_x(columns.size());
+  for (size_t x = 0; x < columns.size(); ++x) along_x[x] = stencil_phases(modes[0], x);
+  const std::array<double, kMaxOrder> along_y = stencil_phases(modes[1], y);
+  const auto add = [&](std::vector<double>& table, const auto& value_of) {
+    for (size_t p = 0; p < table.size() / square(order); ++p) {
+      std::array<double, kMaxOrder> sums{};
+      for (size_t x = 0; x < columns.size(); ++x) {
+        for (size_t d = 0; d < order; ++d) sums[d] += along_x[x][d] * value_of(columns[x], p);
+      }
+      for (size_t k = 0; k < square(order); ++k)
+        table[p * square(order) + k] += scale_ * along_y[k / order] * sums[k % order];
+    }
+  };
+  add(reflected_field_, [](const Column& c, size_t p) { return c.reflected[p].field; });
+  add(reflected_potential_, [](const Column& c, size_t p) { return c.reflected[p].potential; });
+  add(direct_potential_, [](const Column& c, size_t p) { return c.direct[p].potential; });
 }
 
 void Mirrors::solve(size_t row, Complex* spectrum, Complex* field) const {
@@ -190,11 +190,11 @@ double Mirrors::over_stencil(const Vec3& place, const std::vector<double>& table
 
 // The direct term is odd, and so gives a charge no field of its own.
 double Mirrors::own_field(const Vec3& place) const {
-  return -over_stencil(place, reflected_field_, true);
+  return over_stencil(place, reflected_field_, true);
 }
 
 double Mirrors::own_potential(const Vec3& place) const {
-  return over_stencil(place, direct_potential_, false) -
+  return over_stencil(place, direct_potential_, false) +
          over_stencil(place, reflected_potential_, true);
 }
 

@@ -1,25 +1,25 @@
-// The k-space part of the Ewald sum between two grounded, conducting planes.
+// The k-space part of the Ewald sum between two planes with image charges.
 #pragma once
 
 #include "base/aligned.hpp"
 #include "domain/box.hpp"
 #include "mesh/fft.hpp"
-#include "mesh/influence.hpp"
+#include "mesh/sheet_kernel.hpp"
 
 namespace condiff {
 
 /// The image charges are Gaussians here, like the charges themselves, so that a real-space part can
-/// turn both into points. This is P3M for the slit and its mirror image, with the period 2 W.
+/// turn both into points.
 ///
-/// The conductors need not lie on planes of the mesh, so the optimal influence function is summed
-/// as a sine series. Between two planes p and q that gives a term in p - q, and a term in p + q for
-/// the reflected charges. Both are convolutions, which an FFT of twice the planes does exactly.
+/// The walls need not lie on planes of the mesh. Between two planes p and q, each lateral mode has
+/// a term in p - q, and a term in p + q for the reflected charges. Both are convolutions, which an
+/// FFT of twice the planes does exactly.
 class Mirrors {
  public:
   /// `modes[2]` must have at least 2 `planes` - 1 points. `rows` are this rank's modes along y.
   /// `forward` transforms along the normal, in arrays whose planes are `stride` apart.
   Mirrors(const std::array<Modes, 3>& modes, int order, int planes, Range rows, const Fft& forward,
-          size_t stride, const std::array<double, 2>& positions, double coulomb);
+          size_t stride, const ImagePlanes& images, double smearing, double coulomb);
 
   /// The size of the tables, for each mode of the FFT with k_y >= 0.
   static constexpr double kBytesPerMode = 24;
@@ -38,24 +38,25 @@ class Mirrors {
     float potential, field;                        ///< to the mode itself; the field's is imaginary
     Complex reflected_potential, reflected_field;  ///< to the mode of the opposite k_z
   };
-  /// The sine series' coefficients, as [term][column].
-  using Series = std::vector<double>;
+  /// One lateral mode between two planes p and q: by p - q from 0 on, and by p + q.
+  struct Column {
+    std::vector<NormalField> direct, reflected;
+  };
 
-  /// The distance between plane p and the reflection of plane q, from `sum` = p + q.
-  double reflected_distance(int sum) const { return first_distance_ + sum * spacing_; }
-  /// For each column, the potential and the field at a distance.
-  void sum_series(const Series& series, double distance, std::vector<double>& potential,
-                  std::vector<double>& field) const;
-  void tabulate_row(const Modes& along_x, const Series& series, const Fft& forward,
+  void tabulate_column(const SheetKernel& kernel, const ImagePlanes& images, bool uniform,
+                       Column& column) const;
+  void tabulate_row(const Modes& along_x, const std::vector<Column>& columns, const Fft& forward,
                     Response* responses) const;
-  void tabulate_own(const Series& series);
+  /// Adds a row of modes to the tables of a charge's own field.
+  void tabulate_own(const std::array<Modes, 3>& modes, size_t y,
+                    const std::vector<Column>& columns);
   /// Sums a table over all pairs of nodes in the stencil of a charge.
   double over_stencil(const Vec3& place, const std::vector<double>& table, bool reflected) const;
 
   Modes normal_;
   int order_, planes_, nx_;
   size_t stride_, first_row_;
-  double spacing_, width_, first_distance_;
+  double scale_;                     // the Coulomb constant over the area
   std::vector<Response> responses_;  // [row][z][x]
   // Between two nodes of a stencil: [p + q, or |p - q| if direct][nodes apart in y][in x].
   std::vector<double> reflected_field_, reflected_potential_, direct_potential_;

@@ -94,14 +94,14 @@ Poisson::Poisson(const Mesh& mesh, const PoissonSettings& settings)
                modes_[1], stride_x_) {
   if (settings.mirrors()) {
     mirrors_.emplace(modes_, shape_.order, planes_, spectra_.own_modes(), forward_z_, stride_x_,
-                     settings.conductors.value(), settings.coulomb);
+                     settings.images.value(), settings.smearing, settings.coulomb);
     return;
   }
   tabulate_influence(settings);
-  if (!settings.conductors) return;
-  conductors_.emplace(modes_, shape_.order,
-                      std::vector(point_z_.begin(), point_z_.begin() + planes_),
-                      *settings.conductors, settings.coulomb);
+  if (!settings.images) return;
+  point_images_.emplace(modes_, shape_.order,
+                        std::vector(point_z_.begin(), point_z_.begin() + planes_), *settings.images,
+                        settings.coulomb);
 }
 
 void Poisson::tabulate_influence(const PoissonSettings& settings) {
@@ -263,7 +263,7 @@ int Poisson::solve_columns(size_t mode_y, Scratch& scratch) {
   backward_z_(scratch[2], scratch[1]);
   backward_z_(scratch[3], scratch[2]);
   correction_.apply(y, scratch[0], scratch[1], scratch[2]);
-  if (conductors_) conductors_->apply(y, scratch[0], scratch[1], scratch[2]);
+  if (point_images_) point_images_->apply(y, scratch[0], scratch[1], scratch[2]);
   return y;
 }
 

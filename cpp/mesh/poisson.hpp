@@ -5,9 +5,9 @@
 #include <optional>
 
 #include "domain/lattice.hpp"
-#include "mesh/conductors.hpp"
 #include "mesh/mesh.hpp"
 #include "mesh/mirrors.hpp"
+#include "mesh/point_images.hpp"
 #include "mesh/slab_correction.hpp"
 #include "mesh/spectra.hpp"
 
@@ -17,16 +17,16 @@ struct PoissonSettings {
   double coulomb = 1;   ///< kT times the Bjerrum length
   double smearing = 1;  ///< the standard deviation of a charge's cloud
   Slab slab = Slab::kNone;
-  double gap = 0;  ///< the least empty space between a slit and its image
-  std::optional<std::array<double, 2>> conductors{};  ///< grounded planes across the open axis
-  double elc_cutoff = 10;  ///< ELC corrects the modes up to this k times the gap
-  /// Whether a real-space part is added. The conductors then reflect the clouds as they are.
+  double gap = 0;                       ///< the least empty space between a slit and its image
+  std::optional<ImagePlanes> images{};  ///< across the open axis
+  double elc_cutoff = 10;               ///< ELC corrects the modes up to this k times the gap
+  /// Whether a real-space part is added. The planes then reflect the clouds as they are.
   bool point_charges = false;
 
-  bool mirrors() const { return conductors && point_charges; }
+  bool mirrors() const { return images && point_charges; }
   bool operator==(const PoissonSettings& other) const {
     return coulomb == other.coulomb && smearing == other.smearing && slab == other.slab &&
-           gap == other.gap && conductors == other.conductors && elc_cutoff == other.elc_cutoff &&
+           gap == other.gap && images == other.images && elc_cutoff == other.elc_cutoff &&
            mirrors() == other.mirrors();
   }
 };
@@ -92,7 +92,7 @@ class Poisson {
   std::vector<size_t> point_x_, point_y_, point_z_;  // where a node goes in the scratch arrays
   Fft forward_x_, forward_y_, forward_z_, backward_x_, backward_y_, backward_z_;
   SlabCorrection correction_;
-  std::optional<Conductors> conductors_;
+  std::optional<PointImages> point_images_;
   std::optional<Mirrors> mirrors_;  // replaces the influence function and both corrections
   std::vector<float> influence_;    // [own mode of y][z][x]
   std::vector<std::vector<Complex>> sheet_charge_;  // for each pair of planes; mostly empty

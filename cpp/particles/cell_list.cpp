@@ -61,10 +61,9 @@ void CellList::sort_block(const std::vector<Fixed3>& points, Range cells, Range 
   for (size_t k = slots.begin; k < slots.end; ++k) {
     const uint32_t source = by_block_[k], slot = cursor[keys_[source]]++;
     sources_[slot] = source;
-    for (int a = 0; a < 3; ++a) {
-      x_[a][slot] = points[source][a] >> (grid_.periodic[a] ? 0 : 1);
-      cells_[slot][a] = static_cast<int>(grid_.cell(a, points[source][a]));
-    }
+    cells_[slot] = cell_of(points[source]);
+    const Fixed3 x = coordinates_of(points[source]);
+    for (int a = 0; a < 3; ++a) x_[a][slot] = x[a];
   }
 }
 
@@ -88,10 +87,10 @@ void CellList::build(Team& team, const Box& box, double reach, const std::vector
   });
 }
 
-Runs CellList::runs_around(size_t slot) const {
+Runs CellList::runs_around_cell(const Int3& centre) const {
   Int3 first{}, last{};  // on a periodic axis they may lie one cell outside
   for (int a = 0; a < 3; ++a) {
-    const int cells = grid_.cells[a], own = cells_[slot][a];
+    const int cells = grid_.cells[a], own = centre[a];
     const bool wraps = grid_.periodic[a] && cells > 3, all = grid_.periodic[a] && !wraps;
     first[a] = all ? 0 : wraps ? own - 1 : std::max(own - 1, 0);
     last[a] = all ? cells : wraps ? own + 2 : std::min(own + 2, cells);

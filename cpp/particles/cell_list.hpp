@@ -43,7 +43,14 @@ class CellList {
     return d;
   }
 
-  Runs runs_around(size_t slot) const;
+  /// Of any point, in the form of `coordinates`.
+  Fixed3 coordinates_of(Fixed3 x) const {
+    for (int a = 0; a < 3; ++a) x[a] >>= grid_.periodic[a] ? 0 : 1;
+    return x;
+  }
+
+  Runs runs_around(size_t slot) const { return runs_around_cell(cells_[slot]); }
+  Runs runs_around(const Fixed3& x) const { return runs_around_cell(cell_of(x)); }
 
   /// Throws InputError if the cells are so crowded that one step would seem to hang.
   void require_uncrowded() const;
@@ -62,6 +69,12 @@ class CellList {
   }
 
  private:
+  Int3 cell_of(const Fixed3& x) const {
+    Int3 cell{};
+    for (int a = 0; a < 3; ++a) cell[a] = static_cast<int>(grid_.cell(a, x[a]));
+    return cell;
+  }
+  Runs runs_around_cell(const Int3& centre) const;
   /// Lists the points in `by_block_`, and returns where each block starts there. A block is
   /// 2^`shift` consecutive cells.
   std::vector<uint32_t> group_by_block(Team& team, const std::vector<Fixed3>& points, int shift,

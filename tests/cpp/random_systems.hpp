@@ -75,7 +75,8 @@ inline std::unique_ptr<System> random_mixture(
   model.species["none"] = {0, 0.26};
   if (!box.periodic[2]) {
     model.walls.flat = {{2, 1, 0, {1, 1}, 1, 2, 0, {}, {}}, {2, -1, 10, {1, 1}, 0, 2, 0, {}, {}}};
-    model.electrostatics = {1, 1, Slab::kElc, 5, std::array{0.0, 10.0}};
+    model.electrostatics = {1, 1, Slab::kElc, 5, ImagePlanes{{0, 10}, {-1, -1}, true}};
+    if (seed % 4 == 3) model.electrostatics->images = {{0, 10}, {0.9, -0.5}};
   }
   const auto field = [](Int3 nodes, std::vector<float> values) {
     return std::make_shared<Lattice<float>>(Lattice<float>{nodes, std::move(values)});

@@ -219,7 +219,7 @@ TEST_CASE("wall forces and normal numbers equal the reference kernel's") {
   });
 }
 
-TEST_CASE("the real-space field from a cell list equals the sum over all pairs") {
+TEST_CASE("the real-space field and potential from a cell list equal the sum over all pairs") {
   for_each_kernel_and_seed(12, [](const Kernels& kernels, Dice& dice) {
     const Box box = dice.box();
     const size_t count = dice.between(1, 200);
@@ -240,15 +240,20 @@ TEST_CASE("the real-space field from a cell list equals the sum over all pairs")
     }
     std::vector<Float4> listed(count), direct(count);
     for (size_t i = 0; i < count; ++i) {
-      const Runs runs = cells.runs_around(i);
-      listed[i] = kernels.real_space(args, i, runs.begin(), runs.count);
+      const Runs runs = cells.runs_around(points[cells.source(i)]);
+      const Fixed3 centre = cells.coordinates_of(points[cells.source(i)]);
+      listed[i] = kernels.real_space(args, centre, runs.begin(), runs.count);
+      double potential = 0;
       for (size_t j = 0; j < count; ++j) {
         const Vec3 d = box.separation(points[cells.source(i)], points[cells.source(j)]);
         const double r = std::max(std::hypot(d[0], d[1], d[2]) / smearing, nearest);
         const auto energy = [](double at) { return std::erfc(at / 2) / at; };
         const double force = r < cutoff ? (energy(r - 1e-6) - energy(r + 1e-6)) / 2e-6 : 0;
         direct[i] += to_float4(d) * static_cast<float>(charges[j] * force / (r * smearing));
+        if (j != i && r < cutoff) potential += charges[j] * energy(r);
       }
+      CHECK(std::abs(kernels.real_space_potential(args, centre, runs.begin(), runs.count) -
+                     potential) < 2e-5);
     }
     CHECK(largest_difference(listed.data(), direct.data(), count) < 2e-5F);
   });

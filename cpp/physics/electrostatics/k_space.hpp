@@ -1,6 +1,6 @@
 // The k-space part of P3M: the field of pseudo-ions, solutes and walls as Gaussian charge clouds.
 // It is the whole field for smeared ions. Point charges add `RealSpace`, which also takes over
-// each charge's own images in any electrodes.
+// each charge's own images in the flat walls.
 #pragma once
 
 #include "mesh/poisson.hpp"

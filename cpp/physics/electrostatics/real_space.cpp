@@ -6,53 +6,17 @@
 namespace condiff {
 
 RealSpace::RealSpace(const Box& box, RealSpaceSettings settings)
-    : settings_(std::move(settings)),
-      normal_(!box.periodic[0]   ? 0
-              : !box.periodic[1] ? 1
-                                 : 2) {
-  settings_.cutoff = std::min<double>(settings_.cutoff, kLongestRealSpaceCutoff);
-  if (!settings_.conductors) return;
-  const auto [lower, upper] = *settings_.conductors;
-  const auto [first, second] = lateral_axes(normal_);
-  own_images_.emplace(std::array{box.length[first], box.length[second]}, upper - lower);
+    : settings_(std::move(settings)), sorted_(box, settings_.split) {
+  EwaldSplit& split = settings_.split;
+  split.cutoff = std::min<double>(split.cutoff, kLongestRealSpaceCutoff);
+  if (!split.images) return;
+  const auto [first, second] = lateral_axes(sorted_.normal());
+  own_images_.emplace(std::array{box.length[first], box.length[second]}, *split.images);
 }
 
-double RealSpace::height(const Box& box, const Ion& ion) const {
-  return ion.x[normal_] * box.unit(normal_) - settings_.conductors.value()[0];
-}
-
-Box RealSpace::add_images(const Box& box, double reach) {
-  const double width = settings_.conductors.value()[1] - settings_.conductors.value()[0];
-  Box wider = box;
-  wider.length[normal_] = width + 2 * reach;
-  const auto moved = [&](Fixed3 x, double to) {
-    x[normal_] = static_cast<uint32_t>(
-        std::clamp(std::round((to + reach) / wider.unit(normal_)), 0.0, kFixedRange - 1));
-    return x;
-  };
-  // Copy m of the slit lies m widths up, and the odd copies are reflected.
-  const auto copies = static_cast<int>(std::ceil(reach / width));
-  first_image_.assign(1, 0);
-  for (size_t k = 0; k < ions_.size(); ++k) {
-    const double z = height(box, ions_[k]);
-    positions_[k] = moved(ions_[k].x, z);
-    for (int m = -copies; m <= copies; ++m) {
-      const bool reflected = m % 2 != 0;
-      const double image = m * width + (reflected ? width - z : z);
-      if (m == 0 || image <= -reach || image >= width + reach) continue;
-      images_.push_back({k, reflected});
-      positions_.push_back(moved(ions_[k].x, image));
-    }
-    first_image_.push_back(images_.size());
-  }
-  return wider;
-}
-
-RealSpaceArgs RealSpace::gather(const Context& context, Ions& ions, Solutes& solutes,
-                                double reach) {
-  const double smearing = settings_.smearing;
-  images_.clear();
-  double diameter = std::min(std::min<double>(settings_.cutoff, kRealSpaceCutoff) * smearing,
+double RealSpace::gather(const Context& context, Ions& ions, Solutes& solutes, double reach) {
+  const EwaldSplit& split = settings_.split;
+  double diameter = std::min(std::min<double>(split.cutoff, kRealSpaceCutoff) * split.smearing,
                              settings_.smallest_core);
   for (auto& [name, species] : ions) {
     const auto charge = static_cast<float>(species.parameters.charge());
@@ -75,71 +39,57 @@ RealSpaceArgs RealSpace::gather(const Context& context, Ions& ions, Solutes& sol
   }
   const size_t own = ions_.size(), first = context.ranks.all_gather(ions_);
   positions_.resize(ions_.size());
+  charges_.resize(ions_.size());
   context.team.for_each_range(ions_.size(), kPointGrain, [&](Range part) {
     for (size_t k = part.begin; k < part.end; ++k) {
       positions_[k] = ions_[k].x;
+      charges_[k] = ions_[k].charge;
       if (k < first || k >= first + own) ions_[k].field = nullptr;
     }
   });
-  const Box box = settings_.conductors ? add_images(context.box, reach * smearing) : context.box;
-  cells_.build(context.team, box, reach * smearing, positions_);
-  charges_.resize(positions_.size());
-  image_slots_.resize(images_.size());
-  context.team.for_each_range(positions_.size(), kPointGrain, [&](Range slots) {
-    for (size_t slot = slots.begin; slot < slots.end; ++slot) {
-      const size_t source = cells_.source(slot);
-      if (source < ions_.size()) {
-        charges_[slot] = ions_[source].charge;
-        continue;
-      }
-      const Image& image = images_[source - ions_.size()];
-      charges_[slot] = image.reflected ? -ions_[image.ion].charge : ions_[image.ion].charge;
-      image_slots_[source - ions_.size()] = slot;
-    }
-  });
-  RealSpaceArgs args;
-  for (int a = 0; a < 3; ++a) {
-    args.x[a] = cells_.coordinates(a);
-    args.unit[a] = cells_.unit()[a] / static_cast<float>(smearing);
-  }
-  args.charge = charges_.data();
-  args.nearest = static_cast<float>(std::max(diameter / 2 / smearing, 1e-6));
-  args.cutoff = static_cast<float>(settings_.cutoff);
-  return args;
+  const double nearest = std::max(diameter / 2, 1e-6 * split.smearing);
+  sorted_.sort(context.team, positions_, reach, nearest);
+  sorted_.set_charges(context.team, charges_);
+  return nearest;
 }
 
 const RealSpace::Ion* RealSpace::own_ion(size_t slot) const {
-  const size_t source = cells_.source(slot);
-  return source < ions_.size() && ions_[source].field != nullptr ? &ions_[source] : nullptr;
+  const Ion& ion = ions_[sorted_.source(slot)];
+  return !sorted_.is_image(slot) && ion.field != nullptr ? &ion : nullptr;
 }
 
-Float4 RealSpace::wall_field(const Box& box, const Walls& walls, const Ion& ion) const {
-  Float4 field = walls.real_space_field(box, ion.x);
-  if (settings_.wall_images) field += settings_.wall_images->at(box, ion.x);
+Float4 RealSpace::wall_field(const Box& box, const Walls& walls, const Fixed3& x) const {
+  Float4 field = walls.real_space_field(box, x);
+  const auto& planes = settings_.split.images;
+  if (!planes) return field;
+  if (settings_.wall_images) field += settings_.wall_images->at(box, x);
+  const double height = sorted_.height(x);
+  const double reach = kLongestRealSpaceCutoff * settings_.split.smearing;
+  for (const FlatWall& wall : walls.flat) {
+    if (!wall.real_space) continue;
+    planes->for_each_image(
+        wall.side > 0 ? 0 : planes->width(), reach, [&](double at, double weight) {
+          field +=
+              wall.real_space_field(x, std::abs(height - at), at < planes->width() / 2 ? 1 : -1) *
+              static_cast<float>(weight);
+        });
+  }
   return field;
 }
 
 void RealSpace::add_fields(const Context& context, const Walls& walls, Ions& ions,
                            Solutes& solutes) {
-  const RealSpaceArgs args = gather(context, ions, solutes, settings_.cutoff);
-  const auto scale = static_cast<float>(settings_.coulomb / square(settings_.smearing));
-  cells_.for_each_cell(context.team, [&](Range slots, const Runs& runs) {
+  gather(context, ions, solutes, settings_.split.cutoff);
+  sorted_.cells().for_each_cell(context.team, [&](Range slots, const Runs& runs) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
       const Ion* ion = own_ion(slot);
       if (ion == nullptr) continue;
-      Float4 field = context.kernels.real_space(args, slot, runs.begin(), runs.count) * scale;
+      Float4 field = sorted_.field_of_others(context.kernels, slot, runs);
       if (own_images_) {
-        // The kernel itself takes the ion's own images out again, so both calls agree on which of
-        // them are within the cutoff.
-        const size_t source = cells_.source(slot);
-        for (size_t k = first_image_[source]; k < first_image_[source + 1]; ++k) {
-          const Range image{image_slots_[k], image_slots_[k] + 1};
-          field += context.kernels.real_space(args, slot, &image, 1) * -scale;
-        }
-        field[normal_] += static_cast<float>(settings_.coulomb * ion->charge *
-                                             own_images_->at(height(context.box, *ion)).field);
+        field[sorted_.normal()] += static_cast<float>(
+            settings_.split.coulomb * ion->charge * own_images_->at(sorted_.height(ion->x)).field);
       }
-      field += wall_field(context.box, walls, *ion);
+      field += wall_field(context.box, walls, ion->x);
       field.w = 0;
       *ion->field += field;
     }
@@ -163,7 +113,7 @@ double RealSpace::pair_potential(const Box& box, Float3 separation, double neare
         const double r2 = squares[0][x] + squares[1][y] + squares[2][z];
         if (r2 >= square(reach)) continue;
         const double r = std::max(std::sqrt(r2), nearest);
-        sum += std::erfc(r / (2 * settings_.smearing)) / r;
+        sum += std::erfc(r / (2 * settings_.split.smearing)) / r;
       }
     }
   }
@@ -172,39 +122,39 @@ double RealSpace::pair_potential(const Box& box, Float3 separation, double neare
 
 double RealSpace::energy(const Context& context, const Walls& walls, Ions& ions, Solutes& solutes) {
   const Box& box = context.box;
-  double reach = kLongestRealSpaceCutoff * settings_.smearing;
+  double reach = kLongestRealSpaceCutoff * settings_.split.smearing;
   for (int a = 0; a < 3; ++a) reach = box.periodic[a] ? std::min(reach, box.length[a]) : reach;
-  const double nearest =
-      gather(context, ions, solutes, reach / settings_.smearing).nearest * settings_.smearing;
+  const double nearest = gather(context, ions, solutes, reach / settings_.split.smearing);
   // Each pair of ions counts once. The energy with an image is half of that with a real charge.
   const auto share = [this](size_t slot, size_t other) {
-    if (cells_.source(other) < ions_.size()) return other < slot ? 1.0 : 0.0;
-    return images_[cells_.source(other) - ions_.size()].ion == cells_.source(slot) ? 0.0 : 0.5;
+    if (!sorted_.is_image(other)) return other < slot ? 1.0 : 0.0;
+    return sorted_.source(other) == sorted_.source(slot) ? 0.0 : 0.5;
   };
-  std::vector<double> energies(positions_.size());
-  cells_.for_each_cell(context.team, [&](Range slots, const Runs& runs) {
+  std::vector<double> energies(ions_.size());
+  sorted_.cells().for_each_cell(context.team, [&](Range slots, const Runs& runs) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
       const Ion* ion = own_ion(slot);
       if (ion == nullptr || ion->charge == 0) continue;
       double potential =
-          own_images_ ? ion->charge * own_images_->at(height(box, *ion)).potential / 2 : 0;
+          own_images_ ? ion->charge * own_images_->at(sorted_.height(ion->x)).potential / 2 : 0;
       for (const Range& run : runs) {
         for (size_t other = run.begin; other < run.end; ++other) {
-          const double charge = share(slot, other) * charges_[other];
+          const double charge = share(slot, other) * sorted_.charge(other);
           if (charge == 0) continue;
-          potential += charge * pair_potential(box, cells_.separation(slot, other), nearest, reach);
+          potential +=
+              charge * pair_potential(box, sorted_.cells().separation(slot, other), nearest, reach);
         }
       }
-      energies[slot] =
-          ion->charge * (settings_.coulomb * potential + wall_field(box, walls, *ion).w);
+      energies[sorted_.source(slot)] =
+          ion->charge * (settings_.split.coulomb * potential + wall_field(box, walls, ion->x).w);
     }
   });
   return context.ranks.sum(std::accumulate(energies.begin(), energies.end(), 0.0));
 }
 
 void RealSpace::require_uncrowded(const Context& context, Ions& ions, Solutes& solutes) {
-  gather(context, ions, solutes, settings_.cutoff);
-  cells_.require_uncrowded();
+  gather(context, ions, solutes, settings_.split.cutoff);
+  sorted_.cells().require_uncrowded();
 }
 
 }  // namespace condiff

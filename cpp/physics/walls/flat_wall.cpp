@@ -4,14 +4,14 @@
 
 namespace condiff {
 
-Float4 FlatWall::real_space_field(const Box& box, const Fixed3& x) const {
+Float4 FlatWall::real_space_field(const Fixed3& x, double distance, int above) const {
   if (!real_space) return {};
   const std::array<int, 2> lateral = lateral_axes(axis);
-  const Float4 local = real_space->at(x[lateral[0]], x[lateral[1]], distance(box, x));
+  const Float4 local = real_space->at(x[lateral[0]], x[lateral[1]], distance);
   Float4 field{0, 0, 0, local.w};
   field[lateral[0]] = local.x;
   field[lateral[1]] = local.y;
-  field[axis] = static_cast<float>(side) * local.z;
+  field[axis] = static_cast<float>(above) * local.z;
   return field;
 }
 

@@ -29,7 +29,11 @@ struct FlatWall {
     return weight > 0 ? weight * friction.at(x, axis) : 0;
   }
   /// The real-space part of the field of the wall's charge, with the potential in `w`.
-  Float4 real_space_field(const Box& box, const Fixed3& x) const;
+  Float4 real_space_field(const Box& box, const Fixed3& x) const {
+    return real_space_field(x, distance(box, x), side);
+  }
+  /// That of a copy of the charge, at a distance above (1) or below (-1) it.
+  Float4 real_space_field(const Fixed3& x, double distance, int above) const;
 
   /// Narrows the allowed positions to the fluid's side of the plane.
   void confine(const Box& box, DriftArgs& limits) const;

@@ -17,6 +17,7 @@ from .._model.ewald_choice import Given, choose, estimated_error
 from .._model.model import Model
 from .._model.waveforms import core_waveform
 from .charge_checks import require_cores, require_neutral
+from .flat_images import WallImages, require_imageable
 from .ions import species_among
 
 _SLABS = {"elc": _core.Slab.ELC, "yeh-berkowitz": _core.Slab.YEH_BERKOWITZ}
@@ -118,6 +119,7 @@ class Electrostatics(Actor):
         r_cut: float | None = None,
         interval: int = 1,
     ) -> None:
+        self._wall_images = WallImages()
         self.bjerrum_length = bjerrum_length
         self.smearing = smearing
         self.mesh_spacing = mesh_spacing
@@ -131,7 +133,7 @@ class Electrostatics(Actor):
         self.interval = interval
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(_LATER | state)
+        vars(self).update(_LATER | {"_wall_images": WallImages()} | state)
 
     def get_params(self) -> dict[str, Any]:
         """Return the parameters by name, as they were given. ``chosen`` has those in use."""
@@ -162,7 +164,9 @@ class Electrostatics(Actor):
             model, points = host.model, self.point_charges
             ewald, mesh = self._wanted(model), self.mesh
             error = estimated_error(charges_of(model, host.pseudo_ions), ewald) if points else None
-        has_gap = model.region.open_axes and not (points and model.electrostatics.voltage)
+        has_gap = model.region.open_axes and not (
+            points and model.electrostatics.image_planes(model.region)
+        )
         return {
             "smearing": ewald.smearing,
             "alpha": 1 / (2 * ewald.smearing),
@@ -213,7 +217,11 @@ class Electrostatics(Actor):
         first, second = np.compress(model.region.periodicity, model.region.box_l)
         charges, positions = [w.charge_density for w in walls], [w.position for w in walls]
         return coulomb.prefactor * real_space_energy(
-            charges, positions, (first, second), coulomb.smearing
+            charges,
+            positions,
+            (first, second),
+            coulomb.smearing,
+            model.electrostatics.image_planes(model.region),
         )
 
     def _by_default(self, model: Model) -> Ewald:
@@ -300,6 +308,9 @@ class Electrostatics(Actor):
             resolution=self._by_default(model).smearing,
         )
 
+    def _complete(self, model: Model) -> None:
+        model.electrostatics.wall_images = self._wall_images.table(model)
+
     def _require_lengths_fit(self, model: Model) -> None:
         half = model.region.shortest_period() / 2 * (1 + 1e-12)
         if self.r_cut and self.r_cut > half:
@@ -338,5 +349,6 @@ class Electrostatics(Actor):
         if self.point_charges:
             require_cores(model, all_species)
         self._require_lengths_fit(model)
+        require_imageable(model)
         if self.bjerrum_length:
             require_neutral(model, all_species)

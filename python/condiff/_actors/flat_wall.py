@@ -5,6 +5,7 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.checks import Array
+from .._base.coulomb import reflection
 from .._geometry.region import Face
 from .._geometry.shapes import Plane, plane_placement
 from .._geometry.sheets import real_space_table
@@ -55,7 +56,7 @@ class FlatWallBuilder:
                 f"A wall can only slide in its own plane. Set its velocity along {name} to 0."
             )
         position = min(max(position, 0.0), length)
-        region.faces[axis, side] = Face(position, wall.wca.sigma)
+        region.faces[axis, side] = Face(position, wall.wca.sigma, reflection(wall.permittivity))
         friction = wall.friction_table(region, model.slip)
         charge = wall.tabulate(wall.charge_density, region)
         in_core = _core.FlatWall(

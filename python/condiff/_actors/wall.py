@@ -54,6 +54,8 @@ class Wall(Actor):
         sigma: The repulsion's length [length]. By default it is the thermostat's cutoff.
         epsilon: The repulsion's energy [energy]. By default it is kT, or 1 if kT is 0.
         friction_range: The depth of the friction layer [length]. By default it is ``2 sigma``.
+        permittivity: The solid's, over the fluid's: from 0 to ``math.inf``, a metal that is not
+            wired to anything. Silica in water has 0.05. It acts through ``Electrostatics``.
     """
 
     shape = Parameter(check_shape)
@@ -64,6 +66,7 @@ class Wall(Actor):
     sigma = Parameter(checks.optional(checks.positive))
     epsilon = Parameter(checks.optional(checks.positive))
     friction_range = Parameter(checks.optional(checks.positive))
+    permittivity = Parameter(checks.or_infinite(checks.non_negative))
 
     def __init__(
         self,
@@ -76,6 +79,7 @@ class Wall(Actor):
         sigma: float | None = None,
         epsilon: float | None = None,
         friction_range: float | None = None,
+        permittivity: float = 1.0,
     ) -> None:
         if friction is not None and slip_length is not None:
             raise ValueError("Give a wall either friction or slip_length, not both.")
@@ -88,6 +92,10 @@ class Wall(Actor):
         self.sigma = sigma
         self.epsilon = epsilon
         self.friction_range = friction_range
+        self.permittivity = permittivity
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"permittivity": 1.0} | state)
 
     def __setattr__(self, name: str, value: Any) -> None:
         super().__setattr__(name, value)
@@ -115,6 +123,7 @@ class Wall(Actor):
             friction_range=self.friction_range or 2 * sigma,
             charge_density=self.charge_density,
             velocity=self.velocity,
+            permittivity=self.permittivity,
         )
 
     def _contribute(self, model: Model) -> None:
@@ -129,6 +138,8 @@ class Wall(Actor):
         model, arguments = self._attached().model, self.get_params()
         if self.slip_length is not None:
             del arguments["friction"]
+        if self.permittivity == 1:  # folders from before it existed must still match
+            del arguments["permittivity"]
         arguments["shape"] = storable_form(self.shape, model.region.lattice)
         wall = self._with_defaults(model.fluid)
         return {  # a function is stored as its samples, which are all that a run uses

@@ -5,6 +5,11 @@ import numpy as np
 from .checks import Array
 
 
+def reflection(permittivity: float) -> float:
+    """The image of a unit charge in a solid. The permittivity is over the fluid's."""
+    return 2 / (1 + permittivity) - 1
+
+
 def sheet_terms(k: Array, z: Array, smearing: float) -> tuple[Array, Array]:
     """The two terms of a smeared sheet's potential: exp(-kz) erfc(ks - z/2s), and its mirror."""
     from scipy.special import erfc, erfcx

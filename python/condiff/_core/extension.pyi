@@ -178,9 +178,16 @@ class Slab(Enum):
     YEH_BERKOWITZ = 1
     ELC = 2
 
+class ImagePlanes:
+    positions: list[float]
+    reflections: list[float]
+    width: float
+    def __init__(self, *, positions: _Vector, reflections: _Vector, grounded: bool) -> None: ...
+    def weight(self, copy: int, /) -> float: ...
+
 class PoissonSettings:
     def __init__(
-        self, *, coulomb: float, smearing: float, slab: Slab, gap: float, conductors: _Vector | None
+        self, *, coulomb: float, smearing: float, slab: Slab, gap: float, images: ImagePlanes | None
     ) -> None: ...
 
 class Zones:

@@ -19,10 +19,11 @@ MAX_IMAGES = 1e9
 
 @dataclass(frozen=True)
 class Face:
-    """A wall's plane, and its sigma."""
+    """A wall's plane, its sigma, and the image of a unit charge in it."""
 
     position: float
     sigma: float
+    reflection: float = 0.0
 
 
 @dataclass

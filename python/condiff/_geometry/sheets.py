@@ -9,6 +9,7 @@ import numpy as np
 from .. import _core
 from .._base.checks import Array
 from .._base.coulomb import green, sheet_terms
+from .wall_images import REACH
 
 #: The table's nodes per length, along the wall and along its normal. The length is the smaller of
 #: the wall's sigma and the smearing.
@@ -73,16 +74,37 @@ def real_space_table(
     return _core.RealSpaceTable(table, reach / (levels - 1), cubic=bool(nodes))
 
 
+def _copies(
+    position: float, planes: _core.ImagePlanes | None, reach: float
+) -> list[tuple[float, float]]:
+    """The position and the weight of a charge, and of its images within reach of the slit."""
+    if planes is None:
+        return [(position, 1.0)]
+    most, mirrored = math.ceil(reach / planes.width), sum(planes.positions) - position
+    return [
+        (m * planes.width + (mirrored if m % 2 else position), planes.weight(m))
+        for m in range(-most, most + 1)
+    ]
+
+
 def real_space_energy(
-    charges: list[Array], positions: list[float], edges: tuple[float, float], smearing: float
+    charges: list[Array],
+    positions: list[float],
+    edges: tuple[float, float],
+    smearing: float,
+    planes: _core.ImagePlanes | None,
 ) -> float:
-    """The energy of bare sheets with each other and themselves, less that of smeared ones."""
+    """The energy of bare sheets with each other and all images, less that of smeared ones."""
     varies = [any(np.ptp(charge, axis=axis).any() for charge in charges) for axis in range(2)]
     counts = [ENERGY_MODES[sum(varies)] if varied else 1 for varied in varies]
     modes = [_modes(_modes(charge, 0, counts[0]), 1, counts[1]).ravel() for charge in charges]
     k, energy = np.hypot(*_waves(counts, edges)).ravel(), 0.0
     for (first, here), (second, there) in product(zip(modes, positions, strict=True), repeat=2):
-        z = np.array([here - there])
-        potential = (green(k, z, 0) - green(k, z, smearing))[:, 0]
+        copies = _copies(there, planes, REACH * smearing)
+        potential = sum(
+            weight * (green(k, z, 0) - green(k, z, smearing))[:, 0]
+            for place, weight in copies
+            for z in [np.array([here - place])]
+        )
         energy += np.sum(potential * (first * second.conj()).real) / 2
     return float(energy * edges[0] * edges[1])

@@ -1,7 +1,6 @@
-"""The real-space part of the Ewald sum for the images of curved walls' charge in electrodes."""
+"""The real-space part of the Ewald sum for the images of curved walls' charge in flat walls."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +14,7 @@ REACH = 6
 
 
 def image_table(
-    lattice: Lattice, charges: Array, axis: int, planes: Sequence[float], smearing: float
+    lattice: Lattice, charges: Array, axis: int, planes: _core.ImagePlanes, smearing: float
 ) -> NDArray[np.float32]:
     """The field and the potential on the lattice, for a Coulomb prefactor of 1.
 
@@ -24,7 +23,7 @@ def image_table(
     """
     from scipy import fft
 
-    shape, (lower, upper), reach = charges.shape, planes, REACH * smearing
+    shape, (lower, upper), reach = charges.shape, planes.positions, REACH * smearing
     width, spacing = upper - lower, lattice.spacing(axis)
     sizes = list(shape)
     sizes[axis] = fft.next_fast_len(max(shape[axis], math.ceil(2 * (width + reach) / spacing) + 8))
@@ -35,12 +34,18 @@ def image_table(
     waves = [lattice.along(a, 2 * np.pi * fft.fftfreq(sizes[a], spacings[a])) for a in range(3)]
 
     # Copy m of the slit lies m widths up, and the odd copies are reflected.
-    copies, normal = range(1, math.ceil(reach / width) + 1), waves[axis]
-    shifted = sum(2 * np.cos(normal * m * width) for m in copies[1::2])
-    reflected = sum(2 * np.cos(normal * m * width) for m in copies[::2])
+    most, normal = math.ceil(reach / width), waves[axis]
+    shifted, reflected = (
+        sum(
+            planes.weight(m) * np.exp(-1j * normal * m * width)
+            for m in range(-most, most + 1)
+            if m and m % 2 == odd
+        )
+        for odd in (0, 1)
+    )
     spectrum = fft.fftn(charges / math.prod(spacings), sizes)
     mirrored = spectrum.take(-np.arange(sizes[axis]), axis) * np.exp(-1j * normal * (lower + upper))
-    potential = shifted * spectrum - reflected * mirrored
+    potential = shifted * spectrum + reflected * mirrored
 
     squares = np.maximum(sum(k**2 for k in waves), 1e-12 / smearing**2)
     potential *= -4 * np.pi * np.expm1(-squares * smearing**2) / squares

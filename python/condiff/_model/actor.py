@@ -95,6 +95,9 @@ class Actor(Strict):
     def _contribute(self, model: Model) -> None:
         """Enters this actor into the model. Raises ValueError if it does not fit."""
 
+    def _complete(self, model: Model) -> None:
+        """Enters what depends on later stages, once all actors have contributed."""
+
     def _extends(self, model: Model) -> bool:
         """Whether it can be entered into this finished model, since no other entry depends on it.
 
@@ -142,8 +145,11 @@ class Actor(Strict):
 
 
 def fill_model(model: Model, actors: Sequence[Actor]) -> Model:
-    for actor in sorted(actors, key=lambda actor: actor._stage):
+    ordered = sorted(actors, key=lambda actor: actor._stage)
+    for actor in ordered:
         actor._contribute(model)
+    for actor in ordered:
+        actor._complete(model)
     return model
 
 

@@ -15,7 +15,7 @@ MESH_SPACING = 0.83
 MIN_GAP, DEFAULT_GAP = 4, 5
 #: In smearing lengths. A shorter cutoff would leave out over a fifth of the force there.
 MIN_CUTOFF = 3
-#: Between electrodes, this limits the number of images that a point charge has in real space.
+#: Between walls with images, this limits the number of images that a point charge has in real space.
 MAX_SMEARING_PER_WIDTH = 25
 #: ELC corrects the modes up to this k times the gap: by default, and to the last digits.
 ELC_CUTOFF, EXACT_ELC_CUTOFF = 10, 16
@@ -96,7 +96,7 @@ class ElectrostaticsModel:
     interval: int = 1
     #: Between the flat walls, if they are electrodes.
     voltage: Voltage | None = None
-    #: The real-space part of the field of the curved walls' images in the electrodes.
+    #: The real-space part of the field of the curved walls' images in the flat walls.
     wall_images: _core.QuadField | None = None
 
     @property
@@ -112,6 +112,19 @@ class ElectrostaticsModel:
         """The positions of the two electrodes, once the system has both walls."""
         planes = sorted(face.position for face in region.faces.values())
         return planes if self.voltage and len(set(planes)) == 2 else None
+
+    def image_planes(self, region: Region) -> _core.ImagePlanes | None:
+        """The two flat walls of a slit, if charges have images in them."""
+        faces = sorted(region.faces.values(), key=lambda face: face.position)
+        if len({face.position for face in faces}) != 2 or len(region.open_axes) != 1:
+            return None
+        reflections = [-1.0 if self.voltage else face.reflection for face in faces]
+        if not any(reflections):
+            return None
+        positions = [face.position for face in faces]
+        return _core.ImagePlanes(
+            positions=positions, reflections=reflections, grounded=bool(self.voltage)
+        )
 
     def electrode_fields(self, region: Region) -> list[UniformTerm]:
         """The uniform field of any voltage. The core adds the field of the image charges."""
@@ -137,5 +150,5 @@ class ElectrostaticsModel:
                 smearing=coulomb.smearing,
                 slab=coulomb.slab,
                 gap=ewald.gap,
-                conductors=self.electrode_planes(region),
+                images=self.image_planes(region),
             )

@@ -18,7 +18,9 @@ def _sheet(model: Model, total: float, width: float | None) -> float:
     """The largest charge per area. `total` is the size of all mobile charge."""
     walls, electrostatics = model.walls.flat.values(), model.electrostatics
     if not (width and electrostatics.voltage and electrostatics.prefactor):
-        return max((float(np.abs(wall.charge_density).max()) for wall in walls), default=0.0)
+        images = max([0.0, *(face.reflection for face in model.region.faces.values())])
+        largest = max((float(np.abs(wall.charge_density).max()) for wall in walls), default=0.0)
+        return (1 + images) * largest
     # A double layer is densest if the whole voltage falls across the two Stern layers.
     stern = sum(wall.parameters.wca.sigma for wall in walls)
     charged = abs(electrostatics.voltage.value) / (4 * math.pi * electrostatics.prefactor * stern)
@@ -62,8 +64,8 @@ def charges_of(model: Model, pseudo_ions: PseudoIons) -> Charges:
     bonded = bonded[solutes.get("q", bonded) != 0]
     kinds = np.unique(solutes.get("type", bonded)).tolist()
     cores = [model.interactions.core_diameter(kind, kind) for kind in kinds]
-    planes = model.electrostatics.electrode_planes(region)
-    width = planes[1] - planes[0] if planes else None
+    planes = model.electrostatics.image_planes(region)
+    width = planes.width if planes else None
     return Charges(
         box_l=region.box_l,
         periodicity=region.periodicity,

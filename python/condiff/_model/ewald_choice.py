@@ -52,7 +52,7 @@ class Charges(NamedTuple):
     periodicity: tuple[bool, bool, bool]
     prefactor: float
     dpd_cutoff: float
-    #: The distance between electrodes, or None.
+    #: The distance between flat walls with images, or None.
     width: float | None
     #: Of the space that the charges are in.
     volume: float
@@ -121,7 +121,7 @@ def estimated_error(charges: Charges, ewald: Ewald) -> float:
 def _costs(charges: Charges, order: int, cutoffs: Array, meshes: Array, gaps: Array) -> Array:
     """The cost of a step, by cutoff and mesh."""
     box_l, is_open = np.array(charges.box_l), np.logical_not(charges.periodicity)
-    # The 27 cells around a charge, which between electrodes also hold images.
+    # The 27 cells around a charge, which may also hold images.
     around = np.minimum(
         3 * cutoffs[:, None], np.where(is_open & bool(charges.width), np.inf, box_l)
     )

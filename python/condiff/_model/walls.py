@@ -25,6 +25,7 @@ class WallParameters:
     friction_range: float
     charge_density: Pattern
     velocity: Vector
+    permittivity: float
 
     def tabulate(self, pattern: Pattern, region: Region, convert: Convert = np.asarray) -> Array:
         """A pattern in cells over a flat wall, or on the lattice for a curved one."""
