@@ -20,7 +20,9 @@ enum class Stream : uint64_t {
   kReaction = 10,
   kReservoir = 11,
   kGrandCanonical = 12,
-  kVoltageSource = 13
+  kVoltageSource = 13,
+  kAcceptance = 14,
+  kInsertion = 15
 };
 
 /// The multipliers of Chris Wellons's "lowbias32" integer hash.

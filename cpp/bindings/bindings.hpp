@@ -18,6 +18,7 @@ void bind_forces(py::module_& module);
 void bind_reservoirs(py::module_& module);
 void bind_model(py::module_& module);
 void bind_solutes(py::module_& module, py::class_<System>& system);
+void bind_surfaces(py::module_& module, py::class_<System>& system);
 void bind_particles(py::class_<System>& system);
 void bind_snapshot(py::module_& module, py::class_<System>& system);
 void bind_sampling(py::module_& module);

@@ -66,7 +66,9 @@ void bind_model(py::module_& module) {
       .def_readwrite("wca", &PairPotential::wca)
       .def_readwrite("lj_epsilon", &PairPotential::lj_epsilon)
       .def_readwrite("lj_sigma", &PairPotential::lj_sigma)
-      .def_readwrite("lj_cutoff", &PairPotential::lj_cutoff);
+      .def_readwrite("lj_cutoff", &PairPotential::lj_cutoff)
+      .def_property_readonly("range", &PairPotential::range)
+      .def("energy", &PairPotential::energy);
   py::class_<ColloidKind>(module, "ColloidKind")
       .def(py::init<double, double, Wca, double, double, bool>(), arg("radius"), arg("core"),
            arg("wca"), arg("friction"), arg("friction_range"), arg("rotates"));
@@ -136,6 +138,8 @@ void bind_model(py::module_& module) {
       .def_readwrite("real_space_cutoff", &Model::real_space_cutoff)
       .def_readwrite("elc_cutoff", &Model::elc_cutoff)
       .def_readwrite("wall_images", &Model::wall_images)
+      .def_readwrite("dielectrics", &Model::dielectrics)
+      .def_readwrite("sites", &Model::sites)
       .def_readwrite("electrostatics", &Model::electrostatics);
 }
 

@@ -36,6 +36,7 @@ PYBIND11_MODULE(extension, module) {
   bind_reservoirs(module);
   bind_sampling(module);
   bind_solutes(module, system);
+  bind_surfaces(module, system);
   bind_particles(system);
   bind_snapshot(module, system);
   system

@@ -18,9 +18,23 @@ void bind_reservoirs(py::module_& module) {
   py::class_<VoltageSource>(module, "VoltageSource")
       .def(py::init<std::string, double, ScalarField, Vec3, double, double>(), arg("carrier"),
            arg("voltage"), arg("response"), arg("slope"), arg("of_walls"), arg("capacitance"));
+  py::class_<IonKind>(module, "IonKind")
+      .def(py::init<std::string, int, double, double, double>(), arg("species"), arg("type"),
+           arg("valence"), arg("weight"), arg("diameter"));
+  py::class_<Titration>(module, "Titration")
+      .def(py::init<std::string, int, int, double, double, double>(), arg("sites"),
+           arg("bead_type"), arg("per_bead"), arg("charge"), arg("log_odds"), arg("most_trials"));
+  py::class_<Move>(module, "Move")
+      .def(py::init<std::vector<IonKind>, std::vector<double>, std::optional<Titration>,
+                    std::shared_ptr<Zones>, double, double, uint64_t>(),
+           arg("ions"), arg("activities"), arg("titration"), arg("zones"), arg("chance"),
+           arg("reach"), arg("stream"));
+  py::class_<MonteCarlo>(module, "MonteCarlo")
+      .def(py::init<std::vector<Move>, double, double>(), arg("moves"), arg("apart"),
+           arg("open_volume"));
+  module.attr("exchanges_per_round") = MonteCarlo::kEvery;
   py::class_<Reservoirs>(module, "Reservoirs")
-      .def(py::init<std::vector<Reservoir>, std::optional<VoltageSource>, uint64_t>());
-  module.attr("replaced_per_exchange") = kReplacedShare / Reservoirs::kPerMonteCarlo;
+      .def(py::init<std::vector<Reservoir>, std::optional<VoltageSource>, uint64_t, MonteCarlo>());
   py::class_<Partition>(module, "Partition")
       .def(py::init<int, double, double>(), arg("axis"), arg("coulomb"), arg("dipole_of_walls"));
 }

@@ -34,6 +34,17 @@ void bind_sampling(py::module_& module) {
   module.def("stress_probe", &stress_probe);
   module.def("solute_probe", &solute_probe);
   module.def("chain_probe", &chain_probe);
+  py::enum_<EnergyKind>(module, "EnergyKind")
+      .value("KINETIC", EnergyKind::kKinetic)
+      .value("BONDED", EnergyKind::kBonded)
+      .value("NON_BONDED", EnergyKind::kNonBonded)
+      .value("WALLS", EnergyKind::kWalls)
+      .value("CORES", EnergyKind::kCores)
+      .value("COULOMB", EnergyKind::kCoulomb);
+  module.def("energy_probe", &energy_probe);
+  module.def("virial_probe", &virial_probe);
+  module.def("insertion_probe", &insertion_probe);
+  module.def("site_probe", &site_probe);
   module.attr("by_charge") = kByCharge;
   py::class_<Sampler>(module, "Sampler")
       .def(py::init<std::vector<Probe>, uint64_t>())

@@ -27,13 +27,15 @@ void bind_snapshot(py::module_& module, py::class_<System>& system) {
     return Array<uint32_t>(static_cast<py::ssize_t>(ids.size()), ids.data());
   });
   system.def("own_heights", &own_heights);
-  system.def("restore",
-             [](System& self, uint64_t step, const StoredGroup& fluid,
-                const std::optional<Array<float>>& held,
-                const std::map<std::string, StoredGroup>& ions, const Rotations& rotations) {
-               const auto velocities = held ? std::optional(rows_of(*held)) : std::nullopt;
-               self.restore(make_snapshot(self.ranks(), step, fluid, velocities, ions, rotations));
-             });
+  system.def("restore", [](System& self, uint64_t step, const StoredGroup& fluid,
+                           const std::optional<Array<float>>& held,
+                           const std::map<std::string, StoredGroup>& ions,
+                           const Rotations& rotations, const SurfaceState& surfaces) {
+    const auto velocities = held ? std::optional(rows_of(*held)) : std::nullopt;
+    Snapshot snapshot = make_snapshot(self.ranks(), step, fluid, velocities, ions, rotations);
+    snapshot.surfaces = surfaces;
+    self.restore(snapshot);
+  });
 }
 
 }  // namespace condiff

@@ -21,6 +21,11 @@ void bind_solutes(py::module_& module, py::class_<System>& system) {
       "set_solutes", [](System& self, const Array<Solute>& solutes, std::vector<BondSet> bonds) {
         self.set_solutes({solutes.data(), solutes.data() + solutes.size()}, std::move(bonds));
       });
+  system.def("solutes", [](System& self) {
+    const std::vector<Solute>& list = self.solutes().list();
+    return Array<Solute>(static_cast<py::ssize_t>(list.size()), list.data());
+  });
+  system.def_property_readonly("solute_changes", &System::solute_changes);
   system.def("rotations", [](System& self) { return self.colloids().rotations; });
   system.def("rotation", [](System& self, uint32_t id) {
     const auto found = self.colloids().rotations.find(id);

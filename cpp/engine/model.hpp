@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "domain/waveform.hpp"
-#include "mesh/poisson.hpp"
+#include "physics/electrostatics/polarisation.hpp"
 #include "physics/ions/excluded_volume.hpp"
 #include "physics/ions/external_potential.hpp"
 #include "physics/ions/partition.hpp"
@@ -49,6 +49,8 @@ struct Model {
   double elc_cutoff = 10;  ///< ELC corrects the modes up to this k times the gap
   /// The real-space part of the field of the curved walls' images in flat walls, or null.
   std::shared_ptr<Lattice<Float4>> wall_images;
+  Dielectrics dielectrics;
+  std::map<std::string, SiteKind> sites;
 
   /// Whether the numbers of pseudo-ions may change during a run.
   bool is_open() const { return !reactions.empty() || !reservoirs.all.empty(); }

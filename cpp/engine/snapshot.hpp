@@ -6,9 +6,14 @@
 #include <string>
 
 #include "base/span.hpp"
-#include "physics/solutes/colloids.hpp"
+#include "physics/ions/sites.hpp"
 
 namespace condiff {
+
+struct SurfaceState {
+  SiteCharges sites;
+  std::vector<double> induced;  ///< where the solver for the panels' charge starts
+};
 
 /// With the model and the seed, this fixes every later step.
 struct Snapshot {
@@ -16,6 +21,7 @@ struct Snapshot {
   Fluid::State fluid;
   std::map<std::string, Particles::State> ions;
   Rotations rotations;
+  SurfaceState surfaces{};
 };
 
 /// A DPD particle or a pseudo-ion, as a checkpoint stores it.

@@ -9,6 +9,7 @@ namespace condiff {
 // one long step, and their forces act as one impulse after it (Tuckerman, Berne and Martyna, 1992).
 void System::take_step(Sampler* sampler) {
   const bool ions_move = ions_are_due();
+  if (ions_move && coulomb_) induced_guess_ = coulomb_->induced();
   ++step_;
   const Context now = context();
   timings_.time(Phase::kMove, [&] { move_fluid(now); });
@@ -17,6 +18,7 @@ void System::take_step(Sampler* sampler) {
     timings_.time(Phase::kMove, [&] {
       solutes_.locate(now, fluid_.particles());
       colloids_.rotate(now, solutes_);
+      follow_colloids(now);
     });
   }
   if (ions_move) timings_.time(Phase::kIons, [&] { move_ions(ion_context(), sampler); });
@@ -31,7 +33,16 @@ void System::move_fluid(const Context& now) {
   if (now.long_steps) bounces_.finish(fluid_);
 }
 
+void System::follow_colloids(const Context& now) {
+  sites_.follow(box_, colloids_, solutes_);
+  if (coulomb_) coulomb_->follow(now);
+}
+
 void System::move_ions(const Context& now, Sampler* sampler) {
+  const Reservoirs& reservoirs = model_.reservoirs;
+  const bool exchanges =
+      !reservoirs.all.empty() && (step_ - 1) / model_.interval % reservoirs.every == 0;
+  const double voltage = exchanges && voltage_gain_ != 1 ? voltage_of_free_charges(now) : 0;
   const Vec3 common_drift = IonCores::common_drift(box_, ions_, model_.electric_field.at(now.time));
   for (auto& [name, species] : ions_) {
     species.propose(now, model_.walls, excluded_volume_.acts_on(model_.walls, species));
@@ -47,38 +58,13 @@ void System::move_ions(const Context& now, Sampler* sampler) {
     reactor_.react(now, reaction, {model_.walls, colloids_, solutes_}, fluid_.particles().grid(),
                    ions_);
   }
-  if (!model_.reservoirs.all.empty()) exchange_with_reservoirs(now);
-}
-
-void System::exchange_with_reservoirs(const Context& now) {
-  Vec3 across = model_.electric_field.at(now.time);
-  for (int a = 0; a < 3; ++a) {
-    if (box_.periodic[a] && !(model_.partition && model_.partition->axis == a)) across[a] = 0;
-  }
-  const auto applied = [&](const Fixed3& x) {
-    Vec3 field = across;
-    for (const ExternalPotential& potential : model_.potentials)
-      field[potential.axis] += potential.at(x);
-    return field;
-  };
-  GroupEnergy energy{potential_reader(), applied};
-  if (k_space_) {
-    energy.coulomb = k_space_->settings().coulomb;
-    energy.smearing = k_space_->settings().smearing;
-  }
-  const Solids solids{model_.walls, colloids_, solutes_};
-  model_.reservoirs.exchange((step_ - 1) / model_.interval, energy,
-                             {now, ions_, solids, model_.core_diameters, {}},
-                             fluid_.particles().grid(), ions_);
+  if (exchanges) exchange_with_reservoirs(now, voltage);
 }
 
 void System::find_fields(const Context& now) {
-  Vec3 applied = model_.electric_field.at(now.time);
-  if (const auto& partition = model_.partition)
-    applied[partition->axis] += partition->field(box_, partition->dipole(now, ions_, solutes_));
-  if (k_space_) {
-    k_space_->update_fields(now, charge_tiles_, charge_mesh(), applied, ions_, solutes_);
-    if (real_space_) real_space_->add_fields(now, model_.walls, ions_, solutes_);
+  const Vec3 applied = model_.electric_field.at(now.time);
+  if (coulomb_) {
+    coulomb_->update_fields(now, applied_field());
   } else {
     for (auto& [name, species] : ions_) {
       std::fill(species.field.begin(), species.field.end(), to_float4(applied));
@@ -148,7 +134,8 @@ void System::add_thermostats(const Context& now) {
 void System::compute_forces(const Context& now) {
   repulsion_known_ = false;
   drifts_known_ = ions_are_due();
-  if (ions_are_due() && (has_ions() || solutes_.any_charged())) {
+  const bool on_surfaces = !model_.sites.empty() || (coulomb_ && coulomb_->is_polarised());
+  if (ions_are_due() && (has_ions() || solutes_.any_charged() || on_surfaces)) {
     timings_.time(k_space_ ? Phase::kPoisson : Phase::kIons, [&] { find_fields(now); });
   }
   start_forces(now);

@@ -162,6 +162,7 @@ void System::save(Snapshot& snapshot) const {
   snapshot.step = step_;
   fluid_.save(snapshot.fluid);
   snapshot.rotations = colloids_.rotations;
+  snapshot.surfaces = surface_state();
   snapshot.ions.clear();
   for (const auto& [name, species] : ions_) snapshot.ions[name] = species.particles.state();
 }
@@ -171,6 +172,8 @@ void System::restore(const Snapshot& snapshot) {
   step_ = snapshot.step;
   fluid_.restore(snapshot.fluid);
   colloids_.rotations = snapshot.rotations;
+  sites_.charges = snapshot.surfaces.sites;
+  induced_guess_ = snapshot.surfaces.induced;
   for (auto& [name, species] : ions_) species.particles.restore(snapshot.ions.at(name));
   up_to_date_ = provisional_ = false;
 }
@@ -179,11 +182,17 @@ void System::mark() {
   update_provisionally();
   if (!is_provisional()) save(mark_);
   marked_assigned_ = assigned_;
+  marked_solutes_.reset();
+  if (!model_.reservoirs.monte_carlo.changed_types().empty()) marked_solutes_ = solutes_.list();
 }
 
 void System::roll_back() {
   restore(mark_);
   assigned_ = marked_assigned_;
+  if (marked_solutes_) {
+    solutes_.set(*marked_solutes_);
+    ++solute_changes_;
+  }
   if (!fluid_.held()) update();  // the full-step velocities need the forces
 }
 
@@ -197,45 +206,39 @@ void System::update_provisionally() {
   }
 }
 
+AppliedField System::applied_field() const {
+  return {model_.electric_field.at(time()), {model_.potentials.data(), model_.potentials.size()}};
+}
+
 double System::electrostatic_energy() {
   update();
   double energy = 0;
-  run("energy", [&] {
-    energy = k_space_.value().energy(context(), charge_tiles_, charge_mesh(), ions_, solutes_);
-    if (real_space_) energy += real_space_->energy(context(), model_.walls, ions_, solutes_);
-    if (const auto& partition = model_.partition) {
-      const double dipole = partition->dipole(context(), ions_, solutes_);
-      energy -= partition->field(box_, dipole) * dipole / 2;
-    }
-  });
+  run("energy", [&] { energy = coulomb_.value().energy(context(), applied_field()); });
   return energy;
-}
-
-PotentialAt System::potential_reader() {
-  return [this](const std::vector<Fixed3>& points) {
-    if (!k_space_) return std::vector<double>(points.size());
-    std::vector<double> values =
-        k_space_->potential_at(context(), charge_tiles_, charge_mesh(), fluid_.particles().slabs(),
-                               ions_, solutes_, points);
-    if (const auto& partition = model_.partition) {
-      const double field = partition->field(box_, partition->dipole(context(), ions_, solutes_));
-      for (size_t k = 0; k < points.size(); ++k)
-        values[k] -= field * partition->height(box_, points[k]);
-    }
-    return values;
-  };
 }
 
 std::vector<double> System::potentials(const std::vector<Fixed3>& points) {
   update();
   std::vector<double> values;
-  run("potential " + std::to_string(points.size()), [&] { values = potential_reader()(points); });
+  run("potential " + std::to_string(points.size()),
+      [&] { values = coulomb_.value().smeared_potentials(context(), applied_field(), points); });
   return values;
 }
 
 SampledState System::sampled_state(const Context& now) {
-  return {now,          model_.gamma, fluid_, solutes_,  ions_,
-          model_.walls, pairs_,       bonds_, colloids_, potential_reader()};
+  return {now,
+          model_.gamma,
+          fluid_,
+          solutes_,
+          ions_,
+          model_.walls,
+          pairs_,
+          bonds_,
+          colloids_,
+          model_.core_diameters,
+          sites_,
+          coulomb_ ? &*coulomb_ : nullptr,
+          applied_field()};
 }
 
 SampledState System::complete_state() {

@@ -6,8 +6,7 @@
 #include "engine/model.hpp"
 #include "engine/snapshot.hpp"
 #include "engine/timings.hpp"
-#include "physics/electrostatics/k_space.hpp"
-#include "physics/electrostatics/real_space.hpp"
+#include "physics/electrostatics/coulomb.hpp"
 #include "physics/fluid/dpd_pair_force.hpp"
 #include "physics/ions/coupling.hpp"
 #include "physics/ions/ion_cores.hpp"
@@ -37,6 +36,9 @@ class System {
   Fluid& fluid() { return fluid_; }
   Solutes& solutes() { return solutes_; }
   Colloids& colloids() { return colloids_; }
+  SurfaceState surface_state() const { return {sites_.charges, induced_guess_}; }
+  /// It grows whenever a step or a roll-back has changed the list of solutes.
+  uint64_t solute_changes() const { return solute_changes_; }
   double time() const {
     return clock_.second +
            (static_cast<double>(step_) - static_cast<double>(clock_.first)) * model_.time_step;
@@ -102,7 +104,7 @@ class System {
   void restore(const Snapshot& snapshot);
 
   double electrostatic_energy();
-  /// See `PotentialAt`.
+  /// See `Coulomb::smeared_potentials`.
   std::vector<double> potentials(const std::vector<Fixed3>& points);
 
   /// Adds one sample of the present state.
@@ -133,18 +135,24 @@ class System {
   bool is_provisional() const { return provisional_ && fluid_.held(); }
   void begin_provisional();
   void rebuild();
+  void prepare_solutes(const Context& context);
+  void prepare_coulomb();
   void list_forces();
   double smallest_charged_core() const;
   /// What probes read, without and with the ions' drifts and the repulsion of their cores.
   SampledState sampled_state(const Context& context);
   SampledState complete_state();
 
-  PotentialAt potential_reader();
+  AppliedField applied_field() const;
 
   void take_step(Sampler* sampler);
   void move_fluid(const Context& context);
   void move_ions(const Context& context, Sampler* sampler);
-  void exchange_with_reservoirs(const Context& context);
+  void follow_colloids(const Context& context);
+  void find_voltage_gain(const Context& context);
+  double voltage_of_free_charges(const Context& context) const;
+  void exchange_with_reservoirs(const Context& context, double voltage_before);
+  void change_solutes(const Context& context, const std::vector<Solute>& changed);
   void start_forces(const Context& context);
   void find_fields(const Context& context);
   void find_drifts(const Context& context);
@@ -167,6 +175,10 @@ class System {
   Bonds bonds_;
   Colloids colloids_;
   Ions ions_;
+  Sites sites_;
+  Polarisation::Induced induced_guess_;
+  std::atomic<uint64_t> solute_changes_{0};
+  std::optional<std::vector<Solute>> marked_solutes_;  // only if steps change them
   AssignedForces assigned_, marked_assigned_;
   Snapshot mark_;
   bool provisional_ = false;  // whether `mark_` is the state that the last edit left
@@ -181,7 +193,8 @@ class System {
   std::optional<DpdPairForce> dpd_;
   std::optional<Coupling> coupling_;
   std::optional<KSpace> k_space_;
-  std::optional<RealSpace> real_space_;
+  std::optional<Coulomb> coulomb_;
+  double voltage_gain_ = 1;  // see `PresentVoltage`
   PairPotentials pairs_;
   IonCores cores_;
   ExcludedVolume excluded_volume_;
@@ -191,7 +204,6 @@ class System {
   std::optional<Mesh> charge_mesh_;  // for P3M; absent if `mesh_` has the same shape
   size_t mesh_layers_ = 0;           // the number of cell layers when the meshes were split
   Tiling fluid_tiles_, ion_tiles_;   // for spreading to `mesh_`
-  Tiling charge_tiles_;
 };
 
 }  // namespace condiff

@@ -42,7 +42,6 @@ void System::prepare_meshes(const CellGrid& grid) {
   for (const auto& [name, species] : ions_) ions += species.particles.total();
   fluid_tiles_ = spreading_tiles(fine, grid, own, fluid_.particles().total());
   ion_tiles_ = spreading_tiles(fine, grid, own, steady_count(model_, ions));
-  charge_tiles_ = spreading_tiles(shape, grid, own, steady_count(model_, ions));
   std::optional<PoissonSettings> settings = model_.electrostatics;
   if (settings) {
     settings->elc_cutoff = model_.elc_cutoff;
@@ -55,7 +54,9 @@ void System::prepare_meshes(const CellGrid& grid) {
                    remedy);
     k_space_.emplace(charge_mesh(), *settings);
   }
-  k_space_->set_walls(box_, model_.walls.flat, model_.fixed_charges);
+  k_space_->set_walls(box_, model_.walls.flat, model_.fixed_charges, model_.partition);
+  k_space_->set_layout(spreading_tiles(shape, grid, own, steady_count(model_, ions)),
+                       {layers, ranks_->size()});
 }
 
 Particles::BandTask System::pair_indexer(const Context& context) {
@@ -90,7 +91,7 @@ void System::require_distributable(const CellGrid& grid) const {
 
 double System::smallest_charged_core() const {
   double least = std::numeric_limits<double>::infinity();
-  std::set<int> types;
+  std::set<int> types = model_.reservoirs.monte_carlo.changed_types();
   for (size_t index = 0; index < solutes_.size(); ++index) {
     if (solutes_[index].charge != 0) types.insert(solutes_[index].type);
   }
@@ -107,6 +108,23 @@ double System::smallest_charged_core() const {
   return least;
 }
 
+void System::prepare_solutes(const Context& now) {
+  solutes_.prepare(fluid_);
+  colloids_.prepare(model_.colloids, model_.walls, solutes_);
+  excluded_volume_.prepare(now, solutes_, model_.core_diameters, colloids_);
+}
+
+void System::prepare_coulomb() {
+  const PoissonSettings& ewald = k_space_.value().settings();
+  const RealSpaceSettings settings{
+      {ewald.coulomb, ewald.smearing, model_.real_space_cutoff, ewald.images},
+      smallest_charged_core(),
+      model_.wall_images};
+  coulomb_.emplace(
+      box_, k_space_.value(), settings, model_.dielectrics,
+      Coulomb::Carriers{model_.walls, ions_, solutes_, colloids_, sites_, induced_guess_});
+}
+
 // The order fixes the rounding of each particle's total force, and so the trajectory of a seed.
 void System::list_forces() {
   forces_.clear();
@@ -115,7 +133,7 @@ void System::list_forces() {
   if (dpd_) thermostats.push_back({&*dpd_, Phase::kPairs});
   thermostats.push_back({&model_.walls, Phase::kWalls});
   if (pairs_.range() > 0) forces_.push_back({&pairs_, Phase::kPairs});
-  if (!solutes_.empty()) {
+  if (!solutes_.empty() || !model_.reservoirs.monte_carlo.changed_types().empty()) {
     for (Force* force : std::array<Force*, 3>{&bonds_, &colloids_, &excluded_volume_})
       forces_.push_back({force, Phase::kPairs});
   }
@@ -138,25 +156,18 @@ void System::rebuild() {
       model_.gamma > 0 ? PairPotentials::common_hat(model_.pairs, model_.cutoff) : PairPotential{};
   pairs_ = PairPotentials(model_.pairs, common);
   require_distributable(grid);
+  coulomb_.reset();
   if (has_ions() || model_.electrostatics || model_.is_open()) {
     prepare_meshes(grid);
   } else {
     k_space_.reset();
   }
-  real_space_.reset();
-  if (k_space_ && model_.point_charges) {
-    const PoissonSettings& ewald = k_space_->settings();
-    real_space_.emplace(box_, RealSpaceSettings{{ewald.coulomb, ewald.smearing,
-                                                 model_.real_space_cutoff, ewald.images},
-                                                smallest_charged_core(),
-                                                model_.wall_images});
-  }
   dpd_.reset();
   if (model_.gamma > 0)
     dpd_.emplace(now, model_.gamma, common.hat_force, grid, fluid_.particles().size());
-  solutes_.prepare(fluid_);
-  colloids_.prepare(model_.colloids, model_.walls, solutes_);
-  excluded_volume_.prepare(now, solutes_, model_.core_diameters, colloids_);
+  prepare_solutes(now);
+  sites_.prepare(box_, model_.sites, colloids_, solutes_);
+  if (k_space_) prepare_coulomb();
   list_forces();
   limits_ = {};
   for (const FlatWall& wall : model_.walls.flat) wall.confine(box_, limits_);
@@ -167,7 +178,9 @@ void System::rebuild() {
     if (dpd_ || pairs_.range() > 0) DpdPairForce::require_uncrowded(fluid_.particles());
     for (auto& [name, species] : ions_) species.arrange(now, grid);
     cores_.require_uncrowded(now, ions_);
-    if (real_space_) real_space_->require_uncrowded(now, ions_, solutes_);
+    follow_colloids(now);
+    if (coulomb_) coulomb_->require_uncrowded(now);
+    find_voltage_gain(now);
     compute_forces(now);
   };
   team_->run(arrange_all, useful_threads());

@@ -184,7 +184,8 @@ void Poisson::transform_charge(Mesh& mesh, int pair, Scratch& scratch) {
     }
   }
   const std::vector<Complex>& sheets = sheet_charge_[pair];
-  std::transform(sheets.begin(), sheets.end(), scratch[0], scratch[0], std::plus<>());
+  if (use_sheets_)
+    std::transform(sheets.begin(), sheets.end(), scratch[0], scratch[0], std::plus<>());
   forward_x_(scratch[0], scratch[1]);
   forward_y_(scratch[1], spectra_.in_plane(Spectra::kPotential, pair, 0));
 }
@@ -360,6 +361,27 @@ double Poisson::energy(Team& team, Mesh& mesh) {
         rows[k] += weight * (std::conj(charge[x]) * potential[x]).real();
       }
     }
+  });
+  return ranks_.sum(std::accumulate(rows.begin(), rows.end(), 0.0));
+}
+
+double Poisson::energy_times_k2(Team& team, Mesh& mesh) {
+  transform_charges(team, mesh);
+  std::vector<double> rows(spectra_.own_modes().size());
+  team.for_each(rows.size(), [&](size_t k, int thread) {
+    Scratch& scratch = scratch_[thread];
+    const int y = modes_[1].slots().slot_of_mode(static_cast<int>(spectra_.own_modes().begin + k));
+    unpack(y, scratch[0]);
+    forward_z_(scratch[0], scratch[1]);
+    for (size_t z = 0; z < static_cast<size_t>(nz_); ++z) {
+      for (int x = 0; x < nx_; ++x) {
+        const double k2 = square(modes_[0].k(x)) + square(modes_[1].k(y)) +
+                          square(modes_[2].k(static_cast<int>(z)));
+        rows[k] +=
+            k2 * influence_[(k * nz_ + z) * nx_ + x] * std::norm(scratch[1][z * stride_x_ + x]);
+      }
+    }
+    if (y == modes_[1].mirror()[y]) rows[k] /= 2;
   });
   return ranks_.sum(std::accumulate(rows.begin(), rows.end(), 0.0));
 }

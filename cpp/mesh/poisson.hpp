@@ -49,6 +49,9 @@ class Poisson {
   /// Adds fixed charges on the nodes of a lattice. A single node spreads evenly along its axis.
   void add_charges(const Box& box, const Lattice<float>& charges);
 
+  /// Whether the fixed charges count from now on, as they do at first.
+  void use_sheets(bool use) { use_sheets_ = use; }
+
   /// Reads charges from `w` of the mesh's owned nodes, and writes the field to their x, y and z.
   void solve(Team& team, Mesh& mesh);
 
@@ -57,6 +60,9 @@ class Poisson {
 
   /// The energy, self-energy included, of the charges that `solve` would read.
   double energy(Team& team, Mesh& mesh);
+
+  /// Likewise, but with the factor k^2 on each mode. The box must be periodic.
+  double energy_times_k2(Team& team, Mesh& mesh);
 
   /// What the mesh gives a charge of its own field, and a unit charge of its own potential, with
   /// those of its images. Both need settings with `mirrors()`.
@@ -96,6 +102,7 @@ class Poisson {
   std::optional<Mirrors> mirrors_;  // replaces the influence function and both corrections
   std::vector<float> influence_;    // [own mode of y][z][x]
   std::vector<std::vector<Complex>> sheet_charge_;  // for each pair of planes; mostly empty
+  bool use_sheets_ = true;
   Spectra spectra_;               // kPotential holds the charge until it is solved for
   std::vector<Scratch> scratch_;  // for each thread
 };

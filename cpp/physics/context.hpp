@@ -1,9 +1,6 @@
 // The parameters and services that all of the physics needs during a step.
 #pragma once
 
-#include <functional>
-#include <vector>
-
 #include "kernels/kernels.hpp"
 #include "parallel/communicator.hpp"
 #include "parallel/team.hpp"
@@ -27,10 +24,6 @@ struct Context {
   /// Factors on the thermostats' two forces. Long steps find each in a pass of its own.
   float noise = 1, drag = 1;
 };
-
-/// Solves for the potential of the present charges, and gives it at some points. All ranks call it
-/// with the same points. It leaves out applied fields, and any real-space part.
-using PotentialAt = std::function<std::vector<double>(const std::vector<Fixed3>&)>;
 
 /// The test of Metropolis et al. (1953), for a move that changes the energy. `bits` are random.
 inline bool metropolis_rejects(const Context& context, double energy_change, uint32_t bits) {

@@ -21,7 +21,9 @@ Probe potential_probe(std::vector<Vec3> points, const SumLayout::Shape& bins) {
   probe.prepare = [values, points = std::move(points),
                    places = std::vector<Fixed3>()](const SampledState& state) mutable {
     if (places.empty()) places = state.context.box.fold_all(points);
-    *values = state.potential_at(places);
+    *values = state.coulomb != nullptr
+                  ? state.coulomb->smeared_potentials(state.context, state.applied, places)
+                  : std::vector<double>(places.size());
   };
   return probe;
 }

@@ -6,7 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "physics/ions/ion_species.hpp"
+#include "physics/electrostatics/coulomb.hpp"
+#include "physics/ions/contacts.hpp"
 #include "physics/solutes/bonds.hpp"
 #include "physics/solutes/colloids.hpp"
 #include "physics/solutes/pair_potentials.hpp"
@@ -24,7 +25,15 @@ struct SampledState {
   const PairPotentials& pairs;
   const Bonds& bonds;
   const Colloids& colloids;
-  PotentialAt potential_at;
+  const CoreDiameters& core_diameters;
+  const Sites& sites;
+  Coulomb*
+      coulomb;  ///< or null; its solves use scratch space, so only `Probe::prepare` may call it
+  AppliedField applied;
+
+  Contacts contacts() const {
+    return {context, ions, fluid.particles(), solutes, pairs, core_diameters};
+  }
 
   /// The properties of any DPD particle, whether it is a solute or not.
   Solute properties_of(uint32_t id) const {

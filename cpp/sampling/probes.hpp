@@ -43,7 +43,8 @@ Probe surface_probe(const std::vector<WeightedGroup>& groups,
 /// The weighted "crossings" of a plane since the last sample, upwards less downwards.
 Probe crossing_probe(const std::vector<WeightedGroup>& groups, int axis, double position);
 
-/// The mean "potential" in each bin, at equally many of the points. It is that of `PotentialAt`.
+/// The mean "potential" in each bin, at equally many of the points. A smeared test ion would feel
+/// it.
 Probe potential_probe(std::vector<Vec3> points, const SumLayout::Shape& bins);
 
 /// An axis, its number of equal intervals, and its number of nodes: one more, unless it is
@@ -89,5 +90,21 @@ Probe chain_probe(size_t first_id, size_t chains, size_t length);
 
 /// "pressure_volume", the pressure tensor times the volume; and the total "momentum" and "mass".
 Probe stress_probe();
+
+enum class EnergyKind : uint8_t { kKinetic, kBonded, kNonBonded, kWalls, kCores, kCoulomb };
+
+/// The "energy" of these kinds together.
+Probe energy_probe(const std::vector<EnergyKind>& kinds);
+
+/// The "virial", which is three times the volume times the pressure: of the pseudo-ions' cores, and
+/// of all charges.
+Probe virial_probe(bool cores, bool coulomb);
+
+/// Over about `count` test insertions of a neutral group: the Boltzmann "factor", and that of the
+/// walls and colloids alone, "open". `may_shift` is false along the axis of a partition.
+Probe insertion_probe(const std::vector<IonKind>& kinds, size_t count, const Bool3& may_shift);
+
+/// The "charge" of some kinds of site, and of the solutes of a type above 0.
+Probe site_probe(const std::vector<std::string>& sites, int bead_type);
 
 }  // namespace condiff

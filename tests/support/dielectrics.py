@@ -53,3 +53,22 @@ def set_permittivities(system, permittivities):
     for wall, value in zip(system.actors.of_type(cd.Wall), permittivities, strict=True):
         wall.permittivity = value
     return system
+
+
+def force_near_sphere(distance, radius, permittivity):
+    """On a unit charge, at a distance from the centre and away from it."""
+    n = np.arange(1, 400)
+    share = -1 if np.isinf(permittivity) else n * (1 - permittivity) / (n * permittivity + n + 1)
+    return np.sum(share * (n + 1) * (radius / distance) ** (2 * n + 1)) / distance**2
+
+
+def sphere_system(kind, radius, permittivity, edge, **electrostatics):
+    """A wall or a colloid whose solid has that radius, off the middle of an empty periodic box."""
+    system, centre = cd.System((edge,) * 3, seed=1), edge / 2 + np.array([0.1, -0.05, 0.17])
+    if kind == "wall":
+        system.actors.add(cd.Wall(cd.shapes.Sphere(centre, radius), permittivity=permittivity))
+    else:
+        system.actors.add(cd.Colloid(1, radius + 1.016, friction=0, permittivity=permittivity))
+        system.part.add(centre, type=1, mass=1000)
+    system.actors.add(cd.Electrostatics(**electrostatics))
+    return system, centre

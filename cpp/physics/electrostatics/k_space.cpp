@@ -17,35 +17,64 @@ void spread_solutes(const Context& context, const Solutes& solutes, const Tile& 
   }
 }
 
-/// Assigns the charges to `w`, which must be 0 before. It overwrites the rest of each node.
-void spread_charge(const Context& context, const Tiling& tiles, Mesh& mesh, const Ions& ions,
-                   const Solutes& solutes) {
-  tiles.for_each(context.team, [&](const Tile& tile) {
-    for (const auto& [name, species] : ions) {
-      spread_tile(context, species.particles, tile, nullptr, species.parameters.charge(), mesh);
-    }
-    if (solutes.any_charged()) spread_solutes(context, solutes, tile, mesh);
-  });
-  mesh.fold(context.team);
+double squared_charges(const Sources& sources) {
+  double sum = 0;
+  for (const auto& [name, species] : sources.ions)
+    sum += static_cast<double>(species.particles.total()) * square(species.parameters.charge());
+  for (const Solute& solute : sources.solutes.list()) sum += square(solute.charge);
+  return sum;
 }
 
 }  // namespace
 
 void KSpace::set_walls(const Box& box, const std::vector<FlatWall>& flat,
-                       const std::vector<ScalarField>& curved) {
+                       const std::vector<ScalarField>& curved,
+                       const std::optional<Partition>& partition) {
   solver_.clear_sheets();
   for (const FlatWall& wall : flat) solver_.add_sheet(wall.position, wall.charge_density);
   for (const ScalarField& charges : curved) solver_.add_charges(box, *charges);
+  partition_ = partition;
+  dipole_ = uniform_ = {};
 }
 
-void KSpace::update_fields(const Context& context, const Tiling& tiles, Mesh& mesh,
-                           const Vec3& applied, Ions& ions, Solutes& solutes) {
-  spread_charge(context, tiles, mesh, ions, solutes);
-  solver_.solve(context.team, mesh);
-  mesh.fill(context.team);
+void KSpace::spread(const Context& context, const Sources& sources) {
+  solver_.use_sheets(sources.with_system);
+  if (sources.with_system) {
+    tiles_.for_each(context.team, [&](const Tile& tile) {
+      for (const auto& [name, species] : sources.ions) {
+        spread_tile(context, species.particles, tile, nullptr, species.parameters.charge(), mesh_);
+      }
+      if (sources.solutes.any_charged()) spread_solutes(context, sources.solutes, tile, mesh_);
+    });
+  }
+  for (const PointCharge& point : sources.points) {
+    if (!is_here(context, point.x)) continue;
+    point_[0].x = point.x;
+    context.kernels.spread(mesh_.view(), point_.data(), 1, nullptr,
+                           static_cast<float>(point.charge));
+  }
+  mesh_.fold(context.team);
+  if (!partition_) return;
+  double dipole =
+      sources.with_system ? partition_->dipole(context, sources.ions, sources.solutes) : 0;
+  for (const PointCharge& point : sources.points)
+    dipole += point.charge * partition_->height(context.box, point.x);
+  dipole_[partition_->axis] = dipole;
+  uniform_[partition_->axis] = partition_->field(context.box, dipole);
+}
+
+void KSpace::solve(const Context& context, const Sources& sources) {
+  spread(context, sources);
+  solver_.solve(context.team, mesh_);
+  mesh_.fill(context.team);
+}
+
+void KSpace::write_fields(const Context& context, const Vec3& applied, Ions& ions,
+                          Solutes& solutes) {
+  const Vec3 offset = applied + uniform_;
   context.team.for_each_range(count_here(ions), kSlotGrain, [&](Range part) {
     for_each_species_in(ions, part, [&](IonSpecies& species, Range slots, size_t /*first*/) {
-      gather_slots(context, species.particles, slots, mesh, applied, species.field.data());
+      gather_slots(context, species.particles, slots, mesh_, offset, species.field.data());
       const double charge = species.parameters.charge();
       if (!settings_.mirrors() || charge == 0) return;
       for (size_t slot = slots.begin; slot < slots.end; ++slot) {
@@ -56,45 +85,61 @@ void KSpace::update_fields(const Context& context, const Tiling& tiles, Mesh& me
   if (!solutes.any_charged()) return;
   solutes.for_each(context.team, [&](size_t index) {
     if (solutes[index].charge == 0) return;
-    context.kernels.gather(mesh.view(), &solutes.particle(index), 1, to_float4(applied),
+    context.kernels.gather(mesh_.view(), &solutes.particle(index), 1, to_float4(offset),
                            &solutes.field[index]);
     if (!settings_.mirrors()) return;
     solutes.field[index] += solver_.own_field(solutes.particle(index).x, -solutes[index].charge);
   });
 }
 
-std::vector<double> KSpace::potential_at(const Context& context, const Tiling& tiles, Mesh& mesh,
-                                         const Decomposition& slabs, const Ions& ions,
-                                         const Solutes& solutes,
-                                         const std::vector<Fixed3>& points) {
-  spread_charge(context, tiles, mesh, ions, solutes);
-  solver_.solve_potential(context.team, mesh);
-  mesh.fill(context.team);
+std::vector<Float4> KSpace::read(const Context& context, const std::vector<Fixed3>& points,
+                                 const Vec3& offset) {
   AlignedVector<Particle> own;
   std::vector<size_t> indices;
+  own.reserve(points.size());
   for (size_t k = 0; k < points.size(); ++k) {
-    if (slabs.owner(points[k]) != context.ranks.rank()) continue;
+    if (!is_here(context, points[k])) continue;
     own.push_back({points[k]});
     indices.push_back(k);
   }
-  AlignedVector<Float4> values(own.size());
-  std::vector<double> potentials(points.size());
+  AlignedVector<Float4> found(own.size());
+  std::vector<Float4> values(points.size());
   context.team.for_each_range(own.size(), kSlotGrain, [&](Range part) {
-    context.kernels.gather(mesh.view(), own.data() + part.begin, part.size(), {},
-                           values.data() + part.begin);
-    for (size_t k = part.begin; k < part.end; ++k) potentials[indices[k]] = values[k].x;
+    context.kernels.gather(mesh_.view(), own.data() + part.begin, part.size(), to_float4(offset),
+                           found.data() + part.begin);
+    for (size_t k = part.begin; k < part.end; ++k) values[indices[k]] = found[k];
   });
-  context.ranks.sum(potentials.data(), potentials.size());
+  return values;
+}
+
+std::vector<Float4> KSpace::fields_at(const Context& context, const std::vector<Fixed3>& points) {
+  return read(context, points, uniform_);
+}
+
+std::vector<double> KSpace::potentials_at(const Context& context, const Sources& sources,
+                                          const std::vector<Fixed3>& points) {
+  spread(context, sources);
+  solver_.solve_potential(context.team, mesh_);
+  mesh_.fill(context.team);
+  const std::vector<Float4> values = read(context, points, {});
+  std::vector<double> potentials(points.size());
+  for (size_t k = 0; k < points.size(); ++k) {
+    potentials[k] = values[k].x;
+    if (partition_ && is_here(context, points[k]))
+      potentials[k] -= uniform_[partition_->axis] * partition_->height(context.box, points[k]);
+  }
   return potentials;
 }
 
-double KSpace::own_energy(const Context& context, const Ions& ions, const Solutes& solutes) const {
+double KSpace::own_energy(const Context& context, const Sources& sources) const {
+  if (!settings_.mirrors()) return squared_charges(sources) * self_potential() / 2;
   double sum = 0;
-  for (const auto& [name, species] : ions) {
+  for (const auto& [name, species] : sources.ions) {
     for (size_t slot = 0; slot < species.particles.size(); ++slot) {
       sum += square(species.parameters.charge()) * solver_.own_potential(species.particles[slot].x);
     }
   }
+  const Solutes& solutes = sources.solutes;
   for (size_t index = 0; index < solutes.size(); ++index) {
     if (!solutes.is_here(index)) continue;
     sum += square(solutes[index].charge) * solver_.own_potential(solutes.particle(index).x);
@@ -102,18 +147,20 @@ double KSpace::own_energy(const Context& context, const Ions& ions, const Solute
   return context.ranks.sum(sum) / 2;
 }
 
-double KSpace::energy(const Context& context, const Tiling& tiles, Mesh& mesh, const Ions& ions,
-                      const Solutes& solutes) {
-  spread_charge(context, tiles, mesh, ions, solutes);
-  const double energy = solver_.energy(context.team, mesh);
-  mesh.clear(context.team);
-  if (settings_.mirrors()) return energy - own_energy(context, ions, solutes);
-  double squares = 0;
-  for (const auto& [name, species] : ions) {
-    squares += static_cast<double>(species.particles.total()) * square(species.parameters.charge());
-  }
-  for (size_t index = 0; index < solutes.size(); ++index) squares += square(solutes[index].charge);
-  return energy - squares * settings_.coulomb / (2 * std::sqrt(kPi) * settings_.smearing);
+double KSpace::energy(const Context& context, const Sources& sources) {
+  spread(context, sources);
+  const double energy = solver_.energy(context.team, mesh_);
+  mesh_.clear(context.team);
+  return energy - own_energy(context, sources) - dot(uniform_, dipole_) / 2;
+}
+
+double KSpace::softening(const Context& context, const Sources& sources) {
+  spread(context, sources);
+  const double weighted = solver_.energy_times_k2(context.team, mesh_);
+  mesh_.clear(context.team);
+  double squares = squared_charges(sources);
+  for (const PointCharge& point : sources.points) squares += square(point.charge);
+  return squares * self_potential() / 2 - 2 * square(settings_.smearing) * weighted;
 }
 
 }  // namespace condiff

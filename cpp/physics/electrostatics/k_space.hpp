@@ -4,42 +4,67 @@
 #pragma once
 
 #include "mesh/poisson.hpp"
-#include "physics/ions/ion_species.hpp"
-#include "physics/solutes/solutes.hpp"
+#include "physics/electrostatics/sources.hpp"
+#include "physics/ions/partition.hpp"
 
 namespace condiff {
 
+/// The mesh is scratch space, but `w` must be 0 on all its nodes, and is 0 again after each call.
 class KSpace {
  public:
-  KSpace(const Mesh& mesh, const PoissonSettings& settings)
-      : settings_(settings), solver_(mesh, settings) {}
+  KSpace(Mesh& mesh, const PoissonSettings& settings)
+      : mesh_(mesh), settings_(settings), solver_(mesh, settings) {}
 
   const PoissonSettings& settings() const { return settings_; }
+  /// The potential at the centre of a unit cloud, of that cloud alone.
+  double self_potential() const {
+    return settings_.coulomb / (std::sqrt(kPi) * settings_.smearing);
+  }
+
   /// `curved` holds the charge of the curved walls, on the nodes of lattices.
   void set_walls(const Box& box, const std::vector<FlatWall>& flat,
-                 const std::vector<ScalarField>& curved);
+                 const std::vector<ScalarField>& curved, const std::optional<Partition>& partition);
+  /// `slabs` tells which rank has the nodes around a point.
+  void set_layout(Tiling tiles, const Decomposition& slabs) {
+    tiles_ = std::move(tiles);
+    slabs_ = slabs;
+  }
+  bool is_here(const Context& context, const Fixed3& x) const {
+    return !context.ranks.distributed() || slabs_.owner(x) == context.ranks.rank();
+  }
 
-  /// Writes the field, plus `applied`, at each pseudo-ion and charged solute. `mesh` is scratch
-  /// space, but `w` must be 0 on all its nodes, and is 0 again afterwards.
-  void update_fields(const Context& context, const Tiling& tiles, Mesh& mesh, const Vec3& applied,
-                     Ions& ions, Solutes& solutes);
+  /// Leaves the field on the mesh, for the next two methods.
+  void solve(const Context& context, const Sources& sources);
+  /// Writes the field, plus `applied`, at each pseudo-ion and charged solute.
+  void write_fields(const Context& context, const Vec3& applied, Ions& ions, Solutes& solutes);
+  /// At points that are the same on all ranks. It is 0 for those that are not `is_here`.
+  std::vector<Float4> fields_at(const Context& context, const std::vector<Fixed3>& points);
 
-  /// The k-space potential at any points, which must be the same on all ranks. It uses `mesh` as
-  /// `update_fields` does. `slabs` tells which rank has the nodes around a point.
-  std::vector<double> potential_at(const Context& context, const Tiling& tiles, Mesh& mesh,
-                                   const Decomposition& slabs, const Ions& ions,
-                                   const Solutes& solutes, const std::vector<Fixed3>& points);
+  /// Solves for the potential, and reads it likewise.
+  std::vector<double> potentials_at(const Context& context, const Sources& sources,
+                                    const std::vector<Fixed3>& points);
 
   /// The k-space energy of all charges, less the Ewald self-energy of each pseudo-ion and solute.
-  double energy(const Context& context, const Tiling& tiles, Mesh& mesh, const Ions& ions,
-                const Solutes& solutes);
+  double energy(const Context& context, const Sources& sources);
+  /// How that energy changes with the logarithm of the smearing, in a periodic box.
+  double softening(const Context& context, const Sources& sources);
 
  private:
-  /// The energy of each charge with itself and its own images, as the mesh has it.
-  double own_energy(const Context& context, const Ions& ions, const Solutes& solutes) const;
+  /// Assigns the charges to `w`, and finds the partition's field. It overwrites the rest of a node.
+  void spread(const Context& context, const Sources& sources);
+  std::vector<Float4> read(const Context& context, const std::vector<Fixed3>& points,
+                           const Vec3& offset);
+  /// The energy of each pseudo-ion and solute with itself and its own images, as the mesh has it.
+  double own_energy(const Context& context, const Sources& sources) const;
 
+  Mesh& mesh_;
   PoissonSettings settings_;
   Poisson solver_;
+  AlignedVector<Particle> point_ = AlignedVector<Particle>(1);
+  Tiling tiles_;
+  Decomposition slabs_;
+  std::optional<Partition> partition_;
+  Vec3 dipole_{}, uniform_{};  // both are along the partition's axis
 };
 
 }  // namespace condiff

@@ -14,16 +14,21 @@ RealSpace::RealSpace(const Box& box, RealSpaceSettings settings)
   own_images_.emplace(std::array{box.length[first], box.length[second]}, *split.images);
 }
 
-double RealSpace::gather(const Context& context, Ions& ions, Solutes& solutes, double reach) {
+double RealSpace::nearest(const Ions& ions) const {
   const EwaldSplit& split = settings_.split;
   double diameter = std::min(std::min<double>(split.cutoff, kRealSpaceCutoff) * split.smearing,
                              settings_.smallest_core);
-  for (auto& [name, species] : ions) {
+  for (const auto& [name, species] : ions) {
     const auto charge = static_cast<float>(species.parameters.charge());
     if (charge != 0 && species.particles.total() > 0) {
       diameter = std::min(diameter, species.parameters.diameter);
     }
   }
+  return std::max(diameter / 2, 1e-6 * split.smearing);
+}
+
+void RealSpace::gather(const Context& context, Ions& ions, Solutes& solutes,
+                       const std::vector<PointCharge>& sites, double reach) {
   ions_.resize(count_here(ions));
   context.team.for_each_range(ions_.size(), kPointGrain, [&](Range part) {
     for_each_species_in(ions, part, [&](IonSpecies& species, Range slots, size_t first) {
@@ -38,6 +43,8 @@ double RealSpace::gather(const Context& context, Ions& ions, Solutes& solutes, d
                      &solutes.field[index]});
   }
   const size_t own = ions_.size(), first = context.ranks.all_gather(ions_);
+  for (const PointCharge& site : sites)
+    ions_.push_back({site.x, static_cast<float>(site.charge), nullptr});
   positions_.resize(ions_.size());
   charges_.resize(ions_.size());
   context.team.for_each_range(ions_.size(), kPointGrain, [&](Range part) {
@@ -47,10 +54,30 @@ double RealSpace::gather(const Context& context, Ions& ions, Solutes& solutes, d
       if (k < first || k >= first + own) ions_[k].field = nullptr;
     }
   });
-  const double nearest = std::max(diameter / 2, 1e-6 * split.smearing);
-  sorted_.sort(context.team, positions_, reach, nearest);
+  sorted_.sort(context.team, positions_, reach, nearest(ions));
   sorted_.set_charges(context.team, charges_);
-  return nearest;
+}
+
+void RealSpace::sort(const Context& context, const Sources& sources) {
+  positions_.clear();
+  charges_.clear();
+  for (const auto& list : {sources.particles(context.ranks), sources.points}) {
+    for (const PointCharge& point : list) {
+      positions_.push_back(point.x);
+      charges_.push_back(static_cast<float>(point.charge));
+    }
+  }
+  sorted_.sort(context.team, positions_, settings_.split.cutoff, nearest(sources.ions));
+  sorted_.set_charges(context.team, charges_);
+}
+
+double RealSpace::potential_at(const Context& context, const Walls* walls, const Fixed3& x) const {
+  return sorted_.potential_at(context.kernels, x) +
+         (walls != nullptr ? wall_field(context.box, *walls, x).w : 0);
+}
+
+Float4 RealSpace::field_at(const Context& context, const Walls& walls, const Fixed3& x) const {
+  return sorted_.field_at(context.kernels, x) += wall_field(context.box, walls, x);
 }
 
 const RealSpace::Ion* RealSpace::own_ion(size_t slot) const {
@@ -77,9 +104,9 @@ Float4 RealSpace::wall_field(const Box& box, const Walls& walls, const Fixed3& x
   return field;
 }
 
-void RealSpace::add_fields(const Context& context, const Walls& walls, Ions& ions,
-                           Solutes& solutes) {
-  gather(context, ions, solutes, settings_.split.cutoff);
+void RealSpace::add_fields(const Context& context, const Walls& walls, Ions& ions, Solutes& solutes,
+                           const std::vector<PointCharge>& sites) {
+  gather(context, ions, solutes, sites, settings_.split.cutoff);
   sorted_.cells().for_each_cell(context.team, [&](Range slots, const Runs& runs) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
       const Ion* ion = own_ion(slot);
@@ -120,11 +147,13 @@ double RealSpace::pair_potential(const Box& box, Float3 separation, double neare
   return sum;
 }
 
-double RealSpace::energy(const Context& context, const Walls& walls, Ions& ions, Solutes& solutes) {
+double RealSpace::energy(const Context& context, const Walls& walls, Ions& ions, Solutes& solutes,
+                         const std::vector<PointCharge>& sites) {
   const Box& box = context.box;
   double reach = kLongestRealSpaceCutoff * settings_.split.smearing;
   for (int a = 0; a < 3; ++a) reach = box.periodic[a] ? std::min(reach, box.length[a]) : reach;
-  const double nearest = gather(context, ions, solutes, reach / settings_.split.smearing);
+  gather(context, ions, solutes, sites, reach / settings_.split.smearing);
+  const double least = nearest(ions);
   // Each pair of ions counts once. The energy with an image is half of that with a real charge.
   const auto share = [this](size_t slot, size_t other) {
     if (!sorted_.is_image(other)) return other < slot ? 1.0 : 0.0;
@@ -133,16 +162,20 @@ double RealSpace::energy(const Context& context, const Walls& walls, Ions& ions,
   std::vector<double> energies(ions_.size());
   sorted_.cells().for_each_cell(context.team, [&](Range slots, const Runs& runs) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
-      const Ion* ion = own_ion(slot);
-      if (ion == nullptr || ion->charge == 0) continue;
-      double potential =
-          own_images_ ? ion->charge * own_images_->at(sorted_.height(ion->x)).potential / 2 : 0;
+      const bool is_site = sorted_.source(slot) + sites.size() >= ions_.size();
+      const bool counts =
+          is_site ? context.ranks.rank() == 0 && !sorted_.is_image(slot) : own_ion(slot) != nullptr;
+      const Ion* ion = &ions_[sorted_.source(slot)];
+      if (!counts || ion->charge == 0) continue;
+      double potential = own_images_ && !is_site
+                             ? ion->charge * own_images_->at(sorted_.height(ion->x)).potential / 2
+                             : 0;
       for (const Range& run : runs) {
         for (size_t other = run.begin; other < run.end; ++other) {
           const double charge = share(slot, other) * sorted_.charge(other);
           if (charge == 0) continue;
           potential +=
-              charge * pair_potential(box, sorted_.cells().separation(slot, other), nearest, reach);
+              charge * pair_potential(box, sorted_.cells().separation(slot, other), least, reach);
         }
       }
       energies[sorted_.source(slot)] =
@@ -153,7 +186,7 @@ double RealSpace::energy(const Context& context, const Walls& walls, Ions& ions,
 }
 
 void RealSpace::require_uncrowded(const Context& context, Ions& ions, Solutes& solutes) {
-  gather(context, ions, solutes, settings_.split.cutoff);
+  gather(context, ions, solutes, {}, settings_.split.cutoff);
   sorted_.cells().require_uncrowded();
 }
 

@@ -21,4 +21,16 @@ struct ExternalPotential {
   }
 };
 
+/// The whole applied field at one instant.
+struct AppliedField {
+  Vec3 uniform{};
+  Span<const ExternalPotential> potentials{};
+
+  Vec3 operator()(const Fixed3& x) const {
+    Vec3 field = uniform;
+    for (const ExternalPotential& potential : potentials) field[potential.axis] += potential.at(x);
+    return field;
+  }
+};
+
 }  // namespace condiff

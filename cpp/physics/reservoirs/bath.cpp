@@ -62,6 +62,7 @@ std::vector<double> Bath::open_volumes() const {
 }
 
 void Bath::hold() {
+  if (reservoir_.grand_canonical) return;
   const std::vector<double> volumes = open_volumes();
   for (int zone = 0; zone < reservoir_.zones->count(); ++zone)
     hold(zone, std::max(volumes[zone], 0.0));

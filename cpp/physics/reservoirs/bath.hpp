@@ -11,7 +11,8 @@ class Bath {
   /// Counts the pseudo-ions in each zone.
   Bath(const Reservoir& reservoir, Exchange& exchange);
 
-  /// Brings each zone to the reservoir's densities, as far as its net charge allows.
+  /// Brings each zone to the reservoir's densities, as far as its net charge allows. It leaves a
+  /// grand-canonical one alone.
   void hold();
   /// How far the potential of a neutral liquid, in equilibrium with the ions at the surface, lies
   /// above that of the surface; and how much a unit valence there adds to that.

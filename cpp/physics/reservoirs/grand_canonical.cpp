@@ -1,188 +1,146 @@
 #include "physics/reservoirs/grand_canonical.hpp"
 
-#include "particles/neighbours.hpp"
+#include "physics/reservoirs/proposals.hpp"
 
 namespace condiff {
 namespace {
 
-/// The limit on a pseudo-ion's chance to be tried in one call.
-constexpr double kMaxChance = 0.25;
+/// A trial that raises the energy of walls and cores by this many kT needs no solve to fail.
+constexpr double kHopeless = 200;
 
-struct Trial {
-  const NeutralGroup* group;
-  bool inserts;
-  std::vector<Fixed3> places;
-  std::vector<uint32_t> ids;  ///< of a group to remove
-  /// The odds of the state without the group against that with it, apart from their energies.
-  double odds = 1;
+/// A change of the charge at one place.
+struct Change {
+  PointCharge half;  ///< of the change
+  double mean;       ///< of the charge there, before and after
+  double own_image = 0;
 };
 
-/// A pseudo-ion near the first member of a trial, or that member itself.
-struct Neighbour {
-  uint32_t trial, id;
-  Fixed3 x;
-};
-
-class Trials {
- public:
-  Trials(const Reservoir& reservoir, Exchange& exchange)
-      : reservoir_(reservoir),
-        exchange_(exchange),
-        context_(exchange.context),
-        draws_(context_.random.key(Stream::kGrandCanonical, reservoir.stream)) {}
-
-  void propose(const NeutralGroup& group);
-  void decide(const GroupEnergy& energy);
-
- private:
-  /// The bath's mean number of a species within reach of a point.
-  double in_reach(const std::string& species) const {
-    return reservoir_.densities.at(species) * 4 / 3 * kPi * std::pow(reservoir_.reach, 3);
+std::vector<Change> changes_of(const Trial& trial, const TrialScope& scope) {
+  std::vector<Change> changes;
+  for (size_t k = 0; k < trial.places.size(); ++k) {
+    const double half = trial.move->ions[k].charge() / 2;
+    changes.push_back({{trial.places[k], trial.inserts ? half : -half}, half});
   }
-  bool is_inside(const Fixed3& x) const { return reservoir_.zones->at(x) >= 0; }
-  std::vector<Trial> first_members(const NeutralGroup& group);
-  void add_partner(std::vector<Trial>& trials, const std::string& species);
-  double energy_of(const Trial& trial, const GroupEnergy& energy, const double* potentials) const;
-
-  const Reservoir& reservoir_;
-  Exchange& exchange_;
-  const Context& context_;
-  Draws draws_;
-  std::vector<Trial> trials_;
-};
-
-// Each first member that is there is tried with some chance, and new ones with that chance times
-// their activity.
-std::vector<Trial> Trials::first_members(const NeutralGroup& group) {
-  double has_partners = 1;
-  for (size_t k = 1; k < group.size(); ++k) has_partners *= std::min(in_reach(group[k]), 1.0);
-  const double chance = kReplacedShare / std::max(has_partners, kReplacedShare / kMaxChance);
-  const Particles& ions = exchange_.ions.at(group[0]).particles;
-  const RandomKey key{draws_.bits(), draws_.bits()};
-  std::vector<Neighbour> chosen;
-  for (size_t slot = 0; slot < ions.size(); ++slot) {
-    if (unit_uniform(key.bits(ions[slot].id)) < chance && is_inside(ions[slot].x))
-      chosen.push_back({0, ions[slot].id, ions[slot].x});
+  const auto& titration = trial.move->titration;
+  if (!titration) return changes;
+  const double half = (trial.charge_after - trial.charge_before) / 2;
+  Change& site = changes.emplace_back(Change{{trial.anchor, half}, trial.charge_before + half});
+  if (titration->bead_type == 0) {
+    const Sites::Set& set = scope.sites.sets().at(titration->sites);
+    site.half = set.at(trial.site, half);
+    site.own_image = set.kind->own_image;
   }
-  context_.ranks.all_gather(chosen);
-  std::vector<Trial> trials;
-  trials.reserve(chosen.size());
-  for (const Neighbour& ion : chosen) trials.push_back({&group, false, {ion.x}, {ion.id}});
-  const Zones& zones = *reservoir_.zones;
-  double left = chance * reservoir_.densities.at(group[0]) * zones.whole_volume(context_.box, 0);
-  while ((left += std::log(draws_.uniform())) > 0)
-    trials.push_back({&group, true, {zones.random_point(0, draws_)}, {}});
-  return trials;
+  return changes;
 }
 
-// A new partner is placed anywhere within reach, and one to remove is any of the n that are there.
-// So it adds the factor n / in_reach to the odds, with n counted in the state with the group.
-void Trials::add_partner(std::vector<Trial>& trials, const std::string& species) {
-  const Particles& ions = exchange_.ions.at(species).particles;
-  std::vector<Neighbour> near;
-  for (uint32_t k = 0; k < trials.size(); ++k) {
-    const Trial& trial = trials[k];
-    for_each_within(
-        ions, context_.box, trial.places[0], reservoir_.reach, [&](size_t slot, double /*r2*/) {
-          bool is_free = is_inside(ions[slot].x);
-          for (size_t m = 0; m < trial.ids.size(); ++m)
-            is_free = is_free && (trial.ids[m] != ions[slot].id || (*trial.group)[m] != species);
-          if (is_free) near.push_back({k, ions[slot].id, ions[slot].x});
-        });
-  }
-  context_.ranks.all_gather(near);
-  std::sort(near.begin(), near.end(), [](const Neighbour& a, const Neighbour& b) {
-    return std::pair(a.trial, a.id) < std::pair(b.trial, b.id);
-  });
-  std::vector<Trial> kept;
-  for (size_t k = 0, end = 0; k < trials.size(); ++k) {
-    Trial& trial = trials[k];
-    const size_t begin = end;
-    while (end < near.size() && near[end].trial == k) ++end;
-    size_t choices = end - begin;
-    if (trial.inserts) {
-      const auto rest = trial.group->begin() + static_cast<ptrdiff_t>(trial.places.size());
-      choices += std::count(rest, trial.group->end(), species);
-      const Vec3 arm = draws_.in_ball(reservoir_.reach);
-      trial.places.push_back(context_.box.moved(trial.places[0], arm));
-      if (!is_inside(trial.places.back())) continue;
-    } else {
-      if (choices == 0) continue;
-      const Neighbour& partner = near[begin + draws_.below(choices)];
-      trial.places.push_back(partner.x);
-      trial.ids.push_back(partner.id);
+/// The changes in the energy of walls and cores. Explicit ions have the fluid's energy at walls.
+std::vector<double> contact_changes(const std::vector<Trial>& trials, const TrialScope& scope,
+                                    const Exchange& exchange) {
+  std::vector<double> changes(trials.size());
+  for (size_t k = 0; k < trials.size(); ++k)
+    changes[k] = scope.contacts.of_group(trials[k].move->ions, trials[k].places.data());
+  exchange.context.ranks.sum(changes.data(), changes.size());
+  for (size_t k = 0; k < trials.size(); ++k) {
+    for (const Fixed3& x : trials[k].places) {
+      if (!trials[k].move->ions[0].is_explicit())
+        changes[k] += exchange.solids.energy(exchange.context.box, x);
     }
-    trial.odds *= static_cast<double>(choices) / in_reach(species);
-    kept.push_back(std::move(trial));
+    if (!trials[k].inserts) changes[k] = -changes[k];
   }
-  trials = std::move(kept);
+  return changes;
 }
 
-void Trials::propose(const NeutralGroup& group) {
-  std::vector<Trial> trials = first_members(group);
-  for (size_t k = 1; k < group.size(); ++k) add_partner(trials, group[k]);
-  trials_.insert(trials_.end(), trials.begin(), trials.end());
-}
-
-// The energy that the group adds to the system. A pseudo-ion feels the force on a real ion, so one
-// of the two charges in each term is a valence. The potential at a group that is there holds its
-// members' own.
-double Trials::energy_of(const Trial& trial, const GroupEnergy& energy,
-                         const double* potentials) const {
-  const Box& box = context_.box;
-  const auto ion = [&](size_t k) -> const IonParameters& {
-    return exchange_.ions.at((*trial.group)[k]).parameters;
-  };
-  const double at_zero = energy.coulomb / (energy.smearing * std::sqrt(kPi));
-  double sum = 0;
-  for (size_t i = 0; i < trial.places.size(); ++i) {
-    const Vec3 arm = box.separation(trial.places[i], trial.places[0]);
-    const double applied = -dot(arm, energy.applied_field(box.moved(trial.places[0], 0.5 * arm)));
-    sum +=
-        exchange_.solids.energy(box, trial.places[i]) + ion(i).valence * (potentials[i] + applied);
-    if (!trial.inserts) sum -= ion(i).valence * ion(i).charge() * at_zero;
-    for (size_t j = 0; j < i; ++j) {
-      const double r = std::sqrt(box.distance_squared(trial.places[i], trial.places[j]));
-      const double pair =
-          r > 0 ? energy.coulomb * std::erf(r / (2 * energy.smearing)) / r : at_zero;
-      sum += (trial.inserts ? 1 : -1) * ion(i).valence * ion(j).charge() * pair;
-    }
+// The electric energy is quadratic in the charges. So its change is the change of each charge,
+// times the potential there when half of the changes are made.
+std::vector<double> electric_changes(const std::vector<Trial>& trials, const TrialScope& scope,
+                                     const Box& box) {
+  std::vector<std::vector<Change>> all;
+  std::vector<PointCharge> probes;
+  for (const Trial& trial : trials) {
+    for (const Change& change : all.emplace_back(changes_of(trial, scope)))
+      probes.push_back(change.half);
   }
-  return sum;
-}
-
-void Trials::decide(const GroupEnergy& energy) {
-  std::vector<Fixed3> points;
-  for (const Trial& trial : trials_)
-    points.insert(points.end(), trial.places.begin(), trial.places.end());
-  if (points.empty()) return;
-  const std::vector<double> potentials = energy.potential_at(points);
+  const std::vector<double> potentials = scope.potentials(probes);
   const double* next = potentials.data();
-  IonChanges& changes = exchange_.changes;
-  for (const Trial& trial : trials_) {
-    const NeutralGroup& group = *trial.group;
-    const double log_odds = std::log(trial.odds) + energy_of(trial, energy, next) / context_.kT;
-    next += group.size();
-    bool accepted = std::log(draws_.uniform()) < (trial.inserts ? -log_odds : log_odds);
-    for (size_t k = 0; k < trial.ids.size(); ++k)
-      accepted = accepted && !changes.removes(group[k], trial.ids[k]);
-    for (size_t k = 0; accepted && k < group.size(); ++k) {
-      if (trial.inserts) {
-        changes.add(group[k], {trial.places[k], {}});
-      } else {
-        changes.remove(group[k], trial.ids[k]);
-      }
+  std::vector<double> energies(trials.size());
+  for (size_t k = 0; k < trials.size(); ++k) {
+    for (const Change& change : all[k]) {
+      const Vec3 arm = box.separation(change.half.x, trials[k].anchor);
+      const double applied = -dot(arm, scope.applied(box.moved(trials[k].anchor, 0.5 * arm)));
+      const double own = change.mean * (scope.self_potential + change.own_image);
+      energies[k] += 2 * change.half.charge * (*next++ + applied - own);
     }
+    // A pseudo-ion feels the force on a real ion.
+    energies[k] /= trials[k].move->ions[0].weight;
+  }
+  return energies;
+}
+
+void accept(const Trial& trial, TrialScope& scope, Exchange& exchange) {
+  const Move& move = *trial.move;
+  for (size_t k = 0; !trial.inserts && k < trial.ids.size(); ++k) {
+    if (exchange.changes.removes(move.ions[k].species, trial.ids[k])) return;
+  }
+  for (size_t k = 0; k < move.ions.size(); ++k) {
+    const IonKind& kind = move.ions[k];
+    if (kind.is_explicit()) {
+      scope.changed.push_back({trial.ids[k], static_cast<uint8_t>(trial.inserts ? kind.type : 0),
+                               kind.valence, exchange.context.mass});
+    } else if (trial.inserts) {
+      exchange.changes.add(kind.species, {trial.places[k], {}});
+    } else {
+      exchange.changes.remove(kind.species, trial.ids[k]);
+    }
+  }
+  if (!move.titration) return;
+  if (move.titration->bead_type == 0) {
+    scope.sites.charges.at(move.titration->sites)[trial.site] = trial.charge_after + 0.0;
+  } else {
+    scope.changed.emplace_back(scope.contacts.solutes[trial.site]).charge =
+        trial.charge_after + 0.0;
   }
 }
 
 }  // namespace
 
-void exchange_grand_canonically(const Reservoir& reservoir, const GroupEnergy& energy,
+std::set<int> MonteCarlo::changed_types() const {
+  std::set<int> types;
+  for (const Move& move : moves) {
+    for (const IonKind& kind : move.ions) types.insert(kind.type);
+    if (move.titration) types.insert(move.titration->bead_type);
+  }
+  types.erase(0);
+  return types;
+}
+
+void exchange_grand_canonically(const MonteCarlo& monte_carlo, uint64_t number, TrialScope& scope,
                                 Exchange& exchange) {
-  Trials trials(reservoir, exchange);
-  for (const NeutralGroup& group : reservoir.groups) trials.propose(group);
-  trials.decide(energy);
+  const Context& context = exchange.context;
+  const std::vector<Move>& moves = monte_carlo.moves;
+  std::vector<Trial> proposed, trials;
+  for (size_t k = 0; k < moves.size(); ++k) {
+    if (monte_carlo.apart > 0 ? number % moves.size() != k : number % MonteCarlo::kEvery != 0)
+      continue;
+    Draws draws(context.random.key(Stream::kGrandCanonical, moves[k].stream));
+    for (Trial& trial : propose(monte_carlo, moves[k], scope, exchange, draws))
+      proposed.push_back(std::move(trial));
+  }
+  if (proposed.empty()) return;
+  const std::vector<double> contacts = contact_changes(proposed, scope, exchange);
+  std::vector<double> log_chances;
+  for (size_t k = 0; k < proposed.size(); ++k) {
+    if (!(contacts[k] < kHopeless * context.kT)) continue;
+    const Trial& trial = trials.emplace_back(std::move(proposed[k]));
+    log_chances.push_back((trial.inserts ? -trial.log_odds : trial.log_odds) -
+                          contacts[k] / context.kT);
+  }
+  if (trials.empty()) return;
+  const std::vector<double> electric = electric_changes(trials, scope, context.box);
+  Draws draws(context.random.key(Stream::kAcceptance));
+  for (size_t k = 0; k < trials.size(); ++k) {
+    if (std::log(draws.uniform()) < log_chances[k] - electric[k] / context.kT)
+      accept(trials[k], scope, exchange);
+  }
 }
 
 }  // namespace condiff

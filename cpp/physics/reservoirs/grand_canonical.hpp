@@ -1,25 +1,64 @@
-// Grand-canonical Monte Carlo (Adams, 1975) of neutral groups of smeared pseudo-ions.
+// Grand-canonical Monte Carlo (Adams, 1975) of neutral groups of ions, and the titration of sites
+// against the same bath (Labbez and Jönsson, 2007; Landsgesell et al., 2020).
 #pragma once
 
+#include "physics/ions/contacts.hpp"
+#include "physics/ions/external_potential.hpp"
+#include "physics/ions/sites.hpp"
 #include "physics/reservoirs/reservoir.hpp"
 
 namespace condiff {
 
-/// What the electric energy of a group follows from.
-struct GroupEnergy {
-  PotentialAt potential_at;
-  /// The field that `potential_at` leaves out, without any that only drives a current.
-  std::function<Vec3(const Fixed3&)> applied_field;
-  double coulomb = 0, smearing = 1;
+/// A site gains or loses its charge. An ion of the bath comes or goes in place of the proton.
+struct Titration {
+  std::string sites;  ///< their name, unless they are on beads
+  int bead_type = 0;
+  int per_bead = 1;        ///< pseudo-sites
+  double charge = -1;      ///< of a charged pseudo-site
+  double log_odds = 0;     ///< of being charged, at the bath's potential
+  double most_trials = 0;  ///< the chance of a trial is lowered so that there are this many at most
 };
 
-/// Tries to insert and to remove groups, a few percent of them. Their members lie within the
-/// reservoir's reach of the first, so that groups hardly feel each other, and one solve for the
-/// potential serves them all.
-void exchange_grand_canonically(const Reservoir& reservoir, const GroupEnergy& energy,
-                                Exchange& exchange);
+/// One kind of trial. Its ions lie within `reach` of the site, or else of the first of them.
+struct Move {
+  std::vector<IonKind> ions;
+  std::vector<double> activities;  ///< of each in the bath, as pseudo-ions per volume
+  std::optional<Titration> titration;
+  std::shared_ptr<Zones> zones;  ///< the ions must be in one of them
+  double chance = 0;             ///< that each site or first ion is tried
+  double reach = 1;
+  uint64_t stream = 0;
+};
 
-/// The share of the groups that one such call replaces in the bath.
-inline constexpr double kReplacedShare = 0.02;
+struct MonteCarlo {
+  /// The exchanges of the reservoirs for each round of moves, unless trials are kept `apart`.
+  static constexpr uint64_t kEvery = 4;
+
+  std::vector<Move> moves;
+  /// Light pseudo-ions hardly feel each other, so with 0 here all moves are tried at once.
+  /// Otherwise the moves take turns, and their trials are at least this far from each other.
+  double apart = 0;
+  double open_volume = 1;  ///< that the walls leave to the fluid; only for explicit ions
+
+  /// The particle types whose charge or number the moves change.
+  std::set<int> changed_types() const;
+};
+
+/// What a round of moves works on, besides the `Exchange`.
+struct TrialScope {
+  /// As `Coulomb::potentials`, with the system's charges.
+  std::function<std::vector<double>(const std::vector<PointCharge>&)> potentials;
+  double self_potential = 0;
+  /// Without any field that only drives a current.
+  AppliedField applied;
+  Contacts contacts;
+  Sites& sites;
+  /// Solutes that are new or have another charge. One of type 0 becomes a fluid particle.
+  std::vector<Solute> changed{};
+};
+
+/// Call it at each exchange, with that exchange's number. One solve serves all its trials.
+void exchange_grand_canonically(const MonteCarlo& monte_carlo, uint64_t number, TrialScope& scope,
+                                Exchange& exchange);
 
 }  // namespace condiff

@@ -75,11 +75,11 @@ struct Reservoir {
   std::shared_ptr<Zones> zones;
   std::vector<double> volumes;  ///< that the walls leave to ions, by zone
   int surface_zones = 1;        ///< these come first
-  /// Pseudo-ions per volume, by species. For `grand_canonical`, times the activity coefficient.
+  /// Pseudo-ions per volume, by species.
   std::map<std::string, double> densities;
   /// In this order, each sets the number of its first member.
   std::vector<NeutralGroup> groups;
-  /// Whether its single zone is held at the bath's chemical potentials, and not at its densities.
+  /// Whether its single zone is left to `MonteCarlo`, and not held at those densities.
   bool grand_canonical = false;
   double reach = 1;     ///< how far the members of a new group lie from the first
   uint64_t stream = 0;  ///< distinguishes its random numbers from other reservoirs'
@@ -95,7 +95,11 @@ struct VoltageSource {
   ScalarField response;
   Vec3 slope{};
   double of_walls = 0;
-  double capacitance = 1;
+  double capacitance = 1;  ///< without any dielectric walls
+
+  double of_unit_charge(const Box& box, const Fixed3& x) const {
+    return response->at(box, x) + dot(slope, box.unfold(x));
+  }
 };
 
 /// What an exchange works on.

@@ -62,6 +62,16 @@ BondSet::Forces BondSet::forces(const Box& box, const Solutes& solutes, size_t b
   return result;
 }
 
+double BondSet::energy(const Box& box, const Solutes& solutes, size_t bond) const {
+  const auto [first, second] = forces(box, solutes, bond).arm;
+  const double excess =
+      (arms() == 1 ? norm(first) : std::atan2(norm(cross(first, second)), dot(first, second))) -
+      rest;
+  if (kind == BondKind::kFene)
+    return -stiffness * square(limit) / 2 * std::log1p(-square(excess / limit));
+  return stiffness * (kind == BondKind::kAngleCosine ? 1 - std::cos(excess) : square(excess) / 2);
+}
+
 void Bonds::add_forces(const Context& context, Fluid& fluid, Solutes& solutes) {
   constexpr size_t kBatch = 64;  // fewer are not worth a thread
   for (const BondSet& set : sets) {

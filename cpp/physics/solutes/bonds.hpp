@@ -31,6 +31,7 @@ struct BondSet {
   };
   /// Throws if the bond is broken.
   Forces forces(const Box& box, const Solutes& solutes, size_t bond) const;
+  double energy(const Box& box, const Solutes& solutes, size_t bond) const;
 };
 
 class Bonds final : public Force {

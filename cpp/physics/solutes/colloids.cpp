@@ -37,9 +37,8 @@ void Colloids::rotate(const Context& context, const Solutes& solutes) {
   for (const Colloid& colloid : colloids_) {
     if (!colloid.kind->rotates) continue;
     Rotation& rotation = *colloid.rotation;
-    const double inertia = 0.4 * solutes[colloid.solute].mass * square(colloid.kind->radius);
     const Vec3 omega =
-        Vec3{rotation[4], rotation[5], rotation[6]} + context.time_step / inertia * colloid.torque;
+        colloid.omega() + context.time_step / colloid.inertia(solutes) * colloid.torque;
     const double rate = norm(omega), angle = rate * context.time_step;
     if (!(angle * colloid.kind->radius < context.cutoff)) Fluid::report_instability(context);
     const double cosine = std::cos(angle / 2);
@@ -65,7 +64,25 @@ void Colloids::sort_into_cells(const Context& context, const Solutes& solutes) {
   for (uint32_t slot = 0; slot < slots_.size(); ++slot) slots_[cells_.source(slot)] = slot;
 }
 
-// The force of the walls and the other colloids. Two colloids that touch have the energy epsilon.
+template <class Visit>
+void Colloids::for_each_neighbour(const Box& box, const Solutes& solutes, const Colloid& colloid,
+                                  const Visit& visit) const {
+  std::vector<uint32_t> near;
+  for (const Range& run : cells_.runs_around(slots_[&colloid - colloids_.data()])) {
+    for (size_t slot = run.begin; slot < run.end; ++slot) near.push_back(cells_.source(slot));
+  }
+  std::sort(near.begin(), near.end());  // the order fixes the rounding
+  for (const uint32_t item : near) {
+    const Colloid& other = colloids_[item];
+    if (&other == &colloid) continue;
+    const Particle& partner = solutes.particle(other.solute);
+    const Vec3 apart = box.separation(solutes.particle(colloid.solute).x, partner.x);
+    visit(partner, apart,
+          norm(apart) - (colloid.kind->radius + other.kind->radius) + colloid.kind->wca.sigma);
+  }
+}
+
+// The force of the walls and the other colloids.
 Vec3 Colloids::force_of_solids(const Box& box, const Solutes& solutes,
                                const Colloid& colloid) const {
   const Walls& walls = *walls_;
@@ -81,25 +98,26 @@ Vec3 Colloids::force_of_solids(const Box& box, const Solutes& solutes,
   }
   Vec3 force{};
   walls.add_wca_force(box, centre.x, force, kind.radius);
-  std::vector<uint32_t> near;
-  for (const Range& run : cells_.runs_around(slots_[&colloid - colloids_.data()])) {
-    for (size_t slot = run.begin; slot < run.end; ++slot) near.push_back(cells_.source(slot));
-  }
-  std::sort(near.begin(), near.end());  // the order fixes the rounding
-  for (const uint32_t item : near) {
-    const Colloid& other = colloids_[item];
-    if (&other == &colloid) continue;
-    const Particle& partner = solutes.particle(other.solute);
-    const Vec3 apart = box.separation(centre.x, partner.x);
-    const double r = norm(apart), d = r - (kind.radius + other.kind->radius) + kind.wca.sigma;
-    if (d < kNearest * kind.wca.sigma) {
-      report_overlap(std::min(centre.id, partner.id),
-                     text("that with the id ", std::max(centre.id, partner.id)),
-                     "Start them at least the sum of their radii apart.");
-    }
-    force += kind.wca.force(d) / r * apart;
-  }
+  for_each_neighbour(box, solutes, colloid,
+                     [&](const Particle& partner, const Vec3& apart, double d) {
+                       if (d < kNearest * kind.wca.sigma) {
+                         report_overlap(std::min(centre.id, partner.id),
+                                        text("that with the id ", std::max(centre.id, partner.id)),
+                                        "Start them at least the sum of their radii apart.");
+                       }
+                       force += kind.wca.force(d) / norm(apart) * apart;
+                     });
   return force;
+}
+
+double Colloids::energy_at_solids(const Box& box, const Solutes& solutes,
+                                  const Colloid& colloid) const {
+  double sum = walls_->energy(box, solutes.particle(colloid.solute).x, colloid.kind->radius);
+  for_each_neighbour(box, solutes, colloid,
+                     [&](const Particle& /*partner*/, const Vec3& /*apart*/, double d) {
+                       sum += colloid.kind->wca.energy(d) / 2;
+                     });
+  return sum;
 }
 
 void Colloids::add_forces(const Context& context, Fluid& fluid, Solutes& solutes) {
@@ -111,10 +129,14 @@ void Colloids::add_forces(const Context& context, Fluid& fluid, Solutes& solutes
     const ColloidKind& kind = *colloid.kind;
     const Particle& centre = solutes.particle(colloid.solute);
     const RandomKey key = context.random.key(Stream::kColloid, centre.id);
-    const Vec3 omega{(*colloid.rotation)[4], (*colloid.rotation)[5], (*colloid.rotation)[6]};
+    const Vec3 omega = colloid.omega();
     const bool here = solutes.is_here(colloid.solute);  // other ranks add only their fluid's part
     Vec3 total = here ? force_of_solids(context.box, solutes, colloid) : Vec3{};
     colloid.torque = here ? solutes[colloid.solute].external_torque : Vec3{};
+    if (here) {
+      total += context.impulse * colloid.electric_force;
+      colloid.torque += context.impulse * colloid.electric_torque;
+    }
     const double reach = kind.core + std::max(kind.wca.range(), kind.friction_range);
     for_each_within(particles, context.box, centre.x, reach, [&](size_t slot, double r2) {
       const Particle& p = particles[slot];

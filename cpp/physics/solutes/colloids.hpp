@@ -38,6 +38,12 @@ class Colloids final : public Force {
     const ColloidKind* kind;
     Rotation* rotation;
     Vec3 torque{};
+    Vec3 electric_force{}, electric_torque{};  ///< on its sites and its induced charge
+
+    Vec3 omega() const { return {(*rotation)[4], (*rotation)[5], (*rotation)[6]}; }
+    double inertia(const Solutes& solutes) const {
+      return 0.4 * solutes[solute].mass * square(kind->radius);
+    }
   };
 
   Rotations rotations;  ///< by id
@@ -49,6 +55,15 @@ class Colloids final : public Force {
 
   /// Advances the angular velocities and the orientations by one step. Throws if it is unstable.
   void rotate(const Context& context, const Solutes& solutes);
+
+  /// All ranks add the same electric forces, at some arm from the centre of colloid `index`.
+  void add_electric(size_t index, const Vec3& arm, const Vec3& force) {
+    colloids_[index].electric_force += force;
+    colloids_[index].electric_torque += cross(arm, force);
+  }
+  void clear_electric() {
+    for (Colloid& colloid : colloids_) colloid.electric_force = colloid.electric_torque = {};
+  }
 
   /// Adds the forces between colloids and the fluid, the walls and other colloids. Throws if any
   /// overlap.
@@ -64,8 +79,15 @@ class Colloids final : public Force {
 
   /// The WCA energy of an ion at `x`.
   double energy(const Box& box, const Solutes& solutes, const Fixed3& x) const;
+  /// A colloid's energy at the walls, and half of that with the other colloids.
+  double energy_at_solids(const Box& box, const Solutes& solutes, const Colloid& colloid) const;
 
  private:
+  /// Calls `visit(other, separation, distance)` for the colloids nearby. Their potential is the WCA
+  /// one at that distance, which is sigma when they touch.
+  template <class Visit>
+  void for_each_neighbour(const Box& box, const Solutes& solutes, const Colloid& colloid,
+                          const Visit& visit) const;
   void sort_into_cells(const Context& context, const Solutes& solutes);
   Vec3 force_of_solids(const Box& box, const Solutes& solutes, const Colloid& colloid) const;
 

@@ -22,6 +22,15 @@ struct PairPotential {
     return (r < hat_cutoff ? hat_force * (1 - r / hat_cutoff) : 0) + wca.force(r) +
            (r < lj_cutoff ? lennard_jones(lj_epsilon, lj_sigma, r) : 0);
   }
+  /// Each term is 0 at its cutoff.
+  double energy(double r) const {
+    const auto bare = [this](double at) {
+      const double sixth = std::pow(lj_sigma / at, 6);
+      return 4 * lj_epsilon * sixth * (sixth - 1);
+    };
+    return (r < hat_cutoff ? hat_force * hat_cutoff / 2 * square(1 - r / hat_cutoff) : 0) +
+           wca.energy(r) + (r < lj_cutoff ? bare(r) - bare(lj_cutoff) : 0);
+  }
 };
 
 /// By pair of types, the lower first.

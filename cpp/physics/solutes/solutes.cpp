@@ -26,6 +26,26 @@ void Solutes::prepare(Fluid& fluid) {
   field.assign(size(), {});
 }
 
+bool Solutes::change(const std::vector<Solute>& changed) {
+  bool renumbered = false;
+  for (const Solute& solute : changed) {
+    const auto at = std::partition_point(list_.begin(), list_.end(),
+                                         [&](const Solute& each) { return each.id < solute.id; });
+    const bool is_new = at == list_.end() || at->id != solute.id;
+    renumbered = renumbered || is_new || solute.type == 0;
+    if (is_new) {
+      list_.insert(at, solute);
+    } else if (solute.type == 0) {
+      list_.erase(at);
+    } else {
+      *at = solute;
+    }
+  }
+  any_charged_ =
+      std::any_of(list_.begin(), list_.end(), [](const Solute& each) { return each.charge != 0; });
+  return renumbered;
+}
+
 void Solutes::locate(const Context& context, const Particles& fluid) {
   if (empty()) return;
   rows_per_layer_ = fluid.grid().cells[1];

@@ -18,8 +18,8 @@ struct Solute {
 };
 
 /// Solutes are stored with the fluid, so the DPD pair force, the walls and the coupling treat them
-/// like any other particle. This class lists their extra properties, by an index that is constant
-/// during a run.
+/// like any other particle. This class lists their extra properties, by an index that only a
+/// reservoir of explicit ions changes during a run.
 ///
 /// The integrator assumes the fluid's mass. So `finish` scales each solute's force by the ratio of
 /// the masses, and keeps the true force for reading.
@@ -30,6 +30,11 @@ class Solutes {
  public:
   /// `list` has ascending ids. It must be `locate`d before any other use.
   void set(std::vector<Solute> list) { list_ = std::move(list); }
+
+  const std::vector<Solute>& list() const { return list_; }
+  /// Replaces or adds these solutes, and drops those of type 0. Returns whether any came or went:
+  /// the solutes must then be prepared and located again.
+  bool change(const std::vector<Solute>& changed);
 
   size_t size() const { return list_.size(); }
   bool empty() const { return list_.empty(); }

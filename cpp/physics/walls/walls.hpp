@@ -21,11 +21,12 @@ struct Walls final : Force {
     for (const CurvedWall& wall : curved) wall.add_forces(context, fluid);
   }
 
-  /// The WCA energy at `x`.
-  double energy(const Box& box, const Fixed3& x) const {
+  /// The WCA energy of a sphere of the given radius, or of a point.
+  double energy(const Box& box, const Fixed3& x, double radius = 0) const {
     double sum = 0;
-    for (const CurvedWall& wall : curved) sum += wall.wca.energy(wall.distance->at(box, x));
-    for (const FlatWall& wall : flat) sum += wall.wca.energy(wall.distance(box, x));
+    for (const CurvedWall& wall : curved)
+      sum += wall.wca.energy(wall.distance->at(box, x) - radius);
+    for (const FlatWall& wall : flat) sum += wall.wca.energy(wall.distance(box, x) - radius);
     return sum;
   }
 

@@ -19,6 +19,7 @@ def _require_solute_cores(model: Model) -> None:
         for kind, sign in np.unique(np.c_[model.solutes.column("type"), signs], axis=0)
         if sign and kind not in model.interactions.colloids
     }
+    kinds |= {(kind, np.sign(q)) for kind, q in model.changing_types.items() if q}
     ions = {np.sign(s.valence) for s in model.ions.species.values() if s.diameter}
     for kind, sign in sorted(kinds):
         partners = [other for other, its in kinds if its == -sign] + [kind] * (-sign in ions)
@@ -41,18 +42,19 @@ def require_cores(model: Model, all_species: list[IonSpecies]) -> None:
     _require_solute_cores(model)
 
 
-def require_neutral(model: Model, all_species: list[IonSpecies]) -> None:
+def require_neutral(model: Model, all_species: list[IonSpecies], sites: list[float]) -> None:
     ions = [species.valence * species.amount for species in all_species]
     solutes = model.solutes.column("q")
     curved = [part for q in model.walls.curved_charges() for part in (q[q > 0], q[q < 0])]
-    walls = model.walls.flat_charges() + [part.sum() for part in curved]
+    walls = model.walls.flat_charges() + [part.sum() for part in curved] + sites
     # Each sign is summed apart, so that the tolerance scales with all the charge there is.
     charges = [*ions, *walls, solutes[solutes > 0].sum(), solutes[solutes < 0].sum()]
     net, slack = math.fsum(charges), AREA_ERROR * sum(abs(part.sum()) for part in curved)
     if abs(net) > 1e-7 * math.fsum(map(abs, charges)) + slack:
         on_particles = f", {solutes.sum():g} on the particles" * bool(solutes.any())
+        fixed = "the walls and sites" if sites else "the walls"
         raise ValueError(
             f"The system has a net charge of {net:g}: {sum(ions):g} on the ions{on_particles} "
-            f"and {sum(walls):g} on the walls. Make it neutral, by changing the "
+            f"and {sum(walls):g} on {fixed}. Make it neutral, by changing the "
             "ions' counts or the walls' charge_density."
         )

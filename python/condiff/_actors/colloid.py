@@ -34,6 +34,8 @@ class Colloid(Actor):
         friction: The friction of the surface [mass / time], as for ``Wall``, to use instead of the
             slip length. Setting either unsets the other.
         rotation: Whether the spheres can turn.
+        permittivity: As for ``Wall``. The solid ends one sigma inside the radius, as a wall's does
+            behind the fluid.
     """
 
     type = Parameter(checks.integer(1, MAX_TYPE), fixed=True)
@@ -41,6 +43,7 @@ class Colloid(Actor):
     slip_length = Parameter(checks.optional(checks.or_infinite(checks.non_negative)))
     friction = Parameter(checks.optional(checks.non_negative))
     rotation = Parameter(checks.flag)
+    permittivity = Parameter(checks.or_infinite(checks.non_negative))
 
     def __init__(
         self,
@@ -50,6 +53,7 @@ class Colloid(Actor):
         slip_length: float | None = None,
         friction: float | None = None,
         rotation: bool = True,
+        permittivity: float = 1.0,
     ) -> None:
         if friction is not None and slip_length is not None:
             raise ValueError("Give a colloid either friction or slip_length, not both.")
@@ -58,6 +62,14 @@ class Colloid(Actor):
         self.slip_length = slip_length
         self.friction = friction
         self.rotation = rotation
+        self.permittivity = permittivity
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"permittivity": 1.0} | state)
+
+    def _arguments(self) -> dict[str, Any]:
+        """Folders from before the permittivity existed must still match."""
+        return {k: v for k, v in self.get_params().items() if (k, v) != ("permittivity", 1)}
 
     def __setattr__(self, name: str, value: Any) -> None:
         super().__setattr__(name, value)
@@ -76,16 +88,17 @@ class Colloid(Actor):
         friction = self.friction
         if friction is None:
             friction = float(model.slip.friction(self.slip_length or 0)) if model.slip else 0
+        core = self.radius - HARD_WALL * model.fluid.cutoff
         in_core = _core.ColloidKind(
             radius=self.radius,
-            core=self.radius - HARD_WALL * model.fluid.cutoff,
+            core=core,
             wca=model.fluid.default_wca,
             friction=friction,
             friction_range=model.fluid.default_friction_range,
             rotates=self.rotation,
         )
         model.interactions.colloids[self.type] = ColloidType(
-            self.radius, self.friction is None, in_core
+            self.radius, core, self.permittivity, self.friction is None, in_core
         )
 
     def _require_ready(self, model: Model, actors: Sequence[Actor]) -> None:

@@ -71,5 +71,5 @@ class CurvedWallBuilder:
             stream=surface.key,
         )
         model.walls.curved[surface.key] = CurvedWall(
-            wall, tables.charges, tables.charges_in_core, in_core
+            wall, surface, tables.charges, tables.charges_in_core, in_core
         )

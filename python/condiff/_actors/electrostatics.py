@@ -17,6 +17,7 @@ from .._model.ewald_choice import Given, choose, estimated_error
 from .._model.model import Model
 from .._model.waveforms import core_waveform
 from .charge_checks import require_cores, require_neutral
+from .dielectrics import DielectricsBuilder, is_polarised, require_separate
 from .flat_images import WallImages, require_imageable
 from .ions import species_among
 
@@ -119,7 +120,7 @@ class Electrostatics(Actor):
         r_cut: float | None = None,
         interval: int = 1,
     ) -> None:
-        self._wall_images = WallImages()
+        self._wall_images, self._dielectrics = WallImages(), DielectricsBuilder()
         self.bjerrum_length = bjerrum_length
         self.smearing = smearing
         self.mesh_spacing = mesh_spacing
@@ -133,7 +134,8 @@ class Electrostatics(Actor):
         self.interval = interval
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(_LATER | {"_wall_images": WallImages()} | state)
+        caches = {"_wall_images": WallImages(), "_dielectrics": DielectricsBuilder()}
+        vars(self).update(_LATER | state | caches)
 
     def get_params(self) -> dict[str, Any]:
         """Return the parameters by name, as they were given. ``chosen`` has those in use."""
@@ -194,7 +196,8 @@ class Electrostatics(Actor):
     def potential(self, positions: ArrayLike) -> checks.Array:
         """Return the present potential [energy / charge] that a smeared test ion would feel.
 
-        Only its differences have a meaning. It leaves out applied fields, but not ``Electrodes``.
+        Only its differences have a meaning. It leaves out applied fields, but not ``Electrodes``,
+        nor the charge that any field induces.
 
         Args:
             positions: The points [length], with shape (n, 3).
@@ -310,6 +313,7 @@ class Electrostatics(Actor):
 
     def _complete(self, model: Model) -> None:
         model.electrostatics.wall_images = self._wall_images.table(model)
+        self._dielectrics.enter(model)
 
     def _require_lengths_fit(self, model: Model) -> None:
         half = model.region.shortest_period() / 2 * (1 + 1e-12)
@@ -337,6 +341,12 @@ class Electrostatics(Actor):
                 f"{' or more' * bool(self.accuracy)}, which is over half of the box. Set smearing "
                 f"to at most {half / cutoff:.3g}, {remedy}."
             )
+        if is_polarised(model) and not self.point_charges and cutoff * smearing > half:
+            raise ValueError(
+                f"The induced charge of curved walls and colloids has a real-space part, whose "
+                f"cutoff is {cutoff:g} smearing lengths. Make each periodic edge at least "
+                f"{2 * cutoff * smearing:g} long, or lower the smearing and the mesh_spacing."
+            )
         least = MIN_GAP * smearing
         if self.gap is not None and self.gap < least * (1 - 1e-12):
             raise ValueError(
@@ -350,5 +360,8 @@ class Electrostatics(Actor):
             require_cores(model, all_species)
         self._require_lengths_fit(model)
         require_imageable(model)
+        require_separate(model)
         if self.bjerrum_length:
-            require_neutral(model, all_species)
+            with self._attached().core as core:
+                sites = model.sites.charges(core.surface_state().sites, model.solutes)
+            require_neutral(model, all_species, sites)

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import numbers
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -16,27 +17,30 @@ from .._geometry.shapes import Shape, check_shape, storable_form
 from .._model import reservoirs
 from .._model.actor import Actor, Parameter, Stage
 from .._model.model import Model
+from .._model.monte_carlo import BathIon, IonName, Move
 from .._model.slip import HARD_WALL
+from .._model.solutes import MAX_TYPE
+from .explicit_ions import explicit_problem, require_plain
 from .ions import MAX_PACKING, IonSpecies
 from .reservoir_checks import warn_of_doubts
-from .salt import excess_potential, neutral_groups
+from .salt import NoActivityError, neutral_groups, with_activities
+from .sites import acidity
 from .wiring import wire, wiring_problem
 
 #: The fewest pseudo-ions of a species for a zone of its own.
 FEW_IN_ZONE = 10
 MAX_PSEUDO_IONS, MAX_VALENCE = 1e7, 10
-#: How far a group's members lie from its first: in diameters or cutoffs, and in cutoffs if it is
-#: grand-canonical.
-REACH, GRAND_REACH = 1.5, 2.5
-#: Each trial lists the pseudo-ions in reach, so in dense salt that is cut to hold this many.
-MAX_IN_REACH = 50
+#: How far a group's members lie from its first, in diameters or cutoffs.
+REACH = 1.5
+#: It sets the pace of the exchanges of explicit ions, as a pseudo-ion's default mobility does.
+EXPLICIT_MOBILITY = 0.26
 
 
-class _Concentrations(dict[str, float]):
+class _Concentrations(dict[Any, float]):
     """A change in place would not reach the system, so it is refused."""
 
     def _refuse(self, *_: Any, **__: Any) -> Any:
-        raise TypeError("Assign a whole new dict to concentrations instead.")
+        raise TypeError("Assign a whole new dict instead.")
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
@@ -44,17 +48,28 @@ class _Concentrations(dict[str, float]):
         return _Concentrations, (dict(self),)
 
 
-def _concentrations(value: Any, name: str) -> Mapping[str, float]:
-    try:
-        given = dict(value)
-    except (TypeError, ValueError):
-        given = {}
-    if not given:
-        example = '{"cation": 0.06, "anion": 0.06}'
-        raise TypeError(f"{name} must be a dict by species, such as {example}, not {value!r}.")
-    names = (s.name if isinstance(s, IonSpecies) else checks.label(s, "A species") for s in given)
-    numbers = (checks.non_negative(each, "A concentration") for each in given.values())
-    return _Concentrations(sorted(zip(names, numbers, strict=True)))
+def _name(key: Any) -> IonName:
+    if isinstance(key, numbers.Integral) and not isinstance(key, bool):
+        return checks.integer(1, MAX_TYPE)(key, "A type")
+    return key.name if isinstance(key, IonSpecies) else checks.label(key, "A species")
+
+
+def _by_ion(
+    check: checks.Check[float], each: str, example: str
+) -> checks.Check[Mapping[Any, float]]:
+    def checked(value: Any, name: str) -> Mapping[Any, float]:
+        try:
+            given = dict(value)
+        except (TypeError, ValueError):
+            given = {}
+        if not given:
+            raise TypeError(f"{name} must be a dict by {example}, not {value!r}.")
+        entries = [(_name(key), check(number, each)) for key, number in given.items()]
+        if len({type(key) for key, _ in entries}) > 1:
+            raise ValueError(f"{name} must have either species or particle types, and not both.")
+        return _Concentrations(sorted(entries))
+
+    return checked
 
 
 @storable
@@ -62,23 +77,38 @@ class Reservoir(Actor):
     """Holds a region at given concentrations, by adding and removing neutral groups of pseudo-ions.
 
     Without a region, or with one that reaches a charged wall, the ions there are instead in
-    equilibrium with a bath of these concentrations, as in a pore that is open to it. That needs
-    ions without cores.
+    equilibrium with a bath of these concentrations, as in a pore that is open to it. They then have
+    the activity of that bulk salt. Explicit ions are always exchanged in this way, by turning fluid
+    particles into ions and back.
 
     Two reservoirs that both have a ``voltage`` are wired to a source. It moves their commonest
     anion from one to the other, as Ag/AgCl electrodes do. Without, no current passes between them.
 
     Args:
-        concentrations: Real ions per volume [1 / length^3], by species or its name. Their charges
-            must balance, and all need the same ``pseudo_per_ion``.
+        concentrations: Real ions per volume [1 / length^3], by species or its name, or by the
+            type of explicit ions. Their charges must balance,
+            and all need the same ``pseudo_per_ion``.
         region: A shape, inside whose solid the reservoir is; or None for the whole box.
         voltage: The electric potential of the liquid in it [energy / charge], or None. Only the
             difference between the two counts.
+        pH: That of the bath, for any ``Acid`` or ``Base``. Protons and hydroxide are not simulated,
+            so the salt must outnumber them.
+        valences: For explicit ions: the charge of each type [charge], such as ``{1: 1, 2: -1}``.
     """
 
-    concentrations = Parameter(_concentrations)
+    concentrations = Parameter(
+        _by_ion(
+            checks.non_negative,
+            "A concentration",
+            'species, such as {"cation": 0.06, "anion": 0.06}',
+        )
+    )
     region = Parameter(checks.optional(check_shape))
     voltage = Parameter(checks.optional(checks.real))
+    pH = Parameter(checks.optional(acidity))
+    valences = Parameter(
+        checks.optional(_by_ion(checks.real, "A valence", "type, such as {1: 1, 2: -1}"))
+    )
     _stage = Stage.RESERVOIRS
 
     def __init__(
@@ -87,59 +117,109 @@ class Reservoir(Actor):
         region: Shape | None = None,
         *,
         voltage: float | None = None,
+        pH: float | None = None,
+        valences: Mapping[int, float] | None = None,
     ) -> None:
         self.concentrations = concentrations
         self.region = region
         self.voltage = voltage
+        self.pH = pH
+        self.valences = valences
 
     def _arguments(self) -> dict[str, Any]:
         region = self.region and storable_form(self.region, self._attached().model.region.lattice)
-        pairs = list(self.concentrations.items())
-        return {"concentrations": pairs, "region": region, "voltage": self.voltage}
+        return self.get_params() | {
+            "concentrations": list(self.concentrations.items()),
+            "region": region,
+            "valences": self.valences and list(self.valences.items()),
+        }
+
+    @property
+    def _is_explicit(self) -> bool:
+        return isinstance(next(iter(self.concentrations)), int)
 
     def _is_grand_canonical(self, model: Model, within: Any) -> bool:
-        lattice, electrodes = model.region.lattice, model.electrostatics.voltage is not None
+        lattice, sites = model.region.lattice, model.sites.surfaces
+        points = model.electrostatics.real_space is not None
+        images = bool(model.electrostatics.voltage) or (
+            points and bool(model.electrostatics.image_planes(model.region))
+        )
         charged = [
-            cells.over_plane(wall.charge_density != 0, lattice, axis) | electrodes
-            for (axis, _), wall in sorted(model.walls.flat.items())
-        ] + [wall.charges.any() for wall in model.walls.curved.values()]
-        return self.region is None or any(
-            np.any(within & where & (np.abs(distance - sigma) < model.fluid.cutoff))
-            for where, (distance, sigma) in zip(
-                charged, cells.wall_distances(model.region), strict=True
+            cells.over_plane(wall.charge_density != 0, lattice, key[0]) | images | (key in sites)
+            for key, wall in sorted(model.walls.flat.items())
+        ] + [
+            wall.charges.any() or key in sites or (points and wall.parameters.permittivity != 1)
+            for key, wall in model.walls.curved.items()
+        ]
+        return (
+            self.region is None
+            or self._is_explicit
+            or any(
+                np.any(within & where & (np.abs(distance - sigma) < model.fluid.cutoff))
+                for where, (distance, sigma) in zip(
+                    charged, cells.wall_distances(model.region), strict=True
+                )
             )
         )
 
-    def _problem(self, model: Model, within: Any) -> str | None:
-        """Why the reservoir cannot run yet, as the end of a sentence."""
+    def _missing(self, model: Model) -> str | None:
+        """Why its ions are not known yet, as the end of a sentence."""
+        if self._is_explicit and self.concentrations.keys() != (self.valences or {}).keys():
+            return "of explicit ions needs the charge of each type, such as valences={1: 1, 2: -1}."
+        if self._is_explicit:
+            return None
         for name in self.concentrations.keys() - model.ions.species.keys():
             hint = checks.suggestion(name, model.ions.species)
             return f"needs the species {name!r}. Add it to the system.{hint}"
-        species = [model.ions.species[name] for name in self.concentrations]
-        if not all(math.isclose(each.weight, species[0].weight) for each in species):
+        return "of species takes their own valences. Leave valences out." if self.valences else None
+
+    def _ions(self, model: Model) -> list[BathIon]:
+        """Their activities are their concentrations so far."""
+        if self.valences:
+            return [
+                BathIon(k, self.valences[k], 1.0, model.interactions.core_diameter(k, k), c, c)
+                for k, c in self.concentrations.items()
+            ]
+        species = [(model.ions.species[name], c) for name, c in self.concentrations.items()]
+        return [BathIon(s.name, s.valence, s.weight, s.diameter, c, c) for s, c in species]
+
+    def _active_ions(self, model: Model, grand: bool) -> list[BathIon]:
+        ions = self._ions(model)
+        return with_activities(ions, model) if grand or self.pH is not None else ions
+
+    def _problem(self, model: Model, within: Any) -> str | None:
+        """Why the reservoir cannot run yet, as the end of a sentence."""
+        if problem := self._missing(model) or (
+            self.valences and explicit_problem(model, self.valences)
+        ):
+            return problem
+        ions, grand = self._ions(model), self._is_grand_canonical(model, within)
+        if not all(math.isclose(each.weight, ions[0].weight) for each in ions):
             return (
                 "has species whose pseudo-ions stand for different numbers of ions. Give them the "
                 "same pseudo_per_ion, such that it times each count is a whole number."
             )
-        if any(each.valence % 1 or abs(each.valence) > MAX_VALENCE for each in species):
+        if any(each.valence % 1 or abs(each.valence) > MAX_VALENCE for each in ions):
             return f"needs valences that are whole numbers, up to {MAX_VALENCE}."
         if not model.fluid.kT:
             return "needs a temperature. Set the thermostat's kT above 0."
-        cores = sum(self.concentrations[each.name] * each.diameter**3 for each in species)
-        if math.pi / 6 * cores > MAX_PACKING / 2:
+        if (
+            math.pi / 6 * sum(each.concentration * each.diameter**3 for each in ions)
+            > MAX_PACKING / 2
+        ):
             return f"has cores that would fill over {MAX_PACKING / 2:.0%} of it. Use less salt."
-        has_cores = any(each.diameter for each in species)
-        if has_cores and self._is_grand_canonical(model, within):
-            return (
-                "without a region, or one that reaches a charged wall, cannot take ions with "
-                "cores. Use smeared ions, or a region in the bulk of the liquid."
-            )
-        if not all(self.concentrations.values()) and self._is_grand_canonical(model, within):
+        if grand and not all(self.concentrations.values()):
             return "that is in equilibrium with a whole pore needs all concentrations above 0."
+        if self._is_explicit and (self.region or self.voltage is not None):
+            return "of explicit ions holds the whole box. Leave its region and its voltage out."
+        try:
+            self._active_ions(model, grand)
+        except NoActivityError as error:
+            return str(error)
         return None
 
     def _require_neutral(self, model: Model) -> None:
-        charges = [c * model.ions.species[name].valence for name, c in self.concentrations.items()]
+        charges = [ion.concentration * ion.valence for ion in self._ions(model)]
         if abs(net := math.fsum(charges)) > 1e-6 * math.fsum(map(abs, charges)):
             raise ValueError(
                 f"A Reservoir must be neutral, but its concentrations have a net charge of {net:g} "
@@ -160,32 +240,21 @@ class Reservoir(Actor):
         enough = cells.volumes(labels, shares, lattice).min() * density >= FEW_IN_ZONE
         return labels if enough else whole, shares
 
-    def _strength(self, model: Model) -> float:
-        species = model.ions.species
-        return sum(c * species[name].valence ** 2 for name, c in self.concentrations.items())
-
-    def _activities(self, model: Model) -> dict[str, float]:
-        species, coulomb = model.ions.species, model.electrostatics.coulomb
-        excess = excess_potential(self._strength(model), coulomb, model.fluid.kT) if coulomb else 0
-        return {
-            name: c * math.exp(excess * species[name].valence ** 2 * species[name].weight)
-            for name, c in self.concentrations.items()
-        }
-
     def _contribute(self, model: Model) -> None:
         lattice, held = model.region.lattice, dict(self.concentrations)
         within = cells.inside(self.region, lattice)
-        if held.keys() <= model.ions.species.keys():
+        if not self._missing(model):
             self._require_neutral(model)
         for other in model.reservoirs.all.values():
             cells.require_room(lattice, within, other.labels)
             if np.any(within & (other.labels >= 0)):
                 raise ValueError("Two reservoirs overlap. Give them regions that lie apart.")
         if self._problem(model, within):  # the user may still fix it before a run
-            model.ions.awaited.update(held)
+            model.ions.awaited.update(map(str, held))
             return
-        species = [model.ions.species[name] for name in held]
-        weight, grand = species[0].weight, self._is_grand_canonical(model, within)
+        grand = self._is_grand_canonical(model, within)
+        ions = {ion.name: ion for ion in self._active_ions(model, grand)}
+        weight = next(iter(ions.values())).weight
         least = min(filter(None, held.values()), default=math.inf) / weight
         labels, shares = self._zones(model, within, grand, least)
         volumes = cells.volumes(labels, shares, lattice)
@@ -194,41 +263,44 @@ class Reservoir(Actor):
                 f"A Reservoir would fill the box with over {MAX_PSEUDO_IONS:,.0f} pseudo-ions of "
                 "one species. Its concentrations are per volume: lower them, or pseudo_per_ion."
             )
-        size = max(model.fluid.cutoff, *(each.diameter for each in species))
-        reach = min((GRAND_REACH if grand else REACH) * size, model.region.shortest_period() / 2)
-        if grand:
-            reach = min(
-                reach, (3 * MAX_IN_REACH * weight / (4 * math.pi * max(held.values()))) ** (1 / 3)
-            )
-        groups = neutral_groups(held, {each.name: round(each.valence) for each in species})
-        densities = {n: c / weight for n, c in (self._activities(model) if grand else held).items()}
+        size = max(model.fluid.cutoff, *(ion.diameter for ion in ions.values()))
+        groups = neutral_groups(held, {name: round(ion.valence) for name, ion in ions.items()})
         # The stream of random numbers follows from the region, and not from the actors' order.
         digest = hashlib.sha256(repr(within.shape).encode() + within.tobytes()).digest()
         stream, outer = int.from_bytes(digest[:7], "little"), max(len(volumes) - 1, 1)
         surface = shares * ((labels >= 0) & (labels < outer))
-        partners = min(least * 4 / 3 * math.pi * reach**3, 1) ** (
-            max(map(len, groups), default=1) - 1
+        strength = sum(ion.concentration * ion.valence**2 for ion in ions.values())
+        species, zones = [] if self.valences else list(held), _core.Zones(labels)
+        mobility = max(
+            (model.ions.species[name].mobility for name in species), default=EXPLICIT_MOBILITY
         )
-        strength = self._strength(model)
-        model.ions.held.update(held)
+        model.ions.held.update(species)
+        if self.valences:
+            model.reservoirs.explicit_ions = dict(self.valences)
+            model.reservoirs.open_volume = float(volumes.sum())
+        for k, group in enumerate(groups if grand else ()):
+            members = [ions[name] for name in group]
+            model.reservoirs.moves.append(Move(members, zones, stream + k, float(volumes.sum())))
         model.reservoirs.all[stream] = reservoirs.Reservoir(
             concentrations=held,
+            ions=list(ions.values()),
+            pH=self.pH,
             voltage=self.voltage,
             labels=labels,
             surface=surface / surface.sum(),
             per_charge=0
             if grand or not strength
             else model.fluid.kT / (strength * volumes[:outer].sum()),
-            diffusivity=model.fluid.kT * max(each.mobility for each in species),
-            turnover=grand / (_core.replaced_per_exchange * partners),
+            diffusivity=model.fluid.kT * mobility,
+            grand=grand,
             in_core=_core.Reservoir(
-                zones=_core.Zones(labels),
+                zones=zones,
                 volumes=volumes.tolist(),
                 surface_zones=outer,
-                densities=densities,
-                groups=groups,
+                densities={name: held[name] / weight for name in species},
+                groups=[] if grand else groups,
                 grand_canonical=grand,
-                reach=reach,
+                reach=min(REACH * size, model.region.shortest_period() / 2),
                 stream=stream,
             ),
         )
@@ -239,6 +311,8 @@ class Reservoir(Actor):
         within = cells.inside(self.region, model.region.lattice)
         if problem := self._problem(model, within):
             raise ValueError(f"A Reservoir {problem}")
+        if self.valences:
+            require_plain(model, self.valences, self._attached().core.count())
         all_of_them = [actor for actor in actors if isinstance(actor, Reservoir)]
         if self is all_of_them[-1]:  # by now, all are in the model
             if any(each.voltage is not None for each in all_of_them) and (

@@ -14,7 +14,9 @@ from .salt import most_common
 def _carriers(model: Model, pair: list[reservoirs.Reservoir]) -> dict[str, float]:
     """The anions that both have, with the lower of their concentrations."""
     first, second = (each.concentrations for each in pair)
-    common = {name: min(c, second.get(name, 0)) for name, c in first.items()}
+    common = {
+        name: min(c, second.get(name, 0)) for name, c in first.items() if isinstance(name, str)
+    }
     return {name: c for name, c in common.items() if c and model.ions.species[name].valence < 0}
 
 

@@ -91,6 +91,9 @@ class PairPotential:
     lj_epsilon: float
     lj_sigma: float
     lj_cutoff: float
+    @property
+    def range(self) -> float: ...
+    def energy(self, distance: float, /) -> float: ...
 
 class BondKind(Enum):
     HARMONIC = 0
@@ -219,12 +222,94 @@ class VoltageSource:
         capacitance: float,
     ) -> None: ...
 
-class Reservoirs:
+class IonKind:
     def __init__(
-        self, reservoirs: Sequence[Reservoir], source: VoltageSource | None, every: int, /
+        self, *, species: str, type: int, valence: float, weight: float, diameter: float
     ) -> None: ...
 
-replaced_per_exchange: float
+class Titration:
+    def __init__(
+        self,
+        *,
+        sites: str,
+        bead_type: int,
+        per_bead: int,
+        charge: float,
+        log_odds: float,
+        most_trials: float,
+    ) -> None: ...
+
+class Move:
+    def __init__(
+        self,
+        *,
+        ions: Sequence[IonKind],
+        activities: _Vector,
+        titration: Titration | None,
+        zones: Zones,
+        chance: float,
+        reach: float,
+        stream: int,
+    ) -> None: ...
+
+class MonteCarlo:
+    def __init__(self, *, moves: Sequence[Move], apart: float, open_volume: float) -> None: ...
+
+class Reservoirs:
+    def __init__(
+        self,
+        reservoirs: Sequence[Reservoir],
+        source: VoltageSource | None,
+        every: int,
+        monte_carlo: MonteCarlo,
+        /,
+    ) -> None: ...
+
+exchanges_per_round: int
+
+class DielectricSurface:
+    def __init__(
+        self,
+        *,
+        reflection: float,
+        colloid_type: int,
+        places: _Rows,
+        areas: _Rows,
+        own_fluxes: _Rows,
+        fixed_charges: _Rows,
+        bodies: _Ids,
+        radius: float,
+    ) -> None: ...
+
+class Dielectrics:
+    def __init__(
+        self,
+        *,
+        surfaces: Sequence[DielectricSurface],
+        fixed_places: _Rows,
+        fixed_charges: _Rows,
+        tolerance: float,
+        most_iterations: int,
+    ) -> None: ...
+
+class SiteKind:
+    def __init__(
+        self,
+        *,
+        charge: float,
+        places: _Rows,
+        colloid_type: int,
+        own_image: float,
+        surface: int,
+        panels: _Ids,
+    ) -> None: ...
+
+class SurfaceState:
+    sites: dict[str, list[float]]
+    induced: list[float]
+    def __init__(self, *, sites: dict[str, list[float]], induced: list[float]) -> None: ...
+
+def finest_image_mode(spacing: _Vector, order: int, /) -> float: ...
 
 class Partition:
     def __init__(self, *, axis: int, coulomb: float, dipole_of_walls: float) -> None: ...
@@ -260,6 +345,8 @@ class Model:
     real_space_cutoff: float
     elc_cutoff: float
     wall_images: QuadField | None
+    dielectrics: Dielectrics
+    sites: dict[str, SiteKind]
     electrostatics: PoissonSettings | None
 
 class Bins:
@@ -305,6 +392,21 @@ def momentum_probe(group: _Members, /) -> Probe: ...
 def current_probe(groups: _Groups, waveform: Waveform | None, /) -> Probe: ...
 def kinetic_probe() -> Probe: ...
 def stress_probe() -> Probe: ...
+
+class EnergyKind(Enum):
+    KINETIC = 0
+    BONDED = 1
+    NON_BONDED = 2
+    WALLS = 3
+    CORES = 4
+    COULOMB = 5
+
+def energy_probe(kinds: Sequence[EnergyKind], /) -> Probe: ...
+def virial_probe(cores: bool, coulomb: bool, /) -> Probe: ...
+def insertion_probe(
+    kinds: Sequence[IonKind], count: int, may_shift: Sequence[bool], /
+) -> Probe: ...
+def site_probe(sites: Sequence[str], bead_type: int, /) -> Probe: ...
 def solute_probe(kind: int, /) -> Probe: ...
 def chain_probe(first_id: int, chains: int, length: int, /) -> Probe: ...
 
@@ -358,12 +460,17 @@ class System:
         held: NDArray[np.float32] | None,
         ions: dict[str, StoredGroup],
         rotations: dict[int, list[float]],
+        surfaces: SurfaceState,
         /,
     ) -> None: ...
     def set_threads(self, threads: int, /) -> None: ...
     def set_model(self, model: Model, /) -> None: ...
     def set_clock(self, step: int, time: float, /) -> None: ...
     def set_solutes(self, solutes: _Records, bonds: list[BondSet], /) -> None: ...
+    def surface_state(self) -> SurfaceState: ...
+    def solutes(self) -> _Records: ...
+    @property
+    def solute_changes(self) -> int: ...
     def rotations(self) -> dict[int, list[float]]: ...
     def set_rotation(self, id: int, rotation: _Vector, /) -> None: ...
     @property

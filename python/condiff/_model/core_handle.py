@@ -46,7 +46,7 @@ class CoreHandle:
     def __exit__(self, *_: object) -> None:
         self._lock.release()
 
-    # `step`, `time` and `count` take no lock, so that another thread can watch a run.
+    # The next four take no lock, so that another thread can watch a run.
 
     @property
     def step(self) -> int:
@@ -55,6 +55,10 @@ class CoreHandle:
     @property
     def time(self) -> float:
         return self._core.time
+
+    @property
+    def solute_changes(self) -> int:
+        return self._core.solute_changes
 
     def count(self, species: str | None = None) -> int:
         """The number of DPD particles, or of the pseudo-ions of a species that the core holds."""

@@ -15,7 +15,7 @@ MESH_SPACING = 0.83
 MIN_GAP, DEFAULT_GAP = 4, 5
 #: In smearing lengths. A shorter cutoff would leave out over a fifth of the force there.
 MIN_CUTOFF = 3
-#: Between walls with images, this limits the number of images that a point charge has in real space.
+#: Between walls with images, this limits how many a point charge has in real space.
 MAX_SMEARING_PER_WIDTH = 25
 #: ELC corrects the modes up to this k times the gap: by default, and to the last digits.
 ELC_CUTOFF, EXACT_ELC_CUTOFF = 10, 16

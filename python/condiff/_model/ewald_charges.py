@@ -20,7 +20,10 @@ def _sheet(model: Model, total: float, width: float | None) -> float:
     if not (width and electrostatics.voltage and electrostatics.prefactor):
         images = max([0.0, *(face.reflection for face in model.region.faces.values())])
         largest = max((float(np.abs(wall.charge_density).max()) for wall in walls), default=0.0)
-        return (1 + images) * largest
+        on_walls = (g for g in model.sites.groups.values() if not g.type)
+        return (1 + images) * (
+            largest + max((g.number * g.weight / g.area for g in on_walls), default=0)
+        )
     # A double layer is densest if the whole voltage falls across the two Stern layers.
     stern = sum(wall.parameters.wca.sigma for wall in walls)
     charged = abs(electrostatics.voltage.value) / (4 * math.pi * electrostatics.prefactor * stern)
@@ -39,12 +42,25 @@ def _curved_error(model: Model) -> float:
     return error
 
 
+def _exchanged(model: Model, volume: float) -> list[tuple[float, int]]:
+    ions = (ion for each in model.reservoirs.all.values() for ion in each.ions if ion.valence)
+    return [
+        (abs(i.valence) * i.weight, math.ceil(i.concentration / i.weight * volume)) for i in ions
+    ]
+
+
 def charges_of(model: Model, pseudo_ions: PseudoIons) -> Charges:
     """Nothing in it changes during a run, so a run that is split up makes the same choices."""
     region, solutes, species = model.region, model.solutes, model.ions.species
     volume, reacting = region.clear_volume(), model.ions.is_open
-    q = np.abs(solutes.column("q"))
+    changing = model.changing_types
+    q = np.abs(solutes.column("q")[~np.isin(solutes.column("type"), list(changing))])
     sizes, counts = (part.tolist() for part in np.unique(q[q > 0], return_counts=True))
+    # Reservoirs bring about their own salt, and at most a counterion for each site.
+    sites = sum(g.number * g.carriers(solutes) for g in model.sites.groups.values())
+    for size, count in _exchanged(model, volume) + [(1.0, 2 * sites)] * bool(sites):
+        sizes.append(size)
+        counts.append(count)
     neutral, densest = 0, 0.0
     for _, each in sorted(species.items()):
         count = each.initial_count if reacting else pseudo_ions.count(each.name)
@@ -53,7 +69,7 @@ def charges_of(model: Model, pseudo_ions: PseudoIons) -> Charges:
         elif count or reacting:
             sizes.append(abs(each.valence) * each.weight)
             counts.append(max(count, 1))
-            if reacting and each.diameter:
+            if model.ions.reactions and each.diameter:
                 densest = max(densest, PACKED * sizes[-1] ** 2 / each.diameter**3)
     if not sizes:  # the field is then as accurate as for a unit charge
         sizes, counts = [1.0], [1]
@@ -61,7 +77,10 @@ def charges_of(model: Model, pseudo_ions: PseudoIons) -> Charges:
     total = math.fsum(n * size for n, size in zip(counts, sizes, strict=True))
 
     bonded = np.unique([k for _, ids in solutes.all_bonds() for k in ids]).astype(np.int64)
-    bonded = bonded[solutes.get("q", bonded) != 0]
+    most = np.where(
+        np.isin(solutes.get("type", bonded), list(changing)), 1, solutes.get("q", bonded)
+    )
+    bonded = bonded[most != 0]
     kinds = np.unique(solutes.get("type", bonded)).tolist()
     cores = [model.interactions.core_diameter(kind, kind) for kind in kinds]
     planes = model.electrostatics.image_planes(region)
@@ -78,7 +97,7 @@ def charges_of(model: Model, pseudo_ions: PseudoIons) -> Charges:
         squares=squares + densest * volume,
         typical=max(sizes) if densest else math.sqrt(squares / sum(counts)),
         largest=max(sizes),
-        bonded=math.fsum(np.abs(solutes.get("q", bonded))),
+        bonded=math.fsum(np.abs(most)),
         bonded_core=min(filter(None, cores), default=model.fluid.cutoff),
         sheet=_sheet(model, math.inf if densest else total, width),
         curved_error=_curved_error(model),

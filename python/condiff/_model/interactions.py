@@ -11,6 +11,9 @@ from .solutes import MAX_TYPE, BondType
 
 class ColloidType(NamedTuple):
     radius: float
+    #: The radius of the solid, which has the permittivity and any sites.
+    core: float
+    permittivity: float
     #: Whether its friction comes from the fluid's slip calibration.
     calibrated: bool
     in_core: _core.ColloidKind

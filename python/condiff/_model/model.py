@@ -6,11 +6,14 @@ from .. import _core
 from .._base.checks import AXES
 from .._geometry.region import Region
 from .applied_fields import AppliedFields
+from .dielectrics import Dielectrics
 from .electrostatics import ElectrostaticsModel
 from .fluid import FluidParameters
 from .interactions import Interactions
 from .ions import Ions
+from .monte_carlo import MonteCarlo
 from .reservoirs import Reservoirs
+from .sites import Sites
 from .slip import SlipTable, is_long
 from .solutes import Solutes
 from .walls import Walls
@@ -37,6 +40,8 @@ class Model:
         self.ions = Ions()
         self.reservoirs = Reservoirs()
         self.electrostatics = ElectrostaticsModel()
+        self.dielectrics = Dielectrics()
+        self.sites = Sites()
         self._forces: list[tuple[str, _core.Force]] = []
         self._claimed: set[Hashable] = set()
 
@@ -74,6 +79,30 @@ class Model:
         """Along which axes pseudo-ions pass from one end of the box to the other."""
         parted = self.reservoirs.partition_axis
         return [wraps and axis != parted for axis, wraps in enumerate(self.region.periodicity)]
+
+    @property
+    def monte_carlo(self) -> MonteCarlo:
+        moves, region = self.reservoirs.moves, self.region
+        cores = any(ion.diameter or isinstance(ion.name, int) for m in moves for ion in m.ions)
+        return MonteCarlo(
+            box_l=region.box_l,
+            longest_reach=region.shortest_period() / 2,
+            cutoff=self.fluid.cutoff,
+            moves=moves,
+            takes_turns=cores or self.electrostatics.real_space is not None,
+            open_volume=self.reservoirs.open_volume,
+        )
+
+    @property
+    def changing_types(self) -> dict[int, float]:
+        """The particle types whose charge or number a run changes, with their valences."""
+        beads = {g.type: float(g.valence) for g in self.sites.groups.values() if g.surface is None}
+        return beads | self.reservoirs.explicit_ions
+
+    @property
+    def has_surface_charge(self) -> bool:
+        """Whether sites or curved dielectrics hold charge that changes during a run."""
+        return bool(self.dielectrics.surfaces or self.sites.on_surfaces)
 
     @property
     def needs_slip(self) -> bool:
@@ -119,7 +148,9 @@ class Model:
         self.walls.enter(model)
         self.interactions.enter(model)
         self.ions.enter(model)
-        self.reservoirs.enter(model, self.ion_step, self.fluid.cutoff)
+        self.reservoirs.enter(model, self.ion_step, self.monte_carlo)
+        self.dielectrics.enter(model)
+        self.sites.enter(model)
         self.electrostatics.enter(model, self.region, self.fluid.cutoff)
         model.forces = [force for _, force in sorted(self._forces, key=lambda entry: entry[0])]
         return model

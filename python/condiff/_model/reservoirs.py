@@ -6,14 +6,18 @@ from typing import Any, NamedTuple
 
 from .. import _core
 from .._base.checks import Array
+from .monte_carlo import BathIon, IonName, MonteCarlo, Move
 
 #: The ions diffuse this far between two exchanges, as D t over the square of the cutoff.
 BETWEEN_EXCHANGES = 0.015
 
 
 class Reservoir(NamedTuple):
-    #: Real ions per volume, by species.
-    concentrations: dict[str, float]
+    #: Real ions per volume, by species or type.
+    concentrations: dict[IonName, float]
+    #: With their activities, if Monte Carlo moves need them.
+    ions: list[BathIon]
+    pH: float | None
     voltage: float | None
     #: The zone of each cell of the lattice, or -1 outside.
     labels: Any
@@ -23,8 +27,8 @@ class Reservoir(NamedTuple):
     per_charge: float
     #: The largest diffusivity of its species.
     diffusivity: float
-    #: For a grand-canonical one, the exchanges in which it replaces its ions. Otherwise 0.
-    turnover: float
+    #: Whether it is grand-canonical.
+    grand: bool
     in_core: _core.Reservoir
 
 
@@ -35,6 +39,10 @@ class Reservoirs:
     source: _core.VoltageSource | None = None
     #: The keys of the two that have a voltage. The core wants them first.
     wired: list[int] = field(default_factory=list)
+    moves: list[Move] = field(default_factory=list)
+    #: The valences of the particle types that a reservoir holds, and the volume of its fluid.
+    explicit_ions: dict[int, float] = field(default_factory=dict)
+    open_volume: float = 1.0
     partition_axis: int | None = None
     partition: _core.Partition | None = None
 
@@ -43,8 +51,9 @@ class Reservoirs:
         spread = ion_step * max((each.diffusivity for each in self.all.values()), default=0)
         return min(max(math.floor(BETWEEN_EXCHANGES * cutoff**2 / spread), 1), 100) if spread else 1
 
-    def enter(self, model: _core.Model, ion_step: float, cutoff: float) -> None:
+    def enter(self, model: _core.Model, ion_step: float, monte_carlo: MonteCarlo) -> None:
         keys = self.wired + sorted(self.all.keys() - set(self.wired))
         ordered = [self.all[key].in_core for key in keys]
-        model.reservoirs = _core.Reservoirs(ordered, self.source, self.every(ion_step, cutoff))
+        every = self.every(ion_step, monte_carlo.cutoff)
+        model.reservoirs = _core.Reservoirs(ordered, self.source, every, monte_carlo.in_core())
         model.partition = self.partition

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._base import checks
 from .._base.checks import Array
+from .core_handle import CoreHandle
 
 Ids = NDArray[np.int64]
 #: The particles of one bond.
@@ -51,9 +52,12 @@ class Solutes:
     array is needed, so that each takes a constant time.
 
     Bonds are kept under their Bond actor, each as the ids of its particles.
+
+    A run may change charges and types. The records are then fetched from the core when next used.
     """
 
-    def __init__(self, fluid_mass: float) -> None:
+    def __init__(self, fluid_mass: float, core: CoreHandle) -> None:
+        self._core = core
         self._fluid = np.zeros(1, _core.solute)
         self._fluid["mass"] = fluid_mass
         self.clear()
@@ -68,7 +72,22 @@ class Solutes:
         #: The bonds by their first particle. It is built on demand.
         self._by_particle: dict[int, dict[tuple[Hashable, Row], None]] | None = None
         self._counts: Ids | None = None
-        self._unsent = True
+        self._unsent, self._changes = True, self._core.solute_changes
+
+    def _fetch(self) -> None:
+        if self._changes == self._core.solute_changes:
+            return
+        with self._core as core:
+            records, self._changes = core.solutes(), core.solute_changes
+        ids = records["id"].astype(np.int64)
+        records["id"] = 0
+        differ = records != self._fluid
+        self._ids, self._records, self._recent, self._counts = (
+            ids[differ],
+            records[differ],
+            {},
+            None,
+        )
 
     def __bool__(self) -> bool:
         return bool(len(self.ids) or any(self._bonds.values()))
@@ -106,6 +125,7 @@ class Solutes:
         self._ids, self._records = every[differ], merged[differ]
 
     def _settle(self) -> None:
+        self._fetch()
         if self._recent:
             records = np.array(list(self._recent.values()), _core.solute)
             self._merge(np.array(list(self._recent), np.int64), records)
@@ -113,6 +133,7 @@ class Solutes:
 
     def get(self, name: str, ids: Ids) -> NDArray[Any]:
         """A property of any particles, whether they have a record or not."""
+        self._fetch()
         if self._recent and self._is_few(ids):
             return self._records_of(ids)[name]
         self._settle()
@@ -120,6 +141,7 @@ class Solutes:
 
     def set(self, ids: Ids, values: Mapping[str, Array]) -> None:
         """The values are by property, as `check_property` returns them."""
+        self._fetch()
         if not (few := self._is_few(ids)):
             self._settle()
         records = self._records_of(ids)
@@ -144,6 +166,7 @@ class Solutes:
 
     def count(self, kind: int) -> int:
         """The number of particles of a type above 0."""
+        self._fetch()
         if self._counts is None:
             self._counts = np.bincount(self.column("type"), minlength=MAX_TYPE + 1)
         return int(self._counts[kind])

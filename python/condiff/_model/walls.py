@@ -10,6 +10,7 @@ from .._base.checks import Array, Vector
 from .._geometry.patterns import Convert, Pattern, on_lattice, tabulate
 from .._geometry.region import Region
 from .._geometry.shapes import Plane, Shape, plane_placement
+from .._geometry.surface import Surface
 from .fluid import FluidParameters
 from .slip import SlipTable
 
@@ -63,6 +64,7 @@ class FlatWall(NamedTuple):
 
 class CurvedWall(NamedTuple):
     parameters: WallParameters
+    surface: Surface
     #: On the nodes of the region's lattice.
     charges: Array
     charges_in_core: _core.ScalarField

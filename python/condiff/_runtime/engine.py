@@ -34,7 +34,7 @@ class Engine:
     def __init__(self, core: CoreHandle, time_step: float, mass: float, slip: SlipCache) -> None:
         self.core = core
         self.slip = slip
-        self.solutes = Solutes(mass)
+        self.solutes = Solutes(mass, core)
         self.pseudo_ions = PseudoIons(core)
         self.actors: tuple[Actor, ...] = ()
         #: Counts the changes to the model and the solutes.
@@ -85,6 +85,11 @@ class Engine:
             core.begin_edit()
             self.revision += 1
             return self.solutes
+
+    @property
+    def has_solutes(self) -> bool:
+        """Whether there are any, or a run may make some."""
+        return bool(self.solutes or self.model.changing_types)
 
     def slip_table(self) -> SlipTable:
         """The slip calibration of the present fluid. It may have to be measured first."""

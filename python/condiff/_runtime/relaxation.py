@@ -77,6 +77,7 @@ class Relaxations:
     def charged(self) -> list[Group]:
         """The species and the types that carry charge."""
         types = np.unique(self._solutes.column("type")[self._solutes.column("q") != 0]).tolist()
+        types = sorted({*types, *self._model.changing_types})
         return [*(s.name for s in self._model.ions.species.values() if s.valence), *types]
 
     def count(self, group: Group) -> int:
@@ -121,7 +122,11 @@ class Relaxations:
             stirred = _over(1, 12 * math.pi * self.viscosity * self._fluid.cutoff)
             return kT * (ions.mobility + stirred * self._is_dense)
         kind = group or 0
-        if kind and self._solutes.column("fix")[self._solutes.column("type") == kind].all():
+        if (
+            kind
+            and self._solutes.column("fix")[self._solutes.column("type") == kind].all()
+            and self.count(kind)
+        ):
             return 0.0
         return _over(kT, self._stokes(kind) * self._molecules.get(kind, 1))
 
@@ -221,25 +226,34 @@ class Relaxations:
 
     def reactions(self, groups: Iterable[Group]) -> Relaxation:
         """The amounts return to their balance. No event in a short run proves nothing."""
+        groups = list(groups)
         names = [group for group in groups if isinstance(group, str)]
         time = reaction_time(self._engine, names, self.diffusivity, self.area)
         mode = Relaxation(time, "the reactions", quiet=time)
-        return slowest(mode, *(self._refilling(name) for name in names))
+        return slowest(mode, *(self._refilling(name) for name in groups if name))
 
     def _drained(self, group: Group, area: float) -> float:
         """A mode of diffusion needs to reach only as far as the nearest reservoir."""
         held = isinstance(group, str) and group in self._model.ions.held
         return min(area, self.space.drained_area(str(group))) if held else area
 
-    def _refilling(self, name: str) -> Relaxation:
-        """The reservoirs restore the amount of a species."""
+    def titration(self, name: str | int) -> Relaxation:
+        """The Monte Carlo moves replace some sites' charges, or some ions."""
         model = self._model
-        turnovers = [r.turnover for r in model.reservoirs.all.values() if name in r.concentrations]
-        if not turnovers:
-            return INSTANT
         period = model.ion_step * model.reservoirs.every(model.ion_step, self._fluid.cutoff)
+        time = model.monte_carlo.turnover(name, self._solutes) * period
+        return Relaxation(time, "the reservoirs", quiet=time)
+
+    def _refilling(self, name: str | int) -> Relaxation:
+        """The reservoirs restore the amount of a species."""
+        if not any(name in each.concentrations for each in self._model.reservoirs.all.values()):
+            return INSTANT
         spreading = _over(self._drained(name, 4 * self.area()), self.diffusivity(name))
-        return Relaxation(min(turnovers) * period + spreading, "the reservoirs")
+        if any(
+            each.grand and each.labels.size == 1 for each in self._model.reservoirs.all.values()
+        ):
+            spreading = 0.0  # it acts everywhere
+        return Relaxation(self.titration(name).time + spreading, "the reservoirs")
 
     def density(self, group: Group, axes: Iterable[int]) -> Relaxation:
         """A group spreads along some axes. The fluid does that by sound."""

@@ -95,7 +95,11 @@ class SystemView:
 
     def has_solutes(self) -> bool:
         """Whether any particle has a bond, or differs in any property from the fluid."""
-        return bool(self._engine.solutes)
+        return self._engine.has_solutes
+
+    def changing_types(self) -> list[int]:
+        """The particle types whose charge or number a run changes."""
+        return sorted(self._engine.model.changing_types)
 
     def flat_walls(self) -> dict[tuple[int, int], FlatWall]:
         """The flat walls with their tabulated charge, by the axis and the sign of the normal."""

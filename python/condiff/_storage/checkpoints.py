@@ -48,6 +48,21 @@ def _restore_solutes(solutes: Solutes, tree: dict[str, Any], count: int) -> dict
     return dict(zip(colloids.tolist(), rotations.tolist(), strict=True))
 
 
+def _describe_surfaces(state: _core.SurfaceState) -> dict[str, Any]:
+    sites = [{"name": name, "charge": np.array(each)} for name, each in state.sites.items()]
+    return {"sites": sites, "induced": np.array(state.induced)}
+
+
+def _stored_surfaces(tree: dict[str, Any] | None) -> _core.SurfaceState:
+    def values(array: Any) -> list[float]:
+        return list(typed(array, np.float64, (len(array),)))
+
+    if tree is None:  # from before there were any
+        return _core.SurfaceState(sites={}, induced=[])
+    sites = {each["name"]: values(each["charge"]) for each in tree["sites"]}
+    return _core.SurfaceState(sites=sites, induced=values(tree["induced"]))
+
+
 def _describe_species(engine: Engine, core: _core.System, name: str) -> dict[str, Any]:
     wanted, initial = engine.pseudo_ions.count(name), engine.model.ions.find(name).initial_count
     placed = initial if wanted == core.count(name) else None
@@ -85,6 +100,7 @@ def _tree(loop: RunLoop, core: _core.System, *, with_outputs: bool) -> dict[str,
         "slip": engine.slip.export_state(),
         "fluid": particles.describe(core, None) | {"force": forces},
         "solutes": _describe_solutes(engine.solutes, core),
+        "surfaces": _describe_surfaces(core.surface_state()),
         "species": [
             _describe_species(engine, core, name) for name in sorted(engine.model.ions.species)
         ],
@@ -131,7 +147,7 @@ def _restore_particles(engine: Engine, core: _core.System, tree: dict[str, Any])
     ions = ranks.on_each(
         lambda: {k: particles.read(engine, g, heights)[0] for k, g in species.items()}
     )
-    core.restore(step, own, held, ions, rotations)
+    core.restore(step, own, held, ions, rotations, _stored_surfaces(tree.get("surfaces")))
     engine.pseudo_ions.set_counts(wanted)
     if (held is None and count) or fluid["force"] is not None:
         engine.prepare()  # the full-step velocities need the forces

@@ -114,6 +114,7 @@ def nanopore(
     seed: int | None = None,
     threads: int | None = None,
     comm: Any = None,
+    permittivity: float = 1.0,
 ) -> System:
     """Make a membrane across z, with one pore in the middle of the box and a bath on each side.
 
@@ -145,6 +146,7 @@ def nanopore(
         seed: As for ``System``.
         threads: As for ``System``.
         comm: As for ``System``.
+        permittivity: The membrane's, over the fluid's. Its solid ends one sigma behind the liquid.
 
     Returns:
         An ordinary ``System``, filled and ready to run.
@@ -167,7 +169,9 @@ def nanopore(
     system.actors.add(DPDThermostat())
     shape, view = _membrane(system, radii, length), SystemView(system)
     slip = checks.or_infinite(checks.non_negative)(slip_length, "slip_length")
-    wall = system.actors.add(Wall(shape, slip_length=slip if density else None))
+    wall = system.actors.add(
+        Wall(shape, slip_length=slip if density else None, permittivity=permittivity)
+    )
     pattern = _charge_pattern(system, wall, radii, length, pore, faces) if pore or faces else 0.0
     wall.charge_density = pattern
     charge = sum(view.curved_wall_charges())

@@ -74,6 +74,7 @@ def slit(
     seed: int | None = None,
     threads: int | None = None,
     comm: Any = None,
+    permittivity: float = 1.0,
 ) -> System:
     """Make a slit of electrolyte between two like walls, with the defaults of Medina et al.
 
@@ -101,6 +102,7 @@ def slit(
         seed: As for ``System``.
         threads: As for ``System``.
         comm: As for ``System``.
+        permittivity: That of both walls, over the fluid's.
 
     Returns:
         An ordinary ``System``, filled and ready to run.
@@ -122,7 +124,9 @@ def slit(
     system = System((x, y, height), (True, True, False), time_step, seed, threads, comm=comm)
     system.actors.add(DPDThermostat())
     for plane in (Plane((0, 0, 1), 0), Plane((0, 0, -1), -height)):
-        system.actors.add(Wall(plane, friction, charge, slip_length=slip_length))
+        system.actors.add(
+            Wall(plane, friction, charge, slip_length=slip_length, permittivity=permittivity)
+        )
     view = SystemView(system)
     counts = _ion_counts(view.flat_wall_charge(), sizes, cations, anions)
     ions = list(zip(("cation", "anion"), (sizes[0], -sizes[1]), counts, strict=True))

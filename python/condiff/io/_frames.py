@@ -45,7 +45,9 @@ class Frame:
     def of(system: System, rising_time: float) -> "Frame":
         particles, species = system.part.all(), [ions for _, ions in sorted(system.species.items())]
         types = particles.type
-        kinds = np.flatnonzero(np.bincount(np.append(types, 0)))
+        kinds = np.flatnonzero(
+            np.bincount(np.append(types, [0, *SystemView(system).changing_types()]))
+        )
         names = [f"type {kind}" if kind else "fluid" for kind in kinds]
         taken = {ions.name for ions in species}
         while taken.intersection(names):

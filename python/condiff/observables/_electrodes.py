@@ -12,13 +12,14 @@ from .._model.waveforms import core_waveform
 from .._runtime.engine import Engine
 from .._runtime.observable import Observable, Sums
 from .._runtime.relaxation import Relaxations
-from ._groups import charged_groups
+from ._groups import charged_groups, require_moving_charges_only
 
 
 class _OfElectrodes(Observable):
     def _probe(self, engine: Engine) -> _core.Probe:
         if (voltage := engine.model.electrostatics.voltage) is None:
             raise ValueError(f"An {type(self).__name__} needs Electrodes. Add them to the system.")
+        require_moving_charges_only(engine, f"An {type(self).__name__}")
         return _core.current_probe(charged_groups(engine), core_waveform(voltage.waveform))
 
     def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:

@@ -27,7 +27,8 @@ def group_of(species: GroupLike) -> Group:
 
 
 def existing_group(engine: Engine, group: Group) -> Group:
-    if isinstance(group, int) and group and not engine.solutes.count(group):
+    may_come = group in engine.model.reservoirs.explicit_ions
+    if isinstance(group, int) and group and not (may_come or engine.solutes.count(group)):
         raise ValueError(f"The system has no particles of type {group}. Add some first.")
     return engine.model.ions.find(group).name if isinstance(group, str) else group
 
@@ -42,7 +43,17 @@ def weighted_group(engine: Engine, group: Group) -> tuple[Group, float]:
 def charged_groups(engine: Engine) -> list[tuple[Group, float]]:
     """Each species with the charge of one pseudo-ion, and any charged particles."""
     ions = [(name, s.valence * s.weight) for name, s in sorted(engine.model.ions.species.items())]
-    return [*ions, *[(_core.by_charge, 1.0)] * bool(engine.solutes.column("q").any())]
+    particles = bool(engine.model.changing_types or engine.solutes.column("q").any())
+    return [*ions, *[(_core.by_charge, 1.0)] * particles]
+
+
+def require_moving_charges_only(engine: Engine, what: str) -> None:
+    """The electrodes' charge is found from the dipole moment of ions and particles."""
+    if engine.model.has_surface_charge:
+        raise ValueError(
+            f"{what} leaves out the sites on curved walls and colloids, and the charge that is "
+            "induced on them. Remove those sites, and that permittivity."
+        )
 
 
 def velocity_rounding(engine: Engine) -> float:

@@ -8,7 +8,7 @@ from .._base.storable import storable
 from .._model.waveforms import Sine, core_waveform
 from .._runtime.engine import Engine
 from .._runtime.observable import Observable, Sums
-from ._groups import charged_groups
+from ._groups import charged_groups, require_moving_charges_only
 
 
 @storable
@@ -22,6 +22,7 @@ class LockIn(Observable):
         return {"frequency": self._frequency}
 
     def _probe(self, engine: Engine) -> _core.Probe:
+        require_moving_charges_only(engine, "An impedance")
         (axis,) = engine.model.region.open_axes
         sine = core_waveform(Sine(self._frequency))
         return _core.lock_in_probe(charged_groups(engine), axis, sine)

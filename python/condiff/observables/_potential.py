@@ -26,9 +26,9 @@ PER_SMEARING, MAX_SLICES = 25, 5000
 class PotentialProfile(MeshPotential):
     """The potential [energy / charge] that a test ion would feel, averaged over planes.
 
-    The test ion disturbs nothing. Across a slit with only flat walls and a steady voltage, it is
-    smeared if the others are. Elsewhere it is always smeared, as in ``PotentialMap``. The potential
-    is 0 in the middle of the box. It needs ``Electrostatics``.
+    The test ion disturbs nothing. Across a slit with only flat walls, no sites and a steady
+    voltage, it is smeared if the others are. Elsewhere it is always smeared, as in
+    ``PotentialMap``. The potential is 0 in the middle of the box. It needs ``Electrostatics``.
 
     Args:
         bins: The number of slices, at most 2,000. The values are at their centres.
@@ -58,7 +58,7 @@ class PotentialProfile(MeshPotential):
         axis, varying = self._axis_in(model), voltage and voltage.waveform
         if not coulomb or model.region.periodicity[axis]:
             return None
-        if model.walls.curved or varying or self._applied:
+        if model.walls.curved or model.has_surface_charge or varying or self._applied:
             return None
         fine = PER_SMEARING * model.region.box_l[axis] / coulomb.resolution
         return Slices(axis, min(math.ceil(fine), MAX_SLICES))

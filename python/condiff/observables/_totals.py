@@ -112,13 +112,13 @@ class Temperature(Observable):
         return {"axes": "".join(checks.AXES[axis] for axis in self._axes)}
 
     def _probe(self, engine: Engine) -> _core.Probe:
-        return _core.kinetic_probe() if engine.solutes else _core.moments_probe(None)
+        return _core.kinetic_probe() if engine.has_solutes else _core.moments_probe(None)
 
     def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
         return modes.collisions()
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
-        if engine.solutes:
+        if engine.has_solutes:
             freedoms = np.maximum(sums["count"][:, self._axes] - sums["samples"][:, None], 0)
             return sums["twice_kinetic_energy"][:, self._axes].sum(axis=1), freedoms.sum(axis=1)
         squares = sums["squared_deviation"][:, self._axes].mean(axis=1)

@@ -1,0 +1,81 @@
+// The whole Coulomb interaction: the two parts of the Ewald sum, sites, and induced charge.
+#pragma once
+
+#include "physics/electrostatics/polarisation.hpp"
+#include "physics/electrostatics/real_space.hpp"
+#include "physics/ions/external_potential.hpp"
+#include "physics/ions/sites.hpp"
+
+namespace condiff {
+
+/// It keeps references to all that it is made with, so it must be made anew after each edit.
+class Coulomb {
+ public:
+  /// What carries charge.
+  struct Carriers {
+    const Walls& walls;
+    Ions& ions;
+    Solutes& solutes;
+    Colloids& colloids;
+    const Sites& sites;
+    const Polarisation::Induced& guess;  ///< where each solve for the induced charge starts
+  };
+
+  Coulomb(const Box& box, KSpace& k_space, const RealSpaceSettings& settings,
+          const Dielectrics& dielectrics, Carriers carriers);
+
+  /// Call it after edits, and after the colloids have moved.
+  void follow(const Context& context);
+  /// Throws InputError if point ions are so crowded that one step would seem to hang.
+  void require_uncrowded(const Context& context);
+  bool is_polarised() const { return polarisation_.has_value(); }
+
+  /// Writes the field at each pseudo-ion and charged solute, with `applied.uniform`. Sets the
+  /// electric forces on the colloids' surfaces.
+  void update_fields(const Context& context, const AppliedField& applied);
+  /// As of the last `update_fields`.
+  const Polarisation::Induced& induced() const { return induced_; }
+
+  /// The sum of charge times `value(x)` over the sites, or over that induced charge.
+  double sum_over_sites(const std::function<double(const Fixed3&)>& value) const;
+  double sum_over_induced(const std::function<double(const Fixed3&)>& value) const;
+  /// The latter, for the charge that a field alone induces on the walls.
+  double sum_over_response(const Context& context, const Polarisation::Field& field,
+                           const std::function<double(const Fixed3&)>& value);
+
+  // In the following methods, all ranks give the same points. The applied field only polarises.
+
+  /// The potential that a smeared test ion would feel.
+  std::vector<double> smeared_potentials(const Context& context, const AppliedField& applied,
+                                         const std::vector<Fixed3>& points);
+  /// The potential that the model's own ions would feel at the probes, whose charges are added to
+  /// those of the system or stand alone. Any charge at a probe adds `self_potential` times itself.
+  std::vector<double> potentials(const Context& context, const AppliedField& applied,
+                                 const std::vector<PointCharge>& probes, bool with_system);
+  double self_potential() const { return k_space_.self_potential(); }
+
+  double energy(const Context& context, const AppliedField& applied);
+  /// Three times the volume times the pressure, in a periodic box without any induced charge.
+  double virial(const Context& context);
+
+ private:
+  Sources sources() const {
+    return {carriers_.ions, carriers_.solutes, true, carriers_.sites.charged()};
+  }
+  /// Solves for any induced charge, and returns the sources with it.
+  Sources polarised(const Context& context, const AppliedField& applied, Sources sources,
+                    Polarisation::Induced* induced = nullptr);
+  std::vector<double> potentials_at(const Context& context, const AppliedField& applied,
+                                    const Sources& sources, const std::vector<PointCharge>& probes,
+                                    bool as_points);
+  void add_induced_fields(const Context& context);
+  void push_sites(const Context& context, const AppliedField& applied);
+
+  KSpace& k_space_;
+  Carriers carriers_;
+  std::optional<RealSpace> real_space_;
+  std::optional<Polarisation> polarisation_;
+  Polarisation::Induced induced_;
+};
+
+}  // namespace condiff

@@ -1,0 +1,118 @@
+// The charge of sites, and the test insertions of Widom (1963).
+#include <numeric>
+
+#include "sampling/probes.hpp"
+
+namespace condiff {
+namespace {
+
+/// Each arrangement of a group costs a solve for its own energy.
+constexpr size_t kArrangements = 8;
+
+/// Where a shift of a group leaves its own energy as it was, it is inserted at many shifts.
+std::vector<Fixed3> random_places(const SampledState& state, size_t members, size_t shifts,
+                                  const Bool3& may_shift, Draws& draws) {
+  std::vector<Fixed3> places(members * shifts);
+  for (size_t k = 0; k < members; ++k) places[k] = {draws.bits(), draws.bits(), draws.bits()};
+  for (size_t first = members; first < places.size(); first += members) {
+    for (int a = 0; a < 3; ++a) {
+      const uint32_t shift = may_shift[a] && state.context.box.periodic[a] ? draws.bits() : 0;
+      for (size_t k = 0; k < members; ++k) places[first + k][a] = places[k][a] + shift;
+    }
+  }
+  return places;
+}
+
+double own_energy(const SampledState& state, const std::vector<IonKind>& kinds,
+                  const Fixed3* places) {
+  std::vector<PointCharge> group;
+  for (size_t k = 0; k < kinds.size(); ++k) group.push_back({places[k], kinds[k].charge()});
+  const std::vector<double> potentials = state.coulomb->potentials(state.context, {}, group, false);
+  double sum = 0;
+  for (size_t k = 0; k < kinds.size(); ++k)
+    sum +=
+        kinds[k].valence * (potentials[k] - group[k].charge * state.coulomb->self_potential()) / 2;
+  return sum;
+}
+
+struct Insertions {
+  std::vector<Fixed3> places;
+  std::vector<double> energies;  ///< of each insertion, without those at walls and colloids
+
+  void add_electric(const SampledState& state, const std::vector<IonKind>& kinds, size_t shifts) {
+    std::vector<PointCharge> probes;
+    for (const Fixed3& x : places) probes.push_back({x});
+    const std::vector<double> potentials =
+        state.coulomb->potentials(state.context, {}, probes, true);
+    double own = 0;
+    for (size_t k = 0; k < energies.size(); ++k) {
+      const size_t first = k * kinds.size();
+      if (k % shifts == 0) own = own_energy(state, kinds, &places[first]);
+      energies[k] += own;
+      for (size_t m = 0; m < kinds.size(); ++m)
+        energies[k] += kinds[m].valence * potentials[first + m];
+    }
+  }
+};
+
+}  // namespace
+
+Probe insertion_probe(const std::vector<IonKind>& kinds, size_t count, const Bool3& may_shift) {
+  SumLayout layout;
+  const size_t factor = layout.add("factor"), open = layout.add("open");
+  const auto all = std::make_shared<Insertions>();
+  Probe probe(layout, [=](const SampledState& state, Chunk chunk, double* sums) {
+    const Solids solids{state.walls, state.colloids, state.solutes};
+    const Range part = state.context.ranks.rank() == 0 ? chunk.of(all->energies.size()) : Range{};
+    for (size_t k = part.begin; k < part.end; ++k) {
+      double at_solids = 0;
+      for (size_t m = 0; m < kinds.size(); ++m)
+        at_solids += solids.energy(state.context.box, all->places[k * kinds.size() + m]);
+      sums[open] += std::exp(-at_solids / state.context.kT);
+      sums[factor] += std::exp(-(at_solids + all->energies[k]) / state.context.kT);
+    }
+  });
+  probe.prepare = [=](const SampledState& state) {
+    const bool charged = state.coulomb != nullptr &&
+                         std::any_of(kinds.begin(), kinds.end(),
+                                     [](const IonKind& kind) { return kind.valence != 0; });
+    const size_t arrangements = charged ? std::min(count, kArrangements) : count;
+    const size_t shifts = charged && state.coulomb->is_polarised() ? 1 : count / arrangements;
+    Draws draws(state.context.random.key(Stream::kInsertion));
+    all->places.clear();
+    for (size_t k = 0; k < arrangements; ++k) {
+      for (const Fixed3& x : random_places(state, kinds.size(), shifts, may_shift, draws))
+        all->places.push_back(x);
+    }
+    all->energies.resize(arrangements * shifts);
+    const Contacts contacts = state.contacts();
+    state.context.team.for_each_range(all->energies.size(), kSlotGrain, [&](Range part) {
+      for (size_t k = part.begin; k < part.end; ++k)
+        all->energies[k] = contacts.of_group(kinds, &all->places[k * kinds.size()]);
+    });
+    state.context.ranks.sum(all->energies.data(), all->energies.size());
+    if (charged) all->add_electric(state, kinds, shifts);
+  };
+  return probe;
+}
+
+Probe site_probe(const std::vector<std::string>& sites, int bead_type) {
+  SumLayout layout;
+  layout.add("charge");
+  return {layout, [=](const SampledState& state, Chunk chunk, double* sums) {
+            if (state.context.ranks.rank() > 0)
+              return;  // all have the charges, and ranks are added up
+            for (const std::string& name : sites) {
+              const std::vector<double>& charges = state.sites.charges.at(name);
+              const Range part = chunk.of(charges.size());
+              sums[0] +=
+                  std::accumulate(charges.data() + part.begin, charges.data() + part.end, 0.0);
+            }
+            const Range part = chunk.of(bead_type > 0 ? state.solutes.size() : 0);
+            for (size_t index = part.begin; index < part.end; ++index) {
+              if (state.solutes[index].type == bead_type) sums[0] += state.solutes[index].charge;
+            }
+          }};
+}
+
+}  // namespace condiff
