@@ -13,6 +13,7 @@ from ._actors.ions import IonSpecies, NeutralSpecies
 from ._actors.partition import Partition
 from ._actors.reaction import Reaction
 from ._actors.reservoir import Reservoir
+from ._actors.sites import Acid, Base
 from ._actors.thermostat import DPDThermostat
 from ._actors.wall import Wall
 from ._base.build import __version__, build_info
@@ -36,7 +37,9 @@ from ._system import System
 _register_released_paths()
 
 __all__ = [
+    "Acid",
     "Actor",
+    "Base",
     "BodyForce",
     "CoarseStepWarning",
     "Colloid",
