@@ -2,6 +2,7 @@
 
 from .._runtime.observable import Observable
 from ._electrodes import ElectrodeCharge, ElectrodeCurrent
+from ._energy import Energy, ExcessChemicalPotential, ExcessPressure
 from ._fluxes import ChargeFlux, Flux
 from ._grids import ChargeMap, DensityMap, DensityProfile, FluxMap, VelocityMap, VelocityProfile
 from ._mesh_potential import PotentialDifference, PotentialMap
@@ -16,6 +17,7 @@ from ._rings import (
     CylindricalVelocityMap,
 )
 from ._shells import CylindricalDensityProfile, CylindricalVelocityProfile
+from ._sites import Dissociation, SurfaceCharge
 from ._solutes import AngularVelocity, ChainSize, MeanForce
 from ._totals import Amount, ComVelocity, Current, MeanVelocity, Temperature
 
@@ -36,8 +38,12 @@ __all__ = [
     "CylindricalVelocityProfile",
     "DensityMap",
     "DensityProfile",
+    "Dissociation",
     "ElectrodeCharge",
     "ElectrodeCurrent",
+    "Energy",
+    "ExcessChemicalPotential",
+    "ExcessPressure",
     "Flux",
     "FluxMap",
     "MeanForce",
@@ -49,6 +55,7 @@ __all__ = [
     "Pressure",
     "PressureTensor",
     "ReservoirVoltage",
+    "SurfaceCharge",
     "Temperature",
     "VelocityMap",
     "VelocityProfile",
