@@ -117,6 +117,24 @@ class SystemView:
         """Their charge on each node of the lattice."""
         return self._engine.model.walls.curved_charges()
 
+    def site_densities(self) -> dict[tuple[str, Any], float]:
+        """By the sites' name and their surface: a key of `flat_walls`, or "curved"."""
+        return {
+            (each.name, "curved" if isinstance(each.surface, int) else each.surface): (
+                each.number * each.weight / each.area
+            )
+            for each in self._engine.model.sites.on_surfaces.values()
+        }
+
+    def curved_wall_areas(self) -> Array:
+        """The area of the first curved wall that each node of the lattice stands for."""
+        return next(iter(self._engine.model.walls.curved.values())).surface.areas
+
+    def grand_canonical_salt(self) -> dict[Any, float] | None:
+        """The concentrations of a reservoir that the whole system is in equilibrium with."""
+        found = list(self._engine.model.reservoirs.all.values())
+        return found[0].concentrations if len(found) == 1 and found[0].grand else None
+
     def signed_distance(self, shape: Shape) -> Array:
         """A shape's distance on the nodes of the lattice that curved walls are sampled on."""
         return signed_distance(shape, self._engine.model.region.lattice)

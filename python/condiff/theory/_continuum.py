@@ -1,6 +1,5 @@
 """Poisson-Boltzmann and Stokes together, for a slit with uniform or striped walls."""
 
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -10,15 +9,15 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import Array, Check
+from .._base.coulomb import reflection
 from .._base.statistics import ratio
 from .._geometry.patterns import Stripes, pattern, stripe_cells
+from ._equilibrium import Slit
+from ._regulation import checked_sites
 
 Wall = float | Stripes
-#: The numbers of cells: in one period of stripes, across the thinnest double layer, and at most
-#: across the slit.
-CELLS_ALONG, CELLS_PER_LAYER, MAX_CELLS_ACROSS = 480, 12, 2000
-#: The highest wave number that smeared charges need, times their smearing.
-HIGHEST_WAVE = 7
+#: In one period of stripes.
+CELLS_ALONG = 480
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +42,9 @@ class Solution:
         streaming_current: It equals the mobility.
         streaming_potential: At zero current.
         diffusio_osmotic_mobility: For the reservoir that the ions are in equilibrium with.
+        wall_charge: The mean charge density of each wall, with its sites [charge / length^2].
+        wall_potential: The mean potential at each wall's charge [kT / charge], over that of the
+            reservoir, or without one over that in the middle.
     """
 
     z: Array
@@ -59,6 +61,8 @@ class Solution:
     streaming_current: Any = None
     streaming_potential: Any = None
     diffusio_osmotic_mobility: Any = None
+    wall_charge: Any = None
+    wall_potential: Any = None
 
 
 def _two_walls(value: Any, name: str, check: Check[float]) -> list[Wall]:
@@ -91,27 +95,6 @@ def checked_mobilities(mobilities: Any, count: int) -> Array:
     return np.array(checks.several(checks.non_negative, count, given, "ion_mobilities"))
 
 
-def _cells_across(
-    width: float, ions: list[tuple[float, float]], charge: Array, bjerrum: float
-) -> Array:
-    """Cell centres that resolve the Debye and the Gouy-Chapman length."""
-    debye = math.sqrt(4 * math.pi * bjerrum * sum(z**2 * density for z, density in ions))
-    gouy = 2 * math.pi * bjerrum * np.abs(charge).max() * max(abs(z) for z, _ in ions)
-    layers = width * max(debye, gouy)
-    if layers * CELLS_PER_LAYER > 3 * MAX_CELLS_ACROSS:
-        raise ValueError(
-            f"The slit is {layers:.0f} double layers wide, and the solver's limit is "
-            f"{3 * MAX_CELLS_ACROSS // CELLS_PER_LAYER}. Use a narrower slit or less charge."
-        )
-    count = 100 * int(np.clip(CELLS_PER_LAYER * layers, 200, MAX_CELLS_ACROSS) / 100)
-    return np.asarray(width * ((np.arange(count) + 0.5) / count - 0.5))
-
-
-def _resample(values: Array, count: int) -> Array:
-    modes = np.fft.rfft(values, axis=0, norm="forward")
-    return np.fft.irfft(modes, count, axis=0, norm="forward")
-
-
 def solve_slit(
     width: float,
     ions: Iterable[tuple[float, float]],
@@ -130,6 +113,10 @@ def solve_slit(
     ion_mobilities: ArrayLike = 0.26,
     kT: float = 1.0,
     polarization: bool = False,
+    permittivity: ArrayLike = 1.0,
+    reservoir: bool = False,
+    sites: Iterable[tuple[float, float, ArrayLike]] = (),
+    pH: float | None = None,
     _share: Callable[[int, Array], Array] | None = None,  # the force's part on the fluid
 ) -> Solution:
     """Solve the nonlinear Poisson-Boltzmann and the Stokes equations between two hard walls.
@@ -151,9 +138,8 @@ def solve_slit(
             ``condiff.slit``.
         boundary: The hydrodynamic boundary's distance from the middle [length]. By default it is
             half of the width.
-        field_in_walls: Whether the walls have the fluid's permittivity, as in the simulation. If
-            not, they have none, which is the usual assumption in the literature. It matters only
-            for striped charge, and needs point charges on the walls' surfaces.
+        field_in_walls: If not, the walls have the permittivity 0, which is the usual assumption in
+            the literature.
         mesh_spacing: The three spacings of a mesh that spreads the ions' force over the fluid
             [length], with nodes on the lower wall's charge. By default the force is not spread.
         cao: The order of that mesh's assignment function.
@@ -162,10 +148,16 @@ def solve_slit(
         kT: The thermal energy [energy], for the diffusio-osmotic mobility.
         polarization: Whether to include how a drive across stripes distorts the double layer. That
             can lower the mobility by a third. If not, the drives act on the equilibrium densities.
+        permittivity: The walls', over the fluid's: one for both, or one for each. In this
+            mean-field theory it matters only for striped charge.
+        reservoir: Whether the densities in ``ions`` are instead those of a neutral reservoir, which
+            the slit is open to. With sites they always are.
+        sites: For each kind of site on the walls: its valence when charged, which is -1 for an acid
+            and 1 for a base; its pKa; and its density [1 / length^2], or one for each wall.
+        pH: That of the reservoir.
     """
     from scipy import fft
 
-    from ._poisson_boltzmann import PoissonBoltzmann
     from ._polarization import distortion
     from ._salt import conduction_across, reservoir_density
     from ._spreading import spread
@@ -179,9 +171,12 @@ def solve_slit(
     smearing = checks.non_negative(smearing, "smearing")
     plane = width / 2 + checks.non_negative(charge_depth, "charge_depth")
     half = width / 2 if boundary is None else checks.positive(boundary, "boundary")
-    mirrors = not checks.flag(field_in_walls, "field_in_walls")
-    if mirrors and (smearing or charge_depth):
-        raise ValueError("With field_in_walls=False, set smearing and charge_depth to 0.")
+    given = permittivity if np.iterable(permittivity) else (permittivity, permittivity)
+    solids = checks.several(checks.or_infinite(checks.non_negative), 2, given, "permittivity")
+    if not checks.flag(field_in_walls, "field_in_walls"):
+        solids = [0.0, 0.0]
+    regulated = checked_sites(sites, pH, 2)
+    is_open = checks.flag(reservoir, "reservoir") or bool(regulated)
     mesh = checks.optional(checks.triple(checks.positive))(mesh_spacing, "mesh_spacing")
     order = checks.integer(1, 7)(cao, "cao")
     mobilities, kT = checked_mobilities(ion_mobilities, len(species)), checks.non_negative(kT, "kT")
@@ -198,24 +193,26 @@ def solve_slit(
     nx = CELLS_ALONG if layouts else 1
     period, axis = layouts.pop() if layouts else (1.0, "x")
 
-    charge = _sample(charges, nx)
-    totals = [width * valence * density for valence, density in species]
-    net = sum(totals) + charge.mean(axis=1).sum()
-    if abs(net) > 1e-7 * sum(map(abs, totals)):
-        raise ValueError(f"The slit has a net charge of {net:g} per area. Make it neutral.")
-    z, k = _cells_across(width, species, charge, bjerrum), 2 * np.pi * fft.rfftfreq(nx, period / nx)
-    equation = PoissonBoltzmann(k, z, species, bjerrum, smearing, mirrors=mirrors)
-    walls = equation.sheet_potential(charge[0], -plane) + equation.sheet_potential(charge[1], plane)
-    # Smeared charges have a smooth potential, for which far fewer cells along the walls will do.
-    few = min(nx, 2 * max(int(np.sum(k * smearing < HIGHEST_WAVE)), 8))
-    coarse = PoissonBoltzmann(k[: few // 2 + 1], z, species, bjerrum, smearing, mirrors=mirrors)
-    potential = _resample(coarse.solve(_resample(walls, few)), nx)
-    densities = equation.densities(potential)
+    k, reflections = (
+        2 * np.pi * fft.rfftfreq(nx, period / nx),
+        np.array(list(map(reflection, solids))),
+    )
+    z, potential, densities, wall_charges = Slit(
+        width,
+        plane,
+        k,
+        species,
+        _sample(charges, nx),
+        bjerrum,
+        smearing,
+        reflections,
+        regulated if is_open else None,
+    ).solve()
 
     pushing = densities * _share(nx, z) if _share else densities
-    slip, reservoir = _sample(slips, nx), reservoir_density(valences, densities[:, 0, len(z) // 2])
-    excess = pushing[charged].sum(axis=0) - reservoir
-    forces = [equation.charge(pushing), excess]
+    slip, outside = _sample(slips, nx), reservoir_density(valences, densities[:, 0, len(z) // 2])
+    excess = pushing[charged].sum(axis=0) - outside
+    forces = [np.tensordot(valences, pushing, 1), excess]
     if mesh and mesh[2] > z[1] - z[0]:  # a finer mesh would not change the cells' values
         spacing = mesh[checks.AXES.index(axis)]
         forces = [spread(force, k, z + plane, spacing, mesh[2], order) for force in forces]
@@ -231,7 +228,7 @@ def solve_slit(
         if across and polarization and nx > 1:
             mobile = pushing[charged], valences[charged], mobilities[charged]
             at_edge = np.maximum(slip + half - width / 2, 0)
-            change = distortion(*mobile, reservoir, z, at_edge, period, viscosity)
+            change = distortion(*mobile, outside, z, at_edge, period, viscosity)
             flows[..., column] += change.flows
             conductivity[column] += change.conduction
             continue
@@ -240,14 +237,15 @@ def solve_slit(
             conductivity[column] += own
     per_field, (mobility, osmotic, permeability) = flows[0], map(np.diag, flows.mean(axis=1))
     profile = potential.mean(axis=0)
+    middle = np.interp(0, z, profile[:-2])
     return Solution(
         z=z,
         velocity=per_field * applied,
         densities=densities.mean(axis=1),
-        potential=profile - np.interp(0, z, profile),
+        potential=profile[:-2] - middle,
         mobility=mobility,
         mean_velocity=mobility @ applied,
-        charge_map=equation.charge(densities),
+        charge_map=np.tensordot(valences, densities, 1),
         flow_profile=per_field,
         pressure_flow_profile=flows[2],
         permeability=permeability,
@@ -255,4 +253,6 @@ def solve_slit(
         streaming_current=mobility,
         streaming_potential=-ratio(mobility, np.diag(conductivity)),
         diffusio_osmotic_mobility=kT * osmotic,
+        wall_charge=wall_charges.mean(axis=1),
+        wall_potential=profile[-2:] - (0 if is_open else middle),
     )

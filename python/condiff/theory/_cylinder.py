@@ -1,6 +1,6 @@
 """Poisson-Boltzmann and Stokes in a cylindrical pore."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from .._base.checks import Array
 from .._base.errors import SimulationError
 from .._base.statistics import ratio
 from ._continuum import checked_ions, checked_mobilities
+from ._regulation import Bath, checked_sites, require_neutral_salt
 from ._salt import reservoir_density
 
 CELLS = 400
@@ -35,6 +36,7 @@ class CylinderSolution:
         streaming_current: It equals the mobility.
         streaming_potential: At zero current.
         diffusio_osmotic_mobility: For the reservoir that the ions are in equilibrium with.
+        wall_charge: The wall's charge density, with its sites [charge / length^2].
     """
 
     r: Array
@@ -50,6 +52,7 @@ class CylinderSolution:
     streaming_current: Any = None
     streaming_potential: Any = None
     diffusio_osmotic_mobility: Any = None
+    wall_charge: Any = None
 
 
 def _ring_potential(r: Array, rings: Array, smearing: float) -> Array:
@@ -62,6 +65,46 @@ def _ring_potential(r: Array, rings: Array, smearing: float) -> Array:
     fine, width = (np.arange(4 * CELLS) + 0.5)[:, None] * end / (4 * CELLS), 2 * smearing**2
     cloud = fine * np.exp(-((fine - rings) ** 2) / (2 * width)) * i0e(fine * rings / width)
     return np.asarray(_ring_potential(r, fine[:, 0], 0) @ (cloud / cloud.sum(axis=0)))
+
+
+def _solve(
+    green: Array, charges_of: Callable[[Array], tuple[Array, Array]], valence: float
+) -> Array:
+    """Newton's method. `charges_of` also gives how fast they fall as each potential rises."""
+    potential = np.zeros(len(green))
+    for _ in range(200):
+        charges, response = charges_of(potential)
+        step = np.linalg.solve(np.eye(len(green)) + green @ response, green @ charges - potential)
+        size = np.ptp(step) * valence
+        potential += step / max(1, size / 2)
+        if size < 1e-8:
+            return potential
+    raise SimulationError("The Poisson-Boltzmann solver did not converge. Use less charge.")
+
+
+def _closed(green: Array, valences: Array, amounts: Array, areas: Array) -> tuple[Array, Array]:
+    """The potential and the densities, for fixed numbers of ions per length."""
+
+    def numbers(potential: Array) -> Array:
+        energy = np.outer(valences, potential)
+        weights = areas * np.exp(energy.min(axis=1, keepdims=True) - energy)
+        return np.asarray(weights * (amounts / weights.sum(axis=1))[:, None])
+
+    def charges_of(potential: Array) -> tuple[Array, Array]:
+        charges = valences[:, None] * numbers(potential)
+        return charges.sum(axis=0), np.diag(valences @ charges) - charges.T / amounts @ charges
+
+    potential = _solve(green[:-1, :-1], charges_of, np.abs(valences).max())
+    return potential, numbers(potential) / areas
+
+
+def _open(green: Array, bath: Bath) -> tuple[Array, Array]:
+    def charges_of(potential: Array) -> tuple[Array, Array]:
+        charges, stiffness = bath.charges(bath.from_reservoir(potential))
+        return charges, np.diag(stiffness) - np.outer(stiffness, stiffness) / stiffness.sum()
+
+    potential = bath.from_reservoir(_solve(green, charges_of, np.abs(bath.valences).max()))
+    return potential[:-1], bath.densities(potential)
 
 
 def solve_cylinder(
@@ -77,10 +120,13 @@ def solve_cylinder(
     boundary: float | None = None,
     ion_mobilities: ArrayLike = 0.26,
     kT: float = 1.0,
+    wall_charge: float | None = None,
+    sites: Iterable[tuple[float, float, float]] = (),
+    pH: float | None = None,
 ) -> CylinderSolution:
     """Solve the nonlinear Poisson-Boltzmann and the Stokes equations in an endless pore.
 
-    The wall has the uniform charge that balances the ions'.
+    The wall has the uniform charge that balances the ions'. Its permittivity makes no difference.
 
     Args:
         radius: The radius that the ions fill [length]. That is 1.016 sigma less than a ``Wall``'s.
@@ -94,19 +140,27 @@ def solve_cylinder(
         boundary: The radius of the hydrodynamic boundary [length]. By default it is ``radius``.
         ion_mobilities: As for ``solve_slit``.
         kT: As for ``solve_slit``.
+        wall_charge: The wall's fixed charge density [charge / length^2]. With this or with sites,
+            the densities in ``ions`` are those of a neutral reservoir, which the pore is open to.
+        sites: As for ``solve_slit``.
+        pH: That of the reservoir.
     """
     radius, viscosity = checks.positive(radius, "radius"), checks.positive(viscosity, "viscosity")
-    valence, mean = np.array(checked_ions(ions)).T[..., None]
+    valences, mean = np.transpose(species := checked_ions(ions))
     slip, field = checks.non_negative(slip_length, "slip_length"), checks.real(field, "field")
     bjerrum = checks.positive(bjerrum_length, "bjerrum_length")
     smearing = checks.non_negative(smearing, "smearing")
     wall = radius + checks.non_negative(charge_depth, "charge_depth")
     boundary = radius if boundary is None else checks.positive(boundary, "boundary")
     mobilities, kT = checked_mobilities(ion_mobilities, len(mean)), checks.non_negative(kT, "kT")
-    net = float(np.sum(valence * mean))
+    fixed, regulated = (
+        checks.optional(checks.real)(wall_charge, "wall_charge"),
+        checked_sites(sites, pH, 1),
+    )
+    net = float(valences @ mean) if fixed is None else 2 * fixed * wall / radius**2
     thinnest = max(
-        np.sqrt(4 * np.pi * bjerrum * np.sum(valence**2 * mean)),
-        np.pi * bjerrum * abs(net) * radius * np.abs(valence).max(),
+        np.sqrt(4 * np.pi * bjerrum * valences**2 @ mean),
+        np.pi * bjerrum * abs(net) * radius * np.abs(valences).max(),
     )
     if radius * thinnest > CELLS / 4:
         raise ValueError(
@@ -117,30 +171,24 @@ def solve_cylinder(
 
     edges = np.linspace(0, radius, CELLS + 1)
     r, areas = (edges[1:] + edges[:-1]) / 2, np.pi * np.diff(edges**2)
-    green = bjerrum * _ring_potential(r, np.r_[r, wall], smearing)
-    green = green[:, :-1] - green[:, -1:]  # each ring, with its counter-charge on the wall
-    amounts, potential = mean * areas.sum(), np.zeros(CELLS)
-    for _ in range(200):
-        energy = valence * potential
-        shares = areas * np.exp(energy.min(axis=1, keepdims=True) - energy)
-        shares /= shares.sum(axis=1, keepdims=True)
-        charge, stiff = np.sum(valence * amounts * shares, axis=0), valence**2 * amounts * shares
-        response = np.diag(stiff.sum(axis=0)) - stiff.T @ shares
-        step = np.linalg.solve(np.eye(CELLS) + green @ response, green @ charge - potential)
-        size = np.ptp(step) * np.abs(valence).max()
-        potential += step / max(1, size / 2)
-        if size < 1e-8:
-            break
+    green = bjerrum * _ring_potential(np.r_[r, wall], np.r_[r, wall], smearing)
+    green = green - green[:, -1:]  # each ring, with its counter-charge on the wall
+    if fixed is None and not regulated:
+        potential, densities = _closed(green, valences, mean * areas.sum(), areas)
     else:
-        raise SimulationError("The Poisson-Boltzmann solver did not converge. Use less charge.")
+        require_neutral_salt(species)
+        rim = np.array([2 * np.pi * wall])
+        potential, densities = _open(
+            green, Bath(valences, mean, regulated, areas, rim, (fixed or 0) * rim[0])
+        )
     drag = (np.log(boundary / np.maximum(r[:, None], r)) + slip / boundary) / (
         2 * np.pi * viscosity
     )
-    densities, valences, area = amounts * shares / areas, valence[:, 0], areas.sum()
+    charge, area = valences @ densities * areas, areas.sum()
     per_field, per_pressure = drag @ charge, drag @ areas
     excess = densities[valences != 0].sum(axis=0) - reservoir_density(valences, densities[:, 0])
     mobility = per_field @ areas / area
-    conductivity = charge @ per_field / area + mobilities @ (valences**2 * mean[:, 0])
+    conductivity = charge @ per_field / area + mobilities * valences**2 @ densities @ areas / area
     return CylinderSolution(
         r=r,
         velocity=field * per_field,
@@ -155,4 +203,5 @@ def solve_cylinder(
         streaming_current=float(mobility),
         streaming_potential=-float(ratio(mobility, conductivity)),
         diffusio_osmotic_mobility=float(kT * (excess * per_pressure) @ areas / area),
+        wall_charge=-float(charge.sum()) / (2 * np.pi * wall),
     )

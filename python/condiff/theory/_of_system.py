@@ -19,6 +19,7 @@ from .._runtime.view import BOUNDARY, HARD_WALL, FlatWall, SlipTable, SystemView
 from .._system import System
 from ..shapes import Plane
 from ._continuum import solve_slit
+from ._of_actors import pH_of, site_rows
 from ._pore.of_system import SystemPore
 
 
@@ -91,7 +92,9 @@ def require_solvable(system: System, view: SystemView) -> None:
         wall.parameters.require_calibrated(view.fluid)
 
 
-def solve(system: System, *, smeared: bool = True, polarization: bool = False) -> Any:
+def solve(
+    system: System, *, smeared: bool = True, polarization: bool = False, field_in_walls: bool = True
+) -> Any:
     """Solve the continuum equations for a slit or a pore, with the system's own parameters.
 
     A slit gets Poisson-Boltzmann and Stokes, and a pore steady Poisson-Nernst-Planck and Stokes.
@@ -107,6 +110,7 @@ def solve(system: System, *, smeared: bool = True, polarization: bool = False) -
             walls' friction, as far as the simulation does so. If not, the ions are plain points.
         polarization: Whether to include how a drive across stripes distorts the double layer, as it
             does in the simulation. The paper's theory leaves that out. A pore always has it.
+        field_in_walls: If not, all walls get the permittivity 0 in place of their own.
 
     Returns:
         A slit's ``Solution``, with z measured from the middle, or a ``PoreSolution`` in the box's
@@ -117,17 +121,25 @@ def solve(system: System, *, smeared: bool = True, polarization: bool = False) -
     with view.locked():
         require_solvable(system, view)
         if _is_pore(system):
-            return SystemPore(system, smeared=smeared).solve()
+            return SystemPore(system, smeared=smeared, field_in_walls=field_in_walls).solve()
         table = view.slip_table()
     lower, upper = walls = [view.flat_walls()[2, side] for side in (1, -1)]
     cutoff, (solver,) = view.fluid.cutoff, system.actors.of_type(Electrostatics)
     width = upper.position - lower.position - 2 * HARD_WALL * cutoff
     volume = width * math.prod(system.box_l[:2])
-    species = [ions for _, ions in sorted(system.species.items()) if ions.amount]
+    salt = view.grand_canonical_salt() or {}
+    species = [ions for name, ions in sorted(system.species.items()) if ions.amount or name in salt]
+    sites = site_rows(system, [(2, 1), (2, -1)])
+    if len(species) > len(salt):  # the slit is closed to some, so all keep their present amounts
+        salt = {}
+    if sites and not salt:
+        raise ValueError(
+            "The theory of sites needs a Reservoir without a region, with all species."
+        )
     charges: Any = [wall.parameters.charge_density for wall in walls]
     return solve_slit(
         width,
-        [(ions.valence, ions.amount / volume) for ions in species],
+        [(ions.valence, salt.get(ions.name, ions.amount / volume)) for ions in species],
         charges,
         viscosity=table.viscosity,
         slip_length=(_slip_length(lower, table), _slip_length(upper, table)),
@@ -141,5 +153,10 @@ def solve(system: System, *, smeared: bool = True, polarization: bool = False) -
         ion_mobilities=[ions.mobility for ions in species],
         kT=view.fluid.kT,
         polarization=polarization,
+        field_in_walls=field_in_walls,
+        permittivity=[wall.parameters.permittivity for wall in walls],
+        reservoir=bool(salt),
+        sites=sites,
+        pH=pH_of(system),
         _share=partial(_force_share, species, walls, table) if smeared else None,
     )

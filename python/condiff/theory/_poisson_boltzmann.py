@@ -1,6 +1,10 @@
-"""The nonlinear Poisson-Boltzmann equation in a slit whose walls vary along x."""
+"""The nonlinear Poisson-Boltzmann equation in a slit whose walls vary along x.
 
-from collections.abc import Sequence
+Potentials are in kT per charge. Arrays have the shape (x, z + 2): the cells of liquid, and then the
+planes of the two walls. Charges are per area.
+"""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import fft
@@ -9,93 +13,110 @@ from scipy.sparse.linalg import LinearOperator, gmres
 from .._base.checks import Array
 from .._base.coulomb import green
 from .._base.errors import SimulationError
+from ._regulation import Bath
 
 
-def mirrored_green(k: Array, z: Array, width: float) -> Array:
-    """Like `green`, for point charges with a period of two widths, as their images have."""
-    k, z = np.where(k > 0, k, np.nan)[:, None], np.abs(z)
-    waves = (np.exp(-k * z) + np.exp(k * (z - 2 * width))) / -np.expm1(-2 * k * width) / k
-    return np.asarray(2 * np.pi * np.where(np.isnan(k), z**2 / (2 * width) - z, waves))
+class SlitCoulomb:
+    """The convolution of the charge with a Green function, for point and smeared charges alike.
 
-
-class PoissonBoltzmann:
-    """Newton's method for fixed numbers of ions, on a grid of cells with the shape (x, z).
-
-    The potential is in units of kT per charge. It is the convolution of the charge with a Green
-    function, which serves point and smeared charges alike. With `mirrors`, no field enters the
-    walls, which is done with image charges of the same sign.
+    As in the simulation, a charge meets the images in the walls as a point.
     """
 
     def __init__(
-        self,
-        k: Array,
-        z: Array,
-        ions: Sequence[tuple[float, float]],
-        bjerrum: float,
-        smearing: float,
-        *,
-        mirrors: bool,
+        self, k: Array, z: Array, plane: float, bjerrum: float, smearing: float, reflections: Array
     ) -> None:
+        self.k, self.z, self.bjerrum, self.smearing = k, z, bjerrum, smearing
+        count, places = len(z), np.r_[z, -plane, plane]
+        lags = (z[1] - z[0]) * fft.fftfreq(2 * count, 1 / (2 * count))
+        self._kernel = fft.fft(green(k, lags, smearing), axis=1)
+        self._of_walls = np.stack([green(k, places - wall, smearing) for wall in places[-2:]], 1)
+        self._decays = np.exp(-k[:, None, None] * np.abs(places - places[-2:, None]))
+        across = reflections.prod() * np.exp(-2 * plane * k[1:, None, None])
+        strengths = np.diag(reflections) + across * (1 - np.eye(2))
+        strengths *= (
+            2 * np.pi / k[1:, None, None] / (1 - across * np.exp(-2 * plane * k[1:, None, None]))
+        )
+        self._images = np.concatenate([np.zeros((1, 2, 2)), strengths])
+
+    def potential(self, charges: Array) -> Array:
+        modes, count = fft.rfft(charges, axis=0), len(self.z)
+        result = np.einsum("kw,kwz->kz", modes[:, count:], self._of_walls)
+        spectrum = self._kernel * fft.fft(modes[:, :count], 2 * count, axis=1)
+        result[:, :count] += fft.ifft(spectrum, axis=1)[:, :count]
+        result[:, count:] += np.einsum("kz,kwz->kw", modes[:, :count], self._of_walls[..., :count])
+        if self._images.any():
+            at_walls = np.einsum("kwz,kz->kw", self._decays, modes)
+            result += np.einsum("kvw,kw,kvz->kz", self._images, at_walls, self._decays)
+        return np.asarray(self.bjerrum * fft.irfft(result, len(charges), axis=0))
+
+
+class PoissonBoltzmann:
+    """Newton's method, for fixed mean densities of the ions, or with a bath."""
+
+    def __init__(
+        self, coulomb: SlitCoulomb, ions: Sequence[tuple[float, float]], bath: Bath | None
+    ) -> None:
+        self._coulomb, self._bath = coulomb, bath
         self._valence, self._mean = np.array(ions, dtype=float).T[..., None, None]
-        count, dz = len(z), z[1] - z[0]
-        self._k, self._z, self._width = k, z, count * dz
-        self._bjerrum, self._smearing, self._mirrors = bjerrum, smearing, mirrors
-        lags = dz * fft.fftfreq(2 * count, 1 / (2 * count))
-        self._kernel = dz * fft.fft(self._green(lags), axis=1)
-        k2 = k[:, None] ** 2 + (np.pi * np.arange(count) / (count * dz)) ** 2
+        self._count, self._dz = len(coulomb.z), coulomb.z[1] - coulomb.z[0]
+        k2 = (
+            coulomb.k[:, None] ** 2
+            + (np.pi * np.arange(self._count) / (self._count * self._dz)) ** 2
+        )
         k2[0, 0] = k2[0, 1]
-        screening = 4 * np.pi * bjerrum * np.sum(self._valence**2 * self._mean)
-        self._debye_hueckel = 1 / (1 + screening * np.exp(-k2 * smearing**2) / k2)
-
-    def _green(self, z: Array) -> Array:
-        if self._mirrors:
-            return self._bjerrum * mirrored_green(self._k, z, self._width)
-        return self._bjerrum * green(self._k, z, self._smearing)
-
-    def sheet_potential(self, charge: Array, position: float) -> Array:
-        modes = fft.rfft(charge)[:, None] * self._green(self._z - position)
-        return np.asarray((1 + self._mirrors) * fft.irfft(modes, len(charge), axis=0))
+        screening = 4 * np.pi * coulomb.bjerrum * np.sum(self._valence**2 * self._mean)
+        self._debye_hueckel = 1 / (1 + screening * np.exp(-k2 * coulomb.smearing**2) / k2)
 
     def densities(self, potential: Array) -> Array:
-        energy = self._valence * potential
+        if self._bath:
+            return self._bath.densities(self._bath.from_reservoir(potential))
+        energy = self._valence * potential[:, : self._count]
         weights = np.exp(energy.min(axis=(1, 2), keepdims=True) - energy)
         return np.asarray(self._mean * weights / weights.mean(axis=(1, 2), keepdims=True))
 
-    def charge(self, densities: Array) -> Array:
-        return np.asarray(np.sum(self._valence * densities, axis=0))
+    def _charges(self, potential: Array) -> tuple[Array, Callable[[Array], Array]]:
+        """The charges that follow a potential, and what a small change of that takes from them."""
+        if self._bath:
+            charges, stiffness = self._bath.charges(self._bath.from_reservoir(potential))
+            return (
+                charges,
+                lambda change: stiffness * (change - np.average(change, weights=stiffness)),
+            )
+        densities = self.densities(potential)
 
-    def _potential_of(self, charge: Array) -> Array:
-        nx, nz = charge.shape
-        modes = fft.rfft(charge, axis=0)
-        doubled = np.hstack([modes, self._mirrors * modes[:, ::-1]])
-        modes = fft.ifft(self._kernel * fft.fft(doubled, axis=1), axis=1)
-        return np.asarray(fft.irfft(modes[:, :nz], nx, axis=0))
+        def in_cells(amounts: Array) -> Array:
+            return np.pad(self._dz * np.sum(self._valence * amounts, axis=0), [(0, 0), (0, 2)])
+
+        def lost(change: Array) -> Array:
+            change = change[:, : self._count]
+            shift = (densities * change).mean(axis=(1, 2), keepdims=True) / self._mean
+            return in_cells(self._valence * densities * (change - shift))
+
+        return in_cells(densities), lost
 
     def _precondition(self, residual: Array) -> Array:
-        modes = self._debye_hueckel * fft.rfft(fft.dct(residual, axis=1), axis=0)
-        return np.asarray(fft.idct(fft.irfft(modes, len(residual), axis=0), axis=1))
+        modes = self._debye_hueckel * fft.rfft(fft.dct(residual[:, :-2], axis=1), axis=0)
+        cells = fft.idct(fft.irfft(modes, len(residual), axis=0), axis=1)
+        # The walls' potentials move with those of the cells next to them.
+        return np.hstack([cells, residual[:, -2:] + (cells - residual[:, :-2])[:, [0, -1]]])
 
-    def _newton_step(self, densities: Array, residual: Array) -> Array:
-        shape = residual.shape
-
+    def _newton_step(self, lost: Callable[[Array], Array], residual: Array) -> Array:
         def jacobian(vector: Array) -> Array:
-            change = self._precondition(vector.reshape(shape))
-            shift = (densities * change).mean(axis=(1, 2), keepdims=True) / self._mean
-            lost = self.charge(self._valence * densities * (change - shift))
-            return np.ravel(change + self._potential_of(lost))
+            change = self._precondition(vector.reshape(residual.shape))
+            return np.ravel(change + self._coulomb.potential(lost(change)))
 
         operator = LinearOperator((residual.size, residual.size), jacobian, dtype=float)
         step, _ = gmres(operator, -residual.ravel(), rtol=1e-4, restart=60, maxiter=2)
-        return self._precondition(step.reshape(shape))
+        return self._precondition(step.reshape(residual.shape))
 
     def solve(self, of_walls: Array) -> Array:
-        """The self-consistent potential, given that of the walls alone."""
+        """The self-consistent potential, given that of the walls' fixed charge."""
         potential = np.zeros_like(of_walls)
-        for _ in range(100):
-            densities = self.densities(potential)
-            residual = potential - of_walls - self._potential_of(self.charge(densities))
-            step = self._newton_step(densities, residual)
-            size = np.ptp(step) * np.abs(self._valence).max()
+        for _ in range(200):
+            charges, lost = self._charges(potential)
+            step = self._newton_step(lost, potential - of_walls - self._coulomb.potential(charges))
+            felt = step if self._bath and self._bath.sites else step[:, :-2]
+            size = np.ptp(felt) * np.abs(self._valence).max()
             potential += step / max(1, size / 2)  # Boltzmann factors change by e^2 at most
             if size < 1e-7:
                 return potential

@@ -1,6 +1,7 @@
 """A conical pore in a flat membrane, from its parameters."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..._base import checks
 from ..._base.checks import Array
 from .._continuum import checked_ions, checked_mobilities
+from .._regulation import checked_sites
 from .problem import Pore, PoreSolution
 
 #: Cells across the narrowest radius and across a Debye length, their growth away from the pore,
@@ -52,10 +54,13 @@ def solve_pore(
     bjerrum_length: float = 1.0,
     ion_mobilities: ArrayLike = 0.26,
     kT: float = 1.0,
+    permittivity: float = 1.0,
+    sites: Iterable[tuple[float, float, float]] = (),
+    pH: float | None = None,
 ) -> PoreSolution:
     """Solve Poisson-Nernst-Planck and Stokes for point ions in a pore through a flat membrane.
 
-    The membrane has sharp edges, and the liquid's permittivity. Both baths have the same pressure.
+    The membrane has sharp edges. Both baths have the same pressure.
 
     Args:
         radius: The pore's radius [length]; or for a cone, that at its lower and at its upper end.
@@ -72,6 +77,10 @@ def solve_pore(
         bjerrum_length: The Bjerrum length [length].
         ion_mobilities: One for all species, or one for each [time / mass].
         kT: The thermal energy [energy].
+        permittivity: The membrane's, over the liquid's.
+        sites: All over the membrane, as for ``solve_slit``. They need like baths, with an ion of
+            valence 1 or -1.
+        pH: That of the baths.
     """
     from .solver import Solver  # scikit-fem is slow to import
 
@@ -89,8 +98,11 @@ def solve_pore(
     inside = checks.real(wall_charge, "wall_charge")
     faces = inside if face_charge is None else checks.real(face_charge, "face_charge")
     bjerrum = checks.positive(bjerrum_length, "bjerrum_length")
+    regulated = checked_sites(sites, pH, 1)
+    if regulated and (np.any(baths[0] != baths[1]) or 1 not in np.abs(valences)):
+        raise ValueError("Sites need the same salt in both baths, with an ion of valence 1 or -1.")
     step = min(radii) / PER_RADIUS
-    if charge := max(abs(inside), abs(faces)):
+    if (charge := max(abs(inside), abs(faces))) or regulated:
         debye = math.sqrt(4 * np.pi * bjerrum * np.max(baths @ valences**2))
         step = min(step, 1 / (PER_LAYER * max(debye, 2 * np.pi * bjerrum * charge)))
     r, z = _graded(max(radii), step, bath), _graded(half, step, half + bath)
@@ -116,6 +128,9 @@ def solve_pore(
         kT=checks.positive(kT, "kT"),
         viscosity=checks.optional(checks.positive)(viscosity, "viscosity"),
         slip_length=checks.or_infinite(checks.non_negative)(slip_length, "slip_length"),
+        permittivity=checks.or_infinite(checks.non_negative)(permittivity, "permittivity"),
+        sites=regulated,
+        surface=_surface(corners, [1, 1, 1], step),
     )
     if voltage is None:
         return Solver(pore).in_open_circuit(baths)

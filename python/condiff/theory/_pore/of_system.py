@@ -17,6 +17,8 @@ from ..._geometry.shapes import cached_distance
 from ..._runtime.view import HARD_WALL, SystemView
 from ..._system import System
 from ...shapes import Slab
+from .._of_actors import pH_of, site_rows
+from .._regulation import checked_sites
 from .problem import Pore, PoreSolution
 
 MAX_NODES = 12_000
@@ -65,6 +67,18 @@ class _Revolution:
         )
         return r, z, sizes[sizes != 0]
 
+    def rings_on(self, distance: Array, amounts: Array) -> tuple[Array, Array, Array]:
+        """Moved onto the surface, since an insulator would trap charge that is blurred into it."""
+        (r, z, sizes), step = self.rings(amounts), 0.1 * self._lattice.cutoff
+        slopes = np.array(
+            [
+                (self.at(distance, r + dr, z + dz) - self.at(distance, r - dr, z - dz)) / (2 * step)
+                for dr, dz in step * np.eye(2)
+            ]
+        )
+        shifts = self.at(distance, r, z) * slopes / np.maximum(np.sum(slopes**2, axis=0), 0.5)
+        return r - shifts[0], z - shifts[1], sizes
+
 
 def _axis_and_span(system: System, cutoff: float) -> tuple[int, float, float, list[Reservoir]]:
     """The axis, where the liquid between the baths starts and ends, and their reservoirs."""
@@ -112,7 +126,9 @@ def _slip_and_friction(wall: Wall, view: SystemView, flows: bool) -> tuple[float
 class SystemPore:
     """The continuum problem of a system, which can be solved at any voltage."""
 
-    def __init__(self, system: System, *, smeared: bool = True) -> None:
+    def __init__(
+        self, system: System, *, smeared: bool = True, field_in_walls: bool = True
+    ) -> None:
         from .solver import Solver  # scikit-fem is slow to import
 
         view, walls = SystemView(system), system.actors.of_type(Wall)
@@ -154,11 +170,16 @@ class SystemPore:
         flows = len(system.part) > 0
         slip, friction = _slip_and_friction(walls[0], view, flows)
         spacing = np.divide(system.box_l, view.coupling_mesh())
+        permittivity = walls[0].permittivity if field_in_walls else 0.0
+        charges = sum(view.curved_wall_charge_tables(), np.zeros((1, 1, 1)))
+        sites = checked_sites(site_rows(system, ["curved"]), pH_of(system), 1)
         pore = Pore(
             r=r,
             z=z,
             distance=lambda r, z: around.at(distance, r, z) - HARD_WALL * cutoff,
-            charges=around.rings(sum(view.curved_wall_charge_tables(), np.zeros((1, 1, 1)))),
+            charges=around.rings(charges)
+            if permittivity == 1
+            else around.rings_on(distance, charges),
             valences=np.array([each.valence for each in species]),
             mobilities=np.array([each.mobility for each in species]),
             bjerrum_length=electrostatics.bjerrum_length,
@@ -171,6 +192,10 @@ class SystemPore:
                 [each.wall_friction and smeared for each in species],
                 friction * (1 - around.at(distance, r, z) / (2 * cutoff)).clip(min=0),
             ),
+            permittivity=permittivity,
+            solid_depth=HARD_WALL * cutoff,
+            sites=sites,
+            surface=around.rings_on(distance, view.curved_wall_areas()) if sites else None,
         )
         self._solver = Solver(pore)
 

@@ -1,10 +1,11 @@
 """What the solver is given, and what it returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..._base.checks import Array
+from .._regulation import Site
 
 #: A function of the radius and the height.
 Field = Callable[[Any, Any], Any]
@@ -33,6 +34,13 @@ class Pore:
     spreading: float = 0.0
     #: The friction of the walls on each species, along the first axis of its result.
     friction: Field | None = None
+    #: The solid's, which begins `solid_depth` behind the liquid.
+    permittivity: float = 1.0
+    solid_depth: float = 0.0
+    #: The amounts of the sites are per area. `surface` has the radius, the height and the area of
+    #: each ring that carries them.
+    sites: list[Site] = field(default_factory=list)
+    surface: tuple[Array, Array, Array] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +58,7 @@ class PoreSolution:
         densities: The ions' number densities [1 / length^3], with shape (species, r, z). They are 0
             in the solid.
         velocity: The radial and the axial flow [length / time], with shape (r, z, 2).
+        site_charge: The charge of all acid and base sites [charge].
     """
 
     voltage: float
@@ -61,3 +70,4 @@ class PoreSolution:
     potential: Array
     densities: Array
     velocity: Array
+    site_charge: float = 0.0

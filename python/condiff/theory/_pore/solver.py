@@ -13,6 +13,7 @@ from ..._base.errors import SimulationError
 from .mesh import Liquid, interpolation
 from .poisson import Poisson
 from .problem import Pore, PoreSolution
+from .sites import PoreSites
 from .stokes import Stokes
 
 #: On the change of the potential in one iteration, in kT: to start mixing, and to stop. A drive
@@ -38,6 +39,7 @@ class Solver:
         self._stokes = Stokes(pore, self._liquid, pore.viscosity) if pore.viscosity else None
         r, z, sizes = pore.charges
         self._fixed = interpolation(pore, r, z).T @ sizes / (2 * np.pi)
+        self._sites = PoreSites(pore, self._liquid) if pore.sites else None
         points = np.asarray(self._liquid.basis.global_coordinates())
         friction = pore.friction(*points) if pore.friction else 0.0
         self._hindrances = 1 / (1 + pore.mobilities[:, None, None] * friction)
@@ -103,6 +105,9 @@ class Solver:
             liquid.from_grid.T @ (liquid.volumes * (valences**power @ densities))
             for power in (1, 2)
         )
+        if self._sites:
+            of_sites = self._sites.on_grid(state[: self._nodes], activities, baths[1])
+            charges, screening = charges + of_sites[0], screening + of_sites[1]
         wanted = poisson.potential(charges + self._fixed) + self._voltage * poisson.ramp
         change = np.tanh(poisson.screened(wanted - state[: self._nodes], screening.clip(min=0)))
         if not self._stokes:
@@ -154,7 +159,11 @@ class Solver:
         except (optimize.NoConvergence, FloatingPointError, RuntimeError):
             self._state, self._voltage = np.zeros(len(self._state)), 0.0
             raise SimulationError(FAILED) from None
-        *_, densities, fluxes = self._ions(self._state, baths)
+        _, activities, densities, fluxes = self._ions(self._state, baths)
+        site_charge = 0.0
+        if self._sites:
+            of_sites = self._sites.on_grid(self._state[: self._nodes], activities, baths[1])
+            site_charge = 2 * np.pi * float(of_sites[0].sum())
         velocity, flow = np.zeros((2, liquid.basis.N)), 0.0
         if self._stokes:
             velocity = self._state[self._nodes :][self._stokes.basis.nodal_dofs]
@@ -169,6 +178,7 @@ class Solver:
             potential=pore.kT * self._state[: self._nodes].reshape(len(pore.r), -1),
             densities=np.array([liquid.on_grid(each) for each in densities]),
             velocity=np.stack([liquid.on_grid(each) for each in velocity], axis=-1),
+            site_charge=site_charge,
         )
 
     def in_open_circuit(self, baths: Array) -> PoreSolution:

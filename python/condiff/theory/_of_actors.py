@@ -1,0 +1,21 @@
+"""Reads a system's sites and its reservoir, in the form that the solvers take."""
+
+from typing import Any
+
+from .._actors.reservoir import Reservoir
+from .._actors.sites import Sites
+from .._runtime.view import SystemView
+from .._system import System
+
+
+def pH_of(system: System) -> float | None:
+    return next((each.pH for each in system.actors.of_type(Reservoir)), None)
+
+
+def site_rows(system: System, surfaces: list[Any]) -> list[tuple[int, float, list[float]]]:
+    """The valence, the pKa and the density on each surface, as it is after rounding."""
+    densities = SystemView(system).site_densities()
+    return [
+        (each.valence, each.pKa, [densities.get((each.name, key), 0.0) for key in surfaces])
+        for each in system.actors.of_type(Sites)
+    ]
