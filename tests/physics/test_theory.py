@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import condiff as cd
+from condiff._base.coulomb import green
 from condiff.theory import solve_slit
-from condiff.theory._poisson_boltzmann import PoissonBoltzmann, green
 from support import slits, stripes
 from support.stripes import DEBYE, salt
 from support.systems import assert_within, bulk
@@ -54,18 +54,20 @@ def test_stripes_match_the_table(case, row):
     assert ours == pytest.approx(expected, rel=0.02)
 
 
-def test_field_in_the_walls_weakens_stripes_as_debye_and_hueckel_say():
-    def potential(**options):
-        k, z = 2 * np.pi * np.arange(9) / 10, np.linspace(-6, 6, 600, endpoint=False) + 0.01
-        equation = PoissonBoltzmann(k, z, salt(12, 0), 1, 0, **options)
-        wave = 1e-5 * np.cos(2 * np.pi * np.arange(16) / 16)
-        return equation.solve(equation.sheet_potential(wave, -6))[0, 0]
-
-    k = 2 * np.pi / 10
+@pytest.mark.parametrize("permittivity", [0, 0.3, 1, 5])
+def test_field_in_the_walls_weakens_stripes_as_debye_and_hueckel_say(permittivity):
+    found = cd.theory.solve_slit(
+        12,
+        salt(12, 0),
+        (cd.Stripes(10, 0.5, (1e-5, -1e-5)), 0),
+        viscosity=1,
+        permittivity=permittivity,
+    )
+    k, depth = 2 * np.pi / 10, 6 + found.z[20]
     decay = np.hypot(k, 1 / DEBYE)
-    unscreened = 4e-5 * np.pi * np.exp(-0.01 * decay)
-    assert potential(mirrors=True) == pytest.approx(unscreened / decay, rel=1e-3)
-    assert potential(mirrors=False) == pytest.approx(unscreened / (decay + k), rel=1e-3)
+    potential = 16e-5 / (decay + permittivity * k) * np.exp(-decay * depth)
+    first_mode = 2 * abs(np.fft.rfft(found.charge_map[:, 20], norm="forward")[1])
+    assert first_mode == pytest.approx(potential / (4 * np.pi * DEBYE**2), rel=2e-3)
 
 
 @pytest.mark.parametrize(

@@ -87,6 +87,8 @@ class Channel:
         self.is_braked = held or bool(modes.braking_time())
         #: Whether the system is the same all along the axis.
         self.is_uniform = axis not in modes.uneven_axes and not held
+        #: Whether it exchanges ions with a reservoir.
+        self.is_open = bool(model.reservoirs.all)
         #: Whether a drive along the axis does the same both ways.
         self.is_symmetric = self.is_uniform or (not held and _has_mirror(engine, axis))
         sections = _sections(engine, axis)

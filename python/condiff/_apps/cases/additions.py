@@ -13,6 +13,7 @@ from ..._base.ranks import SINGLE_RANK
 from ..._geometry.lattice import FINENESS, Lattice
 from ..._geometry.shapes import cached_distance, signed_distance
 from ..._runtime.view import HARD_WALL, SystemView
+from . import chemistry
 from .space import lattice_of
 from .study import Study
 
@@ -75,6 +76,7 @@ def add_solids(study: Study, system: System) -> Wall | None:
     if len(set(charges)) > 1 or len(set(slips)) > 1:
         owners = _nearest_part(parts, lattice, distance.shape)
     wall.slip_length = slips[owners] if len(set(slips)) > 1 else slips[0]
+    wall.permittivity = chemistry.permittivity(study.case, "solids")
     if charges.any():
         wanted = charges[owners] if len(set(charges)) > 1 else charges[0]
         wall.charge_density = _charge_on_wall(system, wall.shape, distance, wanted)
@@ -120,6 +122,13 @@ def _charge_on_wall(system: System, shape: shapes.Shape, distance: Array, wanted
         if area := wall_area(own & wet):
             density = density + value * (wetted_area(own) / area) * (own & wet)
     return density
+
+
+def wetted_share(system: System, wall: Wall) -> float:
+    """The area of the surface at which the fluid ends, over that of a curved wall."""
+    scratch = System(system.box_l, system.periodicity, comm=SINGLE_RANK)
+    outer = shapes.SignedDistance(cached_distance(wall.shape, lattice_of(system)) - 1)
+    return scratch.actors.add(Wall(outer)).area / wall.area
 
 
 def add_species(study: Study, system: System) -> None:

@@ -1,6 +1,7 @@
 """The results that follow from a case's measurements, and the theory beside them."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,10 @@ from condiff import Estimate, SimulationError, System, Wall, theory
 
 from ..._base.checks import Array
 from ..._base.coulomb import screened_potential
-from ..._runtime.view import BOUNDARY, DEFAULT_FLUID, HARD_WALL
+from ..._runtime.view import BOUNDARY, DEFAULT_FLUID, HARD_WALL, SystemView
+from ...theory._of_actors import site_rows
+from . import chemistry
+from .additions import wetted_share
 from .observed import FLUID, curve, layout
 from .reservoir import Reservoir
 from .sections import SALT
@@ -41,7 +45,8 @@ def to_zeta(study: Study) -> float:
 
 
 def _present(system: System) -> list[str]:
-    return sorted(name for name, ions in system.species.items() if ions.count)
+    held = SystemView(system).grand_canonical_salt() or {}
+    return sorted(name for name, ions in system.species.items() if ions.count or name in held)
 
 
 def pore_solution(study: Study, system: System, field: float = 1) -> theory.CylinderSolution:
@@ -49,11 +54,18 @@ def pore_solution(study: Study, system: System, field: float = 1) -> theory.Cyli
     axis, wall = study.pore[0], study.pore[1] + 1
     species = [system.species[name] for name in _present(system)]
     volume = math.pi * (wall - HARD_WALL) ** 2 * study.edges[axis]
+    view, (solid,) = SystemView(system), system.actors.of_type(Wall)
+    salt = view.grand_canonical_salt() or {}
+    if salt and len(salt) < len(species):
+        raise ValueError("With sites, it is for the salt alone.")
     return theory.solve_cylinder(
         wall - HARD_WALL,
-        [(ions.valence, ions.count / volume) for ions in species],
+        [(ions.valence, salt.get(ions.name, ions.count / volume)) for ions in species],
+        wall_charge=sum(view.curved_wall_charges()) / solid.area if salt else None,
+        sites=[(valence, pKa, each[0]) for valence, pKa, each in site_rows(system, ["curved"])],
+        pH=study.case[chemistry.PH],
         viscosity=study.scales.viscosity,
-        slip_length=system.actors.of_type(Wall)[0].slip_length,  # type: ignore[arg-type]
+        slip_length=solid.slip_length,  # type: ignore[arg-type]
         field=field,
         bjerrum_length=study.scales.bjerrum_length,
         smearing=float(not study.point),
@@ -75,8 +87,24 @@ class Table(UnitTable):
             self._add("reservoir concentration", "concentration", reservoir.concentration)
             self._add("reservoir Debye length", "length", reservoir.debye_length)
 
-    def add_nernst_einstein(self, system: System) -> None:
-        free = sum(s.valence**2 * s.mobility * s.count for s in system.species.values())
+    def add_surface(self, name: str, system: System, mean: float, error: float = 0) -> None:
+        """A result of the sites. A solid's charge is per area that the fluid wets."""
+        kind, scale = chemistry.kind_of(name), 1.0
+        on_solids = "solids" in name or self._study.case.with_sites == ["solids"]
+        if kind != "number" and on_solids:
+            scale /= wetted_share(system, Space(self._study, system).solids)  # type: ignore[arg-type]
+        self._add(name, kind, scale * mean, scale * error)
+
+    def add_surface_theory(self, system: System, solution: Any) -> None:
+        for name, charge in chemistry.theory_of(system, np.ravel(solution.wall_charge)).items():
+            self.add_surface(name + THEORY, system, charge)
+
+    def add_nernst_einstein(
+        self, system: System, amounts: Mapping[str, float] | None = None
+    ) -> None:
+        """`amounts` are the species' mean numbers, where they are not their counts."""
+        amounts = {name: s.count for name, s in system.species.items()} | dict(amounts or {})
+        free = sum(s.valence**2 * s.mobility * amounts[name] for name, s in system.species.items())
         conductivity = free / self._study.volume(system)
         self._add("conductivity, Nernst-Einstein", "conductivity", conductivity)
 
@@ -114,7 +142,11 @@ class Analysis(Table):
         self._components("current density", "current density", "current", 1 / self._volume)
         if self._field and not study.force_density.any():
             self._per_field("conductivity", "conductivity", "current", 1 / self._volume)
-            self.add_nernst_einstein(system)
+            held = SALT if study.case.with_sites else ()
+            self.add_nernst_einstein(system, {name: raw[f"amount of {name}"].mean for name in held})
+        for name in chemistry.observables_of(system):
+            self.add_surface(name, system, raw[name].mean, raw[name].error)
+            self.sources[name] = name
         if layout(study) == "bulk":
             self._add_bulk()
             return
@@ -215,6 +247,7 @@ class Analysis(Table):
         ):
             raise ValueError("It is for a field along the pore, with no pressure and no reactions.")
         solution = pore_solution(study, self._system, self._field)
+        self.add_surface_theory(self._system, solution)
         self._add_lines(solution.r, np.outer(solution.velocity, self._along), solution.densities)
         if self._field:
             self._add("mobility" + THEORY, "mobility", solution.mean_velocity / self._field)
@@ -227,6 +260,7 @@ class Analysis(Table):
         if self._study.force_density.any():
             raise ValueError("It is for a field, with no pressure.")
         solution = theory.solve(self._system, polarization=True)
+        self.add_surface_theory(self._system, solution)
         self._add_lines(solution.z, solution.velocity, solution.densities)
         if not self._field:
             return
@@ -235,6 +269,8 @@ class Analysis(Table):
             "mobility" + THEORY, "mobility", solution.mean_velocity @ self._along / self._field
         )
         self._add("central mobility" + THEORY, "mobility", central)
+        if self._study.case.with_sites:
+            self._add("zeta potential" + THEORY, "potential", central * to_zeta(self._study))
         plain = self._central(theory.solve(self._system, smeared=False))
         if abs(plain) > 1e-9:
             self._add("smearing correction", "number", central / plain)
@@ -249,7 +285,12 @@ class Analysis(Table):
             np.concatenate([t.ravel() for t in self._study.charge_tables()]),
         )
         sticky = all(np.array_equal(study.pattern(side, "slip_length"), 0) for side in SIDES)
-        if not (study.kappa and sticky and charges[0]) or np.ptp(charges) or len(study.species) > 2:
+        if (
+            study.case.with_sites
+            or not (study.kappa and sticky and charges[0])
+            or np.ptp(charges)
+            or len(study.species) > 2
+        ):
             return
         pressure, sign = (
             2 * math.pi * study.scales.bjerrum_length * charges[0] ** 2,

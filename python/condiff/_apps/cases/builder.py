@@ -11,6 +11,7 @@ from condiff import (
     Electrostatics,
     IonSpecies,
     PressureGradient,
+    Reservoir,
     Stripes,
     System,
     Wall,
@@ -20,7 +21,8 @@ from condiff import (
 
 from ..._runtime.view import DEFAULT_FLUID, HARD_WALL, SystemView
 from ..._studies.slit import electrostatics_for
-from . import additions
+from . import additions, chemistry
+from .sections import SALT
 from .study import SIDES, Study
 
 #: Below this density, no box would hold a single ion.
@@ -140,10 +142,18 @@ def build_system(study: Study, threads: int | None) -> System:
         offset = -net / (2 * math.prod(study.edges[:2]))
         wall.charge_density = _shifted(study.pattern(side, "charge"), offset)
         wall.slip_length = study.pattern(side, "slip_length")
+        wall.permittivity = chemistry.permittivity(study.case, side)
     for k, name in enumerate(("cation", "anion")):
         ions = system.species[name]
         ions.valence, ions.mobility = study.valences[k], study.mobilities[k]
         ions.pseudo_per_ion, ions.count = study.case["model.pseudo_per_ion"], counts[k]
     additions.add_reactions(study, system, {**flat, "solids": solids})
+    if study.case.with_sites:
+        salt = dict(zip(SALT, study.reservoir, strict=True))
+        system.actors.add(Reservoir(salt, pH=study.case[chemistry.PH]))
+        walls = {side: (wall, 1.0) for side, wall in flat.items()}
+        if solids:
+            walls["solids"] = solids, additions.wetted_share(system, solids)
+        chemistry.add_sites(study.case, system, walls)
     SystemView(system).require_ready()
     return system

@@ -30,9 +30,11 @@ class Case:
     @property
     def _defaults(self) -> dict[str, Any]:
         defaults = LABORATORY if self.laboratory else REDUCED
-        if not self.is_nanopore or self.values.get("model.ions") == "point":
+        if self.values.get("model.ions") == "point":
             return defaults
-        return defaults | {"model.pseudo_per_ion": 10.0}
+        if "electrolyte.ph" in self.values:
+            return defaults | {"model.pseudo_per_ion": 20.0}
+        return defaults | {"model.pseudo_per_ion": 10.0} if self.is_nanopore else defaults
 
     @property
     def is_nanopore(self) -> bool:
@@ -49,6 +51,22 @@ class Case:
 
     def wall(self, side: str, name: str) -> Any:
         return self.values.get(f"walls.{side}.{name}", self.values.get(f"walls.{name}", 0.0))
+
+    def surface(self, surface: str, name: str) -> Any:
+        """A key of the material of "lower", "upper", "membrane" or "solids"; or None."""
+        if surface == "solids":
+            return next((self.values.get(f"solids.{s}.{name}") for s in self.names("solids")), None)
+        return self.values.get(f"walls.{surface}.{name}", self.values.get(f"walls.{name}"))
+
+    @property
+    def surfaces(self) -> list[str]:
+        walls = {"slit": ["lower", "upper"], "nanopore": ["membrane"], "bulk": []}
+        shape = self.values.get("geometry.shape", COMMON["geometry.shape"])
+        return walls[shape] + ["solids"] * bool(self.names("solids"))
+
+    @property
+    def with_sites(self) -> list[str]:
+        return [surface for surface in self.surfaces if self.surface(surface, "site_density")]
 
     def names(self, section: str) -> list[str]:
         return sections.names(self.values, section)

@@ -1,8 +1,10 @@
 """The rules of a case file that involve several keys."""
 
+import itertools
+
 from ..._base import checks
 from .case import ONLY_LABORATORY, Case
-from .sections import SALT, SHAPES
+from .sections import MATERIAL, SALT, SHAPES
 
 OF_NANOPORES = (
     *("geometry.radius", "geometry.length", "geometry.bath", "walls.face_charge"),
@@ -83,7 +85,9 @@ def _require_whole_solid(case: Case, prefix: str) -> None:
     given = {key.rpartition(".")[2] for key in case.values if key.startswith(f"{prefix}.")}
     for key in sorted(set(needed) - given):
         raise error(prefix, f"a {shape} needs {prefix}.{key}.")
-    for key in sorted(given - {*needed, *optional, "shape", "hollow", "charge", "slip_length"}):
+    for key in sorted(
+        given - {*needed, *optional, "shape", "hollow", "charge", "slip_length", *MATERIAL}
+    ):
         raise error(f"{prefix}.{key}", f"{prefix}.{key} has no meaning for a {shape}. Remove it.")
 
 
@@ -106,6 +110,26 @@ def _require_whole_sections(case: Case) -> None:
                 raise error(key, f"there is no species {name!r}.{hint}")
 
 
+def _require_whole_chemistry(case: Case) -> None:
+    error, solids = case.source.error, case.names("solids")
+    for name, key in itertools.product(solids, MATERIAL):
+        if case[f"solids.{name}.{key}"] != case.surface("solids", key):
+            raise error(f"solids.{name}", f"all solids are one material. Give them the same {key}.")
+    for surface in case.surfaces:
+        prefix = f"solids.{solids[0]}" if surface == "solids" else "walls"
+        density, pKa, kind = (case.surface(surface, key) for key in MATERIAL[1:])
+        if (density and pKa is None) or (density is None and (pKa is not None or kind)):
+            raise error(prefix, f"sites need both {prefix}.site_density and {prefix}.pKa.")
+    if not any(key.endswith(".site_density") for key in case.values):
+        if case["electrolyte.ph"] is not None:
+            raise error("electrolyte.ph", "a pH acts on sites. Give a site_density and a pKa.")
+    elif case["electrolyte.ph"] is None or not case["electrolyte.concentration"]:
+        raise error("electrolyte", "sites need electrolyte.pH and a concentration above 0.")
+    elif case["model.pseudo_per_ion"] % 1:
+        raise error("model.pseudo_per_ion", "sites need a whole number of pseudo-ions per ion.")
+
+
 def require_consistent(case: Case) -> None:
     _require_fitting_keys(case)
     _require_whole_sections(case)
+    _require_whole_chemistry(case)

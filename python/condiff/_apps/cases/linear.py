@@ -11,7 +11,7 @@ from condiff import Estimate, SimulationError, System, Transport, io, measure_tr
 from ..._base.checks import Array
 from ..._base.short_runs import collected_short_runs
 from ..._storage.results import parameters_of
-from . import mapping, observed
+from . import chemistry, mapping, observed
 from .analysis import Table, direction, pore_solution, to_zeta
 from .reliability import SHORT
 from .reservoir import reservoir_of
@@ -54,13 +54,20 @@ def _targets(study: Study, system: System) -> dict[str, float | None]:
     return targets
 
 
-def _theory(study: Study, system: System, axis: int) -> dict[str, Estimate]:
+def _floors(study: Study, targets: Mapping[str, float | None]) -> dict[str, float] | None:
+    """Sites may have next to no charge, so errors count against a potential of at least kT/e."""
+    if not study.case.with_sites:
+        return None
+    return {
+        name: (targets[name] or 0) / abs(to_zeta(study)) for name in ("mobility", "flow_profile")
+    }
+
+
+def _theory(study: Study, solution: Any, axis: int) -> dict[str, Estimate]:
     """The continuum's coefficients, in the form of the measured ones."""
     if study.pore:
-        solution: Any = pore_solution(study, system)
         places, found = solution.r, vars(solution)
     else:
-        solution = theory.solve(system, polarization=True)
         places, found = solution.z, {n: getattr(solution, n)[axis, axis] for n in COEFFICIENTS}
         found |= {name: getattr(solution, name)[:, axis] for name in PROFILES}
     half = (places[1] - places[0]) / 2
@@ -166,11 +173,13 @@ def simulate(
         profile = observed.observables_of(study, "xyz"[across])["flow"]
     with collected_short_runs() as short_runs:
         try:
+            of_sites = chemistry.titrate(case, system) if case.with_sites else {}
             found = measure_transport(
                 system,
                 list(targets),
                 axis,
                 {name: error for name, error in targets.items() if error},
+                absolute_error=_floors(study, targets),
                 max_steps=case["run.max_steps"],
                 profile=profile,
                 out=out / FOLDER,
@@ -184,13 +193,22 @@ def simulate(
     response = Response(study, axis, next(iter(found.values())).samples)
     response.add_reservoir(reservoir)
     response.add(_from_middle(study, system, found, across))
+    for name, estimate in of_sites.items():
+        response.add_surface(name, system, estimate.mean, estimate.error)
+        response.sources[name] = [name]
     doubts = {name for each in short_runs for name in each.doubts}
     unreliable = {name: SHORT for name, keys in response.sources.items() if doubts & set(keys)}
     if observed.layout(study) == "bulk":
         response.add_nernst_einstein(system)
     else:
         try:
-            expected = _theory(study, system, axis)
+            solution = (
+                pore_solution(study, system)
+                if study.pore
+                else theory.solve(system, polarization=True)
+            )
+            response.add_surface_theory(system, solution)
+            expected = _theory(study, solution, axis)
             response.add({name: expected[name] for name in found}, THEORY)
         except (TypeError, ValueError, SimulationError) as error:
             response.notes.append(f"There is no continuum theory for this case: {error}")

@@ -7,6 +7,7 @@ import numpy as np
 from condiff import System
 
 from ..._runtime.view import DEFAULT_FLUID, SystemView
+from . import chemistry
 from .case import Case
 from .reservoir import Reservoir
 from .scales import Scales
@@ -42,8 +43,10 @@ def report(study: Study, system: System, reservoir: Reservoir | None) -> list[st
         for name, ions in system.species.items()
     )
     lines = [f"{len(system.part):,} fluid particles, {counts}; {case['model.ions']} ions."]
-    lines += case.notes
-    if reservoir:
+    lines += case.notes + chemistry.report(case)
+    if case.with_sites:
+        lines[0] += " The reservoir changes their numbers."
+    elif reservoir:
         lines.append(
             "By Poisson-Boltzmann theory, these ions are in equilibrium with a reservoir of "
             f"{scales.text(reservoir.concentration, 'concentration', 3)}. The reservoir's Debye "
@@ -111,7 +114,7 @@ def unresolved(case: Case, scales: Scales, layer: float) -> list[str]:
 
 def warnings(study: Study, system: System, reservoir: Reservoir | None) -> list[str]:
     layer = layer_thickness(study, system)
-    found = unresolved(study.case, study.scales, layer)
+    found = unresolved(study.case, study.scales, layer) + chemistry.warnings(study.case)
     work = np.linalg.norm(study.field) * min(layer, min(study.edges) / 2)
     if work > LINEAR and math.isfinite(layer):
         found.append(
@@ -122,7 +125,7 @@ def warnings(study: Study, system: System, reservoir: Reservoir | None) -> list[
     few = [
         name
         for name, density in zip(SALT, study.reservoir, strict=True)
-        if density and system.species[name].count < 5
+        if density and system.species[name].count < 5 and not study.case.with_sites
     ]
     if abs(used - wanted) > 0.03 * largest + 1e-12 or few:
         found.append(

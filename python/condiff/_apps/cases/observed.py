@@ -28,7 +28,7 @@ def observables_of(study: Study, pore_axis: str | None) -> dict[str, observables
     bins, width = study.case["output.bins"], study.edges[2]
     totals: dict[str, observables.Observable]
     totals = {"mean": observables.MeanVelocity(), "current": observables.Current()}
-    if study.case.names("species") or study.case.names("reactions"):
+    if study.case.names("species") or study.case.names("reactions") or study.case.with_sites:
         totals |= {f"amount of {name}": observables.Amount(name) for name in study.species}
     if layout(study) == "bulk":
         return totals | {f"cation-{n}": observables.RDF("cation", n, bins=bins) for n in SALT}
@@ -58,7 +58,7 @@ def observables_of(study: Study, pore_axis: str | None) -> dict[str, observables
 
 def has_charged_walls(study: Study, system: System) -> bool:
     flat = any(table.any() for table in study.charge_tables())
-    return flat or bool(SystemView(system).curved_wall_charges())
+    return flat or bool(study.case.with_sites or SystemView(system).curved_wall_charges())
 
 
 def main_observable(study: Study, system: System) -> str:

@@ -6,10 +6,11 @@ gives no line and no suggestion, and reports one error for each form that a valu
 
 from typing import Any
 
+from ..._actors.sites import acidity
 from ..._base import checks
 from ..._base.checks import Check
+from . import chemistry, sections
 from . import quantities as q
-from . import sections
 from .case import Case
 from .consistency import require_consistent
 from .source import Source
@@ -24,6 +25,7 @@ def _checks_by_key(reader: ValueReader, source: Source) -> dict[str, Check[Any]]
     wall = {
         "charge": reader.pattern(q.CHARGE_DENSITY, checks.real),
         "slip_length": reader.pattern(q.LENGTH, checks.or_infinite(checks.non_negative)),
+        **chemistry.keys(reader),
     }
     return {
         "format": checks.integer(1),
@@ -42,6 +44,7 @@ def _checks_by_key(reader: ValueReader, source: Source) -> dict[str, Check[Any]]
         },
         "electrolyte.concentration": quantity(q.CONCENTRATION, checks.non_negative),
         "electrolyte.upper_concentration": quantity(q.CONCENTRATION, positive),
+        chemistry.PH: acidity,
         "electrolyte.valences": several(checks.integer(1, 10), 2),
         "electrolyte.diffusivity": several(quantity(q.DIFFUSIVITY, positive), 2),
         "electrolyte.temperature": quantity(q.TEMPERATURE, positive),
@@ -66,7 +69,7 @@ def _checks_by_key(reader: ValueReader, source: Source) -> dict[str, Check[Any]]
         "run.checkpoint_seconds": positive,
         "output.bins": checks.integer(1, 2000),
         **{f"output.{kind}_every": steps for kind in ("gsd", "h5md", "vtk")},
-        **sections.keys(reader, source),
+        **sections.keys(reader, source, chemistry.keys(reader)),
     }
 
 

@@ -15,6 +15,7 @@ class Dimension(NamedTuple):
 
 LENGTH = Dimension("a length", "m", "10 nm")
 CHARGE_DENSITY = Dimension("a charge per area", "C/m^2", "-20 mC/m^2")
+SITE_DENSITY = Dimension("a number per area", "m^-2", "8 nm^-2")
 CONCENTRATION = Dimension("a concentration", "mol/m^3", "50 mM")
 TEMPERATURE = Dimension("a temperature", "K", "298 K")
 VOLTAGE = Dimension("a voltage", "V", "100 mV")

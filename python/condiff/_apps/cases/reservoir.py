@@ -107,6 +107,8 @@ def reservoir_of(study: Study, system: System, space: Space) -> Reservoir | None
     from scipy.optimize import brentq
     from scipy.special import logsumexp
 
+    if study.case.with_sites:  # it is open to the one that the case gives
+        return Reservoir(study.reservoir[0] / study.formula[0], 1 / study.kappa)
     present = {n: (s.valence, s.count) for n, s in system.species.items() if s.valence and s.count}
     if not present.keys() >= set(SALT):
         return None

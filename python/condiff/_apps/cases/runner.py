@@ -11,7 +11,7 @@ from ..._base.ranks import world
 from ..._base.short_runs import collected_short_runs
 from ..._storage import folder
 from ..._storage.results import parameters_of, to_bytes
-from . import analysis, linear, mapping, observed, outputs, presentation
+from . import analysis, chemistry, linear, mapping, observed, outputs, presentation
 from .builder import build_system
 from .case import Case
 from .outputs import CHECKPOINT, RESULTS, WRITERS
@@ -74,7 +74,9 @@ def _simulate(
     say(paragraphs(report) + paragraphs(verdict.warnings, "Warning: "))
     with collected_short_runs() as short_runs:
         wanted, main = observed.observables_of(study, axis), observed.main_observable(study, system)
-        raw = outputs.measure(case, system, wanted, main, progress)
+        raw = outputs.measure(
+            case, system, wanted | chemistry.observables_of(system), main, progress
+        )
     found = analysis.Analysis(study, system, raw, space, axis, reservoir)
     verdict.review(short_runs, found)
     facts = {

@@ -15,6 +15,8 @@ from .values import ValueReader
 
 SALT = "cation", "anion"
 MAX_SECTIONS, MAX_TABLE_BYTES = 50, 2**27
+#: The keys of a wall or a solid that all solids must share.
+MATERIAL = "permittivity", "site_density", "pka", "site_kind"
 #: For each shape: its required keys, and its optional ones besides those that all shapes have.
 SHAPES = {
     "sphere": (("radius",), ("center",)),
@@ -56,7 +58,9 @@ def rate_dimension(order: int, at_wall: bool) -> q.Dimension:
     return q.Dimension(name, f"mol^{1 - order}*m^{length}/s", example)
 
 
-def keys(reader: ValueReader, source: Source) -> dict[str, Check[Any]]:
+def keys(
+    reader: ValueReader, source: Source, of_surfaces: dict[str, Check[Any]]
+) -> dict[str, Check[Any]]:
     quantity, several, word = reader.quantity, reader.several, reader.word
     length = quantity(q.LENGTH, checks.positive)
     table: dict[str, Check[Any]] = {}
@@ -86,6 +90,7 @@ def keys(reader: ValueReader, source: Source) -> dict[str, Check[Any]]:
                     "hollow": checks.flag,
                     "charge": quantity(q.CHARGE_DENSITY),
                     "slip_length": quantity(q.LENGTH, checks.or_infinite(checks.non_negative)),
+                    **of_surfaces,
                 },
                 "species": {
                     "valence": checks.integer(-10, 10),

@@ -16,13 +16,16 @@ from ..._storage import folder
 from ..._studies.sweeps.scan import Cautioned, Task, scan, tasks_of
 from ..._studies.sweeps.table import Row
 from .case import COMMON, Case
+from .chemistry import CHARGE, DISSOCIATION
 from .parsing import known_keys, read_case
 from .pore import table
 from .runner import RECORD, run_case
 from .source import Source
+from .unit_table import THEORY
 
 PREFIX = "sweep."
 ALONG_DRIVE = "mean velocity", "flow rate per span"
+OF_SITES = "zeta potential", CHARGE, DISSOCIATION, "mobility", "conductivity [", "streaming coeff"
 #: The digest of each table in the sweep, by its key and the JSON of the value that names it.
 Tables = dict[tuple[str, str], str]
 
@@ -100,6 +103,13 @@ def _panels(driven: set[str], rows: list[Row]) -> dict[str, str]:
     return panels
 
 
+def _site_panels(driven: set[str], rows: list[Row]) -> dict[str, str]:
+    """Those that follow the walls' charge. Theory is drawn into them as lines."""
+    panels = {name: label for name, label in _panels(driven, rows).items() if THEORY not in name}
+    first = [name for start in OF_SITES for name in panels if name.startswith(start)]
+    return {name: panels[name] for name in first or panels}
+
+
 def sweep_case(
     source: Source, out: Path, executor: Callable[[], Executor], say: Callable[[str], None]
 ) -> list[Row]:
@@ -135,4 +145,5 @@ def sweep_case(
     if base.is_nanopore:
         tidy = partial(table.tidy, list(grid), lambda point: _case_at(source, first | point))
         return scan(run, tasks, out, fixed, executor(), say, table.panels, tidy)
-    return scan(run, tasks, out, fixed, executor(), say, partial(_panels, driven or {"x"}))
+    panels = _site_panels if base.with_sites else _panels
+    return scan(run, tasks, out, fixed, executor(), say, partial(panels, driven or {"x"}))

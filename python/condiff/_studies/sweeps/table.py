@@ -53,6 +53,11 @@ def _abscissa(values: list[Any]) -> tuple[list[Any], str]:
     return [_plain(value) for value in values], ""
 
 
+def _theory_of(quantity: str) -> str:
+    name, bracket, unit = quantity.partition(" [")
+    return f"{name}, theory{bracket}{unit}"
+
+
 def draw(out: Path) -> None:
     """Writes sweep.csv and sweep.png: each quantity against the first parameter."""
     from matplotlib.figure import Figure
@@ -88,7 +93,7 @@ def draw(out: Path) -> None:
             places_warned = [x for x, marked in zip(points, warned, strict=True) if marked]
             if places_warned:
                 axes.plot(places_warned, means[warned], "wo", ms=3.5, zorder=3)
-        if (theory := f"{quantity}, theory") not in labels:
+        if (theory := _theory_of(quantity)) not in labels:
             for curve, points in zip(curves, panels[theory].values(), strict=False):
                 places_and_values = sorted((x, each[0]["mean"]) for x, each in points.items())
                 axes.plot(*zip(*places_and_values, strict=True), lw=1, color=curve[0].get_color())
@@ -97,7 +102,7 @@ def draw(out: Path) -> None:
         )
         if others and index == 1 and len(curves) <= MAX_LABELS:
             axes.legend(curves, list(map(_plain, panels[quantity])), fontsize="small")
-    if any(f"{each}, theory" not in labels and panels[f"{each}, theory"] for each in shown):
+    if any(_theory_of(each) not in labels and panels[_theory_of(each)] for each in shown):
         figure.supxlabel("Lines: continuum theory", size=10)
     if warnings_of(rows, names):
         figure.suptitle("Open symbols: a run gave a warning. See sweep.csv.", color="C3", size=10)

@@ -37,7 +37,7 @@ def _require_equilibrium(system: System) -> None:
     potentials = of_type(ElectricPotential)
     obstacles = {
         "a Reaction": of_type(Reaction),
-        "a Reservoir": of_type(Reservoir),
+        "a Reservoir that has a region": [each for each in of_type(Reservoir) if each.region],
         "a Partition": of_type(Partition),
         "a Colloid": of_type(Colloid),
         "a sliding Wall": [wall for wall in of_type(Wall) if any(wall.velocity)],
@@ -84,6 +84,11 @@ def require_measurable(channel: Channel, names: Collection[str], has_walls: bool
     axis, flows = checks.AXES[channel.axis], [name for name in names if name != "conductivity"]
     if channel.is_pulled:
         raise ValueError(f"Some particles have an ext_force along {axis}. Set it to 0.")
+    if channel.is_open and not channel.is_uniform:
+        raise ValueError(
+            f"A Reservoir acts everywhere, so it would even out the salt that a drive piles up "
+            f"along {axis}. Remove it, or make the system the same all along that axis."
+        )
     if not channel.constriction:
         raise ValueError(f"The walls close the box along {axis}. Give the axis of the pore.")
     if not channel.is_braked and (flows or has_walls):

@@ -41,7 +41,7 @@ def _permittivities(pore: Pore) -> Array:
     value = np.clip(pore.permittivity, 1 / MAX_CONTRAST, MAX_CONTRAST)
     power = 1 if value < 1 else -1
     mixed = (1 - solid + solid * value**power) ** power
-    return np.where(depths.min(axis=(1, 3)) < sizes, np.maximum(mixed, AT_SURFACE), mixed)
+    return np.asarray(np.maximum(mixed, AT_SURFACE * (depths.min(axis=(1, 3)) < sizes)))
 
 
 def _stiffness(pore: Pore, permittivities: Array) -> Any:

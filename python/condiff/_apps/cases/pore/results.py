@@ -5,12 +5,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from condiff import Estimate, SimulationError, System, io
+from condiff import Estimate, SimulationError, System, Wall, io
 
 from ...._runtime.view import SystemView
 from ...._studies.nanopore import RESERVOIR
 from ....theory._pore.of_system import SystemPore
-from .. import mapping
+from .. import chemistry, mapping
+from ..additions import wetted_share
 from ..reliability import SHORT
 from ..sections import SALT
 from ..unit_table import THEORY, UnitTable
@@ -30,9 +31,11 @@ def report(study: PoreStudy, system: System) -> list[str]:
         scales.text(v, "potential") if v is not None else "open circuit"
         for v in study.voltages.values()
     )
+    fixed = " fixed" * bool(study.case.with_sites)
     lines = [
         f"{len(system.part):,} fluid particles; {study.case['model.ions']} ions. The membrane "
-        f"carries {charge + 0:.0f} charges. The baths' Debye length is {' and '.join(lengths)}.",
+        f"carries {charge + 0:.0f}{fixed} charges. The baths' Debye length is "
+        f"{' and '.join(lengths)}.",
         f"Runs: {', '.join(voltages)}. A voltage is the lower bath's potential less the upper's, "
         "and currents and flows count upwards.",
     ]
@@ -41,14 +44,17 @@ def report(study: PoreStudy, system: System) -> list[str]:
             "Like baths have no membrane potential and no osmotic power. For those, set "
             "electrolyte.upper_concentration."
         )
-    return lines + mapping.units_report(study.case, scales)
+    return lines + chemistry.report(study.case) + mapping.units_report(study.case, scales)
 
 
 def warnings(study: PoreStudy) -> list[str]:
     text, found = study.scales.text, list(study.case.warnings)
     found += mapping.unresolved(study.case, study.scales, study.debye_length(max(study.salts)))
+    found += chemistry.warnings(study.case)
     least = 2 * study.debye_length(min(study.salts)) + RESERVOIR
-    if study.bath < least and (study.charge or study.case["walls.face_charge"]):
+    if study.bath < least and (
+        study.charge or study.case["walls.face_charge"] or study.case.with_sites
+    ):
         found.append(
             "The membrane's double layer reaches a reservoir, which is then not a neutral bath. "
             f"Make geometry.bath at least {text(1.05 * least, 'length', 2)}."
@@ -67,10 +73,12 @@ class PoreTable(UnitTable):
             if any(runs[name].parameters["warnings"] for name in figure.runs):
                 self.unreliable[figure.name] = SHORT
         self._add_maps(runs["forward"], system.box_l[2])
+        if study.case.with_sites:
+            self._add_sites(runs["forward"], system)
         #: For each run: its voltage, its current, and their errors.
         self.points = [self._point(study.voltages[name], each) for name, each in readings.items()]
         try:
-            self._add_theory(SystemPore(system), [voltage for voltage, *_ in self.points])
+            self._add_theory(SystemPore(system), [voltage for voltage, *_ in self.points], system)
         except (ValueError, SimulationError) as error:
             self.notes.append(f"There is no continuum theory for this case: {error}")
 
@@ -108,8 +116,26 @@ class PoreTable(UnitTable):
             edges,
         )
 
-    def _add_theory(self, pore: SystemPore, shown_voltages: list[float]) -> None:
+    def _add_sites(self, raw: Mapping[str, Estimate], system: System) -> None:
+        """The charge is per area that the liquid wets."""
+        scales = {
+            chemistry.CHARGE: 1 / wetted_share(system, system.actors.of_type(Wall)[0]),
+            chemistry.DISSOCIATION: 1,
+        }
+        for name, scale in scales.items():
+            self._add(
+                name, chemistry.kind_of(name), scale * raw[name].mean, scale * raw[name].error
+            )
+
+    def _add_theory(self, pore: SystemPore, shown_voltages: list[float], system: System) -> None:
         study, unit = self._study, self._scales.shown(1, "potential")
+        if study.case.with_sites:
+            (wall,) = system.actors.of_type(Wall)
+            total = pore.at(study.voltage).site_charge + sum(
+                SystemView(system).curved_wall_charges()
+            )
+            wetted = wall.area * wetted_share(system, wall)
+            self._add(chemistry.CHARGE + THEORY, "charge density", total / wetted)
         self._add_figures(
             {name: Reading.of_theory(study, pore.at(v)) for name, v in study.voltages.items()},
             THEORY,

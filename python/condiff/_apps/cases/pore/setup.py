@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from condiff import Electrostatics, System, nanopore, observables
+from condiff import Electrostatics, Reservoir, System, Wall, nanopore, observables
 
 from ...._base.checks import Array
 from ...._base.statistics import centres
+from ...._runtime.view import SystemView
+from .. import chemistry
+from ..additions import wetted_share
 from ..case import Case
 from ..scales import Scales
 from ..sections import SALT
@@ -78,7 +81,14 @@ class PoreStudy:
             time_step=case["model.time_step"],
             seed=(4 * case["run.seed"] + list(self.voltages).index(run)) % 2**64,
             threads=threads,
+            permittivity=chemistry.permittivity(case, "membrane"),
         )
+        if case.with_sites:
+            for reservoir in system.actors.of_type(Reservoir):
+                reservoir.pH = case[chemistry.PH]
+            (wall,) = system.actors.of_type(Wall)
+            chemistry.add_sites(case, system, {"membrane": (wall, wetted_share(system, wall))})
+            SystemView(system).require_ready()
         system.actors.of_type(Electrostatics)[0].interval = case["model.interval"]
         return system
 
@@ -122,7 +132,11 @@ class PoreStudy:
         for name in SALT:
             wanted[name] = observables.CylindricalDensityMap(*rings, species=name)
             wanted[f"{name} flux"] = observables.CylindricalFluxMap(*rings, species=name)
-        return wanted | {
-            "potential": observables.CylindricalPotentialMap(*rings),
-            "velocity": observables.CylindricalVelocityMap(*rings),
-        }
+        return (
+            wanted
+            | chemistry.observables_of(system)
+            | {
+                "potential": observables.CylindricalPotentialMap(*rings),
+                "velocity": observables.CylindricalVelocityMap(*rings),
+            }
+        )

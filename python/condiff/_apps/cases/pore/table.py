@@ -14,13 +14,18 @@ from ..unit_table import THEORY
 KIND_BY_WORD = {
     **dict.fromkeys(("radius", "length", "area", "bath", "resolution"), "length"),
     "charge": "charge density",
+    "density": "site density",
     "concentration": "concentration",
     "diffusivity": "diffusivity",
     "voltage": "potential",
     "temperature": "temperature",
     "viscosity": "viscosity",
 }
-UNITS = KINDS | {"temperature": ("K", 1, ""), "viscosity": ("mPa s", 1e-3, "")}
+UNITS = KINDS | {
+    "temperature": ("K", 1, ""),
+    "viscosity": ("mPa s", 1e-3, ""),
+    "site density": ("1/nm^2", 1e18, "1/sigma^2"),
+}
 
 
 def plain(case: Case, key: str) -> tuple[Any, str] | None:
