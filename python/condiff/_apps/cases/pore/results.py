@@ -75,6 +75,8 @@ class PoreTable(UnitTable):
         self._add_maps(runs["forward"], system.box_l[2])
         if study.case.with_sites:
             self._add_sites(runs["forward"], system)
+            if runs["forward"].parameters["warnings"]:
+                self.unreliable |= dict.fromkeys((chemistry.CHARGE, chemistry.DISSOCIATION), SHORT)
         #: For each run: its voltage, its current, and their errors.
         self.points = [self._point(study.voltages[name], each) for name, each in readings.items()]
         try:
