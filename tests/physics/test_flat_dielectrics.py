@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import condiff as cd
 from support import dielectrics, ewald
 from support.dielectrics import reflection, set_permittivities
+from support.systems import assert_agrees, assert_within, mean_and_error
 
 PERMITTIVITIES = st.sampled_from([0, 0.05, 0.5, 1, 10, math.inf])
 
@@ -86,3 +87,17 @@ def test_smeared_ions_meet_images_as_points_with_their_weight(pseudo_per_ion):
     charge = np.repeat([1, -1], 4) / pseudo_per_ion
     expected = dielectrics.of_images(pos, charge, box_l, (0, 7), permittivities)[0]
     assert ewald.rms(fields[0] - fields[1] - expected) < 0.01 * ewald.rms(expected)
+
+
+def test_point_ions_shun_an_insulating_wall():
+    """The share within 1.5 of a wall. The wrong answer is that of walls like the fluid."""
+    shares, table = dielectrics.depletion(0.05, 75_000)
+    found, error = mean_and_error(shares[:, :6].sum(axis=1))
+    expected, plain = table["insulating"][:6].sum(), table["plain"][:6].sum()
+    assert_within(found, expected, error, 3, relative=0.01, cap=plain - expected)
+
+
+def test_stripes_on_walls_without_a_field_in_them():
+    found, expected, error, with_field = dielectrics.charge_over_stripes(4000)
+    assert abs(with_field / expected - 1) > 0.15
+    assert_agrees(found, expected, error, 0.1)

@@ -5,7 +5,10 @@ import itertools
 import numpy as np
 
 import condiff as cd
-from support import ewald
+from support import chemistry, ewald, nanopores
+from support.polymers import set_cores
+from support.slits import REFERENCE
+from support.systems import add_walls
 
 
 def reflection(permittivity):
@@ -70,5 +73,75 @@ def sphere_system(kind, radius, permittivity, edge, **electrostatics):
     else:
         system.actors.add(cd.Colloid(1, radius + 1.016, friction=0, permittivity=permittivity))
         system.part.add(centre, type=1, mass=1000)
+    set_cores(system, [2])
     system.actors.add(cd.Electrostatics(**electrostatics))
     return system, centre
+
+
+def near_a_sphere(kind, permittivity, gaps=(1.5, 2, 3)):
+    """The image force on a charge over the series, at each gap and from four sides."""
+    system, centre = sphere_system(kind, 3, permittivity, 32, point_charges=True)
+    probe = system.part.add([centre + 5, centre + 16], type=2, q=[1, -1]).id[0]
+    sides = np.array([(1, 0, 0), (0, 0, -1), (1, 1, 1), (-2, 3, 1)])
+    ratios = []
+    for gap, side in itertools.product(gaps, sides / np.linalg.norm(sides, axis=1)[:, None]):
+        pos = np.array([centre + (3 + gap) * side, centre + 16])
+        system.part.by_id(probe).pos = pos[0]
+        plain = ewald.in_bulk(pos, np.array([1, -1]), np.full(3, 32))[0][0]
+        force = (system.part.by_id(probe).f - plain) @ side
+        ratios.append(force / force_near_sphere(3 + gap, 3, permittivity))
+    return np.reshape(ratios, (len(gaps), -1))
+
+
+def field_in_sphere(kind, permittivity):
+    """Over the closed form. The periodic copies change it by under 0.4%."""
+    system, centre = sphere_system(kind, 5, permittivity, 40)
+    system.actors.add(cd.ElectricField((0, 0, 1)))
+    axis = cd.observables.CylindricalPotentialMap(centre, "z", 0.1, (1, 20), applied=True)
+    below, above = axis.calculate(system)[0, 9:11]
+    return (below - above) / 2 / (3 / (permittivity + 2))
+
+
+def depletion(permittivity, steps, blocks=15):
+    """Each block's share of the ions in each slice of reference/depletion.csv, and that table."""
+    system = cd.System((16, 16, 6), (True, True, False), time_step=0.005, seed=1)
+    system.actors.add(cd.DPDThermostat())
+    add_walls(system, permittivity=permittivity)
+    chemistry.add_ions(system, 5, mobility=1, diameter=1)
+    system.actors.add(cd.Electrostatics(2, point_charges=True, accuracy=3e-3, coupling_spacing=8))
+    wanted = {
+        name: cd.observables.DensityProfile(name, bins=24, range=(0, 6)) for name in chemistry.SALT
+    }
+    system.integrator.run(1000)
+    with nanopores.short_runs_allowed():
+        found = [system.measure(wanted, steps // blocks) for _ in range(blocks)]
+    both = np.array([sum(each.mean for each in block.values()) for block in found])
+    folded = both[:, :12] + both[:, :11:-1]
+    table = np.genfromtxt(REFERENCE / "depletion.csv", delimiter=",", names=True)
+    return folded / folded.sum(axis=1, keepdims=True), table
+
+
+def striped_slit(permittivity, **options):
+    """Its stripes are about as wide as its double layers, so the walls' permittivity matters."""
+    charge = cd.Stripes(12, 0.5, (-0.1, 0.1))
+    options = {"time_step": 0.05, "seed": 1, "permittivity": permittivity} | options
+    return cd.slit(6, (12, 8), wall_charge=charge, cations=12, pseudo_per_ion=20, **options)
+
+
+def charge_over_stripes(steps):
+    """The ions' charge over one stripe, and the continuum's with and without field in the walls."""
+    system = striped_slit(0, density=0)
+    found = nanopores.measured(system, {"q": cd.observables.ChargeMap("xz", (2, 1))}, steps)["q"]
+
+    def expected(**options):
+        solution = cd.theory.solve(striped_slit(1), **options)
+        half = solution.charge_map[: len(solution.charge_map) // 2]
+        return half.mean(axis=0).sum() * np.diff(solution.z)[0] / system.box_l[2]
+
+    return found.mean[0, 0], expected(field_in_walls=False), found.error[0, 0], expected()
+
+
+def insulating_pore(steps, **more):
+    """The current through a charged pore, the continuum's, and the error."""
+    geometry = {"wall_charge": -0.1, "concentration": 0.03, "voltage": 4}
+    return nanopores.current(nanopores.small(permittivity=0.025, **geometry | more), steps)

@@ -36,6 +36,7 @@ SYSTEMS = {
     "nanopore": mixtures.crowded_pore,
     "point nanopore": lambda: mixtures.crowded_pore(ion_model="point"),
     "open slit": mixtures.open_slit,
+    **mixtures.REAL_SURFACES,
     "sparse": sparse,
     "large": lambda: bulk((27, 27, 27)),
 }
@@ -52,7 +53,7 @@ def one_step():
         wanted = [observables.Temperature(), observables.Current(), observables.PressureTensor()]
         wanted += [observables.VelocityProfile(bins=3), observables.ChargeMap(bins=(2, 3))]
         if system.actors.of_type(cd.Electrostatics):
-            wanted.append(observables.PotentialMap(bins=(2, 3)))
+            wanted += [observables.PotentialMap(bins=(2, 3)), observables.Energy()]
         if system.periodicity[2] and not system.actors.of_type(cd.Wall):
             wanted.append(observables.RDF(bins=2, r_max=1))
         found[name] = {

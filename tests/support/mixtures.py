@@ -4,6 +4,7 @@ import numpy as np
 
 import condiff as cd
 from condiff import interactions, shapes
+from support.chemistry import add_bath, add_ions, explicit_salt
 from support.polymers import set_cores
 from support.systems import add_walls, bulk
 
@@ -110,3 +111,56 @@ def at_long_steps(threads=1):
 def momentum(system):
     everyone = system.part.all()
     return everyone.mass @ everyone.v
+
+
+def regulated_slit(threads=1, ion_model="smeared"):
+    """Sites on beads, and on dielectrics: unlike flat walls, a post and a colloid."""
+    point = ion_model == "point"
+    system = cd.System((10, 9, 11), (True, True, False), seed=6, threads=threads)
+    system.actors.add(cd.DPDThermostat())
+    lower, upper = add_walls(system, friction=2, permittivity=0.05)
+    upper.permittivity = 5
+    post = system.actors.add(cd.Wall(shapes.Cylinder((2, 0, 5), "y", 1), 2, permittivity=0.1))
+    system.actors.add(cd.Colloid(2, 2, friction=3, permittivity=0.2))
+    system.part.add([[7, 4, 5.5]], type=2, mass=50)
+    set_cores(system, [1])
+    system.part.add([[6, 8, 3], [7, 8, 3]], type=1)
+    system.part.by_id(1).add_bond((system.bonded_inter.add(interactions.FeneBond(30, 1.5)), 2))
+    system.part.fill(density=1)
+    add_ions(system, 12, **({"diameter": 1} if point else {"pseudo_per_ion": 3}))
+    system.actors.add(cd.Electrostatics(point_charges=point, **{"accuracy": 0.01} if point else {}))
+    system.actors.add(cd.ElectricField((1, 0, 0)))
+    add_bath(system, 0.03, pH=6)
+    system.actors.add(cd.Acid("silanol", 5, wall=[lower, post], density=0.2))
+    system.actors.add(cd.Base("amine", 7, wall=upper, density=0.1))
+    system.actors.add(cd.Acid("carboxyl", 5, type=2, density=0.2))
+    system.actors.add(cd.Base("bead", 6, type=1))
+    return system
+
+
+def explicit_polyacid(threads=1):
+    system = explicit_salt(0.02, 9, pairs=8, pH=6)
+    system.threads = threads
+    cd.polymer.add_chains(system, 1, 6, interactions.FeneBond(30, 1.5), type=3)
+    system.actors.add(cd.Acid("acid", 5, type=3))
+    return system
+
+
+def regulated_pore(threads=1):
+    system = cd.nanopore(
+        2, 3, 9, 4, voltage=2, wall_charge=0, density=0, permittivity=0.03, seed=7, threads=threads
+    )
+    system.part.fill(density=1)
+    for reservoir in system.actors.of_type(cd.Reservoir):
+        reservoir.pH = 6
+    system.actors.add(cd.Acid("silanol", 5, wall=system.actors.of_type(cd.Wall), density=0.3))
+    return system
+
+
+#: With dielectrics and sites.
+REAL_SURFACES = {
+    "regulated slit": regulated_slit,
+    "regulated points": lambda threads=1: regulated_slit(threads, "point"),
+    "explicit polyacid": explicit_polyacid,
+    "regulated pore": regulated_pore,
+}

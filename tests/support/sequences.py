@@ -68,7 +68,21 @@ def _electrodes():
     return system
 
 
+def _real_surfaces():
+    system = _start(walls=True)
+    lower, upper = system.actors.of_type(cd.Wall)
+    lower.permittivity, upper.permittivity = 0.1, 3
+    system.actors.add(cd.Colloid(2, 1.5, friction=3, permittivity=0.2))
+    system.part.add((3, 3, 3.5), type=2, mass=50)
+    _fill(system, diameter=0.5).actors.add(cd.Electrostatics(point_charges=True, accuracy=0.03))
+    system.actors.add(cd.Reservoir({"+": 0.05, "-": 0.05}, pH=7))
+    system.actors.add(cd.Acid("acid", 5, wall=lower, density=0.3))
+    system.actors.add(cd.Base("base", 9, type=2, density=0.3))
+    return system
+
+
 SYSTEMS = {
+    "real surfaces": _real_surfaces,
     "reacting slit": _reacting_slit,
     "colloid and points": _colloid_and_points,
     "cold post": _cold_post,
@@ -165,6 +179,9 @@ EDITS = {
     "kT": _set(cd.DPDThermostat, "kT", 0.5, 1),
     "cutoff": _set(cd.DPDThermostat, "r_cut", 0.9, 1),
     "friction": _set(cd.Wall, "friction", 1, 4),
+    "permittivity": _set(cd.Wall, "permittivity", 0, 1),
+    "pH": _set(cd.Reservoir, "pH", 4, 9),
+    "site density": _set(cd.Acid, "density", 0.2, 0.5),
     "rotation": _set(cd.Colloid, "rotation", True, False),
     "stiffness": _set(interactions.HarmonicBond, "k", 2, 8),
     "time": lambda s, r: setattr(s, "time", float(r.integers(3))),
@@ -177,6 +194,7 @@ WANTED = {
     "current": observables.Current(),
     "ions": observables.DensityProfile("n", bins=2),
     "pressure": observables.Pressure(),
+    "energy": observables.Energy(),
     "rdf": observables.RDF("+", "-", bins=2),
     "potential": observables.PotentialProfile(2),
 }

@@ -63,3 +63,10 @@ def assert_within(value, expected, error, sigmas=4.0, relative=0.0, *, cap):
     allowed = sigmas * np.asarray(error) + relative * np.abs(expected)
     assert np.all(allowed <= cap), f"Too noisy to tell: it allows {allowed}, and the cap is {cap}."
     assert np.all(np.abs(np.asarray(value) - expected) <= allowed), (value, expected, allowed)
+
+
+def assert_agrees(found, expected, error, bound):
+    """Within a share of the expected value, with an error under half of that."""
+    print(f"found {found}, error {error}, expected {expected}")
+    assert np.all(np.abs(error) < np.multiply(bound, np.abs(expected)) / 2)
+    assert np.all(np.abs(np.subtract(found, expected)) < np.multiply(bound, np.abs(expected)))

@@ -5,13 +5,7 @@ import pytest
 
 import condiff as cd
 from support import capacitors, nanopores
-
-
-def assert_agrees(found, expected, error, bound):
-    """Within a share of the expected value, with an error under half of that."""
-    print(f"found {found}, error {error}, expected {expected}")
-    assert np.all(np.abs(error) < np.multiply(bound, np.abs(expected)) / 2)
-    assert np.all(np.abs(np.subtract(found, expected)) < np.multiply(bound, np.abs(expected)))
+from support.systems import assert_agrees
 
 
 def test_a_neutral_pores_conductance():
