@@ -177,7 +177,7 @@ def test_what_is_refused_at_once(reservoir, message):
             ],
             "ambiguous",
         ),
-        ([cd.IonSpecies("big", 0, 0, diameter=1), cd.Reservoir({"big": 0.1})], "ions with cores"),
+        ([cd.IonSpecies("big", 0, 0, diameter=1), cd.Reservoir({"big": 0.9})], "Use less salt"),
         (
             [cd.NeutralSpecies("dye", 0), cd.Reservoir({"dye": 1, "sugar": 1})],
             "same pseudo_per_ion",

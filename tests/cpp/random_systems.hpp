@@ -64,7 +64,31 @@ inline void add_reservoirs(Model& model, const Box& box, bool grand_canonical) {
   if (box.periodic[2]) model.partition = Partition{2, 1, 0.5};
 }
 
-/// Adds a chain, a colloid, a curved wall, reactions and reservoirs.
+/// A dielectric colloid of six panels with sites, sites on beads, and the bath's Monte Carlo moves.
+inline void add_chemistry(Model& model, bool takes_turns) {
+  const std::vector<Vec3> arms{{0.5, 0, 0},  {-0.5, 0, 0}, {0, 0.5, 0},
+                               {0, -0.5, 0}, {0, 0, 0.5},  {0, 0, -0.5}};
+  model.dielectrics = {
+      {{0.8, 2, arms, arms, {1, 1, 1, 1, 1, 1}, {0, 0, 0, 0, 0, 0}, {0, 0, 0, 0, 0, 0}, 0.25}},
+      {{1, 1, 1}},
+      {0.1},
+      1e-5};
+  const auto kind = [&](const char* name) {
+    const IonParameters& ions = model.species.at(name);
+    return IonKind{name, 0, ions.valence, ions.weight, ions.diameter};
+  };
+  const IonKind plus = kind("plus"), minus = kind("minus");
+  const auto everywhere = std::make_shared<Zones>(Int3{1, 1, 1}, std::vector<int32_t>{0});
+  model.sites["acid"] = {-plus.charge(), arms, 2, 1, 0, {0, 1, 2, 3, 4, 5}};
+  const Titration of_colloid{"acid", 0, 1, -plus.charge(), 2, 10};
+  const Titration of_beads{"", 1, static_cast<int>(1 / plus.weight), -plus.charge(), 0, 10};
+  model.reservoirs.monte_carlo = {{{{plus, minus}, {0.05, 0.05}, {}, everywhere, 0.25, 2, 3},
+                                   {{plus}, {0.05}, of_colloid, everywhere, 0.25, 2.5, 4},
+                                   {{plus}, {0.05}, of_beads, everywhere, 0.25, 2.5, 5}},
+                                  takes_turns ? 4.0 : 0};
+}
+
+/// Adds a chain, a colloid, a curved wall, reactions, reservoirs and sites.
 inline std::unique_ptr<System> random_mixture(
     unsigned seed, int threads,
     const std::shared_ptr<Communicator>& ranks = std::make_shared<Communicator>()) {
@@ -91,6 +115,7 @@ inline std::unique_ptr<System> random_mixture(
                      {{"none"}, {"plus", "minus"}, 0.1, 0, {}, 0, 2},
                      {{"plus", "minus"}, {}, 0.1, 1.5, {}, 0, 3}};
   if (seed % 3 > 0) add_reservoirs(model, box, seed % 3 == 1);
+  if (seed % 3 == 1) add_chemistry(model, seed % 2 == 0);
   model.electric_field.varying = {{{1, 0, 0}, {{}, {}, 0.1, 0}}, {{0, 1, 0}, {{0, 0.01}, {1, 2}}}};
   auto system = std::make_unique<System>(box, seed, threads, "", ranks);
   system->set_model(model);

@@ -70,6 +70,7 @@ def test_a_polymer():
         ("interval", False),
         ("long steps", True),
         ("nanopore", False),
+        ("regulated points", True),
     ],
 )
 def test_a_checkpoint_from_three_ranks_continues_on_two_and_without_mpi(name, edit, tmp_path):

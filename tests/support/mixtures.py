@@ -142,6 +142,7 @@ def explicit_polyacid(threads=1):
     system = explicit_salt(0.02, 9, pairs=8, pH=6)
     system.threads = threads
     cd.polymer.add_chains(system, 1, 6, interactions.FeneBond(30, 1.5), type=3)
+    system.part.fill(10)
     system.actors.add(cd.Acid("acid", 5, type=3))
     return system
 
