@@ -7,13 +7,14 @@ from pathlib import Path
 
 import condiff as cd
 import critical_path
+import dielectrics
 import limits
 import on_ranks
 import scaling
 import time_to_answer
 from against_peers import MATCHES, Comparison
 
-PARTS = ["peers", "answers", "scaling", "path", "limits", "ranks"]
+PARTS = ["peers", "answers", "scaling", "dielectrics", "path", "limits", "ranks"]
 CASES = [case for case, _, _ in MATCHES]
 
 
@@ -49,6 +50,8 @@ def main() -> None:
         time_to_answer.print_table(peers, options.repeats)
     if "scaling" in options.parts:
         scaling.measure(7 * options.repeats, huge="huge" in options.cases)
+    if "dielectrics" in options.parts:
+        dielectrics.measure(7 * options.repeats)
     if "path" in options.parts:
         critical_path.measure(10 * options.repeats)
     if "limits" in options.parts:

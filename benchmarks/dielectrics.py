@@ -1,0 +1,39 @@
+"""What a wall's permittivity adds to a step."""
+
+from functools import partial
+from pathlib import Path
+
+import condiff as cd
+import report
+from cases import CASES
+from ours import build, steps_for
+from scaling import Work, compare
+
+NANOPORE = Path(__file__).parents[1] / "examples/cases/nanopore.toml"
+SILICA = 3.9 / 78.4
+
+
+def runner(system: cd.System, permittivity: float, steps: int) -> Work:
+    for wall in system.actors.of_type(cd.Wall):
+        wall.permittivity = permittivity
+    system.integrator.run(steps, progress=False)
+    return partial(system.integrator.run, steps, progress=False)
+
+
+def shipped_nanopore() -> cd.System:
+    from condiff._apps.cases.parsing import read_case
+    from condiff._apps.cases.pore.setup import PoreStudy
+    from condiff._apps.cases.source import read_source
+
+    study = PoreStudy(read_case(read_source(NANOPORE)))
+    system = study.build("forward", threads=1)
+    system.integrator.run(1000, progress=False)
+    return system
+
+
+def measure(turns: int) -> None:
+    report.heading("With walls of silica, over without", ["Case", "Ratio"])
+    for name in ("counterion", "salt", "salt-point", "salt-explicit", "large", "large-point"):
+        steps = steps_for(CASES[name], 2e6)
+        compare(name, *(runner(build(CASES[name]), each, steps) for each in (SILICA, 1)), turns)
+    compare("nanopore", *(runner(shipped_nanopore(), each, 100) for each in (SILICA, 1)), turns)
