@@ -45,14 +45,17 @@ def test_a_flat_walls_charge(concentration, permittivity):
 def test_discrete_sites_among_weakly_coupled_point_ions():
     """At a Bjerrum length of 1, single sites are far from the mean field."""
     options = {"ion_model": "point", "bjerrum_length": 0.05, "time_step": 0.01, "area": (20, 20)}
-    runs = [chemistry.wall_charge(0.005, pH, 30_000, density=0.1, **options) for pH in (4.5, 5.5)]
+    runs = [chemistry.wall_charge(0.005, pH, 300_000, density=0.1, **options) for pH in (4.5, 5.5)]
     assert_agrees(*np.transpose(runs), 0.05)
 
 
 @pytest.mark.parametrize("explicit", [False, True], ids=["point", "explicit"])
 @pytest.mark.parametrize("concentration", [each[0] for each in SALTS[1:]])
 def test_a_polyacids_titration_curve(concentration, explicit):
-    runs = [chemistry.polyacid(concentration, x, 100_000, explicit) for x in (-0.5, 0.5, 1.5)]
+    runs = [
+        chemistry.polyacid(concentration, x, 100_000 + 50_000 * explicit, explicit)
+        for x in (-0.5, 0.5, 1.5)
+    ]
     found, expected, errors = np.transpose(runs)
     print(f"\nfound {found}, error {errors}, expected {expected}")
     assert_within(found, expected, errors + 0.0025, cap=0.04)
