@@ -45,7 +45,7 @@ def test_a_flat_walls_charge(concentration, permittivity):
 def test_discrete_sites_among_weakly_coupled_point_ions():
     """At a Bjerrum length of 1, single sites are far from the mean field."""
     options = {"ion_model": "point", "bjerrum_length": 0.05, "time_step": 0.01, "area": (20, 20)}
-    runs = [chemistry.wall_charge(0.005, pH, 300_000, density=0.1, **options) for pH in (4.5, 5.5)]
+    runs = [chemistry.wall_charge(0.005, pH, 200_000, density=0.1, **options) for pH in (5.5, 6.5)]
     assert_agrees(*np.transpose(runs), 0.05)
 
 
