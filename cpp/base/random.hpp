@@ -22,7 +22,8 @@ enum class Stream : uint64_t {
   kGrandCanonical = 12,
   kVoltageSource = 13,
   kAcceptance = 14,
-  kInsertion = 15
+  kInsertion = 15,
+  kLangevin = 16
 };
 
 /// The multipliers of Chris Wellons's "lowbias32" integer hash.

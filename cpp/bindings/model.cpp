@@ -59,6 +59,9 @@ void bind_model(py::module_& module) {
            arg("real_space"), arg("stream"));
   py::class_<Walls, Force, std::shared_ptr<Walls>>(module, "Walls")
       .def(py::init<std::vector<FlatWall>, std::vector<CurvedWall>>());
+  py::class_<ForceTable, std::shared_ptr<ForceTable>>(module, "ForceTable")
+      .def(py::init<double, double, std::vector<double>, std::vector<double>>());
+  py::class_<DpdTerm>(module, "DpdTerm").def(py::init<double, bool>());
   py::class_<PairPotential>(module, "PairPotential")
       .def(py::init<>())
       .def_readwrite("hat_force", &PairPotential::hat_force)
@@ -67,6 +70,9 @@ void bind_model(py::module_& module) {
       .def_readwrite("lj_epsilon", &PairPotential::lj_epsilon)
       .def_readwrite("lj_sigma", &PairPotential::lj_sigma)
       .def_readwrite("lj_cutoff", &PairPotential::lj_cutoff)
+      .def_readwrite("table", &PairPotential::table)
+      .def_readwrite("table_core", &PairPotential::table_core)
+      .def_property_readonly("core", &PairPotential::core)
       .def_property_readonly("range", &PairPotential::range)
       .def("energy", &PairPotential::energy);
   py::class_<ColloidKind>(module, "ColloidKind")
@@ -114,6 +120,8 @@ void bind_model(py::module_& module) {
       .def_readwrite("kT", &Model::kT)
       .def_readwrite("cutoff", &Model::cutoff)
       .def_readwrite("gamma", &Model::gamma)
+      .def_readwrite("flat_weight", &Model::flat_weight)
+      .def_readwrite("transverse", &Model::transverse)
       .def_readwrite("long_steps", &Model::long_steps)
       .def_readwrite("body_force", &Model::body_force)
       .def_readwrite("force_density", &Model::force_density)

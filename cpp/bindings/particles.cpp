@@ -30,6 +30,8 @@ void bind_particles(py::class_<System>& system) {
     add_particles(self, rows_of(positions), rows_of(velocities));
   });
   system.def("clear_particles", &System::clear_particles);
+  system.def("remove_particles", &System::remove_particles);
+  system.def("set_descending", &System::set_descending);
   system.def("set_ions", [](System& self, const std::string& name, const Rows& positions) {
     replace_ions(self, name, rows_of(positions));
   });

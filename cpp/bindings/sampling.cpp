@@ -46,9 +46,11 @@ void bind_sampling(py::module_& module) {
   module.def("insertion_probe", &insertion_probe);
   module.def("site_probe", &site_probe);
   module.attr("by_charge") = kByCharge;
+  module.def("given_probe", &given_probe);
   py::class_<Sampler>(module, "Sampler")
       .def(py::init<std::vector<Probe>, uint64_t>())
       .def_property_readonly("steps", &Sampler::steps)
+      .def("add_to_sample", &Sampler::add_to_sample)
       .def_property("carried", &Sampler::carried, &Sampler::restore_carried)
       .def(
           "restore",

@@ -9,10 +9,13 @@ void bind_solutes(py::module_& module, py::class_<System>& system) {
       .value("HARMONIC", BondKind::kHarmonic)
       .value("FENE", BondKind::kFene)
       .value("ANGLE_HARMONIC", BondKind::kAngleHarmonic)
-      .value("ANGLE_COSINE", BondKind::kAngleCosine);
+      .value("ANGLE_COSINE", BondKind::kAngleCosine)
+      .value("TABULATED", BondKind::kTabulated)
+      .value("ANGLE_TABULATED", BondKind::kAngleTabulated);
   py::class_<BondSet>(module, "BondSet")
-      .def(py::init<BondKind, double, double, double, std::vector<uint32_t>>(), arg("kind"),
-           arg("stiffness"), arg("rest"), arg("limit"), arg("ids"));
+      .def(py::init<BondKind, double, double, double, std::vector<uint32_t>,
+                    std::shared_ptr<ForceTable>>(),
+           arg("kind"), arg("stiffness"), arg("rest"), arg("limit"), arg("ids"), arg("table"));
 
   PYBIND11_NUMPY_DTYPE_EX(Solute, id, "id", type, "type", charge, "q", mass, "mass", fixed, "fix",
                           external_force, "ext_force", external_torque, "ext_torque");
@@ -21,6 +24,9 @@ void bind_solutes(py::module_& module, py::class_<System>& system) {
       "set_solutes", [](System& self, const Array<Solute>& solutes, std::vector<BondSet> bonds) {
         self.set_solutes({solutes.data(), solutes.data() + solutes.size()}, std::move(bonds));
       });
+  system.def("set_removed_ids", [](System& self, std::vector<uint32_t> ids) {
+    self.solutes().removed_ids = std::move(ids);
+  });
   system.def("solutes", [](System& self) {
     const std::vector<Solute>& list = self.solutes().list();
     return Array<Solute>(static_cast<py::ssize_t>(list.size()), list.data());

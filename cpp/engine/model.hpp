@@ -5,6 +5,7 @@
 
 #include "domain/waveform.hpp"
 #include "physics/electrostatics/polarisation.hpp"
+#include "physics/fluid/dpd_pair_force.hpp"
 #include "physics/ions/excluded_volume.hpp"
 #include "physics/ions/external_potential.hpp"
 #include "physics/ions/partition.hpp"
@@ -23,6 +24,8 @@ struct Model {
   double kT = 1;
   double cutoff = 1;
   double gamma = 0;  ///< the DPD friction; 0 turns the DPD pair force off
+  bool flat_weight = false;
+  DpdTerm transverse;
   Drive body_force;
   Drive force_density;      ///< minus the pressure gradient
   double clear_volume = 0;  ///< that the fluid and the colloids share; only for `force_density`
@@ -52,6 +55,7 @@ struct Model {
   Dielectrics dielectrics;
   std::map<std::string, SiteKind> sites;
 
+  DpdFriction friction() const { return {{gamma, flat_weight}, transverse}; }
   /// Whether the numbers of pseudo-ions may change during a run.
   bool is_open() const { return !reactions.empty() || !reservoirs.all.empty(); }
 };

@@ -130,8 +130,24 @@ void System::add_thermostats(const Context& now) {
   timings_.time(Phase::kMove, [&] { trial_velocities_.end(now, fluid_); });
 }
 
+void System::compute_descent_forces(const Context& now) {
+  Context still = now;
+  still.impulse = still.noise = still.drag = 0;
+  still.descends = true;
+  std::fill_n(fluid_.forces(), fluid_.particles().size(), Float4{});
+  if (dpd_ && !now.long_steps) dpd_->add_forces(still, fluid_, solutes_);  // for its hat
+  for (Force* force : std::array<Force*, 4>{&model_.walls, &pairs_, &bonds_, &colloids_})
+    force->add_forces(still, fluid_, solutes_);
+  solutes_.add_own_forces(still, fluid_);
+  solutes_.finish(still, fluid_);
+}
+
 // The sum of Medina et al., Eq. (A1).
 void System::compute_forces(const Context& now) {
+  if (descends_) {
+    compute_descent_forces(now);
+    return;
+  }
   repulsion_known_ = false;
   drifts_known_ = ions_are_due();
   const bool on_surfaces = !model_.sites.empty() || (coulomb_ && coulomb_->is_polarised());

@@ -133,6 +133,23 @@ void System::clear_particles() {
   colloids_.rotations.clear();
 }
 
+void System::remove_particles(const std::vector<uint32_t>& ids) {
+  begin_edit();
+  fluid_.remove(ids);
+  Rotations kept;
+  for (const auto& [id, rotation] : colloids_.rotations) {
+    const auto next = std::lower_bound(ids.begin(), ids.end(), id);
+    if (next == ids.end() || *next != id)
+      kept[id - static_cast<uint32_t>(next - ids.begin())] = rotation;
+  }
+  colloids_.rotations = std::move(kept);
+}
+
+void System::set_descending(bool descends) {
+  begin_edit();
+  descends_ = descends;
+}
+
 void System::add_species(const std::string& name) {
   begin_edit();
   ions_[name].particles = Particles(*ranks_);
@@ -227,7 +244,7 @@ std::vector<double> System::potentials(const std::vector<Fixed3>& points) {
 
 SampledState System::sampled_state(const Context& now) {
   return {now,
-          model_.gamma,
+          model_.friction(),
           fluid_,
           solutes_,
           ions_,

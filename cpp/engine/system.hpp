@@ -63,6 +63,11 @@ class System {
   void begin_edit();
   void set_rotation(uint32_t id, const Rotation& rotation);
   void clear_particles();
+  /// `ids` ascend, and later ids move down. Set the solutes anew before any update.
+  void remove_particles(const std::vector<uint32_t>& ids);
+  /// While it is set, the forces are only those of pair potentials, bonds, walls and colloids, with
+  /// no friction or noise. Take no step then.
+  void set_descending(bool descends);
   /// Adds a species with no pseudo-ions. A model that names it must follow before any update.
   void add_species(const std::string& name);
   /// Replaces all pseudo-ions of a species. The next edit undoes it if it is `provisional`.
@@ -158,6 +163,7 @@ class System {
   void find_drifts(const Context& context);
   void add_forces(const Context& context, const std::vector<ListedForce>& forces);
   void add_thermostats(const Context& context);
+  void compute_descent_forces(const Context& context);
   void compute_forces(const Context& context);
 
   Box box_;
@@ -181,6 +187,7 @@ class System {
   std::optional<std::vector<Solute>> marked_solutes_;  // only if steps change them
   AssignedForces assigned_, marked_assigned_;
   Snapshot mark_;
+  bool descends_ = false;
   bool provisional_ = false;  // whether `mark_` is the state that the last edit left
 
   // Derived from the above, by `update`.

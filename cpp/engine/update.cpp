@@ -103,7 +103,7 @@ double System::smallest_charged_core() const {
   // Two types may come closer to each other than each does to its own kind.
   for (const auto& [pair, potential] : model_.pairs) {
     if (types.count(pair.first) == 0 || types.count(pair.second) == 0) continue;
-    least = std::min(least, std::max(potential.wca.sigma, potential.lj_sigma));
+    least = std::min(least, potential.core());
   }
   return least;
 }
@@ -152,8 +152,9 @@ void System::rebuild() {
   for (const auto& [name, species] : ions_)
     most_ions = std::max(most_ions, species.particles.total());
   const CellGrid grid = cell_grid(fluid_.particles().total(), most_ions);
-  const PairPotential common =
-      model_.gamma > 0 ? PairPotentials::common_hat(model_.pairs, model_.cutoff) : PairPotential{};
+  const PairPotential common = model_.friction().acts()
+                                   ? PairPotentials::common_hat(model_.pairs, model_.cutoff)
+                                   : PairPotential{};
   pairs_ = PairPotentials(model_.pairs, common);
   require_distributable(grid);
   coulomb_.reset();
@@ -163,8 +164,8 @@ void System::rebuild() {
     k_space_.reset();
   }
   dpd_.reset();
-  if (model_.gamma > 0)
-    dpd_.emplace(now, model_.gamma, common.hat_force, grid, fluid_.particles().size());
+  if (model_.friction().acts())
+    dpd_.emplace(now, model_.friction(), common.hat_force, grid, fluid_.particles().size());
   prepare_solutes(now);
   sites_.prepare(box_, model_.sites, colloids_, solutes_);
   if (k_space_) prepare_coulomb();

@@ -32,6 +32,21 @@ bool drift(const DriftArgs& args, Particle* particles, const Float4* force, size
 
 void index_pairs(const PairArgs& /*args*/, Range /*range*/) {}  // only vector kernels need it
 
+/// The friction and the noise on `p` across the pair's axis. `d` is in cutoffs, and `r` its length.
+Float3 transverse_force(const PairArgs::Across& across, const Particle& p, const Particle& q,
+                        const Float3& d, float r) {
+  const float w = across.flat ? 1 : 1 - r, sign = p.id < q.id ? 1 : -1;
+  Float3 force{};
+  float along = 0;
+  for (uint32_t a = 0; a < 3; ++a) {
+    const float random = signed_bits(mix32(p.pair_seed * q.pair_seed + (a + 1) * kSlotStride));
+    force[a] = w * (across.noise * sign * random - across.friction * w * (p.v[a] - q.v[a]));
+    along += force[a] * d[a];
+  }
+  for (int a = 0; a < 3; ++a) force[a] -= along * d[a] / (r * r);
+  return force;
+}
+
 void add_pair(const PairArgs& args, size_t i, size_t j) {
   const Particle &p = args.particles[i], &q = args.particles[j];
   Float3 d{};
@@ -43,11 +58,15 @@ void add_pair(const PairArgs& args, size_t i, size_t j) {
   }
   if (r2 >= 1 || r2 == 0) return;
   const float r = std::sqrt(r2), w = 1 - r;
-  const float size = w * (args.repulsion + args.noise * signed_bits(p.pair_seed * q.pair_seed) -
-                          args.friction * w * approach / r);
+  const float noise = args.noise * signed_bits(p.pair_seed * q.pair_seed);
+  const float size = args.flat ? w * args.repulsion + noise - args.friction * approach / r
+                               : w * (args.repulsion + noise - args.friction * w * approach / r);
+  const Float3 across =
+      args.across.friction > 0 ? transverse_force(args.across, p, q, d, r) : Float3{};
   for (int a = 0; a < 3; ++a) {
-    args.force[i][a] += size * d[a] / r;
-    args.force[j][a] -= size * d[a] / r;
+    const float force = size * d[a] / r + across[a];
+    args.force[i][a] += force;
+    args.force[j][a] -= force;
   }
 }
 

@@ -23,6 +23,8 @@ struct Context {
   bool long_steps = false;
   /// Factors on the thermostats' two forces. Long steps find each in a pass of its own.
   float noise = 1, drag = 1;
+  /// In steepest descent, an overlap or a broken bond gives a large force and no error.
+  bool descends = false;
 };
 
 /// The test of Metropolis et al. (1953), for a move that changes the energy. `bits` are random.

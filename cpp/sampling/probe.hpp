@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "physics/electrostatics/coulomb.hpp"
+#include "physics/fluid/dpd_pair_force.hpp"
 #include "physics/ions/contacts.hpp"
 #include "physics/solutes/bonds.hpp"
 #include "physics/solutes/colloids.hpp"
@@ -17,7 +18,7 @@ namespace condiff {
 /// What a probe may read. Positions, velocities and forces all belong to the same instant.
 struct SampledState {
   Context context;
-  double gamma;  ///< the DPD friction
+  DpdFriction friction;
   const Fluid& fluid;
   const Solutes& solutes;
   const Ions& ions;

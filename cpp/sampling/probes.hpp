@@ -107,4 +107,11 @@ Probe insertion_probe(const std::vector<IonKind>& kinds, size_t count, const Boo
 /// The "charge" of some kinds of site, and of the solutes of a type above 0.
 Probe site_probe(const std::vector<std::string>& sites, int bead_type);
 
+/// It leaves room for a "value" of some shape, which `Sampler::add_to_sample` adds.
+inline Probe given_probe(SumLayout::Shape shape) {
+  SumLayout layout;
+  layout.add("value", std::move(shape));
+  return {layout, [](const SampledState& /*state*/, Chunk /*chunk*/, double* /*sums*/) {}};
+}
+
 }  // namespace condiff

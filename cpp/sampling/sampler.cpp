@@ -29,6 +29,12 @@ void Sampler::sample(const SampledState& state) {
   }
 }
 
+void Sampler::add_to_sample(size_t column, const std::vector<double>& values) {
+  if (samples_ == 0 || column + values.size() > width_) throw InputError("The values do not fit.");
+  double* sums = &blocks_[(samples_ - 1) / block_size_ * width_ + column];
+  for (size_t k = 0; k < values.size(); ++k) sums[k] += values[k];
+}
+
 void Sampler::begin(const SampledState& state) {
   std::vector<double> unused(width_);
   size_t offset = 1;

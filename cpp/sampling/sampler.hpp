@@ -18,6 +18,9 @@ class Sampler {
   bool count_step() { return ++steps_ % every_ == 0; }
   void sample(const SampledState& state);
 
+  /// Adds values from outside the core to the last sample, from a column of its block on.
+  void add_to_sample(size_t column, const std::vector<double>& values);
+
   /// Whether any probe carries sums from one sample to the next. It then needs the three calls
   /// below.
   bool carries() const { return !carried_.empty(); }

@@ -15,7 +15,7 @@ void add_outer(double scale, const Vec3& first, const Vec3& second, double* tens
 }
 
 double pair_range(const SampledState& state) {
-  return std::max(state.pairs.range(), state.gamma > 0 ? state.context.cutoff : 0);
+  return std::max(state.pairs.range(), state.friction.acts() ? state.context.cutoff : 0);
 }
 
 /// Each pair counts once, at its lower id. The random force is left out, since its mean is zero.
@@ -31,8 +31,11 @@ void add_pair_virial(const SampledState& state, const Particle& p, double* tenso
     const double radial_velocity = (dot(apart, to_vec3(p.v)) - dot(apart, to_vec3(q.v))) / r;
     const double force =
         state.pairs.between(solutes.type_of(p.id), solutes.type_of(q.id)).force(r) -
-        dpd_friction(state.gamma, state.context.cutoff, r) * radial_velocity;
+        state.friction.along.at(r / state.context.cutoff) * radial_velocity;
     add_outer(force / r, apart, apart, tensor);
+    if (state.friction.across.gamma == 0) return;
+    const Vec3 sliding = to_vec3(p.v) + -1 * to_vec3(q.v) + -radial_velocity / r * apart;
+    add_outer(-state.friction.across.at(r / state.context.cutoff), apart, sliding, tensor);
   });
 }
 

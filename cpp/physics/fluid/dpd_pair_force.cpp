@@ -6,7 +6,7 @@
 
 namespace condiff {
 
-DpdPairForce::DpdPairForce(const Context& context, double gamma, double repulsion,
+DpdPairForce::DpdPairForce(const Context& context, const DpdFriction& friction, double repulsion,
                            const CellGrid& grid, size_t particles) {
   args_.grid = grid;
   Range layers{0, static_cast<size_t>(grid.cells[2])};
@@ -19,10 +19,16 @@ DpdPairForce::DpdPairForce(const Context& context, double gamma, double repulsio
   tiling_ = pair_tiles(args_.grid, layers);
   make_room(particles);
   if (context.long_steps) notes_.resize(layers.end * grid.cells[1]);
-  args_.friction = static_cast<float>(gamma);
+  const auto noise = [&](const DpdTerm& term) {
+    return static_cast<float>(std::sqrt(2 * term.gamma * context.kT / context.time_step) *
+                              kUnitVariance);
+  };
+  args_.friction = static_cast<float>(friction.along.gamma);
   args_.repulsion = static_cast<float>(repulsion);
-  args_.noise =
-      static_cast<float>(std::sqrt(2 * gamma * context.kT / context.time_step) * kUnitVariance);
+  args_.noise = noise(friction.along);
+  args_.flat = friction.along.flat;
+  args_.across = {static_cast<float>(friction.across.gamma), noise(friction.across),
+                  friction.across.flat};
   double rounding = 0;  // the largest error of a coarse separation
   for (int a = 0; a < 3; ++a) {
     args_.unit[a] = static_cast<float>(context.box.unit(a) / context.cutoff);
@@ -72,13 +78,15 @@ void DpdPairForce::add_forces(const Context& context, Fluid& fluid, Solutes& /*s
   args.force = fluid.forces();
   args.noise *= context.noise;
   args.friction *= context.drag;
+  args.across.noise *= context.noise;
+  args.across.friction *= context.drag;
   tiling_.for_each(context.team, [&](const Tile& tile) {
     PairArgs own = args;
     if (context.long_steps) {
       own.notes = &notes_[tile.z_begin * args.grid.cells[1] + tile.y_begin];
       own.replay = context.noise == 0;
     }
-    context.kernels.pair_forces(own, tile);
+    pair_kernels(context.kernels, own).pair_forces(own, tile);
   });
   if (context.ranks.distributed()) ghost_layer_.add_forces(context, args, fluid);
 }

@@ -7,16 +7,27 @@
 
 namespace condiff {
 
-/// The friction coefficient of a pair at the distance `r`: gamma w^2, with w from Eq. (A4).
-inline double dpd_friction(double gamma, double cutoff, double r) {
-  return gamma * square(std::max(1 - r / cutoff, 0.0));
-}
+/// A friction coefficient gamma w^2. The weight w is that of Eq. (A4), or 1 if it is `flat`.
+struct DpdTerm {
+  double gamma = 0;
+  bool flat = false;
+
+  /// `r` is in cutoffs.
+  double at(double r) const { return r < 1 ? gamma * (flat ? 1 : square(1 - r)) : 0; }
+};
+
+/// Along a pair's axis, and across it (Junghans, Praprotnik and Kremer, 2008).
+struct DpdFriction {
+  DpdTerm along, across;
+
+  bool acts() const { return along.gamma > 0 || across.gamma > 0; }
+};
 
 class DpdPairForce final : public Force {
  public:
   /// `repulsion` is the conservative force at zero distance.
-  DpdPairForce(const Context& context, double gamma, double repulsion, const CellGrid& grid,
-               size_t particles);
+  DpdPairForce(const Context& context, const DpdFriction& friction, double repulsion,
+               const CellGrid& grid, size_t particles);
   DpdPairForce(const DpdPairForce&) = delete;  // `args_` points into `coarse_`
   DpdPairForce& operator=(const DpdPairForce&) = delete;
 

@@ -47,6 +47,17 @@ void Fluid::append(const Box& box, const double* positions, const double* veloci
   }
 }
 
+void Fluid::remove(const std::vector<uint32_t>& ids) {
+  std::vector<Float3> kept;
+  for (size_t slot = 0; slot < particles_.size(); ++slot) {
+    if (!std::binary_search(ids.begin(), ids.end(), particles_[slot].id))
+      kept.push_back(velocity(slot));
+  }
+  particles_.remove(ids);
+  held_ = std::make_shared<IdMap<Float3>>(particles_.make_map<Float3>());
+  for (size_t slot = 0; slot < kept.size(); ++slot) held_->set(particles_[slot].id, kept[slot]);
+}
+
 void Fluid::set_velocity(size_t slot, const double* velocity) {
   Float3 &mid_step = particles_.velocity(slot), held = held_->get(particles_[slot].id);
   for (int a = 0; a < 3; ++a) {

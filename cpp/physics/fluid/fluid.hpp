@@ -47,6 +47,8 @@ class Fluid {
   /// Call this before anything changes the forces between steps.
   void hold();
   void append(const Box& box, const double* positions, const double* velocities, size_t count);
+  /// As `Particles::remove`. Call `hold` first.
+  void remove(const std::vector<uint32_t>& ids);
   /// Call `hold` first.
   void set_velocity(size_t slot, const double* velocity);
   /// Zeroes one component of a particle's mid-step and full-step velocities.

@@ -9,10 +9,11 @@ namespace {
 /// Beyond half of the box, a bond would snap to the other image of its partner.
 constexpr double kLongestShareOfBox = 0.45;
 
-[[noreturn]] void report_broken(uint32_t first, uint32_t second, double length, const char* why) {
+[[noreturn]] void report_broken(const Solutes& solutes, uint32_t first, uint32_t second,
+                                double length, const char* why) {
   throw SimulationError(
-      text("The bond between the particles ", first, " and ", second, " is broken: its length, ",
-           length, ", is ", why,
+      text("The bond between the particles ", solutes.shown_id(first), " and ",
+           solutes.shown_id(second), " is broken: its length, ", length, ", is ", why,
            ". Start them nearer to the bond's rest length, or use a stiffer bond, "
            "weaker forces or a smaller time_step."));
 }
@@ -20,12 +21,15 @@ constexpr double kLongestShareOfBox = 0.45;
 void find_angle_forces(const BondSet& set, const uint32_t* ids, BondSet::Forces& bond) {
   if (norm(bond.arm[0]) * norm(bond.arm[1]) == 0) return;  // there is no angle yet
   Vec3 normal = cross(bond.arm[0], bond.arm[1]);
-  const double excess = std::atan2(norm(normal), dot(bond.arm[0], bond.arm[1])) - set.rest;
+  const double angle = std::atan2(norm(normal), dot(bond.arm[0], bond.arm[1]));
+  const double excess = angle - set.rest;
   // A straight angle may bend in any plane.
   if (norm(normal) == 0) normal = cross(bond.arm[0], parting_direction(ids[1], ids[2]));
   if (norm(normal) == 0) return;
   const double torque =
-      set.stiffness * (set.kind == BondKind::kAngleHarmonic ? excess : std::sin(excess));
+      set.table
+          ? -set.table->force(angle)
+          : set.stiffness * (set.kind == BondKind::kAngleHarmonic ? excess : std::sin(excess));
   for (size_t k = 0; k < 2; ++k) {
     const Vec3& arm = bond.arm[k];
     bond.force[k] =
@@ -35,7 +39,8 @@ void find_angle_forces(const BondSet& set, const uint32_t* ids, BondSet::Forces&
 
 }  // namespace
 
-BondSet::Forces BondSet::forces(const Box& box, const Solutes& solutes, size_t bond) const {
+BondSet::Forces BondSet::forces(const Box& box, const Solutes& solutes, size_t bond,
+                                bool unbreakable) const {
   const uint32_t* own = &ids[bond * (arms() + 1)];
   const auto place = [&](size_t k) { return solutes.particle(solutes.index_of(own[k])).x; };
   Forces result;
@@ -43,7 +48,7 @@ BondSet::Forces BondSet::forces(const Box& box, const Solutes& solutes, size_t b
     result.arm[k] = box.separation(place(k + 1), place(0));
     for (int a = 0; a < 3; ++a) {
       if (box.periodic[a] && std::abs(result.arm[k][a]) > kLongestShareOfBox * box.length[a]) {
-        report_broken(own[0], own[k + 1], norm(result.arm[k]), "nearly half of the box");
+        report_broken(solutes, own[0], own[k + 1], norm(result.arm[k]), "nearly half of the box");
       }
     }
   }
@@ -51,12 +56,15 @@ BondSet::Forces BondSet::forces(const Box& box, const Solutes& solutes, size_t b
     find_angle_forces(*this, own, result);
     return result;
   }
-  const double length = norm(result.arm[0]), stretch = length - rest;
+  const double length = norm(result.arm[0]);
+  double stretch = length - rest;
   const bool is_fene = kind == BondKind::kFene;
-  if (!((is_fene ? std::abs(stretch) : stretch) < limit)) {
-    report_broken(own[0], own[1], length, "beyond its limit");
+  if (unbreakable && is_fene) stretch = std::clamp(stretch, -0.99 * limit, 0.99 * limit);
+  if (!unbreakable && !((is_fene ? std::abs(stretch) : stretch) < limit)) {
+    report_broken(solutes, own[0], own[1], length, "beyond its limit");
   }
-  const double tension = stiffness * stretch / (is_fene ? 1 - square(stretch / limit) : 1);
+  const double tension = table ? -table->force(length)
+                               : stiffness * stretch / (is_fene ? 1 - square(stretch / limit) : 1);
   result.force[0] =
       length > 0 ? -tension / length * result.arm[0] : -tension * parting_direction(own[0], own[1]);
   return result;
@@ -64,9 +72,10 @@ BondSet::Forces BondSet::forces(const Box& box, const Solutes& solutes, size_t b
 
 double BondSet::energy(const Box& box, const Solutes& solutes, size_t bond) const {
   const auto [first, second] = forces(box, solutes, bond).arm;
-  const double excess =
-      (arms() == 1 ? norm(first) : std::atan2(norm(cross(first, second)), dot(first, second))) -
-      rest;
+  const double size =
+      arms() == 1 ? norm(first) : std::atan2(norm(cross(first, second)), dot(first, second));
+  if (table) return table->energy(size);
+  const double excess = size - rest;
   if (kind == BondKind::kFene)
     return -stiffness * square(limit) / 2 * std::log1p(-square(excess / limit));
   return stiffness * (kind == BondKind::kAngleCosine ? 1 - std::cos(excess) : square(excess) / 2);
@@ -79,7 +88,7 @@ void Bonds::add_forces(const Context& context, Fluid& fluid, Solutes& solutes) {
       for (size_t bond = batch * kBatch; bond < std::min(set.size(), (batch + 1) * kBatch);
            ++bond) {
         if (!set.is_here(solutes, bond)) continue;
-        const BondSet::Forces found = set.forces(context.box, solutes, bond);
+        const BondSet::Forces found = set.forces(context.box, solutes, bond, context.descends);
         for (size_t k = 0; k <= set.arms(); ++k) {
           const Vec3 force = k > 0 ? found.force[k - 1] : -1 * (found.force[0] + found.force[1]);
           const size_t index = solutes.index_of(set.ids[bond * (set.arms() + 1) + k]);

@@ -2,6 +2,7 @@
 
 #include "base/errors.hpp"
 #include "particles/neighbours.hpp"
+#include "physics/solutes/coincidence.hpp"
 #include "physics/walls/surface_friction.hpp"
 
 namespace condiff {
@@ -83,14 +84,16 @@ void Colloids::for_each_neighbour(const Box& box, const Solutes& solutes, const 
 }
 
 // The force of the walls and the other colloids.
-Vec3 Colloids::force_of_solids(const Box& box, const Solutes& solutes,
+Vec3 Colloids::force_of_solids(const Context& context, const Solutes& solutes,
                                const Colloid& colloid) const {
+  const Box& box = context.box;
   const Walls& walls = *walls_;
   const Particle& centre = solutes.particle(colloid.solute);
   const ColloidKind& kind = *colloid.kind;
   const auto require_clear = [&](double distance, const Wca& wca) {
     if (distance - kind.radius >= kNearest * wca.sigma) return;
-    report_overlap(centre.id, "a wall", "Start its surface one sigma or more from the wall's.");
+    report_overlap(solutes.shown_id(centre.id), "a wall",
+                   "Start its surface one sigma or more from the wall's.");
   };
   for (const FlatWall& wall : walls.flat) require_clear(wall.distance(box, centre.x), wall.wca);
   for (const CurvedWall& wall : walls.curved) {
@@ -98,15 +101,19 @@ Vec3 Colloids::force_of_solids(const Box& box, const Solutes& solutes,
   }
   Vec3 force{};
   walls.add_wca_force(box, centre.x, force, kind.radius);
-  for_each_neighbour(box, solutes, colloid,
-                     [&](const Particle& partner, const Vec3& apart, double d) {
-                       if (d < kNearest * kind.wca.sigma) {
-                         report_overlap(std::min(centre.id, partner.id),
-                                        text("that with the id ", std::max(centre.id, partner.id)),
-                                        "Start them at least the sum of their radii apart.");
-                       }
-                       force += kind.wca.force(d) / norm(apart) * apart;
-                     });
+  for_each_neighbour(
+      box, solutes, colloid, [&](const Particle& partner, const Vec3& apart, double d) {
+        const double nearest = kNearest * kind.wca.sigma;
+        if (d < nearest && !context.descends) {
+          report_overlap(
+              solutes.shown_id(std::min(centre.id, partner.id)),
+              text("that with the id ", solutes.shown_id(std::max(centre.id, partner.id))),
+              "Start them at least the sum of their radii apart.");
+        }
+        const double size = kind.wca.force(std::max(d, nearest));
+        force += norm(apart) > 0 ? size / norm(apart) * apart
+                                 : size * parting_direction(partner.id, centre.id);
+      });
   return force;
 }
 
@@ -131,7 +138,7 @@ void Colloids::add_forces(const Context& context, Fluid& fluid, Solutes& solutes
     const RandomKey key = context.random.key(Stream::kColloid, centre.id);
     const Vec3 omega = colloid.omega();
     const bool here = solutes.is_here(colloid.solute);  // other ranks add only their fluid's part
-    Vec3 total = here ? force_of_solids(context.box, solutes, colloid) : Vec3{};
+    Vec3 total = here ? force_of_solids(context, solutes, colloid) : Vec3{};
     colloid.torque = here ? solutes[colloid.solute].external_torque : Vec3{};
     if (here) {
       total += context.impulse * colloid.electric_force;
@@ -143,7 +150,14 @@ void Colloids::add_forces(const Context& context, Fluid& fluid, Solutes& solutes
       if (is_colloid_[solutes.type_of(p.id)]) return;
       const double r = std::sqrt(r2), d = r - kind.core;
       if (d < kNearest * kind.wca.sigma) {
-        report_overlap(centre.id, text("the particle ", p.id),
+        if (context.descends) {  // the colloid stays, since it may hold many
+          const Vec3 out = r > 0 ? 1 / r * context.box.separation(p.x, centre.x)
+                                 : parting_direction(centre.id, p.id);
+          contributions.push_back(
+              {slot, to_float4(kind.wca.force(kNearest * kind.wca.sigma) * out)});
+          return;
+        }
+        report_overlap(solutes.shown_id(centre.id), text("the particle ", solutes.shown_id(p.id)),
                        "Add the Colloid and its particles before part.fill, which leaves room.");
       }
       const Vec3 arm = context.box.separation(p.x, centre.x);

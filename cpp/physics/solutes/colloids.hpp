@@ -89,7 +89,8 @@ class Colloids final : public Force {
   void for_each_neighbour(const Box& box, const Solutes& solutes, const Colloid& colloid,
                           const Visit& visit) const;
   void sort_into_cells(const Context& context, const Solutes& solutes);
-  Vec3 force_of_solids(const Box& box, const Solutes& solutes, const Colloid& colloid) const;
+  Vec3 force_of_solids(const Context& context, const Solutes& solutes,
+                       const Colloid& colloid) const;
 
   const Walls* walls_ = nullptr;
   std::vector<Colloid> colloids_;

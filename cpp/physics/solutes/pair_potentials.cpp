@@ -13,15 +13,15 @@ constexpr double kDeepestOverlap = 0.45;
 
 double differs_within(const PairPotential& pair, const PairPotential& common) {
   const bool same_hat = pair.hat_force == common.hat_force && pair.hat_cutoff == common.hat_cutoff;
-  return same_hat ? std::max(pair.wca.range(), pair.lj_cutoff)
-                  : std::max(pair.range(), common.hat_cutoff);
+  return same_hat ? pair.range_without_hat() : std::max(pair.range(), common.hat_cutoff);
 }
 
 [[noreturn]] void report_overlap(uint32_t first, uint32_t second, double distance) {
   throw SimulationError(text("The particles ", std::min(first, second), " and ",
                              std::max(first, second), " overlap: they are ", distance,
                              " apart. Start them about one sigma apart, as part.fill does if the "
-                             "interaction is set first, or use a smaller time_step."));
+                             "interaction is set first, or call integrator.steepest_descent. If a "
+                             "run led to this, use a smaller time_step."));
 }
 
 }  // namespace
@@ -69,13 +69,14 @@ void PairPotentials::add_forces(const Context& context, Fluid& fluid, Solutes& s
       const PairPotential& pair = between(type, solutes.type_of(q.id));
       if (r2 >= square(differs_within(pair, common_))) return;
       const double r = std::sqrt(r2);
-      if (r < kDeepestOverlap * std::max(pair.wca.sigma, pair.lj_sigma)) {
-        report_overlap(p.id, q.id, r);
+      const double deepest = kDeepestOverlap * pair.core();
+      if (r < deepest && !context.descends) {
+        report_overlap(solutes.shown_id(p.id), solutes.shown_id(q.id), r);
       }
-      // On one spot only a hat is left, and the DPD kernel gives none of it.
-      const Vec3 force =
-          r > 0 ? (pair.force(r) - common_.force(r)) / r * context.box.separation(p.x, q.x)
-                : pair.hat_force * parting_direction(q.id, p.id);
+      // On one spot, the DPD kernel gives none of the common hat.
+      const double size = pair.force(std::max(r, deepest));
+      const Vec3 force = r > 0 ? (size - common_.force(r)) / r * context.box.separation(p.x, q.x)
+                               : size * parting_direction(q.id, p.id);
       const bool searches = fluid_differs_ || solutes.index_of(q.id) < solutes.size();
       if (here || !searches) sum += force;
       if (!here || !searches) contributions.push_back({other, to_float4(-1 * force)});

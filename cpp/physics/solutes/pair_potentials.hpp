@@ -2,25 +2,34 @@
 #pragma once
 
 #include <map>
+#include <memory>
 
 #include "parallel/deferred.hpp"
 #include "physics/force.hpp"
+#include "physics/solutes/force_table.hpp"
 #include "physics/solutes/solutes.hpp"
 #include "physics/wca.hpp"
 
 namespace condiff {
 
-/// The sum of a hat (repulsive DPD), a WCA and a Lennard-Jones term.
+/// The sum of a hat (repulsive DPD), a WCA, a Lennard-Jones and a tabulated term.
 struct PairPotential {
   double hat_force = 0, hat_cutoff = 0;
   Wca wca{0, 0};
   double lj_epsilon = 0, lj_sigma = 0, lj_cutoff = 0;
+  std::shared_ptr<ForceTable> table{};
+  double table_core = 0;  ///< what stands for sigma in a table that rises steeply
 
-  double range() const { return std::max({hat_cutoff, wca.range(), lj_cutoff}); }
+  double core() const { return std::max({wca.sigma, lj_sigma, table_core}); }
+  double range_without_hat() const {
+    return std::max({wca.range(), lj_cutoff, table ? table->max : 0});
+  }
+  double range() const { return std::max(hat_cutoff, range_without_hat()); }
   /// Positive if it repels.
   double force(double r) const {
     return (r < hat_cutoff ? hat_force * (1 - r / hat_cutoff) : 0) + wca.force(r) +
-           (r < lj_cutoff ? lennard_jones(lj_epsilon, lj_sigma, r) : 0);
+           (r < lj_cutoff ? lennard_jones(lj_epsilon, lj_sigma, r) : 0) +
+           (table && r < table->max ? table->force(r) : 0);
   }
   /// Each term is 0 at its cutoff.
   double energy(double r) const {
@@ -29,7 +38,8 @@ struct PairPotential {
       return 4 * lj_epsilon * sixth * (sixth - 1);
     };
     return (r < hat_cutoff ? hat_force * hat_cutoff / 2 * square(1 - r / hat_cutoff) : 0) +
-           wca.energy(r) + (r < lj_cutoff ? bare(r) - bare(lj_cutoff) : 0);
+           wca.energy(r) + (r < lj_cutoff ? bare(r) - bare(lj_cutoff) : 0) +
+           (table && r < table->max ? table->energy(r) - table->energies.back() : 0);
   }
 };
 

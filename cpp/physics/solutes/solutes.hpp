@@ -42,6 +42,12 @@ class Solutes {
   /// Returns `size()` if the particle is not a solute.
   size_t index_of(size_t id) const { return id < index_of_.size() ? index_of_[id] : size(); }
   uint8_t type_of(size_t id) const { return id < types_.size() ? types_[id] : 0; }
+  /// The id by which users know a particle. Theirs skip those of removed particles, and ours do
+  /// not.
+  uint32_t shown_id(uint32_t id) const {
+    for (const uint32_t gap : removed_ids) id += gap <= id ? 1 : 0;
+    return id;
+  }
   bool any_charged() const { return any_charged_; }
   /// Any particle's acceleration along each axis, over that of a fluid particle at the same force.
   Float3 response(size_t id, double fluid_mass) const {
@@ -89,7 +95,8 @@ class Solutes {
   const Float4& force_at(size_t slot, const Fluid& fluid) const;
   void set_force(size_t slot, const Float4& force, double fluid_mass, Fluid& fluid);
 
-  AlignedVector<Float4> field;  ///< electric, by index
+  AlignedVector<Float4> field;        ///< electric, by index
+  std::vector<uint32_t> removed_ids;  ///< ascending, as users knew them
 
  private:
   static constexpr size_t kElsewhere = size_t{1}

@@ -84,6 +84,17 @@ class FlowControl(Force):
 class Walls(Force):
     def __init__(self, flat: list[FlatWall], curved: list[CurvedWall], /) -> None: ...
 
+class ForceTable:
+    def __init__(
+        self, min: float, max: float, forces: list[float], energies: list[float], /
+    ) -> None: ...
+
+class DpdTerm:
+    def __init__(self, gamma: float, flat: bool, /) -> None: ...
+
+class Langevin(Force):
+    def __init__(self, gamma: float, /) -> None: ...
+
 class PairPotential:
     hat_force: float
     hat_cutoff: float
@@ -91,6 +102,10 @@ class PairPotential:
     lj_epsilon: float
     lj_sigma: float
     lj_cutoff: float
+    table: ForceTable | None
+    table_core: float
+    @property
+    def core(self) -> float: ...
     @property
     def range(self) -> float: ...
     def energy(self, distance: float, /) -> float: ...
@@ -100,10 +115,18 @@ class BondKind(Enum):
     FENE = 1
     ANGLE_HARMONIC = 2
     ANGLE_COSINE = 3
+    TABULATED = 4
+    ANGLE_TABULATED = 5
 
 class BondSet:
     def __init__(
-        self, kind: BondKind, stiffness: float, rest: float, limit: float, ids: list[int]
+        self,
+        kind: BondKind,
+        stiffness: float,
+        rest: float,
+        limit: float,
+        ids: list[int],
+        table: ForceTable | None,
     ) -> None: ...
 
 class ColloidKind:
@@ -321,6 +344,8 @@ class Model:
     kT: float
     cutoff: float
     gamma: float
+    flat_weight: bool
+    transverse: DpdTerm
     long_steps: bool
     body_force: Drive
     force_density: Drive
@@ -409,9 +434,11 @@ def insertion_probe(
 def site_probe(sites: Sequence[str], bead_type: int, /) -> Probe: ...
 def solute_probe(kind: int, /) -> Probe: ...
 def chain_probe(first_id: int, chains: int, length: int, /) -> Probe: ...
+def given_probe(shape: Sequence[int], /) -> Probe: ...
 
 class Sampler:
     carried: list[float]
+    def add_to_sample(self, column: int, values: list[float], /) -> None: ...
     def __init__(self, probes: Sequence[Probe], every: int, /) -> None: ...
     @property
     def steps(self) -> int: ...
@@ -498,6 +525,9 @@ class System:
     def fields(self, name: str, ids: _Ids, /) -> _Rows: ...
     def add_particles(self, positions: _Rows, velocities: _Rows, /) -> None: ...
     def clear_particles(self) -> None: ...
+    def remove_particles(self, ids: list[int], /) -> None: ...
+    def set_removed_ids(self, ids: list[int], /) -> None: ...
+    def set_descending(self, descends: bool, /) -> None: ...
     def set_ions(self, name: str, positions: _Rows, /) -> None: ...
     def set_positions(self, ids: _Ids, rows: _Rows, /) -> None: ...
     def set_velocities(self, ids: _Ids, rows: _Rows, /) -> None: ...

@@ -1,0 +1,28 @@
+// The Langevin thermostat: friction against a medium at rest, and its noise.
+#pragma once
+
+#include "physics/fluid/fluid.hpp"
+#include "physics/force.hpp"
+#include "physics/walls/surface_friction.hpp"
+
+namespace condiff {
+
+class Langevin final : public Force {
+ public:
+  explicit Langevin(double gamma) : gamma_(gamma) {}
+
+  void add_forces(const Context& context, Fluid& fluid, Solutes& /*solutes*/) override {
+    const RandomKey key = context.random.key(Stream::kLangevin);
+    const Particles& particles = fluid.particles();
+    particles.for_each_range(context.team, [&](Range slots) {
+      for (size_t slot = slots.begin; slot < slots.end; ++slot)
+        fluid.forces()[slot] +=
+            to_float4(surface_friction(context, key, particles[slot], {}, gamma_));
+    });
+  }
+
+ private:
+  double gamma_;
+};
+
+}  // namespace condiff
