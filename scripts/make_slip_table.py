@@ -22,6 +22,6 @@ for fluid in STORED_FLUIDS:
         continue
     time = 4500 if is_long(fluid.time_step) else 1500
     table = dataclasses.asdict(measure_slip_table(fluid, round(time / fluid.time_step)))
-    tables[fluid.time_step] = fluid._asdict() | {"time": time} | table
+    tables[fluid.time_step] = dict(list(fluid._asdict().items())[:3]) | {"time": time} | table
     record["tables"] = [tables[step] for step in sorted(tables)]
     TARGET.write_text(json.dumps(record, indent=2) + "\n")

@@ -14,12 +14,12 @@ from ._actors.partition import Partition
 from ._actors.reaction import Reaction
 from ._actors.reservoir import Reservoir
 from ._actors.sites import Acid, Base
-from ._actors.thermostat import DPDThermostat
+from ._actors.thermostat import DPDThermostat, LangevinThermostat
 from ._actors.wall import Wall
 from ._base.build import __version__, build_info
 from ._base.convergence import NonlinearityWarning, ShortRunWarning
 from ._base.errors import CoarseStepWarning, SimulationError
-from ._base.statistics import Estimate
+from ._base.estimates import Estimate
 from ._geometry.patterns import Stripes
 from ._model.actor import Actor
 from ._moved import register_released_paths as _register_released_paths
@@ -51,6 +51,7 @@ __all__ = [
     "Estimate",
     "Impedance",
     "IonSpecies",
+    "LangevinThermostat",
     "NeutralSpecies",
     "NonlinearityWarning",
     "Partition",

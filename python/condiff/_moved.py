@@ -20,7 +20,7 @@ from ._actors import (
     thermostat,
     wall,
 )
-from ._base import build, checks, convergence, statistics
+from ._base import build, checks, convergence, estimates
 from ._geometry import lattice, patterns
 from ._model import actor
 from ._runtime import observable
@@ -51,7 +51,7 @@ _RELEASED_PATHS = {
     "_patterns": {"Stripes": patterns.Stripes, "_Function": patterns.SampledFunction},
     "_reaction": _by_name(reaction.Reaction),
     "_slit": _by_name(slit.slit),
-    "_statistics": _by_name(statistics.Estimate),
+    "_statistics": _by_name(estimates.Estimate),
     "_storage.checkpoint": {"from_bytes": unpickle_system},
     "_sweeps": {},
     "_sweeps.scan": _by_name(scan.sweep),

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ._actors.fields import BodyForce
+from ._actors.pair_interactions import Hat
 from ._actors.thermostat import DPDThermostat
 from ._actors.wall import Wall
 from ._base.checks import Array
@@ -43,7 +44,9 @@ class _Channel:
         self.system = make_system(
             (side, side, 2 * HALF), (True, True, False), fluid.time_step, seed, comm=SINGLE_RANK
         )
-        self.system.actors.add(DPDThermostat(gamma=fluid.gamma))
+        self.system.actors.add(DPDThermostat(gamma=fluid.gamma, **fluid.pair_friction._asdict()))
+        if fluid.repulsion is not None:
+            self.system.actors.add(Hat((0, 0), fluid.repulsion, 1))
         planes = Plane((0, 0, 1), 0), Plane((0, 0, -1), -2 * HALF)
         self.walls = [self.system.actors.add(Wall(plane, friction)) for plane in planes]
         self.particles = self.system.part.fill(density=fluid.density)
@@ -110,7 +113,19 @@ def _reciprocal(series: Array) -> Array:
 
 def likely_viscosity(fluid: ReducedFluid) -> float:
     """The estimate of Groot and Warren (1997). It only sets the strength of the driving."""
-    return 45 / (4 * math.pi * fluid.gamma) + 2 * math.pi * fluid.gamma * fluid.density**2 / 1575
+    gamma = fluid.effective_gamma
+    return 45 / (4 * math.pi * gamma) + 2 * math.pi * gamma * fluid.density**2 / 1575
+
+
+def _in_layer(make_system: MakeSystem, fluid: ReducedFluid, steps: int) -> float:
+    """The particles per area of a wall, each with the weight of its friction."""
+    if not fluid.repulsion:
+        return fluid.density * (HALF - 1) / (HALF - HARD_WALL) * LAYER
+    # A repulsive fluid presses closer to the wall, and forms layers there.
+    system = _Channel(make_system, fluid, 1, 1, seed=1).system
+    system.integrator.run(steps // 50)
+    found = system.measure({"near": DensityProfile(bins=200, range=(0, 2))}, steps // 20)["near"]
+    return float(found.mean @ (1 - found.centers / 2) / 100)
 
 
 def measure_table(make_system: MakeSystem, fluid: ReducedFluid, steps: int) -> SlipTable:
@@ -125,5 +140,5 @@ def measure_table(make_system: MakeSystem, fluid: ReducedFluid, steps: int) -> S
             - (HALF - BOUNDARY)
             for seed, friction in enumerate(frictions, start=2)
         ]
-    bulk_density = fluid.density * (HALF - 1) / (HALF - HARD_WALL)
-    return SlipTable(viscosity, tuple(frictions), tuple(slips), viscosity / (bulk_density * LAYER))
+        slope = viscosity / _in_layer(make_system, fluid, steps)
+    return SlipTable(viscosity, tuple(frictions), tuple(slips), slope)

@@ -1,8 +1,10 @@
 """The System, which joins the runtime, the checkpoints and the slip calibration."""
 
+from __future__ import annotations
+
 import io
 import secrets
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from types import MappingProxyType
@@ -10,12 +12,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from . import _slip_flows
+from . import _pictures, _slip_flows
 from ._actors.ions import IonSpecies, species_among
 from ._base import checks, forks
+from ._base.estimates import Measured
 from ._base.files import path_of
 from ._base.ranks import MAX_THREADS, default_threads, ranks_of, thread_count
-from ._base.statistics import Estimate
 from ._model.core_handle import CoreHandle
 from ._model.slip import ReducedFluid, SlipCache, SlipTable
 from ._runtime.accumulator import AutoUpdateAccumulators
@@ -70,7 +72,7 @@ class System(SystemBase):
         seed = checks.integer(0, 2**64 - 1)(seed, "seed")
         core = CoreHandle(edges, periodic, seed, thread_count(threads, "threads"), ranks)
         self._engine = Engine(core, time_step, mass, SlipCache(measure_slip_table))
-        self._loop = RunLoop(self)
+        self._engine.owner, self._loop = self, RunLoop(self)
         if len(set(ranks.gather((edges, periodic, time_step, seed, mass)))) > 1:
             raise ValueError(
                 "The ranks differ in their arguments to System. Give all the same, or for separate "
@@ -79,6 +81,9 @@ class System(SystemBase):
 
     def __repr__(self) -> str:
         return f"<System box_l={self.box_l}, seed={self.seed}, time={self.time:g}>"
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(f"{self!r}\n{self.part!r}\n{self.actors!r}")
 
     @property
     def actors(self) -> Actors:
@@ -170,7 +175,7 @@ class System(SystemBase):
 
     def measure(
         self,
-        observables: Mapping[str, Observable],
+        observables: Mapping[str, Observable | Callable[[System], ArrayLike]],
         steps: int | None = None,
         *,
         relative_error: float | Mapping[str, float] | None = None,
@@ -178,7 +183,7 @@ class System(SystemBase):
         max_steps: int | None = None,
         every: int | None = None,
         progress: bool | None = None,
-    ) -> dict[str, Estimate]:
+    ) -> Measured:
         """Run, and average observables over the run.
 
         With ``steps``, the system should be in its steady state. With ``relative_error``, the run
@@ -189,7 +194,8 @@ class System(SystemBase):
         changed since, then the same call carries on with it.
 
         Args:
-            observables: What to measure, under names of your choice.
+            observables: What to measure, under names of your choice. Besides observables, it takes
+                functions of the system that return a number or an array, and change nothing.
             steps: The number of steps.
             relative_error: Instead of ``steps``, run until each observable's error is this share of
                 its mean, and drop the start-up transient. For a vector, that is its largest
@@ -201,10 +207,12 @@ class System(SystemBase):
                 they do not suffice, there is a ``ShortRunWarning``.
             every: The number of steps between samples. By default it is 10. It is fewer in a run
                 of under 40 steps, or if it would share a factor with ``Electrostatics.interval``.
-            progress: Whether a long run shows a progress bar. By default it does on a terminal.
+            progress: Whether a long run shows a progress bar. By default it does on a terminal and
+                in a notebook, and otherwise logs a line now and then.
 
         Returns:
-            An ``Estimate`` under each name.
+            A dict with an ``Estimate`` under each name. It also has ``plot``, ``to_pandas`` and
+            ``to_xarray``.
         """
         has_error = relative_error is not None or absolute_error is not None
         if (steps is None) != has_error or None not in (steps, max_steps):
@@ -216,6 +224,51 @@ class System(SystemBase):
             observables, steps, every, relative_error, absolute_error, progress
         )
 
+    def plot(
+        self,
+        view: str = "xz",
+        ax: Any = None,
+        *,
+        position: float | None = None,
+        thickness: float | None = None,
+        fluid: bool | None = None,
+    ) -> Any:
+        """Draw the walls, ions and solutes as they are now, and return the Matplotlib axes.
+
+        Of each species and type it draws at most 5,000.
+
+        Args:
+            view: Two axes for a section, such as ``"xz"``; or ``"3d"``.
+            ax: The axes to draw in. By default there are new ones.
+            position: Where a section cuts the third axis [length]. By default it is the middle.
+            thickness: That of the slab whose particles a section shows [length]. By default it is
+                the whole box, or two cutoffs if a wall would hide some.
+            fluid: Whether to draw the fluid. By default it is drawn if there is nothing else.
+        """
+        return _pictures.draw(self, view, ax, position, thickness, fluid)
+
+    def movie(
+        self,
+        path: str | PathLike[str],
+        frames: int = 50,
+        every: int = 20,
+        *,
+        fps: float = 12,
+        **options: Any,
+    ) -> None:
+        """Run, and write a movie of the run.
+
+        Args:
+            path: A file that ends in ``.gif``, or in ``.mp4`` if ffmpeg is installed.
+            frames: The number of pictures, up to 1,000. The first is of the present state.
+            every: The number of steps between them.
+            fps: The pictures per second.
+            **options: Those of ``plot``, such as ``view="3d"``.
+        """
+        frames, every = checks.integer(1, 1000)(frames, "frames"), checks.integer(1)(every, "every")
+        fps = checks.positive(fps, "fps")
+        _pictures.film(self, path_of(path, "path"), frames, every, fps, options)
+
     def save(self, path: str | PathLike[str]) -> None:
         """Write a checkpoint in HDF5, from which ``load`` carries on with the same bits.
 
@@ -225,9 +278,7 @@ class System(SystemBase):
         checkpoints.save(self._loop, path_of(path, "path"))
 
     @staticmethod
-    def load(
-        path: str | PathLike[str], threads: int | None = None, *, comm: Any = None
-    ) -> "System":
+    def load(path: str | PathLike[str], threads: int | None = None, *, comm: Any = None) -> System:
         """Read a checkpoint. Its writers carry on with their files when the system runs.
 
         If the checkpoint was moved or copied to another folder, they use the files there.
@@ -240,7 +291,7 @@ class System(SystemBase):
         threads = checks.optional(thread_count)(threads, "threads")
         return _load(path_of(path, "path"), threads, comm)
 
-    def copy(self) -> "System":
+    def copy(self) -> System:
         """Return an independent system with the same future, but without the writers of files.
 
         The ``copy`` and ``pickle`` modules give the same, so a system can go to another process.
@@ -248,10 +299,10 @@ class System(SystemBase):
         content = io.BytesIO(checkpoints.to_bytes(self._loop))
         return _load(content, self.threads, self._engine.core.ranks)
 
-    def __copy__(self) -> "System":
+    def __copy__(self) -> System:
         return self.copy()
 
-    def __deepcopy__(self, memo: object) -> "System":
+    def __deepcopy__(self, memo: object) -> System:
         return self.copy()
 
     def __reduce__(self) -> tuple[Any, tuple[bytes, int]]:

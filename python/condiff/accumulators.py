@@ -4,6 +4,8 @@ Add one to ``system.auto_update_accumulators``. For averages, ``system.measure``
 faster.
 """
 
+from __future__ import annotations
+
 import itertools
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -18,15 +20,21 @@ from ._base.statistics import mean_and_error, ratio
 from ._base.storable import storable
 from ._runtime.accumulator import Accumulator, Sample
 from ._runtime.engine import Engine
+from ._runtime.function import is_function
 from ._runtime.observable import Observable, relaxation_of, resolution_of
 from ._runtime.relaxation import Relaxations
 
 __all__ = ["Accumulator", "Correlator", "MeanVarianceCalculator", "TimeSeries"]
 
 
-def _observable(value: Any, name: str) -> Observable:
-    if not isinstance(value, Observable):
-        raise TypeError(f"{name} must be one of condiff.observables, not {value!r}.")
+Observed = Observable | Callable[[Any], Any]
+
+
+def _observable(value: Any, name: str) -> Any:
+    if not (isinstance(value, Observable) or is_function(value)):
+        raise TypeError(
+            f"{name} must be one of condiff.observables or a function of the system, not {value!r}."
+        )
     return value
 
 
@@ -35,14 +43,14 @@ class TimeSeries(Accumulator):
     """Keeps every sample.
 
     Args:
-        obs: The observable.
+        obs: The observable, or a function of the system.
         delta_N: The number of steps between samples.
     """
 
     #: The free memory is checked each time that the samples have grown by this many bytes.
     _BATCH = 2**25
 
-    def __init__(self, obs: Observable, delta_N: int = 1) -> None:
+    def __init__(self, obs: Observed, delta_N: int = 1) -> None:
         super().__init__([_observable(obs, "obs")], delta_N)
 
     def _with_sample(self, values: list[Sample], engine: Engine) -> Any:
@@ -97,13 +105,13 @@ class MeanVarianceCalculator(Accumulator):
     a bin that is empty just then, is left out there.
 
     Args:
-        obs: The observable.
+        obs: The observable, or a function of the system.
         delta_N: The number of steps between samples.
     """
 
     _MAX_BLOCKS = 128
 
-    def __init__(self, obs: Observable, delta_N: int = 1) -> None:
+    def __init__(self, obs: Observed, delta_N: int = 1) -> None:
         super().__init__([_observable(obs, "obs")], delta_N)
 
     # The state is an origin, the sum of squares, the size of a block, the blocks, and a _History.
@@ -216,8 +224,8 @@ class Correlator(Accumulator):
 
     def __init__(
         self,
-        obs1: Observable,
-        obs2: Observable | None = None,
+        obs1: Observed,
+        obs2: Observed | None = None,
         *,
         tau_max: float,
         tau_lin: int = 16,

@@ -3,8 +3,16 @@
 Each is an actor. ``system.non_bonded_inter`` and ``system.bonded_inter`` are ways to add them.
 """
 
-from ._actors.bonds import AngleCosine, AngleHarmonic, Bond, FeneBond, HarmonicBond
-from ._actors.pair_interactions import WCA, Hat, LennardJones, PairInteraction
+from ._actors.bonds import (
+    AngleCosine,
+    AngleHarmonic,
+    Bond,
+    FeneBond,
+    HarmonicBond,
+    TabulatedAngle,
+    TabulatedDistance,
+)
+from ._actors.pair_interactions import WCA, Hat, LennardJones, PairInteraction, Tabulated
 
 __all__ = [
     "WCA",
@@ -16,4 +24,7 @@ __all__ = [
     "Hat",
     "LennardJones",
     "PairInteraction",
+    "Tabulated",
+    "TabulatedAngle",
+    "TabulatedDistance",
 ]

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._actors.bonds import Bond, partner_count
+from ._actors.bonds import Bond, model_type, partner_count
 from ._base import checks
 from ._base.checks import Array
 from ._geometry.region import Region
@@ -152,15 +152,15 @@ def add_chains(
     with engine.core:
         model = engine.model
         diameter = model.interactions.core_diameter(kind, kind)
-        usual = bond.get_params()["r_0"] or diameter or model.fluid.cutoff
+        usual = model_type(bond).rest or diameter or model.fluid.cutoff
         step = checks.optional(checks.positive)(bond_length, "bond_length") or usual
-        rng = engine.core.rng(Stream.POLYMER, len(system.part))
+        rng = engine.core.rng(Stream.POLYMER, len(system.part) + len(engine.ids.removed))
         walker = _Walker(FreeSpace(model, engine.core, kind=kind), rng, step, chains * length)
         for chain in range(chains):
             walker.grow(chain * length, length, None if starts is None else starts[chain])
         v = rng.normal(0, np.sqrt(model.fluid.kT / (mass or model.fluid.mass)), walker.beads.shape)
         beads = system.part.add(walker.beads, v - v.mean(axis=0), type=kind, q=charges, mass=mass)
-        ids = np.reshape(beads.id, (chains, length))
+        ids = np.reshape(engine.ids.numbers(np.asarray(beads.id)), (chains, length))
         for each, partners in given.values():
             if host_of(each) is None:
                 system.bonded_inter.add(each)

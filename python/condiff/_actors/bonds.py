@@ -1,10 +1,13 @@
 """The types of bond and angle."""
 
+from __future__ import annotations
+
 import math
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base import checks
@@ -12,6 +15,7 @@ from .._base.storable import storable
 from .._model.actor import Actor, Parameter
 from .._model.model import Model
 from .._model.solutes import BondType
+from .force_table import ForceTable, column
 
 
 class Bond(Actor, ABC):
@@ -44,6 +48,10 @@ class Bond(Actor, ABC):
 def partner_count(bond: Bond) -> int:
     """The number of particles in one bond, besides the particle that adds it."""
     return bond._partners  # noqa: SLF001
+
+
+def model_type(bond: Bond) -> BondType:
+    return bond._type()  # noqa: SLF001
 
 
 @storable
@@ -135,3 +143,57 @@ class AngleCosine(_Angle):
     """
 
     _kind = _core.BondKind.ANGLE_COSINE
+
+
+class _TabulatedBond(Bond):
+    force = Parameter(column)
+    energy = Parameter(checks.optional(column))
+
+    def __init__(self, force: ArrayLike, energy: ArrayLike | None = None) -> None:
+        self.force = force
+        self.energy = energy
+
+    def _tabulated(self, kind: _core.BondKind, low: float, high: float) -> BondType:
+        table = ForceTable(low, high, self.force, self.energy)
+        stiffness, rest = table.rest()
+        return BondType(kind, stiffness, rest, high - rest, table.in_core)
+
+
+@storable
+class TabulatedDistance(_TabulatedBond):
+    """Any force between two bonded particles, given at evenly spaced lengths.
+
+    Args:
+        min: The first length [length]. Below it, the force keeps its first value.
+        max: The last length [length]. There the bond counts as broken.
+        force: The force at each length [energy / length]. It is positive if it pushes them apart.
+        energy: The energy at each [energy]. By default it is the force's integral.
+    """
+
+    min = Parameter(checks.non_negative)
+    max = Parameter(checks.positive)
+
+    def __init__(
+        self, min: float, max: float, force: ArrayLike, energy: ArrayLike | None = None
+    ) -> None:
+        self.min = min
+        self.max = max
+        super().__init__(force, energy)
+
+    def _type(self) -> BondType:
+        return self._tabulated(_core.BondKind.TABULATED, self.min, self.max)
+
+
+@storable
+class TabulatedAngle(_TabulatedBond):
+    """Any torque, given at evenly spaced angles from 0 to pi. The corner's particle adds the bond.
+
+    Args:
+        force: The torque at each angle [energy]. It is positive if it opens the angle.
+        energy: The energy at each [energy]. By default it is the torque's integral.
+    """
+
+    _partners = 2
+
+    def _type(self) -> BondType:
+        return self._tabulated(_core.BondKind.ANGLE_TABULATED, 0, math.pi)

@@ -98,7 +98,7 @@ class Colloid(Actor):
             rotates=self.rotation,
         )
         model.interactions.colloids[self.type] = ColloidType(
-            self.radius, core, self.permittivity, self.friction is None, in_core
+            self.radius, core, self.permittivity, self.friction is None, in_core, self.rotation
         )
 
     def _require_ready(self, model: Model, actors: Sequence[Actor]) -> None:

@@ -1,5 +1,7 @@
 """Conducting walls at a set voltage."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 from .._base import checks

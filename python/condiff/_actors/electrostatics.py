@@ -1,5 +1,7 @@
 """P3M electrostatics of smeared or point charges."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 

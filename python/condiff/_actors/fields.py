@@ -1,5 +1,7 @@
 """Applied fields."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

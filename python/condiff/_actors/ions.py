@@ -1,5 +1,7 @@
 """Species of pseudo-ions."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 

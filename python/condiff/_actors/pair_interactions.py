@@ -1,7 +1,11 @@
 """The forces between pairs of particles, by their types."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from typing import Any
+
+from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base import checks
@@ -9,6 +13,7 @@ from .._base.storable import storable
 from .._model.actor import Actor, Parameter
 from .._model.model import Model
 from .._model.solutes import particle_type
+from .force_table import ForceTable, column
 
 #: The limit on a force's range, in DPD cutoffs. The cost grows with the cube of the range.
 _LONGEST_RANGE = 10
@@ -28,7 +33,7 @@ class PairInteraction(Actor, ABC):
     types = Parameter(type_pair, fixed=True)
 
     @abstractmethod
-    def _enter(self, pair: _core.PairPotential) -> float:
+    def _enter(self, pair: _core.PairPotential, kT: float) -> float:
         """Writes this force's parameters to `pair`, and returns its range."""
 
     def _contribute(self, model: Model) -> None:
@@ -37,7 +42,8 @@ class PairInteraction(Actor, ABC):
             f"The types {self.types} have a {type(self).__name__} already. Change its parameters, "
             "or remove it.",
         )
-        reach = self._enter(model.interactions.pairs.setdefault(self.types, _core.PairPotential()))
+        pair = model.interactions.pairs.setdefault(self.types, _core.PairPotential())
+        reach = self._enter(pair, model.fluid.default_wca.epsilon)
         most = min(model.region.shortest_period() / 2, _LONGEST_RANGE * model.fluid.cutoff)
         if reach > most * (1 + 1e-12):
             raise ValueError(
@@ -69,7 +75,7 @@ class Hat(PairInteraction):
         self.F_max = F_max
         self.cutoff = cutoff
 
-    def _enter(self, pair: _core.PairPotential) -> float:
+    def _enter(self, pair: _core.PairPotential, kT: float) -> float:
         pair.hat_force, pair.hat_cutoff = self.F_max, self.cutoff
         return self.cutoff
 
@@ -94,7 +100,7 @@ class WCA(_WithCore):
         self.epsilon = epsilon
         self.sigma = sigma
 
-    def _enter(self, pair: _core.PairPotential) -> float:
+    def _enter(self, pair: _core.PairPotential, kT: float) -> float:
         pair.wca = _core.Wca(sigma=self.sigma if self.epsilon else 0, epsilon=self.epsilon)
         return _core.Wca(sigma=self.sigma, epsilon=self.epsilon).range
 
@@ -130,7 +136,47 @@ class LennardJones(_WithCore):
         self.cutoff = cutoff
         self.shift = shift
 
-    def _enter(self, pair: _core.PairPotential) -> float:
+    def _enter(self, pair: _core.PairPotential, kT: float) -> float:
         if self.epsilon:
             pair.lj_epsilon, pair.lj_sigma, pair.lj_cutoff = self.epsilon, self.sigma, self.cutoff
         return self.cutoff
+
+
+@storable
+class Tabulated(PairInteraction):
+    """Any force, given at evenly spaced distances and interpolated linearly.
+
+    It is 0 from ``max`` on, and keeps its first value below ``min``. If its energy rises by over
+    20 kT, it counts as a core, whose diameter is where the rise is kT.
+
+    Args:
+        types: The two types.
+        min: The first distance [length].
+        max: The last distance [length].
+        force: The force at each distance [energy / length]. It is positive if it repels.
+        energy: The energy at each [energy]. By default it is the force's integral.
+    """
+
+    min = Parameter(checks.non_negative)
+    max = Parameter(checks.positive)
+    force = Parameter(column)
+    energy = Parameter(checks.optional(column))
+
+    def __init__(
+        self,
+        types: tuple[int, int],
+        min: float,
+        max: float,
+        force: ArrayLike,
+        energy: ArrayLike | None = None,
+    ) -> None:
+        self.types = types
+        self.min = min
+        self.max = max
+        self.force = force
+        self.energy = energy
+
+    def _enter(self, pair: _core.PairPotential, kT: float) -> float:
+        table = ForceTable(self.min, self.max, self.force, self.energy)
+        pair.table, pair.table_core = table.in_core, table.core(kT)
+        return self.max

@@ -1,5 +1,7 @@
 """Regions that are held at given concentrations."""
 
+from __future__ import annotations
+
 import hashlib
 import math
 import numbers

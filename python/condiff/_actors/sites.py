@@ -1,5 +1,7 @@
 """Acid and base sites, whose charge follows the pH."""
 
+from __future__ import annotations
+
 import hashlib
 import math
 from collections.abc import Sequence

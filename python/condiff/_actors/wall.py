@@ -1,5 +1,7 @@
 """Walls."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Sequence
 from typing import Any

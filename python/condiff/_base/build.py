@@ -1,5 +1,7 @@
 """What was built, and what it will run on."""
 
+from __future__ import annotations
+
 import os
 from importlib.metadata import version
 from typing import Any

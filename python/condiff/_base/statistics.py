@@ -1,51 +1,8 @@
 """Means, and standard errors that allow for correlation in time."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 
 from .checks import Array
-
-
-@dataclass(frozen=True, eq=False)
-class Estimate:
-    """The time average of an observable.
-
-    Attributes:
-        mean: The average: a float, or an array with the bins along its first axis.
-        error: Its standard error, of the same shape. It allows for correlation in time.
-        samples: The number of samples taken.
-        edges: The edges of the bins [length]: an array, a pair of them for a map, or None.
-    """
-
-    mean: Any
-    error: Any
-    samples: int
-    edges: Any = None
-
-    @property
-    def centers(self) -> Any:
-        """The centres of the bins [length], in the same form as ``edges``."""
-        if isinstance(self.edges, tuple):
-            return tuple(map(centres, self.edges))
-        return None if self.edges is None else centres(self.edges)
-
-
-class NamedEstimates(Mapping[str, Estimate]):
-    """Reads like its dict of `estimates`."""
-
-    estimates: dict[str, Estimate]
-
-    def __getitem__(self, name: str) -> Estimate:
-        return self.estimates[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.estimates)
-
-    def __len__(self) -> int:
-        return len(self.estimates)
 
 
 def centres(edges: Array) -> Array:

@@ -1,5 +1,7 @@
 """Quantities that vary over a wall."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction

@@ -91,6 +91,14 @@ class Region:
             clear &= self.lattice.interpolate(surface.distance, positions) >= sigma + radius
         return clear
 
+    def wall_distance(self, positions: Array, *, flat: bool = True) -> Array:
+        """To the nearest wall's surface. It is negative in the solid."""
+        positions = np.minimum(positions, np.multiply(self.box_l, 1 - 1e-9))
+        parts = [self.lattice.interpolate(each.distance, positions) for each, _ in self.surfaces]
+        for (axis, side), face in self.faces.items() if flat else ():
+            parts.append(side * (positions[:, axis] - face.position))
+        return reduce(np.minimum, parts, np.full(len(positions), max(self.box_l)))
+
     def require_inside(self, positions: Array, what: str) -> None:
         """Raises ValueError if any position is inside a wall, or out of the core's range."""
         if not len(positions):

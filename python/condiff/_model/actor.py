@@ -12,6 +12,7 @@ from typing import Any, Generic, Protocol, TypeVar, overload
 import numpy as np
 
 from .._base.checks import Check, Strict
+from .._base.reprs import call
 from .core_handle import CoreHandle
 from .model import Model
 from .pseudo_ions import PseudoIons
@@ -89,8 +90,7 @@ class Actor(Strict):
         return {name: value for name, value in vars(self).items() if name != "_host"}
 
     def __repr__(self) -> str:
-        arguments = ", ".join(f"{name}={value!r}" for name, value in self.get_params().items())
-        return f"{type(self).__name__}({arguments})"
+        return call(type(self).__name__, self.get_params())
 
     def _contribute(self, model: Model) -> None:
         """Enters this actor into the model. Raises ValueError if it does not fit."""

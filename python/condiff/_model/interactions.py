@@ -17,6 +17,7 @@ class ColloidType(NamedTuple):
     #: Whether its friction comes from the fluid's slip calibration.
     calibrated: bool
     in_core: _core.ColloidKind
+    rotates: bool
 
     @property
     def volume(self) -> float:
@@ -33,9 +34,9 @@ class Interactions:
     bond_types: dict[Hashable, BondType] = field(default_factory=dict)
 
     def core_diameter(self, first: int, second: int) -> float:
-        """The sigma of the WCA or Lennard-Jones core between two particle types, or 0."""
+        """The sigma of any core between two particle types, or 0."""
         pair = self.pairs.get((min(first, second), max(first, second)))
-        return max(pair.wca.sigma, pair.lj_sigma) if pair else 0.0
+        return pair.core if pair else 0.0
 
     def enter(self, model: _core.Model) -> None:
         model.pairs = self.pairs

@@ -8,7 +8,7 @@ from .._geometry.region import Region
 from .applied_fields import AppliedFields
 from .dielectrics import Dielectrics
 from .electrostatics import ElectrostaticsModel
-from .fluid import FluidParameters
+from .fluid import USUAL_FRICTION, FluidParameters
 from .interactions import Interactions
 from .ions import Ions
 from .monte_carlo import MonteCarlo
@@ -67,7 +67,8 @@ class Model:
     def has_long_steps(self) -> bool:
         """Whether the integrator is that of docs/long-steps.md, which is for an ideal gas."""
         ideal = self.fluid.gamma > 0 and (0, 0) not in self.interactions.pairs
-        return ideal and is_long(self.fluid.reduced_step)
+        usual = self.fluid.pair_friction == USUAL_FRICTION
+        return ideal and usual and is_long(self.fluid.reduced_step)
 
     @property
     def ion_step(self) -> float:
@@ -120,13 +121,19 @@ class Model:
 
     def slip_conditions(self, particles: int) -> tuple[float, ...]:
         """All that the slip calibration depends on, as the arguments of `ReducedFluid.of`."""
-        if (0, 0) in self.interactions.pairs:
+        fluid, pair = self.fluid, self.interactions.pairs.get((0, 0), _core.PairPotential())
+        is_hat = pair.range == pair.hat_cutoff == fluid.cutoff and not (pair.core or pair.table)
+        if pair.range and not (is_hat and pair.hat_force >= 0):
             raise ValueError(
-                "Slip and viscosity are calibrated for a fluid with no conservative forces. Give "
-                "walls and colloids a friction instead of a slip length."
+                "Slip and viscosity are calibrated for a fluid with no conservative forces but a "
+                "repulsive hat of the thermostat's cutoff. Give walls and colloids a friction "
+                "instead of a slip length."
             )
-        fluid, density = self.fluid, particles / self.fluid_volume()
-        return density, fluid.kT, fluid.gamma, fluid.cutoff, fluid.mass, fluid.time_step
+        density = particles / self.fluid_volume()
+        usual = density, fluid.kT, fluid.gamma, fluid.cutoff, fluid.mass, fluid.time_step
+        # A checkpoint's table is for these conditions, so the usual fluid's keep their form.
+        is_usual = not pair.range and fluid.pair_friction == USUAL_FRICTION
+        return usual if is_usual else (*usual, pair.hat_force, *fluid.pair_friction)
 
     def require_closed(self) -> None:
         """Raises ValueError unless each open axis has two walls, with room between them."""

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.checks import Array
+from .fluid import USUAL_FRICTION, PairFriction
 
 #: The WCA repulsion acts like a hard wall this many sigma from its plane.
 HARD_WALL = 1.016
@@ -43,10 +44,24 @@ class ReducedFluid(NamedTuple):
     density: float
     gamma: float
     time_step: float
+    #: The hat's F_max. None is the ideal fluid with the usual thermostat, which has long steps.
+    repulsion: float | None = None
+    pair_friction: PairFriction = USUAL_FRICTION
+
+    @property
+    def effective_gamma(self) -> float:
+        return self.pair_friction.effective(self.gamma)
 
     @staticmethod
     def of(
-        density: float, kT: float, gamma: float, r_cut: float, mass: float, time_step: float
+        density: float,
+        kT: float,
+        gamma: float,
+        r_cut: float,
+        mass: float,
+        time_step: float,
+        repulsion: float | None = None,
+        *pair_friction: Any,
     ) -> tuple[ReducedFluid, Units]:
         if not (kT and gamma and density):
             raise ValueError(
@@ -55,11 +70,15 @@ class ReducedFluid(NamedTuple):
             )
         time = r_cut * math.sqrt(mass / kT)
         fluid = ReducedFluid(density * r_cut**3, gamma * time / mass, time_step / time)
-        if not (1 <= fluid.density <= 30 and 1 <= fluid.gamma <= 100):
+        if repulsion is not None:
+            given = PairFriction(*pair_friction)
+            reduced = given._replace(trans_gamma=given.trans_gamma * time / mass)
+            fluid = fluid._replace(repulsion=repulsion * r_cut / kT, pair_friction=reduced)
+        if not (1 <= fluid.density <= 30 and 1 <= fluid.effective_gamma <= 100):
             raise ValueError(
                 "Slip can be calibrated for densities from 1 to 30 and gamma from 1 to 100, in "
-                f"units of the cutoff, kT and the mass, not {fluid.density:g} and {fluid.gamma:g}. "
-                "Change the fluid, or give the walls a friction."
+                f"units of the cutoff, kT and the mass, not {fluid.density:g} and "
+                f"{fluid.effective_gamma:g}. Change the fluid, or give the walls a friction."
             )
         return fluid, Units(r_cut, mass / time)
 
@@ -120,7 +139,8 @@ MeasureTable = Callable[[ReducedFluid, int], SlipTable]
 @functools.cache
 def _stored_table(fluid: ReducedFluid) -> SlipTable | None:
     for stored in json.loads(files(__package__).joinpath("slip_table.json").read_text())["tables"]:
-        if np.allclose([stored[name] for name in ReducedFluid._fields], fluid, rtol=1e-9, atol=0):
+        ideal = [stored[name] for name in ReducedFluid._fields[:3]]
+        if fluid.repulsion is None and np.allclose(ideal, fluid[:3], rtol=1e-9, atol=0):
             return SlipTable.from_record(stored)
     return None
 
@@ -136,6 +156,8 @@ def _table_for(fluid: ReducedFluid, units: Units, measure: MeasureTable) -> Slip
     def rounded(value: float, default: float, step: float) -> float:
         return float(default * step ** round(math.log(value / default, step)))
 
+    if fluid.repulsion is not None:  # its layers at a wall follow its density closely
+        return _table(fluid._replace(density=round(fluid.density, 2)), measure).scaled(units)
     # Slip depends weakly on these parameters, so they are rounded to let similar fluids share a
     # table. Time steps below the default all give the same slip.
     short = min(rounded(max(fluid.time_step, 0.01 * min(1, 10 / fluid.gamma)), 0.01, 2**0.5), 0.02)

@@ -10,8 +10,8 @@ from .. import _core
 from .._base import checks
 from .._base.checks import Array
 from .core_handle import CoreHandle
+from .particle_ids import Ids
 
-Ids = NDArray[np.int64]
 #: The particles of one bond.
 Row = tuple[int, ...]
 MAX_TYPE = 255
@@ -28,6 +28,15 @@ class BondType(NamedTuple):
     rest: float
     #: The stretch at which the bond breaks.
     limit: float = 0
+    #: Of a tabulated kind. The stiffness and the rest length are then only estimates.
+    table: _core.ForceTable | None = None
+
+    @property
+    def is_angle(self) -> bool:
+        return self.kind.name.startswith("ANGLE")
+
+    def in_core(self, ids: list[int]) -> _core.BondSet:
+        return _core.BondSet(self.kind, self.stiffness, self.rest, self.limit, ids, self.table)
 
 
 def check_property(name: str, value: Any, count: int) -> Array:
@@ -153,6 +162,19 @@ class Solutes:
             self._merge(ids, records)
         self._counts, self._unsent = None, True
 
+    def remove(self, ids: Ids) -> None:
+        """Drops some particles and all their bonds. The ids ascend, and later ones move down."""
+        kept = ~np.isin(self.ids, ids)
+        self._records = self._records[kept]
+        self._ids = self._ids[kept] - np.searchsorted(ids, self._ids[kept])
+        for bond, rows in self._bonds.items():
+            if rows:
+                table = np.array(list(rows))
+                table = table[~np.isin(table, ids).any(axis=1)]
+                moved = (table - np.searchsorted(ids, table)).tolist()
+                self._bonds[bond] = dict.fromkeys(map(tuple, moved))
+        self._by_particle, self._counts, self._unsent = None, None, True
+
     def column(self, name: str) -> NDArray[Any]:
         """A property of the particles in `ids`."""
         self._settle()
@@ -229,8 +251,7 @@ class Solutes:
         # The order fixes the rounding of the forces, so it must not depend on that of the actors.
         ordered = sorted(self._bonds.items(), key=lambda entry: (repr(entry[0]), list(entry[1])))
         sets = [
-            _core.BondSet(*bond_types[bond], [k for row in rows for k in row])
-            for bond, rows in ordered
+            bond_types[bond].in_core([k for row in rows for k in row]) for bond, rows in ordered
         ]
         core.set_solutes(records, sets)
         self._unsent = False

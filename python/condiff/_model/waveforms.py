@@ -1,5 +1,7 @@
 """The waveforms of `condiff.waveforms`."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 

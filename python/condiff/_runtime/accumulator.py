@@ -1,5 +1,7 @@
 """The base of all accumulators, and the list of those that a system's runs update."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -10,10 +12,12 @@ import numpy as np
 from .. import _core
 from .._base import checks
 from .._base.checks import Array, Strict
+from .._base.reprs import call, listing
 from .._base.statistics import ratio
 from .._base.storable import describe, rebuild
 from .engine import Engine, SystemBase, engine_of
-from .observable import Observable, instant_terms
+from .function import Function, is_function, observable_of
+from .observable import instant_terms
 
 
 class Sample(NamedTuple):
@@ -25,13 +29,16 @@ class Sample(NamedTuple):
 class Accumulator(Strict, ABC):
     """The base of all accumulators."""
 
-    def __init__(self, observables: list[Observable], delta_N: int) -> None:
+    def __init__(self, observables: list[Any], delta_N: int) -> None:
         self._observables = observables
         self._delta_N = checks.integer(1)(delta_N, "delta_N")
         self._engine: Engine | None = None
         self._first_step = 0
         # Each sample replaces the state with a new object, so a failed run can restore the old one.
         self._state: Any = None
+
+    def __repr__(self) -> str:
+        return call(type(self).__name__, self._arguments())
 
     @property
     def delta_N(self) -> int:
@@ -43,6 +50,7 @@ class Accumulator(Strict, ABC):
         engine = self._engine if system is None else engine_of(system)
         if engine is None:
             raise ValueError("Pass a system, or add this to system.auto_update_accumulators.")
+        self._observables = [observable_of(each, engine) for each in self._observables]
         terms = [instant_terms(each, engine) for each in self._observables]
         values = [
             Sample(np.asarray(ratio(top, bottom)[0]), bottom[0] == 0) for top, bottom in terms
@@ -120,6 +128,12 @@ class AccumulatorSchedule:
         return roll_back
 
     def export_state(self) -> list[dict[str, Any]]:
+        for each in self.items:
+            if any(isinstance(o, Function) or is_function(o) for o in each._observables):
+                raise ValueError(
+                    f"A checkpoint or a copy holds no code, so it cannot hold {each!r}. Remove "
+                    "it from auto_update_accumulators, or pass the function to system.measure."
+                )
         return [{**describe(each), "state": each._export()} for each in self.items]
 
     def import_state(self, entries: list[dict[str, Any]]) -> None:
@@ -133,6 +147,9 @@ class AutoUpdateAccumulators(Strict):
 
     def __init__(self, schedule: AccumulatorSchedule) -> None:
         self._schedule = schedule
+
+    def __repr__(self) -> str:
+        return listing(self)
 
     def __len__(self) -> int:
         return len(self._schedule.items)

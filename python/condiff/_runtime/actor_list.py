@@ -1,9 +1,12 @@
 """The actors of a system, as ``system.actors``."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from typing import TypeVar
 
 from .._base.checks import Strict
+from .._base.reprs import listing
 from .._model.actor import Actor
 from .engine import Engine
 
@@ -15,6 +18,9 @@ class Actors(Strict):
 
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
+
+    def __repr__(self) -> str:
+        return listing(self)
 
     def __len__(self) -> int:
         return len(self._engine.actors)

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from decimal import ROUND_DOWN, Context
 from typing import NamedTuple
 
-from .. import _core
 from .._actors.ions import species_among
 from .._base.errors import CoarseStepWarning
 from .._model.slip import LONGEST_STEP, SHORT_STEP, is_long
@@ -107,7 +106,7 @@ def _particle_limits(engine: Engine) -> Iterator[Limit]:
                 step = FLIGHT * core * math.sqrt(mass / fluid.kT)
                 yield Limit(step, f"the motion of the particles of type {kind}")
     for bond in interactions.bond_types.values():
-        if bond.kind in (_core.BondKind.HARMONIC, _core.BondKind.FENE) and bond.stiffness:
+        if not bond.is_angle and bond.stiffness:
             yield Limit(VIBRATION * math.sqrt(lightest / (2 * bond.stiffness)), "the bonds")
 
 

@@ -23,6 +23,7 @@ from .._model.actor import (
 from .._model.core_handle import CoreHandle
 from .._model.fluid import FluidParameters
 from .._model.model import Model
+from .._model.particle_ids import Ids, ParticleIds
 from .._model.pseudo_ions import PseudoIons
 from .._model.slip import SlipCache, SlipTable
 from .._model.solutes import Solutes
@@ -35,7 +36,10 @@ class Engine:
         self.core = core
         self.slip = slip
         self.solutes = Solutes(mass, core)
+        self.ids = ParticleIds()
         self.pseudo_ions = PseudoIons(core)
+        #: The System, for the functions that users observe it with.
+        self.owner: Any = None
         self.actors: tuple[Actor, ...] = ()
         #: Counts the changes to the model and the solutes.
         self.revision = 0
@@ -85,6 +89,18 @@ class Engine:
             core.begin_edit()
             self.revision += 1
             return self.solutes
+
+    def set_ids(self, ids: ParticleIds) -> None:
+        with self.core as core:
+            core.set_removed_ids(ids.removed.tolist())
+            self.ids = ids
+
+    def remove_particles(self, numbers: Ids) -> None:
+        with self.core as core:
+            if len(numbers := np.unique(numbers)):
+                self.edit_solutes().remove(numbers)
+                core.remove_particles(numbers.tolist())
+                self.set_ids(self.ids.without(numbers))
 
     @property
     def has_solutes(self) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 from .._base import checks
 from .._base.convergence import Doubt, ShortRunWarning, find_doubt, transient_blocks
 from .._base.doubts import report_doubts
-from .._base.statistics import Estimate
+from .._base.estimates import Measured
 from .._base.storable import arguments_of, describe, rebuild
 from .coarse_steps import through_all_phases
 from .engine import Engine
@@ -131,6 +131,19 @@ class Measurement:
         )
         return ours == theirs and self.goal == goal
 
+    def use(self, observables: Sequence[Observable]) -> None:
+        """Takes ones that it `is_like`, since a loaded measurement lacks its functions."""
+        self._sampler.observables = list(observables)
+
+    def steps_until_call(self) -> list[int]:
+        """How far the core may run before `call_functions`, if there is a limit."""
+        every = self.goal.every
+        return [every - self.in_core.steps % every] * self._sampler.calls_functions
+
+    def call_functions(self) -> None:
+        if self.steps_until_call() == [self.goal.every]:
+            self._sampler.add_given()
+
     def sums(self) -> list[Sums]:
         """Each observable's sums so far."""
         blocks = checks.result(self.in_core.blocks())
@@ -170,7 +183,7 @@ class Measurement:
                 excess = max(excess, series.excess(*targets[k]))
         return Verdict(cut, excess, doubts)
 
-    def conclude(self, names: Sequence[str]) -> dict[str, Estimate]:
+    def conclude(self, names: Sequence[str]) -> Measured:
         """The results. It warns the caller of ``System.measure`` if they miss their goal."""
         cut, excess, doubts = self._judge(range(len(names)))
         steps, time_step = self.in_core.steps, self._engine.model.fluid.time_step
@@ -195,4 +208,4 @@ class Measurement:
             )
             warnings.warn(message, ShortRunWarning, stacklevel=4)
         blocks = checks.result(self.in_core.blocks())[cut:]
-        return {name: self._sampler.estimate(k, blocks) for k, name in enumerate(names)}
+        return Measured({name: self._sampler.estimate(k, blocks) for k, name in enumerate(names)})

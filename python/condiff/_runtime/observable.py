@@ -1,5 +1,7 @@
 """The base of all observables, and the step from a probe's sums to a value or an estimate."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
@@ -9,7 +11,10 @@ import numpy as np
 from .. import _core
 from .._base.checks import Array
 from .._base.convergence import Relaxation, Series
-from .._base.statistics import Estimate, mean_and_error, ratio
+from .._base.estimates import Estimate
+from .._base.labelled import Labels
+from .._base.reprs import call
+from .._base.statistics import mean_and_error, ratio
 from .engine import Engine, SystemBase, engine_of
 from .nodes import Nodes
 from .relaxation import Relaxations
@@ -24,6 +29,11 @@ class Observable(ABC):
 
     #: Whether it sums over the steps between samples, and so has no value at an instant.
     _needs_steps = False
+    #: Its name and its unit in plots and tables.
+    _labels = Labels()
+
+    def __repr__(self) -> str:
+        return call(type(self).__name__, self._arguments())
 
     def calculate(self, system: SystemBase) -> Any:
         """Return the value at this instant: a float, or an array."""
@@ -36,6 +46,10 @@ class Observable(ABC):
     @abstractmethod
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         """A numerator and a denominator for each block. The mean is the ratio of their totals."""
+
+    def _given(self, engine: Engine) -> Array | None:
+        """One sample of a value that Python finds, and the probe only leaves room for."""
+        return None
 
     def _side_probe(self, engine: Engine) -> _core.Probe | None:
         """A second probe, of totals that the first one lacks."""
@@ -55,6 +69,10 @@ class Observable(ABC):
     def _edges(self, engine: Engine) -> Any:
         """The edges of the bins, if there are any."""
         return None
+
+    def _axis_names(self, engine: Engine) -> tuple[str, ...]:
+        """Those of the axes that have bins."""
+        return ()
 
     def _bin_of(self, engine: Engine, points: Array) -> Any:
         """For a profile: the bin of each point in the box, which may be none of its own."""
@@ -86,6 +104,18 @@ class Sampler:
         self.width = 1 + sum(layout.size for _, layout in self._layouts)
         self.in_core = _core.Sampler([probe for _, probe in owned], every)
 
+    @property
+    def calls_functions(self) -> bool:
+        return any(type(each)._given is not Observable._given for each in self.observables)
+
+    def add_given(self) -> None:
+        """Completes the sample that the core has just taken."""
+        column = 1
+        for observable, (_, layout) in zip(self.observables, self._layouts, strict=False):
+            if (value := observable._given(self._engine)) is not None:
+                self.in_core.add_to_sample(column, value.ravel().tolist())
+            column += layout.size
+
     def sums(self, index: int, blocks: Array) -> Sums:
         # A block is its number of samples, and then the sums of each probe.
         sums, start = {"samples": blocks[:, 0], "interval": np.full(len(blocks), self._interval)}, 1
@@ -115,9 +145,10 @@ class Sampler:
         mean, error = mean_and_error(*observable._terms(engine, sums))
         error = np.maximum(error, observable._least_error(engine, sums))
         samples = int(sums["samples"].sum())
+        labels = observable._labels._replace(axes=observable._axis_names(engine))
         if mean.ndim == 0:
-            return Estimate(float(mean), float(error), samples)
-        return Estimate(mean, error, samples, observable._edges(engine))
+            return Estimate(float(mean), float(error), samples, None, labels)
+        return Estimate(mean, error, samples, observable._edges(engine), labels)
 
 
 def _sampled_once(observables: Sequence[Observable], engine: Engine) -> Sampler:
@@ -125,6 +156,7 @@ def _sampled_once(observables: Sequence[Observable], engine: Engine) -> Sampler:
         engine.prepare()
         sampler = Sampler(engine, observables, 1)
         core.sample(sampler.in_core)
+        sampler.add_given()
         return sampler
 
 
@@ -146,6 +178,10 @@ def instant_value(observable: Observable, engine: Engine) -> Any:
 
 def edges_of(observable: Observable, engine: Engine) -> Any:
     return observable._edges(engine)
+
+
+def axis_names(observable: Observable, engine: Engine) -> tuple[str, ...]:
+    return observable._axis_names(engine)
 
 
 def bin_shares(profile: Observable, engine: Engine, nodes: Nodes) -> Array:

@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from os import PathLike
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._actors.bonds import Bond
 from .._base import checks
 from .._base.checks import Strict
 from .._base.chunks import chunks
+from .._base.files import path_of
+from .._model.actor import host_of
 from .._model.core_handle import Stream
+from .._model.particle_ids import ParticleIds
 from .._model.placement import FreeSpace
 from .._model.solutes import PROPERTIES, check_property, particle_type
+from . import reading
 from .engine import Engine
-from .particles import Particles, checked_positions, known_id
+from .particles import Particles, checked_positions, known_id, numbered
 
 
 class ParticleList(Strict):
@@ -29,12 +35,19 @@ class ParticleList(Strict):
         with self._engine.core as core:
             return core.count(None)
 
+    def __repr__(self) -> str:
+        kinds = np.unique(self._engine.solutes.column("type"), return_counts=True)
+        counts = {kind: count for kind, count in zip(*kinds, strict=True) if kind}
+        counts = {0: len(self) - sum(counts.values()), **counts}
+        listed = ", ".join(f"{count:,} of type {kind}" for kind, count in counts.items() if count)
+        return f"<Particles: {listed or 'none'}>"
+
     def __iter__(self) -> Iterator[Particles]:
         return iter(self.all())
 
     def all(self) -> Particles:
         """Return all particles, in the order of their ids."""
-        return Particles(self._engine, range(len(self)))
+        return numbered(self._engine, range(len(self)))
 
     def by_id(self, id: int) -> Particles:
         """Return one particle."""
@@ -50,7 +63,7 @@ class ParticleList(Strict):
         """Return the particles of one type, in the order of their ids."""
         with self._engine.core:
             ids = self._engine.solutes.of_type(particle_type(type, "type"), len(self))
-        return Particles(self._engine, ids)
+        return numbered(self._engine, ids)
 
     def add(
         self,
@@ -93,13 +106,60 @@ class ParticleList(Strict):
             )
             if values:
                 self._engine.edit_solutes().set(np.arange(first, len(self)), values)
-            return Particles(self._engine, first if np.ndim(pos) == 1 else range(first, len(self)))
+            return numbered(self._engine, first if np.ndim(pos) == 1 else range(first, len(self)))
+
+    def read(
+        self,
+        path: str | PathLike[str],
+        *,
+        bonds: Mapping[Any, Bond | None] | None = None,
+        angles: Mapping[Any, Bond | None] | None = None,
+        types: Mapping[Any, int | None] | None = None,
+        atom_style: str | None = None,
+        frame: int = -1,
+    ) -> Particles:
+        """Add the particles and bonds of a LAMMPS data file or a GSD file, and return them.
+
+        It reads positions with their images, velocities, types, charges and masses, in the order of
+        the file's ids, and no force coefficients. The file's box must have the system's edges, and
+        its corner becomes the origin.
+
+        Args:
+            path: A file that ends in ``.gsd``, or else a data file of up to 1 GiB.
+            bonds: The bond for each of the file's bond types, or None to leave it out. In a data
+                file these are numbers, and in a GSD file names.
+            angles: Likewise, for its angle types.
+            types: Other types for some of the file's, such as ``{1: 0}`` for its fluid; or None to
+                leave one out. A data file's otherwise keep their numbers, and a GSD file's count
+                from 1. One of our own keeps its types, and its pseudo-ions are left out.
+            atom_style: That of a data file that does not name it: ``"atomic"``, ``"charge"``,
+                ``"bond"``, ``"angle"``, ``"molecular"`` or ``"full"``.
+            frame: The index of a GSD file's frame.
+        """
+        source, engine = path_of(path, "path"), self._engine
+        style = checks.optional(checks.label)(atom_style, "atom_style")
+        index = checks.integer(-(2**62))(frame, "frame")
+        with engine.core:
+            try:
+                found = reading.structure_in(source, style, index)
+                arguments, kept = reading.particles_of(found, engine, types)
+                links = reading.bonds_of(found.bonds, bonds, "bonds", engine, kept)
+                links += reading.bonds_of(found.angles, angles, "angles", engine, kept)
+                first, added = len(self), self.add(**arguments)
+            except ValueError as error:
+                raise ValueError(f"Cannot read {source}. {error}") from None
+            for bond, rows in links:
+                if host_of(bond) is None:
+                    engine.replace_actor(None, bond)
+                engine.edit_solutes().add_bonds(bond, (first + rows).tolist())
+            return added
 
     def clear(self) -> None:
         """Remove all particles, and their bonds. Ids then start from 0 again."""
         with self._engine.core as core:
             self._engine.edit_solutes().clear()
             core.clear_particles()
+            self._engine.set_ids(ParticleIds())
 
     def fill(
         self,
@@ -142,7 +202,8 @@ class ParticleList(Strict):
             # their mean and goes on to the positions, and the second draws the velocities again.
             whole = engine.core.ranks.size == 1 or space.apart
             sizes = [number] if whole else [part.stop - part.start for part in chunks(number)]
-            rng, again = (engine.core.rng(Stream.FILL, first) for _ in range(2))
+            next_id = first + len(engine.ids.removed)
+            rng, again = (engine.core.rng(Stream.FILL, next_id) for _ in range(2))
             drift = sum(rng.normal(0, spread, (size, 3)).sum(axis=0) for size in sizes)
             for size in sizes:
                 v = again.normal(0, spread, (size, 3))
@@ -150,4 +211,4 @@ class ParticleList(Strict):
                 self.add(
                     space.scatter(rng, size), v, type=kind or None, q=charge or None, mass=mass
                 )
-            return Particles(engine, range(first, len(self)))
+            return numbered(engine, range(first, len(self)))

@@ -17,11 +17,20 @@ from .engine import Engine
 
 
 def known_id(engine: Engine, id: Any) -> int:
-    number = checks.integer(0)(id, "id")
+    id = checks.integer(0)(id, "id")
     with engine.core as core:
-        if number >= (count := core.count(None)):
-            raise ValueError(f"There is no particle {number}: ids are below {count}.")
-    return number
+        if id >= (end := core.count(None) + len(engine.ids.removed)):
+            raise ValueError(f"There is no particle {id}: ids are below {end}.")
+        engine.ids.numbers(np.array([id]))
+    return int(id)
+
+
+def numbered(engine: Engine, numbers: int | range | NDArray[np.int64]) -> Particles:
+    """The particles that the core knows by these numbers."""
+    if not len(engine.ids.removed):
+        return Particles(engine, numbers)
+    ids = engine.ids.of(np.array(numbers, np.int64))
+    return Particles(engine, int(ids) if isinstance(numbers, int) else ids)
 
 
 def checked_positions(engine: Engine, value: ArrayLike, count: int | None) -> Array:
@@ -35,16 +44,16 @@ def _solute_property(name: str, kind: type, doc: str) -> Any:
 
     def get(self: Particles) -> Any:
         with self._engine.core:
-            rows: Any = self._engine.solutes.get(name, self._id_array()).astype(kind)
+            rows: Any = self._engine.solutes.get(name, self._numbers()).astype(kind)
         if rows.ndim == 1 and isinstance(self._ids, int):
             return rows.item()
         return self._shaped(rows)
 
     def assign(self: Particles, value: Any) -> None:
-        values, ids = check_property(name, value, len(self)), self._id_array()
+        values, ids = check_property(name, value, len(self)), self._numbers()
         with self._engine.core:
             if len(ids):  # part.clear may have removed them
-                known_id(self._engine, ids.max())
+                known_id(self._engine, self._id_array().max())
             if np.any(values != self._engine.solutes.get(name, ids)):
                 self._engine.edit_solutes().set(ids, {name: values})
                 self.v = self.v  # zeroes the velocity along newly fixed axes
@@ -81,6 +90,30 @@ class Particles(Strict):
         ids = self._ids
         return np.arange(ids.start, ids.stop) if isinstance(ids, range) else np.array(ids, ndmin=1)
 
+    def _numbers(self) -> NDArray[np.int64]:
+        return self._engine.ids.numbers(self._id_array())
+
+    def __repr__(self) -> str:
+        if not isinstance(self._ids, int):
+            ids = np.array2string(self._id_array(), threshold=6, separator=", ")
+            return f"<{len(self):,} particles, with the ids {ids}>"
+        try:
+            pos = ", ".join(f"{x:.4g}" for x in self.pos)
+        except (ValueError, IndexError):
+            return f"<Particle {self._ids}, removed>"
+        return f"<Particle {self._ids}: type {self.type}, q {self.q:g}, at ({pos})>"
+
+    def remove(self) -> None:
+        """Remove these particles, and every bond that they are in.
+
+        The others keep their ids, and no later particle gets a removed one. A call takes about as
+        long as a step, so remove many at once, as in ``part.by_ids(ids).remove()``.
+        """
+        with self._engine.core:
+            if len(self):
+                known_id(self._engine, self._id_array().max())
+            self._engine.remove_particles(self._numbers())
+
     def _shaped(self, rows: AnyArray) -> AnyArray:
         return checks.result(rows)[0] if isinstance(self._ids, int) else checks.result(rows)
 
@@ -93,20 +126,20 @@ class Particles(Strict):
     def pos(self) -> Array:
         """The positions, not folded into the box [length]."""
         with self._engine.core as core:
-            return self._shaped(core.positions(None, self._id_array(), False))
+            return self._shaped(core.positions(None, self._numbers(), False))
 
     @pos.setter
     def pos(self, value: ArrayLike) -> None:
         with self._engine.core as core:
             positions = checked_positions(self._engine, value, len(self))
             if np.any(positions != self.pos):
-                core.set_positions(self._id_array(), positions)
+                core.set_positions(self._numbers(), positions)
 
     @property
     def pos_folded(self) -> Array:
         """The positions inside the box [length]. Assigning keeps each particle's image."""
         with self._engine.core as core:
-            return self._shaped(core.positions(None, self._id_array(), True))
+            return self._shaped(core.positions(None, self._numbers(), True))
 
     @pos_folded.setter
     def pos_folded(self, value: ArrayLike) -> None:
@@ -117,13 +150,13 @@ class Particles(Strict):
     def image_box(self) -> NDArray[np.int32]:
         """The image counts: ``pos`` is ``pos_folded + image_box * box_l``."""
         with self._engine.core as core:
-            return self._shaped(np.ascontiguousarray(core.stored(None, self._id_array())["image"]))
+            return self._shaped(np.ascontiguousarray(core.stored(None, self._numbers())["image"]))
 
     @property
     def v(self) -> Array:
         """The velocities [length / time]."""
         with self._engine.core as core:
-            return self._shaped(core.velocities(self._id_array()))
+            return self._shaped(core.velocities(self._numbers()))
 
     @v.setter
     def v(self, value: ArrayLike) -> None:
@@ -131,25 +164,25 @@ class Particles(Strict):
         with self._engine.core as core:
             velocities = np.where(self.fix, 0.0, velocities)
             if np.any(velocities != self.v):
-                core.set_velocities(self._id_array(), velocities)
+                core.set_velocities(self._numbers(), velocities)
 
     @property
     def f(self) -> Array:
         """The forces [energy / length]. An assigned force lasts for the next half kick."""
         with self._engine.core as core:
             self._engine.prepare()
-            return self._shaped(core.forces(self._id_array()))
+            return self._shaped(core.forces(self._numbers()))
 
     @f.setter
     def f(self, value: ArrayLike) -> None:
         forces = checks.rows(value, "f", len(self))
         with self._engine.core as core:
             if np.any(forces != self.f):
-                core.set_forces(self._id_array(), forces)
+                core.set_forces(self._numbers(), forces)
 
     def _rotations(self) -> Array:
         with self._engine.core as core:
-            return np.reshape([core.rotation(k) for k in self._id_array().tolist()], (-1, 7))
+            return np.reshape([core.rotation(k) for k in self._numbers().tolist()], (-1, 7))
 
     @property
     def quat(self) -> Array:
@@ -167,7 +200,7 @@ class Particles(Strict):
         with self._engine.core as core:
             if not np.isin(self.type, list(self._engine.model.interactions.colloids)).all():
                 raise ValueError("Only colloids rotate. Add a Colloid for the particles' type.")
-            for k, rotation, omega in zip(self._id_array(), self._rotations(), omegas, strict=True):
+            for k, rotation, omega in zip(self._numbers(), self._rotations(), omegas, strict=True):
                 core.set_rotation(k, [*rotation[:4], *omega])
 
     def _bond(self, entry: Any) -> tuple[Bond, tuple[int, ...]]:
@@ -182,7 +215,7 @@ class Particles(Strict):
         ids = tuple(known_id(self._engine, each) for each in given)
         if not len(set(ids)) == len(ids) == partner_count(bond) + 1:
             raise ValueError(f"{bond!r} needs {partner_count(bond)} other, different partners.")
-        return bond, ids
+        return bond, tuple(self._engine.ids.numbers(np.array(ids)).tolist())
 
     def add_bond(self, bond: tuple[Any, ...]) -> None:
         """Bond this particle to others.
@@ -194,7 +227,7 @@ class Particles(Strict):
         with self._engine.core:
             kind, ids = self._bond(bond)
             if self._engine.solutes.has_bond(kind, ids):
-                raise ValueError(f"The particles {ids} have this bond already.")
+                raise ValueError(f"The particle {self.id} has this bond already.")
             self._engine.edit_solutes().add_bonds(kind, [ids])
 
     def delete_bond(self, bond: tuple[Any, ...]) -> None:
@@ -202,7 +235,7 @@ class Particles(Strict):
         with self._engine.core:
             kind, ids = self._bond(bond)
             if not self._engine.solutes.has_bond(kind, ids):
-                raise ValueError(f"The particle {ids[0]} has no such bond. See its bonds.")
+                raise ValueError(f"The particle {self.id} has no such bond. See its bonds.")
             self._engine.edit_solutes().remove_bond(kind, ids)
 
     @property
@@ -210,7 +243,10 @@ class Particles(Strict):
         """The bonds that a particle added, each as ``(bond, *partner ids)``; or those of each."""
         with self._engine.core:
             each = tuple(
-                tuple((kind, *ids[1:]) for kind, ids in self._engine.solutes.bonds_of(k))
-                for k in self._id_array().tolist()
+                tuple(
+                    (kind, *self._engine.ids.of(np.array(row[1:])).tolist())
+                    for kind, row in self._engine.solutes.bonds_of(k)
+                )
+                for k in self._numbers().tolist()
             )
         return each[0] if isinstance(self._ids, int) else each

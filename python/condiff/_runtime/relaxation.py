@@ -10,7 +10,6 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .. import _core
 from .._actors.colloid import Colloid
 from .._actors.ions import IonSpecies
 from .._base.convergence import INSTANT, Relaxation, slowest
@@ -47,9 +46,11 @@ class Relaxations:
         self._density = engine.core.count() / self._volume
         fluid = self._fluid
         #: Whether the fluid is dense enough to carry solutes along.
-        self._is_dense = self._density * fluid.cutoff**3 >= 1
+        self._is_dense = self._density * fluid.cutoff**3 >= 1 and not fluid.drag
         #: Of one particle, from the thermostat.
-        self.friction = 2 * math.pi / 45 * fluid.gamma * self._density * fluid.cutoff**3
+        self.friction = (
+            fluid.drag or 2 * math.pi / 45 * fluid.effective_gamma * self._density * fluid.cutoff**3
+        )
 
     @cached_property
     def space(self) -> Space:
@@ -62,9 +63,11 @@ class Relaxations:
         """Dynamic. In a thin gas, the box limits the mean free path."""
         fluid = self._fluid
         gas = self._density * math.sqrt(fluid.mass * fluid.kT) * max(self._model.region.box_l)
-        if not self.friction:
+        if not self.friction or fluid.drag:
             return gas
-        estimate = _groot_warren(self._density, fluid.kT, fluid.gamma, fluid.cutoff, fluid.mass)
+        estimate = _groot_warren(
+            self._density, fluid.kT, fluid.effective_gamma, fluid.cutoff, fluid.mass
+        )
         if (0, 0) not in self._model.interactions.pairs:
             estimate *= VISCOSITY / _groot_warren(3.75, 1, 5, 1, 1)
         return min(estimate, gas or estimate)
@@ -97,7 +100,11 @@ class Relaxations:
     def _stokes(self, kind: int) -> float:
         """The friction of one particle of a type."""
         colloid = self._model.interactions.colloids.get(kind)
-        return 6 * math.pi * self.viscosity * colloid.radius if colloid else self.friction
+        return (
+            6 * math.pi * self.viscosity * colloid.radius
+            if colloid and not self._fluid.drag
+            else self.friction
+        )
 
     @cached_property
     def _molecules(self) -> dict[int, int]:
@@ -206,6 +213,8 @@ class Relaxations:
 
     def flow(self, axes: Iterable[int] = AXES) -> Relaxation:
         """The flow is braked, or else its shear waves die down."""
+        if self._fluid.drag:
+            return self.collisions()
         if not self.viscosity:
             return INSTANT
         kinematic = self.viscosity / (self._fluid.mass * self._density)
@@ -328,7 +337,7 @@ class Relaxations:
         core = max((interactions.core_diameter(k, k) for k in self._molecules), default=0.0)
         squares, persistence = [core**2], 1.0
         for bond in interactions.bond_types.values():
-            if bond.kind in (_core.BondKind.HARMONIC, _core.BondKind.FENE):
+            if not bond.is_angle:
                 squares.append(bond.rest**2 + min(_over(3 * kT, bond.stiffness), bond.limit**2))
             else:
                 persistence = max(persistence, _over(2 * bond.stiffness, kT))
@@ -349,7 +358,7 @@ class Relaxations:
         solvent = _over(1, _over(1, beads * self.friction) + zimm)
         # The thermostat also acts between the beads of a coil.
         crowding = beads / (4 / 3 * math.pi * (5 * size / 18 + fluid.cutoff**2 / 4) ** 1.5)
-        internal = 2 * math.pi / 45 * fluid.gamma * crowding * fluid.cutoff**3
+        internal = 2 * math.pi / 45 * fluid.effective_gamma * crowding * fluid.cutoff**3
         time = _over((solvent + beads * internal) * size, 6 * math.pi**2 * fluid.kT)
         return Relaxation(time + _over(fluid.mass, self.friction + internal), "the chains")
 

@@ -4,17 +4,17 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from typing import Any
 
-from .. import _core
 from .._base import signals
 from .._base.errors import SimulationError
-from .._base.statistics import Estimate
+from .._base.estimates import Measured
 from .accumulator import AccumulatorSchedule
 from .coarse_steps import CoarseSteps
 from .engine import SystemBase, engine_of
+from .function import is_function, observable_of
 from .measurement import Goal, Measurement, error_targets
 from .observable import Observable, Sums
 from .output import Outputs
-from .progress import Progress, is_shown
+from .progress import Display, Progress, display_for
 
 #: Seconds that the core runs before it returns to Python.
 SLICE = 0.05
@@ -46,7 +46,7 @@ class RunLoop:
         A run whose physics fails is rolled back. After any other error, such as a writer's or an
         accumulator's, the system stays at the step that it had reached.
         """
-        progress = is_shown(progress, self.engine.core.ranks.rank)
+        display = display_for(progress, self.engine.core.ranks.rank)
         with self.engine.core as core, ExitStack() as cleanup:
             self.engine.prepare()
             if steps == 0:
@@ -60,13 +60,13 @@ class RunLoop:
             left = (
                 measurement.steps_until_check if measurement else lambda: start + steps - core.step
             )
-            sampler = measurement.in_core if measurement else None
-            bar = _progress_bar(cleanup, steps, measurement) if progress else None
-            watched = bool(outputs or self.accumulators.items)
+            bar = _progress(cleanup, display, steps, measurement)
+            calls = measurement and measurement.steps_until_call()
+            watched = bool(outputs or self.accumulators.items or calls)
             while left():  # repeats if a signal's handler lets the program go on
                 with signals.deferred(active=watched) as caught:
                     try:
-                        self._advance(left, sampler, outputs, bar, caught if watched else None)
+                        self._advance(left, measurement, outputs, bar, caught if watched else None)
                     except Exception as error:
                         if self._in_step or isinstance(error, SimulationError):
                             self._measurement, self._in_step = None, False
@@ -80,9 +80,9 @@ class RunLoop:
     def _advance(
         self,
         left: Callable[[], int],
-        sampler: _core.Sampler | None,
+        measurement: Measurement | None,
         outputs: Outputs,
-        bar: Progress | None,
+        bar: Progress,
         caught: list[int] | None,
     ) -> None:
         """Runs until no steps are `left`, or until a signal is `caught`."""
@@ -101,45 +101,52 @@ class RunLoop:
             while not (stopped := signalled()) and (steps := left()):
                 due = self.accumulators.steps_until_due(core.step)
                 due += outputs.steps_until_due(core.step)
+                due += measurement.steps_until_call() if measurement else []
                 self.engine.prepare()  # a checkpoint undoes what is provisional
                 self._in_step = True
-                taken = core.advance(min([steps, *due]), SLICE, sampler)
+                taken = core.advance(
+                    min([steps, *due]), SLICE, measurement.in_core if measurement else None
+                )
                 self._in_step = False
+                if measurement:
+                    self._measurement = None  # if a function raises, a sample is left half taken
+                    measurement.call_functions()
+                    self._measurement = measurement
                 self.accumulators.update_due(core.step)
                 outputs.update()
-                if bar:
-                    bar.advance(taken)
+                bar.advance(taken)
             if stopped:
                 outputs.save()
 
     def measure(
         self,
-        observables: Mapping[str, Observable],
+        observables: Mapping[str, Any],
         steps: int | None,
         every: int | None,
         relative_error: Any,
         absolute_error: Any,
         progress: bool | None,
-    ) -> dict[str, Estimate]:
+    ) -> Measured:
         """See ``System.measure``. With either error, `steps` is the most to take."""
         if not isinstance(observables, Mapping) or not all(
-            isinstance(observable, Observable) for observable in observables.values()
+            isinstance(each, Observable) or is_function(each) for each in observables.values()
         ):
             raise TypeError(
                 'observables must be a dict such as {"kT": observables.Temperature()}, '
-                f"not {observables!r}."
+                f"or of functions of the system, not {observables!r}."
             )
         targets = error_targets(observables, relative_error, "relative_error")
         floors = error_targets(observables, absolute_error, "absolute_error")
         goal = Goal.checked(
             steps, every, targets, floors, self.engine.model.electrostatics.interval
         )
-        wanted = list(observables.values())
         with self.engine.core:
             self.engine.prepare()
+            wanted = [observable_of(each, self.engine) for each in observables.values()]
             measurement = self.unfinished_measurement()
             if measurement is None or not measurement.is_like(wanted, goal):
                 measurement = self._measurement = Measurement(self.engine, wanted, goal)
+            measurement.use(wanted)
             self.run(goal.steps, progress, measurement)
             self._measurement = None
             return measurement.conclude(list(observables))
@@ -164,7 +171,9 @@ def loop_of(system: SystemBase) -> RunLoop:
     return loop
 
 
-def _progress_bar(cleanup: ExitStack, steps: int, measurement: Measurement | None) -> Progress:
+def _progress(
+    cleanup: ExitStack, display: Display | None, steps: int, measurement: Measurement | None
+) -> Progress:
     if measurement is None:
-        return Progress(cleanup, 0, lambda: steps)
-    return Progress(cleanup, measurement.in_core.steps, lambda: measurement.likely_steps)
+        return Progress(cleanup, display, 0, lambda: steps)
+    return Progress(cleanup, display, measurement.in_core.steps, lambda: measurement.likely_steps)

@@ -12,10 +12,12 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from .._actors.bonds import Bond, partner_count
 from .._base.checks import Array
 from .._base.ranks import Ranks
 from .._base.storable import describe
 from .._geometry.shapes import Shape, signed_distance
+from .._geometry.triangles import wall_triangles
 from .._model.actor import affects_physics
 from .._model.electrostatics import MESH_SPACING
 from .._model.fluid import FluidParameters
@@ -35,9 +37,9 @@ from .channel import Channel
 from .coarse_steps import PER_PERIOD, through_all_phases
 from .control_variates import IonControls, corrections
 from .engine import SystemBase, engine_of
-from .observable import Observable, Sums, bin_shares, edges_of
+from .observable import Observable, Sums, axis_names, bin_shares, edges_of
 from .output import Outputs
-from .progress import Progress, is_shown
+from .progress import Progress, display_for
 from .relaxation import Relaxations
 from .run_loop import loop_of
 
@@ -60,8 +62,8 @@ __all__ = [
     "SystemView",
     "corrections",
     "default_viscosity",
+    "display_for",
     "is_long",
-    "is_shown",
     "through_all_phases",
 ]
 
@@ -139,6 +141,35 @@ class SystemView:
         """A shape's distance on the nodes of the lattice that curved walls are sampled on."""
         return signed_distance(shape, self._engine.model.region.lattice)
 
+    def wall_distance(self, positions: Array) -> Array:
+        """From points in the box to the nearest wall's surface. It is negative in the solid."""
+        return self._engine.model.region.wall_distance(positions)
+
+    def wall_triangles(self, most_nodes: int) -> Array:
+        """The walls' surfaces, from a grid of up to that many nodes along each edge."""
+        return wall_triangles(self._engine.model.region, most_nodes)
+
+    def diameter(self, kind: int) -> float:
+        """That of a type's colloids or cores, or 0."""
+        interactions = self._engine.model.interactions
+        colloid = interactions.colloids.get(kind)
+        return 2 * colloid.radius if colloid else interactions.core_diameter(kind, kind)
+
+    def colloid_types(self) -> list[int]:
+        """The types whose particles are the centres of colloids."""
+        return sorted(self._engine.model.interactions.colloids)
+
+    def bonds(self, partners: int) -> list[Any]:
+        """For each kind of bond with that many partners: its rows in the arrays of ``part.all``.
+
+        The particle that added a bond is second, so an angle has its corner in the middle.
+        """
+        solutes, order = self._engine.solutes, [1, 0, 2][: partners + 1]
+        kinds = (
+            a for a in self._engine.actors if isinstance(a, Bond) and partner_count(a) == partners
+        )
+        return [np.array(solutes.bonds(k), int).reshape(-1, partners + 1)[:, order] for k in kinds]
+
     def charge_width(self) -> float:
         """The standard deviation of each charge's cloud, which is 0 for point charges."""
         coulomb = self._engine.model.electrostatics.coulomb
@@ -176,6 +207,10 @@ class SystemView:
     def edges(self, profile: Observable) -> Array:
         """The edges of a profile's bins."""
         return np.asarray(edges_of(profile, self._engine))
+
+    def axis_names(self, profile: Observable) -> tuple[str, ...]:
+        """The names of the axes that it has bins along."""
+        return axis_names(profile, self._engine)
 
     def bin_shares(self, profile: Observable, controls: IonControls) -> Array:
         """The share of each node's weight that lies in each bin of a profile: (nodes, bins)."""

@@ -13,6 +13,7 @@ from .._base import checks, forks
 from .._base.chunks import chunks
 from .._base.storable import describe, rebuild
 from .._model.actor import export_state, import_state
+from .._model.particle_ids import ParticleIds
 from .._model.solutes import PROPERTIES, Solutes, check_property
 from .._runtime.engine import Engine
 from .._runtime.output import Output, Outputs
@@ -100,6 +101,7 @@ def _tree(loop: RunLoop, core: _core.System, *, with_outputs: bool) -> dict[str,
         "slip": engine.slip.export_state(),
         "fluid": particles.describe(core, None) | {"force": forces},
         "solutes": _describe_solutes(engine.solutes, core),
+        "removed_ids": engine.ids.removed,
         "surfaces": _describe_surfaces(core.surface_state()),
         "species": [
             _describe_species(engine, core, name) for name in sorted(engine.model.ions.species)
@@ -140,6 +142,11 @@ def _restore_particles(engine: Engine, core: _core.System, tree: dict[str, Any])
     step, rotations = checks.integer(0)(tree["step"], "step"), {}
     if "solutes" in tree or engine.solutes:  # version 1 has neither "solutes" nor "placed"
         rotations = _restore_solutes(engine.solutes, tree["solutes"], count)
+    if (removed := tree.get("removed_ids")) is not None:
+        ids = typed(removed, np.int64, (len(removed),))
+        if np.any(np.diff(ids, prepend=-1, append=count + len(ids)) <= 0):
+            raise ValueError("Its removed ids do not fit its particles.")
+        engine.set_ids(ParticleIds(ids))
     wanted = {name: _wanted_count(engine, group) for name, group in species.items()}
     engine.core.require_room(sum(wanted.values()))
     heights, ranks = core.own_heights(count, max(counts.values(), default=0)), engine.core.ranks

@@ -9,15 +9,17 @@ from typing import Any
 import numpy as np
 
 from .._base.build import __version__
-from .._base.statistics import Estimate, NamedEstimates
+from .._base.estimates import Estimate, NamedEstimates, labels_of
+from .._base.labelled import Labels
 from .._runtime.view import SystemView
 from . import document
 from .tables import to_csv
 
 KIND, VERSION = "condiff-results", 1
+FIELDS = "mean", "error", "samples", "edges"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Results(NamedEstimates):
     """The estimates in a file, by name.
 
@@ -67,7 +69,14 @@ def csv_text(results: Results) -> str:
 
 
 def to_bytes(results: Results) -> bytes:
-    entries = [{"name": name, **vars(estimate)} for name, estimate in results.items()]
+    entries = [
+        {
+            "name": name,
+            **{key: getattr(each, key) for key in FIELDS},
+            "labels": list(labels_of(each)),
+        }
+        for name, each in results.items()
+    ]
     return document.dump(KIND, VERSION, {"parameters": results.parameters, "results": entries})
 
 
@@ -76,7 +85,12 @@ def read(path: Path) -> Results:
         estimates = {}
         for entry in tree["results"]:
             edges = tuple(entry["edges"]) if isinstance(entry["edges"], list) else entry["edges"]
+            stored = (tuple(v) if isinstance(v, list) else v for v in entry.get("labels", ()))
             estimates[entry["name"]] = Estimate(
-                entry["mean"], entry["error"], entry["samples"], edges
+                entry["mean"],
+                entry["error"],
+                entry["samples"],
+                edges,
+                Labels(*stored),  # type: ignore[arg-type]
             )
         return Results(estimates, tree["parameters"])

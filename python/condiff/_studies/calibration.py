@@ -1,7 +1,10 @@
 """Measures a fluid's viscosity and a wall's slip."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +12,9 @@ from .. import _slip_flows as flows
 from .._base import checks
 from .._base.checks import Array
 from .._base.doubts import collected_doubts, report_parts
-from .._base.statistics import Estimate, mean_and_error
+from .._base.estimates import Estimate, Measured
+from .._base.labelled import Labels
+from .._base.statistics import mean_and_error
 from .._runtime.view import BOUNDARY, ReducedFluid
 from .._slip_flows import HALF, PARTS
 from .._system import System
@@ -32,10 +37,22 @@ class SlipCalibration:
     slip_length: Estimate
     boundary: Estimate
 
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the three estimates in three Matplotlib axes, and return those."""
+        return Measured(vars(self)).plot(ax)
 
-def _estimate(series: Array, unit: float = 1) -> Estimate:
+    def to_pandas(self) -> Any:
+        """Return a DataFrame with a row for each estimate."""
+        return Measured(vars(self)).to_pandas()
+
+    def to_xarray(self) -> Any:
+        """Return a Dataset with a variable for each estimate, and one for its error."""
+        return Measured(vars(self)).to_xarray()
+
+
+def _estimate(series: Array, unit: float = 1, *labels: Any) -> Estimate:
     mean, error = mean_and_error(unit * series, np.ones_like(series))
-    return Estimate(float(mean), float(error), len(series))
+    return Estimate(float(mean), float(error), len(series), None, Labels(*labels))
 
 
 def calibrate_slip(
@@ -49,6 +66,7 @@ def calibrate_slip(
     time_step: float = 0.01,
     steps: int = 80_000,
     seed: int = 0,
+    repulsion: float = 0.0,
 ) -> SlipCalibration:
     """Measure a fluid's viscosity and a wall's slip, from one Poiseuille and one Couette run.
 
@@ -65,10 +83,13 @@ def calibrate_slip(
         time_step: As for ``System``.
         steps: The number of steps to average each flow over.
         seed: The seed of the first run. The second uses the next.
+        repulsion: The ``F_max`` of a hat between the fluid's particles [energy / length].
     """
     given = {"density": density, "kT": kT, "gamma": gamma, "r_cut": r_cut, "mass": mass}
     given |= {"time_step": time_step}
-    fluid, units = ReducedFluid.of(**{name: checks.positive(v, name) for name, v in given.items()})
+    conditions = {name: checks.positive(value, name) for name, value in given.items()}
+    hat = checks.non_negative(repulsion, "repulsion") or None
+    fluid, units = ReducedFluid.of(**conditions, repulsion=hat)
     reduced = checks.positive(friction, "friction") / units.friction
     steps, seed = checks.integer(2000)(steps, "steps"), checks.integer(0)(seed, "seed")
     with collected_doubts() as doubts:
@@ -85,9 +106,15 @@ def calibrate_slip(
     reach = _estimate(couette)
     error = math.hypot(reach.error, (high - low) / 2)
     return SlipCalibration(
-        viscosity=_estimate(viscosity, units.friction / units.length),
-        slip_length=_estimate(couette - (HALF - BOUNDARY), units.length),
+        viscosity=_estimate(
+            viscosity, units.friction / units.length, "viscosity", "mass / (length time)"
+        ),
+        slip_length=_estimate(couette - (HALF - BOUNDARY), units.length, "slip length", "length"),
         boundary=Estimate(
-            float(HALF - reach.mean + middle) * units.length, error * units.length, PARTS
+            float(HALF - reach.mean + middle) * units.length,
+            error * units.length,
+            PARTS,
+            None,
+            Labels("boundary", "length"),
         ),
     )

@@ -1,5 +1,7 @@
 """The electro-osmotic mobility tensor, from one run for each direction of the field."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from .._actors.fields import ElectricField
@@ -7,7 +9,8 @@ from .._actors.wall import Wall
 from .._base import checks
 from .._base.convergence import Doubt
 from .._base.doubts import collected_doubts, report_doubts
-from .._base.statistics import Estimate
+from .._base.estimates import Estimate
+from .._base.labelled import Labels
 from .._runtime.view import SystemView
 from .._system import System
 from ..observables import MeanVelocity
@@ -73,4 +76,4 @@ def measure_mobility(
             for actor, value in own.items():
                 actor.value = value
     report_doubts(doubts, steps, system.time_step, "Raise steps and warm_up.", stacklevel=2)
-    return Estimate(mean, error, samples)
+    return Estimate(mean, error, samples, None, Labels("mobility", "charge time / mass"))

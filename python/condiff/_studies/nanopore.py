@@ -1,5 +1,7 @@
 """Builds a membrane with a pore between two baths in one call."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 

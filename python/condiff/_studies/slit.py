@@ -1,5 +1,7 @@
 """Builds a slit of electrolyte in one call."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 

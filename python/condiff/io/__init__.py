@@ -5,6 +5,7 @@ from ._gsd import GSDWriter
 from ._h5md import H5MDWriter
 from ._results import Results, load_results, save_results
 from ._vtk import VTKWriter
+from ._walls import save_walls
 
 __all__ = [
     "Checkpointer",
@@ -14,4 +15,5 @@ __all__ = [
     "VTKWriter",
     "load_results",
     "save_results",
+    "save_walls",
 ]

@@ -18,6 +18,8 @@ from .._runtime.output import Output
 from .._runtime.view import SystemView
 from .._system import System
 
+UNTURNED = 1.0, 0.0, 0.0, 0.0
+
 
 @dataclass(frozen=True)
 class Frame:
@@ -38,16 +40,21 @@ class Frame:
     charge: Array
     weight: Array
     mass: Array  # 0 for ions
+    diameter: Array  # 0 without a core
+    orientation: Array
+    #: Of the particles alone.
+    ids: Any
+    #: For each kind of bond, and of angle: the rows of its particles.
+    bonds: list[Any]
+    angles: list[Any]
     #: Values on a grid, for a writer that has one.
     fields: dict[str, Array] = field(default_factory=dict)
 
     @staticmethod
     def of(system: System, rising_time: float) -> "Frame":
         particles, species = system.part.all(), [ions for _, ions in sorted(system.species.items())]
-        types = particles.type
-        kinds = np.flatnonzero(
-            np.bincount(np.append(types, [0, *SystemView(system).changing_types()]))
-        )
+        types, view = particles.type, SystemView(system)
+        kinds = np.flatnonzero(np.bincount(np.append(types, [0, *view.changing_types()])))
         names = [f"type {kind}" if kind else "fluid" for kind in kinds]
         taken = {ions.name for ions in species}
         while taken.intersection(names):
@@ -59,24 +66,31 @@ class Frame:
             ions = (np.full((s.pseudo_count, *of_particles.shape[1:]), value) for s, value in parts)
             return np.concatenate([of_particles, *ions])
 
-        zeros = [0.0] * len(species)
+        zeros, type_id = [0.0] * len(species), np.searchsorted(kinds, types)
+        diameters = np.array([view.diameter(kind) for kind in kinds.tolist()])
+        orientation = np.tile(UNTURNED, (len(types), 1))
+        for kind in view.colloid_types():
+            orientation[types == kind] = system.part.select(type=kind).quat
         return Frame(
             step=system.step,
             time=system.time,
             rising_time=rising_time,
             box_l=system.box_l,
             periodicity=system.periodicity,
-            cutoff=SystemView(system).fluid.cutoff,
+            cutoff=view.fluid.cutoff,
             types=[*names, *(ions.name for ions in species)],
-            type_id=followed_by(
-                np.searchsorted(kinds, types), len(kinds) + np.arange(len(species))
-            ),
+            type_id=followed_by(type_id, len(kinds) + np.arange(len(species))),
             position=np.concatenate([particles.pos_folded, *(s.pos_folded for s in species)]),
             image=np.concatenate([particles.image_box, *(s.image_box for s in species)]),
             velocity=followed_by(particles.v, zeros),
             charge=followed_by(particles.q, (s.weight * s.valence for s in species)),
             weight=followed_by(np.ones(len(particles)), (s.weight for s in species)),
             mass=followed_by(particles.mass, zeros),
+            diameter=followed_by(diameters[type_id], (s.diameter or 0.0 for s in species)),
+            orientation=followed_by(orientation, [UNTURNED] * len(species)),
+            ids=particles.id,
+            bonds=view.bonds(1),
+            angles=view.bonds(2),
         )
 
 

@@ -14,25 +14,48 @@ from ._frames import Frame, FrameWriter, Stored, checksum
 #: The version of the HOOMD schema. gsd 5 would choose 2.0, which earlier versions refuse to read.
 SCHEMA = 1, 4
 #: A reader takes these from the first frame if a later one, of as many particles, lacks them.
-INHERITED = "particles/typeid", "particles/charge", "particles/mass"
+INHERITED = (
+    *(f"particles/{name}" for name in ("typeid", "charge", "mass", "diameter", "orientation")),
+    *(f"{links}/{name}" for links in ("bonds", "angles") for name in ("typeid", "group")),
+)
+
+
+def _names(names: list[str]) -> Any:
+    encoded = [name.encode() for name in names]
+    width = max(map(len, encoded), default=0) + 1  # each ends in a zero
+    return np.array(encoded, f"S{width}").view(np.int8).reshape(len(names), width)
+
+
+def _links(name: str, by_kind: list[Any], size: int) -> dict[str, Any]:
+    counts = list(map(len, by_kind))
+    return {
+        f"{name}s/N": np.array([sum(counts)], np.uint32),
+        f"{name}s/types": _names([f"{name} {k}" for k in range(len(counts))]),
+        f"{name}s/typeid": np.repeat(np.arange(len(counts), dtype=np.uint32), counts),
+        f"{name}s/group": np.concatenate([np.zeros((0, size)), *by_kind]).astype(
+            np.uint32, order="C"
+        ),
+    }
 
 
 def _chunks(frame: Frame) -> dict[str, Any]:
     half = np.array(frame.box_l, np.float32) / 2
-    names = [name.encode() for name in frame.types]
-    table = np.array(names, f"S{max(map(len, names)) + 1}")  # each ends in a zero
     position = np.clip(frame.position - half, -half, np.nextafter(half, 0))
     return {
         "configuration/step": np.array([frame.step], np.uint64),
         "configuration/box": np.array([*frame.box_l, 0, 0, 0], np.float32),
         "particles/N": np.array([len(position)], np.uint32),
-        "particles/types": table.view(np.int8).reshape(len(names), -1),
+        "particles/types": _names(frame.types),
         "particles/typeid": frame.type_id.astype(np.uint32),
         "particles/mass": frame.mass.astype(np.float32),
         "particles/charge": frame.charge.astype(np.float32),
         "particles/position": position.astype(np.float32),
         "particles/velocity": frame.velocity.astype(np.float32),
         "particles/image": frame.image.astype(np.int32),
+        "particles/diameter": frame.diameter.astype(np.float32),
+        "particles/orientation": frame.orientation.astype(np.float32),
+        **_links("bond", frame.bonds, 2),
+        **_links("angle", frame.angles, 3),
         "log/time": np.array([frame.time]),
     }
 
@@ -58,7 +81,7 @@ def _add_frame(file: Any, chunks: dict[str, Any]) -> None:
 
 @storable
 class GSDWriter(FrameWriter):
-    """Writes particles and pseudo-ions to a GSD file, for OVITO, MDAnalysis and freud.
+    """Writes particles, pseudo-ions and bonds to a GSD file, for OVITO, MDAnalysis and freud.
 
     As the format demands, the box is centred on the origin. Each frame's time is in its log.
 

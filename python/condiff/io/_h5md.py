@@ -29,7 +29,11 @@ def _sample(frame: Frame) -> layout.Sample:
         "charge": frame.charge,
         "mass": frame.mass,
     }
-    return layout.Sample(frame.step, frame.rising_time, np.diag(frame.box_l), frame.types, rows)
+    kinds = {"bonds": frame.bonds, "angles": frame.angles}
+    links = {name: frame.ids[np.concatenate(each)] for name, each in kinds.items() if each}
+    ids = None if np.array_equal(frame.ids, np.arange(len(frame.ids))) else frame.ids
+    edges = np.diag(frame.box_l)
+    return layout.Sample(frame.step, frame.rising_time, edges, frame.types, rows, links, ids)
 
 
 def _new_file(first: layout.Sample, boundary: Any, *, varying: bool) -> bytes:
@@ -63,7 +67,8 @@ class H5MDWriter(FrameWriter):
 
     The species, charges and masses are stored once, until one of them or the number of particles
     changes. The file is then rewritten to hold them for each frame, with ``id``. Its time always
-    rises, even if ``system.time`` is set back.
+    rises, even if ``system.time`` is set back. The group ``connectivity`` has the first
+    frame's bonds and angles.
 
     Args:
         path: The file. The first frame replaces it, but a loaded system carries on with it.
@@ -76,7 +81,8 @@ class H5MDWriter(FrameWriter):
             boundary = np.array([b"periodic" if each else b"none" for each in frame.periodicity])
             with files.explained(self.path):
                 journal.journal_of(self.path).unlink(missing_ok=True)
-            files.write(self.path, _new_file(sample, boundary, varying=not len(frame.type_id)))
+            varying = not len(frame.type_id) or sample.ids is not None
+            files.write(self.path, _new_file(sample, boundary, varying=varying))
         elif frame.step < self._last_step:
             raise ValueError(
                 f"{self.path} has reached step {self._last_step} of another system, and its steps "

@@ -32,6 +32,10 @@ class Sample(NamedTuple):
     names: list[str]
     #: The elements of MOTION and PROPERTIES.
     rows: dict[str, Any]
+    #: The ids in each of the bonds and of the angles, under those names.
+    links: dict[str, Any]
+    #: The particles' ids, unless they are their rows.
+    ids: Any = None
 
 
 def names_in(file: Any) -> list[str]:
@@ -51,6 +55,7 @@ def fits(file: Any, sample: Sample) -> bool:
     group = file[GROUP]
     return is_varying(file) or (
         names_in(file) == sample.names
+        and sample.ids is None
         and all(np.array_equal(group[k], sample.rows[k]) for k in PROPERTIES if k in group)
     )
 
@@ -65,6 +70,10 @@ def create(file: Any, sample: Sample, boundary: Any, *, varying: bool) -> None:
     _set_names(file, sample.names)
     group = file.create_group(GROUP)
     group.create_group("box").attrs.update(dimension=np.int32(3), boundary=boundary)
+    for name, ids in sample.links.items():
+        if len(ids):
+            file[f"connectivity/{name}"] = ids
+            file[f"connectivity/{name}"].attrs["particles_group"] = group.ref
 
     def series(name: str, kind: Any, shape: tuple[int, ...]) -> None:
         chunks = (max(1, 4096 // (np.dtype(kind).itemsize * int(np.prod(shape)))), *shape)
@@ -136,6 +145,8 @@ def append(file: Any, sample: Sample) -> None:
         _set_names(file, list(numbers))
     species = np.array([numbers[name] for name in sample.names], np.int32)[sample.rows["species"]]
     rows = sample.rows | {"species": species, "id": _ids(species.astype(np.int64), list(numbers))}
+    if sample.ids is not None:
+        rows["id"][: len(sample.ids)] = sample.ids
     for name, values in rows.items():
         dataset = group[f"{name}/value"]
         if len(values) > dataset.shape[1]:
@@ -155,7 +166,8 @@ def samples(file: Any) -> Iterator[Sample]:
     group, names = file[GROUP], names_in(file)
     unknown = np.full(len(group["species"]), np.nan)
     fixed = {name: group[name][()] if name in group else unknown for name in PROPERTIES}
+    links = {name: ids[()] for name, ids in file.get("connectivity", {}).items()}
     clocks = zip(group["position/step"][()], group["position/time"][()], strict=True)
     for index, (step, time) in enumerate(clocks):
         rows = {name: group[f"{name}/value"][index] for name in MOTION} | fixed
-        yield Sample(step, time, group["box/edges/value"][index], names, rows)
+        yield Sample(step, time, group["box/edges/value"][index], names, rows, links)

@@ -1,10 +1,12 @@
 """Saving and loading measured results."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from os import PathLike
 
 from .._base import checks, files
-from .._base.statistics import Estimate
+from .._base.estimates import Estimate
 from .._runtime.view import SystemView
 from .._storage.results import Results, csv_text, parameters_of, read, to_bytes
 from .._system import System

@@ -7,6 +7,7 @@ import numpy as np
 from .. import _core
 from .._base.checks import Array
 from .._base.convergence import Relaxation
+from .._base.labelled import Labels
 from .._base.storable import storable
 from .._model.waveforms import core_waveform
 from .._runtime.engine import Engine
@@ -41,6 +42,8 @@ class _OfElectrodes(Observable):
 class ElectrodeCharge(_OfElectrodes):
     """The charge on the upper electrode [charge]. The lower one has the opposite."""
 
+    _labels = Labels("electrode charge", "charge")
+
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         model = engine.model
         (axis,) = model.region.open_axes
@@ -56,6 +59,8 @@ class ElectrodeCurrent(_OfElectrodes):
 
     It is the rate of change of ``ElectrodeCharge``, without the ions' Brownian noise.
     """
+
+    _labels = Labels("current", "charge / time")
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         (axis,) = engine.model.region.open_axes

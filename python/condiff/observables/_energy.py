@@ -1,5 +1,7 @@
 """The energy, and what the ions' interactions add to the pressure and the chemical potential."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -10,6 +12,7 @@ from .. import _core
 from .._base import checks
 from .._base.checks import Array
 from .._base.convergence import Relaxation, slowest
+from .._base.labelled import Labels
 from .._base.storable import storable
 from .._model.monte_carlo import BathIon
 from .._runtime.engine import Engine
@@ -35,6 +38,8 @@ class Energy(Observable):
             repulsion of walls and colloids. ``"cores"`` is that of the pseudo-ions' cores.
             ``"coulomb"`` is ``Electrostatics.energy``, but for a constant.
     """
+
+    _labels = Labels("energy", "energy")
 
     def __init__(self, kind: str = "total") -> None:
         self._kind = checks.choice("total", *ENERGIES)(kind, "kind")
@@ -67,6 +72,8 @@ class ExcessPressure(Observable):
     Args:
         term: ``"coulomb"`` for all charges, ``"cores"`` for the pseudo-ions' cores, or ``"total"``.
     """
+
+    _labels = Labels("excess pressure", "energy / length^3")
 
     def __init__(self, term: str = "total") -> None:
         self._term = checks.choice("total", "coulomb", "cores")(term, "term")
@@ -101,6 +108,8 @@ class ExcessChemicalPotential(Observable):
             such as ``["calcium", "chloride", "chloride"]``.
         insertions: About how many each sample tries. Next to curved dielectrics it tries 8.
     """
+
+    _labels = Labels("excess chemical potential", "energy")
 
     def __init__(self, group: Sequence[GroupLike], *, insertions: int = 1000) -> None:
         given = group if isinstance(group, list | tuple) else [group]

@@ -1,5 +1,7 @@
 """What passes through a plane."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from typing import Any
 
@@ -7,6 +9,7 @@ from .. import _core
 from .._base import checks
 from .._base.checks import Array
 from .._base.convergence import Relaxation
+from .._base.labelled import Labels
 from .._base.storable import storable
 from .._runtime.engine import Engine
 from .._runtime.observable import Observable, Sums
@@ -51,6 +54,8 @@ class Flux(_ThroughPlane):
         position: Where the plane is [length]. By default it is in the middle of the box.
     """
 
+    _labels = Labels("flux", "1 / time")
+
     def __init__(
         self, species: GroupLike = None, axis: str | int = "z", position: float | None = None
     ) -> None:
@@ -73,6 +78,8 @@ class ChargeFlux(_ThroughPlane):
 
     It counts crossings, as ``Flux`` does, and has its arguments ``axis`` and ``position``.
     """
+
+    _labels = Labels("current", "charge / time")
 
     def _groups(self, engine: Engine) -> list[tuple[Group, float]]:
         return charged_groups(engine)

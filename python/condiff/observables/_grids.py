@@ -1,5 +1,7 @@
 """Observables in slices of the box (profiles), or in columns (maps)."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 
@@ -9,6 +11,7 @@ from .. import _core
 from .._base import checks
 from .._base.checks import Array
 from .._base.convergence import Relaxation
+from .._base.labelled import Labels
 from .._base.statistics import ratio
 from .._base.storable import storable
 from .._runtime.engine import Engine
@@ -74,6 +77,9 @@ class Binned(Observable):
             return {**species, "axes": axes, "bins": self._shape}
         return {**species, "axis": axes, "bins": self._shape[0], "range": self._slices[0].span}
 
+    def _axis_names(self, engine: Engine) -> tuple[str, ...]:
+        return tuple(checks.AXES[each.axis] for each in self._slices)
+
     def _edges(self, engine: Engine) -> Any:
         edges = tuple(each.edges(engine) for each in self._slices)
         return edges if len(edges) > 1 else edges[0]
@@ -101,6 +107,8 @@ class Binned(Observable):
 
 
 class BinnedDensity(Binned):
+    _labels = Labels("density", "1 / length^3")
+
     def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
         return modes.density(self._species, self._crossed_axes(modes))
 
@@ -116,6 +124,8 @@ class BinnedDensity(Binned):
 
 
 class BinnedVelocity(Binned):
+    _labels = Labels("velocity", "length / time")
+
     def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
         return modes.motion(self._species, self._crossed_axes(modes))
 
@@ -140,6 +150,8 @@ class BinnedVelocity(Binned):
 
 
 class BinnedFlux(Binned):
+    _labels = Labels("flux density", "1 / (length^2 time)")
+
     def __init__(self, slices: list[Slices], species: GroupLike = None) -> None:
         super().__init__(slices, species)
         # A pseudo-ion has no velocity that would include its diffusion, so its moves are summed.
@@ -270,6 +282,8 @@ class ChargeMap(BinnedDensity):
         axes: Two of x, y and z, such as ``"xz"``.
         bins: The number of cells along each.
     """
+
+    _labels = Labels("charge density", "charge / length^3")
 
     def __init__(self, axes: str = "xz", bins: tuple[int, int] = (40, 40)) -> None:
         super().__init__(columns(axes, bins))

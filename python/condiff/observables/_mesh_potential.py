@@ -10,6 +10,7 @@ from .. import _core
 from .._base import checks
 from .._base.checks import Array
 from .._base.convergence import Relaxation
+from .._base.labelled import Labels
 from .._base.statistics import centres
 from .._base.storable import storable
 from .._model.waveforms import core_waveform
@@ -52,6 +53,8 @@ def grid_points(engine: Engine, binned: dict[int, Array]) -> Array:
 
 
 class MeshPotential(Observable):
+    _labels = Labels("potential", "energy / charge")
+
     #: Whether the potential of the steady applied fields is added.
     _applied = False
 

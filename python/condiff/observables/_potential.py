@@ -63,6 +63,9 @@ class PotentialProfile(MeshPotential):
         fine = PER_SMEARING * model.region.box_l[axis] / coulomb.resolution
         return Slices(axis, min(math.ceil(fine), MAX_SLICES))
 
+    def _axis_names(self, engine: Engine) -> tuple[str, ...]:
+        return (checks.AXES[self._axis_in(engine.model)],)
+
     def _edges(self, engine: Engine) -> Array:
         return Slices(self._axis_in(engine.model), self._bins).edges(engine)
 

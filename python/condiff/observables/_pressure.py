@@ -3,6 +3,7 @@
 from .. import _core
 from .._base.checks import Array
 from .._base.convergence import Relaxation, slowest
+from .._base.labelled import Labels
 from .._base.storable import storable
 from .._runtime.engine import Engine
 from .._runtime.observable import Observable, Sums
@@ -17,6 +18,8 @@ class PressureTensor(Observable):
     friction, so it holds the viscous stress. It leaves out Coulomb forces, pseudo-ions, and the
     forces of walls and colloids. A sample costs as much as a few steps.
     """
+
+    _labels = Labels("pressure", "energy / length^3")
 
     def _probe(self, engine: Engine) -> _core.Probe:
         return _core.stress_probe()

@@ -1,5 +1,7 @@
 """The radial distribution function."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,7 @@ from .. import _core
 from .._base import checks
 from .._base.checks import Array
 from .._base.convergence import Relaxation
+from .._base.labelled import Labels
 from .._base.storable import storable
 from .._runtime.engine import Engine
 from .._runtime.observable import Observable, Sums
@@ -31,6 +34,8 @@ class RDF(Observable):
             cutoffs, if they fit. The cost grows with its cube.
     """
 
+    _labels = Labels("g(r)")
+
     def __init__(
         self,
         species_a: GroupLike = None,
@@ -48,6 +53,9 @@ class RDF(Observable):
     def _arguments(self) -> dict[str, Any]:
         groups = dict(zip(("species_a", "species_b"), self._groups, strict=True))
         return {**groups, "bins": self._bins, "r_min": self._r_min, "r_max": self._r_max}
+
+    def _axis_names(self, engine: Engine) -> tuple[str, ...]:
+        return ("r",)
 
     def _edges(self, engine: Engine) -> Array:
         low, high = engine.model.region.clear_bounds()

@@ -1,5 +1,7 @@
 """Maps in rings around a line: over the distance r from it, and the height z along it."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 
@@ -9,6 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._base import checks
 from .._base.checks import Array
+from .._base.labelled import Labels
 from .._base.statistics import centres
 from .._base.storable import storable
 from .._runtime.engine import Engine
@@ -38,6 +41,9 @@ class _Rings(Binned):
         geometry = {"center": self._center, "axis": self._axis, "r_max": self._r_max}
         species = {} if self._species is None else {"species": self._species}
         return {**geometry, "bins": self._shape, **species}
+
+    def _axis_names(self, engine: Engine) -> tuple[str, ...]:
+        return "r", checks.AXES[self._axis]
 
     def _edges(self, engine: Engine) -> tuple[Array, Array]:
         radii = shell_edges(engine, self._center, self._axis, self._r_max, self._shape[0])
@@ -80,6 +86,8 @@ class CylindricalVelocityMap(_Rings, BinnedVelocity):
     ``CylindricalDensityMap``.
     """
 
+    _labels = Labels("velocity", "length / time", components=("radial", "azimuthal", "axial"))
+
 
 @storable
 class CylindricalFluxMap(_Rings, BinnedFlux):
@@ -88,6 +96,10 @@ class CylindricalFluxMap(_Rings, BinnedFlux):
     Its components are radial, azimuthal and axial. Its arguments are those of
     ``CylindricalDensityMap``.
     """
+
+    _labels = Labels(
+        "flux density", "1 / (length^2 time)", components=("radial", "azimuthal", "axial")
+    )
 
 
 @storable

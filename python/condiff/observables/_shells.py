@@ -1,5 +1,7 @@
 """Profiles in cylindrical shells."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 
@@ -41,6 +43,9 @@ class _Shells(Binned):
     def _arguments(self) -> dict[str, Any]:
         geometry = {"center": self._center, "axis": self._axis, "r_max": self._r_max}
         return {**geometry, "bins": self._shape[0], "species": self._species}
+
+    def _axis_names(self, engine: Engine) -> tuple[str, ...]:
+        return ("r",)
 
     def _edges(self, engine: Engine) -> Array:
         return shell_edges(engine, self._center, self._axis, self._r_max, self._shape[0])

@@ -1,5 +1,7 @@
 """The charge of acid and base sites."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from .. import _core
@@ -7,6 +9,7 @@ from .._actors.sites import Sites
 from .._base import checks
 from .._base.checks import Array
 from .._base.convergence import Relaxation, slowest
+from .._base.labelled import Labels
 from .._base.storable import storable
 from .._model.sites import SiteGroup
 from .._runtime.engine import Engine
@@ -43,6 +46,8 @@ class Dissociation(_OfSites):
         sites: An ``Acid`` or a ``Base``, or its name.
     """
 
+    _labels = Labels("dissociation")
+
     def _probe(self, engine: Engine) -> _core.Probe:
         groups = self._groups(engine)
         beads = max(each.type * (each.surface is None) for each in groups.values())
@@ -65,6 +70,8 @@ class SurfaceCharge(_OfSites):
     Args:
         sites: An ``Acid`` or a ``Base`` on them, or its name.
     """
+
+    _labels = Labels("surface charge", "charge / length^2")
 
     def _probe(self, engine: Engine) -> _core.Probe:
         surfaces = {each.surface for each in self._groups(engine).values()}

@@ -8,6 +8,7 @@ from .. import _core
 from .._base import checks
 from .._base.checks import Array
 from .._base.convergence import Relaxation
+from .._base.labelled import Labels
 from .._base.storable import storable
 from .._model.solutes import particle_type
 from .._runtime.engine import Engine
@@ -38,6 +39,8 @@ class MeanForce(_OfType):
         type: The type.
     """
 
+    _labels = Labels("force", "energy / length")
+
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         return sums["force"], sums["count"][:, None]
 
@@ -52,6 +55,8 @@ class AngularVelocity(_OfType):
     Args:
         type: The type.
     """
+
+    _labels = Labels("angular velocity", "1 / time")
 
     def _probe(self, engine: Engine) -> _core.Probe:
         if self._type not in engine.model.interactions.colloids:
@@ -75,6 +80,10 @@ class ChainSize(Observable):
         chain_length: The number of beads in each.
     """
 
+    _labels = Labels(
+        "mean square", "length^2", components=("radius of gyration", "end-to-end distance")
+    )
+
     def __init__(self, chain_start: int, number_of_chains: int, chain_length: int) -> None:
         self._start = checks.integer(0, 2**31)(chain_start, "chain_start")
         self._chains = checks.integer(1, 2**31)(number_of_chains, "number_of_chains")
@@ -89,13 +98,13 @@ class ChainSize(Observable):
 
     def _probe(self, engine: Engine) -> _core.Probe:
         end = self._start + self._chains * self._length
-        first, last = np.searchsorted(engine.solutes.tracked(), (self._start, end))
+        first, last = np.searchsorted(engine.ids.of(engine.solutes.tracked()), (self._start, end))
         if last - first != end - self._start:
             raise ValueError(
                 f"The ids {self._start} to {end - 1} are not all solutes. Check chain_start and "
                 "the chains' number and length."
             )
-        return _core.chain_probe(self._start, self._chains, self._length)
+        return _core.chain_probe(int(engine.solutes.tracked()[first]), self._chains, self._length)
 
     def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
         return modes.chain(self._length, 6 * float(mean[0]))

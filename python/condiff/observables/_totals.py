@@ -1,5 +1,7 @@
 """Observables that are sums over all particles."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,7 @@ from .. import _core
 from .._base import checks
 from .._base.checks import Array
 from .._base.convergence import Relaxation, slowest
+from .._base.labelled import Labels
 from .._base.storable import storable
 from .._model.solutes import particle_type
 from .._runtime.engine import Engine
@@ -42,6 +45,8 @@ class Amount(_OfGroup):
         species: A species or its name, a type of particle, or None for all particles.
     """
 
+    _labels = Labels("number")
+
     def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
         return modes.reactions([self._species])
 
@@ -57,6 +62,8 @@ class MeanVelocity(_OfGroup):
         species: An ion species or its name, a type of particle, or None for all particles. The
             velocity of an ion leaves out its Brownian noise, which averages to zero.
     """
+
+    _labels = Labels("mean velocity", "length / time")
 
     def _relaxation(self, modes: Relaxations, mean: Array) -> Relaxation:
         return modes.motion(self._species)
@@ -77,6 +84,8 @@ class ComVelocity(Observable):
     Args:
         type: A type of particle, or None for all particles.
     """
+
+    _labels = Labels("velocity of the centre of mass", "length / time")
 
     def __init__(self, type: int | None = None) -> None:
         self._type = checks.optional(particle_type)(type, "type")
@@ -104,6 +113,8 @@ class Temperature(Observable):
     Args:
         axes: The components to use. Leave out the direction of a strongly sheared flow.
     """
+
+    _labels = Labels("kT", "energy")
 
     def __init__(self, axes: str = "xyz") -> None:
         self._axes = sorted({checks.axis(axis, "axes") for axis in checks.label(axes, "axes")})
@@ -135,6 +146,8 @@ class Current(_OfGroup):
     Args:
         species: An ion species or its name, or None for all ions and charged particles.
     """
+
+    _labels = Labels("current", "charge length / time")
 
     def _probe(self, engine: Engine) -> _core.Probe:
         if isinstance(name := existing_group(engine, self._species), int):

@@ -1,5 +1,7 @@
 """Poisson-Boltzmann and Stokes together, for a slit with uniform or striped walls."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -14,14 +16,15 @@ from .._base.statistics import ratio
 from .._geometry.patterns import Stripes, pattern, stripe_cells
 from ._equilibrium import Slit
 from ._regulation import checked_sites
+from ._shown import Shown
 
 Wall = float | Stripes
 #: In one period of stripes.
 CELLS_ALONG = 480
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Shown):
     """The steady state of a slit. Profiles are averaged along the walls.
 
     Attributes:
@@ -46,6 +49,8 @@ class Solution:
         wall_potential: The mean potential at each wall's charge [kT / charge], over that of the
             reservoir, or without one over that in the middle.
     """
+
+    _axes, _figures = ("z",), ("mean_velocity", "mobility")
 
     z: Array
     velocity: Array

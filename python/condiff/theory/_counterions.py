@@ -1,5 +1,7 @@
 """The closed form for a slit with counterions alone: Medina et al., Eqs. (6) and (7)."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

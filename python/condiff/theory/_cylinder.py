@@ -1,5 +1,7 @@
 """Poisson-Boltzmann and Stokes in a cylindrical pore."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -14,12 +16,13 @@ from .._base.statistics import ratio
 from ._continuum import checked_ions, checked_mobilities
 from ._regulation import Bath, checked_sites, require_neutral_salt
 from ._salt import reservoir_density
+from ._shown import Shown
 
 CELLS = 400
 
 
-@dataclass(frozen=True, eq=False)
-class CylinderSolution:
+@dataclass(frozen=True, eq=False, repr=False)
+class CylinderSolution(Shown):
     """The steady state of a pore.
 
     Attributes:
@@ -38,6 +41,8 @@ class CylinderSolution:
         diffusio_osmotic_mobility: For the reservoir that the ions are in equilibrium with.
         wall_charge: The wall's charge density, with its sites [charge / length^2].
     """
+
+    _axes, _figures = ("r",), ("mean_velocity", "mobility")
 
     r: Array
     velocity: Array

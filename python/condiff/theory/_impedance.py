@@ -1,5 +1,7 @@
 """The impedance of salt between two blocking electrodes, by linear Poisson-Nernst-Planck theory."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Sets up the continuum problem from a System's parameters."""
 
+from __future__ import annotations
+
 import math
 from functools import partial
 from typing import Any

@@ -5,15 +5,12 @@ import re
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..._base import files
-from ..._base.statistics import Estimate
 from ..._storage.results import Results, csv_text
 from .analysis import IN_FLUID
 from .pore import plot
+from .summary import summary
 from .unit_table import THEORY
-from .wrapping import paragraphs
 
 NAMES = "results.csv", "summary.txt", "profiles.png", "profiles.pdf"
 ABSCISSAS = {
@@ -22,30 +19,6 @@ ABSCISSAS = {
     "solids": "{axis}, from the middle",
     "bulk": "distance",
 }
-
-
-def _row(name: str, estimate: Estimate, case: dict[str, Any]) -> str:
-    """An unreliable figure gets two digits, and no error that would lend it credit."""
-    unreliable, direction = (case.get(key, {}).get(name) for key in ("unreliable", "directions"))
-    value, remarks = f"{estimate.mean:.4g}", [unreliable, direction]
-    if unreliable:
-        value = f"{float(f'{estimate.mean:.2g}'):g}?"
-    elif estimate.error:
-        value += f" +- {estimate.error:.2g}"
-        remarks.append("within the noise of 0" * bool(abs(estimate.mean) < 2 * estimate.error))
-    remark = "; ".join(filter(None, remarks))
-    figure = f"{value} {case['units'][name]}"
-    return f"{name:34} {figure:27} {f'({remark})' if remark else ''}".rstrip() + "\n"
-
-
-def summary(results: Results) -> str:
-    case = results.parameters["case"]
-    rows = [_row(name, e, case) for name, e in sorted(results.items()) if np.ndim(e.mean) == 0]
-    facts = results.parameters
-    steps = case.get("steps", facts["step"])
-    head = f"Condiff {facts['version']}, seed {facts['seed']}, {steps:,} steps\n\n"
-    parts = paragraphs(case["warnings"], "Warning: "), "".join(rows), paragraphs(case["mapping"])
-    return head + "\n".join(filter(None, parts))
 
 
 def _label(name: str, unit: str) -> str:

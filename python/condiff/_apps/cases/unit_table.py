@@ -6,6 +6,7 @@ import numpy as np
 
 from condiff import Estimate
 
+from ..._base.labelled import Labels
 from .scales import Scales
 
 THEORY = ", theory"
@@ -28,10 +29,12 @@ class UnitTable:
             edges = tuple(scales.shown(each, "length") for each in edges)
         elif edges is not None:
             edges = scales.shown(edges, "length")
+        axes = ("r", "z") if isinstance(edges, tuple) else ()
         self.estimates[name] = Estimate(
             scales.shown(mean, kind),
             scales.shown(np.abs(error) + np.zeros_like(mean), kind),
             self._samples,
             edges,
+            Labels(name.removesuffix(THEORY), scales.unit(kind), axes, scales.unit("length")),
         )
         self.units[name] = scales.unit(kind)

@@ -19,6 +19,7 @@ from ..cases.outputs import RESULTS
 from ..cases.parsing import read_case
 from ..cases.runner import run_case
 from ..cases.source import read_source
+from ..cases.summary import summary
 from ..cases.sweep import sweep_case
 from ..cases.wrapping import paragraphs
 
@@ -45,14 +46,17 @@ def run(options: argparse.Namespace) -> None:
     threads = checks.optional(thread_count)(options.threads, "--threads")
     source, first = read_source(options.case), world().rank == 0
 
+    said = []
+
     def say(text: str) -> None:
+        said.append(text)
         print(text * first, end="", flush=True)
 
     case = read_case(source)
     if any(key.startswith("sweep.") for key in source.entries):
         say("The [sweep] table is left aside. Use condiff sweep for it.\n")
     results = run_case(case, options.out, threads=threads, say=say, progress=None)
-    say(f"\n{presentation.summary(results)}\nThe results are in {options.out}.\n")
+    say(f"\n{summary(results, ''.join(said))}\nThe results are in {options.out}.\n")
 
 
 def _executor(options: argparse.Namespace, cleanup: ExitStack) -> Executor:

@@ -1,5 +1,7 @@
 """Runs a copy of a cell at each frequency, until its impedance has the wanted error."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from contextlib import ExitStack, suppress
@@ -16,7 +18,7 @@ from ..._actors.electrostatics import Electrostatics
 from ..._base import checks, files
 from ..._base.checks import Array
 from ..._base.convergence import MIN_RELAXATIONS, ShortRunWarning
-from ..._runtime.view import PER_PERIOD, Progress, SystemView, is_shown
+from ..._runtime.view import PER_PERIOD, Progress, SystemView, display_for
 from ..._storage import folder
 from ..._system import System
 from ...io import Checkpointer
@@ -65,14 +67,13 @@ class _Runs:
             cell.actors.add(Checkpointer(path, seconds=self.checkpoint_seconds))
         return cell
 
-    def run_next(self, frequency: float, target: float, most: int, bar: Progress | None) -> None:
+    def run_next(self, frequency: float, target: float, most: int, bar: Progress) -> None:
         cell, k, done = self._cell(frequency), len(self.found), 0
         cell.integrator.run(max(self.system.step + self.warm_up - cell.step, 0), progress=False)
         while self.steps[k] > done:
             self._record()
             outcome = impedance_of(cell, frequency, self.amplitude, self.steps[k])
-            if bar:
-                bar.advance(self.steps[k] - done)
+            bar.advance(self.steps[k] - done)
             done, excess = (
                 self.steps[k],
                 math.hypot(*outcome[2:]) / math.hypot(*outcome[:2]) / target,
@@ -122,7 +123,7 @@ def measure_impedance(
         out: A folder for checkpoints. The same call then carries on where it was stopped, and gives
             the same result.
         checkpoint_seconds: The longest wall-clock time between two checkpoints of a run.
-        progress: Whether to show a progress bar. By default there is one on a terminal.
+        progress: As for ``System.measure``.
     """
     view, wanted = SystemView(system), checked_frequencies(frequencies)
     amplitude = checks.optional(checks.positive)(amplitude, "amplitude") or view.fluid.kT
@@ -154,8 +155,8 @@ def measure_impedance(
             view.ranks.on_first(lambda: cleanup.enter_context(folder.locked(path)))
             view.ranks.on_first(lambda: folder.claim(path / RECORD, known, (PLAN, "run-*.h5")))
         runs.resume()
-        shown, done = is_shown(progress, view.ranks.rank), sum(runs.steps[: len(runs.found)])
-        bar = Progress(cleanup, done, lambda: sum(runs.steps)) if shown else None
+        shown, done = display_for(progress, view.ranks.rank), sum(runs.steps[: len(runs.found)])
+        bar = Progress(cleanup, shown, done, lambda: sum(runs.steps))
         for frequency in wanted[len(runs.found) :].tolist():
             runs.run_next(frequency, target, most, bar)
     found = np.array(runs.found).view(complex).T

@@ -1,16 +1,19 @@
 """A measured spectrum, and its plots."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..._base.checks import Array
+from ..._base.labelled import new_axes
 
 UNIT = "energy time / charge$^2$"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Impedance:
     """The voltage per current at several frequencies.
 
@@ -29,7 +32,7 @@ class Impedance:
     #: The theory at many frequencies, for the plots.
     _curve: Any = field(default=None, repr=False)
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         rows = [f"{'frequency':>10}{'Re Z':>24}{'Im Z':>24}" + f"{'theory':>26}" * self._has_theory]
         for k, frequency in enumerate(self.frequencies):
             parts = (f"{p(self.mean[k]):.4g} +- {p(self.error[k]):.2g}" for p in (np.real, np.imag))
@@ -49,7 +52,7 @@ class Impedance:
 
     def nyquist(self, ax: Any = None) -> Any:
         """Plot minus the imaginary part against the real part, and return the Matplotlib axes."""
-        ax = _new_axes(1) if ax is None else ax
+        ax = new_axes(1) if ax is None else ax
         self._draw(ax, lambda _, z: (z.real, -z.imag), (self.error.real, self.error.imag))
         ax.set(xlabel=f"Re Z [{UNIT}]", ylabel=f"-Im Z [{UNIT}]")
         ax.set_aspect("equal", adjustable="datalim")
@@ -58,7 +61,7 @@ class Impedance:
 
     def bode(self, ax: Any = None) -> Any:
         """Plot the size and the phase against the frequency, in a pair of axes, and return that."""
-        size, phase = ax = _new_axes(2) if ax is None else ax
+        size, phase = ax = new_axes(2) if ax is None else ax
         unit, error = self.mean / np.abs(self.mean), self.error
         along = np.hypot(unit.real * error.real, unit.imag * error.imag)
         around = np.hypot(unit.imag * error.real, unit.real * error.imag) / np.abs(self.mean)
@@ -70,13 +73,21 @@ class Impedance:
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the Nyquist and the Bode plot in three Matplotlib axes, and return those."""
-        ax = _new_axes(3) if ax is None else ax
+        ax = new_axes(3) if ax is None else ax
         self.nyquist(ax[0])
         self.bode(ax[1:])
         return ax
 
+    def to_pandas(self) -> Any:
+        """Return a DataFrame by frequency, of ``mean``, ``error`` and any ``theory``."""
+        import pandas
 
-def _new_axes(count: int) -> Any:
-    from matplotlib import pyplot
+        parts = {
+            name: getattr(self, name)
+            for name in ("mean", "error", "theory")[: 2 + self._has_theory]
+        }
+        return pandas.DataFrame(parts, pandas.Index(self.frequencies, name="frequency"))
 
-    return pyplot.subplots(1, count, figsize=(4.2 * count, 3.6), layout="constrained")[1]
+    def to_xarray(self) -> Any:
+        """Return the same as a Dataset."""
+        return self.to_pandas().to_xarray()

@@ -1,5 +1,7 @@
 """Runs a function at every point of a grid of parameters."""
 
+from __future__ import annotations
+
 import hashlib
 import itertools
 import json
@@ -16,9 +18,9 @@ import numpy as np
 
 from ..._base import checks, files, launcher
 from ..._base.convergence import ShortRunWarning
+from ..._base.estimates import Estimate
 from ..._base.ranks import require_single_rank
 from ..._base.short_runs import collected_short_runs
-from ..._base.statistics import Estimate
 from ..._storage import folder
 from . import table
 from .processes import SeparateProcesses

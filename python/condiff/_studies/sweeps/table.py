@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._base import files
+from ..._base.labelled import plain
 from ..._storage import folder
 from ..._storage.tables import to_csv
 
@@ -31,10 +32,6 @@ def warnings_of(rows: list[Row], names: list[str]) -> list[str]:
     return [text for text in by_run.values() if text]
 
 
-def _plain(text: Any) -> str:
-    return str(text).replace("$", r"\$")  # or matplotlib would take it for a formula
-
-
 def _combined(rows: list[Row]) -> tuple[float, float]:
     """The mean of replicas, with the larger of their combined error and their scatter's."""
     means, errors = np.array([(row["mean"], row["error"] or 0) for row in rows]).T
@@ -50,7 +47,7 @@ def _abscissa(values: list[Any]) -> tuple[list[Any], str]:
             return [float(number) for number, *_ in parts], parts[0][2]
     except ValueError:
         pass
-    return [_plain(value) for value in values], ""
+    return [plain(value) for value in values], ""
 
 
 def _theory_of(quantity: str) -> str:
@@ -98,10 +95,10 @@ def draw(out: Path) -> None:
                 places_and_values = sorted((x, each[0]["mean"]) for x, each in points.items())
                 axes.plot(*zip(*places_and_values, strict=True), lw=1, color=curve[0].get_color())
         axes.set(
-            xlabel=_plain(f"{first} [{unit}]" if unit else first), ylabel=_plain(labels[quantity])
+            xlabel=plain(f"{first} [{unit}]" if unit else first), ylabel=plain(labels[quantity])
         )
         if others and index == 1 and len(curves) <= MAX_LABELS:
-            axes.legend(curves, list(map(_plain, panels[quantity])), fontsize="small")
+            axes.legend(curves, list(map(plain, panels[quantity])), fontsize="small")
     if any(_theory_of(each) not in labels and panels[_theory_of(each)] for each in shown):
         figure.supxlabel("Lines: continuum theory", size=10)
     if warnings_of(rows, names):

@@ -1,5 +1,7 @@
 """``measure_transport``: its arguments, its folder and its warnings."""
 
+from __future__ import annotations
+
 import json
 import warnings
 from collections.abc import Iterable, Mapping
@@ -11,9 +13,10 @@ from ..._actors.wall import Wall
 from ..._base import checks, files
 from ..._base.convergence import Doubt, NonlinearityWarning, ShortRunWarning
 from ..._base.doubts import report_doubts
-from ..._base.statistics import Estimate
+from ..._base.estimates import Estimate
+from ..._base.labelled import Labels
 from ..._base.storable import describe
-from ..._runtime.view import Progress, SystemView, is_shown
+from ..._runtime.view import Progress, SystemView, display_for
 from ..._storage import folder
 from ..._system import System
 from ...observables import CylindricalVelocityProfile, VelocityProfile
@@ -21,7 +24,7 @@ from . import subject
 from .coefficients import NEEDS, PROFILES
 from .drives import FIELD, PATTERNED_ERROR, PRESSURE, Protocol
 from .planner import MIN_FREEDOM, Planner, Target
-from .result import Transport, describe_drives, report
+from .result import UNITS, Transport, describe_drives, report
 from .runs import CHECKPOINTS, PLAN, Runs
 from .signals import Reader
 
@@ -177,7 +180,7 @@ def measure_transport(
         checks.positive(strength, "strength"),
     )
     seconds = checks.positive(checkpoint_seconds, "checkpoint_seconds")
-    shown = is_shown(progress, view.ranks.rank)
+    shown = display_for(progress, view.ranks.rank)
     has_profile = any(name in PROFILES for name in names)
     if profile is not None and not has_profile:
         raise ValueError('profile sets the bins of "flow_profile". Add that to the quantities.')
@@ -203,17 +206,26 @@ def measure_transport(
         runs = Runs(copy, protocol, reader, path, seconds)
         planner = Planner(runs, protocol, reader, targets, reciprocity, max_steps)
         bar = Progress(
-            cleanup, runs.steps_taken, lambda: max(planner.likely_steps, runs.planned_steps)
+            cleanup, shown, runs.steps_taken, lambda: max(planner.likely_steps, runs.planned_steps)
         )
-        planner.run(lambda: bar.reach(runs.steps_taken) if shown else None)
+        planner.run(lambda: bar.reach(runs.steps_taken))
 
     found, estimates = {name: planner.found[name] for name in names}, {}
     drives, steps = describe_drives(runs.drives, planner.active), runs.planned_steps
     samples = sum(drive["steps"] for drive in drives if drive["used"]) // protocol.every
     for name, finding in found.items():
-        estimates[name] = Estimate(float(finding.mean[0]), float(finding.error[0]), samples)
-        if name in PROFILES:
-            estimates[name] = Estimate(finding.mean, finding.error, samples, edges)
+        labels = Labels(name.replace("_", " "), UNITS[name])
+        estimates[name] = Estimate(
+            float(finding.mean[0]), float(finding.error[0]), samples, None, labels
+        )
+        if bins and name in PROFILES:
+            estimates[name] = Estimate(
+                finding.mean,
+                finding.error,
+                samples,
+                edges,
+                labels._replace(axes=view.axis_names(bins)),
+            )
     _warn(planner, protocol, names, steps)
     return Transport(
         estimates,

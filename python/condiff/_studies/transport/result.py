@@ -7,9 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.statistics import Estimate, NamedEstimates
+from ..._base.estimates import Estimate, NamedEstimates
 from .drives import PRESSURE, Drive
 from .uncertainty import Finding
+
+UNITS = {
+    "mobility": "charge time / mass",
+    "flow_profile": "charge time / mass",
+    "streaming_current": "charge time / mass",
+    "permeability": "length^3 time / mass",
+    "pressure_flow_profile": "length^3 time / mass",
+    "conductivity": "charge^2 time / (mass length^3)",
+    "streaming_potential": "length^3 / charge",
+    "diffusio_osmotic_mobility": "length^2 / time",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,13 +43,7 @@ class Transport(NamedEstimates):
     report: list[str]
 
     def __repr__(self) -> str:
-        lines = []
-        for name, estimate in self.items():
-            peak = np.argmax(np.abs(estimate.mean))
-            mean, error = np.ravel(estimate.mean)[peak], np.ravel(estimate.error)[peak]
-            where = " at its peak" * (estimate.edges is not None)
-            lines.append(f"{name}: {mean:.5g} +- {error:.2g}{where}")
-        return "\n".join([*lines, *self.report])
+        return "\n".join([super().__repr__(), *self.report])
 
 
 def describe_drives(drives: Sequence[Drive], active: Sequence[int]) -> list[dict[str, Any]]:

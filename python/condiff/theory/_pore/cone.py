@@ -1,5 +1,7 @@
 """A conical pore in a flat membrane, from its parameters."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from typing import Any

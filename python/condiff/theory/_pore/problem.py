@@ -1,11 +1,14 @@
 """What the solver is given, and what it returns."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 from ..._base.checks import Array
 from .._regulation import Site
+from .._shown import Shown
 
 #: A function of the radius and the height.
 Field = Callable[[Any, Any], Any]
@@ -43,8 +46,8 @@ class Pore:
     surface: tuple[Array, Array, Array] | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class PoreSolution:
+@dataclass(frozen=True, eq=False, repr=False)
+class PoreSolution(Shown):
     """The steady state of a pore. Whatever passes through it counts upwards along the axis.
 
     Attributes:
@@ -60,6 +63,9 @@ class PoreSolution:
         velocity: The radial and the axial flow [length / time], with shape (r, z, 2).
         site_charge: The charge of all acid and base sites [charge].
     """
+
+    _axes, _figures = ("r", "z"), ("voltage", "current", "flow")
+    _potential_unit = "energy / charge"
 
     voltage: float
     current: float

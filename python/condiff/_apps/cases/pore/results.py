@@ -7,6 +7,7 @@ import numpy as np
 
 from condiff import Estimate, SimulationError, System, Wall, io
 
+from ...._base.labelled import Labels
 from ...._runtime.view import SystemView
 from ...._studies.nanopore import RESERVOIR
 from ....theory._pore.of_system import SystemPore
@@ -150,5 +151,10 @@ class PoreTable(UnitTable):
                 np.array([pore.at(v / unit).current for v in voltages]), "current"
             )
             edges = np.r_[voltages, voltages[-1] + step] - step / 2
-            self.estimates[CURVE + THEORY] = Estimate(currents, 0 * currents, self._samples, edges)
+            labels = Labels(
+                "current", self._scales.unit("current"), ("voltage",), self.units["voltage"]
+            )
+            self.estimates[CURVE + THEORY] = Estimate(
+                currents, 0 * currents, self._samples, edges, labels
+            )
             self.units[CURVE + THEORY] = self._scales.unit("current")

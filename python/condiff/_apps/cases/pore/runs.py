@@ -72,8 +72,11 @@ def simulate(
     say(paragraphs(report) + paragraphs(warnings, "Warning: "))
     runs = {run: _run(study, run, out, threads, say, progress) for run in study.voltages}
     table = results.PoreTable(study, runs, system)
-    for run, found in runs.items():
-        warnings += [f"In the {run} run: {text}" for text in found.parameters["warnings"]]
+    if short := [run for run, found in runs.items() if found.parameters["warnings"]]:
+        others = f" The same holds for: {', '.join(short[1:])}." * (len(short) > 1)
+        warnings.append(
+            f"In the {short[0]} run: {' '.join(runs[short[0]].parameters['warnings'])}{others}"
+        )
     facts = {
         "shape": "nanopore",
         "steps": sum(found.parameters["step"] for found in runs.values()),

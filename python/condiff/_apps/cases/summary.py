@@ -1,0 +1,49 @@
+"""A finished case in words, and as a table for a paper."""
+
+from string import ascii_lowercase
+from typing import Any
+
+import numpy as np
+
+from ..._base.estimates import Estimate
+from ..._base.reprs import columns, with_error
+from ..._storage.results import Results
+from .unit_table import THEORY
+from .wrapping import paragraphs
+
+
+def _remarks(name: str, estimate: Estimate, case: dict[str, Any]) -> list[str]:
+    unreliable, direction = (case.get(key, {}).get(name) for key in ("unreliable", "directions"))
+    is_noise = not unreliable and abs(estimate.mean) < 2 * estimate.error
+    return list(filter(None, (unreliable, direction, "within the noise of 0" * bool(is_noise))))
+
+
+def _table(results: Results, case: dict[str, Any]) -> str:
+    """Each remark is a footnote. An unreliable figure gets no error that would lend it credit."""
+    figures = {name: each for name, each in results.items() if np.ndim(each.mean) == 0}
+    rows, marks = [["Figure", "Value", "Theory", "Unit", ""]], dict[str, str]()
+    for name in sorted(figures.keys() - {name + THEORY for name in figures}, key=str.lower):
+        estimate, theory = figures[name], figures.get(name + THEORY)
+        value = with_error(estimate.mean, estimate.error)
+        if name in case.get("unreliable", {}):
+            value = f"{float(f'{estimate.mean:.2g}'):g}?"
+        remarks = _remarks(name, estimate, case)
+        notes = "".join(marks.setdefault(r, f"[{ascii_lowercase[len(marks)]}]") for r in remarks)
+        beside = with_error(theory.mean, 0) if theory else ""
+        rows.append([name, value, beside, case["units"][name], notes])
+    footnotes = [f"{mark} {remark}" for remark, mark in marks.items()]
+    return "".join(f"{line}\n" for line in (*columns(rows), *[""] * bool(marks), *footnotes))
+
+
+def summary(results: Results, said: str = "") -> str:
+    """It leaves out the warnings and notes that were `said` already."""
+    facts, case = results.parameters, results.parameters["case"]
+
+    def new(lines: list[str], prefix: str) -> str:
+        texts = (paragraphs([line], prefix) for line in dict.fromkeys(lines))
+        return "".join(text for text in texts if text not in said)
+
+    steps = case.get("steps", facts["step"])
+    head = f"Condiff {facts['version']}, seed {facts['seed']}, {steps:,} steps\n\n"
+    parts = new(case["warnings"], "Warning: "), _table(results, case), new(case["mapping"], "- ")
+    return head + "\n".join(filter(None, parts))

@@ -1,0 +1,1 @@
+"""Reads particles and bonds from other programs' files."""

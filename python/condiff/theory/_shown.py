@@ -1,0 +1,56 @@
+"""How a continuum solution prints, plots and converts."""
+
+from typing import Any
+
+import numpy as np
+
+from .._base.checks import Array
+from .._base.estimates import Estimate, Measured
+from .._base.labelled import Labels
+
+
+def _edges(places: Array) -> Array:
+    """Of even bins around evenly spaced places."""
+    half = (places[1] - places[0]) / 2
+    return np.append(places - half, places[-1] + half)
+
+
+class Shown:
+    #: The attributes with the places of the profiles, and those that the repr shows.
+    _axes: tuple[str, ...]
+    _figures: tuple[str, ...]
+    _potential_unit = "kT / charge"
+
+    def _profiles(self) -> Measured:
+        values = vars(self)
+        edges = tuple(_edges(values[axis]) for axis in self._axes)
+        parts = ("radial", "axial") * (len(edges) == 2)
+
+        def exact(mean: Array, quantity: str, unit: str) -> Estimate:
+            labels = Labels(quantity, unit, self._axes, components=parts)
+            return Estimate(mean, 0 * mean, 0, edges if parts else edges[0], labels)
+
+        found = Measured(
+            velocity=exact(values["velocity"], "velocity", "length / time"),
+            potential=exact(values["potential"], "potential", self._potential_unit),
+        )
+        for k, density in enumerate(values["densities"]):
+            found[f"species {k}"] = exact(density, "density", "1 / length^3")
+        return found
+
+    def __repr__(self) -> str:
+        figures = (f"{name}={np.round(vars(self)[name], 6).tolist()}" for name in self._figures)
+        return f"<{type(self).__name__}: {', '.join(figures)}>"
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the flow, the potential and each density in a panel, and return the axes."""
+        return self._profiles().plot(ax)
+
+    def to_pandas(self) -> Any:
+        """Return a DataFrame of the flow, the potential and the densities."""
+        return self._profiles().to_pandas().drop(columns="error")
+
+    def to_xarray(self) -> Any:
+        """Return a Dataset of the flow, the potential and the densities."""
+        profiles = self._profiles()
+        return profiles.to_xarray()[list(profiles)]
