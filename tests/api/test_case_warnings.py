@@ -50,7 +50,11 @@ class Outcome:
         self.before = capsys and " ".join(capsys.readouterr().out.split("Condiff ")[0].split())
 
     def row(self, name):
-        return re.search(rf"^{name}  .*", self.summary, re.MULTILINE)[0]
+        """With its footnotes."""
+        row = re.search(rf"^{name}  .*", self.summary, re.MULTILINE)[0]
+        return re.sub(
+            r"\[.\]", lambda mark: self.summary.split(f"\n{mark[0]}")[1].split("\n")[0], row
+        )
 
 
 def test_a_short_run_shows_no_confident_zeta_potential(tmp_path, capsys):

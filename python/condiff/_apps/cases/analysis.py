@@ -12,7 +12,7 @@ from ..._base.checks import Array
 from ..._base.coulomb import screened_potential
 from ..._runtime.view import BOUNDARY, DEFAULT_FLUID, HARD_WALL, SystemView
 from ...theory._of_actors import site_rows
-from . import chemistry
+from . import chemistry, solutes
 from .additions import wetted_share
 from .observed import FLUID, curve, layout
 from .reservoir import Reservoir
@@ -147,6 +147,9 @@ class Analysis(Table):
         for name in chemistry.observables_of(system):
             self.add_surface(name, system, raw[name].mean, raw[name].error)
             self.sources[name] = name
+        self._add_solutes()
+        if study.case["electrodes.voltage"] is not None:
+            self._add_electrodes(study.case["electrodes.voltage"] / study.scales.size("potential"))
         if layout(study) == "bulk":
             self._add_bulk()
             return
@@ -185,6 +188,27 @@ class Analysis(Table):
 
     def _per_field(self, name: str, kind: str, source: str, factor: float = 1) -> None:
         self._measured(name, kind, source, factor / self._field, self._along)
+
+    def _add_solutes(self) -> None:
+        for each in solutes.solutes_of(self._study):
+            velocity, size = f"velocity of {each.name}", f"size of {each.name}"
+            if self._study.driven_axes:
+                self._measured(velocity, "velocity", velocity, 1, self._along)
+                self.directions[velocity] = self._direction
+            if self._field and not self._study.force_density.any():
+                self._per_field(f"mobility of {each.name}", "mobility", velocity)
+            for k, what in enumerate(
+                ("radius of gyration", "end-to-end distance") * bool(each.beads)
+            ):
+                name, root = f"{what} of {each.name}", math.sqrt(self._raw[size].mean[k])
+                self._add(name, "length", root, self._raw[size].error[k] / (2 * root))
+                self.sources[name] = size
+
+    def _add_electrodes(self, voltage: float) -> None:
+        per_area = 1 / math.prod(self._study.edges[:2])
+        self._measured(solutes.CHARGE, "charge density", solutes.CHARGE, per_area)
+        if voltage:
+            self._measured("capacitance", "capacitance", solutes.CHARGE, per_area / voltage)
 
     def _add_bulk(self) -> None:
         species, bjerrum = self._system.species, self._study.scales.bjerrum_length

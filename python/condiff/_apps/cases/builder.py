@@ -21,7 +21,7 @@ from condiff import (
 
 from ..._runtime.view import DEFAULT_FLUID, HARD_WALL, SystemView
 from ..._studies.slit import electrostatics_for
-from . import additions, chemistry
+from . import additions, chemistry, solutes
 from .sections import SALT
 from .study import SIDES, Study
 
@@ -79,6 +79,7 @@ def _ion_counts(study: Study, system: System, smearing: float) -> tuple[list[int
     charges = [float(table.mean()) for table in study.charge_tables()]
     others = sum(SystemView(system).curved_wall_charges())
     others += sum(ions.valence * ions.count for ions in system.species.values())
+    others += sum(s.number * (s.beads or 1) * s.charge for s in solutes.solutes_of(study))
     total, sizes = area * sum(charges) + others, np.abs(study.valences)
     charges = [0.0, 0.0] if abs(total) < 1e-9 or others or study.has_solids else charges
     coion = int(total < 0)
@@ -126,7 +127,10 @@ def build_system(study: Study, threads: int | None) -> System:
     system = _empty_system(study, threads)
     flat = dict(zip(SIDES, system.actors.of_type(Wall), strict=False))
     solids = additions.add_solids(study, system)
-    system.part.fill(density=DEFAULT_FLUID.density)
+    solutes.add(study, system)
+    fluid = round(DEFAULT_FLUID.density * SystemView(system).fluid_volume())
+    beads = sum(each.number * each.beads for each in solutes.solutes_of(study))
+    system.part.fill(max(fluid - beads, 0))
     additions.add_species(study, system)
     (solver,) = system.actors.of_type(Electrostatics)
     solver.bjerrum_length = study.scales.bjerrum_length

@@ -33,10 +33,13 @@ def keys(reader: ValueReader) -> dict[str, Check[Any]]:
     }
 
 
-def permittivity(case: Case, surface: str) -> float:
-    """Over the fluid's. With units, a case gives both over that of the vacuum."""
-    given = case.surface(surface, "permittivity")
+def relative(case: Case, given: float | None) -> float:
+    """A permittivity over the fluid's. With units, a case gives both over that of the vacuum."""
     return 1.0 if given is None else float(given / (case["electrolyte.permittivity"] or 1))
+
+
+def permittivity(case: Case, surface: str) -> float:
+    return relative(case, case.surface(surface, "permittivity"))
 
 
 def add_sites(case: Case, system: System, walls: Mapping[str, tuple[Wall, float]]) -> None:

@@ -10,15 +10,20 @@ OF_NANOPORES = (
     *("geometry.radius", "geometry.length", "geometry.bath", "walls.face_charge"),
     *("electrolyte.upper_concentration", "drive.voltage", "run.only_voltage"),
 )
+SOLUTES = "polymers.", "colloids."
 #: For each shape: the keys that it needs, and the starts of those that it has no use for.
 KEYS = {
     "slit": (("geometry.width", "geometry.area"), ("geometry.box", *OF_NANOPORES)),
-    "bulk": (("geometry.box",), ("geometry.width", "geometry.area", "walls.", *OF_NANOPORES)),
+    "bulk": (
+        ("geometry.box",),
+        ("geometry.width", "geometry.area", "walls.", "electrodes.", *OF_NANOPORES),
+    ),
     "nanopore": (
         ("geometry.radius", "geometry.length", "electrolyte.concentration"),
         (
             *("geometry.width", "geometry.box", "walls.lower.", "walls.upper.", "drive.field"),
-            *("drive.pressure_gradient", "solids.", "species.", "reactions."),
+            *("drive.pressure_gradient", "solids.", "species.", "reactions.", "electrodes."),
+            *SOLUTES,
         ),
     ),
 }
@@ -50,11 +55,24 @@ def _require_fitting_keys(case: Case) -> None:
     linear = case["run.mode"] == "linear"
     frames = (f"output.{kind}_every" for kind in ("gsd", "h5md", "vtk"))
     misplaced = {
-        "linear response": ("run.steps", "run.warm_up", "reactions.", *frames) * linear,
+        "linear response": (
+            "run.steps",
+            "run.warm_up",
+            "reactions.",
+            "electrodes.",
+            *SOLUTES,
+            *frames,
+        )
+        * linear,
         f"a {shape} case": unused
         + ("drive.pressure_gradient",) * (shape == "bulk" and not case.names("solids")),
         "a case in laboratory units" if case.laboratory else "a case in simulation units": (
             ("electrolyte.bjerrum_length",) if case.laboratory else ONLY_LABORATORY
+        ),
+        "a case with electrodes, which find their own charge": tuple(
+            f"walls.{side}{key}"
+            for side in ("", "lower.", "upper.") * ("electrodes.voltage" in values)
+            for key in ("charge", *MATERIAL)
         ),
         "a run of a fixed number of steps": ("run.relative_error", "run.max_steps")
         * ("run.steps" in values),
@@ -129,7 +147,19 @@ def _require_whole_chemistry(case: Case) -> None:
         raise error("model.pseudo_per_ion", "sites need a whole number of pseudo-ions per ion.")
 
 
+def _require_whole_solutes(case: Case) -> None:
+    for section, key in (("polymers", "beads"), ("colloids", "radius")):
+        for name in case.names(section):
+            if case[f"{section}.{name}.{key}"] is None:
+                raise case.source.error(
+                    f"{section}.{name}", f"{section} need {section}.{name}.{key}."
+                )
+    for name in set(case.names("polymers")) & set(case.names("colloids")):
+        raise case.source.error(f"colloids.{name}", f"{name} is a polymer too. Use another name.")
+
+
 def require_consistent(case: Case) -> None:
     _require_fitting_keys(case)
     _require_whole_sections(case)
     _require_whole_chemistry(case)
+    _require_whole_solutes(case)

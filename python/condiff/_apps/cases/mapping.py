@@ -12,6 +12,7 @@ from .case import Case
 from .reservoir import Reservoir
 from .scales import Scales
 from .sections import SALT
+from .solutes import solutes_of
 from .study import Study
 
 WATER_DENSITY = 1000  # kg/m^3
@@ -42,7 +43,12 @@ def report(study: Study, system: System, reservoir: Reservoir | None) -> list[st
         f"{ions.count:,} {name}s" if name in SALT else f"{ions.count:,} of {name}"
         for name, ions in system.species.items()
     )
-    lines = [f"{len(system.part):,} fluid particles, {counts}; {case['model.ions']} ions."]
+    for each in solutes_of(study):
+        counts += f", {each.number:,} of {each.name}" + f" with {each.beads:,} beads" * bool(
+            each.beads
+        )
+    fluid = len(system.part.select(type=0))
+    lines = [f"{fluid:,} fluid particles, {counts}; {case['model.ions']} ions."]
     lines += case.notes + chemistry.report(case)
     if case.with_sites:
         lines[0] += " The reservoir changes their numbers."

@@ -5,6 +5,7 @@ from typing import Any
 from condiff import Reaction, System, observables
 
 from ..._runtime.view import SystemView
+from . import solutes
 from .sections import SALT
 from .study import Study
 
@@ -30,6 +31,7 @@ def observables_of(study: Study, pore_axis: str | None) -> dict[str, observables
     totals = {"mean": observables.MeanVelocity(), "current": observables.Current()}
     if study.case.names("species") or study.case.names("reactions") or study.case.with_sites:
         totals |= {f"amount of {name}": observables.Amount(name) for name in study.species}
+    totals |= solutes.observables_of(study)
     if layout(study) == "bulk":
         return totals | {f"cation-{n}": observables.RDF("cation", n, bins=bins) for n in SALT}
     if study.pore:
@@ -63,6 +65,8 @@ def has_charged_walls(study: Study, system: System) -> bool:
 
 def main_observable(study: Study, system: System) -> str:
     """The observable whose error ends the run: the main one that does not average to 0."""
+    if of_solutes := solutes.main_observable(study):
+        return of_solutes
     if study.force_density.any() or (study.field.any() and has_charged_walls(study, system)):
         return "mean"
     if study.field.any():

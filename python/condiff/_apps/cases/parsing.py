@@ -45,6 +45,7 @@ def _checks_by_key(reader: ValueReader, source: Source) -> dict[str, Check[Any]]
         "electrolyte.concentration": quantity(q.CONCENTRATION, checks.non_negative),
         "electrolyte.upper_concentration": quantity(q.CONCENTRATION, positive),
         chemistry.PH: acidity,
+        "electrodes.voltage": quantity(q.VOLTAGE),
         "electrolyte.valences": several(checks.integer(1, 10), 2),
         "electrolyte.diffusivity": several(quantity(q.DIFFUSIVITY, positive), 2),
         "electrolyte.temperature": quantity(q.TEMPERATURE, positive),

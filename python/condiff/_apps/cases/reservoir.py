@@ -103,12 +103,14 @@ def _log_activities(space: Space, system: System, bjerrum: float, ions: Array) -
 
 
 def reservoir_of(study: Study, system: System, space: Space) -> Reservoir | None:
-    """None if the case has no salt, or if the solver fails."""
+    """None if the case has solutes, a voltage or no salt, or if the solver fails."""
     from scipy.optimize import brentq
     from scipy.special import logsumexp
 
     if study.case.with_sites:  # it is open to the one that the case gives
         return Reservoir(study.reservoir[0] / study.formula[0], 1 / study.kappa)
+    if SystemView(system).has_solutes() or study.case["electrodes.voltage"]:
+        return None
     present = {n: (s.valence, s.count) for n, s in system.species.items() if s.valence and s.count}
     if not present.keys() >= set(SALT):
         return None

@@ -1,4 +1,4 @@
-"""The sections of a case file that users name: [solids.NAME], [species.NAME], [reactions.NAME]."""
+"""The sections of a case file that users name, such as [solids.NAME] and [polymers.NAME]."""
 
 import re
 from collections.abc import Iterable
@@ -63,8 +63,9 @@ def keys(
 ) -> dict[str, Check[Any]]:
     quantity, several, word = reader.quantity, reader.several, reader.word
     length = quantity(q.LENGTH, checks.positive)
+    slip_length = quantity(q.LENGTH, checks.or_infinite(checks.non_negative))
     table: dict[str, Check[Any]] = {}
-    for section in ("solids", "species", "reactions"):
+    for section in ("solids", "species", "reactions", "polymers", "colloids"):
         for count, name in enumerate(names(source.entries, section)):
             prefix = f"{section}.{name}"
             if count >= MAX_SECTIONS:
@@ -89,8 +90,20 @@ def keys(
                     "unit": lambda value, key: length(f"1 {checks.label(value, key)}", key),
                     "hollow": checks.flag,
                     "charge": quantity(q.CHARGE_DENSITY),
-                    "slip_length": quantity(q.LENGTH, checks.or_infinite(checks.non_negative)),
+                    "slip_length": slip_length,
                     **of_surfaces,
+                },
+                "polymers": {
+                    "count": checks.integer(1, 10**5),
+                    "beads": checks.integer(2, 10**5),
+                    "charge": checks.integer(-10, 10),
+                },
+                "colloids": {
+                    "count": checks.integer(1, 10**4),
+                    "radius": length,
+                    "charge": checks.integer(-(10**6), 10**6),
+                    "slip_length": slip_length,
+                    "permittivity": of_surfaces["permittivity"],
                 },
                 "species": {
                     "valence": checks.integer(-10, 10),

@@ -60,7 +60,8 @@ class Study:
 
     def volume(self, system: System) -> float:
         """The volume that the fluid fills."""
-        return SystemView(system).fluid_volume() if self.has_solids else math.prod(self.edges)
+        has_obstacles = self.has_solids or self.case.names("colloids")
+        return SystemView(system).fluid_volume() if has_obstacles else math.prod(self.edges)
 
     def _reduced(self, key: str, kind: str) -> Any:
         return np.divide(self.case[key], self.scales.size(kind))
