@@ -37,6 +37,8 @@ SYSTEMS = {
     "point nanopore": lambda: mixtures.crowded_pore(ion_model="point"),
     "open slit": mixtures.open_slit,
     **mixtures.REAL_SURFACES,
+    "own forces": mixtures.own_forces,
+    "without fluid": mixtures.without_fluid,
     "sparse": sparse,
     "large": lambda: bulk((27, 27, 27)),
 }
@@ -47,7 +49,7 @@ def one_step():
     for name, make in SYSTEMS.items():
         system = make()
         everyone = system.part.all()
-        moved = system.part.by_id(len(everyone) - 1)  # to another rank
+        moved = system.part.by_id(everyone.id[-1])  # to another rank
         moved.pos, moved.v = (0.3, 2.9, system.box_l[2] - 2.9), (1, 2, 3)
         system.integrator.run(1)
         wanted = [observables.Temperature(), observables.Current(), observables.PressureTensor()]

@@ -165,3 +165,26 @@ REAL_SURFACES = {
     "explicit polyacid": explicit_polyacid,
     "regulated pore": regulated_pore,
 }
+
+
+def own_forces(threads=1):
+    """Tables and DPD's other terms, with some particles removed."""
+    system = bulk(
+        (6, 6, 9), density=2, threads=threads, gamma=0.5, weight_function=0, trans_gamma=1
+    )
+    system.non_bonded_inter[0, 1].tabulated.set_params(min=0, max=1.5, force=[8, 2, -1, 0])
+    bond = interactions.TabulatedDistance(0, 2.5, [30, 0, -30, -90])
+    cd.polymer.add_chains(system, 3, 6, bond, angle=interactions.TabulatedAngle([2, 1, 0]))
+    system.part.fill(5)
+    system.part.by_ids([3, 300, 650]).remove()
+    return system
+
+
+def without_fluid(threads=1):
+    system = cd.System((6, 6, 9), seed=1, threads=threads)
+    system.actors.add(cd.LangevinThermostat())
+    system.part.add(np.random.default_rng(1).uniform(0, 6, (60, 3)), type=1)
+    set_cores(system, [1])
+    system.integrator.steepest_descent()
+    system.part.fill(5)
+    return system

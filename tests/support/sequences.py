@@ -165,6 +165,7 @@ EDITS = {
     "add bond": lambda s, r: s.part.by_id(2).add_bond((s.bonded_inter[0], 3)),
     "delete bond": _unbond,
     "refill": _refill,
+    "remove": lambda s, r: _particle(s, r).remove(),
     "pair": lambda s, r: s.non_bonded_inter[0, r.integers(2)].hat.set_params(F_max=3, cutoff=1),
     "no pair": lambda s, r: s.non_bonded_inter[0, r.integers(2)].hat.deactivate(),
     "count": lambda s, r: setattr(_neutral(s, r), "count", int(r.integers(12))),
@@ -258,7 +259,10 @@ CALLS = [*EDITS, *DISTURBANCES, *2 * RUNS, *3 * STORAGE, *4 * ["run 0"]]
 def _run(system, how, steps):
     if how == "measure":
         with warnings.catch_warnings(action="ignore", category=cd.ShortRunWarning):
-            system.measure({"kT": WANTED["kT"], "ions": WANTED["ions"]}, steps)
+            system.measure(
+                {"kT": WANTED["kT"], "ions": WANTED["ions"], "own": lambda s: s.part.all().f.sum()},
+                steps,
+            )
     else:
         system.integrator.run(steps)
 
