@@ -44,7 +44,9 @@ def test_the_example_writes_a_table_and_a_plot(tmp_path):
     assert (tmp_path / "results/counterion_slit.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("name", ["polyelectrolyte", "colloid", "capacitor", "translocation"])
+@pytest.mark.parametrize(
+    "name", sorted({p.stem for p in ROOT.glob("examples/*.py")} - {"counterion_slit"})
+)
 def test_the_other_examples_print_results(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     command = [sys.executable, ROOT / f"examples/{name}.py", "--steps", "100"]

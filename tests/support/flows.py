@@ -51,11 +51,13 @@ def _profiles(system, steps):
 
 
 def _neutral_slit(options, area, seed):
-    """`options` are those of cd.slit, and perhaps the thermostat's gamma."""
+    """`options` are those of cd.slit, and perhaps the thermostat's gamma and a hat's F_max."""
     options = dict(options)
-    gamma = options.pop("gamma", 5)
+    gamma, repulsion = options.pop("gamma", 5), options.pop("F_max", 0)
     system = cd.slit(WIDTH, area, wall_charge=0, seed=seed, **options)
     system.actors.of_type(cd.DPDThermostat)[0].gamma = gamma
+    if repulsion:
+        system.non_bonded_inter[0, 0].hat.set_params(F_max=repulsion, cutoff=1)
     return system
 
 

@@ -5,7 +5,11 @@ import pytest
 from support import flows
 
 
-@pytest.mark.parametrize("fluid", [{}, {"density": 3, "gamma": 4.5}], ids=["default", "thinner"])
+@pytest.mark.parametrize(
+    "fluid",
+    [{}, {"density": 3, "gamma": 4.5}, {"density": 3, "gamma": 4.5, "F_max": 25}],
+    ids=["default", "thinner", "repulsive"],
+)
 def test_slip_length(fluid):
     for slip_length in (0, 1, 5, 20):
         reach, error = flows.couette(fluid | {"slip_length": slip_length}, 60_000)
