@@ -14,6 +14,8 @@ from ._runtime.view import SystemView
 
 #: The most members of a group that are drawn, and the most pixels along an edge of the walls.
 MAX_POINTS, PIXELS = 5000, 200
+#: More dots would hide the walls of a 3D view.
+MAX_DOTS = 400
 SOLID, FLUID = "0.72", "0.8"
 COLOURS = {1: ("C3", "C1", "C6"), -1: ("C0", "C9", "C4"), 0: ("C2", "C8", "C5")}
 VIEWS = "xy", "xz", "yx", "yz", "zx", "zy", "3d"
@@ -49,8 +51,8 @@ def _groups(system: Any, fluid: bool | None) -> Iterator[Group]:
         )
 
 
-def _thinned(rows: Array) -> Array:
-    return rows[:: 1 + len(rows) // MAX_POINTS]
+def _thinned(rows: Array, most: int = MAX_POINTS) -> Array:
+    return rows[:: 1 + len(rows) // most]
 
 
 def _bonds(system: Any) -> Array:
@@ -137,15 +139,22 @@ def _solid(system: Any, ax: Any, fluid: bool | None) -> None:
     if ax.name != "3d":
         raise ValueError('A 3D view needs axes that were made with projection="3d".')
     if len(triangles := SystemView(system).wall_triangles(32)):
-        ax.add_collection3d(Poly3DCollection(triangles, facecolors="0.6", alpha=0.25, linewidths=0))
+        ax.add_collection3d(
+            Poly3DCollection(triangles, facecolors="0.6", alpha=0.5, linewidths=0, shade=True)
+        )
     if len(bonds := _bonds(system)):
         ax.add_collection3d(Line3DCollection(bonds, colors="k", linewidths=0.8))
     points = 0.55 * ax.bbox.height * 72 / ax.figure.dpi / max(system.box_l)  # per length, roughly
     for group in _groups(system, fluid):
         size = max(group.diameter * points, 2.5) ** 2
         ax.scatter(
-            *_thinned(group.pos).T, s=size, color=group.colour, lw=0, label=plain(group.name)
+            *_thinned(group.pos, MAX_POINTS if group.diameter else MAX_DOTS).T,
+            s=size,
+            color=group.colour,
+            lw=0,
+            label=plain(group.name),
         )
+    ax.locator_params(nbins=4, integer=min(system.box_l) > 3)
     ax.set_box_aspect(system.box_l, zoom=0.9)
 
 

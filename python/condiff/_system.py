@@ -235,7 +235,7 @@ class System(SystemBase):
     ) -> Any:
         """Draw the walls, ions and solutes as they are now, and return the Matplotlib axes.
 
-        Of each species and type it draws at most 5,000.
+        Of each species and type it draws at most 5,000, and in 3D at most 400 without a core.
 
         Args:
             view: Two axes for a section, such as ``"xz"``; or ``"3d"``.

@@ -101,7 +101,7 @@ class Labelled:
             names, mean, error = names[k : k + 1], mean[..., k : k + 1], error[..., k : k + 1]
         ax = new_axes() if ax is None else ax
         if len(bins) == 2:
-            self._map(ax, names, error if errors else mean, errors, style)
+            self._map(ax, names, mean, error, errors, style)
             return ax
         points = {"marker": "o", "ms": 3.5, "ls": "", "lw": 1}
         style = ({} if bins and not error.any() else points) | style
@@ -119,13 +119,20 @@ class Labelled:
             ax.legend(frameon=False)
         return ax
 
-    def _map(self, ax: Any, names: list[str], values: Array, errors: bool, style: Any) -> None:
+    def _map(
+        self, ax: Any, names: list[str], mean: Array, error: Array, errors: bool, style: Any
+    ) -> None:
+        values, noise = (error, 0 * error) if errors else (mean, error)
         quantity, unit, _, axis_unit, own_components = self._labels
         several = len(names) > 1
         shown = np.linalg.norm(values, axis=-1) if several else values[..., 0]
-        if shown.min() < 0 < shown.max() and not {"norm", "vmin", "vmax"} & style.keys():
-            most = np.abs(shown).max()
-            style = {"cmap": "RdBu_r", "vmin": -most, "vmax": most} | style
+        # A rarely visited cell is mere noise, and must not set the scale.
+        most = (np.abs(shown) - np.linalg.norm(noise, axis=-1)).max()
+        if most > 0 and not {"norm", "vmin", "vmax"} & style.keys():
+            if min(-shown.min(), shown.max()) > 0.1 * most:
+                style = {"cmap": "RdBu_r", "vmin": -most, "vmax": most} | style
+            elif several:
+                style = {"vmax": most} | style
         name = f"size of the {quantity}" if several else f"{quantity} {names[0]}".strip()
         ax.figure.colorbar(
             ax.pcolormesh(*self._edges, shown.T, **style),

@@ -259,7 +259,7 @@ class DensityMap(BinnedDensity):
 
 @storable
 class FluxMap(BinnedFlux):
-    """The particles or real ions that pass, per area and time, with shape (*bins, 3).
+    """The particles or real ions that pass, per area and time, with shape (bins, bins, 3).
 
     That of ions includes their diffusion, and needs ``system.measure``. Its arguments are those of
     ``DensityMap``.
@@ -297,7 +297,7 @@ class ChargeMap(BinnedDensity):
 
 @storable
 class VelocityMap(BinnedVelocity):
-    """The mean velocity [length / time] over two axes, with shape (*bins, 3).
+    """The mean velocity [length / time] over two axes, with shape (bins, bins, 3).
 
     A cell that no particle entered has mean 0 and error 0. The result's ``centers`` are a pair of
     arrays.

@@ -80,7 +80,7 @@ class CylindricalDensityMap(_Rings, BinnedDensity):
 
 @storable
 class CylindricalVelocityMap(_Rings, BinnedVelocity):
-    """The mean velocity [length / time] in rings, with shape (*bins, 3).
+    """The mean velocity [length / time] in rings, with shape (bins, bins, 3).
 
     Its components are radial, azimuthal and axial. Its arguments are those of
     ``CylindricalDensityMap``.
@@ -91,7 +91,7 @@ class CylindricalVelocityMap(_Rings, BinnedVelocity):
 
 @storable
 class CylindricalFluxMap(_Rings, BinnedFlux):
-    """The flux density [1 / (length^2 time)] of ``FluxMap``, in rings, with shape (*bins, 3).
+    """The flux density [1 / (length^2 time)] of ``FluxMap``, in rings, with shape (bins, bins, 3).
 
     Its components are radial, azimuthal and axial. Its arguments are those of
     ``CylindricalDensityMap``.

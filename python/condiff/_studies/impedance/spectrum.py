@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._base.checks import Array
 from ..._base.labelled import new_axes
+from ..._base.reprs import with_error
 
 UNIT = "energy time / charge$^2$"
 
@@ -35,7 +36,7 @@ class Impedance:
     def __repr__(self) -> str:
         rows = [f"{'frequency':>10}{'Re Z':>24}{'Im Z':>24}" + f"{'theory':>26}" * self._has_theory]
         for k, frequency in enumerate(self.frequencies):
-            parts = (f"{p(self.mean[k]):.4g} +- {p(self.error[k]):.2g}" for p in (np.real, np.imag))
+            parts = (with_error(p(self.mean[k]), p(self.error[k])) for p in (np.real, np.imag))
             beside = f"{self.theory[k]:26.4g}" if self._has_theory else ""
             rows.append(f"{frequency:10.4g}{''.join(f'{part:>24}' for part in parts)}{beside}")
         return "\n".join(rows)

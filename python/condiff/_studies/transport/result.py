@@ -1,5 +1,6 @@
 """What ``measure_transport`` returns."""
 
+import html
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -44,6 +45,9 @@ class Transport(NamedEstimates):
 
     def __repr__(self) -> str:
         return "\n".join([super().__repr__(), *self.report])
+
+    def _repr_html_(self) -> str:
+        return f"{super()._repr_html_()}<p>{html.escape(' '.join(self.report))}</p>"
 
 
 def describe_drives(drives: Sequence[Drive], active: Sequence[int]) -> list[dict[str, Any]]:
