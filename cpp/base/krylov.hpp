@@ -23,7 +23,8 @@ bool minimise_residual(const Product& product, std::vector<double>& x, std::vect
   std::vector<std::vector<double>> directions, images;  // the images are orthonormal
   while (!(std::sqrt(inner(residual, residual)) <= allowed)) {
     if (static_cast<int>(images.size()) == most_products) return false;
-    std::vector<double> direction = residual, image = product(direction);
+    std::vector<double> direction = residual;
+    std::vector<double> image = product(direction);
     for (size_t k = 0; k < images.size(); ++k) {
       const double overlap = inner(image, images[k]);
       add_scaled(image, -overlap, images[k]);
