@@ -103,6 +103,8 @@ class Table(UnitTable):
         self, system: System, amounts: Mapping[str, float] | None = None
     ) -> None:
         """`amounts` are the species' mean numbers, where they are not their counts."""
+        if any(each.charge for each in solutes.solutes_of(self._study)):  # they conduct too
+            return
         amounts = {name: s.count for name, s in system.species.items()} | dict(amounts or {})
         free = sum(s.valence**2 * s.mobility * amounts[name] for name, s in system.species.items())
         conductivity = free / self._study.volume(system)
