@@ -2,8 +2,8 @@
 #pragma once
 
 #include "physics/fluid/fluid.hpp"
+#include "physics/fluid/local_friction.hpp"
 #include "physics/force.hpp"
-#include "physics/walls/surface_friction.hpp"
 
 namespace condiff {
 
@@ -17,7 +17,7 @@ class Langevin final : public Force {
     particles.for_each_range(context.team, [&](Range slots) {
       for (size_t slot = slots.begin; slot < slots.end; ++slot)
         fluid.forces()[slot] +=
-            to_float4(surface_friction(context, key, particles[slot], {}, gamma_));
+            to_float4(local_friction(context, key, particles[slot], {}, gamma_));
     });
   }
 

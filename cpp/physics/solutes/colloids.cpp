@@ -2,8 +2,8 @@
 
 #include "base/errors.hpp"
 #include "particles/neighbours.hpp"
+#include "physics/fluid/local_friction.hpp"
 #include "physics/solutes/coincidence.hpp"
-#include "physics/walls/surface_friction.hpp"
 
 namespace condiff {
 namespace {
@@ -168,8 +168,8 @@ void Colloids::add_forces(const Context& context, Fluid& fluid, Solutes& solutes
         const double weight = (1 - d / kind.friction_range) * square(square(kind.radius) / r2);
         // The friction acts relative to the rigid body's velocity at the particle's position, which
         // conserves angular momentum.
-        force += surface_friction(context, key, p, to_vec3(centre.v) + cross(omega, arm),
-                                  kind.friction * weight);
+        force += local_friction(context, key, p, to_vec3(centre.v) + cross(omega, arm),
+                                kind.friction * weight);
       }
       contributions.push_back({slot, to_float4(force)});
       total += -1 * force;

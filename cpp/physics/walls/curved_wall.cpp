@@ -1,6 +1,6 @@
 #include "physics/walls/curved_wall.hpp"
 
-#include "physics/walls/surface_friction.hpp"
+#include "physics/fluid/local_friction.hpp"
 
 namespace condiff {
 
@@ -22,7 +22,7 @@ void CurvedWall::add_forces(const Context& context, Fluid& fluid) const {
       Vec3 force = d < wca.range() && !context.long_steps ? force_at(context.box, p.x) : Vec3{};
       if (d < friction_range) {
         const double gamma = (1 - d / friction_range) * friction->at(context.box, p.x);
-        force += surface_friction(context, key, p, velocity, gamma);
+        force += local_friction(context, key, p, velocity, gamma);
       }
       fluid.forces()[slot] += to_float4(force);
     }

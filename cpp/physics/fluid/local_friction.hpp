@@ -1,4 +1,5 @@
-// Tunable slip (Medina et al., Eq. (A5)) at curved walls and colloids. Flat walls use a kernel.
+// Friction against a medium: the Langevin thermostat, and tunable slip (Medina et al., Eq. (A5))
+// at curved walls and colloids. Flat walls use a kernel.
 #pragma once
 
 #include "physics/context.hpp"
@@ -6,13 +7,13 @@
 namespace condiff {
 
 /// The friction and the random force on a particle, given the local friction coefficient `gamma`.
-inline Vec3 surface_friction(const Context& context, RandomKey key, const Particle& particle,
-                             const Vec3& surface_velocity, double gamma) {
+inline Vec3 local_friction(const Context& context, RandomKey key, const Particle& particle,
+                           const Vec3& medium_velocity, double gamma) {
   const double noise = std::sqrt(2 * gamma * context.kT / context.time_step) * kUnitVariance;
   Vec3 force{};
   for (int a = 0; a < 3; ++a) {
     force[a] = context.noise * noise * signed_bits(key.bits(particle.id, a)) -
-               context.drag * gamma * (particle.v[a] - surface_velocity[a]);
+               context.drag * gamma * (particle.v[a] - medium_velocity[a]);
   }
   return force;
 }
