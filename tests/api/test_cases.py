@@ -166,7 +166,7 @@ def test_the_examples_run(path, tmp_path):
     assert condiff("run", case, "--out", tmp_path / "out") == 0
     before = cases.contents(tmp_path / "out")
     assert before["profiles.png"].startswith(b"\x89PNG")
-    assert b"conduct" in before["summary.txt"]
+    assert (b"capacitance" if "[electrodes]" in kept else b"conduct") in before["summary.txt"]
     (tmp_path / "out/profiles.png").unlink()
     assert condiff("plot", tmp_path / "out") == 0
     assert cases.contents(tmp_path / "out") == before

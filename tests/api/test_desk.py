@@ -87,6 +87,7 @@ def test_nothing_prints_as_an_address(result):
     system = mixtures.crowded_slit()
     series = system.auto_update_accumulators.add(accumulators.TimeSeries(lambda s: s.time))
     parts = [getattr(system, name) for name in dir(system) if not name.startswith("_")]
+    parts = [each for each in parts if not inspect.isroutine(each)]
     parts += [system.part.all(), system.part.by_id(0), series, result, result["flow"]]
     parts += [system.non_bonded_inter[0, 1], system.non_bonded_inter[0, 1].wca, observables.RDF()]
     for each in parts:

@@ -110,5 +110,6 @@ def test_every_class_that_a_system_can_hold_is_storable():
     concrete = {c for c in classes if issubclass(c, held) and not inspect.isabstract(c)}
     stored = set(storable._REGISTRY.values())
     assert concrete - {cd.Actor} <= stored
-    # The checkpoints of the studies hold these, so their names must last too.
-    assert {each.__name__ for each in stored - concrete} == {"FlowControl", "NodeSums", "LockIn"}
+    # The checkpoints of studies and measurements hold these, so their names must last too.
+    private = {"FlowControl", "NodeSums", "LockIn", "Function"}
+    assert {each.__name__ for each in stored - concrete} == private

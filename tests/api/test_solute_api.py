@@ -281,7 +281,7 @@ BALL = shapes.Sphere((3, 3, 3), 1)
             "would screen",
         ),
         (
-            lambda: with_actors(channel(slip_length=0), interactions.Hat((0, 0), 25, 1)),
+            lambda: with_actors(channel(slip_length=0), interactions.Hat((0, 0), 25, 0.8)),
             "Give walls and colloids a friction",
         ),
     ],
