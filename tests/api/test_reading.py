@@ -81,6 +81,8 @@ def test_a_data_file_as_an_editor_saves_it(edit, tmp_path):
         (r"2 2\.5\n", "2 -1\n", "mass must be positive"),
         (r"2 2\.5\n", "2 nan\n", "not finite"),
         (r"(?s).*", "", "no LAMMPS data file"),
+        (r"(?s).*", "A letter\n\nDear all\n", "no LAMMPS data file"),
+        ("-3 6 xlo", "6 xlo", "header lacks xlo xhi"),
     ],
 )
 def test_what_a_data_file_is_refused_for(old, new, message, tmp_path):

@@ -23,6 +23,10 @@ HEADING = re.compile(r"^[ \t]*([A-Za-z][^#\n]*)(?:#[ \t]*(\S*).*)?$", re.MULTILI
 
 class _File:
     def __init__(self, text: str) -> None:
+        if not re.search("xlo|avec", text, re.I):
+            raise ValueError(
+                "It is no LAMMPS data file, for it has no box. Write one with write_data."
+            )
         head, *parts = HEADING.split(text.partition("\n")[2])
         self._header = re.sub("#.*", "", head)
         self.sections: dict[str, str] = {}
@@ -78,7 +82,7 @@ def _box(file: _File) -> tuple[Array, Array]:
         raise ValueError("Its box is tilted, and only upright boxes are supported.")
     bounds = [file.entry(f"{axis}lo {axis}hi") for axis in AXES]
     if any(len(each) != 2 for each in bounds):
-        raise ValueError("It is no LAMMPS data file: its header lacks xlo xhi, ylo yhi or zlo zhi.")
+        raise ValueError("Its header lacks xlo xhi, ylo yhi or zlo zhi.")
     low, high = np.transpose(bounds)
     return low, high - low
 
