@@ -58,8 +58,8 @@ struct PairArgs {
   /// it may read them instead of searching, so no particle may have moved.
   std::vector<uint32_t>* notes = nullptr;
   bool replay = false;
-  /// Only the reference kernel has the following. With `flat`, the thermostat's weight is 1.
-  bool flat = false;
+  bool flat = false;  ///< makes the thermostat's weight 1
+  /// The same terms across a pair's axis.
   struct Across {
     float friction = 0, noise = 0;
     bool flat = false;
@@ -154,11 +154,6 @@ struct Kernels {
 
 /// The scalar kernels that the vector ones are tested against. Users select them as "plain".
 const Kernels& reference_kernels();
-
-/// The `tuned` kernels, unless the pair force has terms that they lack.
-inline const Kernels& pair_kernels(const Kernels& tuned, const PairArgs& args) {
-  return args.flat || args.across.friction > 0 ? reference_kernels() : tuned;
-}
 
 /// Every table that this processor can run, with the fastest first and the reference kernels last.
 std::vector<Kernels> available_kernels();

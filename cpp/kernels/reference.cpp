@@ -35,7 +35,8 @@ void index_pairs(const PairArgs& /*args*/, Range /*range*/) {}  // only vector k
 /// The friction and the noise on `p` across the pair's axis. `d` is in cutoffs, and `r` its length.
 Float3 transverse_force(const PairArgs::Across& across, const Particle& p, const Particle& q,
                         const Float3& d, float r) {
-  const float w = across.flat ? 1 : 1 - r, sign = p.id < q.id ? 1 : -1;
+  const float w = across.flat ? 1 : 1 - r;
+  const float sign = p.pair_seed / 2 < q.pair_seed / 2 ? 1 : -1;  // so that p and q may swap
   Float3 force{};
   float along = 0;
   for (uint32_t a = 0; a < 3; ++a) {

@@ -37,6 +37,7 @@ namespace {
 #include "kernels/simd_lanes.inc"
 #include "kernels/simd_drift.inc"
 #include "kernels/simd_pair_loads.inc"
+#include "kernels/simd_pair_terms.inc"
 #include "kernels/simd_pair_forces.inc"
 #include "kernels/simd_pair_notes.inc"
 #include "kernels/simd_pair_search.inc"

@@ -6,7 +6,7 @@ constexpr size_t kLongestList = 2048 + kPartnersAtOnce;
 constexpr size_t kPadding = kPartnersAtOnce - 1, kHead = kPadding + kCluster - 1;
 
 /// Offsets that are added to the squared distance between each entry of a list and each member of
-/// the cluster. A tiny offset avoids dividing by 0, and a huge one switches the pair off.
+/// the cluster. A huge offset switches the pair off.
 struct DistanceOffsets {
   alignas(kCacheLine) float values[kLongestList][kCluster] = {};
   explicit constexpr DistanceOffsets(bool inner_pairs) {
@@ -14,7 +14,7 @@ struct DistanceOffsets {
       for (size_t member = 0; member < kCluster; ++member) {
         const bool counts =
             entry >= kHead || (inner_pairs && entry >= kPadding && member + kPadding > entry);
-        values[entry][member] = counts ? 1e-10F : 1e30F;
+        values[entry][member] = counts ? kLeastSquaredDistance : 1e30F;
       }
     }
   }
@@ -35,7 +35,8 @@ struct PartnerList {
 class ClusterForces {
  public:
   explicit ClusterForces(const PairArgs& args)
-      : particles_(args.particles),
+      : args_(&args),
+        particles_(args.particles),
         forces_(args.force),
         y_scale_(all(args.unit[1] / args.unit[0])),
         z_scale_(all(args.unit[2] / args.unit[0])),
@@ -50,12 +51,18 @@ class ClusterForces {
     }
   }
 
-  HWY_NOINLINE void add(const PartnerList* lists, size_t count) const {
-    ClusterForces local = *this;  // which the stores cannot alias, so it stays in registers
-    for (size_t k = 0; k < count; ++k) local.add(lists[k]);
+  void add(const PartnerList* lists, size_t count) const {
+    if (args_->flat || args_->across.friction > 0) return add_lists<true>(lists, count);
+    add_lists<false>(lists, count);
   }
 
  private:
+  template <bool kFull>
+  HWY_NOINLINE void add_lists(const PartnerList* lists, size_t count) const {
+    ClusterForces local = *this;  // which the stores cannot alias, so it stays in registers
+    for (size_t k = 0; k < count; ++k) local.add_list<kFull>(lists[k]);
+  }
+
   /// The separations and relative velocities of a vector of pairs.
   struct Geometry {
     HWY_INLINE Geometry() {}  // NOLINT(modernize-use-equals-default): as for Columns
@@ -116,7 +123,8 @@ class ClusterForces {
         0);
   }
 
-  HWY_INLINE void add(const PartnerList list) {
+  template <bool kFull>
+  HWY_INLINE void add_list(const PartnerList list) {
     const DF d;
     Columns sums;
     for (int a = 0; a < 3; ++a) sums[a] = hn::Zero(d);
@@ -126,16 +134,25 @@ class ClusterForces {
     const size_t skipped = (list.end - list.begin) % kPartnersAtOnce;
     const uint32_t* partners = list.begin + skipped;
     const float* offsets = list.offsets->values[skipped];
-    // Software pipelining: the next vector's geometry is computed while this one's force is in
-    // flight.
-    Geometry now = geometry_of(partners, offsets);
-    for (; partners + kPartnersAtOnce != list.end; partners += kPartnersAtOnce) {
-      const VF size = force_over_distance(now);
-      const Geometry next = geometry_of(partners + kPartnersAtOnce, offsets += kLanes);
-      accumulate(partners, now.d, size, sums);
-      now = next;
+    if constexpr (kFull) {
+      for (; partners != list.end; partners += kPartnersAtOnce, offsets += kLanes) {
+        const Geometry g = geometry_of(partners, offsets);
+        VF force[3];
+        full_pair_force(*args_, own_, load_partners(particles_, partners), g.d, g.r2, cut_, force);
+        accumulate(partners, force, all(1.0F), sums);
+      }
+    } else {
+      // Software pipelining: the next vector's geometry is computed while this one's force is in
+      // flight.
+      Geometry now = geometry_of(partners, offsets);
+      for (; partners + kPartnersAtOnce != list.end; partners += kPartnersAtOnce) {
+        const VF size = force_over_distance(now);
+        const Geometry next = geometry_of(partners + kPartnersAtOnce, offsets += kLanes);
+        accumulate(partners, now.d, size, sums);
+        now = next;
+      }
+      accumulate(partners, now.d, force_over_distance(now), sums);
     }
-    accumulate(partners, now.d, force_over_distance(now), sums);
 
     hn::Vec<D4> totals[kCluster];
     for (int a = 0; a < 3; ++a) totals[a] = sum_quads(d, sums[a]);
@@ -149,6 +166,7 @@ class ClusterForces {
     }
   }
 
+  const PairArgs* args_;
   const Particle* particles_;
   Float4* forces_;
   VF y_scale_, z_scale_, noise_, friction_, repulsion_;

@@ -19,10 +19,8 @@ void for_each_kernel_and_seed(unsigned seeds, const Test& test) {
 /// The DPD pair forces, by id.
 std::vector<Float4> pair_forces(const char* simd, const Box& box, double kT,
                                 const std::vector<double>& x, const std::vector<double>& v,
-                                bool long_steps = false) {
+                                Model model = {}) {
   System system(box, 7, 2, simd);
-  Model model;
-  model.long_steps = long_steps;
   model.time_step = 0.01;
   model.gamma = 5;
   model.kT = kT;
@@ -81,8 +79,28 @@ TEST_CASE("the two passes of a long step give the reference kernel's forces") {
     std::vector<double> x = dice.positions(box, count);
     const std::vector<double> v = dice.velocities(count);
     for (size_t k = 0; k < x.size() / 2; ++k) x[k] = dice.uniform(0, 1.5);  // for long lists
-    CHECK(largest_difference(pair_forces(kernels.name, box, 1, x, v, true).data(),
-                             pair_forces("plain", box, 1, x, v, true).data(), count) < 3e-3F);
+    Model model;
+    model.long_steps = true;
+    CHECK(largest_difference(pair_forces(kernels.name, box, 1, x, v, model).data(),
+                             pair_forces("plain", box, 1, x, v, model).data(), count) < 3e-3F);
+  });
+}
+
+TEST_CASE("flat weights and transverse friction give the reference kernel's forces") {
+  for_each_kernel_and_seed(3, [](const Kernels& kernels, Dice& dice) {
+    const Box box = dice.box();
+    const size_t count = dice.between(100, 500);
+    std::vector<double> x = dice.positions(box, count);
+    const std::vector<double> v = dice.velocities(count);
+    std::copy_n(x.begin(), 3, x.begin() + 3);  // a pair that has no axis
+    for (const DpdTerm transverse : {DpdTerm{}, DpdTerm{2, false}, DpdTerm{2, true}}) {
+      Model model;
+      model.transverse = transverse;
+      model.flat_weight = !transverse.flat;
+      model.long_steps = count % 2 == 0;
+      CHECK(largest_difference(pair_forces(kernels.name, box, 1, x, v, model).data(),
+                               pair_forces("plain", box, 1, x, v, model).data(), count) < 3e-3F);
+    }
   });
 }
 

@@ -86,7 +86,7 @@ void DpdPairForce::add_forces(const Context& context, Fluid& fluid, Solutes& /*s
       own.notes = &notes_[tile.z_begin * args.grid.cells[1] + tile.y_begin];
       own.replay = context.noise == 0;
     }
-    pair_kernels(context.kernels, own).pair_forces(own, tile);
+    context.kernels.pair_forces(own, tile);
   });
   if (context.ranks.distributed()) ghost_layer_.add_forces(context, args, fluid);
 }

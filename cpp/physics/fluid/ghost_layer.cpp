@@ -43,7 +43,7 @@ void GhostLayer::add_forces(const Context& context, PairArgs args, Fluid& fluid)
   for (int a = 0; a < 3; ++a) args.coarse[a] = coarse_[a].data();
   context.kernels.index_pairs(args, {0, particles_.size()});
   pair_tiles(args.grid, {0, 1}).for_each(context.team, [&](const Tile& tile) {
-    pair_kernels(context.kernels, args).pair_forces(args, tile);
+    context.kernels.pair_forces(args, tile);
   });
 
   ghost_forces_.clear(ranks);

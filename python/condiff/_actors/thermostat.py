@@ -53,8 +53,7 @@ class DPDThermostat(Thermostat):
         kT: The thermal energy [energy]. At 0 there is no noise.
         gamma: The friction [mass / time].
         r_cut: The range [length]. Each edge of the box must be at least three times as long.
-        weight_function: With 0, w is 1 up to ``r_cut``. That makes the pair forces several times
-            slower, and so does a ``trans_gamma``.
+        weight_function: With 0, w is 1 up to ``r_cut``.
         trans_gamma: The friction across a pair's axis [mass / time], which raises the viscosity. It
             does not conserve angular momentum.
         trans_weight_function: Its weight function.
