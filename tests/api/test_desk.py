@@ -50,6 +50,13 @@ def test_a_profile_is_drawn_with_its_errors_and_units(result):
     )
 
 
+def test_the_theory_of_a_system_names_its_species():
+    pore = cd.nanopore(2, 4, (9, 9), 6, wall_charge=-0.1, seed=1)
+    for system in (cd.slit(width=8, wall_charge=-0.1, anions=5, seed=1), pore):
+        table = cd.theory.solve(system).to_xarray()
+        assert table["density of cation"].sum() > table["density of anion"].sum() > 0
+
+
 def test_every_result_plots_and_converts(result):
     for each in (*result.values(), result, cd.theory.solve(small_slit())):
         np.ravel(each.plot())[0].figure.canvas.draw()

@@ -23,6 +23,7 @@ from ..shapes import Plane
 from ._continuum import solve_slit
 from ._of_actors import pH_of, site_rows
 from ._pore.of_system import SystemPore
+from ._shown import named
 
 
 def _slip_length(wall: FlatWall, table: SlipTable) -> Any:
@@ -123,7 +124,8 @@ def solve(
     with view.locked():
         require_solvable(system, view)
         if _is_pore(system):
-            return SystemPore(system, smeared=smeared, field_in_walls=field_in_walls).solve()
+            pore = SystemPore(system, smeared=smeared, field_in_walls=field_in_walls)
+            return named(pore.solve(), pore.species)
         table = view.slip_table()
     lower, upper = walls = [view.flat_walls()[2, side] for side in (1, -1)]
     cutoff, (solver,) = view.fluid.cutoff, system.actors.of_type(Electrostatics)
@@ -139,7 +141,7 @@ def solve(
             "The theory of sites needs a Reservoir without a region, with all species."
         )
     charges: Any = [wall.parameters.charge_density for wall in walls]
-    return solve_slit(
+    solution = solve_slit(
         width,
         [(ions.valence, salt.get(ions.name, ions.amount / volume)) for ions in species],
         charges,
@@ -162,3 +164,4 @@ def solve(
         pH=pH_of(system),
         _share=partial(_force_share, species, walls, table) if smeared else None,
     )
+    return named(solution, species)

@@ -1,5 +1,6 @@
 """How a continuum solution prints, plots and converts."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ class Shown:
     _axes: tuple[str, ...]
     _figures: tuple[str, ...]
     _potential_unit = "kT / charge"
+    #: Of the species, if they come from a system.
+    _names: tuple[str, ...] = ()
 
     def _profiles(self) -> Measured:
         values = vars(self)
@@ -35,7 +38,8 @@ class Shown:
             potential=exact(values["potential"], "potential", self._potential_unit),
         )
         for k, density in enumerate(values["densities"]):
-            found[f"species {k}"] = exact(density, "density", "1 / length^3")
+            name = f"density of {self._names[k]}" if self._names else f"species {k}"
+            found[name] = exact(density, "density", "1 / length^3")
         return found
 
     def __repr__(self) -> str:
@@ -54,3 +58,9 @@ class Shown:
         """Return a Dataset of the flow, the potential and the densities."""
         profiles = self._profiles()
         return profiles.to_xarray()[list(profiles)]
+
+
+def named(solution: Shown, species: Iterable[Any]) -> Shown:
+    """Makes plots and tables call the solution's species by their names."""
+    vars(solution)["_names"] = tuple(each.name for each in species)
+    return solution

@@ -146,7 +146,7 @@ class SystemPore:
         lattice = Lattice(system.box_l, system.periodicity, cutoff)
         around, distance = _Revolution(lattice, axis), cached_distance(walls[0].shape, lattice)
         held = {n for each in self._reservoirs for n, c in each.concentrations.items() if c}
-        self._species = species = [
+        self.species = species = [
             s for n, s in sorted(system.species.items()) if s.amount or n in held
         ]
         self._field = high * sum(each.value[axis] for each in system.actors.of_type(ElectricField))
@@ -212,7 +212,7 @@ class SystemPore:
         """At the system's own voltage or field."""
         if not self._reservoirs:
             return self._solver.with_amounts(
-                self._field, np.array([s.amount for s in self._species])
+                self._field, np.array([s.amount for s in self.species])
             )
         lower, upper = (each.voltage for each in self._reservoirs)
         return self.at(None if lower is None or upper is None else lower - upper)
@@ -220,7 +220,7 @@ class SystemPore:
     def at(self, voltage: float | None) -> PoreSolution:
         """Between its reservoirs. None leaves the circuit open."""
         baths = np.array(
-            [[r.concentrations[s.name] for s in self._species] for r in self._reservoirs]
+            [[r.concentrations[s.name] for s in self.species] for r in self._reservoirs]
         )
         if voltage is None:
             return self._solver.in_open_circuit(baths)
