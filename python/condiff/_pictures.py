@@ -155,7 +155,7 @@ def _solid(system: Any, ax: Any, fluid: bool | None) -> None:
             label=plain(group.name),
         )
     ax.locator_params(nbins=4, integer=min(system.box_l) > 3)
-    ax.set_box_aspect(system.box_l, zoom=0.9)
+    ax.set_box_aspect(system.box_l, zoom=0.82)
 
 
 def _axes_for(view: str, figure: Any = None) -> Any:

@@ -70,6 +70,8 @@ class Impedance:
         self._draw(phase, lambda f, z: (f, np.angle(z, deg=True)), (None, np.degrees(around)))
         size.set(xscale="log", yscale="log", xlabel="frequency [1 / time]", ylabel=f"|Z| [{UNIT}]")
         phase.set(xscale="log", xlabel="frequency [1 / time]", ylabel="phase [degrees]")
+        for each in ax:  # over a decade or less, Matplotlib's own labels run into each other
+            each.tick_params("x", which="minor", labelrotation=90, labelsize="small")
         return ax
 
     def plot(self, ax: Any = None) -> Any:
