@@ -8,6 +8,7 @@ import hashlib
 import json
 import subprocess
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -57,6 +58,7 @@ def digest(name: str) -> str:
     """Of the positions, velocities and forces, and of a measurement on the way."""
     system, fingerprint = SYSTEMS[name](), hashlib.sha256()
     wanted = cd.observables.VelocityProfile, cd.observables.Current, cd.observables.PressureTensor
+    warnings.filterwarnings("ignore", ".*too short")  # only the bits matter
     result = system.measure({kind.__name__: kind() for kind in wanted}, STEPS, progress=False)
     particles, ions = system.part.all(), [each.pos for each in system.species.values()]
     estimates = [array for each in result.values() for array in (each.mean, each.error)]
