@@ -54,7 +54,12 @@ class Progress:
             total = max(self._total(), self._done)
             if self._display is Display.BAR:
                 bar = tqdm(
-                    total=total, initial=self._done, unit="step", unit_scale=True, leave=False
+                    total=total,
+                    initial=self._done,
+                    unit="step",
+                    unit_scale=True,
+                    leave=False,
+                    mininterval=0.5,
                 )
                 self._bar = self._cleanup.enter_context(bar)
                 return
