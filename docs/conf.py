@@ -13,7 +13,8 @@ exclude_patterns = [".*", "build", "dist", "results", "shared", "**/.ipynb_check
 html_theme, html_show_copyright, html_title = "furo", False, "Condiff"
 myst_heading_anchors = 3
 nb_execution_mode, nb_execution_timeout, nb_execution_raise_on_error = "force", 300, True
-nb_merge_streams = True  # so that a progress bar overwrites itself
+nb_merge_streams = True
+os.environ["TQDM_DISABLE"] = "1"  # for the kernels: a page would show each frame of a progress bar
 autodoc_member_order, autodoc_typehints, add_module_names = "bysource", "none", False
 napoleon_use_ivar = True
 
