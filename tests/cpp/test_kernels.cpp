@@ -34,6 +34,14 @@ std::vector<Float4> pair_forces(const char* simd, const Box& box, double kT,
   return forces;
 }
 
+/// Of the pair forces, with their noise.
+float difference_from_reference(const Kernels& kernels, const Box& box,
+                                const std::vector<double>& x, const std::vector<double>& v,
+                                const Model& model = {}) {
+  return largest_difference(pair_forces(kernels.name, box, 1, x, v, model).data(),
+                            pair_forces("plain", box, 1, x, v, model).data(), x.size() / 3);
+}
+
 std::vector<Float4> all_pairs_friction(const Box& box, const std::vector<double>& x,
                                        const std::vector<double>& v) {
   std::vector<Float4> forces(x.size() / 3);
@@ -67,8 +75,7 @@ TEST_CASE("friction equals the sum over all pairs, and noise equals the referenc
     const std::vector<double> x = dice.positions(box, count), v = dice.velocities(count);
     CHECK(largest_difference(pair_forces(kernels.name, box, 0, x, v).data(),
                              all_pairs_friction(box, x, v).data(), count) < 2e-4F);
-    CHECK(largest_difference(pair_forces(kernels.name, box, 1, x, v).data(),
-                             pair_forces("plain", box, 1, x, v).data(), count) < 1e-3F);
+    CHECK(difference_from_reference(kernels, box, x, v) < 1e-3F);
   });
 }
 
@@ -81,8 +88,7 @@ TEST_CASE("the two passes of a long step give the reference kernel's forces") {
     for (size_t k = 0; k < x.size() / 2; ++k) x[k] = dice.uniform(0, 1.5);  // for long lists
     Model model;
     model.long_steps = true;
-    CHECK(largest_difference(pair_forces(kernels.name, box, 1, x, v, model).data(),
-                             pair_forces("plain", box, 1, x, v, model).data(), count) < 3e-3F);
+    CHECK(difference_from_reference(kernels, box, x, v, model) < 3e-3F);
   });
 }
 
@@ -98,8 +104,7 @@ TEST_CASE("flat weights and transverse friction give the reference kernel's forc
       model.transverse = transverse;
       model.flat_weight = !transverse.flat;
       model.long_steps = count % 2 == 0;
-      CHECK(largest_difference(pair_forces(kernels.name, box, 1, x, v, model).data(),
-                               pair_forces("plain", box, 1, x, v, model).data(), count) < 3e-3F);
+      CHECK(difference_from_reference(kernels, box, x, v, model) < 3e-3F);
     }
   });
 }
@@ -154,8 +159,7 @@ TEST_CASE("pairs are found in very long rows") {
       std::vector<double> x = dice.positions(box, count);
       for (size_t i = 0; i < count; ++i) x[3 * i + 1] = x[3 * i + 2] = dice.uniform(0.1, 0.9);
       const std::vector<double> v = dice.velocities(count);
-      CHECK(largest_difference(pair_forces(kernels.name, box, 1, x, v).data(),
-                               pair_forces("plain", box, 1, x, v).data(), count) < 1e-3F);
+      CHECK(difference_from_reference(kernels, box, x, v) < 1e-3F);
     }
   });
 }
