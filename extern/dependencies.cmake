@@ -28,6 +28,28 @@ if(CONDIFF_MPI)
   endif()
 endif()
 
+if(CONDIFF_CUDA)
+  if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
+    # The driver compiles the first for any card from Turing on that has no code of its own here.
+    set(CMAKE_CUDA_ARCHITECTURES 75-virtual 80-real 90-real)
+  endif()
+  include(CheckLanguage)
+  check_language(CUDA)
+  if(NOT CMAKE_CUDA_COMPILER)
+    message(FATAL_ERROR
+      "CONDIFF_CUDA needs nvcc, from the CUDA toolkit 12 or later. Put it on the PATH, or name it "
+      "in CUDACXX. On a cluster, load its CUDA module.")
+  endif()
+  set(CMAKE_CUDA_STANDARD 17)
+  set(CMAKE_CUDA_VISIBILITY_PRESET hidden)
+  enable_language(CUDA)
+  find_package(CUDAToolkit 12 REQUIRED)
+  # NVIDIA's wheel of cuFFT has only the name with a version.
+  find_path(cufft_INCLUDE_DIR cufft.h HINTS ${CUDAToolkit_INCLUDE_DIRS})
+  find_library(cufft_LIBRARY NAMES cufft libcufft.so.12 HINTS ${CUDAToolkit_LIBRARY_DIR})
+  condiff_find_library(condiff::cufft cufft.h cufft libcufft-dev-${CUDAToolkit_VERSION_MAJOR}-${CUDAToolkit_VERSION_MINOR})
+endif()
+
 if(CONDIFF_PYTHON)
   find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
   find_package(pybind11 2.12 CONFIG REQUIRED)

@@ -15,6 +15,38 @@ settings.load_profile("seeded")
 pytest.register_assert_rewrite("support")
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--device",
+        help="run every system on it, and skip the tests that it refuses: cuda or emulated",
+    )
+
+
+@pytest.fixture
+def device(request):
+    """For the tests that are about a device. They must not be refused."""
+    return request.config.getoption("--device") or "emulated"
+
+
+@pytest.fixture(autouse=True)
+def _every_system_on_the_device(request, monkeypatch):
+    if (chosen := request.config.getoption("--device")) and "device" not in request.fixturenames:
+        create = cd.System.__init__
+        monkeypatch.setattr(
+            cd.System, "__init__", lambda *args, **more: create(*args, **more | {"device": chosen})
+        )
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    try:
+        return (yield)
+    except cd.DeviceError as error:
+        if "device" not in item.fixturenames and str(error).startswith("A GPU cannot"):
+            pytest.skip(str(error))
+        raise
+
+
 @pytest.hookimpl(tryfirst=True)  # before pytest selects by markers
 def pytest_collection_modifyitems(items):
     """Tests of the interface take a few steps, and may ignore that. Tests of physics may not."""

@@ -1,4 +1,4 @@
-// The two kinds of exception that users see. Broken invariants are assertions instead.
+// The kinds of exception that users see. Broken invariants are assertions instead.
 #pragma once
 
 #include <sstream>
@@ -10,6 +10,11 @@ namespace condiff {
 /// Bad input. It is thrown before anything has changed.
 struct InputError : std::invalid_argument {
   using std::invalid_argument::invalid_argument;
+};
+
+/// A device that is missing, too small, or not able to do what is asked.
+struct DeviceError : InputError {
+  using InputError::InputError;
 };
 
 /// A run that cannot go on.

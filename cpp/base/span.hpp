@@ -10,9 +10,9 @@ struct Span {
   T* data = nullptr;
   size_t size = 0;
 
-  T& operator[](size_t index) const { return data[index]; }
-  T* begin() const { return data; }
-  T* end() const { return data + size; }
+  constexpr T& operator[](size_t index) const { return data[index]; }
+  constexpr T* begin() const { return data; }
+  constexpr T* end() const { return data + size; }
 };
 
 }  // namespace condiff

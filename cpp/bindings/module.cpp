@@ -1,12 +1,15 @@
 #include "base/errors.hpp"
 #include "base/memory.hpp"
 #include "bindings/bindings.hpp"
+#include "device/device.hpp"
 
 PYBIND11_MODULE(extension, module) {
   using namespace condiff;
   module.doc() = "Condiff's engine. It is private: use the condiff package.";
   py::register_exception<SimulationError>(module, "SimulationError", PyExc_RuntimeError);
+  py::register_exception<DeviceError>(module, "DeviceError", PyExc_ValueError);
   module.attr("compiler") = __VERSION__;
+  module.attr("has_cuda") = device::kHasCuda;
   module.def("default_threads", &Team::default_size);
   module.def("select_simd", [](const std::string& name) { return select_kernels(name).name; });
   module.def("available_simd", [] {
@@ -47,6 +50,16 @@ PYBIND11_MODULE(extension, module) {
       .def_property_readonly("step", &System::step)
       .def_property_readonly("time", &System::time)
       .def_property_readonly("clock", &System::clock)
+      .def("set_device",
+           [](System& self, const std::string& name) {
+             self.set_device(name == "cpu" ? nullptr : device::open(name));
+           })
+      .def_property_readonly(
+          "device_name", [](System& self) { return self.device() ? self.device()->name() : ""; })
+      .def("require_room_on_device",
+           [](System& self, double particles) {
+             if (self.device()) self.device()->require_room(particles);
+           })
       .def("set_threads", &System::set_threads)
       .def("time_tasks", &System::time_tasks)
       .def("set_model", &System::set_model)

@@ -5,8 +5,7 @@ namespace condiff {
 
 void bind_particles(py::class_<System>& system) {
   using Rows = Array<double>;
-  system.def("count",
-             [](System& self, const GroupName& group) { return self.particles(group).total(); });
+  system.def("count", &System::count);
   system.def(
       "positions", [](System& self, const GroupName& group, const IdArray& ids, bool folded) {
         return read_vectors(

@@ -9,7 +9,10 @@ void bind_sampling(py::module_& module) {
       .def_property_readonly("bins", &SumLayout::bins)
       .def_property_readonly("sums", &SumLayout::sums)
       .def_property_readonly("size", &SumLayout::size);
-  py::class_<Probe>(module, "Probe").def_property_readonly("layout", &Probe::layout);
+  py::class_<Probe>(module, "Probe")
+      .def_property_readonly("layout", &Probe::layout)
+      .def_property_readonly("runs_on_device",
+                             [](const Probe& self) { return self.recipe.has_value(); });
   py::enum_<BinSums>(module, "BinSums")
       .value("COUNT", BinSums::kCount)
       .value("VELOCITY", BinSums::kVelocity)

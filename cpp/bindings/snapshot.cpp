@@ -13,7 +13,7 @@ void bind_snapshot(py::module_& module, py::class_<System>& system) {
            py::arg("particles").noconvert(), py::arg("total"), py::keep_alive<1, 2>());
 
   system.def_property_readonly("up_to_date", &System::up_to_date);
-  system.def_property_readonly("held", [](System& self) { return self.fluid().held() != nullptr; });
+  system.def_property_readonly("held", &System::is_held);
   system.def_property_readonly("has_assigned_forces", &System::has_assigned_forces);
   system.def("update_provisionally", &System::update_provisionally, WithoutGil());
   system.def("undo_provisional", &System::undo_provisional);

@@ -22,11 +22,11 @@ struct Box {
   Vec3 length{};
   Bool3 periodic{};
 
-  double volume() const { return length[0] * length[1] * length[2]; }
+  CONDIFF_PORTABLE double volume() const { return length[0] * length[1] * length[2]; }
   /// The length of one fixed-point step.
-  double unit(int axis) const { return length[axis] / kFixedRange; }
+  CONDIFF_PORTABLE double unit(int axis) const { return length[axis] / kFixedRange; }
 
-  Vec3 unfold(const Fixed3& x, const Image& image = {}) const {
+  CONDIFF_PORTABLE Vec3 unfold(const Fixed3& x, const Image& image = {}) const {
     Vec3 position{};
     for (int a = 0; a < 3; ++a) position[a] = (x[a] / kFixedRange + image[a]) * length[a];
     return position;
@@ -56,17 +56,17 @@ struct Box {
 
   /// Moves a point by less than one box length. It wraps along periodic axes, and stops at open
   /// faces.
-  Fixed3 moved(Fixed3 x, const Vec3& by) const {
+  CONDIFF_PORTABLE Fixed3 moved(Fixed3 x, const Vec3& by) const {
     for (int a = 0; a < 3; ++a) {
       const int64_t to =
-          x[a] + std::llround(std::clamp(by[a] / unit(a), -kFixedRange, kFixedRange));
+          x[a] + std::llround(std::clamp(by[a] / unit(a), -kFixedRange, +kFixedRange));
       x[a] = static_cast<uint32_t>(periodic[a] ? to : std::clamp<int64_t>(to, 0, UINT32_MAX));
     }
     return x;
   }
 
   /// The shortest vector from `from` to `to`.
-  Vec3 separation(const Fixed3& to, const Fixed3& from) const {
+  CONDIFF_PORTABLE Vec3 separation(const Fixed3& to, const Fixed3& from) const {
     Vec3 d{};
     for (int a = 0; a < 3; ++a) {
       const int64_t steps = periodic[a] ? static_cast<int32_t>(to[a] - from[a])
@@ -76,7 +76,7 @@ struct Box {
     return d;
   }
 
-  double distance_squared(const Fixed3& to, const Fixed3& from) const {
+  CONDIFF_PORTABLE double distance_squared(const Fixed3& to, const Fixed3& from) const {
     const Vec3 d = separation(to, from);
     return square(d[0]) + square(d[1]) + square(d[2]);
   }

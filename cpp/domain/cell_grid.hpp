@@ -18,15 +18,17 @@ struct CellGrid {
   /// long for the pair kernel.
   CellGrid thinned(size_t particles) const;
 
-  size_t layer_size() const { return static_cast<size_t>(cells[0]) * cells[1]; }
-  size_t size() const { return layer_size() * cells[2]; }
+  CONDIFF_PORTABLE size_t layer_size() const { return static_cast<size_t>(cells[0]) * cells[1]; }
+  CONDIFF_PORTABLE size_t size() const { return layer_size() * cells[2]; }
   /// The first bin of a row.
-  size_t row(int y, int z) const { return (static_cast<size_t>(z) * cells[1] + y) * cells[0]; }
+  CONDIFF_PORTABLE size_t row(int y, int z) const {
+    return (static_cast<size_t>(z) * cells[1] + y) * cells[0];
+  }
 
-  uint32_t cell(int axis, uint32_t x) const {
+  CONDIFF_PORTABLE uint32_t cell(int axis, uint32_t x) const {
     return static_cast<uint32_t>((static_cast<uint64_t>(x) * cells[axis]) >> 32);
   }
-  uint32_t key(const Fixed3& x) const {
+  CONDIFF_PORTABLE uint32_t key(const Fixed3& x) const {
     return (cell(2, x[2]) * cells[1] + cell(1, x[1])) * cells[0] + cell(0, x[0]);
   }
 

@@ -10,12 +10,12 @@ namespace condiff {
 
 /// The first node along an axis is at 0. On an open axis the last is on the far face. With a single
 /// node, the quantity does not vary along the axis.
-template <class Value>
+template <class Value, class Storage = Owned>
 struct Lattice {
   Int3 nodes{1, 1, 1};
-  std::vector<Value> values;  ///< z runs fastest
+  typename Storage::template Array<Value> values;  ///< z runs fastest
 
-  int intervals(const Box& box, int axis) const {
+  CONDIFF_PORTABLE int intervals(const Box& box, int axis) const {
     return box.periodic[axis] ? nodes[axis] : nodes[axis] - 1;
   }
 
@@ -25,7 +25,7 @@ struct Lattice {
     std::array<Value, 8> corners;  ///< z runs fastest
     Float3 fraction;
 
-    Value value() const {
+    CONDIFF_PORTABLE Value value() const {
       std::array<Value, 8> mixed = corners;
       for (int a = 0, half = 4; a < 3; ++a, half /= 2) {
         for (int k = 0; k < half; ++k) {
@@ -37,7 +37,7 @@ struct Lattice {
     }
   };
 
-  Cell cell(const Box& box, const Fixed3& x) const {
+  CONDIFF_PORTABLE Cell cell(const Box& box, const Fixed3& x) const {
     Cell result;
     std::array<std::array<size_t, 2>, 3> index{};
     for (int a = 0; a < 3; ++a) {
@@ -54,17 +54,19 @@ struct Lattice {
   }
 
   /// Interpolates linearly.
-  Value at(const Box& box, const Fixed3& x) const { return cell(box, x).value(); }
+  CONDIFF_PORTABLE Value at(const Box& box, const Fixed3& x) const { return cell(box, x).value(); }
 };
 
 using ScalarField = std::shared_ptr<Lattice<float>>;
 
 /// The exact gradient of the trilinear interpolation, so that a force from it is conservative.
-inline Vec3 gradient(const Lattice<float>& lattice, const Box& box, const Fixed3& x) {
-  const Lattice<float>::Cell cell = lattice.cell(box, x);
+template <class Storage>
+CONDIFF_PORTABLE Vec3 gradient(const Lattice<float, Storage>& lattice, const Box& box,
+                               const Fixed3& x) {
+  const auto cell = lattice.cell(box, x);
   Vec3 slope{};
   for (int a = 0; a < 3; ++a) {
-    Lattice<float>::Cell low = cell, high = cell;
+    auto low = cell, high = cell;
     low.fraction[a] = 0;
     high.fraction[a] = 1;
     slope[a] = (double{high.value()} - low.value()) * lattice.intervals(box, a) / box.length[a];

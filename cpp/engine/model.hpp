@@ -55,6 +55,36 @@ struct Model {
   Dielectrics dielectrics;
   std::map<std::string, SiteKind> sites;
 
+  /// Whether the ions' forces act at this step, and the ions move in the next.
+  bool ions_are_due(uint64_t step) const { return step % interval == 0; }
+  StepParameters parameters(const Box& box, Random random, double time) const {
+    const auto impulse = static_cast<float>(ions_are_due(random.step) ? interval : 0);
+    return {box, random, time_step, mass, kT, cutoff, time, impulse, long_steps};
+  }
+  /// With the ions' time step.
+  StepParameters of_ions(StepParameters step) const {
+    step.time_step *= static_cast<double>(interval);
+    return step;
+  }
+  MeshShape charge_mesh(const Box& box) const {
+    return MeshShape::for_spacing(box, mesh_spacing, order);
+  }
+  MeshShape coupling_mesh(const Box& box) const {
+    return MeshShape::for_spacing(box, coupling_spacing, coupling_order);
+  }
+  std::optional<PoissonSettings> poisson_settings() const {
+    std::optional<PoissonSettings> settings = electrostatics;
+    if (!settings) return {};
+    settings->elc_cutoff = elc_cutoff;
+    settings->point_charges = point_charges;
+    return settings;
+  }
+  /// The planes that no particle may pass.
+  DriftArgs limits(const Box& box) const {
+    DriftArgs args;
+    for (const FlatWall& wall : walls.flat) wall.confine(box, args);
+    return args;
+  }
   DpdFriction friction() const { return {{gamma, flat_weight}, transverse}; }
   /// Whether the numbers of pseudo-ions may change during a run.
   bool is_open() const { return !reactions.empty() || !reservoirs.all.empty(); }

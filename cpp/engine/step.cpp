@@ -52,7 +52,8 @@ void System::move_ions(const Context& now, Sampler* sampler) {
   if (model_.partition) {
     for (auto& [name, species] : ions_) model_.partition->block(now, species.particles);
   }
-  if (sampler != nullptr && sampler->carries()) sampler->add_moves(sampled_state(now));
+  if (sampler != nullptr && sampler->carries())
+    sampler->carry_on(Sampler::totals_of(sampled_state(now)), Pass::kMove);
   for (auto& [name, species] : ions_) species.move(now, limits_);
   for (const Reaction& reaction : model_.reactions) {
     reactor_.react(now, reaction, {model_.walls, colloids_, solutes_}, fluid_.particles().grid(),
@@ -165,6 +166,7 @@ void System::compute_forces(const Context& now) {
 
 uint64_t System::advance(uint64_t steps, double seconds, Sampler* sampler) {
   update();
+  if (device_) return advance_device(steps, seconds, sampler);
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(seconds);
   uint64_t taken = 0;
   run("advance " + std::to_string(steps), [&] {
@@ -172,8 +174,9 @@ uint64_t System::advance(uint64_t steps, double seconds, Sampler* sampler) {
            (taken == 0 || !ranks_->any(std::chrono::steady_clock::now() >= deadline))) {
       if (sampler != nullptr && sampler->carries()) {
         timings_.time(Phase::kSampling, [&] {
-          if (sampler->steps() == 0) sampler->begin(complete_state());
-          if (ions_are_due()) sampler->add_step(sampled_state(ion_context()));
+          if (sampler->steps() == 0) sampler->begin(Sampler::totals_of(complete_state()), time());
+          if (ions_are_due())
+            sampler->carry_on(Sampler::totals_of(sampled_state(ion_context())), Pass::kStep);
         });
       }
       take_step(sampler);

@@ -4,6 +4,7 @@
 
 #include "base/errors.hpp"
 #include "base/memory.hpp"
+#include "sampling/probes.hpp"
 
 namespace condiff {
 
@@ -17,29 +18,17 @@ System::System(const Box& box, uint64_t seed, int threads, const std::string& si
       fluid_(*ranks_) {}
 
 Context System::context() {
-  const auto impulse = static_cast<float>(ions_are_due() ? model_.interval : 0);
-  return {box_,
-          *ranks_,
-          *team_,
-          kernels_,
-          Random{seed_, step_},
-          model_.time_step,
-          model_.mass,
-          model_.kT,
-          model_.cutoff,
-          time(),
-          impulse,
-          model_.long_steps};
+  return {model_.parameters(box_, {seed_, step_}, time()), *ranks_, *team_, kernels_};
 }
 
-Context System::ion_context() {
-  Context slow = context();
-  slow.time_step *= static_cast<double>(model_.interval);
-  return slow;
-}
+Context System::ion_context() { return {model_.of_ions(context()), *ranks_, *team_, kernels_}; }
 
 Particles& System::particles(const std::optional<std::string>& name) {
-  return name ? species(*name).particles : fluid_.particles();
+  return name ? species(*name).particles : fluid().particles();
+}
+
+size_t System::count(const std::optional<std::string>& name) const {
+  return (name ? ions_.at(*name).particles : fluid_.particles()).total();
 }
 
 bool System::has_ions() const {
@@ -69,7 +58,7 @@ void System::begin_edit() {
   undo_provisional();
   assigned_.reset();
   if (!fluid_.held() && fluid_.particles().total() > 0) update();  // as after `restore`
-  fluid_.hold();
+  fetch().fluid.hold();
   up_to_date_ = false;
 }
 
@@ -92,7 +81,7 @@ void System::begin_assigning_forces() {
 }
 
 void System::assign_force(size_t slot, const Float4& force) {
-  solutes_.set_force(slot, force, model_.mass, fluid_);
+  solutes_.set_force(slot, force, model_.mass, fluid());
   assigned_.value().emplace_back(fluid_.particles()[slot].id, force);
 }
 
@@ -115,7 +104,7 @@ void System::set_clock(uint64_t step, double time) {
 }
 
 void System::set_solutes(std::vector<Solute> solutes, std::vector<BondSet> bonds) {
-  solutes_.set(std::move(solutes));
+  fetch().solutes.set(std::move(solutes));
   bonds_.sets = std::move(bonds);
   up_to_date_ = false;
 }
@@ -127,7 +116,7 @@ void System::set_rotation(uint32_t id, const Rotation& rotation) {
 
 void System::clear_particles() {
   undo_provisional();
-  fluid_ = Fluid(*ranks_);
+  fetch().fluid = Fluid(*ranks_);
   begin_edit();
   set_solutes({}, {});
   colloids_.rotations.clear();
@@ -146,6 +135,7 @@ void System::remove_particles(const std::vector<uint32_t>& ids) {
 }
 
 void System::set_descending(bool descends) {
+  if (descends) refuse_device("run steepest_descent");
   begin_edit();
   descends_ = descends;
 }
@@ -175,7 +165,8 @@ void System::require_room(double particles, size_t ranks) {
   }
 }
 
-void System::save(Snapshot& snapshot) const {
+void System::save(Snapshot& snapshot) {
+  fetch();
   snapshot.step = step_;
   fluid_.save(snapshot.fluid);
   snapshot.rotations = colloids_.rotations;
@@ -192,18 +183,30 @@ void System::restore(const Snapshot& snapshot) {
   sites_.charges = snapshot.surfaces.sites;
   induced_guess_ = snapshot.surfaces.induced;
   for (auto& [name, species] : ions_) species.particles.restore(snapshot.ions.at(name));
-  up_to_date_ = provisional_ = false;
+  up_to_date_ = provisional_ = behind_device_ = false;
 }
 
 void System::mark() {
   update_provisionally();
-  if (!is_provisional()) save(mark_);
+  marked_on_device_.reset();
+  if (device_ && !fluid_.held()) {
+    device_->mark();
+    marked_on_device_ = step_;
+  } else if (!is_provisional()) {
+    save(mark_);
+  }
   marked_assigned_ = assigned_;
   marked_solutes_.reset();
   if (!model_.reservoirs.monte_carlo.changed_types().empty()) marked_solutes_ = solutes_.list();
 }
 
 void System::roll_back() {
+  if (marked_on_device_) {
+    device_->roll_back();
+    behind_device_ = true;
+    save(mark_);
+    mark_.step = *std::exchange(marked_on_device_, std::nullopt);
+  }
   restore(mark_);
   assigned_ = marked_assigned_;
   if (marked_solutes_) {
@@ -219,7 +222,7 @@ void System::update_provisionally() {
   update();
   if (!has_assigned_forces()) return;
   for (const auto& [id, force] : assigned_.value()) {
-    solutes_.set_force(fluid_.particles().slot_of(id).value(), force, model_.mass, fluid_);
+    solutes_.set_force(fluid().particles().slot_of(id).value(), force, model_.mass, fluid_);
   }
 }
 
@@ -228,6 +231,7 @@ AppliedField System::applied_field() const {
 }
 
 double System::electrostatic_energy() {
+  refuse_device("find the electrostatic energy");
   update();
   double energy = 0;
   run("energy", [&] { energy = coulomb_.value().energy(context(), applied_field()); });
@@ -236,7 +240,16 @@ double System::electrostatic_energy() {
 
 std::vector<double> System::potentials(const std::vector<Fixed3>& points) {
   update();
+  if (device_ && !points.empty()) {
+    std::vector<Vec3> positions(points.size());
+    for (size_t k = 0; k < points.size(); ++k) positions[k] = box_.unfold(points[k]);
+    Probe probe = potential_probe(positions, {points.size()});
+    const Sampler::Totals totals = device_totals(Sampler({probe}, 1), false);
+    const double* found = totals(probe, Pass::kSample);
+    return {found, found + points.size()};
+  }
   std::vector<double> values;
+  if (device_) return values;
   run("potential " + std::to_string(points.size()),
       [&] { values = coulomb_.value().smeared_potentials(context(), applied_field(), points); });
   return values;
@@ -266,12 +279,21 @@ SampledState System::complete_state() {
 
 void System::update_drifts() {
   update();
+  if (device_) {
+    find_device_drifts();
+    return;
+  }
   run("drifts", [&] { find_drifts(context()); });
 }
 
 void System::sample(Sampler& sampler) {
   update();
-  ranks_->collective("sample", [&] { sampler.sample(complete_state()); });
+  if (device_) {
+    sampler.sample(device_totals(sampler, false), time());
+    return;
+  }
+  ranks_->collective("sample",
+                     [&] { sampler.sample(Sampler::totals_of(complete_state()), time()); });
 }
 
 }  // namespace condiff

@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "engine/back_end.hpp"
 #include "engine/model.hpp"
 #include "engine/snapshot.hpp"
 #include "engine/timings.hpp"
@@ -23,6 +24,9 @@ namespace condiff {
 /// An update after an edit also sorts the particles, stops fixed ones and so on. With
 /// `update_provisionally`, the next edit first undoes all that, unless a step comes between. So a
 /// reading that needs the forces changes no later bit.
+///
+/// With a device, that has the state from each update on. Whatever gives access to the particles
+/// first fetches them from there.
 class System {
  public:
   System(const Box& box, uint64_t seed, int threads, const std::string& simd,
@@ -33,22 +37,24 @@ class System {
   uint64_t step() const { return step_; }
   Communicator& ranks() { return *ranks_; }
   Timings& timings() { return timings_; }
-  Fluid& fluid() { return fluid_; }
-  Solutes& solutes() { return solutes_; }
-  Colloids& colloids() { return colloids_; }
+  Fluid& fluid() { return fetch().fluid; }
+  Solutes& solutes() { return fetch().solutes; }
+  Colloids& colloids() { return fetch().colloids; }
   SurfaceState surface_state() const { return {sites_.charges, induced_guess_}; }
   /// It grows whenever a step or a roll-back has changed the list of solutes.
   uint64_t solute_changes() const { return solute_changes_; }
-  double time() const {
-    return clock_.second +
-           (static_cast<double>(step_) - static_cast<double>(clock_.first)) * model_.time_step;
-  }
+  double time() const { return time_at(step_); }
   /// A step and its time, from which `time` counts on.
   std::pair<uint64_t, double> clock() const { return clock_; }
-  IonSpecies& species(const std::string& name) { return ions_.at(name); }
+  IonSpecies& species(const std::string& name) { return fetch().ions.at(name); }
   /// The pseudo-ions of the named species, or with no name the DPD particles.
   Particles& particles(const std::optional<std::string>& name);
+  /// Their number on all ranks. Any thread may read it.
+  size_t count(const std::optional<std::string>& name) const;
 
+  /// With null, the CPU takes the steps. It counts as an edit.
+  void set_device(std::unique_ptr<BackEnd> device);
+  BackEnd* device() { return device_.get(); }
   void set_threads(int threads);
   /// Until the next `set_threads`, one thread runs all tasks, and `timings` has their critical
   /// path.
@@ -77,6 +83,7 @@ class System {
   void begin_assigning_forces();
   /// Replaces the force on one of this rank's particles, until the next step or edit.
   void assign_force(size_t slot, const Float4& force);
+  bool is_held() const { return fluid_.held() != nullptr; }
   bool has_assigned_forces() const { return assigned_ && fluid_.held(); }
   /// Returns to the state that the last edit left, unless a step has been taken since.
   void undo_provisional();
@@ -101,7 +108,7 @@ class System {
   /// Rolling back also undoes what was provisional at the mark.
   void mark();
   void roll_back();
-  void save(Snapshot& snapshot) const;
+  void save(Snapshot& snapshot);
 
   /// Whether the forces belong to the present state.
   bool up_to_date() const { return up_to_date_; }
@@ -123,8 +130,11 @@ class System {
 
   using AssignedForces = std::optional<std::vector<std::pair<uint32_t, Float4>>>;  // with their ids
 
-  /// Whether the ions' forces act at this step, and the ions move in the next.
-  bool ions_are_due() const { return step_ % model_.interval == 0; }
+  bool ions_are_due() const { return model_.ions_are_due(step_); }
+  double time_at(uint64_t step) const {
+    return clock_.second +
+           (static_cast<double>(step) - static_cast<double>(clock_.first)) * model_.time_step;
+  }
   Context context();
   /// With the ions' time step.
   Context ion_context();
@@ -149,6 +159,14 @@ class System {
   SampledState complete_state();
 
   AppliedField applied_field() const;
+
+  /// Brings the host's state up to that of any device.
+  HostState fetch();
+  void load_device(const Context& context, const CellGrid& grid, double repulsion);
+  uint64_t advance_device(uint64_t steps, double seconds, Sampler* sampler);
+  void find_device_drifts();
+  Sampler::Totals device_totals(const Sampler& sampler, bool only_carrying);
+  void refuse_device(const char* what) const;
 
   void take_step(Sampler* sampler);
   void move_fluid(const Context& context);
@@ -189,6 +207,10 @@ class System {
   Snapshot mark_;
   bool descends_ = false;
   bool provisional_ = false;  // whether `mark_` is the state that the last edit left
+
+  std::unique_ptr<BackEnd> device_;
+  bool behind_device_ = false;
+  std::optional<uint64_t> marked_on_device_;  // the step, if the device has the marked state
 
   // Derived from the above, by `update`.
   bool up_to_date_ = false;

@@ -10,7 +10,18 @@
 
 namespace condiff {
 
-enum class Phase { kMove, kSort, kPairs, kWalls, kSpread, kPoisson, kIons, kGather, kSampling };
+enum class Phase {
+  kMove,
+  kSort,
+  kPairs,
+  kWalls,
+  kSpread,
+  kPoisson,
+  kIons,
+  kGather,
+  kSampling,
+  kDevice
+};
 
 class Timings {
  public:
@@ -39,12 +50,13 @@ class Timings {
   std::map<std::string, Entry> by_name() const {
     std::map<std::string, Entry> result;
     for (size_t k = 0; k < kNames.size(); ++k) result[kNames[k]] = entries_[k];
+    if (result["device"].seconds == 0) result.erase("device");
     return result;
   }
 
  private:
-  static constexpr std::array kNames{"move",    "sort", "pairs",  "walls",   "spread",
-                                     "poisson", "ions", "gather", "sampling"};
+  static constexpr std::array kNames{"move",    "sort", "pairs",  "walls",    "spread",
+                                     "poisson", "ions", "gather", "sampling", "device"};
   std::array<Entry, kNames.size()> entries_{};
   std::vector<TimedLoop> running_;
 };

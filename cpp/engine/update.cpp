@@ -16,9 +16,7 @@ size_t steady_count(const Model& model, size_t ions) { return model.is_open() ? 
 
 void System::prepare_meshes(const CellGrid& grid) {
   const std::string remedy = "Use a larger mesh_spacing, a smaller gap or a smaller box.";
-  const MeshShape shape = MeshShape::for_spacing(box_, model_.mesh_spacing, model_.order);
-  const MeshShape fine =
-      MeshShape::for_spacing(box_, model_.coupling_spacing, model_.coupling_order);
+  const MeshShape shape = model_.charge_mesh(box_), fine = model_.coupling_mesh(box_);
   const auto layers = static_cast<size_t>(grid.cells[2]);
   const auto ranks = static_cast<double>(ranks_->size());
   if (!coupling_ || (ranks > 1 && layers != mesh_layers_) || !(mesh_->shape() == fine) ||
@@ -42,11 +40,7 @@ void System::prepare_meshes(const CellGrid& grid) {
   for (const auto& [name, species] : ions_) ions += species.particles.total();
   fluid_tiles_ = spreading_tiles(fine, grid, own, fluid_.particles().total());
   ion_tiles_ = spreading_tiles(fine, grid, own, steady_count(model_, ions));
-  std::optional<PoissonSettings> settings = model_.electrostatics;
-  if (settings) {
-    settings->elc_cutoff = model_.elc_cutoff;
-    settings->point_charges = model_.point_charges;
-  }
+  const std::optional<PoissonSettings> settings = model_.poisson_settings();
   if (k_space_ && !(settings == k_space_->settings())) k_space_.reset();
   if (!settings) return;
   if (!k_space_) {
@@ -147,6 +141,7 @@ void System::update() {
 }
 
 void System::rebuild() {
+  fetch();
   const Context now = context();
   size_t most_ions = 0;
   for (const auto& [name, species] : ions_)
@@ -156,6 +151,10 @@ void System::rebuild() {
                                    ? PairPotentials::common_hat(model_.pairs, model_.cutoff)
                                    : PairPotential{};
   pairs_ = PairPotentials(model_.pairs, common);
+  if (device_) {
+    load_device(now, grid, common.hat_force);
+    return;
+  }
   require_distributable(grid);
   coulomb_.reset();
   if (has_ions() || model_.electrostatics || model_.is_open()) {
@@ -170,8 +169,7 @@ void System::rebuild() {
   sites_.prepare(box_, model_.sites, colloids_, solutes_);
   if (k_space_) prepare_coulomb();
   list_forces();
-  limits_ = {};
-  for (const FlatWall& wall : model_.walls.flat) wall.confine(box_, limits_);
+  limits_ = model_.limits(box_);
 
   const auto arrange_all = [&] {
     fluid_.arrange(now, grid, pair_indexer(now));

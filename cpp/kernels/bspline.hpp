@@ -1,12 +1,14 @@
 // The charge assignment function of P3M: cardinal B-splines (Medina et al., Eq. (B2)).
 #pragma once
 
+#include "base/portable.hpp"
+
 namespace condiff {
 
 /// Writes the weights of `order` consecutive nodes for a point `fraction` past the start of its
 /// stencil's central interval.
 template <class Real>
-void bspline_weights(int order, Real fraction, Real* weights) {
+CONDIFF_PORTABLE void bspline_weights(int order, Real fraction, Real* weights) {
   weights[0] = 1;
   for (int degree = 1; degree < order; ++degree) {
     weights[degree] = 0;

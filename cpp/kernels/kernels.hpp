@@ -42,15 +42,33 @@ struct Crossing {
 /// force.
 inline constexpr double kCoarseCutoff = 8192;
 
-struct PairArgs {
-  CellGrid grid;
-  const Particle* particles = nullptr;
-  const uint32_t* start = nullptr;  ///< the first particle of each bin
-  Float4* force = nullptr;
+/// The DPD force between two particles.
+struct PairLaw {
   Float3 unit{};        ///< a fixed-point step, in cutoffs
   float friction = 0;   ///< gamma
   float noise = 0;      ///< sqrt(2 gamma kT / dt) times kUnitVariance
   float repulsion = 0;  ///< the conservative force at no distance
+  bool flat = false;    ///< makes the thermostat's weight 1
+  /// The same terms across a pair's axis.
+  struct Across {
+    float friction = 0, noise = 0;
+    bool flat = false;
+  } across{};
+
+  /// Multiplies the random and the dissipative force.
+  void scale(float of_noise, float of_drag) {
+    noise *= of_noise;
+    friction *= of_drag;
+    across.noise *= of_noise;
+    across.friction *= of_drag;
+  }
+};
+
+struct PairArgs : PairLaw {
+  CellGrid grid;
+  const Particle* particles = nullptr;
+  const uint32_t* start = nullptr;  ///< the first particle of each bin
+  Float4* force = nullptr;
   std::array<int16_t*, 3> coarse{};
   std::array<int16_t, 3> coarse_period{};
   int16_t coarse_limit = 0;  ///< the upper 16 bits of a pair's squared distance are below this
@@ -58,12 +76,6 @@ struct PairArgs {
   /// it may read them instead of searching, so no particle may have moved.
   std::vector<uint32_t>* notes = nullptr;
   bool replay = false;
-  bool flat = false;  ///< makes the thermostat's weight 1
-  /// The same terms across a pair's axis.
-  struct Across {
-    float friction = 0, noise = 0;
-    bool flat = false;
-  } across{};
 };
 
 struct WallArgs {

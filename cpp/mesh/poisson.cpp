@@ -4,35 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "kernels/bspline.hpp"
-#include "mesh/surface_charge.hpp"
-
 namespace condiff {
 namespace {
-
-Int3 solver_axes(const Bool3& periodic) {
-  const int normal = !periodic[0] ? 0 : !periodic[1] ? 1 : 2;
-  return {lateral_axes(normal)[0], lateral_axes(normal)[1], normal};
-}
-
-/// The number of planes in one period, before rounding up for the FFT.
-double period_planes(const MeshShape& shape, const PoissonSettings& settings) {
-  const int axis = solver_axes(shape.periodic)[2];
-  if (shape.periodic[axis]) return shape.per_edge[axis];
-  if (settings.mirrors()) return 2 * shape.stored(axis) - 1;
-  return std::max<double>(
-      shape.per_edge[axis] + std::ceil(settings.gap / shape.spacing[axis] - 0.05),
-      shape.stored(axis));
-}
-
-std::array<Modes, 3> solver_modes(const MeshShape& shape, const PoissonSettings& settings) {
-  const Int3 axes = solver_axes(shape.periodic);
-  const auto along = [&](int axis, int size) {
-    return Modes(size, shape.spacing[axis], shape.order, settings.smearing);
-  };
-  return {along(axes[0], shape.per_edge[axes[0]]), along(axes[1], shape.per_edge[axes[1]]),
-          along(axes[2], fft_size(static_cast<int>(period_planes(shape, settings))))};
-}
 
 /// For each point, its slot times `stride`.
 std::vector<size_t> slot_offsets(const FftOrder& order, size_t stride) {
@@ -53,9 +26,9 @@ Complex gradient(float k, Complex potential) { return times_i(potential) * -k; }
 }  // namespace
 
 double Poisson::bytes_needed(const MeshShape& shape, const PoissonSettings& settings, int threads) {
-  const Int3 axes = solver_axes(shape.periodic);
+  const Int3 axes = PoissonProblem::axes_of(shape.periodic);
   const double nx = shape.per_edge[axes[0]] + 16, ny = shape.per_edge[axes[1]] + 16;
-  const double nz = 1.1 * period_planes(shape, settings) + 16;
+  const double nz = 1.1 * PoissonProblem::period_planes(shape, settings) + 16;
   const double per_node = 11 + (settings.mirrors() ? Mirrors::kBytesPerMode / 2 : 0);
   return per_node * nx * ny * nz + 200 * nz +
          4 * sizeof(Complex) * (threads + 1.0) * nx * std::max(ny, nz);
@@ -64,8 +37,9 @@ double Poisson::bytes_needed(const MeshShape& shape, const PoissonSettings& sett
 Poisson::Poisson(const Mesh& mesh, const PoissonSettings& settings)
     : shape_(mesh.shape()),
       ranks_(mesh.ranks()),
-      axes_(solver_axes(shape_.periodic)),
-      modes_(solver_modes(shape_, settings)),
+      axes_(PoissonProblem::axes_of(shape_.periodic)),
+      problem_(shape_, settings),
+      modes_(problem_.modes()),
       nx_(modes_[0].size()),
       ny_(modes_[1].size()),
       nz_(modes_[2].size()),
@@ -83,10 +57,8 @@ Poisson::Poisson(const Mesh& mesh, const PoissonSettings& settings)
       backward_x_(modes_[0].slots(), ny_, {1, stride_x_}, {stride_y_, 1}, Direction::kBackward),
       backward_y_(modes_[1].slots(), nx_, {1, stride_y_}, {stride_x_, 1}, Direction::kBackward),
       backward_z_(modes_[2].slots(), nx_, {stride_x_, 1}, {stride_x_, 1}, Direction::kBackward),
-      correction_(settings.mirrors() ? Slab::kNone : settings.slab, modes_, shape_.order,
-                  {point_z_.begin(), point_z_.begin() + planes_},
-                  (nz_ - shape_.per_edge[axes_[2]]) * modes_[2].spacing(), settings.elc_cutoff,
-                  settings.coulomb),
+      correction_(problem_.slab_correction({point_z_.begin(), point_z_.begin() + planes_})),
+      point_images_(problem_.point_images({point_z_.begin(), point_z_.begin() + planes_})),
       sheet_charge_(pairs_),
       spectra_(ranks_,
                ranks_.distributed() ? mesh.parts().owned
@@ -97,15 +69,10 @@ Poisson::Poisson(const Mesh& mesh, const PoissonSettings& settings)
                      settings.images.value(), settings.smearing, settings.coulomb);
     return;
   }
-  tabulate_influence(settings);
-  if (!settings.images) return;
-  point_images_.emplace(modes_, shape_.order,
-                        std::vector(point_z_.begin(), point_z_.begin() + planes_), *settings.images,
-                        settings.coulomb);
+  tabulate_influence();
 }
 
-void Poisson::tabulate_influence(const PoissonSettings& settings) {
-  const double volume = modes_[0].length() * modes_[1].length() * modes_[2].length();
+void Poisson::tabulate_influence() {
   const Range modes = spectra_.own_modes();
   influence_.resize(modes.size() * nz_ * nx_);
   float* table = influence_.data();
@@ -114,11 +81,7 @@ void Poisson::tabulate_influence(const PoissonSettings& settings) {
     for (int z = 0; z < nz_; ++z, table += nx_) {
       for (int x = 0; x < nx_; ++x) {
         if (modes_[0].k(x) < 0) continue;
-        const double value = influence(modes_[0].wave(x), modes_[1].wave(y), modes_[2].wave(z));
-        // Denormal numbers would be slow, and these modes are far below rounding.
-        if (std::abs(value) < 1e-12 * square(settings.smearing)) continue;
-        table[x] = table[modes_[0].mirror()[x]] =
-            static_cast<float>(settings.coulomb * value / volume);
+        table[x] = table[modes_[0].mirror()[x]] = problem_.influence_at(x, y, z);
       }
     }
   }
@@ -129,29 +92,11 @@ void Poisson::clear_sheets() {
 }
 
 void Poisson::add_sheet(double position, const Pattern& charge_density) {
-  const double at = position / modes_[2].spacing() + stencil_shift(shape_.order);
-  std::array<double, kMaxOrder> weights{};
-  bspline_weights(shape_.order, at - std::floor(at), weights.data());
-  const std::vector<double> density = assign_pattern(charge_density, {nx_, ny_}, shape_.order);
-  const double area = modes_[0].spacing() * modes_[1].spacing();
-  for (int k = 0; k < shape_.order; ++k) {
-    for (size_t node = 0; node < density.size(); ++node) {
-      add_fixed(node / ny_, node % ny_, static_cast<size_t>(at) + k,
-                density[node] * area * weights[k]);
-    }
-  }
+  problem_.assign_sheet(position, charge_density, [this](auto... node) { add_fixed(node...); });
 }
 
 void Poisson::add_charges(const Box& box, const Lattice<float>& charges) {
-  const std::vector<double> on_nodes = assign_lattice(box, charges, shape_);
-  const double* charge = on_nodes.data();
-  for (Int3 n{}; n[0] < shape_.owned(0); ++n[0]) {
-    for (n[1] = 0; n[1] < shape_.owned(1); ++n[1]) {
-      for (n[2] = 0; n[2] < shape_.owned(2); ++n[2], ++charge) {
-        if (*charge != 0) add_fixed(n[axes_[0]], n[axes_[1]], n[axes_[2]], *charge);
-      }
-    }
-  }
+  problem_.assign_charges(box, charges, [this](auto... node) { add_fixed(node...); });
 }
 
 void Poisson::add_fixed(size_t x, size_t y, size_t plane, double charge) {

@@ -4,40 +4,21 @@
 
 #include <optional>
 
-#include "domain/lattice.hpp"
-#include "mesh/mesh.hpp"
 #include "mesh/mirrors.hpp"
-#include "mesh/point_images.hpp"
-#include "mesh/slab_correction.hpp"
+#include "mesh/poisson_problem.hpp"
 #include "mesh/spectra.hpp"
 
 namespace condiff {
 
-struct PoissonSettings {
-  double coulomb = 1;   ///< kT times the Bjerrum length
-  double smearing = 1;  ///< the standard deviation of a charge's cloud
-  Slab slab = Slab::kNone;
-  double gap = 0;                       ///< the least empty space between a slit and its image
-  std::optional<ImagePlanes> images{};  ///< across the open axis
-  double elc_cutoff = 10;               ///< ELC corrects the modes up to this k times the gap
-  /// Whether a real-space part is added. The planes then reflect the clouds as they are.
-  bool point_charges = false;
-
-  bool mirrors() const { return images && point_charges; }
-  bool operator==(const PoissonSettings& other) const {
-    return coulomb == other.coulomb && smearing == other.smearing && slab == other.slab &&
-           gap == other.gap && images == other.images && elc_cutoff == other.elc_cutoff &&
-           mirrors() == other.mirrors();
-  }
-};
-
-/// The solver's axes are (x, y, plane), with the planes stacked along the open axis if there is
-/// one. Its arrays are in the order of `FftOrder`. Two real planes are packed into one complex
-/// plane, since FFTW's complex transforms are faster than its real ones.
+/// It has the axes of `PoissonProblem`. Its arrays are in the order of `FftOrder`. Two real planes
+/// are packed into one complex plane, since FFTW's complex transforms are faster than its real
+/// ones.
 class Poisson {
  public:
   /// On several ranks, only z may be open.
   Poisson(const Mesh& mesh, const PoissonSettings& settings);
+  Poisson(const Poisson&) = delete;  // `modes_` refers to `problem_`
+  Poisson& operator=(const Poisson&) = delete;
 
   /// The bytes that a solver would take.
   static double bytes_needed(const MeshShape& shape, const PoissonSettings& settings, int threads);
@@ -78,7 +59,7 @@ class Poisson {
   Vec3 place_of(const Fixed3& x) const;
   Float4* nodes(Mesh& mesh, int plane, int y) const;
   void add_fixed(size_t x, size_t y, size_t plane, double charge);
-  void tabulate_influence(const PoissonSettings& settings);
+  void tabulate_influence();
   void transform_charge(Mesh& mesh, int pair, Scratch& scratch);
   void transform_charges(Team& team, Mesh& mesh);
   void unpack(int y, Complex* columns);
@@ -92,7 +73,8 @@ class Poisson {
   MeshShape shape_;
   Communicator& ranks_;
   Int3 axes_;
-  std::array<Modes, 3> modes_;
+  PoissonProblem problem_;
+  const std::array<Modes, 3>& modes_;
   int nx_, ny_, nz_, planes_, pairs_;
   int stride_x_, stride_y_;                          // padded lengths of rows along each axis
   std::vector<size_t> point_x_, point_y_, point_z_;  // where a node goes in the scratch arrays

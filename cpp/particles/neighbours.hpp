@@ -9,10 +9,10 @@
 namespace condiff {
 
 /// Calls `visit(slot, distance_squared)` once for each of this rank's particles closer to `centre`
-/// than `radius`.
-template <class Visit>
-void for_each_within(const Particles& particles, const Box& box, const Fixed3& centre,
-                     double radius, const Visit& visit) {
+/// than `radius`. `Sorted` is `Particles`, or a device's view of some.
+template <class Sorted, class Visit>
+CONDIFF_PORTABLE void for_each_within(const Sorted& particles, const Box& box, const Fixed3& centre,
+                                      double radius, const Visit& visit) {
   const CellGrid& grid = particles.grid();
   Int3 first{}, last{};  // on a periodic axis, `last` may pass the end and wrap
   for (int a = 0; a < 3; ++a) {
@@ -46,7 +46,8 @@ void for_each_within(const Particles& particles, const Box& box, const Fixed3& c
 }
 
 /// The slot of this rank's particle nearest to `centre`. There must be one.
-inline size_t nearest(const Particles& particles, const Box& box, const Fixed3& centre) {
+template <class Sorted>
+CONDIFF_PORTABLE size_t nearest(const Sorted& particles, const Box& box, const Fixed3& centre) {
   size_t best = 0;
   double best_r2 = std::numeric_limits<double>::infinity();
   double radius = std::cbrt(box.volume() / static_cast<double>(particles.total()));

@@ -5,8 +5,8 @@
 
 namespace condiff {
 
-void Particles::restore(const State& state) {
-  state_ = state;
+void Particles::restore(State state) {
+  state_ = std::move(state);
   slot_of_.reset();
 }
 

@@ -45,7 +45,7 @@ class Particles {
   const Particle& operator[](size_t slot) const { return state_.records[slot]; }
   Float3& velocity(size_t slot) { return state_.records[slot].v; }
   const State& state() const { return state_; }
-  void restore(const State& state);
+  void restore(State state);
 
   /// Adds particles at rest, from `count` unfolded positions. Each rank keeps its share.
   void append(const Box& box, const double* positions, size_t count);

@@ -9,7 +9,7 @@
 namespace condiff {
 
 /// The Lennard-Jones force at a distance, without any cutoff.
-inline double lennard_jones(double epsilon, double sigma, double distance) {
+CONDIFF_PORTABLE inline double lennard_jones(double epsilon, double sigma, double distance) {
   const double sixth = square(sigma / distance) * square(square(sigma / distance));
   return 24 * epsilon / distance * sixth * (2 * sixth - 1);
 }
@@ -18,15 +18,15 @@ struct Wca {
   double sigma = 1;
   double epsilon = 1;
 
-  double range() const { return kWcaCutoff * sigma; }
+  CONDIFF_PORTABLE double range() const { return kWcaCutoff * sigma; }
 
-  double energy(double distance) const {
+  CONDIFF_PORTABLE double energy(double distance) const {
     if (distance >= range()) return 0;
     if (distance <= 0) return std::numeric_limits<double>::infinity();
     const double sixth = square(sigma / distance) * square(square(sigma / distance));
     return epsilon * (4 * sixth * (sixth - 1) + 1);
   }
-  double force(double distance) const {
+  CONDIFF_PORTABLE double force(double distance) const {
     return distance >= range() ? 0 : lennard_jones(epsilon, sigma, distance);
   }
 };

@@ -36,7 +36,7 @@ Term coulomb_term(Find find) {
 
 double kinetic_energy(const SampledState& state, Chunk chunk) {
   double sum = 0;
-  for_each_velocity(state, {}, chunk, [&](const Particle& p, const auto& v, double /*weight*/) {
+  for_each_velocity(state, chunk, [&](const Particle& p, const Float3& v) {
     sum += state.properties_of(p.id).mass * dot(to_vec3(v), to_vec3(v)) / 2;
   });
   const Range part = chunk.of(state.colloids.all().size());

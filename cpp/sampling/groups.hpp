@@ -2,20 +2,10 @@
 #pragma once
 
 #include <algorithm>
-#include <variant>
 
 #include "sampling/probe.hpp"
 
 namespace condiff {
-
-/// All DPD particles (no value), the pseudo-ions of a species (its name), or a particle type.
-using Group = std::variant<std::monostate, std::string, int>;
-/// In place of a type: all solutes, each weighted by its charge.
-inline constexpr int kByCharge = -1;
-/// A group, with a factor on each member's contribution.
-using WeightedGroup = std::pair<Group, double>;
-
-inline bool is_species(const Group& group) { return std::holds_alternative<std::string>(group); }
 
 inline const Particles& container_of(const SampledState& state, const Group& group) {
   const std::string* name = std::get_if<std::string>(&group);
@@ -46,30 +36,11 @@ void for_each_member(const SampledState& state, const Group& group, Chunk chunk,
   }
 }
 
-/// Calls `visit(particle, velocity, weight)` for a chunk of a group.
+/// Calls `visit(particle, velocity)` for a chunk of the DPD particles.
 template <class Visit>
-void for_each_velocity(const SampledState& state, const Group& group, Chunk chunk,
-                       const Visit& visit) {
-  if (const std::string* name = std::get_if<std::string>(&group)) {
-    const IonSpecies& species = state.ions.at(*name);
-    for_each_member(state, group, chunk, [&](const Particle& p, size_t slot, double weight) {
-      visit(p, species.mean_velocity(state.context.box, state.walls, slot), weight);
-    });
-    return;
-  }
-  const Fluid& fluid = state.fluid;
-  for_each_member(state, group, chunk, [&](const Particle& p, size_t slot, double weight) {
-    visit(p, fluid.velocity(slot), weight);
-  });
-}
-
-/// In `Probe::add_move_chunk`: calls `visit(ion, displacement)` for a chunk of a species. Other
-/// groups have no moves.
-template <class Visit>
-void for_each_move(const SampledState& state, const Group& group, Chunk chunk, const Visit& visit) {
-  if (!is_species(group)) return;
-  for_each_member(state, group, chunk, [&](const Particle& p, size_t /*slot*/, double /*weight*/) {
-    visit(p, state.context.time_step * to_vec3(p.v));
+void for_each_velocity(const SampledState& state, Chunk chunk, const Visit& visit) {
+  for_each_member(state, {}, chunk, [&](const Particle& p, size_t slot, double /*weight*/) {
+    visit(p, state.fluid.velocity(slot));
   });
 }
 

@@ -18,9 +18,11 @@ Probe potential_probe(std::vector<Vec3> points, const SumLayout::Shape& bins) {
       sums[bin] = std::accumulate(first, first + each, 0.0) / static_cast<double>(each);
     }
   });
-  probe.prepare = [values, points = std::move(points),
+  const auto shared = std::make_shared<const std::vector<Vec3>>(std::move(points));
+  probe.recipe = {{}, {}, shared};
+  probe.prepare = [values, shared,
                    places = std::vector<Fixed3>()](const SampledState& state) mutable {
-    if (places.empty()) places = state.context.box.fold_all(points);
+    if (places.empty()) places = state.context.box.fold_all(*shared);
     *values = state.coulomb != nullptr
                   ? state.coulomb->smeared_potentials(state.context, state.applied, places)
                   : std::vector<double>(places.size());

@@ -12,6 +12,7 @@
 #include "physics/solutes/bonds.hpp"
 #include "physics/solutes/colloids.hpp"
 #include "physics/solutes/pair_potentials.hpp"
+#include "sampling/terms.hpp"
 
 namespace condiff {
 
@@ -80,35 +81,43 @@ class Probe {
   /// Adds one chunk's terms to `sums`. An extra bin after the last takes what falls in no bin.
   using AddChunk = std::function<void(const SampledState& state, Chunk chunk, double* sums)>;
 
-  Probe(SumLayout layout, AddChunk add_chunk)
-      : layout_(std::move(layout)), add_chunk_(std::move(add_chunk)) {}
+  /// The same sums as data, for a device: the terms of some groups, or else the mean potential at
+  /// equally many of the points in each bin.
+  struct Recipe {
+    std::vector<WeightedGroup> groups;
+    Terms terms;
+    std::shared_ptr<const std::vector<Vec3>> points{};
+  };
+
+  /// It has one function for each `Pass`, and any may be empty.
+  Probe(SumLayout layout, AddChunk in_sample, AddChunk before_step = {}, AddChunk in_move = {})
+      : layout_(std::move(layout)),
+        add_chunk_{std::move(in_sample), std::move(before_step), std::move(in_move)} {}
 
   const SumLayout& layout() const { return layout_; }
+  /// Whether the pass has totals. Those of a sample are 0 if nothing is summed in it.
+  bool has(Pass pass) const {
+    return pass == Pass::kSample || add_chunk_[static_cast<size_t>(pass)];
+  }
 
-  /// Adds the sums of one sample to `sums`. All ranks call it, and all get the totals.
-  /// A probe with `carry` also starts the next sample, in `carried`.
-  void add_sample(const SampledState& state, double* sums, double* carried);
+  /// Returns the totals of a pass, which last until the next. All ranks call it, and get the same.
+  double* sum(const SampledState& state, Pass pass);
 
-  /// Adds the terms of `add_step_chunk` or `add_move_chunk` to `carried`.
-  void add_step(const SampledState& state, const AddChunk& add, double* carried);
+  /// Adds the totals of one sample to `sums`, and may change them. A probe with `carry` also starts
+  /// the next sample, in `carried`.
+  void add_sample(double* totals, double time, double* sums, double* carried) const;
 
   /// If set, all ranks run it before each sample.
   std::function<void(const SampledState&)> prepare;
   /// If set, it turns one sample's totals into the values that are averaged.
-  std::function<void(double* sums)> finish;
+  std::function<void(double* sums, double time)> finish;
   /// If set, it writes what the next sample starts from, given this sample's own totals.
   std::function<void(const double* sample, double* carried)> carry;
-  /// If set, it sums over the pseudo-ions before each of their steps, into the next sample.
-  AddChunk add_step_chunk;
-  /// Likewise in each of their steps, when their moves are decided but not yet made.
-  AddChunk add_move_chunk;
+  std::optional<Recipe> recipe;
 
  private:
-  /// Leaves the totals over the chunks and the ranks at the start of `partial_`.
-  void sum(const SampledState& state, const AddChunk& add, size_t chunks);
-
   SumLayout layout_;
-  AddChunk add_chunk_;
+  std::array<AddChunk, kPasses> add_chunk_;
   AlignedVector<double> partial_;  // by chunk
 };
 

@@ -6,23 +6,11 @@
 
 #include "domain/waveform.hpp"
 #include "physics/reservoirs/reservoir.hpp"
-#include "sampling/groups.hpp"
+#include "sampling/member_probe.hpp"
 
 namespace condiff {
 
-/// Equal bins from `low` to `high`.
-struct Bins {
-  size_t count;
-  double low, high;
-};
 using AxisBins = std::pair<int, Bins>;
-
-/// What is summed in each bin.
-enum class BinSums : uint8_t {
-  kCount,     ///< the weighted "count"
-  kVelocity,  ///< that, and the "velocity"
-  kMoves      ///< the "displacement" of the pseudo-ions whose moves have their middle in the bin
-};
 
 /// In the bins of a grid along one or two axes.
 Probe grid_probe(const std::vector<WeightedGroup>& groups, const std::vector<AxisBins>& axes,
@@ -111,7 +99,7 @@ Probe site_probe(const std::vector<std::string>& sites, int bead_type);
 inline Probe given_probe(SumLayout::Shape shape) {
   SumLayout layout;
   layout.add("value", std::move(shape));
-  return {layout, [](const SampledState& /*state*/, Chunk /*chunk*/, double* /*sums*/) {}};
+  return member_probe(layout, {}, Moments{});
 }
 
 }  // namespace condiff

@@ -6,25 +6,26 @@
 namespace condiff {
 
 Sampler::Sampler(std::vector<Probe> probes, uint64_t every)
-    : probes_(std::move(probes)), every_(every) {
-  for (const Probe& probe : probes_) width_ += probe.layout().size();
+    : probes_(std::make_shared<std::vector<Probe>>(std::move(probes))), every_(every) {
+  for (const Probe& probe : *probes_) width_ += probe.layout().size();
   // The analysis needs a few more copies of the blocks.
   require_memory(5.0 * kMaxBlocks * sizeof(double) * static_cast<double>(width_), "The measurement",
                  "Use fewer bins.");
   blocks_.resize(width_);
-  for (const Probe& probe : probes_) {
+  for (const Probe& probe : *probes_) {
     if (probe.carry) carried_.resize(width_);
   }
 }
 
-void Sampler::sample(const SampledState& state) {
+void Sampler::sample(const Totals& totals, double time) {
   if (samples_ == kMaxBlocks * block_size_) merge_neighbours();
   if (samples_ == 1) blocks_.resize(kMaxBlocks * width_);  // a single sample needs only one block
   double* sums = &blocks_[samples_++ / block_size_ * width_];
   sums[0] += 1;
   size_t offset = 1;
-  for (Probe& probe : probes_) {
-    probe.add_sample(state, sums + offset, probe.carry ? &carried_[offset] : nullptr);
+  for (Probe& probe : *probes_) {
+    probe.add_sample(totals(probe, Pass::kSample), time, sums + offset,
+                     probe.carry ? &carried_[offset] : nullptr);
     offset += probe.layout().size();
   }
 }
@@ -35,19 +36,23 @@ void Sampler::add_to_sample(size_t column, const std::vector<double>& values) {
   for (size_t k = 0; k < values.size(); ++k) sums[k] += values[k];
 }
 
-void Sampler::begin(const SampledState& state) {
+void Sampler::begin(const Totals& totals, double time) {
   std::vector<double> unused(width_);
   size_t offset = 1;
-  for (Probe& probe : probes_) {
-    if (probe.carry) probe.add_sample(state, unused.data(), &carried_[offset]);
+  for (Probe& probe : *probes_) {
+    if (probe.carry)
+      probe.add_sample(totals(probe, Pass::kSample), time, unused.data(), &carried_[offset]);
     offset += probe.layout().size();
   }
 }
 
-void Sampler::carry_on(const SampledState& state, Probe::AddChunk Probe::*add) {
+void Sampler::carry_on(const Totals& totals, Pass pass) {
   size_t offset = 1;
-  for (Probe& probe : probes_) {
-    if (probe.*add) probe.add_step(state, probe.*add, &carried_[offset]);
+  for (Probe& probe : *probes_) {
+    if (probe.has(pass)) {
+      const double* found = totals(probe, pass);
+      for (size_t k = 0; k < probe.layout().size(); ++k) carried_[offset + k] += found[k];
+    }
     offset += probe.layout().size();
   }
 }

@@ -12,24 +12,33 @@ class Sampler {
  public:
   static constexpr size_t kMaxBlocks = 128;
 
+  /// Gives a probe's totals in a pass. It is called for the probes in their order.
+  using Totals = std::function<double*(Probe& probe, Pass pass)>;
+
   Sampler(std::vector<Probe> probes, uint64_t every);
+
+  /// Those that the CPU sums. `state` must outlive the result.
+  static Totals totals_of(const SampledState& state) {
+    return [&state](Probe& probe, Pass pass) { return probe.sum(state, pass); };
+  }
+  /// The pointer tells this sampler from any other.
+  std::shared_ptr<const std::vector<Probe>> probes() const { return probes_; }
+  uint64_t every() const { return every_; }
 
   /// Counts a step, and returns whether a sample is due.
   bool count_step() { return ++steps_ % every_ == 0; }
-  void sample(const SampledState& state);
+  void sample(const Totals& totals, double time);
 
   /// Adds values from outside the core to the last sample, from a column of its block on.
   void add_to_sample(size_t column, const std::vector<double>& values);
 
-  /// Whether any probe carries sums from one sample to the next. It then needs the three calls
+  /// Whether any probe carries sums from one sample to the next. It then needs the two calls
   /// below.
   bool carries() const { return !carried_.empty(); }
   /// Call this before the first step.
-  void begin(const SampledState& state);
-  /// Call this before every step in which the pseudo-ions move.
-  void add_step(const SampledState& state) { carry_on(state, &Probe::add_step_chunk); }
-  /// Call this in every such step, when each pseudo-ion's velocity is its move over the time step.
-  void add_moves(const SampledState& state) { carry_on(state, &Probe::add_move_chunk); }
+  void begin(const Totals& totals, double time);
+  /// Call this for both passes of every step in which the pseudo-ions move.
+  void carry_on(const Totals& totals, Pass pass);
   /// The sums on their way into the next sample, laid out like a block; or none.
   const std::vector<double>& carried() const { return carried_; }
   void restore_carried(std::vector<double> carried);
@@ -44,10 +53,9 @@ class Sampler {
   void restore(uint64_t steps, const double* blocks, size_t size);
 
  private:
-  void carry_on(const SampledState& state, Probe::AddChunk Probe::*add);
   void merge_neighbours();
 
-  std::vector<Probe> probes_;
+  std::shared_ptr<std::vector<Probe>> probes_;
   uint64_t every_;
   uint64_t steps_ = 0, samples_ = 0, block_size_ = 1;
   size_t width_ = 1;

@@ -58,7 +58,7 @@ Probe stress_probe() {
   const size_t momentum = layout.add("momentum", {3}), mass = layout.add("mass");
   const auto ghosts = std::make_shared<Ghosts>();
   Probe probe(layout, [=](const SampledState& state, Chunk chunk, double* sums) {
-    for_each_velocity(state, {}, chunk, [&](const Particle& p, const auto& v, double /*weight*/) {
+    for_each_velocity(state, chunk, [&](const Particle& p, const Float3& v) {
       const double own_mass = state.properties_of(p.id).mass;
       add_outer(own_mass, to_vec3(v), to_vec3(v), sums + tensor);
       for (int a = 0; a < 3; ++a) sums[momentum + a] += own_mass * v[a];
@@ -71,7 +71,8 @@ Probe stress_probe() {
   probe.prepare = [=](const SampledState& state) {
     ghosts->exchange(state, {}, pair_range(state));
   };
-  probe.finish = [=](double* sums) {  // subtracts the motion of the centre of mass
+  // Subtracts the motion of the centre of mass.
+  probe.finish = [=](double* sums, double /*time*/) {
     const Vec3 total{sums[momentum], sums[momentum + 1], sums[momentum + 2]};
     if (sums[mass] > 0) add_outer(-1 / sums[mass], total, total, sums + tensor);
   };

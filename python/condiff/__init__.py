@@ -18,7 +18,7 @@ from ._actors.thermostat import DPDThermostat, LangevinThermostat
 from ._actors.wall import Wall
 from ._base.build import __version__, build_info
 from ._base.convergence import NonlinearityWarning, ShortRunWarning
-from ._base.errors import CoarseStepWarning, SimulationError
+from ._base.errors import CoarseStepWarning, DeviceError, SimulationError
 from ._base.estimates import Estimate
 from ._geometry.patterns import Stripes
 from ._model.actor import Actor
@@ -44,6 +44,7 @@ __all__ = [
     "CoarseStepWarning",
     "Colloid",
     "DPDThermostat",
+    "DeviceError",
     "ElectricField",
     "ElectricPotential",
     "Electrodes",

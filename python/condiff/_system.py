@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from . import _pictures, _slip_flows
 from ._actors.ions import IonSpecies, species_among
 from ._base import checks, forks
+from ._base.build import device_of
 from ._base.estimates import Measured
 from ._base.files import path_of
 from ._base.ranks import MAX_THREADS, default_threads, ranks_of, thread_count
@@ -46,6 +47,8 @@ class System(SystemBase):
         mass: The mass of a fluid particle [mass].
         comm: An mpi4py communicator, whose ranks share the system. By default, all that mpiexec
             has started. They must all make the same calls to it.
+        device: ``"cuda"`` takes the steps on an NVIDIA GPU, in a build with ``CONDIFF_CUDA``. What
+            a GPU cannot do yet is refused by name, when the system runs.
     """
 
     _loop: RunLoop
@@ -60,6 +63,7 @@ class System(SystemBase):
         *,
         mass: float = 1.0,
         comm: Any = None,
+        device: str = "cpu",
     ) -> None:
         ranks = ranks_of(comm)
         if seed is None:
@@ -71,6 +75,7 @@ class System(SystemBase):
         time_step, mass = checks.positive(time_step, "time_step"), checks.positive(mass, "mass")
         seed = checks.integer(0, 2**64 - 1)(seed, "seed")
         core = CoreHandle(edges, periodic, seed, thread_count(threads, "threads"), ranks)
+        core.set_device(device_of(device, "device"))
         self._engine = Engine(core, time_step, mass, SlipCache(measure_slip_table))
         self._engine.owner, self._loop = self, RunLoop(self)
         if len(set(ranks.gather((edges, periodic, time_step, seed, mass)))) > 1:
@@ -172,6 +177,15 @@ class System(SystemBase):
     @threads.setter
     def threads(self, value: int) -> None:
         self._engine.core.set_threads(thread_count(value, "threads"))
+
+    @property
+    def device(self) -> str:
+        """Where the steps are taken: ``"cpu"`` or ``"cuda"``. Setting it moves the system."""
+        return self._engine.core.device
+
+    @device.setter
+    def device(self, value: str) -> None:
+        self._engine.core.set_device(device_of(value, "device"))
 
     def measure(
         self,
@@ -278,7 +292,13 @@ class System(SystemBase):
         checkpoints.save(self._loop, path_of(path, "path"))
 
     @staticmethod
-    def load(path: str | PathLike[str], threads: int | None = None, *, comm: Any = None) -> System:
+    def load(
+        path: str | PathLike[str],
+        threads: int | None = None,
+        *,
+        comm: Any = None,
+        device: str = "cpu",
+    ) -> System:
         """Read a checkpoint. Its writers carry on with their files when the system runs.
 
         If the checkpoint was moved or copied to another folder, they use the files there.
@@ -287,9 +307,11 @@ class System(SystemBase):
             path: What ``save`` or an ``io.Checkpointer`` wrote.
             threads: As for ``System``.
             comm: As for ``System``. The number of ranks need not be that which saved it.
+            device: As for ``System``. It need not be that which saved it, but only that one
+                carries on with the same bits.
         """
         threads = checks.optional(thread_count)(threads, "threads")
-        return _load(path_of(path, "path"), threads, comm)
+        return _load(path_of(path, "path"), threads, comm, device)
 
     def copy(self) -> System:
         """Return an independent system with the same future, but without the writers of files.
@@ -297,7 +319,7 @@ class System(SystemBase):
         The ``copy`` and ``pickle`` modules give the same, so a system can go to another process.
         """
         content = io.BytesIO(checkpoints.to_bytes(self._loop))
-        return _load(content, self.threads, self._engine.core.ranks)
+        return _load(content, self.threads, self._engine.core.ranks, self.device)
 
     def __copy__(self) -> System:
         return self.copy()
@@ -305,11 +327,13 @@ class System(SystemBase):
     def __deepcopy__(self, memo: object) -> System:
         return self.copy()
 
-    def __reduce__(self) -> tuple[Any, tuple[bytes, int]]:
-        return unpickle_system, (checkpoints.to_bytes(self._loop), self.threads)
+    def __reduce__(self) -> tuple[Any, tuple[bytes, int, str]]:
+        return unpickle_system, (checkpoints.to_bytes(self._loop), self.threads, self.device)
 
     def timings(self, *, reset: bool = False) -> dict[str, float]:
         """Return the wall-clock seconds spent so far in each phase of the step.
+
+        On a GPU the phases overlap, and all the time is under ``"device"``.
 
         Args:
             reset: Whether to start counting from zero afterwards.
@@ -325,25 +349,25 @@ def branch(system: System, seed: int) -> System:
     """A copy with random numbers of its own from here on, and with nothing being measured."""
     loop = loop_of(system)
     content = io.BytesIO(checkpoints.to_bytes(loop))
-    return _load(content, system.threads, loop.engine.core.ranks, seed)
+    return _load(content, system.threads, loop.engine.core.ranks, system.device, seed)
 
 
 @forks.held_off()
 def _load(
-    source: Path | io.BytesIO, threads: int | None, comm: Any, seed: int | None = None
+    source: Path | io.BytesIO, threads: int | None, comm: Any, device: str, seed: int | None = None
 ) -> System:
     ranks = ranks_of(comm)
     with checkpoints.reading(source) as tree:
         if seed is not None:
             tree["system"]["seed"], tree["measurement"], tree["accumulators"] = seed, None, []
-        system = System(**tree["system"], threads=threads, comm=ranks)
+        system = System(**tree["system"], threads=threads, comm=ranks, device=device)
         checkpoints.restore(system._loop, tree, source)  # noqa: SLF001
         return system
 
 
-def unpickle_system(content: bytes, threads: int) -> System:
+def unpickle_system(content: bytes, threads: int, device: str = "cpu") -> System:
     """Pickles name this function, so it must stay importable from here."""
-    return _load(io.BytesIO(content), threads, None)
+    return _load(io.BytesIO(content), threads, None, device)
 
 
 def measure_slip_table(fluid: ReducedFluid, steps: int) -> SlipTable:

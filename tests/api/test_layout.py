@@ -22,7 +22,8 @@ PACKAGE = ROOT / "python/condiff"
 CPP_LAYERS = [
     *("base", "domain", "parallel", "kernels", "particles mesh", "physics", "physics/fluid"),
     *("physics/walls", "physics/solutes", "physics/ions physics/long_steps"),
-    *("physics/electrostatics physics/reservoirs", "sampling", "engine", "bindings"),
+    *("physics/electrostatics physics/reservoirs", "sampling", "engine"),
+    *("device/elements", "device", "bindings"),
 ]
 
 

@@ -6,8 +6,23 @@
 
 namespace condiff {
 
+PairLaw DpdFriction::law(const StepParameters& step, double repulsion) const {
+  const auto noise = [&](const DpdTerm& term) {
+    return static_cast<float>(std::sqrt(2 * term.gamma * step.kT / step.time_step) * kUnitVariance);
+  };
+  PairLaw law;
+  for (int a = 0; a < 3; ++a) law.unit[a] = static_cast<float>(step.box.unit(a) / step.cutoff);
+  law.friction = static_cast<float>(along.gamma);
+  law.repulsion = static_cast<float>(repulsion);
+  law.noise = noise(along);
+  law.flat = along.flat;
+  law.across = {static_cast<float>(across.gamma), noise(across), across.flat};
+  return law;
+}
+
 DpdPairForce::DpdPairForce(const Context& context, const DpdFriction& friction, double repulsion,
                            const CellGrid& grid, size_t particles) {
+  static_cast<PairLaw&>(args_) = friction.law(context, repulsion);
   args_.grid = grid;
   Range layers{0, static_cast<size_t>(grid.cells[2])};
   if (context.ranks.distributed()) {  // the ghost layer handles the pairs of the top layer
@@ -19,19 +34,8 @@ DpdPairForce::DpdPairForce(const Context& context, const DpdFriction& friction, 
   tiling_ = pair_tiles(args_.grid, layers);
   make_room(particles);
   if (context.long_steps) notes_.resize(layers.end * grid.cells[1]);
-  const auto noise = [&](const DpdTerm& term) {
-    return static_cast<float>(std::sqrt(2 * term.gamma * context.kT / context.time_step) *
-                              kUnitVariance);
-  };
-  args_.friction = static_cast<float>(friction.along.gamma);
-  args_.repulsion = static_cast<float>(repulsion);
-  args_.noise = noise(friction.along);
-  args_.flat = friction.along.flat;
-  args_.across = {static_cast<float>(friction.across.gamma), noise(friction.across),
-                  friction.across.flat};
   double rounding = 0;  // the largest error of a coarse separation
   for (int a = 0; a < 3; ++a) {
-    args_.unit[a] = static_cast<float>(context.box.unit(a) / context.cutoff);
     const double period = context.box.length[a] / context.cutoff * kCoarseCutoff;
     args_.coarse_period[a] = static_cast<int16_t>(std::llround(period));
     rounding += 2 + period * 0x1p-21;
@@ -76,10 +80,7 @@ void DpdPairForce::add_forces(const Context& context, Fluid& fluid, Solutes& /*s
   args.particles = particles.data();
   args.start = particles.bin_starts(0, particles.own_layers().begin);
   args.force = fluid.forces();
-  args.noise *= context.noise;
-  args.friction *= context.drag;
-  args.across.noise *= context.noise;
-  args.across.friction *= context.drag;
+  args.scale(context.noise, context.drag);
   tiling_.for_each(context.team, [&](const Tile& tile) {
     PairArgs own = args;
     if (context.long_steps) {

@@ -21,6 +21,8 @@ struct DpdFriction {
   DpdTerm along, across;
 
   bool acts() const { return along.gamma > 0 || across.gamma > 0; }
+  /// `repulsion` is the conservative force at zero distance.
+  PairLaw law(const StepParameters& step, double repulsion) const;
 };
 
 class DpdPairForce final : public Force {

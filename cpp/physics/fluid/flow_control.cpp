@@ -13,13 +13,11 @@ void FlowControl::add_forces(const Context& context, Fluid& fluid, Solutes& /*so
   particles.for_each_row(context.team, [&](Range slots, size_t row) {
     std::array<double, 4> sums{};  // independent, so that the additions overlap
     for (size_t slot = slots.begin; slot < slots.end; ++slot)
-      sums[slot % 4] += particles[slot].v[axis_];
+      sums[slot % 4] += particles[slot].v[rule_.axis];
     rows[row] = (sums[0] + sums[1]) + (sums[2] + sums[3]);
   });
   const double sum = context.ranks.sum(std::accumulate(rows.begin(), rows.end(), 0.0));
-  Vec3 force{};
-  force[axis_] = gain_ * (target_ - sum / static_cast<double>(particles.total()));
-  const Float4 each = to_float4(force);
+  const Float4 each = rule_.force(sum / static_cast<double>(particles.total()));
   particles.for_each_range(context.team, [&](Range slots) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) fluid.forces()[slot] += each;
   });

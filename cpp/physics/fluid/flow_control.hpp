@@ -9,13 +9,24 @@ namespace condiff {
 /// behind `target`. It has no state, and its mean follows from that of the velocity.
 class FlowControl final : public Force {
  public:
-  FlowControl(int axis, double target, double gain) : axis_(axis), target_(target), gain_(gain) {}
+  struct Rule {
+    int axis;
+    double target, gain;
 
+    CONDIFF_PORTABLE Float4 force(double mean_velocity) const {
+      Float4 each;
+      each[axis] = static_cast<float>(gain * (target - mean_velocity));
+      return each;
+    }
+  };
+
+  FlowControl(int axis, double target, double gain) : rule_{axis, target, gain} {}
+
+  const Rule& rule() const { return rule_; }
   void add_forces(const Context& context, Fluid& fluid, Solutes& solutes) override;
 
  private:
-  int axis_;
-  double target_, gain_;
+  Rule rule_;
 };
 
 }  // namespace condiff

@@ -5,20 +5,8 @@
 #include "base/errors.hpp"
 
 namespace condiff {
-namespace {
 
-double longest_move(const Context& context) {
-  const Vec3& edges = context.box.length;
-  return std::min(context.cutoff, *std::min_element(edges.begin(), edges.end()) / 3);
-}
-
-float max_speed(const Context& context) {
-  return static_cast<float>(longest_move(context) / context.time_step);
-}
-
-}  // namespace
-
-void Fluid::report_instability(const Context& context) {
+void Fluid::report_instability(const StepParameters& context) {
   throw SimulationError(
       text("The time step ", context.time_step, " is unstable: at step ", context.random.step,
            " a fluid particle would move more than ", longest_move(context),
@@ -79,8 +67,8 @@ void Fluid::stop(size_t slot, int axis) {
 
 void Fluid::arrange(const Context& context, const CellGrid& grid,
                     const Particles::BandTask& after) {
-  kick_ = static_cast<float>(context.time_step / context.mass);
-  closing_ = context.long_steps ? 0 : kick_ / 2;
+  kick_ = whole_kick(context);
+  closing_ = closing_kick(context);
   if (held_ && context.kT == 0) {  // without noise, friction can use the full-step velocities
     for (size_t slot = 0; slot < particles_.size(); ++slot)
       particles_.velocity(slot) = velocity(slot);
@@ -101,10 +89,7 @@ float Fluid::release(const Context& context) {
 }
 
 void Fluid::move(const Context& context, DriftArgs args) {
-  for (int a = 0; a < 3; ++a) {
-    args.steps[a] = static_cast<float>(context.time_step / context.box.unit(a));
-  }
-  args.max_speed = max_speed(context);
+  args = drifting(context, args, max_speed(context));
   args.pair_seed_key = context.random.key(Stream::kPairNoise);
   if (!particles_.drift(context.team, context.kernels, args, forces())) {
     report_instability(context);
@@ -112,12 +97,10 @@ void Fluid::move(const Context& context, DriftArgs args) {
 }
 
 void Fluid::require_stable(const Context& context) const {
-  const float max_force = 2 * max_speed(context) / kick_;
+  const float most = max_force(context);
   particles_.for_each_range(context.team, [&](Range slots) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) {
-      const Float4& f = particles_.scratch()[slot];
-      if (!(std::abs(f.x) + std::abs(f.y) + std::abs(f.z) <= max_force))
-        report_instability(context);
+      if (!is_bearable(forces()[slot], most)) report_instability(context);
     }
   });
 }

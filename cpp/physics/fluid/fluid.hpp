@@ -5,6 +5,7 @@
 
 #include "particles/particles.hpp"
 #include "physics/context.hpp"
+#include "physics/fluid/verlet.hpp"
 
 namespace condiff {
 
@@ -38,8 +39,7 @@ class Fluid {
   Float3 velocity(size_t slot) const {
     const Particle& p = particles_[slot];
     if (held_) return held_->get(p.id);
-    const Float4& f = particles_.scratch()[slot];
-    return {p.v[0] + closing_ * f.x, p.v[1] + closing_ * f.y, p.v[2] + closing_ * f.z};
+    return full_step_velocity(p.v, closing_, forces()[slot]);
   }
 
   /// The full-step velocities by id if anything was edited since the last step, and otherwise null.
@@ -66,7 +66,7 @@ class Fluid {
   /// Throws if the forces are so large that the next step would be unstable.
   void require_stable(const Context& context) const;
 
-  [[noreturn]] static void report_instability(const Context& context);
+  [[noreturn]] static void report_instability(const StepParameters& context);
 
   void save(State& state) const;
   /// The particles must then be arranged, and the forces computed.

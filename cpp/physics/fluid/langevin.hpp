@@ -11,6 +11,7 @@ class Langevin final : public Force {
  public:
   explicit Langevin(double gamma) : gamma_(gamma) {}
 
+  double gamma() const { return gamma_; }
   void add_forces(const Context& context, Fluid& fluid, Solutes& /*solutes*/) override {
     const RandomKey key = context.random.key(Stream::kLangevin);
     const Particles& particles = fluid.particles();

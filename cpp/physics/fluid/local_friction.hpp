@@ -2,18 +2,20 @@
 // at curved walls and colloids. Flat walls use a kernel.
 #pragma once
 
-#include "physics/context.hpp"
+#include "kernels/kernels.hpp"
+#include "physics/step_parameters.hpp"
 
 namespace condiff {
 
 /// The friction and the random force on a particle, given the local friction coefficient `gamma`.
-inline Vec3 local_friction(const Context& context, RandomKey key, const Particle& particle,
-                           const Vec3& medium_velocity, double gamma) {
-  const double noise = std::sqrt(2 * gamma * context.kT / context.time_step) * kUnitVariance;
+CONDIFF_PORTABLE inline Vec3 local_friction(const StepParameters& step, RandomKey key,
+                                            const Particle& particle, const Vec3& medium_velocity,
+                                            double gamma) {
+  const double noise = std::sqrt(2 * gamma * step.kT / step.time_step) * kUnitVariance;
   Vec3 force{};
   for (int a = 0; a < 3; ++a) {
-    force[a] = context.noise * noise * signed_bits(key.bits(particle.id, a)) -
-               context.drag * gamma * (particle.v[a] - medium_velocity[a]);
+    force[a] = step.noise * noise * signed_bits(key.bits(particle.id, a)) -
+               step.drag * gamma * (particle.v[a] - medium_velocity[a]);
   }
   return force;
 }

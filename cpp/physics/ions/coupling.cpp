@@ -1,15 +1,10 @@
 #include "physics/ions/coupling.hpp"
 
 #include "particles/neighbours.hpp"
+#include "physics/ions/ion_coupling.hpp"
 #include "physics/mesh_transfer.hpp"
 
 namespace condiff {
-namespace {
-
-/// Weights below this count as none, which keeps their reciprocals well inside float32.
-constexpr float kMinWeight = 1e-9F;
-
-}  // namespace
 
 void Coupling::measure_flow(const Context& context, const Tiling& tiles, const Particles& fluid) {
   flow_.clear(context.team);
@@ -21,8 +16,7 @@ void Coupling::measure_flow(const Context& context, const Tiling& tiles, const P
     float* inverse = inverse_density_.data() + (z - flow_.own_planes().begin) * size;
     for (size_t i = 0; i < size; ++i) {
       prefetch(nodes + i, kNodesAhead);
-      const float number = nodes[i].w;
-      inverse[i] = number > kMinWeight ? 1 / number : 0;
+      inverse[i] = inverse_number(nodes[i].w);
       nodes[i] = nodes[i] * inverse[i];
     }
   });
@@ -31,37 +25,19 @@ void Coupling::measure_flow(const Context& context, const Tiling& tiles, const P
 void Coupling::couple(const Context& context, bool any_fluid, const Walls& walls,
                       IonSpecies& species, Range slots, std::vector<IsolatedIon>& isolated) {
   const IonParameters& parameters = species.parameters;
-  const auto drift = static_cast<float>(parameters.mobility * parameters.valence);
-  const auto charge = static_cast<float>(parameters.charge()) * context.impulse;
-  const auto weight = static_cast<float>(parameters.weight) * context.impulse;
+  const IonCoupling coupling(context, parameters);
   const bool touches = !species.contact.empty();
   gather_slots(context, species.particles, slots, flow_, {}, species.particles.scratch());
   for (size_t slot = slots.begin; slot < slots.end; ++slot) {
     Float4& work = species.particles.scratch()[slot];  // the flow, and then the force to spread
-    Float4 field = species.field[slot];
-    Float4 velocity = field * drift;
-    Hindrance hindrance;
-    if (parameters.wall_friction) {
-      hindrance = species.hindrance(context.box, walls, species.particles[slot].x);
-      for (int a = 0; a < 3; ++a) field[a] *= hindrance.mobility_factor[a];
-    }
-    const Float4 contact = touches ? species.contact[slot] * weight : Float4{};
-    if (work.w > kMinWeight) {
-      const float scale = 1 / work.w;
-      velocity += work * scale;
-      work = field * (charge * scale);
-      if (touches) work += contact * scale;
-    } else {
-      work = {};
-      if (any_fluid) {
-        isolated.push_back({&species, slot, species.particles[slot].x, hindrance.mobility_factor,
-                            (field * charge) += contact});
-      }
-    }
-    for (int a = 0; parameters.wall_friction && a < 3; ++a) {
-      velocity[a] = velocity[a] * hindrance.mobility_factor[a] + hindrance.dragged[a];
-    }
-    species.particles.velocity(slot) = {velocity.x, velocity.y, velocity.z};
+    const Fixed3& x = species.particles[slot].x;
+    const CoupledIon ion =
+        coupling.couple(parameters, context.box, walls, x, work, species.field[slot],
+                        touches ? &species.contact[slot] : nullptr);
+    work = ion.isolated ? Float4{} : ion.force;
+    if (ion.isolated && any_fluid)
+      isolated.push_back({&species, slot, x, ion.mobility_factor, ion.force});
+    species.particles.velocity(slot) = ion.velocity;
   }
 }
 

@@ -65,13 +65,10 @@ void ExcludedVolume::metropolis_test(const Context& context, const Walls& walls,
   const auto test = [&](size_t slot) {
     const Particle& ion = ions[slot];
     Float4& advection = ions.scratch()[slot];
-    const auto hindered = [&] {
-      return species.hindrance(context.box, walls, ion.x).mobility_factor;
-    };
     const Vec3 carried = dt * to_vec3(advection), step = dt * to_vec3(ion.v);
     const Span<const Obstacle> met{met_.data() + first_met_[slot],
                                    first_met_[slot + 1] - first_met_[slot]};
-    Surroundings around(context, walls, met, ion.x, carried, unit_uniform(key.bits(ion.id)));
+    Surroundings<Owned> around(context, walls, met, ion.x, carried, unit_uniform(key.bits(ion.id)));
     if (species.parameters.diameter > 0) {
       const Vec3 drifted = carried + dt * common_drift;
       if (around.are_clear(drifted, step, species.parameters.wall_friction)) {
@@ -80,14 +77,13 @@ void ExcludedVolume::metropolis_test(const Context& context, const Walls& walls,
         return;
       }
       Vec3 least = carried;
-      const Float3 factor = hindered();
+      const Float3 factor =
+          hindrance_at(species.parameters, context.box, walls, ion.x).mobility_factor;
       for (int a = 0; a < 3; ++a) least[a] += dt * factor[a] * common_drift[a];
       if (!around.allows(least)) least = around.allows(carried) ? carried : Vec3{};
       advection = to_float4(1 / dt * least);
     }
-    if (around.allows(step)) return;
-    const Float4 velocity = to_float4(1 / dt * around.slide(step, hindered()));
-    ions.velocity(slot) = {velocity.x, velocity.y, velocity.z};
+    around.test(species.parameters, ions.velocity(slot));
   };
   ions.for_each_range(context.team, [&](Range slots) {
     for (size_t slot = slots.begin; slot < slots.end; ++slot) test(slot);

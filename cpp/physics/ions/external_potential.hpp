@@ -5,11 +5,19 @@
 
 namespace condiff {
 
+/// A field along an axis, which is constant on each of some equal cells along it.
+struct FieldProfile {
+  int axis;
+  Span<const float> field;
+
+  CONDIFF_PORTABLE float at(const Fixed3& x) const { return field[x[axis] * field.size >> 32]; }
+};
+
 struct ExternalPotential {
   int axis = 2;
-  std::vector<float> field;  ///< constant on each of these equal cells along the axis
+  std::vector<float> field;  ///< as in `FieldProfile`
 
-  float at(const Fixed3& x) const { return field[x[axis] * field.size() >> 32]; }
+  float at(const Fixed3& x) const { return FieldProfile{axis, {field.data(), field.size()}}.at(x); }
 
   /// Adds the field at each pseudo-ion to the species' `field`.
   void add_field(const Context& context, IonSpecies& species) const {

@@ -5,27 +5,10 @@
 #include <algorithm>
 #include <map>
 
+#include "physics/ions/ion_move.hpp"
 #include "physics/walls/walls.hpp"
 
 namespace condiff {
-
-struct IonParameters {
-  double valence = 1;
-  double mobility = 0;
-  double weight = 1;    ///< real ions per pseudo-ion
-  double diameter = 0;  ///< of the core; 0 for none
-  bool wall_friction = false;
-
-  /// The charge of one pseudo-ion.
-  double charge() const { return valence * weight; }
-};
-
-/// How the walls' friction hinders an ion, along each axis.
-struct Hindrance {
-  /// The factor on its drift, its diffusivity and its force on the fluid.
-  Float3 mobility_factor{1, 1, 1};
-  Float3 dragged{};  ///< the velocity that sliding walls give it
-};
 
 /// Between steps, each pseudo-ion's velocity is its drift, u + mu Z E.
 struct IonSpecies {
@@ -49,14 +32,10 @@ struct IonSpecies {
   /// Moves the pseudo-ions with those velocities, and sorts them. Throws if that is unstable.
   void move(const Context& context, DriftArgs limits);
 
-  Hindrance hindrance(const Box& box, const Walls& walls, const Fixed3& x) const;
+  [[noreturn]] static void report_instability(const StepParameters& context);
 
   /// The velocity without its noise: the drift, and what walls and cores add on average.
   Vec3 mean_velocity(const Box& box, const Walls& walls, size_t slot) const;
-
- private:
-  Float4 hindered_noise(const Context& context, const Walls& walls, const Particle& ion,
-                        const Float3& mobility_factor, Float4 noise, float uniform) const;
 };
 
 /// Ordered by name, so that sums do not depend on the order of adding.

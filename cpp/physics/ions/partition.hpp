@@ -37,7 +37,7 @@ struct Partition {
   double coulomb = 0;
   double dipole_of_walls = 0;  ///< about the middle of the box
 
-  double height(const Box& box, const Fixed3& x) const {
+  CONDIFF_PORTABLE double height(const Box& box, const Fixed3& x) const {
     return x[axis] * box.unit(axis) - box.length[axis] / 2;
   }
 
@@ -45,19 +45,21 @@ struct Partition {
     const auto arm = [&](const Fixed3& x) { return height(context.box, x); };
     return dipole_of_walls + sum_over_charges(context, ions, solutes, arm);
   }
-  double field(const Box& box, double dipole) const {
+  CONDIFF_PORTABLE double field(const Box& box, double dipole) const {
     return -4 * kPi * coulomb * dipole / box.volume();
+  }
+
+  CONDIFF_PORTABLE bool blocks(const StepParameters& step, const Particle& ion) const {
+    // The margin is for the rounding of the move in single precision.
+    const double limit = step.box.length[axis] / 2 * (1 - 1e-6);
+    return std::abs(height(step.box, ion.x) + step.time_step * ion.v[axis]) >= limit;
   }
 
   /// Rejects the moves that would cross the face. Velocities must be moves over the time step.
   void block(const Context& context, Particles& ions) const {
-    // The margin is for the rounding of the move in single precision.
-    const double limit = context.box.length[axis] / 2 * (1 - 1e-6);
     ions.for_each_range(context.team, [&](Range slots) {
       for (size_t slot = slots.begin; slot < slots.end; ++slot) {
-        const double to =
-            height(context.box, ions[slot].x) + context.time_step * ions[slot].v[axis];
-        if (std::abs(to) >= limit) ions.velocity(slot) = {};
+        if (blocks(context, ions[slot])) ions.velocity(slot) = {};
       }
     });
   }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/span.hpp"
-#include "physics/walls/walls.hpp"
+#include "physics/ions/ion_move.hpp"
 
 namespace condiff {
 
@@ -16,21 +16,41 @@ struct Obstacle {
   /// user's placement brings an ion so close, and it can then diffuse out.
   static constexpr double kSoftBelow = 0.85;
 
-  double force(double r) const { return wca.force(std::max(r - core, kSoftBelow * wca.sigma)); }
-  double energy(double r) const {
+  CONDIFF_PORTABLE double force(double r) const {
+    return wca.force(std::max(r - core, kSoftBelow * wca.sigma));
+  }
+  CONDIFF_PORTABLE double energy(double r) const {
     const double edge = std::max(r - core, kSoftBelow * wca.sigma);
     return wca.energy(edge) + (edge > r - core ? (edge - r + core) * wca.force(edge) : 0);
   }
 };
 
+/// Central differences. The interpolant's own gradient jumps from cell to cell, and a step along it
+/// would leave the surface by enough to be rejected.
+template <class Storage>
+CONDIFF_PORTABLE Vec3 smooth_normal(const Lattice<float, Storage>& distance, const Box& box,
+                                    const Fixed3& x) {
+  Vec3 slope{};
+  for (int a = 0; a < 3; ++a) {
+    if (distance.nodes[a] == 1) continue;
+    Vec3 half{};
+    half[a] = box.length[a] / distance.intervals(box, a) / 2;
+    slope[a] = (distance.at(box, box.moved(x, half)) - distance.at(box, box.moved(x, -1 * half))) /
+               half[a];
+  }
+  return slope;
+}
+
 /// The walls and obstacles around an ion, and the rise of its energy that they allow in this step.
 /// Steps are displacements from where the ion is.
+template <class Storage>
 class Surroundings {
  public:
   /// Obstacles float in the fluid, so their energy counts from the step `carried`, by the flow
   /// alone. `uniform` is random, in [0, 1).
-  Surroundings(const Context& context, const Walls& walls, Span<const Obstacle> obstacles,
-               const Fixed3& x, const Vec3& carried, float uniform)
+  CONDIFF_PORTABLE Surroundings(const StepParameters& context, const WallSet<Storage>& walls,
+                                Span<const Obstacle> obstacles, const Fixed3& x,
+                                const Vec3& carried, float uniform)
       : context_(context),
         walls_(walls),
         obstacles_(obstacles),
@@ -39,14 +59,21 @@ class Surroundings {
         uniform_(uniform) {}
 
   /// The test of Metropolis et al. (1953). All steps of one ion share its random number.
-  bool allows(const Vec3& step);
+  CONDIFF_PORTABLE bool allows(const Vec3& step);
 
-  /// What becomes of a step that is not allowed. `mobility_factor` is that of `Hindrance`.
-  Vec3 slide(const Vec3& step, const Float3& mobility_factor);
+  /// Tests the move of an ion with this velocity. If that is not allowed, the ion slides.
+  CONDIFF_PORTABLE void test(const IonParameters& parameters, Float3& velocity) {
+    const double dt = context_.time_step;
+    const Vec3 step = dt * to_vec3(velocity);
+    if (allows(step)) return;
+    const Float3 factor = hindrance_at(parameters, context_.box, walls_, x_).mobility_factor;
+    const Float4 slid = to_float4(1 / dt * slide(step, factor));
+    velocity = {slid.x, slid.y, slid.z};
+  }
 
   /// Whether the ball with a diameter from `start` to `end` is beyond the range of all surfaces,
   /// and optionally beyond that of the walls' friction.
-  bool are_clear(const Vec3& start, const Vec3& end, bool of_friction) const;
+  CONDIFF_PORTABLE bool are_clear(const Vec3& start, const Vec3& end, bool of_friction) const;
 
  private:
   struct Surface {
@@ -54,17 +81,109 @@ class Surroundings {
     bool floats = false;
   };
 
-  double wall_energy(const Vec3& step) const;
-  double obstacle_energy(const Vec3& step) const;
-  Surface nearest_surface(const Vec3& step) const;
+  /// What becomes of a step that is not allowed. `mobility_factor` is that of `Hindrance`.
+  CONDIFF_PORTABLE Vec3 slide(const Vec3& step, const Float3& mobility_factor);
+  CONDIFF_PORTABLE double wall_energy(const Vec3& step) const;
+  CONDIFF_PORTABLE double obstacle_energy(const Vec3& step) const;
+  CONDIFF_PORTABLE Surface nearest_surface(const Vec3& step) const;
 
-  const Context& context_;
-  const Walls& walls_;
+  const StepParameters& context_;
+  const WallSet<Storage>& walls_;
   Span<const Obstacle> obstacles_;
   Fixed3 x_;
   Vec3 carried_;
   float uniform_;
   double highest_energy_ = -1;  // negative until a step needs it
 };
+
+template <class Storage>
+CONDIFF_PORTABLE double Surroundings<Storage>::wall_energy(const Vec3& step) const {
+  return walls_.energy(context_.box, context_.box.moved(x_, step));
+}
+
+template <class Storage>
+CONDIFF_PORTABLE double Surroundings<Storage>::obstacle_energy(const Vec3& step) const {
+  double sum = 0;
+  for (const Obstacle& obstacle : obstacles_) sum += obstacle.energy(norm(obstacle.arm + step));
+  return sum;
+}
+
+template <class Storage>
+CONDIFF_PORTABLE bool Surroundings<Storage>::allows(const Vec3& step) {
+  const double energy = wall_energy(step) + obstacle_energy(step);
+  if (energy <= 0) return true;
+  if (highest_energy_ < 0) {
+    highest_energy_ =
+        wall_energy({}) + obstacle_energy(carried_) - context_.kT * std::log1p(-double{uniform_});
+  }
+  return energy <= highest_energy_;
+}
+
+template <class Storage>
+CONDIFF_PORTABLE bool Surroundings<Storage>::are_clear(const Vec3& start, const Vec3& end,
+                                                       bool of_friction) const {
+  const Vec3 middle = 0.5 * (start + end);
+  const double radius = norm(end + -1 * middle);
+  const Box& box = context_.box;
+  const auto is_clear = [&](const auto& wall, double distance) {
+    return distance - radius >= std::max(wall.wca.range(), of_friction ? wall.friction_range : 0);
+  };
+  bool clear = true;
+  for (const Obstacle& each : obstacles_)
+    clear = clear && norm(each.arm + middle) - radius >= each.core + each.wca.range();
+  for (const auto& wall : walls_.flat)
+    clear = clear && is_clear(wall, wall.distance(box, x_) + wall.side * middle[wall.axis]);
+  for (const auto& wall : walls_.curved)
+    clear = clear && is_clear(wall, wall.distance->at(box, box.moved(x_, middle)));
+  return clear;
+}
+
+template <class Storage>
+CONDIFF_PORTABLE typename Surroundings<Storage>::Surface Surroundings<Storage>::nearest_surface(
+    const Vec3& step) const {
+  const Box& box = context_.box;
+  const Fixed3 x = box.moved(x_, step);
+  Surface nearest;
+  double least = std::numeric_limits<double>::infinity();
+  const auto is_nearer = [&](double distance, const Wca& wca) {
+    if (distance / wca.sigma >= least) return false;
+    least = distance / wca.sigma;
+    return true;
+  };
+  for (const Obstacle& obstacle : obstacles_) {
+    const Vec3 arm = obstacle.arm + step;
+    if (is_nearer(norm(arm) - obstacle.core, obstacle.wca)) nearest = {arm, true};
+  }
+  for (const auto& wall : walls_.flat) {
+    if (!is_nearer(wall.distance(box, x), wall.wca)) continue;
+    nearest = {};
+    nearest.normal[wall.axis] = 1;
+  }
+  for (const auto& wall : walls_.curved) {
+    if (is_nearer(wall.distance->at(box, x), wall.wca))
+      nearest = {smooth_normal(*wall.distance, box, x), false};
+  }
+  return nearest;
+}
+
+// The step is mirrored at its midpoint, in the nearest surface. That keeps its part along the
+// surface, and on a plane, a cylinder or a sphere also the distance from it. The mirrored step is
+// its own inverse and is as likely as the first. So it keeps detailed balance, provided that the
+// straight step back from its end would be rejected too, and thus mirrored in the same way.
+template <class Storage>
+CONDIFF_PORTABLE Vec3 Surroundings<Storage>::slide(const Vec3& step,
+                                                   const Float3& mobility_factor) {
+  Surface surface = nearest_surface(0.5 * step);
+  const Vec3 start = surface.floats ? carried_ : Vec3{};
+  const Vec3 half = 0.5 * (step + -1 * start), middle = start + half;
+  if (surface.floats) surface = nearest_surface(middle);
+  Vec3 pushed{};  // the direction in which the surface's force moves the ion
+  for (int a = 0; a < 3; ++a) pushed[a] = mobility_factor[a] * surface.normal[a];
+  if (const double size = dot(pushed, surface.normal); size > 0) {
+    const Vec3 mirrored = half + -2 * dot(half, surface.normal) / size * pushed;
+    if (allows(middle + mirrored) && !allows(middle + -1 * mirrored)) return middle + mirrored;
+  }
+  return allows(start) ? start : Vec3{};
+}
 
 }  // namespace condiff

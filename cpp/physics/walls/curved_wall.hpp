@@ -2,34 +2,56 @@
 #pragma once
 
 #include "domain/lattice.hpp"
-#include "physics/fluid/fluid.hpp"
+#include "physics/fluid/local_friction.hpp"
 #include "physics/wca.hpp"
 
 namespace condiff {
 
 /// Its charge is in `Model::fixed_charges`.
-struct CurvedWall {
-  ScalarField distance;  ///< positive in the fluid
+template <class Storage>
+struct BasicCurvedWall {
+  template <class Value>
+  using Field = typename Storage::template Pointer<Lattice<Value, Storage>>;
+
+  Field<float> distance;  ///< positive in the fluid
   Wca wca;
-  ScalarField friction;
+  Field<float> friction;
   double friction_range = 2;
   Vec3 velocity{};
   /// The real-space part of the field of the wall's charge, with the potential in `w`. It is null
   /// unless charges are points.
-  std::shared_ptr<Lattice<Float4>> real_space;
+  Field<Float4> real_space;
   uint64_t stream = 0;  ///< distinguishes its random numbers from other walls'
 
   /// The friction coefficient at `x`.
-  double friction_at(const Box& box, const Fixed3& x) const {
+  CONDIFF_PORTABLE double friction_at(const Box& box, const Fixed3& x) const {
     const double weight = 1 - distance->at(box, x) / friction_range;
     return weight > 0 ? weight * friction->at(box, x) : 0;
   }
 
   /// The WCA force at `x`, with the surface moved outwards by `thickening`.
-  Vec3 force_at(const Box& box, const Fixed3& x, double thickening = 0) const;
+  CONDIFF_PORTABLE Vec3 force_at(const Box& box, const Fixed3& x, double thickening = 0) const {
+    const double size = wca.force(distance->at(box, x) - thickening);
+    return size == 0 ? Vec3{} : size * gradient(*distance, box, x);
+  }
 
-  /// Throws if a particle has passed into the wall.
-  void add_forces(const Context& context, Fluid& fluid) const;
+  /// Adds the repulsion and the friction on a fluid particle. Returns false if that has passed into
+  /// the wall.
+  CONDIFF_PORTABLE bool add_force(const StepParameters& step, const Particle& p,
+                                  Float4& sum) const {
+    const double d = distance->at(step.box, p.x);
+    if (d >= std::max(wca.range(), friction_range)) return true;
+    if (d < 0.05 * wca.sigma) return false;
+    Vec3 force = d < wca.range() && !step.long_steps ? force_at(step.box, p.x) : Vec3{};
+    if (d < friction_range) {
+      const double gamma = (1 - d / friction_range) * friction->at(step.box, p.x);
+      force +=
+          local_friction(step, step.random.key(Stream::kCurvedWall, stream), p, velocity, gamma);
+    }
+    sum += to_float4(force);
+    return true;
+  }
 };
+using CurvedWall = BasicCurvedWall<Owned>;
 
 }  // namespace condiff

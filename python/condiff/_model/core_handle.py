@@ -32,7 +32,7 @@ class CoreHandle:
         ranks: Ranks,
     ) -> None:
         self.box_l, self.periodicity, self.seed, self.ranks = box_l, periodicity, seed, ranks
-        self._threads = threads
+        self._threads, self.device = threads, "cpu"
         self._core = _core.System(box_l, periodicity, seed, threads, chosen_simd(), ranks.core)
         self._lock = threading.RLock()
 
@@ -73,6 +73,12 @@ class CoreHandle:
             core.set_threads(threads)
             self._threads = threads
 
+    def set_device(self, device: str) -> None:
+        with self as core:
+            if device != self.device:
+                core.set_device(device)
+                self.device = device
+
     def positions(self, species: str | None, *, folded: bool = False) -> Array:
         """The positions of all that `count` counts."""
         with self as core:
@@ -82,6 +88,7 @@ class CoreHandle:
         """Raises ValueError if that many more particles would not fit in memory."""
         if particles > 100_000:
             gc.collect()  # frees dropped systems, whose size the garbage collector cannot see
+            self._core.require_room_on_device(particles)
             self.ranks.on_each(lambda: _core.require_room(particles, self.ranks.size))
 
     def rng(self, stream: Stream, *key: int) -> np.random.Generator:

@@ -97,6 +97,12 @@ class Sampler:
         self._interval = every * engine.model.fluid.time_step
         owned = [(k, each._probe(engine)) for k, each in enumerate(observables)]
         extra = [(k, p) for k, each in enumerate(observables) if (p := each._side_probe(engine))]
+        for k, probe in owned + extra:
+            if engine.core.device != "cpu" and not probe.runs_on_device:
+                raise _core.DeviceError(
+                    f"A GPU cannot measure {type(observables[k]).__name__} yet. Leave it out, or "
+                    'set system.device = "cpu" for it.'
+                )
         #: The indices of the observables whose side probes are left out.
         self.lacking = [] if sides else [k for k, _ in extra]
         owned += extra * sides

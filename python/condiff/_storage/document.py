@@ -16,6 +16,7 @@ import numpy as np
 from .._base import files
 from .._base.build import __version__
 from .._base.chunks import CHUNK, chunks
+from .._base.errors import DeviceError
 from .._base.ranks import SINGLE_RANK, Ranks
 
 
@@ -186,5 +187,7 @@ def _read(
         )
     try:
         yield tree
+    except DeviceError:  # the file is not at fault
+        raise
     except (AttributeError, LookupError, TypeError, ValueError) as error:
         raise ValueError(f"{name} cannot be used: {error!s} {remedy}") from error

@@ -117,6 +117,7 @@ def nanopore(
     threads: int | None = None,
     comm: Any = None,
     permittivity: float = 1.0,
+    device: str = "cpu",
 ) -> System:
     """Make a membrane across z, with one pore in the middle of the box and a bath on each side.
 
@@ -149,6 +150,7 @@ def nanopore(
         threads: As for ``System``.
         comm: As for ``System``.
         permittivity: The membrane's, over the fluid's. Its solid ends one sigma behind the liquid.
+        device: As for ``System``.
 
     Returns:
         An ordinary ``System``, filled and ready to run.
@@ -167,7 +169,9 @@ def nanopore(
         raise ValueError('ion_model="point" has one pseudo-ion per ion. Leave pseudo_per_ion out.')
     density, height = checks.non_negative(density, "density"), length + 2 * bath
 
-    system = System((*edges, height), time_step=time_step, seed=seed, threads=threads, comm=comm)
+    system = System(
+        (*edges, height), time_step=time_step, seed=seed, threads=threads, comm=comm, device=device
+    )
     system.actors.add(DPDThermostat())
     shape, view = _membrane(system, radii, length), SystemView(system)
     slip = checks.or_infinite(checks.non_negative)(slip_length, "slip_length")

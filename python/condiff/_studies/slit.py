@@ -77,6 +77,7 @@ def slit(
     threads: int | None = None,
     comm: Any = None,
     permittivity: float = 1.0,
+    device: str = "cpu",
 ) -> System:
     """Make a slit of electrolyte between two like walls, with the defaults of Medina et al.
 
@@ -105,6 +106,7 @@ def slit(
         threads: As for ``System``.
         comm: As for ``System``.
         permittivity: That of both walls, over the fluid's.
+        device: As for ``System``.
 
     Returns:
         An ordinary ``System``, filled and ready to run.
@@ -123,7 +125,9 @@ def slit(
         raise ValueError(
             f'ion_model="{ion_model}" has one pseudo-ion per ion. Leave pseudo_per_ion out.'
         )
-    system = System((x, y, height), (True, True, False), time_step, seed, threads, comm=comm)
+    system = System(
+        (x, y, height), (True, True, False), time_step, seed, threads, comm=comm, device=device
+    )
     system.actors.add(DPDThermostat())
     for plane in (Plane((0, 0, 1), 0), Plane((0, 0, -1), -height)):
         system.actors.add(

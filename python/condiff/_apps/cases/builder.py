@@ -94,12 +94,13 @@ def _ion_counts(study: Study, system: System, smearing: float) -> tuple[list[int
     return counts, net
 
 
-def _empty_system(study: Study, threads: int | None) -> System:
+def _empty_system(study: Study, threads: int | None, device: str) -> System:
     case = study.case
     options = {
         "time_step": case["model.time_step"],
         "seed": case["run.seed"],
         "threads": threads,
+        "device": device,
     }
     if study.is_slit:
         width, area = study.edges[2], study.edges[:2]
@@ -123,8 +124,8 @@ def _empty_system(study: Study, threads: int | None) -> System:
     return system
 
 
-def build_system(study: Study, threads: int | None) -> System:
-    system = _empty_system(study, threads)
+def build_system(study: Study, threads: int | None, device: str = "cpu") -> System:
+    system = _empty_system(study, threads, device)
     flat = dict(zip(SIDES, system.actors.of_type(Wall), strict=False))
     solids = additions.add_solids(study, system)
     solutes.add(study, system)

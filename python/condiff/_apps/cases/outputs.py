@@ -24,8 +24,8 @@ def add_writers(case: Case, system: System, out: Path) -> None:
     system.actors.add(io.Checkpointer(out / CHECKPOINT))
 
 
-def resume(out: Path, threads: int | None) -> System:
-    system = System.load(out / CHECKPOINT, threads)
+def resume(out: Path, threads: int | None, device: str) -> System:
+    system = System.load(out / CHECKPOINT, threads, device=device)
     SystemView(system).move_outputs(out)  # the folder may have been moved or copied
     return system
 

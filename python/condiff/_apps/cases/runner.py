@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from condiff import System, io
+from condiff import DeviceError, System, io
 
 from ..._base import files
 from ..._base.ranks import world
@@ -36,12 +36,14 @@ OUTPUTS = (
 )
 
 
-def _start(case: Case, out: Path, threads: int | None) -> System:
+def _start(case: Case, out: Path, threads: int | None, device: str) -> System:
     scales = Scales.of(case)
     try:
         if case.is_nanopore:
-            return PoreStudy(case).build("forward", threads)
-        system = build_system(Study(case), threads)
+            return PoreStudy(case).build("forward", threads, device)
+        system = build_system(Study(case), threads, device)
+    except DeviceError:  # the case is not at fault
+        raise
     except (TypeError, ValueError) as error:
         unit = f" Lengths there are in units of {scales.text(1, 'length')}."
         raise ValueError(f"{case.source.path}: {error}{unit * case.laboratory}") from None
@@ -98,33 +100,34 @@ def run_case(
     out: Path,
     *,
     threads: int | None = None,
+    device: str = "cpu",
     say: Callable[[str], None] = lambda text: None,
     progress: bool | None = False,
 ) -> io.Results:
     """Runs or resumes a case. Kills and restarts do not change its results."""
     out, on_first = out.absolute(), world().on_first
     # A case that cannot be built must not claim the folder.
-    system = None if on_first((out / RECORD).exists) else _start(case, out, threads)
+    system = None if on_first((out / RECORD).exists) else _start(case, out, threads, device)
     with ExitStack() as cleanup:
         on_first(lambda: cleanup.enter_context(folder.locked(out)))
         on_first(lambda: folder.claim(out / RECORD, case.identity(), OUTPUTS))
         finished = on_first((out / RESULTS).exists)
         if case.is_nanopore and not finished:
-            system = system or _start(case, out, threads)
-            found = runs.simulate(PoreStudy(case), system, out, threads, say, progress)
+            system = system or _start(case, out, threads, device)
+            found = runs.simulate(PoreStudy(case), system, out, say, progress)
             on_first(lambda: files.write(out / RESULTS, to_bytes(found)))
         elif case["run.mode"] == "linear" and not finished:
             say("Resuming.\n" * on_first((out / linear.FOLDER).exists))
-            system = system or _start(case, out, threads)
+            system = system or _start(case, out, threads, device)
             found = linear.simulate(Study(case), system, out, say, progress)
             on_first(lambda: files.write(out / RESULTS, to_bytes(found)))
         elif not finished:
             study = Study(case)
             if on_first((out / CHECKPOINT).exists):
-                system = outputs.resume(out, threads)
+                system = outputs.resume(out, threads, device)
                 say(f"Resuming at step {system.step:,}.\n")
             else:
-                system = system or _start(case, out, threads)
+                system = system or _start(case, out, threads, device)
                 _record_axis(study, system, out)
             axis = on_first(lambda: folder.read_record(out / RECORD).get("pore_axis"))
             found = _simulate(study, system, axis, say, progress)

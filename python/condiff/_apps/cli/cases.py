@@ -10,6 +10,7 @@ from pathlib import Path
 from condiff.io import load_results
 
 from ..._base import checks
+from ..._base.build import device_of
 from ..._base.ranks import require_single_rank, thread_count, world
 from ..._storage import folder
 from ..._studies.sweeps import table
@@ -32,6 +33,9 @@ def register(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
         parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="for all files")
         parser.set_defaults(run=command)
     runner.add_argument("--threads", type=int, help="default: OMP_NUM_THREADS, or the job's cores")
+    runner.add_argument(
+        "--device", default="cpu", help="cpu, the default, or cuda for an NVIDIA GPU"
+    )
     where = sweeper.add_mutually_exclusive_group()
     where.add_argument(
         "--workers", type=int, help="runs at once; default: the cores, over OMP_NUM_THREADS"
@@ -44,6 +48,7 @@ def register(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
 
 def run(options: argparse.Namespace) -> None:
     threads = checks.optional(thread_count)(options.threads, "--threads")
+    device = device_of(options.device, "--device")
     source, first = read_source(options.case), world().rank == 0
 
     said = []
@@ -55,7 +60,7 @@ def run(options: argparse.Namespace) -> None:
     case = read_case(source)
     if any(key.startswith("sweep.") for key in source.entries):
         say("The [sweep] table is left aside. Use condiff sweep for it.\n")
-    results = run_case(case, options.out, threads=threads, say=say, progress=None)
+    results = run_case(case, options.out, threads=threads, device=device, say=say, progress=None)
     say(f"\n{summary(results, ''.join(said))}\nThe results are in {options.out}.\n")
 
 

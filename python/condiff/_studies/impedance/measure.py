@@ -61,7 +61,7 @@ class _Runs:
         system, ranks, k = self.system, SystemView(self.system).ranks, len(self.found)
         path = self.out and self.out / f"run-{k}.h5"
         if path and ranks.on_first(path.exists):
-            return System.load(path, system.threads, comm=ranks)
+            return System.load(path, system.threads, comm=ranks, device=system.device)
         cell = driven_copy(system, frequency, self.amplitude, (system.seed + k + 1) % 2**64)
         if path:
             cell.actors.add(Checkpointer(path, seconds=self.checkpoint_seconds))

@@ -13,8 +13,10 @@ from ..._runtime.view import Sums, SystemView
 from ..._system import System
 from ...observables import Observable
 
-#: The particle-steps that a run takes before it looks up.
-SLICE = 3e6
+#: The particle-steps that a run takes before it looks up, on the CPU and on a GPU.
+SLICE, GPU_SLICE = 3e6, 3e7
+#: The replicas that share a GPU at any time. Each needs a thread, which mostly sleeps.
+REPLICAS_PER_GPU = 16
 #: A thread with fewer particles than this gains little.
 PARTICLES_PER_THREAD = 2500
 
@@ -38,7 +40,8 @@ class Replica:
 
     def advance(self, observables: Sequence[Observable], every: int) -> None:
         """Takes one slice of the steps that are left."""
-        system, most = self.system, max(int(SLICE / len(self.system.part)), 1)
+        system, work = self.system, GPU_SLICE if self.system.device == "cuda" else SLICE
+        most = max(int(work / len(system.part)), 1)
         if system.step < self.begin:
             system.integrator.run(min(most, self.begin - system.step), progress=False)
         else:
@@ -112,7 +115,8 @@ def _run_in_threads(
             replica.save(checkpoint_seconds * (replica.steps_left > 0 and not stop.is_set()))
         unfinished.discard(replica)
 
-    with ThreadPoolExecutor(min(threads, len(replicas)), initializer=_unbind) as pool:
+    at_once = threads if replicas[0].system.device == "cpu" else REPLICAS_PER_GPU
+    with ThreadPoolExecutor(min(at_once, len(replicas)), initializer=_unbind) as pool:
         longest_first = sorted(replicas, key=lambda replica: -replica.steps_left)
         futures = [pool.submit(finish, replica) for replica in longest_first]
         try:

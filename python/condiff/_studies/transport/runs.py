@@ -46,9 +46,9 @@ class Runs:
     def _load(self, name: str, begin: int, steps: int) -> Replica:
         path = self._path(name)
         assert path
-        return Replica(
-            System.load(path, self._system.threads, comm=self._ranks), begin, steps, path
-        )
+        like = self._system
+        system = System.load(path, like.threads, comm=self._ranks, device=like.device)
+        return Replica(system, begin, steps, path)
 
     def _resume(self, out: Path) -> None:
         plan = self._ranks.on_first(lambda: folder.read_record(out / PLAN))

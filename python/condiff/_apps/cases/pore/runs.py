@@ -40,7 +40,7 @@ def _run(
     study: PoreStudy,
     run: str,
     out: Path,
-    threads: int | None,
+    like: System,
     say: Callable[[str], None],
     progress: bool | None,
 ) -> io.Results:
@@ -48,10 +48,10 @@ def _run(
     if not on_first((own / RESULTS).exists):
         on_first(lambda: own.mkdir(parents=True, exist_ok=True))
         if on_first((own / CHECKPOINT).exists):
-            system = outputs.resume(own, threads)
+            system = outputs.resume(own, like.threads, like.device)
             say(f"Resuming the {run} run at step {system.step:,}.\n")
         else:
-            system = study.build(run, threads)
+            system = study.build(run, like.threads, like.device)
             outputs.add_writers(study.case, system, own)
         found = _measure(study, run, system, progress)
         on_first(lambda: files.write(own / RESULTS, to_bytes(found)))
@@ -63,14 +63,13 @@ def simulate(
     study: PoreStudy,
     system: System,
     out: Path,
-    threads: int | None,
     say: Callable[[str], None],
     progress: bool | None,
 ) -> io.Results:
     """`system` is a new one of the case, for its report and its theory."""
     report, warnings = results.report(study, system), results.warnings(study)
     say(paragraphs(report) + paragraphs(warnings, "Warning: "))
-    runs = {run: _run(study, run, out, threads, say, progress) for run in study.voltages}
+    runs = {run: _run(study, run, out, system, say, progress) for run in study.voltages}
     table = results.PoreTable(study, runs, system)
     if short := [run for run, found in runs.items() if found.parameters["warnings"]]:
         others = f" The same holds for: {', '.join(short[1:])}." * (len(short) > 1)

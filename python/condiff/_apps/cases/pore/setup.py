@@ -61,7 +61,7 @@ class PoreStudy:
             runs["open"] = None
         return runs
 
-    def build(self, run: str, threads: int | None) -> System:
+    def build(self, run: str, threads: int | None, device: str = "cpu") -> System:
         case = self.case
         system = nanopore(
             self.radii,
@@ -81,6 +81,7 @@ class PoreStudy:
             time_step=case["model.time_step"],
             seed=(4 * case["run.seed"] + list(self.voltages).index(run)) % 2**64,
             threads=threads,
+            device=device,
             permittivity=chemistry.permittivity(case, "membrane"),
         )
         if case.with_sites:

@@ -1,0 +1,39 @@
+// What a device cannot do yet. docs/gpu.md lists the same.
+#include "base/errors.hpp"
+#include "device/device.hpp"
+#include "physics/fluid/langevin.hpp"
+
+namespace condiff::device {
+
+void Device::require_able(const Model& model, const PairPotentials& pairs, const Solutes& solutes,
+                          const Bonds& bonds) const {
+  const auto refuse_if = [](bool found, const char* what, const char* remedy = "Remove that") {
+    if (!found) return;
+    throw DeviceError(text("A GPU cannot run a system with ", what, " yet. ", remedy,
+                           ", or use device=\"cpu\"."));
+  };
+  const auto any = [](const auto& all, const auto& test) {
+    return std::any_of(all.begin(), all.end(), test);
+  };
+  const char* smear = "Use smeared ions";
+  refuse_if(model.point_charges, "point charges", smear);
+  refuse_if(any(model.species, [](const auto& each) { return each.second.diameter > 0; }),
+            "ions that have a diameter", smear);
+  refuse_if(!model.reactions.empty(), "a Reaction");
+  refuse_if(!model.sites.empty() || !model.reservoirs.monte_carlo.moves.empty(),
+            "acid or base sites or a grand-canonical Reservoir");
+  refuse_if(!model.reservoirs.all.empty(), "a Reservoir");
+  refuse_if(!model.dielectrics.surfaces.empty(), "a permittivity on a curved Wall or a Colloid");
+  refuse_if(any(bonds.sets, [](const BondSet& each) { return each.size() > 0; }), "bonds",
+            "Remove them");
+  refuse_if(!solutes.empty(), "solutes", "Remove them");
+  refuse_if(pairs.searches_all(), "a pair force other than a hat with the thermostat's cutoff");
+  refuse_if(any(model.forces,
+                [](const std::shared_ptr<Force>& each) {
+                  return !std::dynamic_pointer_cast<FlowControl>(each) &&
+                         !std::dynamic_pointer_cast<Langevin>(each);
+                }),
+            "a Force that you have added to the core");
+}
+
+}  // namespace condiff::device

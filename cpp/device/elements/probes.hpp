@@ -1,0 +1,125 @@
+// The sums of the probes.
+#pragma once
+
+#include "device/elements/ions.hpp"
+#include "sampling/terms.hpp"
+
+namespace condiff::device {
+
+/// A probe's sums, in several copies so that fewer atomics meet. They are 0 between passes.
+struct PartialSums {
+  ExactSum* values;
+  uint32_t size, copies;
+
+  CONDIFF_PORTABLE PartialSums copy_for(uint32_t element) const {
+    return {values + static_cast<size_t>(element % copies) * size, size, 1};
+  }
+  CONDIFF_PORTABLE void add(size_t index, double value) const {
+    if (index < size) values[index].add_atomically(value);
+  }
+};
+
+/// One of a probe's groups.
+struct Selection {
+  static constexpr int kAll = -2;
+
+  bool of_ions;
+  int kind;  ///< the index of a species; or of DPD particles their type, `kByCharge` or `kAll`
+  size_t index;
+  double weight;
+};
+
+/// For each slot; or if the terms have no bins, for each of the first `kSumStride`.
+template <class Each>
+struct AddTerms {
+  Scene scene;
+  Each terms;
+  Selection group;
+  Pass pass;
+  PartialSums sums;
+
+  CONDIFF_PORTABLE void operator()(uint32_t first) const {
+    const PartialSums own = sums.copy_for(first);
+    if constexpr (Each::kTotals == 0) {
+      add(first, own);
+    } else {
+      std::array<double, Each::kTotals> totals{};
+      const uint32_t count = (group.of_ions ? scene.ions : scene.fluid).total();
+      for (uint32_t slot = first; slot < count; slot += kSumStride)
+        add(slot, PlainSums{totals.data()});
+      for (size_t k = 0; k < totals.size(); ++k) own.add(k, totals[k]);
+    }
+  }
+
+  template <class Sums>
+  CONDIFF_PORTABLE void add(uint32_t slot, Sums into) const {
+    Member member{{}, group.index, group.weight, group.of_ions};
+    if (group.of_ions ? find_ion(slot, member) : find_particle(slot, member))
+      terms.add(pass, member, into);
+  }
+
+  /// Both complete the member, and return whether it is in the group.
+  CONDIFF_PORTABLE bool find_ion(uint32_t slot, Member& member) const {
+    const Particle ion = scene.ion(slot);
+    if (ion.pair_seed != static_cast<uint32_t>(group.kind)) return false;
+    const StepParameters& step = scene.now->ion_step;
+    const Species& species = scene.species[group.kind];
+    member.x = ion.x;
+    if (pass == Pass::kStep) {
+      const Float4 normal = normals_of(step.random.key(Stream::kIonMove, species.stream), ion.id);
+      member.v = brownian_move(species.parameters, step, scene.walls, ion.x, normal);
+    } else if (pass == Pass::kMove) {
+      member.v = step.time_step * to_vec3(ion.v);
+    } else if (terms.needs().velocity) {
+      member.v = mean_ion_velocity(species.parameters, step.box, scene.walls, ion, {});
+    }
+    return true;
+  }
+  CONDIFF_PORTABLE bool find_particle(uint32_t slot, Member& member) const {
+    if (group.kind != Selection::kAll && group.kind != 0) return false;
+    const StepParameters& step = scene.now->step;
+    const Needs needs = terms.needs();
+    const Place place = scene.fluid[slot];
+    member.x = place.x;
+    member.mass = step.mass;
+    if (needs.velocity) member.v = to_vec3(scene.velocity(slot));
+    if (needs.image) member.image = scene.fluid.images[place.id];
+    if (needs.force) member.force = to_vec3(scene.forces[slot]);
+    return true;
+  }
+};
+
+/// For each point, once the solver has left the potential in the component `axis`.
+struct AddPotentials {
+  const Instant* now;
+  Solution solution;
+  int axis;
+  const Fixed3* points;
+  uint32_t per_bin;
+  PartialSums sums;
+
+  CONDIFF_PORTABLE void operator()(uint32_t index) const {
+    const Box& box = now->step.box;
+    const Fixed3 x = points[index];
+    const double potential = interpolate(solution.mesh, x)[axis] -
+                             solution.partition_field(box) * solution.partition.height(box, x);
+    sums.copy_for(index).add(index / per_bin, potential / per_bin);
+  }
+};
+
+/// For each sum: writes its total to the tape, and clears it.
+struct WriteTotals {
+  const Instant* now;
+  PartialSums sums;
+  double* tape;
+
+  CONDIFF_PORTABLE void operator()(uint32_t index) const {
+    ExactSum total;
+    ExactSum* first = sums.values + index;
+    for (size_t copy = 0; copy < sums.copies; ++copy) total += first[copy * sums.size];
+    for (size_t copy = 0; copy < sums.copies; ++copy) first[copy * sums.size] = {};
+    tape[now->tape + index] = total.value();
+  }
+};
+
+}  // namespace condiff::device

@@ -1,0 +1,125 @@
+// A system as the elements see it: plain data, with pointers into the device's memory.
+#pragma once
+
+#include "device/elements/atomics.hpp"
+#include "physics/ions/ion_move.hpp"
+
+namespace condiff::device {
+
+/// The two halves of a `Particle`. A neighbour search reads only the first.
+struct alignas(16) Place {
+  Fixed3 x;
+  uint32_t id;  ///< pseudo-ions are numbered through all species
+};
+struct alignas(16) Motion {
+  Float3 v;
+  uint32_t tag;  ///< the `pair_seed`, or the index of a pseudo-ion's species
+};
+
+/// Particles in the order of their bins, and within a bin in that of their ids. So the state alone
+/// fixes the order of every sum. It has the methods that `for_each_within` needs.
+struct Sorted {
+  Place* places = nullptr;
+  Motion* motions = nullptr;
+  uint32_t* starts = nullptr;  ///< the first slot of each bin, and then the number of particles
+  Image* images = nullptr;     ///< by id
+  CellGrid cells;
+  uint32_t count = 0;
+
+  CONDIFF_PORTABLE const CellGrid& grid() const { return cells; }
+  CONDIFF_PORTABLE uint32_t total() const { return count; }
+  static constexpr bool owns_layer(size_t /*z*/) { return true; }
+  CONDIFF_PORTABLE const uint32_t* bin_starts(int y, int z) const {
+    return starts + static_cast<uint32_t>(z * cells.cells[1] + y) * cells.cells[0];
+  }
+  CONDIFF_PORTABLE Place operator[](size_t slot) const { return places[slot]; }
+  CONDIFF_PORTABLE Particle particle(uint32_t slot) const {
+    const Place place = places[slot];
+    const Motion motion = motions[slot];
+    return {place.x, place.id, motion.v, motion.tag};
+  }
+};
+
+/// The pair search first tests coarse positions: one byte along each axis, which wraps around. The
+/// cutoff is at most `kCutoff` of their units.
+struct Coarsening {
+  static constexpr int kCutoff = 96;
+
+  std::array<uint32_t, 3> per_edge{};
+
+  CONDIFF_PORTABLE uint32_t along(int axis, uint32_t x) const {
+    return static_cast<uint32_t>(uint64_t{x} * per_edge[axis] >> 32);
+  }
+  static constexpr uint32_t pack(uint32_t x, uint32_t y, uint32_t z) {
+    return (x & 0xff) | (y & 0xff) << 8 | (z & 0xff) << 16;
+  }
+  CONDIFF_PORTABLE uint32_t operator()(const Fixed3& x) const {
+    return pack(along(0, x[0]), along(1, x[1]), along(2, x[2]));
+  }
+};
+
+/// The coarse positions of four consecutive slots, which one instruction loads.
+struct alignas(16) CoarseQuad {
+  std::array<uint32_t, 4> slots;
+};
+
+struct Species {
+  IonParameters parameters;
+  uint64_t stream;
+  uint32_t first;  ///< the number of its first pseudo-ion
+};
+
+/// All that changes from step to step, and that the host works out in advance.
+struct Instant {
+  StepParameters step, ion_step;
+  RandomKey pair_seed_key;
+  float kick, closing;  ///< that open and end the step, per force
+  Float4 body_force;
+  Vec3 electric_field;
+  size_t tape;  ///< where the probes' totals of this step start
+};
+
+enum class Failure : uint8_t { kFluidUnstable, kIonsUnstable };
+
+struct Scene {
+  const Instant* now = nullptr;
+  /// The complement of (step << 8 | kind) for the first failure, or 0.
+  Word* failure = nullptr;
+  WallSet<Borrowed> walls;
+  Sorted fluid, ions;
+  Float4* forces = nullptr;  ///< on the fluid, by slot
+  Float4* fields = nullptr;  ///< at the pseudo-ions, by slot
+  Span<const Species> species;
+  const Float3* held = nullptr;  ///< see `Fluid::held`
+
+  /// The host learns of it some steps later. Until then the state must stay finite.
+  CONDIFF_PORTABLE void fail(Failure kind) const {
+    atomic_max(*failure, ~(Word{now->step.random.step} << 8 | static_cast<Word>(kind)));
+  }
+
+  /// A DPD particle's full-step velocity.
+  CONDIFF_PORTABLE Float3 velocity(uint32_t slot) const {
+    if (held != nullptr) return held[fluid[slot].id];
+    return full_step_velocity(fluid.motions[slot].v, now->closing, forces[slot]);
+  }
+  CONDIFF_PORTABLE const Species& species_at(uint32_t slot) const {
+    return species[ions.motions[slot].tag];
+  }
+  /// With the id that it has in its species.
+  CONDIFF_PORTABLE Particle ion(uint32_t slot) const {
+    Particle p = ions.particle(slot);
+    p.id -= species[p.pair_seed].first;
+    return p;
+  }
+};
+
+/// Starts a step, as a single element.
+struct Tick {
+  const Instant* schedule;
+  uint32_t* next;
+  Instant* now;
+
+  CONDIFF_PORTABLE void operator()(uint32_t /*index*/) const { *now = schedule[(*next)++]; }
+};
+
+}  // namespace condiff::device

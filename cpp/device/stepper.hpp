@@ -1,0 +1,83 @@
+// One model and one state on a device, and the work of a step there.
+#pragma once
+
+#include "device/coupler.hpp"
+#include "device/particle_store.hpp"
+#include "device/recorder.hpp"
+#include "engine/back_end.hpp"
+
+namespace condiff::device {
+
+/// What one step's work depends on, besides its `Instant`.
+struct StepKind {
+  bool ions_move, ions_are_due;
+  bool carries, samples;  ///< what the recorder does
+
+  int number() const { return int{ions_move} | ions_are_due << 1 | carries << 2 | samples << 3; }
+};
+
+/// It only gives work to the executor, and waits for none unless a method says so.
+class Stepper {
+ public:
+  /// `solver` is null unless the model has electrostatics. `now` is on the device.
+  Stepper(Executor& executor, const BackEnd::Setting& setting, const StepParameters& step,
+          const HostState& state, const Solver* solver, const Instant* now);
+
+  const Scene& scene() const { return scene_; }
+  const std::vector<std::string>& species_names() const { return names_; }
+
+  /// Those of the state as it was loaded.
+  void compute_forces(bool ions_are_due) const;
+  /// Call it after a `Tick`. `recorder` may be null if the step's kind does not use it.
+  void take_step(StepKind kind, const Recorder* recorder);
+  void find_drifts() const;
+  void sample(const Recorder& recorder, size_t offset) const;
+  /// Fails if the forces are so large that the next step would be unstable.
+  void check_forces() const;
+  /// Waits, and throws if any step has failed.
+  void require_success(const BackEnd::Setting& setting) const;
+
+  /// These are as in `BackEnd`. The first waits.
+  void fetch(const HostState& state) const;
+  void assign_forces(const HostState& state);
+  void release();
+  void mark();
+  void roll_back();
+
+ private:
+  void load_fluid(const Fluid& fluid, const CellGrid& grid);
+  void load_ions(const Ions& ions, CellGrid grid);
+  void prepare_forces(const BackEnd::Setting& setting);
+
+  bool has_ions() const { return coupler_.has_value(); }
+  void move_fluid();
+  void move_ions(const Recorder* recorder);
+  Solution solve(bool for_potential) const;
+  void find_fields() const;
+  void add_forces(bool ions_are_due) const;
+  void start_forces() const;
+  void add_thermostats(const Scene& scene, float noise, float drag) const;
+
+  Executor& executor_;
+  const Model& model_;
+  StepParameters step_;  // without its step and its time
+  const Solver* solver_;
+  Tables tables_;
+  Scene scene_;
+  std::optional<ParticleStore> fluid_, ions_;
+  Buffer<Float4> forces_, fields_;
+  Buffer<Float3> held_;
+  std::vector<std::string> names_;
+  std::vector<Species> species_;
+
+  DriftArgs fluid_limits_, ion_limits_;
+  std::optional<PairLaw> pair_law_;
+  PairSearch pair_search_{};
+  Span<const WallArgs> flat_walls_;
+  Span<const FieldProfile> potentials_;
+  std::optional<Coupler> coupler_;
+  std::optional<Spreader> to_solver_;
+  ExactSum *velocities_, *dipole_;
+};
+
+}  // namespace condiff::device

@@ -1,0 +1,165 @@
+// The part of Stepper that brings a model and a state to the device, and the state back.
+#include "device/stepper.hpp"
+
+namespace condiff::device {
+namespace {
+
+/// Appends particles, with their ids counted on from those that are there.
+void append(const Particles& particles, ParticleStore::Contents& contents) {
+  const auto first = static_cast<uint32_t>(contents.images.size());
+  for (size_t slot = 0; slot < particles.size(); ++slot) {
+    const Particle& p = particles[slot];
+    contents.places.push_back({p.x, first + p.id});
+    contents.motions.push_back({p.v, p.pair_seed});
+    contents.images.push_back(particles.state().images.get(slot));
+  }
+}
+
+Particles::State state_with_images(const Image* images, size_t count) {
+  Particles::State state{{}, IdMap<Image>(), count};
+  state.records.reserve(count);
+  state.images.cover(count);
+  for (size_t id = 0; id < count; ++id) state.images.set(id, images[id]);
+  return state;
+}
+
+}  // namespace
+
+Stepper::Stepper(Executor& executor, const BackEnd::Setting& setting, const StepParameters& step,
+                 const HostState& state, const Solver* solver, const Instant* now)
+    : executor_(executor),
+      model_(setting.model),
+      step_(step),
+      solver_(solver),
+      tables_(executor),
+      velocities_(tables_.allocate<ExactSum>(1)),
+      dipole_(tables_.allocate<ExactSum>(1)) {
+  scene_.now = now;
+  scene_.failure = tables_.allocate<Word>(1);
+  scene_.walls = tables_.copy(model_.walls);
+  load_fluid(state.fluid, setting.grid);
+  load_ions(state.ions, setting.grid);
+  prepare_forces(setting);
+  if (solver != nullptr) to_solver_.emplace(executor, solver->shape(), scene_.ions.cells);
+  if (scene_.ions.count == 0) return;
+  const MeshShape shape = model_.coupling_mesh(step.box);
+  executor.require_room(Coupler::kBytesPerNode * node_grid(shape).size(), "its coupling mesh");
+  coupler_.emplace(executor, shape, scene_);
+}
+
+void Stepper::load_fluid(const Fluid& fluid, const CellGrid& grid) {
+  const size_t count = fluid.particles().size();
+  executor_.require_room(ParticleStore::kBytesEach * static_cast<double>(count), "its fluid");
+  ParticleStore::Contents contents;
+  append(fluid.particles(), contents);
+  Coarsening coarsening;
+  for (int a = 0; a < 3; ++a) {
+    const double units = step_.box.length[a] / step_.cutoff * Coarsening::kCutoff;
+    coarsening.per_edge[a] = static_cast<uint32_t>(std::min(units, 0x1p31));
+  }
+  scene_.fluid = fluid_.emplace(executor_, grid, contents, coarsening).queue().sorted;
+  forces_ = {executor_, count};
+  scene_.forces = forces_.data();
+  if (!fluid.held()) return;
+  std::vector<Float3> held(count);
+  for (size_t id = 0; id < count; ++id) held[id] = fluid.held()->get(id);
+  held_ = {executor_, held};
+  scene_.held = held_.data();
+}
+
+void Stepper::load_ions(const Ions& ions, CellGrid grid) {
+  executor_.require_room(ParticleStore::kBytesEach * static_cast<double>(count_here(ions)),
+                         "its pseudo-ions");
+  ParticleStore::Contents contents;
+  for (const auto& [name, species] : ions) {
+    const auto first = static_cast<uint32_t>(contents.places.size());
+    append(species.particles, contents);
+    for (size_t slot = first; slot < contents.motions.size(); ++slot)
+      contents.motions[slot].tag = static_cast<uint32_t>(species_.size());
+    names_.push_back(name);
+    species_.push_back({species.parameters, species.stream, first});
+  }
+  // Spreading passes over each row, so sparse ions get wider ones. A restart must find the same.
+  const bool sparse = !model_.is_open() && contents.places.size() * 5 < grid.size() / grid.reach;
+  grid.cells[0] = std::max(grid.cells[0] / grid.reach, 1);
+  for (int a = 1; sparse && a < 3; ++a) grid.cells[a] /= 2;
+  scene_.ions = ions_.emplace(executor_, grid, contents).queue().sorted;
+  scene_.species = tables_.copy(species_);
+  fields_ = {executor_, contents.places.size()};
+  scene_.fields = fields_.data();
+}
+
+void Stepper::prepare_forces(const BackEnd::Setting& setting) {
+  DriftArgs limits = model_.limits(step_.box);
+  limits.grid = setting.grid;
+  fluid_limits_ = drifting(step_, limits, max_speed(step_));
+  ion_limits_ = ions_drifting(model_.of_ions(step_), limits);
+  if (model_.friction().acts()) {
+    const auto width = [&](int a) {
+      return static_cast<float>(step_.box.length[a] / setting.grid.cells[a] / step_.cutoff);
+    };
+    const Queue& queue = fluid_.value().queue();
+    pair_search_ = {queue.coarse, queue.coarsening, width(1), width(2), 1 / width(0)};
+    pair_law_ = model_.friction().law(step_, setting.repulsion);
+  }
+  std::vector<WallArgs> walls;
+  walls.reserve(model_.walls.flat.size());
+  for (const FlatWall& wall : model_.walls.flat) walls.push_back(wall.kernel_args(step_));
+  flat_walls_ = tables_.copy(walls);
+  std::vector<FieldProfile> potentials;
+  potentials.reserve(model_.potentials.size());
+  for (const ExternalPotential& each : model_.potentials)
+    potentials.push_back({each.axis, tables_.copy(each.field)});
+  potentials_ = tables_.copy(potentials);
+}
+
+void Stepper::fetch(const HostState& state) const {
+  const ParticleStore::Contents fluid = fluid_.value().download();
+  Particles::State found = state_with_images(fluid.images.data(), fluid.places.size());
+  for (size_t slot = 0; slot < fluid.places.size(); ++slot) {
+    const auto& [x, id] = fluid.places[slot];
+    found.records.push_back({x, id, fluid.motions[slot].v, fluid.motions[slot].tag});
+  }
+  state.fluid.particles().restore(std::move(found));
+  executor_.download(state.fluid.forces(), forces_.data(), forces_.bytes());
+
+  const ParticleStore::Contents ions = ions_.value().download();
+  const std::vector<Float4> fields = fields_.download(executor_, ions.places.size());
+  std::vector<std::vector<uint32_t>> slots(species_.size());
+  for (uint32_t slot = 0; slot < ions.places.size(); ++slot)
+    slots[ions.motions[slot].tag].push_back(slot);
+  for (size_t k = 0; k < species_.size(); ++k) {
+    IonSpecies& species = state.ions.at(names_[k]);
+    const uint32_t first = species_[k].first;
+    found = state_with_images(ions.images.data() + first, slots[k].size());
+    species.field.clear();
+    for (const uint32_t slot : slots[k]) {
+      found.records.push_back(
+          {ions.places[slot].x, ions.places[slot].id - first, ions.motions[slot].v});
+      species.field.push_back(fields[slot]);
+    }
+    species.particles.restore(std::move(found));
+  }
+}
+
+void Stepper::assign_forces(const HostState& state) {
+  executor_.upload(forces_.data(), state.fluid.forces(), forces_.bytes());
+}
+
+void Stepper::release() {
+  executor_.for_each(held_.size(), TakeHeldVelocities{scene_});
+  scene_.held = nullptr;
+  held_ = {};
+}
+
+void Stepper::mark() {
+  fluid_.value().mark();
+  ions_.value().mark();
+}
+
+void Stepper::roll_back() {
+  fluid_.value().roll_back();
+  ions_.value().roll_back();
+}
+
+}  // namespace condiff::device

@@ -1,0 +1,84 @@
+// The part of System that hands the state and the steps to a device.
+#include <chrono>
+
+#include "base/errors.hpp"
+#include "engine/system.hpp"
+
+namespace condiff {
+
+void System::set_device(std::unique_ptr<BackEnd> device) {
+  if (device && ranks_->distributed()) {
+    throw DeviceError(
+        "A system on a GPU cannot be spread over several ranks. Run it on one, or use "
+        "device=\"cpu\".");
+  }
+  begin_edit();
+  device_ = std::move(device);
+  marked_on_device_.reset();
+  coulomb_.reset();
+  k_space_.reset();
+  coupling_.reset();
+  mesh_.reset();
+  charge_mesh_.reset();
+  dpd_.reset();
+}
+
+void System::refuse_device(const char* what) const {
+  if (device_)
+    throw DeviceError(text("A GPU cannot ", what, " yet. Set system.device = \"cpu\" for it."));
+}
+
+HostState System::fetch() {
+  const HostState state{fluid_, ions_, solutes_, colloids_};
+  if (behind_device_) device_->fetch(state);
+  behind_device_ = false;
+  return state;
+}
+
+void System::load_device(const Context& now, const CellGrid& grid, double repulsion) {
+  device_->require_able(model_, pairs_, solutes_, bonds_);
+  marked_on_device_.reset();
+  prepare_solutes(now);
+  const auto arrange_all = [&] {
+    fluid_.arrange(now, grid, {});
+    if (model_.friction().acts()) DpdPairForce::require_uncrowded(fluid_.particles());
+    for (auto& [name, species] : ions_) species.arrange(now, grid);
+  };
+  team_->run(arrange_all, useful_threads());
+  const auto parameters_at = [this](uint64_t step) {
+    return model_.parameters(box_, {seed_, step}, time_at(step));
+  };
+  device_->load({model_, parameters_at, grid, repulsion}, step_, fetch());
+  behind_device_ = true;
+}
+
+void System::find_device_drifts() {
+  if (has_assigned_forces()) device_->assign_forces(fetch());  // or the next fetch would lose them
+  if (device_->find_drifts()) behind_device_ = true;
+}
+
+Sampler::Totals System::device_totals(const Sampler& sampler, bool only_carrying) {
+  find_device_drifts();
+  return device_->totals(sampler, only_carrying);
+}
+
+uint64_t System::advance_device(uint64_t steps, double seconds, Sampler* sampler) {
+  if (steps == 0) return 0;
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(seconds);
+  if (sampler != nullptr && sampler->carries() && sampler->steps() == 0)
+    sampler->begin(device_totals(*sampler, true), time());
+  if (has_assigned_forces()) device_->assign_forces(fetch());
+  if (fluid_.held()) device_->release(fluid_.release(context()));
+  uint64_t taken = 0;
+  behind_device_ = true;
+  do {
+    timings_.time(Phase::kDevice, [&] {
+      const uint64_t batch = device_->advance(steps - taken, sampler);
+      taken += batch;
+      step_ += batch;
+    });
+  } while (taken < steps && std::chrono::steady_clock::now() < deadline);
+  return taken;
+}
+
+}  // namespace condiff

@@ -1,0 +1,170 @@
+// The Euler step of one pseudo-ion: the Langevin equation of Medina et al., Eq. (A6).
+#pragma once
+
+#include "physics/fluid/verlet.hpp"
+#include "physics/walls/wall_set.hpp"
+
+namespace condiff {
+
+struct IonParameters {
+  double valence = 1;
+  double mobility = 0;
+  double weight = 1;    ///< real ions per pseudo-ion
+  double diameter = 0;  ///< of the core; 0 for none
+  bool wall_friction = false;
+
+  /// The charge of one pseudo-ion.
+  CONDIFF_PORTABLE double charge() const { return valence * weight; }
+};
+
+/// How the walls' friction hinders an ion, along each axis.
+struct Hindrance {
+  /// The factor on its drift, its diffusivity and its force on the fluid.
+  Float3 mobility_factor{1, 1, 1};
+  Float3 dragged{};  ///< the velocity that sliding walls give it
+};
+
+template <class Storage>
+CONDIFF_PORTABLE Hindrance hindrance_at(const IonParameters& parameters, const Box& box,
+                                        const WallSet<Storage>& walls, const Fixed3& x) {
+  Hindrance result;
+  if (!parameters.wall_friction) return result;
+  Vec3 drag{1, 1, 1}, pull{};
+  for (const auto& wall : walls.curved) {  // isotropic, along all periodic axes
+    const double ratio = parameters.mobility * wall.friction_at(box, x);
+    for (int a = 0; a < 3; ++a) {
+      drag[a] += box.periodic[a] ? ratio : 0;
+      pull[a] += ratio * wall.velocity[a];
+    }
+  }
+  for (const auto& wall : walls.flat) {
+    const double ratio = parameters.mobility * wall.friction_at(box, x);
+    for (const int a : lateral_axes(wall.axis)) {
+      drag[a] += ratio;
+      pull[a] += ratio * wall.velocity[a];
+    }
+  }
+  for (int a = 0; a < 3; ++a) {
+    result.mobility_factor[a] = static_cast<float>(1 / drag[a]);
+    result.dragged[a] = static_cast<float>(pull[a] / drag[a]);
+  }
+  return result;
+}
+
+/// A diffusivity that varies along a wall would make ions accumulate where it is low. The test of
+/// Hastings (1970), which compares the probabilities of the step and its reverse, restores detailed
+/// balance.
+template <class Storage>
+CONDIFF_PORTABLE Float4 hindered_noise(const IonParameters& parameters, const StepParameters& step,
+                                       const WallSet<Storage>& walls, const Particle& ion,
+                                       const Float3& mobility_factor, Float4 noise, float uniform) {
+  const double length = std::sqrt(2 * parameters.mobility * step.kT * step.time_step);
+  const Float4 normal = noise;
+  Vec3 move{};
+  for (int a = 0; a < 3; ++a) {
+    noise[a] *= std::sqrt(mobility_factor[a]);
+    if (step.box.periodic[a]) move[a] = length * noise[a];
+  }
+  const Fixed3 target = step.box.moved(ion.x, move);
+  const Float3 there = hindrance_at(parameters, step.box, walls, target).mobility_factor;
+  if (equal(there, mobility_factor)) return noise;
+  double log_odds = 0;
+  for (int a = 0; a < 3; ++a) {
+    const double ratio = mobility_factor[a] / there[a];
+    if (step.box.periodic[a]) log_odds += (std::log(ratio) - square(normal[a]) * (ratio - 1)) / 2;
+  }
+  if (uniform < std::exp(log_odds)) return noise;
+  for (int a = 0; a < 3; ++a) noise[a] = step.box.periodic[a] ? 0 : noise[a];
+  return noise;
+}
+
+/// Zeroes each component of `velocity` whose move the flat walls reject.
+template <class Storage>
+CONDIFF_PORTABLE void apply_flat_walls(const StepParameters& step, const WallSet<Storage>& walls,
+                                       RandomKey key, const Particle& ion, Float3& velocity) {
+  Vec3 energy_change{};
+  for (const auto& wall : walls.flat) {
+    const double before = wall.distance(step.box, ion.x);
+    const double after = before + wall.side * step.time_step * velocity[wall.axis];
+    if (std::min(before, after) >= wall.wca.range()) continue;
+    energy_change[wall.axis] += wall.wca.energy(after) - wall.wca.energy(before);
+  }
+  for (int a = 0; a < 3; ++a) {
+    if (energy_change[a] > 0 && metropolis_rejects(step, energy_change[a], key.bits(ion.id, a)))
+      velocity[a] = 0;
+  }
+}
+
+/// What the pseudo-ions of one species share in one of their steps.
+struct IonStep {
+  float noise, max_drift, drift;
+  RandomKey move_key, wall_key;
+
+  CONDIFF_PORTABLE IonStep(const StepParameters& step, const IonParameters& parameters,
+                           uint64_t stream)
+      : noise(static_cast<float>(std::sqrt(2 * parameters.mobility * step.kT / step.time_step))),
+        max_drift(static_cast<float>(step.cutoff / step.time_step)),
+        drift(static_cast<float>(parameters.mobility * parameters.valence)),
+        move_key(step.random.key(Stream::kIonMove, stream)),
+        wall_key(step.random.key(Stream::kIonWall, stream)) {}
+
+  /// `IonSpecies::propose` for one ion, whose drift is `velocity`. `scratch` comes with the normal
+  /// numbers of `move_key`. Returns false if the step is unstable.
+  template <class Storage>
+  CONDIFF_PORTABLE bool propose(const StepParameters& step, const IonParameters& parameters,
+                                const WallSet<Storage>& walls, bool among_curved_surfaces,
+                                const Particle& ion, const Float4& field, Float4& scratch,
+                                Float3& velocity) const {
+    Float4 normal = scratch;
+    Float3 mobility_factor{1, 1, 1};
+    if (parameters.wall_friction) {
+      mobility_factor = hindrance_at(parameters, step.box, walls, ion.x).mobility_factor;
+      const float uniform = unit_uniform(wall_key.bits(ion.id, 3));
+      normal = hindered_noise(parameters, step, walls, ion, mobility_factor, normal, uniform);
+    }
+    for (int a = 0; among_curved_surfaces && a < 3; ++a) {
+      const float carried = velocity[a] - mobility_factor[a] * drift * field[a];
+      scratch[a] = step.box.periodic[a] ? carried : 0;
+    }
+    for (int a = 0; a < 3; ++a) {
+      if (!(std::abs(velocity[a]) <= max_drift)) return false;
+      velocity[a] += noise * normal[a];
+    }
+    if (!among_curved_surfaces) apply_flat_walls(step, walls, wall_key, ion, velocity);
+    return true;
+  }
+};
+
+/// The random part of an ion's move, before any test. `normal` has the numbers of its `move_key`.
+template <class Storage>
+CONDIFF_PORTABLE Vec3 brownian_move(const IonParameters& parameters, const StepParameters& step,
+                                    const WallSet<Storage>& walls, const Fixed3& x,
+                                    const Float4& normal) {
+  const double length = std::sqrt(2 * parameters.mobility * step.kT * step.time_step);
+  Vec3 move = length * to_vec3(normal);
+  if (!parameters.wall_friction) return move;
+  const Float3 factor = hindrance_at(parameters, step.box, walls, x).mobility_factor;
+  for (int a = 0; a < 3; ++a) move[a] *= std::sqrt(factor[a]);
+  return move;
+}
+
+/// Completes `limits` for the pseudo-ions' move, which must be under half of the box.
+inline DriftArgs ions_drifting(const StepParameters& step, const DriftArgs& limits) {
+  return drifting(step, limits,
+                  static_cast<float>(0.49 * shortest_edge(step.box) / step.time_step));
+}
+
+/// An ion's velocity without its noise: its drift, and what the walls and `force` add on average.
+template <class Storage>
+CONDIFF_PORTABLE Vec3 mean_ion_velocity(const IonParameters& parameters, const Box& box,
+                                        const WallSet<Storage>& walls, const Particle& ion,
+                                        Vec3 force) {
+  walls.add_wca_force(box, ion.x, force);
+  const Float3 mobility_factor = hindrance_at(parameters, box, walls, ion.x).mobility_factor;
+  Vec3 velocity{};
+  for (int a = 0; a < 3; ++a)
+    velocity[a] = ion.v[a] + parameters.mobility * mobility_factor[a] * force[a];
+  return velocity;
+}
+
+}  // namespace condiff

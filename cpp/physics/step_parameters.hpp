@@ -1,0 +1,32 @@
+// The numbers that all of the physics needs during a step.
+#pragma once
+
+#include "base/random.hpp"
+#include "domain/box.hpp"
+
+namespace condiff {
+
+struct StepParameters {
+  Box box;
+  Random random;
+  double time_step = 0;
+  double mass = 1;  ///< of a fluid particle
+  double kT = 1;
+  double cutoff = 1;  ///< of the pair force, and the length scale of the fluid
+  double time = 0;
+  /// The steps whose electric and ionic forces act in this one: the interval, or 0 in between.
+  float impulse = 1;
+  bool long_steps = false;
+  /// Factors on the thermostats' two forces. Long steps find each in a pass of its own.
+  float noise = 1, drag = 1;
+  /// In steepest descent, an overlap or a broken bond gives a large force and no error.
+  bool descends = false;
+};
+
+/// The test of Metropolis et al. (1953), for a move that changes the energy. `bits` are random.
+CONDIFF_PORTABLE inline bool metropolis_rejects(const StepParameters& step, double energy_change,
+                                                uint32_t bits) {
+  return energy_change > 0 && unit_uniform(bits) >= std::exp(-energy_change / step.kT);
+}
+
+}  // namespace condiff

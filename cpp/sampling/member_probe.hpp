@@ -1,0 +1,84 @@
+// The CPU's loops for a probe that has terms for each member of some groups.
+#pragma once
+
+#include "sampling/groups.hpp"
+
+namespace condiff {
+
+/// `like` has the group's index and weight.
+template <class Each>
+void add_particle_terms(const SampledState& state, const Group& group, const Member& like,
+                        Chunk chunk, const Each& terms, PlainSums sums) {
+  const Fluid& fluid = state.fluid;
+  const Needs needs = terms.needs();
+  for_each_member(state, group, chunk, [&](const Particle& p, size_t slot, double weight) {
+    Member member{p.x, like.group, like.weight * weight};
+    if (needs.velocity) member.v = to_vec3(fluid.velocity(slot));
+    if (needs.image) member.image = fluid.particles().place_of(slot).image;
+    if (needs.mass) {
+      const Solute properties = state.properties_of(p.id);
+      member.mass = properties.mass;
+      member.fixed = properties.fixed;
+    }
+    if (needs.force) {
+      member.force = to_vec3(state.solutes.force_at(slot, fluid));
+      if (state.colloids.is_colloid(state.solutes.type_of(p.id)))
+        std::copy_n(&state.colloids.rotations.at(p.id)[4], 3, member.omega.begin());
+    }
+    terms.add(Pass::kSample, member, sums);
+  });
+}
+
+template <Pass kPass, class Each>
+void add_ion_terms(const SampledState& state, const IonSpecies& species, const Member& like,
+                   Chunk chunk, const Each& terms, PlainSums sums) {
+  const Context& context = state.context;
+  const Random next{context.random.seed, context.random.step + 1};
+  const RandomKey key = next.key(Stream::kIonMove, species.stream);
+  const Range slots = chunk.of(species.particles.size());
+  std::array<Float4, 64> normals;
+  for (size_t slot = slots.begin; slot < slots.end; ++slot) {
+    const Particle& ion = species.particles[slot];
+    Member member{ion.x, like.group, like.weight, true};
+    if (kPass == Pass::kStep) {
+      const size_t k = (slot - slots.begin) % normals.size();
+      if (k == 0)
+        context.kernels.normals(key, &ion, std::min(normals.size(), slots.end - slot), &normals[0]);
+      member.v = brownian_move(species.parameters, context, state.walls, ion.x, normals[k]);
+    } else if (kPass == Pass::kMove) {
+      member.v = context.time_step * to_vec3(ion.v);
+    } else if (terms.needs().velocity) {
+      member.v = species.mean_velocity(context.box, state.walls, slot);
+    }
+    terms.add(kPass, member, sums);
+  }
+}
+
+template <Pass kPass, class Each>
+Probe::AddChunk chunk_of_terms(const std::vector<WeightedGroup>& groups, const Each& given) {
+  if (!given.has(kPass)) return {};
+  return [groups, given](const SampledState& state, Chunk chunk, double* sums) {
+    Each terms = given;
+    terms.prepare(state.context.box);
+    for (size_t index = 0; index < groups.size(); ++index) {
+      const Member like{{}, index, groups[index].second};
+      if (const auto* name = std::get_if<std::string>(&groups[index].first)) {
+        add_ion_terms<kPass>(state, state.ions.at(*name), like, chunk, terms, {sums});
+      } else if constexpr (kPass == Pass::kSample) {
+        add_particle_terms(state, groups[index].first, like, chunk, terms, {sums});
+      }
+    }
+  };
+}
+
+/// A device can sample it if its terms are among `Terms`.
+template <class Each>
+Probe member_probe(SumLayout layout, const std::vector<WeightedGroup>& groups, const Each& terms) {
+  Probe probe(std::move(layout), chunk_of_terms<Pass::kSample>(groups, terms),
+              chunk_of_terms<Pass::kStep>(groups, terms),
+              chunk_of_terms<Pass::kMove>(groups, terms));
+  if constexpr (std::is_constructible_v<Terms, Each>) probe.recipe = {groups, terms};
+  return probe;
+}
+
+}  // namespace condiff

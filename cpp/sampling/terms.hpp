@@ -1,0 +1,15 @@
+// The terms that a device can sum too.
+#pragma once
+
+#include <variant>
+
+#include "sampling/binned_terms.hpp"
+#include "sampling/node_terms.hpp"
+#include "sampling/total_terms.hpp"
+
+namespace condiff {
+
+using Terms = std::variant<Moments, Momentum, Kinetic, Current, SoluteTotals, Crossings, NodeSums,
+                           Binned<GridBins>, Binned<ShellBins>, Binned<RingBins>>;
+
+}  // namespace condiff

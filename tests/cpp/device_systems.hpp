@@ -1,0 +1,80 @@
+// Seeded systems in odd geometries, with only what a device can run.
+#pragma once
+
+#include "physics/fluid/flow_control.hpp"
+#include "physics/fluid/langevin.hpp"
+#include "support.hpp"
+
+namespace condiff {
+
+inline ScalarField field_of(Int3 nodes, std::vector<float> values) {
+  return std::make_shared<Lattice<float>>(Lattice<float>{nodes, std::move(values)});
+}
+
+inline Model model_for_device(unsigned seed, const Box& box, Dice& dice) {
+  const int open = static_cast<int>(seed % 4);  // 3 is the bulk
+  Model model;
+  model.time_step = 0.01;
+  model.gamma = 5;
+  model.mass = 1.5;
+  model.order = model.coupling_order = seed % 2 == 0 ? 3 : 1 + static_cast<int>(seed % kMaxOrder);
+  for (int a = 0; a < 3; ++a) {
+    model.mesh_spacing[a] = dice.uniform(0.4, seed % 7 == 0 ? 8 : 2);
+    model.coupling_spacing[a] = seed % 3 == 0 ? dice.uniform(0.2, 1) : model.mesh_spacing[a];
+  }
+  // Large enough for the spreading in blocks.
+  if (seed == 10) model.coupling_spacing = 1.0 / 60 * box.length;
+  model.species = {
+      {"plus", {1, 0.26, 0.5, 0, seed % 3 == 0}}, {"minus", {-2, 0.1, 0.25}}, {"none", {}}};
+  model.electrostatics = {1, 1, open == 3 ? Slab::kNone : Slab::kElc, dice.uniform(4, 6)};
+  if (open < 3) {
+    const Pattern friction({2, 1}, {3, 0}), charge({1, 3}, {-0.3, 0.1, -0.1});
+    Vec3 velocity{0.2, 0.2, 0.2};
+    velocity[open] = 0;
+    model.walls.flat = {{open, 1, 0, {1, 1}, friction, 2, charge, velocity, {}},
+                        {open, -1, box.length[open], {1, 1}, 0, 2, 0.1, {}, {}}};
+    if (seed % 5 == 2) model.electrostatics->images = {{0, box.length[open]}, {-1, -1}, true};
+    if (seed % 5 == 3) model.electrostatics->images = {{0, box.length[open]}, {0.9, -0.5}};
+  } else if (seed % 8 == 3) {
+    model.partition = Partition{1, 1, 0.5};
+  }
+  if (seed % 3 == 2) {
+    model.walls.curved = {
+        {field_of({1, 2, 2}, {0.9, 1.5, 2, 1}), {1, 1}, field_of({2, 1, 1}, {1, 3}), 2, {}, {}, 1}};
+    model.fixed_charges = {field_of({1, 2, 2}, {1, 0, 0, -1})};
+  }
+  if (seed == 9 || seed == 23) model.electrostatics.reset();
+  model.potentials = {{static_cast<int>(seed % 3), {0.5, -0.25, -0.25}}};
+  model.electric_field = {{0.5, 0, 0}, {{{0, 1, 0}, {{}, {}, 0.1, 0}}}};
+  model.body_force.steady = {0, 0.1, 0};
+  model.force_density.steady = {0.1, 0, 0};
+  model.clear_volume = 100;
+  model.interval = seed % 6 == 4 ? 2 : 1;
+  model.long_steps = seed % 5 == 1 && seed > 1;
+  if (model.long_steps) model.time_step = 0.04;
+  if (seed % 5 == 4) model.pairs = {{{0, 0}, {5, 1}}};
+  if (seed % 10 == 2) model.transverse = {2, seed == 2};
+  model.flat_weight = seed % 10 == 8;
+  if (seed % 4 == 2) model.forces = {std::make_shared<FlowControl>((open + 1) % 3, 0.5, 2)};
+  if (seed % 9 == 7) model.forces = {std::make_shared<Langevin>(2)};
+  return model;
+}
+
+inline std::unique_ptr<System> system_for_device(unsigned seed) {
+  Dice dice(seed);
+  Box box = dice.box();
+  for (unsigned a = 0; a < 3; ++a) box.periodic[a] = a != seed % 4;
+  auto system = std::make_unique<System>(box, seed, 1, "");
+  system->set_model(model_for_device(seed, box, dice));
+  // With few particles, most ions are isolated.
+  size_t count = seed % 5 == 0 ? seed / 5 : dice.between(100, 700);
+  if (seed == 12)
+    count = static_cast<size_t>(15 * box.volume());  // more partners than one list holds
+  const std::vector<double> x = dice.positions(box, count, 1);
+  system->fluid().append(box, x.data(), dice.velocities(count).data(), count);
+  for (const char* name : {"plus", "minus"})
+    system->set_ions(name, dice.positions(box, 20, 1).data(), 20);
+  return system;
+}
+
+}  // namespace condiff
