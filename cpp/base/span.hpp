@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <vector>
 
 namespace condiff {
 
@@ -14,5 +15,10 @@ struct Span {
   constexpr T* begin() const { return data; }
   constexpr T* end() const { return data + size; }
 };
+
+template <class T>
+Span<const T> view_of(const std::vector<T>& values) {
+  return {values.data(), values.size()};
+}
 
 }  // namespace condiff

@@ -8,7 +8,8 @@ void bind_reservoirs(py::module_& module) {
       .def(py::init([](const Array<int32_t>& labels) {
         Int3 cells{};
         for (int a = 0; a < 3; ++a) cells[a] = static_cast<int>(labels.shape(a));
-        return Zones(cells, {labels.data(), labels.data() + labels.size()});
+        return std::make_shared<Zones>(cells,
+                                       std::vector(labels.data(), labels.data() + labels.size()));
       }));
   py::class_<Reservoir>(module, "Reservoir")
       .def(py::init<std::shared_ptr<Zones>, std::vector<double>, int, std::map<std::string, double>,

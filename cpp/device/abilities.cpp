@@ -20,14 +20,20 @@ void Device::require_able(const Model& model, const PairPotentials& pairs, const
   refuse_if(any(model.species, [](const auto& each) { return each.second.diameter > 0; }),
             "ions that have a diameter", smear);
   refuse_if(!model.reactions.empty(), "a Reaction");
-  refuse_if(!model.sites.empty() || !model.reservoirs.monte_carlo.moves.empty(),
-            "acid or base sites or a grand-canonical Reservoir");
-  refuse_if(!model.reservoirs.all.empty(), "a Reservoir");
+  const std::vector<Move>& moves = model.reservoirs.monte_carlo.moves;
+  refuse_if(!model.sites.empty() ||
+                any(moves, [](const Move& each) { return each.titration.has_value(); }),
+            "an Acid or a Base");
+  refuse_if(!moves.empty() || any(model.reservoirs.all,
+                                  [](const Reservoir& each) { return each.grand_canonical; }),
+            "a grand-canonical Reservoir", "Give it a region that is clear of charged walls");
   refuse_if(!model.dielectrics.surfaces.empty(), "a permittivity on a curved Wall or a Colloid");
   refuse_if(any(bonds.sets, [](const BondSet& each) { return each.size() > 0; }), "bonds",
             "Remove them");
-  refuse_if(!solutes.empty(), "solutes", "Remove them");
-  refuse_if(pairs.searches_all(), "a pair force other than a hat with the thermostat's cutoff");
+  refuse_if(
+      pairs.searches_all() ||
+          any(solutes.list(), [&](const Solute& each) { return pairs.differs_for(each.type); }),
+      "a pair force other than one hat for all pairs, at the thermostat's cutoff,");
   refuse_if(any(model.forces,
                 [](const std::shared_ptr<Force>& each) {
                   return !std::dynamic_pointer_cast<FlowControl>(each) &&

@@ -24,8 +24,8 @@ void Coupler::measure_flow(const Scene& scene) const {
 void Coupler::couple(const Scene& scene) const {
   with_order(shape_.order, [&](auto order) {
     executor_.for_each(to_spread_.size(),
-                       CoupleIons<order()>{scene, view_of(shape_, flow_.data()), to_spread_.data(),
-                                           isolations_.data(), heads_.data()});
+                       CoupleIons<order()>{scene, mesh_view(shape_, flow_.data()),
+                                           to_spread_.data(), isolations_.data(), heads_.data()});
   });
 }
 
@@ -35,7 +35,7 @@ void Coupler::add_forces(const Scene& scene) const {
                                                 inverse_numbers_.data(), forces_.data()});
   with_order(shape_.order, [&](auto order) {
     executor_.for_each(scene.fluid.count,
-                       AddMeshForces<order()>{scene, view_of(shape_, forces_.data())});
+                       AddMeshForces<order()>{scene, mesh_view(shape_, forces_.data())});
   });
   executor_.for_each(isolations_.size(), PushPartners{scene, isolations_.data(), heads_.data()});
 }

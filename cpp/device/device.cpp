@@ -43,6 +43,9 @@ void Device::load(const Setting& setting, uint64_t step, const HostState& state)
   setting_.emplace(setting);
   step_ = step;
   first_kick_.reset();
+  roomy_ = true;
+  volume_each_ = state.colloids.volume_per_fluid_particle(setting.model.clear_volume,
+                                                          state.fluid.particles().total());
   const StepParameters parameters = setting.parameters_at(step);
   prepare_solver(parameters.box, setting.model);
   stepper_.emplace(*executor_, setting, parameters, state, solver_ ? &*solver_ : nullptr,
@@ -50,21 +53,23 @@ void Device::load(const Setting& setting, uint64_t step, const HostState& state)
   set_now();
   drifts_known_ = setting.model.ions_are_due(step);
   stepper_->compute_forces(drifts_known_);
-  stepper_->require_success(setting);
+  stepper_->require_success(setting, step);
 }
 
 Instant Device::instant_at(uint64_t step) const {
   const Model& model = setting_.value().model;
   const StepParameters now = setting_->parameters_at(step);
-  const uint32_t count = stepper_.value().scene().fluid.count;
-  const double volume = count > 0 ? std::max(model.clear_volume, 0.0) / count : 0;
+  const Vec3 force_density = model.force_density.at(now.time);
   return {now,
           model.of_ions(now),
           now.random.key(Stream::kPairNoise),
           whole_kick(now),
           closing_kick(now),
-          to_float4(model.body_force.at(now.time) + volume * model.force_density.at(now.time)),
+          to_float4(model.body_force.at(now.time) + volume_each_ * force_density),
           model.electric_field.at(now.time),
+          force_density,
+          volume_each_,
+          0,
           0};
 }
 
@@ -108,7 +113,8 @@ uint64_t Device::advance(uint64_t steps, Sampler* sampler) {
   std::vector<StepKind> kinds;
   size_t tape = 0;
   for (size_t k = 0; k < std::min<uint64_t>(steps, batch_size()); ++k) {
-    StepKind kind{model.ions_are_due(step_ + k), model.ions_are_due(step_ + k + 1), false, false};
+    StepKind kind{model.ions_are_due(step_ + k), model.ions_are_due(step_ + k + 1),
+                  model.exchange_is_due(step_ + k), false, false};
     size_t length = 0;
     if (sampler != nullptr) {
       const Recorder& recorder = recorder_.value();
@@ -120,6 +126,7 @@ uint64_t Device::advance(uint64_t steps, Sampler* sampler) {
     }
     schedule.push_back(instant_at(step_ + k + 1));
     schedule.back().tape = std::exchange(tape, tape + length);
+    schedule.back().turn = static_cast<uint32_t>(k);
     kinds.push_back(kind);
   }
   schedule[0].kick = std::exchange(first_kick_, std::nullopt).value_or(schedule[0].kick);
@@ -129,7 +136,8 @@ uint64_t Device::advance(uint64_t steps, Sampler* sampler) {
   for (const StepKind kind : kinds) launch(kind);
   // A step checks the forces of the step before it, so the last forces are checked here.
   if (kinds.size() == steps) stepper.check_forces();
-  stepper.require_success(*setting_);
+  stepper.require_success(*setting_, step_ + 1);
+  roomy_ = stepper.count_ions();
   step_ += kinds.size();
   drifts_known_ = kinds.back().ions_are_due || kinds.back().samples;
   if (sampler == nullptr) return kinds.size();

@@ -20,11 +20,12 @@ class Device final : public BackEnd {
                     const Bonds& bonds) const override;
 
   void load(const Setting& setting, uint64_t step, const HostState& state) override;
-  void fetch(const HostState& state) override { stepper_.value().fetch(state); }
-  void assign_forces(const HostState& state) override { stepper_.value().assign_forces(state); }
+  void fetch() override { stepper_.value().fetch(); }
+  void assign_forces() override { stepper_.value().assign_forces(); }
   void release(float kick) override;
 
   uint64_t advance(uint64_t steps, Sampler* sampler) override;
+  bool needs_loading() const override { return !roomy_; }
   Sampler::Totals totals(const Sampler& sampler, bool only_carrying) override;
   bool find_drifts() override;
 
@@ -46,9 +47,10 @@ class Device final : public BackEnd {
   std::optional<Stepper> stepper_;
   std::optional<Recorder> recorder_;
   std::map<int, Executor::Work> recordings_;  // by the number of their kind
+  double volume_each_ = 0;
   uint64_t step_ = 0;
   std::optional<float> first_kick_;
-  bool drifts_known_ = false;
+  bool drifts_known_ = false, roomy_ = true;
 };
 
 /// For "cuda", or for tests "emulated". Throws DeviceError if there is no such device.

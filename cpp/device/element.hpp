@@ -7,6 +7,8 @@
 #include "device/elements/pairs.hpp"
 #include "device/elements/poisson.hpp"
 #include "device/elements/probes.hpp"
+#include "device/elements/reservoirs.hpp"
+#include "device/elements/solutes.hpp"
 
 namespace condiff::device {
 
@@ -24,7 +26,9 @@ std::variant<
     Spread<OfFluid, kUsualOrder, kLargeBlock>, Spread<OfIons, 0, 1>, Spread<OfIons, kUsualOrder, 1>,
     Spread<OfIons, kUsualOrder, kLargeBlock>, FoldFlow, FoldForces, PackCharge, ApplyInfluence,
     CorrectColumns<LayerTerm>, CorrectColumns<ImageTerm>, Differentiate, UnpackField, ProposeMoves,
-    MoveIons, SumDipole, GatherFields<0>, GatherFields<kUsualOrder>, CoupleIons<0>,
+    MoveIons, SumCharges<HeightOverMiddle>, SumCharges<VoltageResponse>, LocateSolutes,
+    GatherSoluteFields, AddColloidForces, AddSoluteForces, ScaleSoluteForces, CountZones, HoldBaths,
+    Renumber, CountPairs, GatherFields<0>, GatherFields<kUsualOrder>, CoupleIons<0>,
     CoupleIons<kUsualOrder>, PushPartners, AddPotentials, WriteTotals, AddTerms<Each>...>
 elements_with(const std::variant<Each...>& terms);
 

@@ -83,7 +83,6 @@ class Buffer {
   T* data() const { return static_cast<T*>(memory_.get()); }
   size_t size() const { return size_; }
   size_t bytes() const { return size_ * sizeof(T); }
-  Span<const T> span() const { return {data(), size_}; }
   const std::shared_ptr<void>& memory() const { return memory_; }
 
   /// The first `count` values.

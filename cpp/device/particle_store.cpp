@@ -5,11 +5,13 @@ namespace condiff::device {
 ParticleStore::ParticleStore(Executor& executor, const CellGrid& grid, const Contents& contents,
                              const std::optional<Coarsening>& coarsening)
     : executor_(executor) {
-  const size_t count = contents.places.size(), ids = contents.images.size();
-  sorted_ = {
-      {executor, contents.places}, {executor, contents.motions}, {executor, contents.images}};
+  const size_t count = contents.images.size(), filled = contents.places.size();
+  sorted_ = {{executor, count}, {executor, count}, {executor, contents.images}};
+  executor.upload(sorted_.places.data(), contents.places.data(), filled * sizeof(Place));
+  executor.upload(sorted_.motions.data(), contents.motions.data(), filled * sizeof(Motion));
+  marked_total_ = {executor, 1};
   queued_ = {{executor, count}, {executor, count}, {}};
-  marked_ = {{executor, count}, {executor, count}, {executor, ids}};
+  marked_ = {{executor, count}, {executor, count}, {executor, count}};
   tickets_ = {executor, count};
   ids_ = {executor, count};
   counts_ = {executor, grid.size() + 1};
@@ -28,7 +30,7 @@ ParticleStore::ParticleStore(Executor& executor, const CellGrid& grid, const Con
     queue_.coarse = coarse_.data();
     queue_.coarsening = *coarsening;
   }
-  executor.for_each(count, Enqueue{queue_});
+  executor.for_each(count, Enqueue{queue_, static_cast<uint32_t>(filled)});
   sort();
 }
 
@@ -40,8 +42,9 @@ void ParticleStore::sort() {
 }
 
 ParticleStore::Contents ParticleStore::download() const {
-  return {sorted_.places.download(executor_, tickets_.size()),
-          sorted_.motions.download(executor_, tickets_.size()),
+  uint32_t filled = 0;
+  executor_.download(&filled, total(), sizeof(filled));
+  return {sorted_.places.download(executor_, filled), sorted_.motions.download(executor_, filled),
           sorted_.images.download(executor_, sorted_.images.size())};
 }
 
@@ -51,8 +54,14 @@ void ParticleStore::copy(const Arrays& to, const Arrays& from) {
   executor_.copy(to.images.data(), from.images.data(), from.images.bytes());
 }
 
-void ParticleStore::mark() { copy(marked_, sorted_); }
+void ParticleStore::mark() {
+  copy(marked_, sorted_);
+  executor_.copy(marked_total_.data(), total(), sizeof(uint32_t));
+}
 
-void ParticleStore::roll_back() { copy(sorted_, marked_); }
+void ParticleStore::roll_back() {
+  copy(sorted_, marked_);
+  executor_.copy(total(), marked_total_.data(), sizeof(uint32_t));
+}
 
 }  // namespace condiff::device

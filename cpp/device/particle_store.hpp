@@ -14,7 +14,7 @@ class ParticleStore {
   struct Contents {
     std::vector<Place> places;
     std::vector<Motion> motions;
-    std::vector<Image> images;  ///< by id
+    std::vector<Image> images;  ///< by id, and as many as there are to be slots
   };
 
   /// Uploads the particles, and sorts them. With a `coarsening`, it keeps their coarse positions.
@@ -38,10 +38,12 @@ class ParticleStore {
     Buffer<Image> images;
   };
 
+  uint32_t* total() const { return starts_.data() + starts_.size() - 1; }
   void copy(const Arrays& to, const Arrays& from);
 
   Executor& executor_;
   Arrays sorted_, queued_, marked_;
+  Buffer<uint32_t> marked_total_;
   Buffer<CoarseQuad> coarse_;
   Buffer<Ticket> tickets_;
   Buffer<uint32_t> counts_, starts_, ids_;

@@ -30,10 +30,14 @@ Recorder::Recorder(Executor& executor, const Sampler& sampler, const Box& box, c
     if (!probe.recipe) throw DeviceError("A GPU cannot sample one of these observables yet.");
     if (only_carrying && !probe.carry) continue;
     const Probe::Recipe& recipe = *probe.recipe;
-    Entry entry{&probe, recipe.terms, {}, {}, {}};
+    Entry entry{&probe, recipe.terms, {}, {}, {}, {}};
     std::visit([&](auto& terms) { terms.prepare(box); }, entry.terms);
     for (const WeightedGroup& group : recipe.groups)
       entry.groups.push_back(selection_of(group, entry.groups.size(), species));
+    if (auto* surfaces = std::get_if<Binned<SurfaceBins>>(&entry.terms)) {
+      for (ZoneMap& zones : surfaces->finder.zones) zones = tables_.copy(zones);
+    }
+    if (recipe.partners) entry.partners = selection_of({recipe.partners->first, 1}, 0, species);
     if (recipe.points) entry.points = tables_.copy(box.fold_all(*recipe.points));
     const size_t size = probe.layout().size(), members = scene.fluid.count + scene.ions.count;
     const size_t copies =
@@ -57,7 +61,13 @@ void Recorder::sum(Pass pass, size_t offset, const Scene& scene,
     if (!entry.probe->has(pass)) continue;
     for (const Selection& group : entry.groups) {
       if (!group.of_ions && pass != Pass::kSample) continue;
-      const uint32_t count = (group.of_ions ? scene.ions : scene.fluid).count;
+      const uint32_t count = group.among(scene).count;
+      if (entry.partners) {
+        const Bins bins = entry.probe->recipe.value().partners.value().second;
+        executor_.for_each(count,
+                           CountPairs{scene, group, *entry.partners, bins, {bins, 1}, entry.sums});
+        continue;
+      }
       const auto add = [&](const auto& terms) {
         using Each = std::decay_t<decltype(terms)>;
         if (!terms.has(pass)) return;

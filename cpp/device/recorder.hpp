@@ -32,6 +32,7 @@ class Recorder {
     Terms terms;
     std::vector<Selection> groups;
     Span<const Fixed3> points;
+    std::optional<Selection> partners;
     PartialSums sums;
   };
 

@@ -23,7 +23,7 @@ class Solver {
   void set_walls(const Box& box, const Model& model);
 
   /// Spread the charges to `w` of its nodes. A solve replaces them by the field.
-  MeshView mesh() const { return view_of(shape_, nodes_.data()); }
+  MeshView mesh() const { return mesh_view(shape_, nodes_.data()); }
   /// With `for_potential`, the component `potential_axis` gets the potential instead.
   void solve(bool for_potential) const;
   int potential_axis() const { return grid_.axes[0]; }

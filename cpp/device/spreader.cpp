@@ -35,7 +35,7 @@ NodeGrid node_grid(const MeshShape& shape) {
   return grid;
 }
 
-MeshView view_of(const MeshShape& shape, Float4* nodes) {
+MeshView mesh_view(const MeshShape& shape, Float4* nodes) {
   const NodeGrid grid = node_grid(shape);
   return {nodes, shape.order, shape.per_edge, grid.index({0, 1, 0}), grid.index({0, 0, 1})};
 }

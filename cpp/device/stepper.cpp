@@ -1,22 +1,27 @@
 // The step of engine/step.cpp, as work for a device.
 #include "device/stepper.hpp"
 
+#include "base/errors.hpp"
 #include "physics/fluid/langevin.hpp"
 
 namespace condiff::device {
 
-// The fluid and the ions do not meet until they are coupled, so they move side by side.
+// The fluid and the ions do not meet until they are coupled, so they move side by side. Only the
+// solutes, which the ions feel, must have moved before.
 void Stepper::take_step(StepKind kind, const Recorder* recorder) {
-  const bool couples = has_ions() && kind.ions_are_due;
+  if (centres_) {
+    move_fluid();
+    locate_solutes(true);
+  }
   executor_.side_by_side(
       [&] {
-        move_fluid();
-        if (couples) coupler_->measure_flow(scene_);
+        if (!centres_) move_fluid();
+        if (has_ions() && kind.ions_are_due) coupler_->measure_flow(scene_);
         start_forces();
       },
       [&] {
-        if (kind.ions_move) move_ions(kind.carries ? recorder : nullptr);
-        if (couples) find_fields();
+        if (kind.ions_move) move_ions(kind, recorder);
+        if (kind.ions_are_due) find_fields();
       });
   add_forces(kind.ions_are_due);
   if (!kind.samples) return;
@@ -25,11 +30,10 @@ void Stepper::take_step(StepKind kind, const Recorder* recorder) {
          kind.carries ? recorder->length(Pass::kStep) + recorder->length(Pass::kMove) : 0);
 }
 
-void Stepper::compute_forces(bool ions_are_due) const {
-  if (has_ions() && ions_are_due) {
-    coupler_->measure_flow(scene_);
-    find_fields();
-  }
+void Stepper::compute_forces(bool ions_are_due) {
+  if (centres_) locate_solutes(false);
+  if (has_ions() && ions_are_due) coupler_->measure_flow(scene_);
+  if (ions_are_due) find_fields();
   start_forces();
   add_forces(ions_are_due);
 }
@@ -45,30 +49,39 @@ void Stepper::move_fluid() {
   fluid_->sort();
 }
 
-void Stepper::move_ions(const Recorder* recorder) {
+void Stepper::locate_solutes(bool turns) {
+  executor_.for_each(scene_.fluid.count, LocateSolutes{scene_, centres_.value().queue(), turns});
+  centres_->sort();
+}
+
+void Stepper::move_ions(StepKind kind, const Recorder* recorder) {
   const size_t count = scene_.ions.count;
-  if (recorder != nullptr) recorder->sum(Pass::kStep, 0, scene_, {});
+  if (kind.carries) recorder->sum(Pass::kStep, 0, scene_, {});
   executor_.for_each(count, ProposeMoves{scene_, model_.partition.has_value(),
                                          model_.partition.value_or(Partition{})});
-  if (recorder != nullptr) recorder->sum(Pass::kMove, recorder->length(Pass::kStep), scene_, {});
+  if (kind.carries) recorder->sum(Pass::kMove, recorder->length(Pass::kStep), scene_, {});
   executor_.for_each(count, MoveIons{scene_, ions_.value().queue(), ion_limits_});
   ions_->sort();
+  if (kind.exchanges) exchanger_.value().exchange(scene_, *ions_);
 }
 
 Solution Stepper::solve(bool for_potential) const {
   if (solver_ == nullptr) return {};
-  to_solver_.value().spread(scene_.ions, OfIons{nullptr, scene_.species.data},
-                            solver_->mesh().nodes);
+  Float4* nodes = solver_->mesh().nodes;
+  ions_to_solver_.value().spread(scene_.ions, OfIons{nullptr, ion_charges_}, nodes);
+  if (solutes_to_solver_)
+    solutes_to_solver_->spread(scene_.centres, OfIons{nullptr, solute_charges_}, nodes, true);
   solver_->solve(for_potential);
   if (!model_.partition) return {solver_->mesh(), {}};
-  executor_.clear(dipole_, sizeof(ExactSum));
-  executor_.for_each(std::min(scene_.ions.count, kSumStride),
-                     SumDipole{scene_, *model_.partition, dipole_});
+  sum_charges(executor_, scene_, HeightOverMiddle{*model_.partition}, dipole_);
   return {solver_->mesh(), *model_.partition, dipole_};
 }
 
 void Stepper::find_fields() const {
+  if (!has_ions() && solute_charges_ == nullptr) return;
   const FieldSources sources{solve(false), potentials_};
+  if (solute_charges_ != nullptr)
+    executor_.for_each(solutes_.size(), GatherSoluteFields{scene_, sources});
   with_order(sources.solution.mesh.order, [&](auto order) {
     executor_.for_each(scene_.ions.count, GatherFields<order()>{scene_, sources});
   });
@@ -94,6 +107,15 @@ void Stepper::add_forces(bool ions_are_due) const {
   } else {
     executor_.for_each(count, AddMeshForces<kUsualOrder>{scene_, {}});
   }
+  add_model_forces();
+  if (scene_.colloid_reach > 0) executor_.for_each(count, AddColloidForces{scene_});
+  executor_.for_each(solutes_.size(), AddSoluteForces{scene_});
+  if (step_.long_steps) add_thermostats_of_long_step();
+  executor_.for_each(solutes_.size(), ScaleSoluteForces{scene_});
+}
+
+void Stepper::add_model_forces() const {
+  const uint32_t count = scene_.fluid.count;
   for (const std::shared_ptr<Force>& force : model_.forces) {
     if (const auto* control = dynamic_cast<const FlowControl*>(force.get())) {
       executor_.clear(velocities_, sizeof(ExactSum));
@@ -104,7 +126,10 @@ void Stepper::add_forces(bool ions_are_due) const {
       executor_.for_each(count, AddLangevinForce{scene_, dynamic_cast<Langevin&>(*force).gamma()});
     }
   }
-  if (!step_.long_steps) return;
+}
+
+void Stepper::add_thermostats_of_long_step() const {
+  const uint32_t count = scene_.fluid.count;
   Scene trial = scene_;  // as in `TrialVelocities`; the queue is free until the next move
   trial.fluid.motions = fluid_.value().queue().motions;
   executor_.for_each(count, KickTrialVelocities{scene_, trial.fluid.motions});
@@ -141,14 +166,33 @@ void Stepper::check_forces() const {
   executor_.for_each(scene_.fluid.count, CheckForces{scene_, max_force(step_)});
 }
 
-void Stepper::require_success(const BackEnd::Setting& setting) const {
+void Stepper::require_success(const BackEnd::Setting& setting, uint64_t first_step) const {
   Word failure = 0;
   executor_.download(&failure, scene_.failure, sizeof(failure));
   if (failure == 0) return;
-  const StepParameters step = setting.parameters_at(~failure >> 8);
-  if (static_cast<Failure>(~failure & 0xff) == Failure::kIonsUnstable)
-    IonSpecies::report_instability(model_.of_ions(step));
-  Fluid::report_instability(step);
+  failure = ~failure;
+  const StepParameters step = setting.parameters_at(first_step + (failure >> 40));
+  const uint32_t id = host_.solutes.shown_id(static_cast<uint32_t>(failure));
+  switch (static_cast<Failure>(failure >> 32 & 0xff)) {
+    case Failure::kColloidInWall:
+      Colloids::report_overlap(Overlap::kWall, id, "a wall");
+    case Failure::kColloidInColloid:
+      Colloids::report_overlap(Overlap::kColloid, id, "another colloid");
+    case Failure::kParticleInColloid:
+      Colloids::report_overlap(Overlap::kParticle, id, "a particle");
+    case Failure::kFluidUnstable:
+      Fluid::report_instability(step);
+    case Failure::kIonsUnstable:
+      IonSpecies::report_instability(model_.of_ions(step));
+    case Failure::kIonAmongTooMany:
+      throw SimulationError(
+          text("In one step, a pseudo-ion could reach over ", ProposeMoves::kMostObstacles,
+               " colloids, which is the limit on a GPU. Use a smaller time_step or interval."));
+    case Failure::kNoRoomForIons:
+      throw SimulationError(
+          "The reservoirs have added pseudo-ions faster than the GPU makes room for them. "
+          "Start with more pseudo-ions, or fill the system with device=\"cpu\".");
+  }
 }
 
 }  // namespace condiff::device

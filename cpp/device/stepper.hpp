@@ -2,6 +2,7 @@
 #pragma once
 
 #include "device/coupler.hpp"
+#include "device/exchanger.hpp"
 #include "device/particle_store.hpp"
 #include "device/recorder.hpp"
 #include "engine/back_end.hpp"
@@ -10,10 +11,12 @@ namespace condiff::device {
 
 /// What one step's work depends on, besides its `Instant`.
 struct StepKind {
-  bool ions_move, ions_are_due;
+  bool ions_move, ions_are_due, exchanges;
   bool carries, samples;  ///< what the recorder does
 
-  int number() const { return int{ions_move} | ions_are_due << 1 | carries << 2 | samples << 3; }
+  int number() const {
+    return int{ions_move} | ions_are_due << 1 | carries << 2 | samples << 3 | exchanges << 4;
+  }
 };
 
 /// It only gives work to the executor, and waits for none unless a method says so.
@@ -27,45 +30,55 @@ class Stepper {
   const std::vector<std::string>& species_names() const { return names_; }
 
   /// Those of the state as it was loaded.
-  void compute_forces(bool ions_are_due) const;
+  void compute_forces(bool ions_are_due);
   /// Call it after a `Tick`. `recorder` may be null if the step's kind does not use it.
   void take_step(StepKind kind, const Recorder* recorder);
   void find_drifts() const;
   void sample(const Recorder& recorder, size_t offset) const;
   /// Fails if the forces are so large that the next step would be unstable.
   void check_forces() const;
-  /// Waits, and throws if any step has failed.
-  void require_success(const BackEnd::Setting& setting) const;
+  /// Waits, and throws if any step has failed. `first_step` is that of turn 0.
+  void require_success(const BackEnd::Setting& setting, uint64_t first_step) const;
+  /// As `Exchanger::count`.
+  bool count_ions() const { return !exchanger_ || exchanger_->count(host_.ions); }
 
   /// These are as in `BackEnd`. The first waits.
-  void fetch(const HostState& state) const;
-  void assign_forces(const HostState& state);
+  void fetch() const;
+  void assign_forces();
   void release();
   void mark();
   void roll_back();
 
  private:
-  void load_fluid(const Fluid& fluid, const CellGrid& grid);
-  void load_ions(const Ions& ions, CellGrid grid);
+  void load_fluid(const CellGrid& grid);
+  void load_ions(CellGrid grid);
+  void load_solutes();
+  void fetch_fluid() const;
+  void fetch_ions() const;
   void prepare_forces(const BackEnd::Setting& setting);
 
   bool has_ions() const { return coupler_.has_value(); }
   void move_fluid();
-  void move_ions(const Recorder* recorder);
+  void locate_solutes(bool turns);
+  void move_ions(StepKind kind, const Recorder* recorder);
   Solution solve(bool for_potential) const;
   void find_fields() const;
   void add_forces(bool ions_are_due) const;
   void start_forces() const;
+  void add_model_forces() const;
+  void add_thermostats_of_long_step() const;
   void add_thermostats(const Scene& scene, float noise, float drag) const;
 
   Executor& executor_;
   const Model& model_;
+  HostState host_;
   StepParameters step_;  // without its step and its time
   const Solver* solver_;
   Tables tables_;
   Scene scene_;
-  std::optional<ParticleStore> fluid_, ions_;
+  std::optional<ParticleStore> fluid_, ions_, centres_;
   Buffer<Float4> forces_, fields_;
+  Buffer<SoluteState> solutes_, marked_solutes_;
   Buffer<Float3> held_;
   std::vector<std::string> names_;
   std::vector<Species> species_;
@@ -76,7 +89,9 @@ class Stepper {
   Span<const WallArgs> flat_walls_;
   Span<const FieldProfile> potentials_;
   std::optional<Coupler> coupler_;
-  std::optional<Spreader> to_solver_;
+  std::optional<Spreader> ions_to_solver_, solutes_to_solver_;
+  const float *ion_charges_ = nullptr, *solute_charges_ = nullptr;  // by tag
+  std::optional<Exchanger> exchanger_;
   ExactSum *velocities_, *dipole_;
 };
 

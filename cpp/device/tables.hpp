@@ -11,10 +11,14 @@ class Tables {
   explicit Tables(Executor& executor) : executor_(executor) {}
 
   template <class T>
+  Span<const T> copy(Span<const T> values) {
+    T* data = allocate<T>(values.size);
+    executor_.upload(data, values.data, values.size * sizeof(T));
+    return {data, values.size};
+  }
+  template <class T>
   Span<const T> copy(const std::vector<T>& values) {
-    const Buffer<T> buffer(executor_, values);
-    memory_.push_back(buffer.memory());
-    return buffer.span();
+    return copy(view_of(values));
   }
   /// An array of zeros, for elements to write.
   template <class T>
@@ -29,6 +33,9 @@ class Tables {
   }
   const Lattice<float, Borrowed>* copy(const Lattice<float>& lattice) {
     return copy(std::vector{Lattice<float, Borrowed>{lattice.nodes, copy(lattice.values)}}).data;
+  }
+  ZoneMap copy(const ZoneMap& zones) {
+    return {zones.cells, copy(zones.labels), copy(zones.members), copy(zones.starts)};
   }
   /// Without their charge, which only the Poisson solver needs.
   WallSet<Borrowed> copy(const WallSet<Owned>& walls) {

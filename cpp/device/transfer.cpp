@@ -29,6 +29,7 @@ Stepper::Stepper(Executor& executor, const BackEnd::Setting& setting, const Step
                  const HostState& state, const Solver* solver, const Instant* now)
     : executor_(executor),
       model_(setting.model),
+      host_(state),
       step_(step),
       solver_(solver),
       tables_(executor),
@@ -37,17 +38,22 @@ Stepper::Stepper(Executor& executor, const BackEnd::Setting& setting, const Step
   scene_.now = now;
   scene_.failure = tables_.allocate<Word>(1);
   scene_.walls = tables_.copy(model_.walls);
-  load_fluid(state.fluid, setting.grid);
-  load_ions(state.ions, setting.grid);
+  load_fluid(setting.grid);
+  load_ions(setting.grid);
+  load_solutes();
   prepare_forces(setting);
-  if (solver != nullptr) to_solver_.emplace(executor, solver->shape(), scene_.ions.cells);
+  if (solver != nullptr) ions_to_solver_.emplace(executor, solver->shape(), scene_.ions.cells);
+  if (solver != nullptr && solute_charges_ != nullptr)
+    solutes_to_solver_.emplace(executor, solver->shape(), scene_.centres.cells);
+  if (model_.is_open()) exchanger_.emplace(executor, model_.reservoirs, state.ions, scene_);
   if (scene_.ions.count == 0) return;
   const MeshShape shape = model_.coupling_mesh(step.box);
   executor.require_room(Coupler::kBytesPerNode * node_grid(shape).size(), "its coupling mesh");
   coupler_.emplace(executor, shape, scene_);
 }
 
-void Stepper::load_fluid(const Fluid& fluid, const CellGrid& grid) {
+void Stepper::load_fluid(const CellGrid& grid) {
+  const Fluid& fluid = host_.fluid;
   const size_t count = fluid.particles().size();
   executor_.require_room(ParticleStore::kBytesEach * static_cast<double>(count), "its fluid");
   ParticleStore::Contents contents;
@@ -67,26 +73,66 @@ void Stepper::load_fluid(const Fluid& fluid, const CellGrid& grid) {
   scene_.held = held_.data();
 }
 
-void Stepper::load_ions(const Ions& ions, CellGrid grid) {
-  executor_.require_room(ParticleStore::kBytesEach * static_cast<double>(count_here(ions)),
-                         "its pseudo-ions");
+void Stepper::load_ions(CellGrid grid) {
   ParticleStore::Contents contents;
-  for (const auto& [name, species] : ions) {
-    const auto first = static_cast<uint32_t>(contents.places.size());
+  std::vector<float> charges;
+  for (const auto& [name, species] : host_.ions) {
+    const size_t first = contents.images.size(), filled = contents.places.size();
+    const size_t end = first + room_for(model_.reservoirs, name, species.particles.size());
+    executor_.require_room(ParticleStore::kBytesEach * static_cast<double>(end), "its pseudo-ions");
     append(species.particles, contents);
-    for (size_t slot = first; slot < contents.motions.size(); ++slot)
+    contents.images.resize(end);
+    for (size_t slot = filled; slot < contents.motions.size(); ++slot)
       contents.motions[slot].tag = static_cast<uint32_t>(species_.size());
     names_.push_back(name);
-    species_.push_back({species.parameters, species.stream, first});
+    species_.push_back({species.parameters, species.stream, static_cast<uint32_t>(first)});
+    charges.push_back(static_cast<float>(species.parameters.charge()));
   }
+  ion_charges_ = tables_.copy(charges).data;
   // Spreading passes over each row, so sparse ions get wider ones. A restart must find the same.
   const bool sparse = !model_.is_open() && contents.places.size() * 5 < grid.size() / grid.reach;
   grid.cells[0] = std::max(grid.cells[0] / grid.reach, 1);
   for (int a = 1; sparse && a < 3; ++a) grid.cells[a] /= 2;
   scene_.ions = ions_.emplace(executor_, grid, contents).queue().sorted;
   scene_.species = tables_.copy(species_);
-  fields_ = {executor_, contents.places.size()};
+  fields_ = {executor_, scene_.ions.count};
   scene_.fields = fields_.data();
+}
+
+void Stepper::load_solutes() {
+  const Solutes& solutes = host_.solutes;
+  if (solutes.empty()) return;
+  std::vector<SoluteState> states;
+  std::vector<float> charges;
+  std::vector<uint32_t> indices(solutes.list().back().id + size_t{1}, solutes.size());
+  ParticleStore::Contents centres;  // empty until they are located
+  for (const Solute& solute : solutes.list()) {
+    indices[solute.id] = static_cast<uint32_t>(states.size());
+    states.push_back({solute, nullptr, kNoRotation});
+    charges.push_back(static_cast<float>(solute.charge));
+  }
+  centres.images.resize(solutes.size());
+  std::map<const ColloidKind*, const ColloidKind*> copies;
+  for (const Colloids::Colloid& colloid : host_.colloids.all()) {
+    const ColloidKind*& copy = copies[colloid.kind];
+    if (copy == nullptr) copy = tables_.copy(Span<const ColloidKind>{colloid.kind, 1}).data;
+    states[colloid.solute].colloid = copy;
+    states[colloid.solute].rotation = *colloid.rotation;
+    scene_.largest_radius = std::max(scene_.largest_radius, colloid.kind->radius);
+    scene_.colloid_reach = std::max(scene_.colloid_reach, colloid.kind->reach());
+  }
+  CellGrid grid = scene_.ions.cells;
+  for (int a = 0; !copies.empty() && a < 3; ++a) {
+    const double cells = step_.box.length[a] / (2 * scene_.colloid_reach);
+    grid.cells[a] = static_cast<int>(std::clamp<double>(cells, 1, grid.cells[a]));
+  }
+  scene_.centres = centres_.emplace(executor_, grid, centres).queue().sorted;
+  solutes_ = {executor_, states};
+  marked_solutes_ = {executor_, states.size()};
+  scene_.solutes = {solutes_.data(), states.size()};
+  scene_.solute_index = tables_.copy(indices);
+  if (solutes.any_charged()) solute_charges_ = tables_.copy(charges).data;
+  if (!copies.empty()) scene_.contacts = tables_.allocate<Float4>(scene_.ions.count);
 }
 
 void Stepper::prepare_forces(const BackEnd::Setting& setting) {
@@ -113,25 +159,37 @@ void Stepper::prepare_forces(const BackEnd::Setting& setting) {
   potentials_ = tables_.copy(potentials);
 }
 
-void Stepper::fetch(const HostState& state) const {
+void Stepper::fetch() const {
+  fetch_fluid();
+  fetch_ions();
+  const std::vector<SoluteState> states = solutes_.download(executor_, solutes_.size());
+  for (const SoluteState& state : states) {
+    host_.solutes.set_force(state.slot, state.force, step_.mass, host_.fluid);
+    if (state.colloid != nullptr) host_.colloids.rotations.at(state.given.id) = state.rotation;
+  }
+}
+
+void Stepper::fetch_fluid() const {
   const ParticleStore::Contents fluid = fluid_.value().download();
   Particles::State found = state_with_images(fluid.images.data(), fluid.places.size());
   for (size_t slot = 0; slot < fluid.places.size(); ++slot) {
     const auto& [x, id] = fluid.places[slot];
     found.records.push_back({x, id, fluid.motions[slot].v, fluid.motions[slot].tag});
   }
-  state.fluid.particles().restore(std::move(found));
-  executor_.download(state.fluid.forces(), forces_.data(), forces_.bytes());
+  host_.fluid.particles().restore(std::move(found));
+  executor_.download(host_.fluid.forces(), forces_.data(), forces_.bytes());
+}
 
+void Stepper::fetch_ions() const {
   const ParticleStore::Contents ions = ions_.value().download();
   const std::vector<Float4> fields = fields_.download(executor_, ions.places.size());
   std::vector<std::vector<uint32_t>> slots(species_.size());
   for (uint32_t slot = 0; slot < ions.places.size(); ++slot)
     slots[ions.motions[slot].tag].push_back(slot);
   for (size_t k = 0; k < species_.size(); ++k) {
-    IonSpecies& species = state.ions.at(names_[k]);
+    IonSpecies& species = host_.ions.at(names_[k]);
     const uint32_t first = species_[k].first;
-    found = state_with_images(ions.images.data() + first, slots[k].size());
+    Particles::State found = state_with_images(ions.images.data() + first, slots[k].size());
     species.field.clear();
     for (const uint32_t slot : slots[k]) {
       found.records.push_back(
@@ -142,8 +200,11 @@ void Stepper::fetch(const HostState& state) const {
   }
 }
 
-void Stepper::assign_forces(const HostState& state) {
-  executor_.upload(forces_.data(), state.fluid.forces(), forces_.bytes());
+void Stepper::assign_forces() {
+  std::vector<SoluteState> states = solutes_.download(executor_, solutes_.size());
+  for (SoluteState& state : states) state.force = host_.solutes.force_at(state.slot, host_.fluid);
+  executor_.upload(solutes_.data(), states.data(), solutes_.bytes());
+  executor_.upload(forces_.data(), host_.fluid.forces(), forces_.bytes());
 }
 
 void Stepper::release() {
@@ -155,11 +216,13 @@ void Stepper::release() {
 void Stepper::mark() {
   fluid_.value().mark();
   ions_.value().mark();
+  executor_.copy(marked_solutes_.data(), solutes_.data(), solutes_.bytes());
 }
 
 void Stepper::roll_back() {
   fluid_.value().roll_back();
   ions_.value().roll_back();
+  executor_.copy(solutes_.data(), marked_solutes_.data(), solutes_.bytes());
 }
 
 }  // namespace condiff::device

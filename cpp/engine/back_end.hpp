@@ -36,17 +36,21 @@ class BackEnd {
   virtual void require_able(const Model& model, const PairPotentials& pairs, const Solutes& solutes,
                             const Bonds& bonds) const = 0;
 
-  /// Takes over a state that the host has arranged, and computes its forces and fields.
+  /// Takes over a state that the host has arranged, and computes its forces and fields. It keeps
+  /// the references of `state`.
   virtual void load(const Setting& setting, uint64_t step, const HostState& state) = 0;
   /// Writes the state back, with those forces and fields.
-  virtual void fetch(const HostState& state) = 0;
+  virtual void fetch() = 0;
   /// Replaces the forces by the host's, which has fetched the state.
-  virtual void assign_forces(const HostState& state) = 0;
+  virtual void assign_forces() = 0;
   /// As `Fluid::release`, which has returned `kick`.
   virtual void release(float kick) = 0;
 
-  /// Takes some of the steps, for a few milliseconds, and returns how many.
+  /// Takes some of the steps, for a few milliseconds, and returns how many. It keeps the host's
+  /// numbers of pseudo-ions up to date.
   virtual uint64_t advance(uint64_t steps, Sampler* sampler) = 0;
+  /// Whether those numbers have grown so much that it must be loaded again before the next step.
+  virtual bool needs_loading() const = 0;
   /// Gives the totals of the sampler's probes at this instant, or of those that carry sums.
   /// Call `find_drifts` first.
   virtual Sampler::Totals totals(const Sampler& sampler, bool only_carrying) = 0;

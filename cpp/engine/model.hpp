@@ -57,6 +57,10 @@ struct Model {
 
   /// Whether the ions' forces act at this step, and the ions move in the next.
   bool ions_are_due(uint64_t step) const { return step % interval == 0; }
+  /// Whether the step after this one has an exchange with the reservoirs.
+  bool exchange_is_due(uint64_t step) const {
+    return !reservoirs.all.empty() && ions_are_due(step) && step / interval % reservoirs.every == 0;
+  }
   StepParameters parameters(const Box& box, Random random, double time) const {
     const auto impulse = static_cast<float>(ions_are_due(random.step) ? interval : 0);
     return {box, random, time_step, mass, kT, cutoff, time, impulse, long_steps};

@@ -29,10 +29,15 @@ void System::refuse_device(const char* what) const {
 }
 
 HostState System::fetch() {
-  const HostState state{fluid_, ions_, solutes_, colloids_};
-  if (behind_device_) device_->fetch(state);
+  if (behind_device_) device_->fetch();
   behind_device_ = false;
-  return state;
+  return {fluid_, ions_, solutes_, colloids_};
+}
+
+void System::send_assigned_forces() {
+  if (!has_assigned_forces()) return;
+  fetch();
+  device_->assign_forces();
 }
 
 void System::load_device(const Context& now, const CellGrid& grid, double repulsion) {
@@ -53,7 +58,7 @@ void System::load_device(const Context& now, const CellGrid& grid, double repuls
 }
 
 void System::find_device_drifts() {
-  if (has_assigned_forces()) device_->assign_forces(fetch());  // or the next fetch would lose them
+  send_assigned_forces();  // or the next fetch would lose them
   if (device_->find_drifts()) behind_device_ = true;
 }
 
@@ -62,16 +67,33 @@ Sampler::Totals System::device_totals(const Sampler& sampler, bool only_carrying
   return device_->totals(sampler, only_carrying);
 }
 
+// The device's copy for a roll-back does not outlast a load, so the host takes it over.
+void System::reload_device() {
+  Snapshot present;
+  save(present);
+  if (marked_on_device_) fetch_mark();
+  restore(present);
+  update();
+}
+
+void System::fetch_mark() {
+  device_->roll_back();
+  behind_device_ = true;
+  save(mark_);
+  mark_.step = std::exchange(marked_on_device_, std::nullopt).value();
+}
+
 uint64_t System::advance_device(uint64_t steps, double seconds, Sampler* sampler) {
   if (steps == 0) return 0;
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(seconds);
   if (sampler != nullptr && sampler->carries() && sampler->steps() == 0)
     sampler->begin(device_totals(*sampler, true), time());
-  if (has_assigned_forces()) device_->assign_forces(fetch());
+  send_assigned_forces();
   if (fluid_.held()) device_->release(fluid_.release(context()));
   uint64_t taken = 0;
-  behind_device_ = true;
   do {
+    if (device_->needs_loading()) reload_device();
+    behind_device_ = true;
     timings_.time(Phase::kDevice, [&] {
       const uint64_t batch = device_->advance(steps - taken, sampler);
       taken += batch;

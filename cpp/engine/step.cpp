@@ -39,9 +39,7 @@ void System::follow_colloids(const Context& now) {
 }
 
 void System::move_ions(const Context& now, Sampler* sampler) {
-  const Reservoirs& reservoirs = model_.reservoirs;
-  const bool exchanges =
-      !reservoirs.all.empty() && (step_ - 1) / model_.interval % reservoirs.every == 0;
+  const bool exchanges = model_.exchange_is_due(step_ - 1);
   const double voltage = exchanges && voltage_gain_ != 1 ? voltage_of_free_charges(now) : 0;
   const Vec3 common_drift = IonCores::common_drift(box_, ions_, model_.electric_field.at(now.time));
   for (auto& [name, species] : ions_) {

@@ -201,12 +201,7 @@ void System::mark() {
 }
 
 void System::roll_back() {
-  if (marked_on_device_) {
-    device_->roll_back();
-    behind_device_ = true;
-    save(mark_);
-    mark_.step = *std::exchange(marked_on_device_, std::nullopt);
-  }
+  if (marked_on_device_) fetch_mark();
   restore(mark_);
   assigned_ = marked_assigned_;
   if (marked_solutes_) {

@@ -164,6 +164,10 @@ class System {
   HostState fetch();
   void load_device(const Context& context, const CellGrid& grid, double repulsion);
   uint64_t advance_device(uint64_t steps, double seconds, Sampler* sampler);
+  void reload_device();
+  /// Leaves the present state unfit for use.
+  void fetch_mark();
+  void send_assigned_forces();
   void find_device_drifts();
   Sampler::Totals device_totals(const Sampler& sampler, bool only_carrying);
   void refuse_device(const char* what) const;

@@ -45,21 +45,28 @@ CONDIFF_PORTABLE void for_each_within(const Sorted& particles, const Box& box, c
   }
 }
 
-/// The slot of this rank's particle nearest to `centre`. There must be one.
-template <class Sorted>
-CONDIFF_PORTABLE size_t nearest(const Sorted& particles, const Box& box, const Fixed3& centre) {
+/// The slot of this rank's particle nearest to `centre`, among those for which `counts(slot)`
+/// holds. There must be one.
+template <class Sorted, class Counts>
+CONDIFF_PORTABLE size_t nearest(const Sorted& particles, const Box& box, const Fixed3& centre,
+                                const Counts& counts) {
   size_t best = 0;
   double best_r2 = std::numeric_limits<double>::infinity();
   double radius = std::cbrt(box.volume() / static_cast<double>(particles.total()));
   while (std::isinf(best_r2)) {
     for_each_within(particles, box, centre, radius, [&](size_t slot, double r2) {
-      if (r2 >= best_r2) return;
+      if (r2 >= best_r2 || !counts(slot)) return;
       best = slot;
       best_r2 = r2;
     });
     radius *= 2;
   }
   return best;
+}
+
+template <class Sorted>
+CONDIFF_PORTABLE size_t nearest(const Sorted& particles, const Box& box, const Fixed3& centre) {
+  return nearest(particles, box, centre, [](size_t /*slot*/) { return true; });
 }
 
 }  // namespace condiff

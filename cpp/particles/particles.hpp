@@ -46,6 +46,8 @@ class Particles {
   Float3& velocity(size_t slot) { return state_.records[slot].v; }
   const State& state() const { return state_; }
   void restore(State state);
+  /// Sets `total` while a device has the particles. `restore` must come before any other use.
+  void expect(size_t total) { state_.total = total; }
 
   /// Adds particles at rest, from `count` unfolded positions. Each rank keeps its share.
   void append(const Box& box, const double* positions, size_t count);

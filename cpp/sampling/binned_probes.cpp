@@ -21,20 +21,6 @@ Probe binned_probe(const std::vector<WeightedGroup>& groups, SumLayout layout, B
   return probe;
 }
 
-/// A bin for the surface zones of each reservoir.
-struct SurfaceBins : Cartesian {
-  std::vector<Reservoir> reservoirs;
-
-  void prepare(const Box& /*box*/) {}
-  size_t bin_of(const Fixed3& x) const {
-    const auto holds = [&](const Reservoir& each) {
-      const int zone = each.zones->at(x);
-      return zone >= 0 && zone < each.surface_zones;
-    };
-    return std::find_if(reservoirs.begin(), reservoirs.end(), holds) - reservoirs.begin();
-  }
-};
-
 }  // namespace
 
 Probe grid_probe(const std::vector<WeightedGroup>& groups, const std::vector<AxisBins>& axes,
@@ -59,9 +45,15 @@ Probe ring_probe(const std::vector<WeightedGroup>& groups, int axis, const Vec3&
 }
 
 Probe surface_probe(const std::vector<WeightedGroup>& groups,
-                    const std::vector<Reservoir>& reservoirs) {
-  return binned_probe(groups, SumLayout({reservoirs.size()}), BinSums::kCount,
-                      SurfaceBins{{}, reservoirs});
+                    const std::array<Reservoir, 2>& reservoirs) {
+  SurfaceBins bins;
+  for (size_t k = 0; k < bins.zones.size(); ++k) {
+    bins.zones[k] = static_cast<const ZoneMap&>(*reservoirs[k].zones);
+    bins.surface_zones[k] = reservoirs[k].surface_zones;
+  }
+  Probe probe = binned_probe(groups, SumLayout({reservoirs.size()}), BinSums::kCount, bins);
+  probe.tables = std::make_shared<std::array<Reservoir, 2>>(reservoirs);
+  return probe;
 }
 
 Probe distance_probe(const Group& first, const Group& second, Bins bins) {
@@ -84,6 +76,7 @@ Probe distance_probe(const Group& first, const Group& second, Bins bins) {
     ghosts->for_each(chunk, count_around);
   });
   probe.prepare = [=](const SampledState& state) { ghosts->exchange(state, first, bins.high); };
+  probe.recipe = {{{first, 1}}, {}, {}, std::pair(second, bins)};
   return probe;
 }
 

@@ -1,6 +1,7 @@
 // The terms of the probes that sort their members into bins.
 #pragma once
 
+#include "physics/reservoirs/zones.hpp"
 #include "sampling/member.hpp"
 
 namespace condiff {
@@ -114,6 +115,21 @@ struct RingBins {
     const Vec3 arm = line.offset(x);
     const double per_radius = 1 / std::max(norm(arm), line.box.unit(line.axis));
     return {dot(arm, v) * per_radius, cross(arm, v)[line.axis] * per_radius, v[line.axis]};
+  }
+};
+
+/// A bin for the surface zones of each of two reservoirs.
+struct SurfaceBins : Cartesian {
+  std::array<ZoneMap, 2> zones{};
+  std::array<int, 2> surface_zones{};
+
+  void prepare(const Box& /*box*/) {}
+  CONDIFF_PORTABLE size_t bin_of(const Fixed3& x) const {
+    for (size_t k = 0; k < zones.size(); ++k) {
+      const int zone = zones[k].at(x);
+      if (zone >= 0 && zone < surface_zones[k]) return k;
+    }
+    return zones.size();
   }
 };
 

@@ -81,12 +81,15 @@ class Probe {
   /// Adds one chunk's terms to `sums`. An extra bin after the last takes what falls in no bin.
   using AddChunk = std::function<void(const SampledState& state, Chunk chunk, double* sums)>;
 
-  /// The same sums as data, for a device: the terms of some groups, or else the mean potential at
-  /// equally many of the points in each bin.
+  /// The same sums as data, for a device. They are the terms of some groups, unless one of the last
+  /// two is set.
   struct Recipe {
     std::vector<WeightedGroup> groups;
     Terms terms;
+    /// The mean potential at equally many of these points in each bin.
     std::shared_ptr<const std::vector<Vec3>> points{};
+    /// The pairs between the first group and this one, in these bins of distance.
+    std::optional<std::pair<Group, Bins>> partners{};
   };
 
   /// It has one function for each `Pass`, and any may be empty.
@@ -114,6 +117,8 @@ class Probe {
   /// If set, it writes what the next sample starts from, given this sample's own totals.
   std::function<void(const double* sample, double* carried)> carry;
   std::optional<Recipe> recipe;
+  /// Keeps alive what the terms point to.
+  std::shared_ptr<const void> tables;
 
  private:
   SumLayout layout_;

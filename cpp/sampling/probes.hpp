@@ -24,9 +24,9 @@ Probe shell_probe(const Group& group, int axis, const Vec3& centre, Bins bins, B
 Probe ring_probe(const std::vector<WeightedGroup>& groups, int axis, const Vec3& centre, Bins radii,
                  Bins heights, BinSums what);
 
-/// The weighted "count" in the surface zones of each reservoir.
+/// The weighted "count" in the surface zones of each of two reservoirs.
 Probe surface_probe(const std::vector<WeightedGroup>& groups,
-                    const std::vector<Reservoir>& reservoirs);
+                    const std::array<Reservoir, 2>& reservoirs);
 
 /// The weighted "crossings" of a plane since the last sample, upwards less downwards.
 Probe crossing_probe(const std::vector<WeightedGroup>& groups, int axis, double position);
@@ -99,7 +99,7 @@ Probe site_probe(const std::vector<std::string>& sites, int bead_type);
 inline Probe given_probe(SumLayout::Shape shape) {
   SumLayout layout;
   layout.add("value", std::move(shape));
-  return member_probe(layout, {}, Moments{});
+  return member_probe(layout, {}, Counts{});
 }
 
 }  // namespace condiff

@@ -9,7 +9,8 @@
 
 namespace condiff {
 
-using Terms = std::variant<Moments, Momentum, Kinetic, Current, SoluteTotals, Crossings, NodeSums,
-                           Binned<GridBins>, Binned<ShellBins>, Binned<RingBins>>;
+using Terms =
+    std::variant<Counts, Moments, Momentum, Kinetic, Current, SoluteTotals, Crossings, NodeSums,
+                 Binned<GridBins>, Binned<ShellBins>, Binned<RingBins>, Binned<SurfaceBins>>;
 
 }  // namespace condiff

@@ -6,14 +6,7 @@ namespace condiff {
 Probe pair_count_probe(const Group& first, const Group& second) {
   SumLayout layout;
   const size_t counts = layout.add("members", {2}), pairs = layout.add("all_pairs");
-  Probe probe(layout, [=](const SampledState& state, Chunk chunk, double* sums) {
-    for (const size_t k : {0, 1}) {
-      for_each_member(state, k == 0 ? first : second, chunk,
-                      [&](const Particle& /*p*/, size_t /*slot*/, double /*weight*/) {
-                        sums[counts + k] += 1;
-                      });
-    }
-  });
+  Probe probe = member_probe(layout, {{first, 1}, {second, 1}}, Counts{});
   const auto holds = [](const Group& all, const Group& part) {
     return std::holds_alternative<std::monostate>(all) && std::holds_alternative<int>(part);
   };

@@ -5,6 +5,17 @@
 
 namespace condiff {
 
+/// The members of each of two groups.
+struct Counts : TermsBase {
+  static constexpr size_t kTotals = 2;
+  static constexpr Needs needs() { return {}; }
+
+  template <class Sums>
+  CONDIFF_PORTABLE void add(Pass /*pass*/, const Member& member, Sums sums) const {
+    sums.add(member.group, 1);
+  }
+};
+
 struct Momentum : TermsBase {
   static constexpr size_t kTotals = 4;
   static constexpr Needs needs() { return {true, false, true}; }

@@ -3,7 +3,7 @@
 
 #include "physics/fluid/flow_control.hpp"
 #include "physics/fluid/langevin.hpp"
-#include "support.hpp"
+#include "random_systems.hpp"
 
 namespace condiff {
 
@@ -60,7 +60,49 @@ inline Model model_for_device(unsigned seed, const Box& box, Dice& dice) {
   return model;
 }
 
+/// Two colloids, one of them near a wall, and two beads; and for most seeds, reservoirs.
+inline std::unique_ptr<System> mixture_for_device(unsigned seed) {
+  Dice dice(seed);
+  const Box box{{dice.uniform(9, 10), 9, 10}, {true, true, seed % 2 == 1}};
+  Model model = model_for_device(seed % 2 == 1 ? 11 + 8 * (seed % 4 / 2) : 6 + 16 * (seed % 4 / 2),
+                                 box, dice);
+  model.walls.curved.clear();
+  model.pairs.clear();
+  model.partition.reset();
+  model.species["none"] = {0, 0.26};
+  model.colloids = {{2, {1.5, 0.5, {1, 1}, 5, 2, true}},
+                    {3, {1.2, 0.2, {1, 1}, 2, 1.5, seed % 2 == 0}}};
+  if (seed % 3 > 0) add_reservoirs(model, box, false);
+  if (seed % 3 == 2) model.reservoirs.source.reset();
+  auto system = std::make_unique<System>(box, seed, 1, "");
+  system->set_model(model);
+  std::vector<double> x{4, 4, 2.55, 6.75, 4, 2.55, 8, 1, 5, 8, 2, 6};
+  const auto add_clear = [&](std::vector<double>& rows, size_t count) {
+    while (rows.size() < 3 * count) {
+      const std::vector<double> at = dice.positions(box, 1, 1);
+      if (std::hypot(at[0] - 4, at[1] - 4, at[2] - 2.55) < 1.5) continue;
+      if (std::hypot(at[0] - 6.75, at[1] - 4, at[2] - 2.55) < 1.2) continue;
+      rows.insert(rows.end(), at.begin(), at.end());
+    }
+  };
+  add_clear(x, 600);
+  system->fluid().append(box, x.data(), dice.velocities(600).data(), 600);
+  system->set_solutes({{0, 2, 2, 50, {}, {1, 0, 0}, {0, 3, 0}},
+                       {1, 3, -1, 20, {true}},
+                       {2, 1, -1, 2},
+                       {3, 1, 0, 1, {true}}},
+                      {});
+  for (const char* name : {"plus", "minus"}) {
+    add_clear(x = {}, 200);
+    system->set_ions(name, x.data(), 200);
+  }
+  return system;
+}
+
+inline constexpr unsigned kGeometries = 28, kSystemsForDevice = kGeometries + 8;
+
 inline std::unique_ptr<System> system_for_device(unsigned seed) {
+  if (seed >= kGeometries) return mixture_for_device(seed);
   Dice dice(seed);
   Box box = dice.box();
   for (unsigned a = 0; a < 3; ++a) box.periodic[a] = a != seed % 4;

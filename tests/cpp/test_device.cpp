@@ -11,8 +11,6 @@ using namespace condiff;
 
 namespace {
 
-constexpr unsigned kGeometries = 28;
-
 std::unique_ptr<System> on_device(std::unique_ptr<System> system) {
   const char* name = std::getenv("CONDIFF_TEST_DEVICE");
   system->set_device(device::open(name != nullptr ? name : "emulated"));
@@ -68,12 +66,19 @@ void check_close(System& found, System& expected) {
 
 std::vector<Probe> every_probe() {
   const std::vector<WeightedGroup> charged{{"plus", 0.5}, {"minus", -0.5}, {kByCharge, 1}};
+  Model open;
+  add_reservoirs(open, {}, false);
   const Waveform sine{{}, {}, 0.3, 1};
   return {moments_probe({}),
           moments_probe("minus"),
           momentum_probe(0),
           kinetic_probe(),
           solute_probe(0),
+          solute_probe(2),
+          distance_probe("plus", {}, {4, 0.2, 1.4}),
+          distance_probe(0, 0, {2, 0, 1}),
+          pair_count_probe("plus", 1),
+          surface_probe(charged, {open.reservoirs.all[0], open.reservoirs.all[1]}),
           current_probe(charged, sine),
           lock_in_probe(charged, 1, sine),
           crossing_probe({{{}, 1}, {"plus", 2}}, 1, 2),
@@ -98,7 +103,7 @@ std::vector<double> sums_of(const Sampler& sampler) {
 TEST_SUITE_BEGIN("device");
 
 TEST_CASE("forces, fields and sums are the CPU's, in any geometry") {
-  for (unsigned seed = 0; seed < kGeometries; ++seed) {
+  for (unsigned seed = 0; seed < kSystemsForDevice; ++seed) {
     CAPTURE(seed);
     const auto cpu = system_for_device(seed), gpu = on_device(system_for_device(seed));
     check_close(*gpu, *cpu);
@@ -119,7 +124,7 @@ TEST_CASE("forces, fields and sums are the CPU's, in any geometry") {
 }
 
 TEST_CASE("cuts, readings, roll-backs and restarts change no bit") {
-  for (unsigned seed = 0; seed < kGeometries; seed += 3) {
+  for (unsigned seed = 0; seed < kSystemsForDevice; seed += seed < kGeometries - 3 ? 3 : 1) {
     CAPTURE(seed);
     const auto whole = on_device(system_for_device(seed)), cut = on_device(system_for_device(seed));
     Sampler in_one(every_probe(), 5), in_parts(every_probe(), 5);
@@ -159,6 +164,34 @@ TEST_CASE("an unstable run fails, and can be rolled back") {
     CHECK(system->step() == 2);
     CHECK(readings(*system) == before);
   }
+}
+
+TEST_CASE("pseudo-ions that outgrow their room get more, and a roll-back still works") {
+  const auto filling = [] {
+    auto system = on_device(system_for_device(kGeometries + 1));
+    Model model = system->model();
+    model.species["none"].mobility = 3;
+    model.partition.reset();
+    model.reservoirs.all = {
+        {std::make_shared<Zones>(Int3{1, 1, 10},
+                                 std::vector{0, -1, -1, -1, -1, -1, -1, -1, -1, -1}),
+         {85},
+         1,
+         {{"none", 5}},
+         {{"none"}}}};
+    system->set_model(model);
+    system->advance(1, 1e3, nullptr);
+    return system;
+  };
+  const auto system = filling();
+  const auto before = readings(*system);
+  system->mark();
+  for (int run = 0; run < 15; ++run) system->advance(10, 1e3, nullptr);
+  CHECK(system->count("none") > 2 * 425 + 2048);
+  CHECK(system->count("none") == system->particles("none").size());
+  system->roll_back();
+  CHECK(readings(*system) == before);
+  CHECK(system->count("none") == filling()->count("none"));
 }
 
 TEST_CASE("a system that does not fit is refused, and then runs on the CPU") {

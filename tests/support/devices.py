@@ -80,9 +80,25 @@ def charged_post():
     return system
 
 
+def colloid():
+    system = cd.System((8, 8, 8), seed=1)
+    system.actors.add(cd.DPDThermostat())
+    system.actors.add(cd.Colloid(1, 2, friction=3))
+    system.part.add((4, 4, 4), type=1, q=-10, mass=126)
+    system.actors.add(cd.IonSpecies("cation", 1, 10, pseudo_per_ion=20))
+    system.actors.add(cd.Electrostatics())
+    system.actors.add(cd.ElectricField((1, 0, 0)))
+    system.part.fill(density=3.75)
+    return system
+
+
+def nanopore():
+    return cd.nanopore(2, 3, (8, 8), 5, concentration=0.05, voltage=3, slip_length=0, seed=1)
+
+
 SYSTEMS = [
     *(repulsive_fluid, sheared_channel, small_slit, striped_slit, long_steps, silica_walls),
-    *(electrodes, ions_without_fluid, charged_post),
+    *(electrodes, ions_without_fluid, charged_post, colloid, nanopore),
 ]
 
 
@@ -111,6 +127,7 @@ REFUSED = {
     "point charges": lambda: small_slit(ion_model="point"),
     "a diameter": lambda: _with(cd.IonSpecies("bulky", 0, 3, pseudo_per_ion=1, diameter=1)),
     "a Reaction": lambda: _with(cd.Reaction(["cation", "anion"], [], 0.1)),
+    "a grand-canonical": lambda: _with(cd.Reservoir({"cation": 0.02, "anion": 0.02})),
     "bonds": _with_bonds,
     "a pair force": _with_pair_force,
 }
@@ -130,5 +147,6 @@ def observables():
         "flux": obs.Flux(axis="x"),
         "shells": obs.CylindricalVelocityProfile(*rings[:3], 2),
         "rings": obs.CylindricalVelocityMap(*rings),
+        "pairs": obs.RDF("cation", "anion", bins=3),
         "potential": obs.PotentialMap(bins=(2, 3)),
     }

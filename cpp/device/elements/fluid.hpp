@@ -30,7 +30,7 @@ struct MoveFluid {
     if constexpr (kBounces) {
       const Vec3 velocity = to_vec3(p.v) + step.time_step / step.mass * to_vec3(force);
       if (may_meet(step.box, scene.walls, p.x, step.time_step * velocity)) {
-        flight = fly(step, scene.walls, sub_steps, {1, 1, 1}, p.x, velocity);
+        flight = fly(step, scene.walls, sub_steps, scene.response(p.id), p.x, velocity);
         if (!flight.stable) scene.fail(Failure::kFluidUnstable);
         p.v = to_float3(flight.mean_velocity);
         force = {};
@@ -135,7 +135,8 @@ struct KickTrialVelocities {
 
   CONDIFF_PORTABLE void operator()(uint32_t slot) const {
     Motion motion = scene.fluid.motions[slot];
-    add_quarter_kick(scene.now->step, {1, 1, 1}, scene.forces[slot], motion.v);
+    add_quarter_kick(scene.now->step, scene.response(scene.fluid[slot].id), scene.forces[slot],
+                     motion.v);
     trial[slot] = motion;
   }
 };

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "device/elements/sorting.hpp"
-#include "particles/neighbours.hpp"
 #include "physics/ions/external_potential.hpp"
 #include "physics/ions/ion_coupling.hpp"
 #include "physics/ions/partition.hpp"
@@ -12,15 +11,18 @@ namespace condiff::device {
 
 /// Replaces each drift by the ion's move over the time step.
 struct ProposeMoves {
+  static constexpr size_t kMostObstacles = 16;
+
   Scene scene;
   bool has_partition;
   Partition partition;
 
   CONDIFF_PORTABLE void operator()(uint32_t slot) const {
+    if (slot >= scene.ions.total()) return;
     const StepParameters& step = scene.now->ion_step;
     const Species& species = scene.species_at(slot);
     const IonStep common(step, species.parameters, species.stream);
-    const bool curved = scene.walls.curved.size > 0;
+    const bool curved = scene.walls.curved.size > 0 || scene.colloid_reach > 0;
     Particle ion = scene.ion(slot);
     Float4 scratch = normals_of(common.move_key, ion.id);
     if (!common.propose(step, species.parameters, scene.walls, curved, ion, scene.fields[slot],
@@ -28,13 +30,30 @@ struct ProposeMoves {
       scene.fail(Failure::kIonsUnstable);
       ion.v = {};
     } else if (curved) {
-      const RandomKey key = step.random.key(Stream::kIonObstacle, species.stream);
-      Surroundings<Borrowed>(step, scene.walls, {}, ion.x, step.time_step * to_vec3(scratch),
-                             unit_uniform(key.bits(ion.id)))
-          .test(species.parameters, ion.v);
+      test(species, step.time_step * to_vec3(scratch), ion);
     }
     if (has_partition && partition.blocks(step, ion)) ion.v = {};
     scene.ions.motions[slot].v = ion.v;
+  }
+
+  /// As `ExcludedVolume::metropolis_test`.
+  CONDIFF_PORTABLE void test(const Species& species, const Vec3& carried, Particle& ion) const {
+    const StepParameters& step = scene.now->ion_step;
+    const double travel = step.time_step * norm(to_vec3(ion.v)) + norm(carried);
+    std::array<Obstacle, kMostObstacles> obstacles;
+    size_t count = 0;
+    const auto meet = [&](const SoluteState& solute, const Particle& /*centre*/, const Vec3& arm,
+                          double r2) {
+      const ColloidKind& kind = *solute.colloid;
+      if (r2 >= square(kind.core + kind.wca.range() + travel)) return;
+      if (count == kMostObstacles) return scene.fail(Failure::kIonAmongTooMany);
+      obstacles[count++] = {arm, kind.core, kind.wca};
+    };
+    scene.for_each_colloid(ion.x, scene.colloid_reach + travel, meet);
+    const RandomKey key = step.random.key(Stream::kIonObstacle, species.stream);
+    Surroundings<Borrowed>(step, scene.walls, {obstacles.data(), count}, ion.x, carried,
+                           unit_uniform(key.bits(ion.id)))
+        .test(species.parameters, ion.v);
   }
 };
 
@@ -44,25 +63,36 @@ struct MoveIons {
   DriftArgs args;
 
   CONDIFF_PORTABLE void operator()(uint32_t slot) const {
+    if (slot >= scene.ions.total()) return queue.vacate(slot);
     Particle ion = scene.ions.particle(slot);
     if (!queue.drift(args, {}, ion)) scene.fail(Failure::kIonsUnstable);
     queue.put(slot, ion);
   }
 };
 
-/// For each of the first `kSumStride` slots.
-struct SumDipole {
+/// For each of the first `kSumStride` slots of the pseudo-ions or solutes: as `sum_over_charges`.
+template <class Value>
+struct SumCharges {
   Scene scene;
-  Partition partition;
+  Value value;
   ExactSum* total;
 
   CONDIFF_PORTABLE void operator()(uint32_t first) const {
+    const Box& box = scene.now->step.box;
     double sum = 0;
-    for (uint32_t slot = first; slot < scene.ions.count; slot += kSumStride) {
-      sum += scene.species_at(slot).parameters.charge() *
-             partition.height(scene.now->step.box, scene.ions[slot].x);
-    }
+    for (uint32_t slot = first, end = scene.ions.total(); slot < end; slot += kSumStride)
+      sum += scene.species_at(slot).parameters.charge() * value(box, scene.ions[slot].x);
+    for (uint32_t slot = first; slot < scene.centres.count; slot += kSumStride)
+      sum += scene.solutes[scene.centres[slot].id].given.charge * value(box, scene.centres[slot].x);
     total->add_atomically(sum);
+  }
+};
+
+struct HeightOverMiddle {
+  Partition partition;
+
+  CONDIFF_PORTABLE double operator()(const Box& box, const Fixed3& x) const {
+    return partition.height(box, x);
   }
 };
 
@@ -100,6 +130,7 @@ struct GatherFields {
   FieldSources sources;
 
   CONDIFF_PORTABLE void operator()(uint32_t slot) const {
+    if (slot >= scene.ions.total()) return;
     scene.fields[slot] = sources.at<kOrder>(*scene.now, scene.ions[slot].x);
   }
 };
@@ -121,12 +152,15 @@ struct CoupleIons {
   uint32_t* heads;  ///< of those lists, by the fluid's slot; 0 between steps
 
   CONDIFF_PORTABLE void operator()(uint32_t slot) const {
+    if (slot >= scene.ions.total()) return;
     const StepParameters& step = scene.now->step;
     const IonParameters& parameters = scene.species_at(slot).parameters;
     const Fixed3 x = scene.ions[slot].x;
+    Float4* contact = scene.contacts != nullptr ? scene.contacts + slot : nullptr;
+    if (contact != nullptr) *contact = touch_colloids(x, parameters.weight * step.impulse);
     CoupledIon ion = IonCoupling(step, parameters)
                          .couple(parameters, step.box, scene.walls, x, interpolate<kOrder>(flow, x),
-                                 scene.fields[slot], nullptr);
+                                 scene.fields[slot], contact);
     isolations[slot].partner = 0;
     if (ion.isolated && scene.fluid.count > 0) {
       const auto partner = static_cast<uint32_t>(nearest(scene.fluid, step.box, x));
@@ -140,6 +174,19 @@ struct CoupleIons {
     to_spread[slot] = ion.isolated ? Float4{} : ion.force;
     scene.ions.motions[slot].v = ion.velocity;
   }
+
+  /// Returns the colloids' force on an ion, and gives them `weight` times the opposite.
+  CONDIFF_PORTABLE Float4 touch_colloids(const Fixed3& x, double weight) const {
+    Float4 sum;
+    const auto touch = [&](SoluteState& solute, const Particle& /*centre*/, const Vec3& arm,
+                           double r2) {
+      const Vec3 force = Obstacle{arm, solute.colloid->core, solute.colloid->wca}.force_on_ion(r2);
+      sum += to_float4(force);
+      for (int a = 0; a < 3; ++a) solute.outer_force[a].add_atomically(-weight * force[a]);
+    };
+    scene.for_each_colloid(x, scene.colloid_reach, touch);
+    return sum;
+  }
 };
 
 /// The first ion of each list gives the whole list's force to its partner.
@@ -149,6 +196,7 @@ struct PushPartners {
   uint32_t* heads;
 
   CONDIFF_PORTABLE void operator()(uint32_t slot) const {
+    if (slot >= scene.ions.total()) return;
     const uint32_t partner = isolations[slot].partner;
     if (partner == 0 || heads[partner - 1] != slot + 1) return;
     heads[partner - 1] = 0;

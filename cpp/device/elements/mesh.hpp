@@ -70,8 +70,8 @@ struct alignas(8) CellRun {
   int begin, end;
 };
 
-/// What the particles give to a mesh: the fluid its velocity and its number; the pseudo-ions
-/// `values` by slot, or without those their charge in `w`.
+/// What the particles give to a mesh: the fluid its velocity and its number; any others
+/// `values` by slot, or without those in `w` the charge of their tag.
 struct OfFluid {
   CONDIFF_PORTABLE Float4 operator()(const Sorted& fluid, uint32_t slot) const {
     const Motion motion = fluid.motions[slot];
@@ -80,11 +80,11 @@ struct OfFluid {
 };
 struct OfIons {
   const Float4* values;
-  const Species* species;
+  const float* charges;
 
   CONDIFF_PORTABLE Float4 operator()(const Sorted& ions, uint32_t slot) const {
     if (values != nullptr) return values[slot];
-    return {0, 0, 0, static_cast<float>(species[ions.motions[slot].tag].parameters.charge())};
+    return {0, 0, 0, charges[ions.motions[slot].tag]};
   }
 };
 
@@ -100,6 +100,7 @@ struct Spread {
   Int3 blocks;
   std::array<const CellRun*, 3> reach;  ///< by block
   Float4* nodes;
+  bool adds;  ///< to what the nodes have
 
   CONDIFF_PORTABLE void operator()(uint32_t index) const {
     Int3 block = NodeGrid::unravel(index, blocks);
@@ -129,8 +130,9 @@ struct Spread {
     Float4* own = nodes + slice * grid.size();
     for (int k = 0; k < kBlock; ++k) {
       for (int j = 0; j < kBlock; ++j) {
-        if (corner[1] + j < grid.stored[1] && corner[2] + k < grid.stored[2])
-          own[grid.index({corner[0], corner[1] + j, corner[2] + k})] = sums[k][j] * kScale;
+        if (corner[1] + j >= grid.stored[1] || corner[2] + k >= grid.stored[2]) continue;
+        Float4& node = own[grid.index({corner[0], corner[1] + j, corner[2] + k})];
+        node = adds ? sums[k][j]* kScale += node : sums[k][j] * kScale;
       }
     }
   }

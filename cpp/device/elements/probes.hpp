@@ -27,6 +27,19 @@ struct Selection {
   int kind;  ///< the index of a species; or of DPD particles their type, `kByCharge` or `kAll`
   size_t index;
   double weight;
+
+  CONDIFF_PORTABLE const Sorted& among(const Scene& scene) const {
+    return of_ions ? scene.ions : scene.fluid;
+  }
+  CONDIFF_PORTABLE bool holds(const Scene& scene, uint32_t slot) const {
+    if (of_ions)
+      return slot < scene.ions.total() &&
+             scene.ions.motions[slot].tag == static_cast<uint32_t>(kind);
+    if (kind == kAll) return true;
+    const SoluteState* solute = scene.solute_of(scene.fluid[slot].id);
+    return kind == kByCharge ? solute != nullptr
+                             : kind == (solute != nullptr ? solute->given.type : 0);
+  }
 };
 
 /// For each slot; or if the terms have no bins, for each of the first `kSumStride`.
@@ -44,7 +57,7 @@ struct AddTerms {
       add(first, own);
     } else {
       std::array<double, Each::kTotals> totals{};
-      const uint32_t count = (group.of_ions ? scene.ions : scene.fluid).total();
+      const uint32_t count = group.among(scene).total();
       for (uint32_t slot = first; slot < count; slot += kSumStride)
         add(slot, PlainSums{totals.data()});
       for (size_t k = 0; k < totals.size(); ++k) own.add(k, totals[k]);
@@ -53,15 +66,14 @@ struct AddTerms {
 
   template <class Sums>
   CONDIFF_PORTABLE void add(uint32_t slot, Sums into) const {
+    if (!group.holds(scene, slot)) return;
     Member member{{}, group.index, group.weight, group.of_ions};
-    if (group.of_ions ? find_ion(slot, member) : find_particle(slot, member))
-      terms.add(pass, member, into);
+    group.of_ions ? describe_ion(slot, member) : describe_particle(slot, member);
+    terms.add(pass, member, into);
   }
 
-  /// Both complete the member, and return whether it is in the group.
-  CONDIFF_PORTABLE bool find_ion(uint32_t slot, Member& member) const {
+  CONDIFF_PORTABLE void describe_ion(uint32_t slot, Member& member) const {
     const Particle ion = scene.ion(slot);
-    if (ion.pair_seed != static_cast<uint32_t>(group.kind)) return false;
     const StepParameters& step = scene.now->ion_step;
     const Species& species = scene.species[group.kind];
     member.x = ion.x;
@@ -71,12 +83,11 @@ struct AddTerms {
     } else if (pass == Pass::kMove) {
       member.v = step.time_step * to_vec3(ion.v);
     } else if (terms.needs().velocity) {
-      member.v = mean_ion_velocity(species.parameters, step.box, scene.walls, ion, {});
+      const Vec3 contact = scene.contacts != nullptr ? to_vec3(scene.contacts[slot]) : Vec3{};
+      member.v = mean_ion_velocity(species.parameters, step.box, scene.walls, ion, contact);
     }
-    return true;
   }
-  CONDIFF_PORTABLE bool find_particle(uint32_t slot, Member& member) const {
-    if (group.kind != Selection::kAll && group.kind != 0) return false;
+  CONDIFF_PORTABLE void describe_particle(uint32_t slot, Member& member) const {
     const StepParameters& step = scene.now->step;
     const Needs needs = terms.needs();
     const Place place = scene.fluid[slot];
@@ -85,7 +96,33 @@ struct AddTerms {
     if (needs.velocity) member.v = to_vec3(scene.velocity(slot));
     if (needs.image) member.image = scene.fluid.images[place.id];
     if (needs.force) member.force = to_vec3(scene.forces[slot]);
-    return true;
+    const SoluteState* solute = scene.solute_of(place.id);
+    if (solute == nullptr) return;
+    if (group.kind == kByCharge) member.weight *= solute->given.charge;
+    member.mass = solute->given.mass;
+    member.fixed = solute->given.fixed;
+    member.force = to_vec3(solute->force);
+    if (solute->colloid != nullptr) member.omega = omega_of(solute->rotation);
+  }
+};
+
+/// For each slot of the first group.
+struct CountPairs {
+  Scene scene;
+  Selection first, second;
+  Bins bins;
+  Binner bin_of;
+  PartialSums sums;
+
+  CONDIFF_PORTABLE void operator()(uint32_t slot) const {
+    if (!first.holds(scene, slot)) return;
+    const PartialSums own = sums.copy_for(slot);
+    for_each_within(second.among(scene), scene.now->step.box, first.among(scene)[slot].x, bins.high,
+                    [&](size_t other, double r2) {
+                      if (first.of_ions == second.of_ions && other == slot) return;
+                      if (second.holds(scene, static_cast<uint32_t>(other)))
+                        own.add(bin_of(std::sqrt(r2)), 1);
+                    });
   }
 };
 

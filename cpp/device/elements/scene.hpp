@@ -2,18 +2,21 @@
 #pragma once
 
 #include "device/elements/atomics.hpp"
+#include "particles/neighbours.hpp"
 #include "physics/ions/ion_move.hpp"
+#include "physics/solutes/colloid_kind.hpp"
+#include "physics/solutes/solute.hpp"
 
 namespace condiff::device {
 
 /// The two halves of a `Particle`. A neighbour search reads only the first.
 struct alignas(16) Place {
   Fixed3 x;
-  uint32_t id;  ///< pseudo-ions are numbered through all species
+  uint32_t id;  ///< pseudo-ions are numbered through all species, with room for more of each
 };
 struct alignas(16) Motion {
   Float3 v;
-  uint32_t tag;  ///< the `pair_seed`, or the index of a pseudo-ion's species
+  uint32_t tag;  ///< the `pair_seed`, or the index of a species or a solute
 };
 
 /// Particles in the order of their bins, and within a bin in that of their ids. So the state alone
@@ -24,10 +27,10 @@ struct Sorted {
   uint32_t* starts = nullptr;  ///< the first slot of each bin, and then the number of particles
   Image* images = nullptr;     ///< by id
   CellGrid cells;
-  uint32_t count = 0;
+  uint32_t count = 0;  ///< of slots; only pseudo-ions that come and go leave some vacant
 
   CONDIFF_PORTABLE const CellGrid& grid() const { return cells; }
-  CONDIFF_PORTABLE uint32_t total() const { return count; }
+  CONDIFF_PORTABLE uint32_t total() const { return starts[cells.size()]; }
   static constexpr bool owns_layer(size_t /*z*/) { return true; }
   CONDIFF_PORTABLE const uint32_t* bin_starts(int y, int z) const {
     return starts + static_cast<uint32_t>(z * cells.cells[1] + y) * cells.cells[0];
@@ -75,15 +78,37 @@ struct Instant {
   RandomKey pair_seed_key;
   float kick, closing;  ///< that open and end the step, per force
   Float4 body_force;
-  Vec3 electric_field;
-  size_t tape;  ///< where the probes' totals of this step start
+  Vec3 electric_field, force_density;
+  double volume_each;  ///< for which `body_force` has the force density
+  uint32_t turn;       ///< in its batch
+  size_t tape;         ///< where the probes' totals of this step start
 };
 
-enum class Failure : uint8_t { kFluidUnstable, kIonsUnstable };
+/// Within a step, causes come before their effects.
+enum class Failure : uint8_t {
+  kFluidUnstable,
+  kIonsUnstable,
+  kColloidInWall,
+  kColloidInColloid,
+  kParticleInColloid,
+  kIonAmongTooMany,
+  kNoRoomForIons
+};
+
+struct SoluteState {
+  Solute given;
+  const ColloidKind* colloid;  ///< or null
+  Rotation rotation;
+  Vec3 torque{};
+  uint32_t slot = 0;
+  Float4 field{}, force{};  ///< the latter is not scaled by its mass
+  /// Of the particles and ions around a colloid. They are 0 between steps.
+  std::array<ExactSum, 3> outer_force{}, outer_torque{};
+};
 
 struct Scene {
   const Instant* now = nullptr;
-  /// The complement of (step << 8 | kind) for the first failure, or 0.
+  /// The complement of (turn << 40 | kind << 32 | id) for the first failure, or 0.
   Word* failure = nullptr;
   WallSet<Borrowed> walls;
   Sorted fluid, ions;
@@ -92,9 +117,15 @@ struct Scene {
   Span<const Species> species;
   const Float3* held = nullptr;  ///< see `Fluid::held`
 
+  Span<SoluteState> solutes;
+  Span<const uint32_t> solute_index;  ///< by id; `solutes.size` for other particles
+  Sorted centres;                     ///< copies of the solutes, whose ids are their indices
+  double largest_radius = 0, colloid_reach = 0;  ///< both 0 without colloids
+  Float4* contacts = nullptr;  ///< the colloids' force on the pseudo-ions, by slot; or null
+
   /// The host learns of it some steps later. Until then the state must stay finite.
-  CONDIFF_PORTABLE void fail(Failure kind) const {
-    atomic_max(*failure, ~(Word{now->step.random.step} << 8 | static_cast<Word>(kind)));
+  CONDIFF_PORTABLE void fail(Failure kind, uint32_t id = 0) const {
+    atomic_max(*failure, ~(Word{now->turn} << 40 | static_cast<Word>(kind) << 32 | id));
   }
 
   /// A DPD particle's full-step velocity.
@@ -102,6 +133,30 @@ struct Scene {
     if (held != nullptr) return held[fluid[slot].id];
     return full_step_velocity(fluid.motions[slot].v, now->closing, forces[slot]);
   }
+  /// Null for a fluid particle.
+  CONDIFF_PORTABLE SoluteState* solute_of(uint32_t id) const {
+    if (id >= solute_index.size || solute_index[id] == solutes.size) return nullptr;
+    return &solutes[solute_index[id]];
+  }
+  /// As `Solutes::response`.
+  CONDIFF_PORTABLE Float3 response(uint32_t id) const {
+    const SoluteState* solute = solute_of(id);
+    return solute != nullptr ? solute->given.response(now->step.mass) : Float3{1, 1, 1};
+  }
+  /// Calls `visit(solute, centre, arm, distance_squared)` for the colloids whose centre is within
+  /// reach. The arm leads from that to `x`.
+  template <class Visit>
+  CONDIFF_PORTABLE void for_each_colloid(const Fixed3& x, double reach, const Visit& visit) const {
+    if (colloid_reach == 0) return;
+    const Box& box = now->step.box;
+    for_each_within(centres, box, x, reach, [&](size_t slot, double r2) {
+      Particle centre = centres.particle(static_cast<uint32_t>(slot));
+      SoluteState& solute = solutes[centre.id];
+      centre.id = solute.given.id;
+      if (solute.colloid != nullptr) visit(solute, centre, box.separation(x, centre.x), r2);
+    });
+  }
+
   CONDIFF_PORTABLE const Species& species_at(uint32_t slot) const {
     return species[ions.motions[slot].tag];
   }

@@ -6,6 +6,9 @@
 
 namespace condiff::device {
 
+/// The id of a slot that has no particle.
+inline constexpr uint32_t kVacant = ~0U;
+
 /// A particle's bin, and how many others had come to that bin before it.
 struct Ticket {
   uint32_t bin, turn, id;
@@ -29,6 +32,10 @@ struct Queue {
     tickets[slot] = {bin, atomic_add(counts[bin], 1U), p.id};
   }
 
+  CONDIFF_PORTABLE void vacate(uint32_t slot) const {
+    places[slot].id = tickets[slot].id = kVacant;
+  }
+
   /// Kicks and moves a particle. If that is unstable, it stops the particle and returns false.
   CONDIFF_PORTABLE bool drift(const DriftArgs& args, const Float4& force, Particle& p) const {
     Particle moved = p;
@@ -43,33 +50,36 @@ struct Queue {
   }
 };
 
-/// For each particle, after an upload.
+/// For each slot, after an upload.
 struct Enqueue {
   Queue queue;
+  uint32_t filled;
 
   CONDIFF_PORTABLE void operator()(uint32_t slot) const {
-    queue.put(slot, queue.sorted.particle(slot));
+    slot < filled ? queue.put(slot, queue.sorted.particle(slot)) : queue.vacate(slot);
   }
 };
 
-/// For each particle, once the counts have been scanned.
+/// For each slot, once the counts have been scanned.
 struct ListIds {
   Queue queue;
 
   CONDIFF_PORTABLE void operator()(uint32_t slot) const {
     const Ticket ticket = queue.tickets[slot];
+    if (ticket.id == kVacant) return;
     const uint32_t* start = queue.sorted.starts + ticket.bin;
     if (start[1] - start[0] > 1) queue.ids[start[0] + ticket.turn] = ticket.id;
   }
 };
 
-/// For each particle, after `ListIds`.
+/// For each slot, after `ListIds`.
 struct Dequeue {
   Queue queue;
 
   CONDIFF_PORTABLE void operator()(uint32_t slot) const {
     const Place place = queue.places[slot];
     const Motion motion = queue.motions[slot];
+    if (place.id == kVacant) return;
     const uint32_t bin = queue.sorted.cells.key(place.x);
     const uint32_t begin = queue.sorted.starts[bin], end = queue.sorted.starts[bin + 1];
     uint32_t to = begin;

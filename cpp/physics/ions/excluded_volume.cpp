@@ -98,16 +98,15 @@ void ExcludedVolume::find_forces(const Context& context, const Solutes& solutes,
     if (species.contact.empty()) continue;
     const auto find = [&](size_t item, std::vector<SlotForce>& contributions) {
       Body& body = bodies_[item];
-      const Obstacle met = obstacle(item, species);
+      Obstacle met = obstacle(item, species);
       const Fixed3& centre = solutes.particle(body.solute).x;
-      for_each_within(
-          particles, context.box, centre, met.core + met.wca.range(), [&](size_t slot, double r2) {
-            if (r2 == 0) return;
-            const double r = std::sqrt(r2);
-            const Vec3 force = met.force(r) / r * context.box.separation(particles[slot].x, centre);
-            contributions.push_back({slot, to_float4(force)});
-            body.force += -species.parameters.weight * context.impulse * force;
-          });
+      for_each_within(particles, context.box, centre, met.core + met.wca.range(),
+                      [&](size_t slot, double r2) {
+                        met.arm = context.box.separation(particles[slot].x, centre);
+                        const Vec3 force = met.force_on_ion(r2);
+                        contributions.push_back({slot, to_float4(force)});
+                        body.force += -species.parameters.weight * context.impulse * force;
+                      });
     };
     contributions_.run(context.team, count_for(species), find,
                        [&](const SlotForce& part) { species.contact[part.slot] += part.force; });

@@ -19,6 +19,11 @@ struct Obstacle {
   CONDIFF_PORTABLE double force(double r) const {
     return wca.force(std::max(r - core, kSoftBelow * wca.sigma));
   }
+  /// `r2` is the square of the arm.
+  CONDIFF_PORTABLE Vec3 force_on_ion(double r2) const {
+    const double r = std::sqrt(r2);
+    return r > 0 ? force(r) / r * arm : Vec3{};
+  }
   CONDIFF_PORTABLE double energy(double r) const {
     const double edge = std::max(r - core, kSoftBelow * wca.sigma);
     return wca.energy(edge) + (edge > r - core ? (edge - r + core) * wca.force(edge) : 0);

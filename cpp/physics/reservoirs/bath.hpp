@@ -1,52 +1,240 @@
 // Holds a reservoir's numbers of pseudo-ions, by adding and removing what they are off by.
 #pragma once
 
-#include "physics/reservoirs/reservoir.hpp"
+#include "physics/ions/ion_move.hpp"
+#include "physics/reservoirs/zones.hpp"
 
 namespace condiff {
 
-/// One reservoir during one exchange. All ranks make the same calls.
+/// The species of each member of a neutral group. Species are numbered in the order of their names.
+using Members = Span<const int>;
+
+/// A `Reservoir` as plain data.
+struct BathPlan {
+  ZoneMap zones;
+  Span<const double> volumes;
+  int surface_zones;
+  Span<const double> densities;  ///< by species; negative for one that is not held
+  Span<const int> members;       ///< of all groups, one after the other
+  Span<const int> group_ends;
+  bool grand_canonical;
+  double reach;
+  uint64_t stream;
+
+  /// The size of a table by species and zone, and an index in it.
+  CONDIFF_PORTABLE size_t entries() const { return densities.size * zones.count(); }
+  CONDIFF_PORTABLE size_t entry(size_t species, int zone) const {
+    return species * zones.count() + zone;
+  }
+};
+
+/// Shares a colloid's volume among the points of a small grid inside it, and calls `visit(zone,
+/// volume)` for those that lie in a zone.
+template <class Visit>
+CONDIFF_PORTABLE void share_volume(const Box& box, const ZoneMap& zones, const Fixed3& centre,
+                                   double radius, double volume, const Visit& visit) {
+  constexpr int kPerRadius = 4, kEdge = 2 * kPerRadius, kInside = 280;
+  for (int k = 0; k < kEdge * kEdge * kEdge; ++k) {
+    const auto along = [](int node) { return (node % kEdge + 0.5) / kPerRadius - 1; };
+    const Vec3 point{along(k), along(k / kEdge), along(k / kEdge / kEdge)};
+    const int zone = dot(point, point) < 1 ? zones.at(box.moved(centre, radius * point)) : -1;
+    if (zone >= 0) visit(zone, volume / kInside);
+  }
+}
+
+/// One reservoir during one exchange. All ranks make the same calls. The `World` has the ions:
+///
+///   step(), parameters(species)
+///   energy(x)                    of the solids
+///   places()                     scratch space for the largest group
+///   overlaps(group, placed, x)   whether the core of the group's next member would overlap another
+///   add(species, x)              the ion appears after the exchange
+///   remove_nearest(species, plan, zone, x)
+template <class World>
 class Bath {
  public:
-  /// Counts the pseudo-ions in each zone.
-  Bath(const Reservoir& reservoir, Exchange& exchange);
+  /// Both tables are by `BathPlan::entry`. `counts` has the pseudo-ions that are there, and `added`
+  /// is 0. `open_volumes` are those that the colloids leave of the plan's.
+  CONDIFF_PORTABLE Bath(const BathPlan& plan, World& world, double* counts, double* added,
+                        const double* open_volumes)
+      : plan_(plan),
+        world_(world),
+        draws_(world.step().random.key(Stream::kReservoir, plan.stream)),
+        counts_(counts),
+        added_(added),
+        open_volumes_(open_volumes) {}
 
   /// Brings each zone to the reservoir's densities, as far as its net charge allows. It leaves a
   /// grand-canonical one alone.
-  void hold();
+  CONDIFF_PORTABLE void hold() {
+    for (int zone = 0; !plan_.grand_canonical && zone < plan_.zones.count(); ++zone)
+      hold(zone, std::max(open_volumes_[zone], 0.0));
+  }
+
   /// How far the potential of a neutral liquid, in equilibrium with the ions at the surface, lies
   /// above that of the surface; and how much a unit valence there adds to that.
   struct Offset {
     double potential = 0, per_valence = 0;
   };
-  Offset offset() const;
+  /// A current leaves a space charge where it ends. This is Donnan's potential to first order in
+  /// it.
+  CONDIFF_PORTABLE Offset offset() const {
+    if (plan_.grand_canonical) return {};
+    Offset offset{0, world_.step().kT / (strength() * surface_volume())};
+    for (int zone = 0; zone < plan_.surface_zones; ++zone)
+      offset.potential += offset.per_valence * net_valence(zone);
+    return offset;
+  }
+
   /// Moves one pseudo-ion from this surface to the other's. Returns false if it could not.
-  bool transfer(const std::string& species, Bath& other);
+  CONDIFF_PORTABLE bool transfer(int species, Bath& other) {
+    const Members alone{&species, 1};
+    const int zone = other.random_surface();
+    if (!other.find_room(alone, zone) || !remove(alone, random_surface())) return false;
+    other.insert(alone, zone);
+    return true;
+  }
 
  private:
-  using Places = std::vector<Fixed3>;
+  /// The tries to find a place for one pseudo-ion.
+  static constexpr size_t kMaxTries = 200;
+  /// Each new core is compared with all other new ones, so a zone gets this many at a time.
+  static constexpr int64_t kMaxNewCores = 300;
+  /// Searches pass over the ions that are to go, so only a quarter go at a time, or this many
+  /// groups.
+  static constexpr long long kFewRemovals = 10'000;
 
-  std::vector<double> open_volumes() const;
+  CONDIFF_PORTABLE static double multiplicity(Members group, int species) {
+    double found = 0;
+    for (const int member : group) found += member == species ? 1 : 0;
+    return found;
+  }
+
   /// Both are sums over the species: of valence times number, and of its square times density.
-  double net_valence(int zone) const;
-  double strength() const;
-  double surface_volume() const;
-  void hold(int zone, double volume);
-  int random_surface();
-  /// Free places for a group, near each other; or none.
-  Places find_room(const NeutralGroup& group, int zone);
-  bool overlaps(const NeutralGroup& group, const Places& placed, const Fixed3& x);
-  void insert(const NeutralGroup& group, int zone, const Places& places);
-  /// Removes the members that are nearest to a random point, if the zone has them all.
-  bool remove(const NeutralGroup& group, int zone);
-  uint32_t nearest(const std::string& species, int zone, const Fixed3& x) const;
+  CONDIFF_PORTABLE double net_valence(int zone) const {
+    double sum = 0;
+    for (size_t k = 0; k < plan_.densities.size; ++k) {
+      if (plan_.densities[k] >= 0)
+        sum += world_.parameters(k).valence * counts_[plan_.entry(k, zone)];
+    }
+    return sum;
+  }
+  CONDIFF_PORTABLE double strength() const {
+    double sum = 0;
+    for (size_t k = 0; k < plan_.densities.size; ++k) {
+      if (plan_.densities[k] >= 0) sum += square(world_.parameters(k).valence) * plan_.densities[k];
+    }
+    return sum;
+  }
 
-  const Reservoir& reservoir_;
-  Exchange& exchange_;
-  const Context& context_;
+  CONDIFF_PORTABLE double surface_volume() const {
+    double sum = 0;
+    for (int zone = 0; zone < plan_.surface_zones; ++zone) sum += plan_.volumes[zone];
+    return sum;
+  }
+  CONDIFF_PORTABLE int random_surface() {
+    double left = draws_.uniform() * surface_volume();
+    int zone = 0;
+    for (; zone + 1 < plan_.surface_zones && left > plan_.volumes[zone]; ++zone)
+      left -= plan_.volumes[zone];
+    return zone;
+  }
+
+  /// Neutral groups cannot change the zone's net charge. The species share it as they would in a
+  /// weak potential. That rule is linear, so the charge's fluctuations bias no mean.
+  CONDIFF_PORTABLE void hold(int zone, double volume) {
+    const double shift = strength() > 0 ? net_valence(zone) / strength() : 0;
+    const int* first = plan_.members.data;
+    for (const int end : plan_.group_ends) {
+      const Members group{first, static_cast<size_t>(plan_.members.data + end - first)};
+      first = group.end();
+      const int lead = group[0];
+      const double wanted =
+          plan_.densities[lead] * (volume + world_.parameters(lead).valence * shift);
+      const double each = multiplicity(group, lead), present = counts_[plan_.entry(lead, zone)];
+      int64_t missing = draws_.rounded((wanted - present) / each);
+      for (const int member : group) {
+        if (world_.parameters(member).diameter > 0) missing = std::min(missing, +kMaxNewCores);
+      }
+      missing =
+          std::max<int64_t>(missing, -std::max(+kFewRemovals, std::llround(present / each / 4)));
+      while (missing < 0 && remove(group, zone)) ++missing;
+      for (; missing > 0 && find_room(group, zone); --missing) insert(group, zone);
+    }
+  }
+
+  /// Leaves free places for a group in the world's `places`, or returns false. The members lie
+  /// close together, so that they disturb the field little.
+  CONDIFF_PORTABLE bool find_room(Members group, int zone) {
+    const StepParameters& step = world_.step();
+    Fixed3* places = world_.places();
+    for (size_t tries = 0, placed = 0; placed < group.size; ++tries) {
+      if (tries == kMaxTries * group.size) return false;
+      const Fixed3 x = placed == 0 ? plan_.zones.random_point(zone, draws_)
+                                   : step.box.moved(places[0], draws_.in_ball(plan_.reach));
+      if (plan_.zones.at(x) == zone && !metropolis_rejects(step, world_.energy(x), draws_.bits()) &&
+          !world_.overlaps(group, placed, x)) {
+        places[placed++] = x;
+      }
+    }
+    return true;
+  }
+
+  CONDIFF_PORTABLE void insert(Members group, int zone) {
+    for (size_t k = 0; k < group.size; ++k) {
+      world_.add(group[k], world_.places()[k]);
+      counts_[plan_.entry(group[k], zone)] += 1;
+      added_[plan_.entry(group[k], zone)] += 1;
+    }
+  }
+
+  /// Removes the members that are nearest to a random point, if the zone has them all.
+  CONDIFF_PORTABLE bool remove(Members group, int zone) {
+    for (const int species : group) {
+      const size_t entry = plan_.entry(species, zone);
+      if (counts_[entry] - added_[entry] < multiplicity(group, species)) return false;
+    }
+    const Fixed3 x = plan_.zones.random_point(zone, draws_);
+    for (const int species : group) {
+      world_.remove_nearest(species, plan_, zone, x);
+      counts_[plan_.entry(species, zone)] -= 1;
+    }
+    return true;
+  }
+
+  const BathPlan& plan_;
+  World& world_;
   Draws draws_;
-  std::map<std::string, std::vector<double>> counts_;   // by species and zone
-  std::map<std::string, std::map<int, double>> added_;  // of those, in this exchange
+  double *counts_, *added_;
+  const double* open_volumes_;
+};
+
+/// `VoltageSource::of_unit_charge`, for tables in any storage.
+template <class Storage>
+CONDIFF_PORTABLE double voltage_of_unit_charge(const Lattice<float, Storage>& response,
+                                               const Vec3& slope, const Box& box, const Fixed3& x) {
+  return response.at(box, x) + dot(slope, box.unfold(x));
+}
+
+/// A `VoltageSource` as plain data.
+struct VoltageRule {
+  int carrier;
+  double voltage, capacitance;
+
+  /// `present` and `gain` are those of `PresentVoltage`.
+  template <class World>
+  CONDIFF_PORTABLE void hold(double present, double gain, World& world, Bath<World>& first,
+                             Bath<World>& second) const {
+    const auto lower = first.offset(), upper = second.offset();
+    const double found = present + upper.potential - lower.potential;
+    const IonParameters& ions = world.parameters(carrier);
+    const double per_move =
+        gain * ions.charge() / capacitance + ions.valence * (lower.per_valence + upper.per_valence);
+    Draws draws(world.step().random.key(Stream::kVoltageSource));
+    const int64_t moves = draws.rounded(std::clamp((voltage - found) / per_move, -1e9, 1e9));
+    Bath<World>&from = moves > 0 ? first : second, &to = moves > 0 ? second : first;
+    for (int64_t left = moves > 0 ? moves : -moves; left > 0 && from.transfer(carrier, to);) --left;
+  }
 };
 
 }  // namespace condiff

@@ -5,67 +5,9 @@
 
 #include "domain/lattice.hpp"
 #include "physics/ions/ion_changes.hpp"
+#include "physics/reservoirs/zones.hpp"
 
 namespace condiff {
-
-/// Successive random numbers of one key. All ranks draw the same ones.
-class Draws {
- public:
-  explicit Draws(RandomKey key) : key_(key) {}
-
-  uint32_t bits() { return key_.bits(count_++); }
-  /// In (0, 1).
-  double uniform() { return (bits() + 0.5) / kFixedRange; }
-  size_t below(size_t count) { return bits() * count >> 32; }
-  /// Rounds up or down so that the mean is kept.
-  int64_t rounded(double value) { return static_cast<int64_t>(std::floor(value + uniform())); }
-  Vec3 in_ball(double radius) {
-    for (;;) {
-      const Vec3 point{2 * uniform() - 1, 2 * uniform() - 1, 2 * uniform() - 1};
-      if (dot(point, point) < 1) return radius * point;
-    }
-  }
-
- private:
-  RandomKey key_;
-  uint32_t count_ = 0;
-};
-
-/// Parts of the box, made of the equal cells of a grid.
-class Zones {
- public:
-  /// `labels` has the zone of each cell, with z fastest, or -1 for none.
-  Zones(Int3 cells, std::vector<int32_t> labels) : cells_(cells), labels_(std::move(labels)) {
-    members_.resize(*std::max_element(labels_.begin(), labels_.end()) + 1);
-    for (uint32_t cell = 0; cell < labels_.size(); ++cell) {
-      if (labels_[cell] >= 0) members_[labels_[cell]].push_back(cell);
-    }
-  }
-
-  int count() const { return static_cast<int>(members_.size()); }
-  int at(const Fixed3& x) const {
-    size_t cell = 0;
-    for (int a = 0; a < 3; ++a) cell = cell * cells_[a] + (uint64_t{x[a]} * cells_[a] >> 32);
-    return labels_[cell];
-  }
-  /// With any solid in it.
-  double whole_volume(const Box& box, int zone) const {
-    return box.volume() * static_cast<double>(members_[zone].size()) /
-           static_cast<double>(labels_.size());
-  }
-  Fixed3 random_point(int zone, Draws& draws) const {
-    uint64_t cell = members_[zone][draws.below(members_[zone].size())];
-    Fixed3 x{};
-    for (int a = 2; a >= 0; cell /= cells_[a--])
-      x[a] = static_cast<uint32_t>(((cell % cells_[a]) << 32 | draws.bits()) / cells_[a]);
-    return x;
-  }
-
- private:
-  Int3 cells_;
-  std::vector<int32_t> labels_;
-  std::vector<std::vector<uint32_t>> members_;
-};
 
 /// The species of each member of a neutral group.
 using NeutralGroup = std::vector<std::string>;
@@ -97,9 +39,7 @@ struct VoltageSource {
   double of_walls = 0;
   double capacitance = 1;  ///< without any dielectric walls
 
-  double of_unit_charge(const Box& box, const Fixed3& x) const {
-    return response->at(box, x) + dot(slope, box.unfold(x));
-  }
+  double of_unit_charge(const Box& box, const Fixed3& x) const;
 };
 
 /// What an exchange works on.

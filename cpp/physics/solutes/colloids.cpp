@@ -2,21 +2,19 @@
 
 #include "base/errors.hpp"
 #include "particles/neighbours.hpp"
-#include "physics/fluid/local_friction.hpp"
 #include "physics/solutes/coincidence.hpp"
 
 namespace condiff {
-namespace {
 
-/// A smaller distance, in sigma, counts as an overlap. The WCA energy there is over 250 epsilon.
-constexpr double kNearest = 0.7;
-
-[[noreturn]] void report_overlap(uint32_t id, const std::string& other, const char* remedy) {
-  throw SimulationError(text("The colloid with the id ", id, " overlaps ", other, ". ", remedy,
+void Colloids::report_overlap(Overlap kind, uint32_t id, const std::string& other) {
+  const std::array remedies{
+      "Start its surface one sigma or more from the wall's.",
+      "Start them at least the sum of their radii apart.",
+      "Add the Colloid and its particles before part.fill, which leaves room."};
+  throw SimulationError(text("The colloid with the id ", id, " overlaps ", other, ". ",
+                             remedies.at(static_cast<size_t>(kind)),
                              " If a run led to this, use a smaller time_step or weaker forces."));
 }
-
-}  // namespace
 
 void Colloids::prepare(const std::map<int, ColloidKind>& kinds, const Walls& walls,
                        const Solutes& solutes) {
@@ -36,20 +34,9 @@ void Colloids::prepare(const std::map<int, ColloidKind>& kinds, const Walls& wal
 
 void Colloids::rotate(const Context& context, const Solutes& solutes) {
   for (const Colloid& colloid : colloids_) {
-    if (!colloid.kind->rotates) continue;
-    Rotation& rotation = *colloid.rotation;
-    const Vec3 omega =
-        colloid.omega() + context.time_step / colloid.inertia(solutes) * colloid.torque;
-    const double rate = norm(omega), angle = rate * context.time_step;
-    if (!(angle * colloid.kind->radius < context.cutoff)) Fluid::report_instability(context);
-    const double cosine = std::cos(angle / 2);
-    const Vec3 axis = (rate > 0 ? std::sin(angle / 2) / rate : 0) * omega;
-    const Vec3 old{rotation[1], rotation[2], rotation[3]};
-    const double scalar = cosine * rotation[0] - dot(axis, old);
-    const Vec3 vector = cosine * old + rotation[0] * axis + cross(axis, old);
-    const double size = std::sqrt(square(scalar) + dot(vector, vector));
-    rotation = {scalar / size, vector[0] / size, vector[1] / size, vector[2] / size,
-                omega[0],      omega[1],         omega[2]};
+    if (!colloid.kind->turn(context, solutes[colloid.solute].mass, colloid.torque,
+                            *colloid.rotation))
+      Fluid::report_instability(context);
   }
 }
 
@@ -78,8 +65,7 @@ void Colloids::for_each_neighbour(const Box& box, const Solutes& solutes, const 
     if (&other == &colloid) continue;
     const Particle& partner = solutes.particle(other.solute);
     const Vec3 apart = box.separation(solutes.particle(colloid.solute).x, partner.x);
-    visit(partner, apart,
-          norm(apart) - (colloid.kind->radius + other.kind->radius) + colloid.kind->wca.sigma);
+    visit(partner, apart, colloid.kind->gap_to(*other.kind, norm(apart)));
   }
 }
 
@@ -90,25 +76,17 @@ Vec3 Colloids::force_of_solids(const Context& context, const Solutes& solutes,
   const Walls& walls = *walls_;
   const Particle& centre = solutes.particle(colloid.solute);
   const ColloidKind& kind = *colloid.kind;
-  const auto require_clear = [&](double distance, const Wca& wca) {
-    if (distance - kind.radius >= kNearest * wca.sigma) return;
-    report_overlap(solutes.shown_id(centre.id), "a wall",
-                   "Start its surface one sigma or more from the wall's.");
-  };
-  for (const FlatWall& wall : walls.flat) require_clear(wall.distance(box, centre.x), wall.wca);
-  for (const CurvedWall& wall : walls.curved) {
-    require_clear(wall.distance->at(box, centre.x), wall.wca);
-  }
+  if (!kind.is_clear_of(box, walls, centre.x))
+    report_overlap(Overlap::kWall, solutes.shown_id(centre.id), "a wall");
   Vec3 force{};
   walls.add_wca_force(box, centre.x, force, kind.radius);
   for_each_neighbour(
       box, solutes, colloid, [&](const Particle& partner, const Vec3& apart, double d) {
-        const double nearest = kNearest * kind.wca.sigma;
+        const double nearest = kind.nearest();
         if (d < nearest && !context.descends) {
           report_overlap(
-              solutes.shown_id(std::min(centre.id, partner.id)),
-              text("that with the id ", solutes.shown_id(std::max(centre.id, partner.id))),
-              "Start them at least the sum of their radii apart.");
+              Overlap::kColloid, solutes.shown_id(std::min(centre.id, partner.id)),
+              text("that with the id ", solutes.shown_id(std::max(centre.id, partner.id))));
         }
         const double size = kind.wca.force(std::max(d, nearest));
         force += norm(apart) > 0 ? size / norm(apart) * apart
@@ -135,7 +113,7 @@ void Colloids::add_forces(const Context& context, Fluid& fluid, Solutes& solutes
     Colloid& colloid = colloids_[item];
     const ColloidKind& kind = *colloid.kind;
     const Particle& centre = solutes.particle(colloid.solute);
-    const RandomKey key = context.random.key(Stream::kColloid, centre.id);
+    const RandomKey key = ColloidKind::key(context, centre);
     const Vec3 omega = colloid.omega();
     const bool here = solutes.is_here(colloid.solute);  // other ranks add only their fluid's part
     Vec3 total = here ? force_of_solids(context, solutes, colloid) : Vec3{};
@@ -144,33 +122,22 @@ void Colloids::add_forces(const Context& context, Fluid& fluid, Solutes& solutes
       total += context.impulse * colloid.electric_force;
       colloid.torque += context.impulse * colloid.electric_torque;
     }
-    const double reach = kind.core + std::max(kind.wca.range(), kind.friction_range);
-    for_each_within(particles, context.box, centre.x, reach, [&](size_t slot, double r2) {
+    for_each_within(particles, context.box, centre.x, kind.reach(), [&](size_t slot, double r2) {
       const Particle& p = particles[slot];
       if (is_colloid_[solutes.type_of(p.id)]) return;
       const double r = std::sqrt(r2), d = r - kind.core;
-      if (d < kNearest * kind.wca.sigma) {
+      if (d < kind.nearest()) {
         if (context.descends) {  // the colloid stays, since it may hold many
           const Vec3 out = r > 0 ? 1 / r * context.box.separation(p.x, centre.x)
                                  : parting_direction(centre.id, p.id);
-          contributions.push_back(
-              {slot, to_float4(kind.wca.force(kNearest * kind.wca.sigma) * out)});
+          contributions.push_back({slot, to_float4(kind.wca.force(kind.nearest()) * out)});
           return;
         }
-        report_overlap(solutes.shown_id(centre.id), text("the particle ", solutes.shown_id(p.id)),
-                       "Add the Colloid and its particles before part.fill, which leaves room.");
+        report_overlap(Overlap::kParticle, solutes.shown_id(centre.id),
+                       text("the particle ", solutes.shown_id(p.id)));
       }
       const Vec3 arm = context.box.separation(p.x, centre.x);
-      Vec3 force = kind.wca.force(d) / r * arm;
-      if (d < kind.friction_range) {
-        // The friction layer lies outside the radius a, where both the area and the lever arm are
-        // larger. The factor (a / r)^4 makes its torque that of a flat wall's friction at r = a.
-        const double weight = (1 - d / kind.friction_range) * square(square(kind.radius) / r2);
-        // The friction acts relative to the rigid body's velocity at the particle's position, which
-        // conserves angular momentum.
-        force += local_friction(context, key, p, to_vec3(centre.v) + cross(omega, arm),
-                                kind.friction * weight);
-      }
+      const Vec3 force = kind.force_on(context, key, centre, omega, p, arm, r2);
       contributions.push_back({slot, to_float4(force)});
       total += -1 * force;
       colloid.torque += cross(force, arm);
@@ -199,7 +166,7 @@ void Colloids::add_buoyancy(const Vec3& force_density, double counted, const Sol
   for (const Colloid& colloid : colloids_) {
     if (!solutes.is_here(colloid.solute)) continue;
     fluid.forces()[solutes.slot(colloid.solute)] +=
-        to_float4((colloid.kind->volume() - counted) * force_density);
+        to_float4(colloid.kind->buoyancy(force_density, counted));
   }
 }
 

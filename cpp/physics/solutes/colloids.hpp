@@ -6,27 +6,13 @@
 #include "parallel/deferred.hpp"
 #include "particles/cell_list.hpp"
 #include "physics/force.hpp"
+#include "physics/solutes/colloid_kind.hpp"
 #include "physics/solutes/solutes.hpp"
 #include "physics/walls/walls.hpp"
 
 namespace condiff {
 
-/// A colloid acts on the fluid and the ions as a spherical wall of the radius `core`.
-struct ColloidKind {
-  double radius = 1;  ///< where the fluid ends
-  double core = 0;
-  Wca wca;
-  double friction = 0;
-  double friction_range = 2;
-  bool rotates = true;
-
-  double volume() const { return 4 * kPi / 3 * radius * square(radius); }
-};
-
-/// The orientation as a quaternion with its scalar first, and then the mid-step angular velocity.
-using Rotation = std::array<double, 7>;
 using Rotations = std::map<uint32_t, Rotation>;
-inline constexpr Rotation kNoRotation{1};
 
 /// A colloid's centre is a solute, which carries its mass and its charge. Outside a sphere, a
 /// uniform surface charge has the field of a point charge at the centre, and a field exerts no
@@ -40,10 +26,8 @@ class Colloids final : public Force {
     Vec3 torque{};
     Vec3 electric_force{}, electric_torque{};  ///< on its sites and its induced charge
 
-    Vec3 omega() const { return {(*rotation)[4], (*rotation)[5], (*rotation)[6]}; }
-    double inertia(const Solutes& solutes) const {
-      return 0.4 * solutes[solute].mass * square(kind->radius);
-    }
+    Vec3 omega() const { return omega_of(*rotation); }
+    double inertia(const Solutes& solutes) const { return kind->inertia(solutes[solute].mass); }
   };
 
   Rotations rotations;  ///< by id
@@ -68,6 +52,9 @@ class Colloids final : public Force {
   /// Adds the forces between colloids and the fluid, the walls and other colloids. Throws if any
   /// overlap.
   void add_forces(const Context& context, Fluid& fluid, Solutes& solutes) override;
+
+  /// `id` is the one that users know, and `other` says what the colloid overlaps.
+  [[noreturn]] static void report_overlap(Overlap kind, uint32_t id, const std::string& other);
 
   /// What the colloids leave of a volume, for each of the other particles.
   double volume_per_fluid_particle(double clear_volume, size_t particles) const;

@@ -63,6 +63,8 @@ class PairPotentials final : public Force {
     return matrix_[std::min(first, types_ - 1) * types_ + std::min(second, types_ - 1)];
   }
   bool searches_all() const { return fluid_differs_; }
+  /// Whether any pair with this type differs from the common hat.
+  bool differs_for(size_t type) const { return reach_[std::min(type, types_ - 1)] > 0; }
   /// The longest range of any pair.
   double range() const { return range_; }
 

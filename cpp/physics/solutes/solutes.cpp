@@ -92,10 +92,8 @@ void Solutes::set_force(size_t slot, const Float4& force, double fluid_mass, Flu
   const size_t index = index_of(fluid.particles()[slot].id);
   fluid.forces()[slot] = force;
   if (index == size()) return;
-  const Solute& solute = list_[index];
-  const auto mass_ratio = static_cast<float>(fluid_mass / solute.mass);
   forces_[index] = force;
-  for (int a = 0; a < 3; ++a) fluid.forces()[slot][a] = solute.fixed[a] ? 0 : force[a] * mass_ratio;
+  fluid.forces()[slot] = list_[index].scaled(force, fluid_mass);
 }
 
 void Solutes::add_own_forces(const Context& context, Fluid& fluid) {
@@ -106,9 +104,7 @@ void Solutes::add_own_forces(const Context& context, Fluid& fluid) {
     }
   }
   for_each(context.team, [&](size_t index) {
-    Float4& force = fluid.forces()[slots_[index]];
-    force += field[index] * (static_cast<float>(list_[index].charge) * context.impulse);
-    force += to_float4(list_[index].external_force);
+    list_[index].add_own_forces(field[index], context.impulse, fluid.forces()[slots_[index]]);
   });
 }
 

@@ -3,19 +3,11 @@
 
 #include "parallel/deferred.hpp"
 #include "physics/fluid/fluid.hpp"
+#include "physics/solutes/solute.hpp"
 
 namespace condiff {
 
 inline constexpr size_t kTypes = 256;
-
-struct Solute {
-  uint32_t id = 0;
-  uint8_t type = 0;
-  double charge = 0;
-  double mass = 1;
-  Bool3 fixed{};
-  Vec3 external_force{}, external_torque{};
-};
 
 /// Solutes are stored with the fluid, so the DPD pair force, the walls and the coupling treat them
 /// like any other particle. This class lists their extra properties, by an index that only a
@@ -49,13 +41,10 @@ class Solutes {
     return id;
   }
   bool any_charged() const { return any_charged_; }
-  /// Any particle's acceleration along each axis, over that of a fluid particle at the same force.
+  /// `Solute::response`, for any particle.
   Float3 response(size_t id, double fluid_mass) const {
     const size_t index = index_of(id);
-    if (index == size()) return {1, 1, 1};
-    const auto ratio = static_cast<float>(fluid_mass / list_[index].mass);
-    const Bool3& fixed = list_[index].fixed;
-    return {fixed[0] ? 0 : ratio, fixed[1] ? 0 : ratio, fixed[2] ? 0 : ratio};
+    return index == size() ? Float3{1, 1, 1} : list_[index].response(fluid_mass);
   }
 
   /// Call it after edits, before the fluid is arranged. It builds the tables, and stops fixed
