@@ -45,9 +45,11 @@ if(CONDIFF_CUDA)
   enable_language(CUDA)
   find_package(CUDAToolkit 12 REQUIRED)
   # NVIDIA's wheel of cuFFT has only the name with a version.
-  find_path(cufft_INCLUDE_DIR cufft.h HINTS ${CUDAToolkit_INCLUDE_DIRS})
-  find_library(cufft_LIBRARY NAMES cufft libcufft.so.12 HINTS ${CUDAToolkit_LIBRARY_DIR})
-  condiff_find_library(condiff::cufft cufft.h cufft libcufft-dev-${CUDAToolkit_VERSION_MAJOR}-${CUDAToolkit_VERSION_MINOR})
+  find_path(cufft_INCLUDE_DIR cufft.h HINTS ${CUDAToolkit_INCLUDE_DIRS} ${cufft_ROOT}/include)
+  find_library(cufft_LIBRARY NAMES cufft libcufft.so.12
+    HINTS ${CUDAToolkit_LIBRARY_DIR} ${cufft_ROOT}/lib)
+  condiff_find_library(condiff::cufft cufft.h cufft
+    libcufft-dev-${CUDAToolkit_VERSION_MAJOR}-${CUDAToolkit_VERSION_MINOR})
 endif()
 
 if(CONDIFF_PYTHON)

@@ -68,7 +68,7 @@ class Emulated final : public Executor {
 
   std::shared_ptr<void> allocate(size_t bytes) override {
     assert(notes_ == nullptr);
-    require_room(static_cast<double>(bytes), "one of its arrays");
+    if (bytes > free_) report_full(static_cast<double>(bytes), "one of its arrays");
     void* data = ::operator new (bytes, std::align_val_t{kCacheLine});
     free_ -= bytes;
     return {std::memset(data, 0, bytes), [this, bytes](void* old) {

@@ -7,7 +7,8 @@
 namespace condiff::device {
 
 void Executor::require_room(double bytes, const std::string& what) {
-  if (bytes > static_cast<double>(free_bytes())) report_full(bytes, what);
+  constexpr double kWorthAsking = 1e7;  // asking waits for the device, and `allocate` checks too
+  if (bytes > kWorthAsking && bytes > static_cast<double>(free_bytes())) report_full(bytes, what);
 }
 
 void Executor::report_full(double bytes, const std::string& what) {

@@ -9,10 +9,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 import condiff as cd
 from condiff._apps.cli import main
-from support import devices
+from support import devices, sequences
 from support.systems import bulk, small_slit, state
 
 ROOT = Path(__file__).parents[2]
@@ -59,6 +61,18 @@ def test_a_second_run_and_a_restart_have_the_same_bits(build, device, tmp_path):
     restarted = cd.System.load(tmp_path / "cut.h5", device=device)
     restarted.integrator.run(7)
     assert np.array_equal(state(whole), state(restarted))
+
+
+@pytest.mark.parametrize("name", sequences.FOR_DEVICE)
+@settings(max_examples=10, suppress_health_check=list(HealthCheck))
+@given(
+    calls=st.lists(
+        st.tuples(st.sampled_from(sequences.CALLS_FOR_DEVICE), st.integers(0, 99)), min_size=20
+    )
+)
+def test_no_sequence_of_readings_and_copies_changes_a_bit(tmp_path_factory, name, device, calls):
+    folder = tmp_path_factory.mktemp("played")
+    assert sequences.play(name, [("run", 0), *calls], folder, device) >= 3
 
 
 def test_observables_are_the_cpus(device):
@@ -179,8 +193,9 @@ def test_a_missing_gpu_or_build_gets_one_clear_error(tmp_path):
     case, out = ROOT / "examples/cases/nanoslit.toml", tmp_path / "out"
     command = [sys.executable, "-m", "condiff", "run", case, "--out", out, "--device", "cuda"]
     builds = {"": cd.build_info()["cuda"]}
-    if (ROOT / "build/with-cuda").is_dir():  # scripts/test makes it where it finds nvcc
-        builds[str(ROOT / "build/with-cuda")] = True
+    for name, has_cuda in (("without-mpi", False), ("with-cuda", True)):  # from scripts/test
+        if (ROOT / "build" / name).is_dir():
+            builds[str(ROOT / "build" / name)] = has_cuda
     for path, has_cuda in builds.items():
         more = {"CUDA_VISIBLE_DEVICES": ""} | ({"PYTHONPATH": path} if path else {})
         done = subprocess.run(command, env=os.environ | more, capture_output=True, text=True)

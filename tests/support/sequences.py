@@ -90,6 +90,29 @@ SYSTEMS = {
 }
 
 
+def _for_device(device, *, walls):
+    system = cd.System(BOX, (True, True, not walls), 0.005, seed=5, threads=1, device=device)
+    system.actors.add(cd.DPDThermostat())
+    if walls:
+        add_walls(system, friction=2)
+        system.actors.add(cd.Reservoir({"+": 0.1, "-": 0.1}, shapes.Sphere((3, 3, 3.5), 1.5)))
+    else:
+        system.actors.add(cd.Colloid(2, 1.5, friction=3))
+        system.part.add((3, 3, 3), type=2, mass=50, ext_torque=(0, 9, 0))
+    system.part.fill(density=1)
+    for name, valence in (("+", 1), ("-", -1), ("n", 0)):
+        system.actors.add(cd.IonSpecies(name, valence, 6, pseudo_per_ion=2))
+    system.actors.add(cd.ElectricField((1, 0, 0)))
+    system.actors.add(cd.Electrostatics(interval=2 if walls else 1))
+    return system
+
+
+FOR_DEVICE = {
+    "reservoir": lambda device: _for_device(device, walls=True),
+    "colloid": lambda device: _for_device(device, walls=False),
+}
+
+
 def _pick(rng, items):
     items = list(items)
     if not items:
@@ -254,6 +277,8 @@ DISTURBANCES = {
 RUNS = "run", "split run", "measure"
 STORAGE = "save", "load", "copy", "pickle", "writers"
 CALLS = [*EDITS, *DISTURBANCES, *2 * RUNS, *3 * STORAGE, *4 * ["run 0"]]
+_NEED_THE_CPU = "add chain", "add bond", "pair", "source", "permittivity", "pH", "no room"
+CALLS_FOR_DEVICE = [call for call in CALLS if call not in _NEED_THE_CPU]
 
 
 def _run(system, how, steps):
@@ -280,7 +305,9 @@ def _store(system, how, folder):
             system.actors.add(cd.io.VTKWriter(folder / "fields.pvd", 4, bins=(1, 1, 2)))
         return system
     system.save(folder / "saved.h5")
-    return cd.System.load(folder / "saved.h5", system.threads) if how == "load" else system
+    if how == "load":
+        return cd.System.load(folder / "saved.h5", system.threads, device=system.device)
+    return system
 
 
 def _refusal(call, *arguments):
@@ -291,9 +318,9 @@ def _refusal(call, *arguments):
     return None
 
 
-def play(name, calls, folder):
+def play(name, calls, folder, device=None):
     """`calls` are pairs of a name and a seed. Returns the number of steps that were taken."""
-    system, twin = SYSTEMS[name](), SYSTEMS[name]()
+    system, twin = (FOR_DEVICE[name](device) if device else SYSTEMS[name]() for _ in range(2))
     for call, seed in [*calls, ("run", 0)]:
         if call in STORAGE:
             system = _store(system, call, folder)
