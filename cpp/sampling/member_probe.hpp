@@ -5,14 +5,18 @@
 
 namespace condiff {
 
-/// `like` has the group's index and weight.
+/// `like` has the group's index and weight. Both loops use one member over and over, and inline all
+/// calls. They are five times slower without that.
 template <class Each>
-void add_particle_terms(const SampledState& state, const Group& group, const Member& like,
-                        Chunk chunk, const Each& terms, PlainSums sums) {
+[[gnu::flatten]] void add_particle_terms(const SampledState& state, const Group& group,
+                                         const Member& like, Chunk chunk, const Each& terms,
+                                         PlainSums sums) {
   const Fluid& fluid = state.fluid;
   const Needs needs = terms.needs();
+  Member member = like;
   for_each_member(state, group, chunk, [&](const Particle& p, size_t slot, double weight) {
-    Member member{p.x, like.group, like.weight * weight};
+    member.x = p.x;
+    member.weight = like.weight * weight;
     if (needs.velocity) member.v = to_vec3(fluid.velocity(slot));
     if (needs.image) member.image = fluid.particles().place_of(slot).image;
     if (needs.mass) {
@@ -22,24 +26,27 @@ void add_particle_terms(const SampledState& state, const Group& group, const Mem
     }
     if (needs.force) {
       member.force = to_vec3(state.solutes.force_at(slot, fluid));
-      if (state.colloids.is_colloid(state.solutes.type_of(p.id)))
-        std::copy_n(&state.colloids.rotations.at(p.id)[4], 3, member.omega.begin());
+      const bool turns = state.colloids.is_colloid(state.solutes.type_of(p.id));
+      member.omega = turns ? omega_of(state.colloids.rotations.at(p.id)) : Vec3{};
     }
     terms.add(Pass::kSample, member, sums);
   });
 }
 
 template <Pass kPass, class Each>
-void add_ion_terms(const SampledState& state, const IonSpecies& species, const Member& like,
-                   Chunk chunk, const Each& terms, PlainSums sums) {
+[[gnu::flatten]] void add_ion_terms(const SampledState& state, const IonSpecies& species,
+                                    const Member& like, Chunk chunk, const Each& terms,
+                                    PlainSums sums) {
   const Context& context = state.context;
   const Random next{context.random.seed, context.random.step + 1};
   const RandomKey key = next.key(Stream::kIonMove, species.stream);
   const Range slots = chunk.of(species.particles.size());
   std::array<Float4, 64> normals;
+  Member member = like;
+  member.is_ion = true;
   for (size_t slot = slots.begin; slot < slots.end; ++slot) {
     const Particle& ion = species.particles[slot];
-    Member member{ion.x, like.group, like.weight, true};
+    member.x = ion.x;
     if (kPass == Pass::kStep) {
       const size_t k = (slot - slots.begin) % normals.size();
       if (k == 0)

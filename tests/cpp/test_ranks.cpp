@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "base/errors.hpp"
+#include "device/device.hpp"
 #include "physics/fluid/flow_control.hpp"
 #include "random_systems.hpp"
 #include "sampling/probes.hpp"
@@ -104,6 +105,14 @@ TEST_CASE("two or three ranks find what one does, in any geometry") {
       CHECK(found[0][k] == doctest::Approx(alone[k]).epsilon(1e-3).scale(10));
     }
   }
+}
+
+TEST_CASE("a system on several ranks refuses a device") {
+  on_ranks(2, [](const auto& ranks) {
+    System system({{4, 4, 8}, {true, true, true}}, 1, 1, "", ranks);
+    CHECK_THROWS_WITH_AS(system.set_device(device::open("emulated")),
+                         doctest::Contains("several ranks"), DeviceError);
+  });
 }
 
 TEST_CASE("an error on one rank is thrown on all, which can then go on") {
