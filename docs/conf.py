@@ -22,7 +22,7 @@ CHAPTERS = {
     "Getting started": "tutorial guide desk espresso",
     "Notebooks": "notebooks/slit notebooks/nanopore notebooks/polyelectrolyte notebooks/capacitor",
     "Systems": "walls ions electrostatics dielectrics chemistry solutes shapes nanopores reactions",
-    "Running": "transport errors long-steps long-runs cases mpi",
+    "Running": "transport errors long-steps long-runs cases mpi gpu",
     "Reference": "reference formats method validation figures performance",
     "The code": "../ARCHITECTURE ../extern/README ../tests/reference/README",
 }

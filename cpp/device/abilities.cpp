@@ -24,9 +24,9 @@ void Device::require_able(const Model& model, const PairPotentials& pairs, const
   refuse_if(!model.sites.empty() ||
                 any(moves, [](const Move& each) { return each.titration.has_value(); }),
             "an Acid or a Base");
-  refuse_if(!moves.empty() || any(model.reservoirs.all,
-                                  [](const Reservoir& each) { return each.grand_canonical; }),
-            "a grand-canonical Reservoir", "Give it a region that is clear of charged walls");
+  refuse_if(!model.reservoirs.monte_carlo.changed_types().empty() ||
+                model.reservoirs.monte_carlo.apart > 0,
+            "a Reservoir of explicit ions", smear);
   refuse_if(!model.dielectrics.surfaces.empty(), "a permittivity on a curved Wall or a Colloid");
   refuse_if(any(bonds.sets, [](const BondSet& each) { return each.size() > 0; }), "bonds",
             "Remove them");

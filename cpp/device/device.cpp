@@ -113,8 +113,14 @@ uint64_t Device::advance(uint64_t steps, Sampler* sampler) {
   std::vector<StepKind> kinds;
   size_t tape = 0;
   for (size_t k = 0; k < std::min<uint64_t>(steps, batch_size()); ++k) {
-    StepKind kind{model.ions_are_due(step_ + k), model.ions_are_due(step_ + k + 1),
-                  model.exchange_is_due(step_ + k), false, false};
+    StepKind kind{model.ions_are_due(step_ + k),
+                  model.ions_are_due(step_ + k + 1),
+                  model.exchange_is_due(step_ + k),
+                  false,
+                  false,
+                  false};
+    kind.tries = kind.exchanges && !model.reservoirs.monte_carlo.moves.empty() &&
+                 model.exchange_number(step_ + k) % MonteCarlo::kEvery == 0;
     size_t length = 0;
     if (sampler != nullptr) {
       const Recorder& recorder = recorder_.value();

@@ -4,11 +4,13 @@
 #include <variant>
 
 #include "device/elements/fluid.hpp"
+#include "device/elements/ions.hpp"
 #include "device/elements/pairs.hpp"
 #include "device/elements/poisson.hpp"
 #include "device/elements/probes.hpp"
 #include "device/elements/reservoirs.hpp"
 #include "device/elements/solutes.hpp"
+#include "device/elements/trials.hpp"
 
 namespace condiff::device {
 
@@ -28,8 +30,9 @@ std::variant<
     CorrectColumns<LayerTerm>, CorrectColumns<ImageTerm>, Differentiate, UnpackField, ProposeMoves,
     MoveIons, SumCharges<HeightOverMiddle>, SumCharges<VoltageResponse>, LocateSolutes,
     GatherSoluteFields, AddColloidForces, AddSoluteForces, ScaleSoluteForces, CountZones, HoldBaths,
-    Renumber, CountPairs, GatherFields<0>, GatherFields<kUsualOrder>, CoupleIons<0>,
-    CoupleIons<kUsualOrder>, PushPartners, AddPotentials, WriteTotals, AddTerms<Each>...>
+    Renumber, ChooseAnchors, CompleteTrials, AddDipoles, JudgeTrials, AcceptTrials, AddVirials,
+    CountPairs, GatherFields<0>, GatherFields<kUsualOrder>, CoupleIons<0>, CoupleIons<kUsualOrder>,
+    PushPartners, AddPotentials, WriteTotals, AddTerms<Each>...>
 elements_with(const std::variant<Each...>& terms);
 
 /// Plain data with a portable `operator()(uint32_t index)`. Calls with different indices may run in

@@ -16,14 +16,18 @@ size_t room_for(const Reservoirs& reservoirs, const std::string& name, size_t pr
   return held < 0 ? present : 2 * (present + static_cast<size_t>(held)) + kSpare;
 }
 
-Exchanger::Exchanger(Executor& executor, const Reservoirs& reservoirs, const Ions& ions,
-                     const Scene& scene)
+Exchanger::Exchanger(Executor& executor, const Model& model, const Box& box, const Ions& ions,
+                     const Scene& scene, Fields& fields)
     : executor_(executor),
+      fields_(fields),
       tables_(executor),
       removed_(executor, scene.ions.count + size_t{1}),
       removed_before_(executor, removed_.size()),
       images_(executor, scene.ions.count),
       scan_(executor.plan_scan(removed_.data(), removed_before_.data(), removed_.size())) {
+  const Reservoirs& reservoirs = model.reservoirs;
+  for (const Move& move : reservoirs.monte_carlo.moves)
+    moves_.emplace_back(executor, model, box, move, ions, scene, fields);
   std::vector<BathState> baths;
   size_t largest_group = 1;
   for (const Reservoir& reservoir : reservoirs.all) {
@@ -58,11 +62,14 @@ Exchanger::Exchanger(Executor& executor, const Reservoirs& reservoirs, const Ion
   voltage_ = tables_.allocate<ExactSum>(1);
 }
 
-void Exchanger::exchange(const Scene& scene, ParticleStore& ions) const {
+void Exchanger::exchange(const Scene& scene, ParticleStore& ions, bool with_trials) {
+  const IonWorld world{scene, changes_, places_};
   if (voltage_ != nullptr) sum_charges(executor_, scene, response_, voltage_);
   executor_.for_each(scene.ions.count + scene.centres.count, CountZones{scene, baths_});
-  executor_.for_each(
-      1, HoldBaths{{scene, changes_, places_}, baths_, rule_, voltage_of_walls_, voltage_});
+  executor_.for_each(1, HoldBaths{world, baths_, rule_, voltage_of_walls_, voltage_});
+  for (Trials& move : moves_) {
+    if (with_trials) move.run(world, fields_);
+  }
   scan_();
   executor_.for_each(scene.ions.count, Renumber{scene, ions.queue(), changes_,
                                                 removed_before_.data(), images_.data()});

@@ -56,7 +56,7 @@ Recorder::Recorder(Executor& executor, const Sampler& sampler, const Box& box, c
 
 void Recorder::sum(Pass pass, size_t offset, const Scene& scene,
                    const SolvePotential& solve) const {
-  std::optional<std::pair<Solution, int>> potential;
+  std::optional<Solution> potential;
   for (const Entry& entry : entries_) {
     if (!entry.probe->has(pass)) continue;
     for (const Selection& group : entry.groups) {
@@ -76,12 +76,13 @@ void Recorder::sum(Pass pass, size_t offset, const Scene& scene,
       };
       std::visit(add, entry.terms);
     }
-    if (entry.points.size > 0 && solve) {
+    if (std::holds_alternative<KineticStress>(entry.terms) && scene.friction.acts())
+      executor_.for_each(scene.fluid.count, AddVirials{scene, entry.sums});
+    if (entry.points.size > 0) {
       if (!potential) potential = solve();
       const auto per_bin = static_cast<uint32_t>(entry.points.size / entry.sums.size);
-      executor_.for_each(entry.points.size,
-                         AddPotentials{scene.now, potential->first, potential->second,
-                                       entry.points.data, per_bin, entry.sums});
+      executor_.for_each(entry.points.size, AddPotentials{scene.now, *potential, entry.points.data,
+                                                          per_bin, entry.sums});
     }
     executor_.for_each(entry.sums.size, WriteTotals{scene.now, entry.sums, tape_.data() + offset});
     offset += entry.sums.size;

@@ -8,8 +8,8 @@ namespace condiff::device {
 
 class Recorder {
  public:
-  /// Leaves the potential on the solver's mesh, and returns that with its component.
-  using SolvePotential = std::function<std::pair<Solution, int>()>;
+  /// Leaves the potential on the solver's mesh, if there is one.
+  using SolvePotential = std::function<Solution()>;
 
   /// `species` has their names, in the scene's order. The tape takes `steps` steps, or fewer if
   /// they are long. With `only_carrying`, it leaves out the probes that carry no sums.

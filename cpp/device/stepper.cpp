@@ -21,7 +21,7 @@ void Stepper::take_step(StepKind kind, const Recorder* recorder) {
       },
       [&] {
         if (kind.ions_move) move_ions(kind, recorder);
-        if (kind.ions_are_due) find_fields();
+        if (kind.ions_are_due) fields_.value().update(scene_);
       });
   add_forces(kind.ions_are_due);
   if (!kind.samples) return;
@@ -33,7 +33,7 @@ void Stepper::take_step(StepKind kind, const Recorder* recorder) {
 void Stepper::compute_forces(bool ions_are_due) {
   if (centres_) locate_solutes(false);
   if (has_ions() && ions_are_due) coupler_->measure_flow(scene_);
-  if (ions_are_due) find_fields();
+  if (ions_are_due) fields_.value().update(scene_);
   start_forces();
   add_forces(ions_are_due);
 }
@@ -62,34 +62,13 @@ void Stepper::move_ions(StepKind kind, const Recorder* recorder) {
   if (kind.carries) recorder->sum(Pass::kMove, recorder->length(Pass::kStep), scene_, {});
   executor_.for_each(count, MoveIons{scene_, ions_.value().queue(), ion_limits_});
   ions_->sort();
-  if (kind.exchanges) exchanger_.value().exchange(scene_, *ions_);
-}
-
-Solution Stepper::solve(bool for_potential) const {
-  if (solver_ == nullptr) return {};
-  Float4* nodes = solver_->mesh().nodes;
-  ions_to_solver_.value().spread(scene_.ions, OfIons{nullptr, ion_charges_}, nodes);
-  if (solutes_to_solver_)
-    solutes_to_solver_->spread(scene_.centres, OfIons{nullptr, solute_charges_}, nodes, true);
-  solver_->solve(for_potential);
-  if (!model_.partition) return {solver_->mesh(), {}};
-  sum_charges(executor_, scene_, HeightOverMiddle{*model_.partition}, dipole_);
-  return {solver_->mesh(), *model_.partition, dipole_};
-}
-
-void Stepper::find_fields() const {
-  if (!has_ions() && solute_charges_ == nullptr) return;
-  const FieldSources sources{solve(false), potentials_};
-  if (solute_charges_ != nullptr)
-    executor_.for_each(solutes_.size(), GatherSoluteFields{scene_, sources});
-  with_order(sources.solution.mesh.order, [&](auto order) {
-    executor_.for_each(scene_.ions.count, GatherFields<order()>{scene_, sources});
-  });
+  if (kind.exchanges) exchanger_.value().exchange(scene_, *ions_, kind.tries);
 }
 
 void Stepper::find_drifts() const {
   if (!has_ions()) return;
-  executor_.side_by_side([&] { coupler_->measure_flow(scene_); }, [&] { find_fields(); });
+  executor_.side_by_side([&] { coupler_->measure_flow(scene_); },
+                         [&] { fields_.value().update(scene_); });
   coupler_->couple(scene_);
 }
 
@@ -156,10 +135,8 @@ void Stepper::add_thermostats(const Scene& scene, float noise, float drag) const
 }
 
 void Stepper::sample(const Recorder& recorder, size_t offset) const {
-  Recorder::SolvePotential potential;
-  if (solver_ != nullptr)
-    potential = [this] { return std::pair(solve(true), solver_->potential_axis()); };
-  recorder.sum(Pass::kSample, offset, scene_, potential);
+  recorder.sum(Pass::kSample, offset, scene_,
+               [this] { return fields_.value().potential(scene_).solution; });
 }
 
 void Stepper::check_forces() const {

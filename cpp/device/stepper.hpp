@@ -11,11 +11,12 @@ namespace condiff::device {
 
 /// What one step's work depends on, besides its `Instant`.
 struct StepKind {
-  bool ions_move, ions_are_due, exchanges;
+  bool ions_move, ions_are_due, exchanges, tries;
   bool carries, samples;  ///< what the recorder does
 
   int number() const {
-    return int{ions_move} | ions_are_due << 1 | carries << 2 | samples << 3 | exchanges << 4;
+    return int{ions_move} | ions_are_due << 1 | carries << 2 | samples << 3 | exchanges << 4 |
+           tries << 5;
   }
 };
 
@@ -61,8 +62,6 @@ class Stepper {
   void move_fluid();
   void locate_solutes(bool turns);
   void move_ions(StepKind kind, const Recorder* recorder);
-  Solution solve(bool for_potential) const;
-  void find_fields() const;
   void add_forces(bool ions_are_due) const;
   void start_forces() const;
   void add_model_forces() const;
@@ -73,11 +72,10 @@ class Stepper {
   const Model& model_;
   HostState host_;
   StepParameters step_;  // without its step and its time
-  const Solver* solver_;
   Tables tables_;
   Scene scene_;
   std::optional<ParticleStore> fluid_, ions_, centres_;
-  Buffer<Float4> forces_, fields_;
+  Buffer<Float4> forces_, ion_fields_;
   Buffer<SoluteState> solutes_, marked_solutes_;
   Buffer<Float3> held_;
   std::vector<std::string> names_;
@@ -87,12 +85,10 @@ class Stepper {
   std::optional<PairLaw> pair_law_;
   PairSearch pair_search_{};
   Span<const WallArgs> flat_walls_;
-  Span<const FieldProfile> potentials_;
   std::optional<Coupler> coupler_;
-  std::optional<Spreader> ions_to_solver_, solutes_to_solver_;
-  const float *ion_charges_ = nullptr, *solute_charges_ = nullptr;  // by tag
+  std::optional<Fields> fields_;
   std::optional<Exchanger> exchanger_;
-  ExactSum *velocities_, *dipole_;
+  ExactSum* velocities_;
 };
 
 }  // namespace condiff::device

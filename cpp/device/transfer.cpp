@@ -31,21 +31,20 @@ Stepper::Stepper(Executor& executor, const BackEnd::Setting& setting, const Step
       model_(setting.model),
       host_(state),
       step_(step),
-      solver_(solver),
       tables_(executor),
-      velocities_(tables_.allocate<ExactSum>(1)),
-      dipole_(tables_.allocate<ExactSum>(1)) {
+      velocities_(tables_.allocate<ExactSum>(1)) {
   scene_.now = now;
   scene_.failure = tables_.allocate<Word>(1);
   scene_.walls = tables_.copy(model_.walls);
+  scene_.friction = model_.friction();
+  scene_.repulsion = setting.repulsion;
   load_fluid(setting.grid);
   load_ions(setting.grid);
   load_solutes();
   prepare_forces(setting);
-  if (solver != nullptr) ions_to_solver_.emplace(executor, solver->shape(), scene_.ions.cells);
-  if (solver != nullptr && solute_charges_ != nullptr)
-    solutes_to_solver_.emplace(executor, solver->shape(), scene_.centres.cells);
-  if (model_.is_open()) exchanger_.emplace(executor, model_.reservoirs, state.ions, scene_);
+  fields_.emplace(executor, model_, state, scene_, solver);
+  if (model_.is_open())
+    exchanger_.emplace(executor, model_, step.box, state.ions, scene_, *fields_);
   if (scene_.ions.count == 0) return;
   const MeshShape shape = model_.coupling_mesh(step.box);
   executor.require_room(Coupler::kBytesPerNode * node_grid(shape).size(), "its coupling mesh");
@@ -75,7 +74,6 @@ void Stepper::load_fluid(const CellGrid& grid) {
 
 void Stepper::load_ions(CellGrid grid) {
   ParticleStore::Contents contents;
-  std::vector<float> charges;
   for (const auto& [name, species] : host_.ions) {
     const size_t first = contents.images.size(), filled = contents.places.size();
     const size_t end = first + room_for(model_.reservoirs, name, species.particles.size());
@@ -86,30 +84,26 @@ void Stepper::load_ions(CellGrid grid) {
       contents.motions[slot].tag = static_cast<uint32_t>(species_.size());
     names_.push_back(name);
     species_.push_back({species.parameters, species.stream, static_cast<uint32_t>(first)});
-    charges.push_back(static_cast<float>(species.parameters.charge()));
   }
-  ion_charges_ = tables_.copy(charges).data;
   // Spreading passes over each row, so sparse ions get wider ones. A restart must find the same.
   const bool sparse = !model_.is_open() && contents.places.size() * 5 < grid.size() / grid.reach;
   grid.cells[0] = std::max(grid.cells[0] / grid.reach, 1);
   for (int a = 1; sparse && a < 3; ++a) grid.cells[a] /= 2;
   scene_.ions = ions_.emplace(executor_, grid, contents).queue().sorted;
   scene_.species = tables_.copy(species_);
-  fields_ = {executor_, scene_.ions.count};
-  scene_.fields = fields_.data();
+  ion_fields_ = {executor_, scene_.ions.count};
+  scene_.fields = ion_fields_.data();
 }
 
 void Stepper::load_solutes() {
   const Solutes& solutes = host_.solutes;
   if (solutes.empty()) return;
   std::vector<SoluteState> states;
-  std::vector<float> charges;
   std::vector<uint32_t> indices(solutes.list().back().id + size_t{1}, solutes.size());
   ParticleStore::Contents centres;  // empty until they are located
   for (const Solute& solute : solutes.list()) {
     indices[solute.id] = static_cast<uint32_t>(states.size());
     states.push_back({solute, nullptr, kNoRotation});
-    charges.push_back(static_cast<float>(solute.charge));
   }
   centres.images.resize(solutes.size());
   std::map<const ColloidKind*, const ColloidKind*> copies;
@@ -131,7 +125,6 @@ void Stepper::load_solutes() {
   marked_solutes_ = {executor_, states.size()};
   scene_.solutes = {solutes_.data(), states.size()};
   scene_.solute_index = tables_.copy(indices);
-  if (solutes.any_charged()) solute_charges_ = tables_.copy(charges).data;
   if (!copies.empty()) scene_.contacts = tables_.allocate<Float4>(scene_.ions.count);
 }
 
@@ -152,11 +145,6 @@ void Stepper::prepare_forces(const BackEnd::Setting& setting) {
   walls.reserve(model_.walls.flat.size());
   for (const FlatWall& wall : model_.walls.flat) walls.push_back(wall.kernel_args(step_));
   flat_walls_ = tables_.copy(walls);
-  std::vector<FieldProfile> potentials;
-  potentials.reserve(model_.potentials.size());
-  for (const ExternalPotential& each : model_.potentials)
-    potentials.push_back({each.axis, tables_.copy(each.field)});
-  potentials_ = tables_.copy(potentials);
 }
 
 void Stepper::fetch() const {
@@ -182,7 +170,7 @@ void Stepper::fetch_fluid() const {
 
 void Stepper::fetch_ions() const {
   const ParticleStore::Contents ions = ions_.value().download();
-  const std::vector<Float4> fields = fields_.download(executor_, ions.places.size());
+  const std::vector<Float4> fields = ion_fields_.download(executor_, ions.places.size());
   std::vector<std::vector<uint32_t>> slots(species_.size());
   for (uint32_t slot = 0; slot < ions.places.size(); ++slot)
     slots[ions.motions[slot].tag].push_back(slot);

@@ -36,8 +36,7 @@ void System::exchange_with_reservoirs(const Context& now, double voltage_before)
   }
   AppliedField across = applied_field();
   for (int a = 0; a < 3; ++a) {
-    if (box_.periodic[a] && !(model_.partition && model_.partition->axis == a))
-      across.uniform[a] = 0;
+    if (!model_.has_potential_along(box_, a)) across.uniform[a] = 0;
   }
   const auto potentials = [&](const std::vector<PointCharge>& probes) {
     return coulomb_ ? coulomb_->potentials(now, across, probes, true)
@@ -49,7 +48,7 @@ void System::exchange_with_reservoirs(const Context& now, double voltage_before)
                    {now, ions_, fluid_.particles(), solutes_, pairs_, model_.core_diameters},
                    sites_};
   const Solids solids{model_.walls, colloids_, solutes_};
-  reservoirs.exchange((step_ - 1) / model_.interval / reservoirs.every, voltage, scope,
+  reservoirs.exchange(model_.exchange_number(step_ - 1), voltage, scope,
                       {now, ions_, solids, model_.core_diameters, {}}, fluid_.particles().grid(),
                       ions_);
   if (!scope.changed.empty()) change_solutes(now, scope.changed);

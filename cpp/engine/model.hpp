@@ -61,6 +61,12 @@ struct Model {
   bool exchange_is_due(uint64_t step) const {
     return !reservoirs.all.empty() && ions_are_due(step) && step / interval % reservoirs.every == 0;
   }
+  /// It counts the exchanges before that one.
+  uint64_t exchange_number(uint64_t step) const { return step / interval / reservoirs.every; }
+  /// Whether a uniform field along the axis has a potential, and does not only drive a current.
+  bool has_potential_along(const Box& box, int axis) const {
+    return !box.periodic[axis] || (partition && partition->axis == axis);
+  }
   StepParameters parameters(const Box& box, Random random, double time) const {
     const auto impulse = static_cast<float>(ions_are_due(random.step) ? interval : 0);
     return {box, random, time_step, mass, kT, cutoff, time, impulse, long_steps};

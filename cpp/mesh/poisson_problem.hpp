@@ -22,6 +22,8 @@ struct PoissonSettings {
   /// Whether a real-space part is added. The planes then reflect the clouds as they are.
   bool point_charges = false;
 
+  /// The potential at the centre of a unit cloud, of that cloud alone.
+  double self_potential() const { return coulomb / (std::sqrt(kPi) * smearing); }
   bool mirrors() const { return images && point_charges; }
   bool operator==(const PoissonSettings& other) const {
     return coulomb == other.coulomb && smearing == other.smearing && slab == other.slab &&

@@ -5,12 +5,13 @@
 
 #include "sampling/binned_terms.hpp"
 #include "sampling/node_terms.hpp"
+#include "sampling/stress_terms.hpp"
 #include "sampling/total_terms.hpp"
 
 namespace condiff {
 
-using Terms =
-    std::variant<Counts, Moments, Momentum, Kinetic, Current, SoluteTotals, Crossings, NodeSums,
-                 Binned<GridBins>, Binned<ShellBins>, Binned<RingBins>, Binned<SurfaceBins>>;
+using Terms = std::variant<Counts, Moments, Momentum, Kinetic, KineticStress, Current, SoluteTotals,
+                           Crossings, NodeSums, Binned<GridBins>, Binned<ShellBins>,
+                           Binned<RingBins>, Binned<SurfaceBins>>;
 
 }  // namespace condiff

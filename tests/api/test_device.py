@@ -11,11 +11,13 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from scipy.optimize import brentq
 
 import condiff as cd
 from condiff._apps.cli import main
 from support import devices, sequences
-from support.systems import bulk, small_slit, state
+from support.nanopores import HARD_WALL
+from support.systems import add_walls, assert_within, bulk, small_slit, state
 
 ROOT = Path(__file__).parents[2]
 obs = cd.observables
@@ -63,6 +65,7 @@ def test_a_second_run_and_a_restart_have_the_same_bits(build, device, tmp_path):
     assert np.array_equal(state(whole), state(restarted))
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")  # the systems are tiny, and oddly edited
 @pytest.mark.parametrize("name", sequences.FOR_DEVICE)
 @settings(max_examples=10, suppress_health_check=list(HealthCheck))
 @given(
@@ -95,6 +98,23 @@ def test_instant_values_follow_edits(device):
         values.append([*found, obs.MeanVelocity().calculate(system)])
     for found, expected in zip(*values, strict=True):
         assert_close(found, expected)
+
+
+def test_a_grand_canonical_reservoir_gives_donnans_equilibrium(device):
+    """The slit is much narrower than the Debye length, so its potential is uniform."""
+    bath, charge, edge, weight = 0.02, -0.05, 20, 0.2
+    system = cd.System((edge, edge, 4), (True, True, False), 0.05, seed=1, device=device)
+    add_walls(system, charge_density=charge)
+    wall_charge = -2 * charge * edge**2
+    for name, valence, count in (("cation", 2, wall_charge / 2 + 4), ("anion", -1, 8)):
+        system.actors.add(cd.IonSpecies(name, valence, round(count), pseudo_per_ion=1 / weight))
+    system.actors.add(cd.Electrostatics(bjerrum_length=0.002, mesh_spacing=2, interval=4))
+    system.actors.add(cd.Reservoir({"cation": bath, "anion": 2 * bath}))
+    system.integrator.run(1500)
+    found = system.measure({"anions": obs.Amount("anion")}, 14_000, every=41)["anions"]
+    pairs = bath * edge**2 * (4 - 2 * HARD_WALL)
+    expected = brentq(lambda n: (n + wall_charge) / 2 * n**2 - 4 * pairs**3, 0, 100)
+    assert_within(found.mean, expected, found.error, 3, relative=0.02, cap=0.1 * expected)
 
 
 def test_a_checkpoint_moves_both_ways_with_its_measurement(device, tmp_path):
@@ -166,7 +186,7 @@ def test_what_a_device_cannot_run_is_refused_by_name(name, device, tmp_path):
 
 def test_what_a_device_cannot_measure_is_refused_by_name(device):
     system = moved(bulk(), device)
-    for observable in (obs.Pressure(), obs.Energy()):
+    for observable in (obs.ExcessPressure(), obs.Energy()):
         with pytest.raises(cd.DeviceError, match=type(observable).__name__):
             system.measure({"it": observable}, 10)
     with pytest.raises(cd.DeviceError, match="steepest_descent"):

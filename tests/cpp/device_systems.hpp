@@ -74,6 +74,14 @@ inline std::unique_ptr<System> mixture_for_device(unsigned seed) {
                     {3, {1.2, 0.2, {1, 1}, 2, 1.5, seed % 2 == 0}}};
   if (seed % 3 > 0) add_reservoirs(model, box, false);
   if (seed % 3 == 2) model.reservoirs.source.reset();
+  if (seed >= 36) {
+    add_reservoirs(model, box, true);
+    const IonKind plus{"plus", 0, 1, 0.5}, minus{"minus", 0, -2, 0.25};
+    const auto zones = model.reservoirs.all[1].zones;
+    model.reservoirs.monte_carlo.moves = {
+        {{plus, minus}, {0.2, 0.2}, {}, zones, 0.25, 2, 3},
+        {{minus, plus, plus, minus}, {0.2, 0.2, 0.2, 0.2}, {}, zones, 0.25, 2, 4}};
+  }
   auto system = std::make_unique<System>(box, seed, 1, "");
   system->set_model(model);
   std::vector<double> x{4, 4, 2.55, 6.75, 4, 2.55, 8, 1, 5, 8, 2, 6};
@@ -99,7 +107,8 @@ inline std::unique_ptr<System> mixture_for_device(unsigned seed) {
   return system;
 }
 
-inline constexpr unsigned kGeometries = 28, kSystemsForDevice = kGeometries + 8;
+/// The last two have grand-canonical moves, whose random numbers are not the CPU's.
+inline constexpr unsigned kGeometries = 28, kSystemsLikeCpu = 36, kSystemsForDevice = 38;
 
 inline std::unique_ptr<System> system_for_device(unsigned seed) {
   if (seed >= kGeometries) return mixture_for_device(seed);

@@ -73,6 +73,7 @@ std::vector<Probe> every_probe() {
           moments_probe("minus"),
           momentum_probe(0),
           kinetic_probe(),
+          stress_probe(),
           solute_probe(0),
           solute_probe(2),
           distance_probe("plus", {}, {4, 0.2, 1.4}),
@@ -103,7 +104,7 @@ std::vector<double> sums_of(const Sampler& sampler) {
 TEST_SUITE_BEGIN("device");
 
 TEST_CASE("forces, fields and sums are the CPU's, in any geometry") {
-  for (unsigned seed = 0; seed < kSystemsForDevice; ++seed) {
+  for (unsigned seed = 0; seed < kSystemsLikeCpu; ++seed) {
     CAPTURE(seed);
     const auto cpu = system_for_device(seed), gpu = on_device(system_for_device(seed));
     check_close(*gpu, *cpu);

@@ -122,12 +122,18 @@ def _with_pair_force():
     return system
 
 
+def _with_sites():
+    system = _with(cd.Reservoir({"cation": 0.02, "anion": 0.02}, pH=7))
+    system.actors.add(cd.Acid("acid", 5, wall=system.actors.of_type(cd.Wall), density=0.1))
+    return system
+
+
 #: By the words of the refusal.
 REFUSED = {
     "point charges": lambda: small_slit(ion_model="point"),
     "a diameter": lambda: _with(cd.IonSpecies("bulky", 0, 3, pseudo_per_ion=1, diameter=1)),
     "a Reaction": lambda: _with(cd.Reaction(["cation", "anion"], [], 0.1)),
-    "a grand-canonical": lambda: _with(cd.Reservoir({"cation": 0.02, "anion": 0.02})),
+    "an Acid": _with_sites,
     "bonds": _with_bonds,
     "a pair force": _with_pair_force,
 }
@@ -139,6 +145,7 @@ def observables():
     return {
         "temperature": obs.Temperature(),
         "flow": obs.VelocityProfile(bins=3),
+        "pressure": obs.PressureTensor(),
         "centre": obs.ComVelocity(),
         "current": obs.Current(),
         "ions": obs.DensityProfile("cation", bins=4, control_variates=True),

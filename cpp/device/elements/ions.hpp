@@ -1,8 +1,7 @@
-// The pseudo-ions' move, their field, and their coupling to the fluid. All are for each slot.
+// The pseudo-ions' move, and their coupling to the fluid. All are for each slot.
 #pragma once
 
 #include "device/elements/sorting.hpp"
-#include "physics/ions/external_potential.hpp"
 #include "physics/ions/ion_coupling.hpp"
 #include "physics/ions/partition.hpp"
 #include "physics/ions/surroundings.hpp"
@@ -67,71 +66,6 @@ struct MoveIons {
     Particle ion = scene.ions.particle(slot);
     if (!queue.drift(args, {}, ion)) scene.fail(Failure::kIonsUnstable);
     queue.put(slot, ion);
-  }
-};
-
-/// For each of the first `kSumStride` slots of the pseudo-ions or solutes: as `sum_over_charges`.
-template <class Value>
-struct SumCharges {
-  Scene scene;
-  Value value;
-  ExactSum* total;
-
-  CONDIFF_PORTABLE void operator()(uint32_t first) const {
-    const Box& box = scene.now->step.box;
-    double sum = 0;
-    for (uint32_t slot = first, end = scene.ions.total(); slot < end; slot += kSumStride)
-      sum += scene.species_at(slot).parameters.charge() * value(box, scene.ions[slot].x);
-    for (uint32_t slot = first; slot < scene.centres.count; slot += kSumStride)
-      sum += scene.solutes[scene.centres[slot].id].given.charge * value(box, scene.centres[slot].x);
-    total->add_atomically(sum);
-  }
-};
-
-struct HeightOverMiddle {
-  Partition partition;
-
-  CONDIFF_PORTABLE double operator()(const Box& box, const Fixed3& x) const {
-    return partition.height(box, x);
-  }
-};
-
-/// What the Poisson solver has left.
-struct Solution {
-  MeshView mesh;  ///< without nodes if there is no solver
-  Partition partition;
-  const ExactSum* dipole = nullptr;  ///< of the free charges; null without a partition
-
-  CONDIFF_PORTABLE double partition_field(const Box& box) const {
-    if (dipole == nullptr) return 0;
-    return partition.field(box, partition.dipole_of_walls + dipole->value());
-  }
-};
-
-/// The whole electric field.
-struct FieldSources {
-  Solution solution;
-  Span<const FieldProfile> potentials;
-
-  template <int kOrder>
-  CONDIFF_PORTABLE Float4 at(const Instant& now, const Fixed3& x) const {
-    Vec3 uniform = now.electric_field;
-    uniform[solution.partition.axis] += solution.partition_field(now.step.box);
-    Float4 field = to_float4(uniform);
-    if (solution.mesh.nodes != nullptr) field += interpolate<kOrder>(solution.mesh, x);
-    for (const auto& potential : potentials) field[potential.axis] += potential.at(x);
-    return field;
-  }
-};
-
-template <int kOrder>
-struct GatherFields {
-  Scene scene;
-  FieldSources sources;
-
-  CONDIFF_PORTABLE void operator()(uint32_t slot) const {
-    if (slot >= scene.ions.total()) return;
-    scene.fields[slot] = sources.at<kOrder>(*scene.now, scene.ions[slot].x);
   }
 };
 

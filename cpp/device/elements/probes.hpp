@@ -1,7 +1,7 @@
 // The sums of the probes.
 #pragma once
 
-#include "device/elements/ions.hpp"
+#include "device/elements/fields.hpp"
 #include "sampling/terms.hpp"
 
 namespace condiff::device {
@@ -106,6 +106,25 @@ struct AddTerms {
   }
 };
 
+/// For each slot of the fluid: the virial of its pairs with later slots.
+struct AddVirials {
+  Scene scene;
+  PartialSums sums;
+
+  CONDIFF_PORTABLE void operator()(uint32_t slot) const {
+    const StepParameters& step = scene.now->step;
+    const Particle p = scene.fluid.particle(slot);
+    std::array<double, 9> tensor{};
+    for_each_within(scene.fluid, step.box, p.x, step.cutoff, [&](size_t other, double r2) {
+      if (other <= slot || r2 == 0) return;
+      const double r = std::sqrt(r2);
+      add_virial(step, scene.friction, p, scene.fluid.particle(static_cast<uint32_t>(other)), r,
+                 hat_force_at(r, scene.repulsion, step.cutoff), {tensor.data()});
+    });
+    for (size_t k = 0; k < tensor.size(); ++k) sums.copy_for(slot).add(k, tensor[k]);
+  }
+};
+
 /// For each slot of the first group.
 struct CountPairs {
   Scene scene;
@@ -126,20 +145,16 @@ struct CountPairs {
   }
 };
 
-/// For each point, once the solver has left the potential in the component `axis`.
+/// For each point.
 struct AddPotentials {
   const Instant* now;
   Solution solution;
-  int axis;
   const Fixed3* points;
   uint32_t per_bin;
   PartialSums sums;
 
   CONDIFF_PORTABLE void operator()(uint32_t index) const {
-    const Box& box = now->step.box;
-    const Fixed3 x = points[index];
-    const double potential = interpolate(solution.mesh, x)[axis] -
-                             solution.partition_field(box) * solution.partition.height(box, x);
+    const double potential = solution.potential_at(now->step.box, points[index]);
     sums.copy_for(index).add(index / per_bin, potential / per_bin);
   }
 };

@@ -1,7 +1,7 @@
 // The exchange with the reservoirs. One element runs the CPU's `Bath`, and the others serve it.
 #pragma once
 
-#include "device/elements/ions.hpp"
+#include "device/elements/sorting.hpp"
 #include "physics/reservoirs/bath.hpp"
 
 namespace condiff::device {
@@ -99,7 +99,10 @@ struct IonWorld {
       return ion.pair_seed == static_cast<uint32_t>(species) && plan.zones.at(ion.x) == zone &&
              changes.removed[ion.id] == 0;
     };
-    changes.removed[scene.ions[nearest(scene.ions, step().box, x, counts)].id] = 1;
+    remove(species, scene.ions[nearest(scene.ions, step().box, x, counts)].id);
+  }
+  CONDIFF_PORTABLE void remove(int species, uint32_t id) const {
+    changes.removed[id] = 1;
     ++changes.populations[species].gone;
   }
 };

@@ -3,6 +3,7 @@
 
 #include "device/elements/atomics.hpp"
 #include "particles/neighbours.hpp"
+#include "physics/fluid/dpd_friction.hpp"
 #include "physics/ions/ion_move.hpp"
 #include "physics/solutes/colloid_kind.hpp"
 #include "physics/solutes/solute.hpp"
@@ -111,6 +112,8 @@ struct Scene {
   /// The complement of (turn << 40 | kind << 32 | id) for the first failure, or 0.
   Word* failure = nullptr;
   WallSet<Borrowed> walls;
+  DpdFriction friction;
+  double repulsion = 0;  ///< between any two DPD particles, at no distance
   Sorted fluid, ions;
   Float4* forces = nullptr;  ///< on the fluid, by slot
   Float4* fields = nullptr;  ///< at the pseudo-ions, by slot

@@ -1,7 +1,7 @@
 // Solutes and colloids.
 #pragma once
 
-#include "device/elements/ions.hpp"
+#include "device/elements/sorting.hpp"
 
 namespace condiff::device {
 
@@ -22,18 +22,6 @@ struct LocateSolutes {
         !solute->colloid->turn(scene.now->step, solute->given.mass, solute->torque,
                                solute->rotation))
       scene.fail(Failure::kFluidUnstable);
-  }
-};
-
-/// For each solute.
-struct GatherSoluteFields {
-  Scene scene;
-  FieldSources sources;
-
-  CONDIFF_PORTABLE void operator()(uint32_t index) const {
-    SoluteState& solute = scene.solutes[index];
-    if (solute.given.charge != 0)
-      solute.field = sources.at<0>(*scene.now, scene.fluid[solute.slot].x);
   }
 };
 

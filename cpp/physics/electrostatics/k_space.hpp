@@ -16,10 +16,7 @@ class KSpace {
       : mesh_(mesh), settings_(settings), solver_(mesh, settings) {}
 
   const PoissonSettings& settings() const { return settings_; }
-  /// The potential at the centre of a unit cloud, of that cloud alone.
-  double self_potential() const {
-    return settings_.coulomb / (std::sqrt(kPi) * settings_.smearing);
-  }
+  double self_potential() const { return settings_.self_potential(); }
 
   /// `curved` holds the charge of the curved walls, on the nodes of lattices.
   void set_walls(const Box& box, const std::vector<FlatWall>& flat,

@@ -2,28 +2,11 @@
 // (A3), and the conservative force of Groot and Warren (1997) if the fluid has one.
 #pragma once
 
+#include "physics/fluid/dpd_friction.hpp"
 #include "physics/fluid/ghost_layer.hpp"
 #include "physics/force.hpp"
 
 namespace condiff {
-
-/// A friction coefficient gamma w^2. The weight w is that of Eq. (A4), or 1 if it is `flat`.
-struct DpdTerm {
-  double gamma = 0;
-  bool flat = false;
-
-  /// `r` is in cutoffs.
-  double at(double r) const { return r < 1 ? gamma * (flat ? 1 : square(1 - r)) : 0; }
-};
-
-/// Along a pair's axis, and across it (Junghans, Praprotnik and Kremer, 2008).
-struct DpdFriction {
-  DpdTerm along, across;
-
-  bool acts() const { return along.gamma > 0 || across.gamma > 0; }
-  /// `repulsion` is the conservative force at zero distance.
-  PairLaw law(const StepParameters& step, double repulsion) const;
-};
 
 class DpdPairForce final : public Force {
  public:

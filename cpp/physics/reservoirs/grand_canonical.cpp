@@ -1,12 +1,10 @@
 #include "physics/reservoirs/grand_canonical.hpp"
 
 #include "physics/reservoirs/proposals.hpp"
+#include "physics/reservoirs/trial_rules.hpp"
 
 namespace condiff {
 namespace {
-
-/// A trial that raises the energy of walls and cores by this many kT needs no solve to fail.
-constexpr double kHopeless = 200;
 
 /// A change of the charge at one place.
 struct Change {
@@ -50,8 +48,6 @@ std::vector<double> contact_changes(const std::vector<Trial>& trials, const Tria
   return changes;
 }
 
-// The electric energy is quadratic in the charges. So its change is the change of each charge,
-// times the potential there when half of the changes are made.
 std::vector<double> electric_changes(const std::vector<Trial>& trials, const TrialScope& scope,
                                      const Box& box) {
   std::vector<std::vector<Change>> all;
@@ -65,10 +61,9 @@ std::vector<double> electric_changes(const std::vector<Trial>& trials, const Tri
   std::vector<double> energies(trials.size());
   for (size_t k = 0; k < trials.size(); ++k) {
     for (const Change& change : all[k]) {
-      const Vec3 arm = box.separation(change.half.x, trials[k].anchor);
-      const double applied = -dot(arm, scope.applied(box.moved(trials[k].anchor, 0.5 * arm)));
       const double own = change.mean * (scope.self_potential + change.own_image);
-      energies[k] += 2 * change.half.charge * (*next++ + applied - own);
+      energies[k] += electric_change(box, trials[k].anchor, change.half.x, change.half.charge,
+                                     *next++, own, scope.applied);
     }
     // A pseudo-ion feels the force on a real ion.
     energies[k] /= trials[k].move->ions[0].weight;
@@ -129,10 +124,9 @@ void exchange_grand_canonically(const MonteCarlo& monte_carlo, uint64_t number, 
   const std::vector<double> contacts = contact_changes(proposed, scope, exchange);
   std::vector<double> log_chances;
   for (size_t k = 0; k < proposed.size(); ++k) {
-    if (!(contacts[k] < kHopeless * context.kT)) continue;
+    if (is_hopeless(contacts[k], context.kT)) continue;
     const Trial& trial = trials.emplace_back(std::move(proposed[k]));
-    log_chances.push_back((trial.inserts ? -trial.log_odds : trial.log_odds) -
-                          contacts[k] / context.kT);
+    log_chances.push_back(log_chance(trial.inserts, trial.log_odds, contacts[k], context.kT));
   }
   if (trials.empty()) return;
   const std::vector<double> electric = electric_changes(trials, scope, context.box);

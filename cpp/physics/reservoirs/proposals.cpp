@@ -1,5 +1,7 @@
 #include "physics/reservoirs/proposals.hpp"
 
+#include "physics/reservoirs/trial_rules.hpp"
+
 namespace condiff {
 namespace {
 
@@ -149,9 +151,6 @@ std::vector<Neighbour> Proposals::neighbours(const IonKind& kind) const {
   return near;
 }
 
-// A new partner is placed anywhere within reach, and one to remove is any of the n that are there.
-// So it adds the factor n / (activity times volume) to the odds. The state with the ions gives n,
-// and the state without them the volume.
 bool Proposals::choose_partner(Trial& trial, size_t member,
                                const std::vector<const Neighbour*>& ions,
                                const std::vector<const Neighbour*>& fluid) {
@@ -159,7 +158,7 @@ bool Proposals::choose_partner(Trial& trial, size_t member,
   const auto rest = move_.ions.begin() + static_cast<ptrdiff_t>(member);
   const size_t choices =
       ions.size() + (trial.inserts ? std::count(rest, move_.ions.end(), kind) : 0);
-  double volume = 4 * kPi / 3 * std::pow(move_.reach, 3);
+  double volume = ball_volume(move_.reach);
   if (kind.is_explicit()) {
     const size_t left = trial.inserts ? 0 : move_.ions.size() - member;
     volume = static_cast<double>(fluid.size() + left) / fluid_density_;
@@ -175,7 +174,7 @@ bool Proposals::choose_partner(Trial& trial, size_t member,
     trial.places.push_back(partner.x);
     trial.ids.push_back(partner.id);
   }
-  trial.log_odds += std::log(static_cast<double>(choices) / (move_.activities[member] * volume));
+  trial.log_odds += partner_log_odds(choices, move_.activities[member], volume);
   return true;
 }
 

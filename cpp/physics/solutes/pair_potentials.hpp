@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "parallel/deferred.hpp"
+#include "physics/fluid/dpd_friction.hpp"
 #include "physics/force.hpp"
 #include "physics/solutes/force_table.hpp"
 #include "physics/solutes/solutes.hpp"
@@ -27,7 +28,7 @@ struct PairPotential {
   double range() const { return std::max(hat_cutoff, range_without_hat()); }
   /// Positive if it repels.
   double force(double r) const {
-    return (r < hat_cutoff ? hat_force * (1 - r / hat_cutoff) : 0) + wca.force(r) +
+    return hat_force_at(r, hat_force, hat_cutoff) + wca.force(r) +
            (r < lj_cutoff ? lennard_jones(lj_epsilon, lj_sigma, r) : 0) +
            (table && r < table->max ? table->force(r) : 0);
   }

@@ -1,0 +1,41 @@
+// The odds and the energy of one grand-canonical trial.
+#pragma once
+
+#include "domain/box.hpp"
+
+namespace condiff {
+
+CONDIFF_PORTABLE inline double ball_volume(double radius) {
+  return 4 * kPi / 3 * std::pow(radius, 3);
+}
+
+/// A new partner is placed anywhere within reach, and one to remove is any of the n that are there.
+/// So it adds the factor n / (activity times volume) to the odds. The state with the ions gives n,
+/// which is `choices`, and the state without them the volume.
+CONDIFF_PORTABLE inline double partner_log_odds(size_t choices, double activity, double volume) {
+  return std::log(static_cast<double>(choices) / (activity * volume));
+}
+
+/// A trial that raises the energy of walls and cores by so much needs no solve to fail.
+constexpr bool is_hopeless(double contact_change, double kT) {
+  return !(contact_change < 200 * kT);
+}
+
+/// Of a trial's acceptance, but for its electric energy. `log_odds` is that of `Trial`.
+constexpr double log_chance(bool inserts, double log_odds, double contact_change, double kT) {
+  return (inserts ? -log_odds : log_odds) - contact_change / kT;
+}
+
+/// The electric energy is quadratic in the charges. So its change is the change of each charge,
+/// times the potential there when half of the changes are made. This is the term of the charge at
+/// `x`, which changes by twice `half`. `own` is the part of `potential` that it has from itself.
+template <class Applied>
+CONDIFF_PORTABLE double electric_change(const Box& box, const Fixed3& anchor, const Fixed3& x,
+                                        double half, double potential, double own,
+                                        const Applied& applied_field) {
+  const Vec3 arm = box.separation(x, anchor);
+  const double applied = -dot(arm, applied_field(box.moved(anchor, 0.5 * arm)));
+  return 2 * half * (potential + applied - own);
+}
+
+}  // namespace condiff
