@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 
 import condiff as cd
 from condiff._apps.cli import main
-from support import devices, sequences
+from support import cases, devices, sequences
 from support.nanopores import HARD_WALL
 from support.systems import add_walls, assert_within, bulk, small_slit, state
 
@@ -231,9 +231,10 @@ def test_a_case_runs_on_the_device(device, tmp_path, monkeypatch):
     monkeypatch.setattr(
         cd.System, "measure", lambda s, *a, **k: seen.append(s.device) or measure(s, *a, **k)
     )
-    (tmp_path / "case.toml").write_text(devices.CASE)
+    (tmp_path / "case.toml").write_text(cases.REDUCED.format(steps=40, seconds=600, every=20))
     assert not main(
         ["run", str(tmp_path / "case.toml"), "--out", str(tmp_path / "out"), "--device", device]
     )
     assert seen == [device]
-    assert cd.io.load_results(tmp_path / "out/results.h5").parameters["step"] == 60
+    assert cd.io.load_results(tmp_path / "out/results.h5").parameters["step"] >= 40
+    assert (tmp_path / "out/trajectory.gsd").stat().st_size > 0

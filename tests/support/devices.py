@@ -7,22 +7,6 @@ from support.systems import add_salt, bulk, channel, small_slit, with_interval
 
 obs = cd.observables
 
-CASE = """\
-[geometry]
-width = 3
-area = 4
-
-[walls]
-charge = -0.125
-
-[drive]
-field = 1
-
-[run]
-warm_up = 20
-steps = 40
-"""
-
 
 def repulsive_fluid():
     system = bulk((5, 6, 7), density=3)
