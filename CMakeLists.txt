@@ -67,7 +67,10 @@ if(CONDIFF_PYTHON)
   # Compiled one by one, each file would repeat pybind11's templates, which is most of its time.
   set_target_properties(extension PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_link_libraries(extension PRIVATE condiff_ranks condiff_gpu)
-  set_target_properties(extension PROPERTIES INSTALL_RPATH_USE_LINK_PATH ${CONDIFF_CUDA})
+  if(CONDIFF_CUDA)
+    cmake_path(GET cufft_LIBRARY PARENT_PATH cufft_folder)
+    set_target_properties(extension PROPERTIES INSTALL_RPATH ${cufft_folder})
+  endif()
   install(TARGETS extension DESTINATION condiff/_core)
 endif()
 

@@ -129,7 +129,7 @@ void Stepper::add_thermostats(const Scene& scene, float noise, float drag) const
     law.across.friction > 0 ? add(std::true_type()) : add(std::false_type());
   }
   if (flat_walls_.size > 0)
-    executor_.for_each(count, AddFlatWallForces{scene, flat_walls_, noise, drag});
+    executor_.for_each(count, AddFlatWallForces{scene, flat_walls_, clear_bins_, noise, drag});
   if (scene.walls.curved.size > 0)
     executor_.for_each(count, AddCurvedWallForces{scene, noise, drag});
 }

@@ -85,6 +85,7 @@ class Stepper {
   std::optional<PairLaw> pair_law_;
   PairSearch pair_search_{};
   Span<const WallArgs> flat_walls_;
+  Range clear_bins_;
   std::optional<Coupler> coupler_;
   std::optional<Fields> fields_;
   std::optional<Exchanger> exchanger_;

@@ -107,8 +107,8 @@ inline std::unique_ptr<System> mixture_for_device(unsigned seed) {
   return system;
 }
 
-/// The last two have grand-canonical moves, whose random numbers are not the CPU's.
-inline constexpr unsigned kGeometries = 28, kSystemsLikeCpu = 36, kSystemsForDevice = 38;
+/// Later seeds have grand-canonical moves, whose random numbers are not the CPU's.
+inline constexpr unsigned kGeometries = 28, kSystemsLikeCpu = 36;
 
 inline std::unique_ptr<System> system_for_device(unsigned seed) {
   if (seed >= kGeometries) return mixture_for_device(seed);

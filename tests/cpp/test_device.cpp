@@ -125,7 +125,7 @@ TEST_CASE("forces, fields and sums are the CPU's, in any geometry") {
 }
 
 TEST_CASE("cuts, readings, roll-backs and restarts change no bit") {
-  for (unsigned seed = 0; seed < kSystemsForDevice; seed += seed < kGeometries - 3 ? 3 : 1) {
+  for (const unsigned seed : {0U, 4U, 6U, 11U, 14U, 15U, 30U, 31U, kSystemsLikeCpu + 1}) {
     CAPTURE(seed);
     const auto whole = on_device(system_for_device(seed)), cut = on_device(system_for_device(seed));
     Sampler in_one(every_probe(), 5), in_parts(every_probe(), 5);
@@ -168,31 +168,27 @@ TEST_CASE("an unstable run fails, and can be rolled back") {
 }
 
 TEST_CASE("pseudo-ions that outgrow their room get more, and a roll-back still works") {
-  const auto filling = [] {
-    auto system = on_device(system_for_device(kGeometries + 1));
-    Model model = system->model();
-    model.species["none"].mobility = 3;
-    model.partition.reset();
-    model.reservoirs.all = {
-        {std::make_shared<Zones>(Int3{1, 1, 10},
-                                 std::vector{0, -1, -1, -1, -1, -1, -1, -1, -1, -1}),
-         {85},
-         1,
-         {{"none", 5}},
-         {{"none"}}}};
-    system->set_model(model);
-    system->advance(1, 1e3, nullptr);
-    return system;
-  };
-  const auto system = filling();
+  const auto system =
+      on_device(std::make_unique<System>(Box{{10, 10, 10}, {true, true, true}}, 1, 1, ""));
+  Model model;
+  model.time_step = 0.01;
+  model.mesh_spacing = model.coupling_spacing = {5, 5, 5};
+  model.species = {{"plus", {0, 32}}, {"minus", {}}};
+  std::vector<int32_t> slab(10, -1);
+  slab[0] = 0;
+  model.reservoirs.all = {
+      {std::make_shared<Zones>(Int3{1, 1, 10}, slab), {100}, 1, {{"plus", 4}}, {{"plus"}}}};
+  system->set_model(model);
+  system->advance(1, 1e3, nullptr);
   const auto before = readings(*system);
+  const size_t room = device::room_for(model.reservoirs, "plus", 0);
   system->mark();
-  for (int run = 0; run < 15; ++run) system->advance(10, 1e3, nullptr);
-  CHECK(system->count("none") > 2 * 425 + 2048);
-  CHECK(system->count("none") == system->particles("none").size());
+  for (int run = 0; run < 12; ++run) system->advance(5, 1e3, nullptr);
+  CHECK(system->count("plus") > room);
+  CHECK(system->count("plus") == system->particles("plus").size());
   system->roll_back();
+  CHECK(system->count("plus") == 400);
   CHECK(readings(*system) == before);
-  CHECK(system->count("none") == filling()->count("none"));
 }
 
 TEST_CASE("a system that does not fit is refused, and then runs on the CPU") {

@@ -97,9 +97,12 @@ struct AddLangevinForce {
 struct AddFlatWallForces {
   Scene scene;
   Span<const WallArgs> walls;
+  Range clear_bins;  ///< that no wall reaches, so that their particles need not be read
   float noise, drag;
 
   CONDIFF_PORTABLE void operator()(uint32_t slot) const {
+    const uint32_t* starts = scene.fluid.starts;
+    if (slot >= starts[clear_bins.begin] && slot < starts[clear_bins.end]) return;
     const Fixed3 x = scene.fluid[slot].x;
     for (size_t k = 0; k < walls.size; ++k) {
       if (wall_distance(walls[k], x) >= std::max(+kWcaCutoff, walls[k].range)) continue;

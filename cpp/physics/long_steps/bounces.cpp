@@ -7,18 +7,14 @@
 namespace condiff {
 namespace {
 
-/// Slots that can meet no wall in a stable step. Only walls across z leave whole layers clear.
+/// Slots that can meet no wall in a stable step.
 Range clear_slots(const Context& context, const Walls& walls, const Particles& particles) {
   if (!walls.curved.empty()) return {};
-  const double height = context.box.length[2], layers = particles.grid().cells[2];
-  Range clear = particles.own_layers();
-  for (const FlatWall& wall : walls.flat) {
-    if (wall.axis != 2) return {};
-    const double reach = wall.position + wall.side * (wall.wca.range() + context.cutoff);
-    const double layer = std::clamp(reach / height, 0.0, 1.0) * layers;
-    if (wall.side > 0) clear.begin = std::max(clear.begin, static_cast<size_t>(std::ceil(layer)));
-    if (wall.side < 0) clear.end = std::min(clear.end, static_cast<size_t>(layer));
-  }
+  const Range layers = walls.clear_layers(context.box, particles.grid(), [&](const FlatWall& wall) {
+    return wall.wca.range() + context.cutoff;
+  });
+  const Range own = particles.own_layers();
+  const Range clear{std::max(layers.begin, own.begin), std::min(layers.end, own.end)};
   if (clear.begin >= clear.end) return {};
   return {particles.layer(clear.begin).begin, particles.layer(clear.end - 1).end};
 }

@@ -16,6 +16,20 @@ struct Walls final : Force, WallSet<Owned> {
   /// curved wall.
   void add_forces(const Context& context, Fluid& fluid, Solutes& solutes) override;
 
+  /// The layers that lie beyond `reach(wall)` of each flat wall. Only walls across z leave any.
+  template <class Reach>
+  Range clear_layers(const Box& box, const CellGrid& grid, const Reach& reach) const {
+    Range clear{0, static_cast<size_t>(grid.cells[2])};
+    for (const FlatWall& wall : flat) {
+      if (wall.axis != 2) return {};
+      const double height = wall.position + wall.side * reach(wall);
+      const double layer = std::clamp(height / box.length[2], 0.0, 1.0) * grid.cells[2];
+      if (wall.side > 0) clear.begin = std::max(clear.begin, static_cast<size_t>(std::ceil(layer)));
+      if (wall.side < 0) clear.end = std::min(clear.end, static_cast<size_t>(layer));
+    }
+    return clear.begin < clear.end ? clear : Range{};
+  }
+
   /// The real-space part of the field of the walls' charge, with the potential in `w`.
   Float4 real_space_field(const Box& box, const Fixed3& x) const;
 };
