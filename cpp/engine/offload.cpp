@@ -44,6 +44,7 @@ void System::load_device(const Context& now, const CellGrid& grid, double repuls
   device_->require_able(model_, pairs_, solutes_, bonds_);
   marked_on_device_.reset();
   prepare_solutes(now);
+  sites_.prepare(box_, model_.sites, colloids_, solutes_);  // forgets any that were removed
   const auto arrange_all = [&] {
     fluid_.arrange(now, grid, {});
     if (model_.friction().acts()) DpdPairForce::require_uncrowded(fluid_.particles());
