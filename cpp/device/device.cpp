@@ -107,7 +107,7 @@ uint64_t Device::advance(uint64_t steps, Sampler* sampler) {
   if (sampler != nullptr && !(recorder_ && recorder_->serves(*sampler))) {
     recordings_.clear();
     recorder_.emplace(*executor_, *sampler, setting_->parameters_at(step_).box, stepper.scene(),
-                      stepper.species_names(), batch_size());
+                      stepper.host_ions(), batch_size());
   }
   std::vector<Instant> schedule;
   std::vector<StepKind> kinds;
@@ -167,7 +167,7 @@ bool Device::find_drifts() {
 Sampler::Totals Device::totals(const Sampler& sampler, bool only_carrying) {
   const Stepper& stepper = stepper_.value();
   const Recorder once(*executor_, sampler, setting_.value().parameters_at(step_).box,
-                      stepper.scene(), stepper.species_names(), 1, only_carrying);
+                      stepper.scene(), stepper.host_ions(), 1, only_carrying);
   set_now();
   stepper.sample(once, 0);
   return once.play(once.length(Pass::kSample));

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "base/errors.hpp"
+#include "physics/reservoirs/bath_world.hpp"
 
 namespace condiff::device {
 namespace {
@@ -10,12 +11,9 @@ namespace {
 /// In numbers. Both are passed only if a single probe or step needs more.
 constexpr size_t kMostSums = 1 << 20, kLongestTape = 1 << 22;
 
-Selection selection_of(const WeightedGroup& group, size_t index,
-                       const std::vector<std::string>& species) {
-  if (const auto* name = std::get_if<std::string>(&group.first)) {
-    const auto kind = std::find(species.begin(), species.end(), *name) - species.begin();
-    return {true, static_cast<int>(kind), index, group.second};
-  }
+Selection selection_of(const WeightedGroup& group, size_t index, const Ions& ions) {
+  if (const auto* name = std::get_if<std::string>(&group.first))
+    return {true, number_of(ions, *name), index, group.second};
   const int* type = std::get_if<int>(&group.first);
   return {false, type != nullptr ? *type : Selection::kAll, index, group.second};
 }
@@ -23,7 +21,7 @@ Selection selection_of(const WeightedGroup& group, size_t index,
 }  // namespace
 
 Recorder::Recorder(Executor& executor, const Sampler& sampler, const Box& box, const Scene& scene,
-                   const std::vector<std::string>& species, size_t steps, bool only_carrying)
+                   const Ions& ions, size_t steps, bool only_carrying)
     : executor_(executor), probes_(sampler.probes()), tables_(executor) {
   size_t most = 0;
   for (const Probe& probe : *probes_) {
@@ -33,11 +31,11 @@ Recorder::Recorder(Executor& executor, const Sampler& sampler, const Box& box, c
     Entry entry{&probe, recipe.terms, {}, {}, {}, {}};
     std::visit([&](auto& terms) { terms.prepare(box); }, entry.terms);
     for (const WeightedGroup& group : recipe.groups)
-      entry.groups.push_back(selection_of(group, entry.groups.size(), species));
+      entry.groups.push_back(selection_of(group, entry.groups.size(), ions));
     if (auto* surfaces = std::get_if<Binned<SurfaceBins>>(&entry.terms)) {
       for (ZoneMap& zones : surfaces->finder.zones) zones = tables_.copy(zones);
     }
-    if (recipe.partners) entry.partners = selection_of({recipe.partners->first, 1}, 0, species);
+    if (recipe.partners) entry.partners = selection_of({recipe.partners->first, 1}, 0, ions);
     if (recipe.points) entry.points = tables_.copy(box.fold_all(*recipe.points));
     const size_t size = probe.layout().size(), members = scene.fluid.count + scene.ions.count;
     const size_t copies =

@@ -11,10 +11,10 @@ class Recorder {
   /// Leaves the potential on the solver's mesh, if there is one.
   using SolvePotential = std::function<Solution()>;
 
-  /// `species` has their names, in the scene's order. The tape takes `steps` steps, or fewer if
+  /// `ions` names the scene's species. The tape takes `steps` steps, or fewer if
   /// they are long. With `only_carrying`, it leaves out the probes that carry no sums.
   Recorder(Executor& executor, const Sampler& sampler, const Box& box, const Scene& scene,
-           const std::vector<std::string>& species, size_t steps, bool only_carrying = false);
+           const Ions& ions, size_t steps, bool only_carrying = false);
 
   bool serves(const Sampler& sampler) const { return probes_ == sampler.probes(); }
   /// The numbers that a pass writes, and that the tape can hold.

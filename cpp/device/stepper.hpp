@@ -28,7 +28,8 @@ class Stepper {
           const HostState& state, const Solver* solver, const Instant* now);
 
   const Scene& scene() const { return scene_; }
-  const std::vector<std::string>& species_names() const { return names_; }
+  /// In the order of the scene's species.
+  const Ions& host_ions() const { return host_.ions; }
 
   /// Those of the state as it was loaded.
   void compute_forces(bool ions_are_due);
@@ -78,7 +79,6 @@ class Stepper {
   Buffer<Float4> forces_, ion_fields_;
   Buffer<SoluteState> solutes_, marked_solutes_;
   Buffer<Float3> held_;
-  std::vector<std::string> names_;
   std::vector<Species> species_;
 
   DriftArgs fluid_limits_, ion_limits_;

@@ -82,7 +82,6 @@ void Stepper::load_ions(CellGrid grid) {
     contents.images.resize(end);
     for (size_t slot = filled; slot < contents.motions.size(); ++slot)
       contents.motions[slot].tag = static_cast<uint32_t>(species_.size());
-    names_.push_back(name);
     species_.push_back({species.parameters, species.stream, static_cast<uint32_t>(first)});
   }
   // Spreading passes over each row, so sparse ions get wider ones. A restart must find the same.
@@ -178,8 +177,8 @@ void Stepper::fetch_ions() const {
   std::vector<std::vector<uint32_t>> slots(species_.size());
   for (uint32_t slot = 0; slot < ions.places.size(); ++slot)
     slots[ions.motions[slot].tag].push_back(slot);
-  for (size_t k = 0; k < species_.size(); ++k) {
-    IonSpecies& species = host_.ions.at(names_[k]);
+  for (auto& [name, species] : host_.ions) {
+    const int k = number_of(host_.ions, name);
     const uint32_t first = species_[k].first;
     Particles::State found = state_with_images(ions.images.data() + first, slots[k].size());
     species.field.clear();

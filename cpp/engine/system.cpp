@@ -235,7 +235,8 @@ double System::electrostatic_energy() {
 
 std::vector<double> System::potentials(const std::vector<Fixed3>& points) {
   update();
-  if (device_ && !points.empty()) {
+  if (device_) {
+    if (points.empty()) return {};
     std::vector<Vec3> positions(points.size());
     for (size_t k = 0; k < points.size(); ++k) positions[k] = box_.unfold(points[k]);
     Probe probe = potential_probe(positions, {points.size()});
@@ -244,7 +245,6 @@ std::vector<double> System::potentials(const std::vector<Fixed3>& points) {
     return {found, found + points.size()};
   }
   std::vector<double> values;
-  if (device_) return values;
   run("potential " + std::to_string(points.size()),
       [&] { values = coulomb_.value().smeared_potentials(context(), applied_field(), points); });
   return values;

@@ -65,8 +65,8 @@ struct ColumnTerms {
   /// Adds to the potential and the normal field of the lateral modes in row `y`.
   void apply(int y, const Complex* charge, Complex* potential, Complex* field) const {
     const auto column = [&](int x) {
-      return Column<Complex, std::complex<double>>{
-          charge + x, potential + x, field + x, {planes.data(), planes.size()}};
+      return Column<Complex, std::complex<double>>{charge + x, potential + x, field + x,
+                                                   view_of(planes)};
     };
     if (y == 0 && uniform.factor != 0) uniform.apply(column(0));
     for (const Term& term : rows[y]) term.apply(column(term.x));

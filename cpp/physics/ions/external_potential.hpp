@@ -17,7 +17,7 @@ struct ExternalPotential {
   int axis = 2;
   std::vector<float> field;  ///< as in `FieldProfile`
 
-  float at(const Fixed3& x) const { return FieldProfile{axis, {field.data(), field.size()}}.at(x); }
+  float at(const Fixed3& x) const { return FieldProfile{axis, view_of(field)}.at(x); }
 
   /// Adds the field at each pseudo-ion to the species' `field`.
   void add_field(const Context& context, IonSpecies& species) const {

@@ -38,8 +38,7 @@ void Bounces::begin(const Context& context, const Walls& walls, const Solutes& s
       const Flight flight =
           fly(context, walls, steps, solutes.response(p.id, context.mass), p.x, velocity);
       if (!flight.stable) Fluid::report_instability(context);
-      const Float4& mean = flight.mean_velocity;
-      particles.velocity(slot) = {mean.x, mean.y, mean.z};
+      particles.velocity(slot) = to_float3(flight.mean_velocity);
       fluid.forces()[slot] = {};
       found.push_back({slot, flight.last_velocity});
     }
