@@ -2,6 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import condiff as cd
+from figures import Figures, Recorder
 
 settings.register_profile(
     "seeded",
@@ -20,6 +21,21 @@ def pytest_addoption(parser):
         "--device",
         help="run every system on it, and skip the tests that it refuses: cuda or emulated",
     )
+    parser.addoption(
+        "--store-figures",
+        action="store_true",
+        help="run the tests whose stored figures are out of date, and rewrite docs/validation.md",
+    )
+
+
+def pytest_configure(config):
+    if config.getoption("--store-figures"):
+        config.pluginmanager.register(Recorder(config))
+
+
+@pytest.fixture
+def figures(request):
+    return Figures(request.node)
 
 
 @pytest.fixture

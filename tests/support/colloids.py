@@ -101,6 +101,6 @@ def mobility_over_henry(radius, edge, kappa, steps, field, *, slips):
 def assert_henry_and_not_hueckel(radius, edge, steps):
     """For a slipping sphere, which tells the two apart best, and hides the surface's softness."""
     found, error, hueckel = mobility_over_henry(radius, edge, 2, steps, 0.6, slips=True)
-    print(f"\nradius {radius}: {found:.3f} +- {error:.3f} of Henry's; Hueckel {hueckel:.3f}")
     assert 3 * error < 0.75 * (1 - hueckel)
     assert abs(found - 1) < 3 * error
+    return found, error

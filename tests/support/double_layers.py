@@ -1,6 +1,5 @@
 """Systems with the default settings, over the exact results for point ions at a sharp wall."""
 
-import time
 import warnings
 from typing import NamedTuple
 
@@ -41,11 +40,9 @@ def assert_near_one(found, bound, share=1 / 3):
 
 
 def run_case(folder, text):
-    """The results, and the seconds that they took."""
     folder.mkdir(exist_ok=True)
-    started = time.process_time()
     assert cases.condiff("run", cases.write(folder, text), "--out", folder / "out") == 0
-    return cd.io.load_results(folder / "out/results.h5"), time.process_time() - started
+    return cd.io.load_results(folder / "out/results.h5")
 
 
 def resolution_of(results):

@@ -121,8 +121,11 @@ class Row(NamedTuple):
     #: The same of all runs.
     unfiltered: float
 
-    def __str__(self):
-        return f"{self.ratio:.2f} ({self.warned:.0%} warn; all: {self.unfiltered:.2f})"
+    def cell(self):
+        """In brackets if all runs warn."""
+        if self.warned == 1:
+            return f"({self.unfiltered:.2f})"
+        return f"{self.ratio:.2f}" + (f", {self.warned:.0%} warn" if self.warned else "")
 
 
 def measure(system, wanted, **length):

@@ -67,6 +67,8 @@ def assert_within(value, expected, error, sigmas=4.0, relative=0.0, *, cap):
 
 def assert_agrees(found, expected, error, bound):
     """Within a share of the expected value, with an error under half of that."""
-    print(f"found {found}, error {error}, expected {expected}")
-    assert np.all(np.abs(error) < np.multiply(bound, np.abs(expected)) / 2)
-    assert np.all(np.abs(np.subtract(found, expected)) < np.multiply(bound, np.abs(expected)))
+    assert np.all(np.abs(error) < np.multiply(bound, np.abs(expected)) / 2), (error, expected)
+    assert np.all(np.abs(np.subtract(found, expected)) < np.multiply(bound, np.abs(expected))), (
+        found,
+        expected,
+    )

@@ -53,7 +53,6 @@ def ratio_and_error(measure, name, step, interval):
     (coarse, its_error), (fine, error) = measure(name, step, interval), measure(name, *FINE)
     ratio = coarse / fine
     error = np.abs(ratio) * np.hypot(its_error / coarse, error / fine)
-    print(f"\n{name}, {step}, {interval}: {ratio.round(3)} +- {error.round(3)}")
     return ratio, error
 
 
@@ -64,31 +63,33 @@ def test_a_longer_interval_is_warned_of(name, step, interval):
 
 
 @pytest.mark.parametrize(("name", "step", "interval"), SETTINGS)
-def test_the_flow_is_kept(name, step, interval):
-    ratio, error = ratio_and_error(flow, name, step, interval)
-    assert_within(ratio, 1, error, 3, relative=0.02, cap=0.06)  # the ions' models differ by 10%
-
-
-@pytest.mark.parametrize(("name", "step", "interval"), SETTINGS)
-def test_the_counterions_profile_is_kept(name, step, interval):
-    ratio, error = ratio_and_error(profile, name, step, interval)
+def test_the_flow_and_the_counterions_profile_are_kept(name, step, interval, figures):
+    found, ions = (
+        np.array(ratio_and_error(each, name, step, interval)) for each in (flow, profile)
+    )
+    worst = ions[:, np.argmax(np.abs(ions[0] - 1))]
+    settings = {"Slit": name, "Time step": step, "Interval": interval}
+    figures.row(settings | {"Mobility": found[:, 0], "Permeability": found[:, 1], "Profile": worst})
+    assert_within(found[0], 1, found[1], 3, 0.02, cap=0.06)  # the ions' models differ by 10%
     # Evenly spread ions would be 44% too dense in the middle, or more.
-    assert_within(ratio, 1, error, 3, relative=0.02, cap=0.2)
+    assert_within(ions[0], 1, ions[1], 3, relative=0.02, cap=0.2)
 
 
 @pytest.mark.parametrize("slip", [0, 1, 5, 20])
-def test_the_slip_length_is_kept(slip):
+def test_the_slip_length_is_kept(slip, figures):
     reach, error = flows.couette({"slip_length": slip, "time_step": 0.05}, 100_000)
-    print(f"\nasked for {slip}, measured {reach - flows.BOUNDARY:.3f} +- {error:.3f}")
+    name = f"Slip length at a time step of 0.05, asked for as {slip}"
+    figures.note(name, (reach - flows.BOUNDARY, error), table="fluid")
     # The calibration's runs are as long as this one, and so as noisy.
     assert_within(reach - flows.BOUNDARY, slip, np.sqrt(2) * error, 3, 0.02, cap=0.1 + 0.05 * slip)
 
 
 @pytest.mark.parametrize("curved", [False, True], ids=["flat", "curved"])
-def test_a_million_steps_are_stable_and_keep_the_temperature(curved):
+def test_a_million_steps_are_stable_and_keep_the_temperature(curved, figures):
     system = transport.pore() if curved else transport.small_slit()
     system.time_step = 0.05
     system.integrator.run(1000)
     found = system.measure({"kT": cd.observables.Temperature()}, 1_000_000)["kT"]
-    print(f"\nkT: {found.mean:.4f} +- {found.error:.4f}")
+    name = f"kT over a million steps of 0.05, between {'curved' if curved else 'flat'} walls"
+    figures.note(name, (found.mean, found.error), table="fluid")
     assert_within(found.mean, 1, found.error, 0, relative=0.01, cap=0.01)

@@ -11,16 +11,15 @@ from support.systems import assert_within
 
 
 @pytest.mark.parametrize("name", ["salt_slit", "divalent_slit"])
-def test_point_ions_match_explicit_ones(name):
+def test_point_ions_match_explicit_ones(name, figures):
     result = slits.profiles(getattr(slits, name)(seed=2, ion_model="point"), 20_000, 300_000)
     flow, (explicit, explicit_error) = result["mean"], slits.explicit_flow(name)
     deviation, density, error = slits.ion_deviations(result, name)
-    print(
-        f"\n{name}: mean flow {flow.mean[0]:.4f} +- {flow.error[0]:.4f}, "
-        f"explicit {explicit:.4f} +- {explicit_error:.4f}; the ion profiles differ by "
-        f"{np.abs(deviation).sum() / density.sum():.1%} in all, and by at most "
-        f"{np.max(np.abs(deviation) / (0.03 * density + 2 * error)):.2f} of the bound"
-    )
+    label = name.replace("_", " ").capitalize() + ", point ions"
+    run = flow.mean[0], explicit, flow.error[0], "LAMMPS", explicit_error
+    figures.beside(f"{label}: mean flow", *run, table="slits")
+    difference = f"{np.abs(deviation).sum() / density.sum():.1%}"
+    figures.note(f"{label}: difference of the ions' profiles", difference, "LAMMPS", "slits")
     assert_within(
         flow.mean[0],
         explicit,
@@ -33,9 +32,9 @@ def test_point_ions_match_explicit_ones(name):
 
 
 @pytest.mark.parametrize("ion_model", ["smeared", "point"])
-def test_onsager_reciprocity(ion_model):
+def test_onsager_reciprocity(ion_model, figures):
     make = partial(cd.slit, 6, wall_charge=-0.25, anions=10, ion_model=ion_model, time_step=0.02)
     flow, current = slits.onsager_coefficients(make, 50_000, field=2)
-    print(f"\n{ion_model}: flow per field {flow[0]:.1f} +- {flow[1]:.1f}, ", end="")
-    print(f"current per force {current[0]:.1f} +- {current[1]:.1f}")
+    name = f"Summed fluid velocity per field, with {ion_model} ions"
+    figures.beside(name, flow[0], current[0], flow[1], "current per force", current[1], "onsager")
     assert_within(flow[0], current[0], np.hypot(flow[1], current[1]), 3, cap=0.12 * current[0])

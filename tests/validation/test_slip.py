@@ -10,10 +10,11 @@ from support import flows
     [{}, {"density": 3, "gamma": 4.5}, {"density": 3, "gamma": 4.5, "F_max": 25}],
     ids=["default", "thinner", "repulsive"],
 )
-def test_slip_length(fluid):
+def test_slip_length(fluid, figures):
     for slip_length in (0, 1, 5, 20):
         reach, error = flows.couette(fluid | {"slip_length": slip_length}, 60_000)
         measured = reach - flows.BOUNDARY
-        print(f"\n{fluid}: asked for {slip_length}, measured {measured:.3f} +- {error:.3f}")
+        name = ", ".join(f"{key} {value}" for key, value in fluid.items()) or "default"
+        figures.row({"Fluid": name, "Asked for": slip_length, "Measured": (measured, error)})
         assert error < max(0.025 * slip_length, 0.05)
         assert measured == pytest.approx(slip_length, rel=0.05, abs=0.1)

@@ -3,22 +3,21 @@
 import numpy as np
 import pytest
 
-import condiff as cd
 from support import colloids, mixtures, polymers, slits
 from support.systems import assert_within
 
 
 @pytest.mark.parametrize("name", ["counterion_sticky", "salt_slit", "divalent_slit"])
-def test_explicit_ions_match_the_tables(name):
+def test_explicit_ions_match_the_tables(name, figures):
     system = slits.explicit_slit(name)
     result = slits.profiles(system, 15_000, 200_000)
     flow, (table, table_error) = result["mean"], slits.explicit_flow(name)
     deviation, density, error = slits.ion_deviations(result, name)
-    print(
-        f"\n{name}: mean flow {flow.mean[0]:.4f} +- {flow.error[0]:.4f}, table {table:.4f} +- "
-        f"{table_error:.4f}; the ion profiles differ by at most "
-        f"{np.max(np.abs(deviation) / error):.1f} errors in {len(error)} bins"
-    )
+    label = name.replace("_", " ").capitalize() + ", explicit ions"
+    run = flow.mean[0], table, flow.error[0], "LAMMPS", table_error
+    figures.beside(f"{label}: mean flow", *run, table="slits")
+    largest = f"{np.max(np.abs(deviation) / error):.1f} errors"
+    figures.note(f"{label}: largest deviation in {len(error)} bins", largest, "LAMMPS", "slits")
     assert_within(
         flow.mean[0],
         table,
@@ -31,13 +30,14 @@ def test_explicit_ions_match_the_tables(name):
     assert_within(density + deviation, density, error, 3.5, cap=share * density.max())
 
 
-def test_a_neutral_chain_swells():
+def test_a_neutral_chain_swells(figures):
     """Short chains have not reached the exponent 0.588, so Monte Carlo gives their own."""
     sizes = [polymers.swollen_size(length, 480 // length, 36, 150_000) for length in (10, 40)]
     exact = [polymers.monte_carlo_size(length, 1500) for length in (10, 40)]
     found, expected = (polymers.scaling_exponent((10, 40), each) for each in (sizes, exact))
-    print(f"\nRg^2 {np.round(sizes, 3).tolist()}, Monte Carlo {np.round(exact, 3).tolist()}")
-    print(f"exponent {np.round(found, 3)}, Monte Carlo {np.round(expected, 3)}")
+    names = ["Rg² of a neutral chain of 10 beads", "Of 40 beads", "The exponent between them"]
+    ours, theirs = np.transpose([*sizes, found]), np.transpose([*exact, expected])
+    figures.beside(names, ours[0], theirs[0], ours[1], "pivot Monte Carlo", theirs[1])
     assert_within(found[0], expected[0], np.hypot(found[1], expected[1]), 3, cap=0.03)
     for (size, error), (reference, its_error) in zip(sizes, exact, strict=True):
         assert_within(
@@ -45,11 +45,12 @@ def test_a_neutral_chain_swells():
         )
 
 
-def test_polyelectrolyte_mobility():
+def test_polyelectrolyte_mobility(figures):
     runs = [(1, 0, False), (12, 0, False), (24, 0, False), (12, 100, False), (12, 100, True)]
     found = [polymers.polyelectrolyte_mobility(n, salt, 80_000, explicit=e) for n, salt, e in runs]
-    for run, (mobility, error) in zip(runs, found, strict=True):
-        print(f"\n(length, salt, explicit) {run}: mobility {mobility:.3f} +- {error:.3f}")
+    for (beads, salt, explicit), mobility in zip(runs, found, strict=True):
+        ions = f"{salt} pairs of {'explicit' if explicit else 'point'} ions"
+        figures.note(f"Mobility of charged chains of {beads} beads, with {ions}", mobility)
     _, short, long, salted, explicit = found
     assert_within(long[0], short[0], np.hypot(long[1], short[1]), 3, cap=0.09)
     assert short[0] - salted[0] > 3 * np.hypot(short[1], salted[1])
@@ -59,35 +60,39 @@ def test_polyelectrolyte_mobility():
 
 
 @pytest.mark.parametrize("slip_length", [0, 3])
-def test_stokes_drag(slip_length):
+def test_stokes_drag(slip_length, figures):
     ratios = colloids.drag_over_stokes(3, 15, slip_length, 100_000)
-    print(f"\nslip {slip_length}: drag and torque over theory {np.round(ratios, 3).tolist()}")
+    for name, ratio in zip(("Drag", "Torque"), ratios, strict=True):
+        quantity = f"{name} on a sphere of radius 3 with a slip length of {slip_length}"
+        figures.ratio(quantity, ratio, "Stokes, Hasimoto and Basset")
     for ratio, error in ratios:
         assert_within(ratio, 1, error, 3, relative=0.05, cap=0.25)
 
 
-def test_henrys_mobility():
-    colloids.assert_henry_and_not_hueckel(4, 14, 70_000)
+def test_henrys_mobility(figures):
+    found = colloids.assert_henry_and_not_hueckel(4, 14, 70_000)
+    figures.ratio("Mobility of a slipping sphere at kappa a = 8", found, "Henry")
 
 
-def test_a_sticky_sphere_in_a_thick_double_layer():
+def test_a_sticky_sphere_in_a_thick_double_layer(figures):
     """At kappa a = 1, Henry and Hückel agree to 2%. Smoluchowski's formula gives 46% more."""
     found, error, _ = colloids.mobility_over_henry(3, 18, 1 / 3, 60_000, 0.3, slips=False)
-    print(f"\nkappa a = 1: {found:.3f} +- {error:.3f} of Henry's")
+    figures.ratio("Mobility of a sticky sphere at kappa a = 1", (found, error), "Henry")
     assert_within(found, 1, error, 3, relative=0.05, cap=0.3)
 
 
-def test_groot_and_warrens_pressure():
+def test_groot_and_warrens_pressure(figures):
     pressure = mixtures.groot_warren_pressure(10, 30_000)
-    print(f"\npressure {pressure.mean:.3f} +- {pressure.error:.3f}")
+    name = "Pressure of repulsive DPD at density 3 and a = 25"
+    figures.beside(name, pressure.mean, 23.65, pressure.error, "Groot and Warren")
     assert pressure.mean == pytest.approx(23.65, rel=0.01)
 
 
-def test_momentum_with_everything_present():
+def test_momentum_with_everything_present(figures):
     system = mixtures.crowded_bulk(threads=None)
     before = mixtures.momentum(system)
     system.integrator.run(20_000)
     change = np.abs(mixtures.momentum(system) - before).max()
-    kT = system.measure({"kT": cd.observables.Temperature()}, 4000)["kT"]
-    print(f"\nmomentum changed by {change:.2g} in 20,000 steps, at kT {kT.mean:.3f}")
+    name = "Change of momentum in 20,000 steps, with colloids, chains, ions and reactions"
+    figures.note(name, f"{change:.1g}", "One particle has about 1")
     assert change < 0.05  # one particle's thermal momentum is 1

@@ -29,16 +29,16 @@ DIRECTIONS = {"parallel": ("y", 0.6), "perpendicular": ("x", 0.3)}
         ("c", "perpendicular", 100_000, 0.64),
     ],
 )
-def test_mobility_over_stripes(case, direction, steps, cap):
+def test_mobility_over_stripes(case, direction, steps, cap, figures):
     found, expected, error = stripes.over_m0(case, *DIRECTIONS[direction], steps, seed=6)
-    print(f"\n{case}, {direction}: {found:.2f} +- {error:.2f}, theory {expected:.2f}")
+    figures.beside(f"Case {case}, {direction}", found, expected, error)
     assert_within(found, expected, error, 3, relative=0.1, cap=cap)
     if case == "a":  # the flow runs against that of a wall like the sticky stripes
         assert found < -3 * error
 
 
 @pytest.mark.parametrize(("axis", "error"), [("y", 0.03), ("x", 0.06)])
-def test_the_quick_scales_box_is_long_enough(axis, error):
+def test_the_quick_scales_box_is_long_enough(axis, error, figures):
     found = []
     for length in (4, 12):
         channel = Channel("c", Scale(paper=False), length=length)
@@ -47,7 +47,8 @@ def test_the_quick_scales_box_is_long_enough(axis, error):
             system, "mobility", axis, None, absolute_error=error * abs(m0)
         )["mobility"]
         found.append((mobility.mean / m0, mobility.error / abs(m0)))
-    print(f"\nalong {axis}, lengths 4 and 12: {np.round(found, 3).tolist()}")
+    name = f"Case c along {axis}, in a box of length 4"
+    figures.beside(name, found[0][0], found[1][0], found[0][1], "length 12", found[1][1])
     (short, longer), errors = np.transpose(found)
     # The cap is half of the distance between the two directions.
     assert_within(short, longer, np.hypot(*errors), 3, cap=0.3)
@@ -67,7 +68,6 @@ def test_the_full_scale_drives_harder_only_where_that_adds_no_bias(case, slip, f
         forces = strength * usual / RATIO, strength * usual
         weak, strong = (channel.solve(each)[1] / each / m0 for each in forces)
         biases[strength] = abs(weak + BEYOND * (weak - strong) - linear)
-    print(f"\n{case}: {linear:.2f}, with biases of {biases[1]:.3f} and {biases[2.5]:.3f}")
     chosen = FULL_ACROSS[case].strength
     assert biases[chosen] < PATTERNED_ERROR * abs(linear)
     assert (biases[2.5] - biases[1] < 0.035) == (chosen == 2.5)  # half of the figure's error

@@ -27,23 +27,26 @@ CAPS = {
 
 
 @pytest.mark.parametrize("name", CHANNELS)
-def test_it_is_unbiased_and_knows_its_error(name):
+def test_it_is_unbiased_and_knows_its_error(name, figures):
     wanted, field, steps = CHANNELS[name]
-    means, errors, costs = transport.over_seeds(name, range(1000, 1050), **wanted)
+    means, errors, _ = transport.over_seeds(name, range(1000, 1050), **wanted)
     (mean, error), reported = mean_and_error(means), np.sqrt(np.mean(errors**2))
     plain, plain_error = transport.plain_mobility(name, field, steps, seed=999)
     ratio = means.std(ddof=1) / reported
-    print(
-        f"\n{name}: {mean:.5f} +- {error:.5f}, plain at a field of {field} {plain:.5f} +- "
-        f"{plain_error:.5f}; scatter over error {ratio:.2f}; {costs.mean():,.0f} steps to an "
-        f"error of {reported:.5f}"
-    )
+    cells = {"Channel": name, "Mobility": (mean, error), "A long plain run": (plain, plain_error)}
+    figures.row(cells | {"Its field": field, "Scatter over error": f"{ratio:.2f}"})
     assert_within(mean, plain, np.hypot(error, plain_error), 3, cap=CAPS[name] * abs(plain))
     assert 0.8 <= ratio <= 1.2
     if name == "across stripes":
         solution = cd.theory.solve(transport.STRIPES.build(), polarization=True)
         theory, m0 = solution.mobility[0, 0], transport.STRIPES.m0
-        print(f"over M0: {mean / m0:.3f} +- {error / m0:.3f}; theory {theory / m0:.3f}")
+        figures.beside(
+            "Case a, perpendicular, at zero drive",
+            mean / m0,
+            theory / m0,
+            error / m0,
+            table="stripes",
+        )
         # Without the double layer's distortion, the theory is 1.6 times as large.
         assert_within(mean, theory, error, 3, relative=0.1, cap=0.4 * abs(theory))
 
@@ -64,25 +67,26 @@ def flow_over_current(name, pseudo_per_ion, error, seed):
         ("salt", 10, 0.005, 6),  # one seed cannot tell its asymmetry of 1% from 2%
     ],
 )
-def test_the_onsager_matrix_is_symmetric(name, pseudo_per_ion, error, seeds):
+def test_the_onsager_matrix_is_symmetric(name, pseudo_per_ion, error, seeds, figures):
     found = [flow_over_current(name, pseudo_per_ion, error, 5 + k) for k in range(seeds)]
     ratios, errors = np.transpose(found)
     ratio, its_error = ratios.mean(), np.linalg.norm(errors) / seeds
-    print(f"\n{name}, {pseudo_per_ion} per ion: flow over current {ratio:.4f} +- {its_error:.4f}")
+    quantity = f"Flow per field in the {name} slit, at {pseudo_per_ion} pseudo-ions per ion"
+    figures.ratio(quantity, (ratio, its_error), "Current per force", "onsager")
     assert_within(ratio, 1, its_error, 0, relative=0.02, cap=0.02)
     assert its_error <= 1.5 * error
 
 
 @pytest.mark.parametrize("wall_friction", [1, 5.26])
-def test_diffusio_osmosis_follows_the_continuum(wall_friction):
+def test_diffusio_osmosis_follows_the_continuum(wall_friction, figures):
     system, axis = transport.channel("salt", 6, wall_friction=wall_friction)
     names = ["diffusio_osmotic_mobility", "mobility", "permeability", "conductivity"]
     result, theory = cd.measure_transport(system, names, axis, 0.025), cd.theory.solve(system)
     ratios = {n: np.array([e.mean, e.error]) / getattr(theory, n)[0, 0] for n, e in result.items()}
-    print(
-        f"\nfriction {wall_friction}, over theory:",
-        {n: r.round(3).tolist() for n, r in ratios.items()},
-    )
+    cells = {
+        name.replace("o_o", "o-o").replace("_", " ").capitalize(): ratios[name] for name in names
+    }
+    figures.row({"Wall friction": wall_friction} | cells, "diffusio-osmosis")
     # Sticky walls slow the flow inside their friction layer, which holds most of the excess salt.
     # Without the reservoir's salt taken off, the ratio would be over 5.
     ratio, error = ratios["diffusio_osmotic_mobility"]
@@ -91,56 +95,49 @@ def test_diffusio_osmosis_follows_the_continuum(wall_friction):
 
 
 @pytest.mark.parametrize("time_step", [0.01, 0.02])
-def test_point_ions_beside_explicit_ones(time_step):
+def test_point_ions_beside_explicit_ones(time_step, figures):
     found = []
     for model in ("point", "explicit"):
         system = slits.salt_slit(seed=7, ion_model=model, time_step=time_step)
         # It starts at twice the usual drives, and weakens those that prove too strong.
         result = cd.measure_transport(system, "mobility", "x", 0.007, strength=2)
         found.append(result["mobility"])
-        print(f"\n{time_step}, {model}: {result}")
     ratio = found[0].mean / found[1].mean
     error = ratio * np.hypot(*(each.error / each.mean for each in found))
-    print(f"point over explicit ions: {ratio:.4f} +- {error:.4f}")
+    points, explicit = found
+    run = points.mean, explicit.mean, points.error, "", explicit.error
+    figures.beside(f"Salt, at a time step of {time_step}", *run, table="point-ions")
     assert_within(ratio, 1, error, 3, relative=0.05, cap=0.12)  # smeared ions give 1.13 or more
 
 
 def divalent_run(model, time_step, seed, time):
-    """The mobility, its error, the charge as Stokes' equation weights it, and kT."""
+    """The mobility and its error."""
     system = slits.divalent_slit(seed, field=2.5, ion_model=model, time_step=time_step)
-    wanted = {"flow": cd.observables.MeanVelocity(), "kT": cd.observables.Temperature()}
-    groups = ("cation", "anion") if model == "point" else (1, 2)
-    for name, group in zip("+-", groups, strict=True):
-        wanted[name] = cd.observables.DensityProfile(group, bins=48)
+    wanted = {"flow": cd.observables.MeanVelocity()}
     system.integrator.run(round(300 / time_step))
-    found = system.measure(wanted, round(time / time_step), every=round(0.5 / time_step))
-    charge, z = 2 * found["+"].mean - found["-"].mean, found["+"].centers - 6
-    moment = np.sum(charge * (25 - z**2).clip(0))
-    return found["flow"].mean[0] / 2.5, found["flow"].error[0] / 2.5, moment, found["kT"].mean
+    flow = system.measure(wanted, round(time / time_step), every=round(0.5 / time_step))["flow"]
+    return flow.mean[0] / 2.5, flow.error[0] / 2.5
 
 
 @pytest.mark.parametrize("time_step", [0.01, 0.02])
-def test_divalent_point_ions_beside_explicit_ones(time_step):
+def test_divalent_point_ions_beside_explicit_ones(time_step, figures):
     """In a field of 2.5, since explicit ions would need 60 million steps at zero drive."""
     found = []
     for model in ("point", "explicit"):
         runs, error = [], np.inf
         while error > 0.007:
             runs.append(divalent_run(model, time_step, 8 + len(runs), 12_500))
-            mobility, _, moment, kT = np.mean(runs, axis=0)
+            mobility = np.mean(runs, axis=0)[0]
             error = np.linalg.norm(np.array(runs)[:, 1]) / (len(runs) * mobility)
         found.append((mobility, error))
-        print(
-            f"\n{time_step}, {model}: mobility {mobility:.5f} +- {error * mobility:.5f}, moment of "
-            f"the charge {moment:.3f}, kT {kT:.4f}, in a time of {12_500 * len(runs):,}"
-        )
     (point, explicit), errors = np.transpose(found)
     ratio, error = point / explicit, np.linalg.norm(errors) * point / explicit
-    print(f"point over explicit ions: {ratio:.4f} +- {error:.4f}")
+    run = point, explicit, point * errors[0], "", explicit * errors[1]
+    figures.beside(f"Divalent salt, at a time step of {time_step}", *run, table="point-ions")
     assert_within(ratio, 1, error, 3, relative=0.05, cap=0.12)
 
 
-def test_inertia_sets_explicit_ions_apart():
+def test_inertia_sets_explicit_ions_apart(figures):
     """Ions with a mass carry shear stress, so they slip on the fluid where their density varies.
 
     Outside the friction layers, that adds mu nu (charge density)' u' to the current density.
@@ -166,5 +163,6 @@ def test_inertia_sets_explicit_ions_apart():
     kinematic = slits.PAPER_VISCOSITY[0] / 3.83
     predicted = 0.26 * kinematic * np.sum(np.diff(charge) * np.diff(u)) / slits.BIN**2
     ratio, error = (lags[1] - lags[0]) / predicted, np.sqrt(variance) / abs(predicted)
-    print(f"\nexplicit ions' extra lag over that from their inertia: {ratio:.2f} +- {error:.2f}")
+    name = "The explicit ions' extra lag"
+    figures.ratio(name, (ratio, error), "The estimate from their inertia", "point-ions")
     assert_within(ratio, 1, error, 3, cap=1)  # without inertia, it would be 0

@@ -16,23 +16,10 @@ def add_solver(system, accuracy, **options):
     return system.actors.add(cd.Electrostatics(point_charges=True, accuracy=accuracy, **options))
 
 
-def electrolyte(geometry, charge, box_l, rng, axis=2):
-    """A system, with the exact forces and energy for a prefactor of 1."""
-    planes = None if geometry == "bulk" else (0.2, box_l[2] - 0.1)
-    pos = ewald.scatter(rng, len(charge), box_l, planes and np.add(planes, (0.5, -0.5)))
-    system = ewald.system_of(pos, charge, box_l, planes, axis)
-    if geometry == "electrodes":
-        system.actors.add(cd.Electrodes(0))
-        field, energy = ewald.between_electrodes(pos, charge, box_l, planes)
-    else:
-        field, energy = (ewald.in_slit if planes else ewald.in_bulk)(pos, charge, box_l)
-    return system, charge[:, None] * field, energy
-
-
 @pytest.mark.parametrize("geometry", ["bulk", "slit", "electrodes"])
 def test_the_error_follows_the_accuracy(geometry, simd):
     charge = np.resize([1, -1], 40)
-    system, forces, energy = electrolyte(geometry, charge, BOX, np.random.default_rng(1))
+    system, forces, energy = ewald.random_charges(geometry, charge, BOX, np.random.default_rng(1))
     solver = add_solver(system, 1)
     for accuracy in (1e-2, 1e-3, 1e-4, 1e-5):
         solver.accuracy = accuracy
@@ -54,7 +41,7 @@ def test_the_error_follows_the_accuracy(geometry, simd):
 )
 def test_random_systems_meet_it(seed, geometry, groups, valence, bjerrum_length, axis, given):
     rng, charge = np.random.default_rng(seed), np.tile([valence] + [-1] * valence, groups)
-    system, forces, _ = electrolyte(geometry, charge, rng.uniform(6, 12, 3), rng, axis)
+    system, forces, _ = ewald.random_charges(geometry, charge, rng.uniform(6, 12, 3), rng, axis)
     solver = add_solver(system, 1e-4 * bjerrum_length, bjerrum_length=bjerrum_length, **given)
     assert ewald.rms(ewald.forces(system, axis) / bjerrum_length - forces) < 1e-4
     for name, value in given.items():
@@ -66,7 +53,9 @@ def test_random_systems_meet_it(seed, geometry, groups, valence, bjerrum_length,
 @pytest.mark.parametrize("given", [{}, {"cao": 5, "mesh_spacing": 0.5, "r_cut": 5}, {"cao": 7}])
 def test_the_estimate_is_near_the_error_of_a_given_mesh(given):
     charge = np.resize([1, -1], 200)
-    system, forces, _ = electrolyte("bulk", charge, np.full(3, 10), np.random.default_rng(2))
+    system, forces, _ = ewald.random_charges(
+        "bulk", charge, np.full(3, 10), np.random.default_rng(2)
+    )
     solver = system.actors.add(cd.Electrostatics(point_charges=True, **given))
     assert 1 < solver.chosen["error"] / ewald.rms(ewald.forces(system) - forces) < 2
 

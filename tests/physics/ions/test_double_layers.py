@@ -18,14 +18,14 @@ from support.systems import assert_within, state
 
 def test_a_wide_slit_from_a_case_without_a_model(tmp_path):
     """At a like resolution, the paper's model has 0.76 of this mobility."""
-    results, _ = run_case(tmp_path, layers.slit_case(*SLITS[4], 0.019))
+    results = run_case(tmp_path, layers.slit_case(*SLITS[4], 0.019))
     assert_near_one(layers.slit_ratios(results, SLITS[4]), 0.06)
     assert not results.parameters["case"]["warnings"]
 
 
 def test_a_capacitor_keeps_its_stern_layer_at_a_coarse_resolution(tmp_path):
     """A layer of one unit of length would be nearly three times as thick."""
-    found = layers.capacitor_ratio(run_case(tmp_path, layers.capacitor_case(20_000, 2))[0])
+    found = layers.capacitor_ratio(run_case(tmp_path, layers.capacitor_case(20_000, 2)))
     assert_near_one(found, 0.03)
 
 

@@ -91,3 +91,16 @@ def electrolyte_fields(accuracy):
     system = electrolyte(accuracy=accuracy)
     (solver,) = system.actors.of_type(cd.Electrostatics)
     return system.species["cation"].field, system.part.all().f[:2], solver.energy()
+
+
+def random_charges(geometry, charge, box_l, rng, axis=2):
+    """A system, with the exact forces and energy for a prefactor of 1."""
+    planes = None if geometry == "bulk" else (0.2, box_l[2] - 0.1)
+    pos = scatter(rng, len(charge), box_l, planes and np.add(planes, (0.5, -0.5)))
+    system = system_of(pos, charge, box_l, planes, axis)
+    if geometry == "electrodes":
+        system.actors.add(cd.Electrodes(0))
+        field, energy = between_electrodes(pos, charge, box_l, planes)
+    else:
+        field, energy = (in_slit if planes else in_bulk)(pos, charge, box_l)
+    return system, charge[:, None] * field, energy
