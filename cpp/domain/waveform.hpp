@@ -38,6 +38,8 @@ struct Drive {
   Vec3 steady{};
   std::vector<std::pair<Vec3, Waveform>> varying;
 
+  bool varies() const { return !varying.empty(); }
+  bool is_zero() const { return !varies() && dot(steady, steady) == 0; }
   Vec3 at(double time) const {
     Vec3 sum = steady;
     for (const auto& [amplitude, waveform] : varying) sum += waveform.at(time).value * amplitude;

@@ -48,9 +48,7 @@ void Meshes::prepare(const Context& context, const Model& model, const CellGrid&
   layers_ = slabs.layers;
   make_meshes(context, model);
 
-  size_t ions = 0;
-  for (const auto& [name, species] : state.ions) ions += species.particles.total();
-  ions = model.ions_for_layout(ions);
+  const size_t ions = model.ions_for_layout(count_all(state.ions));
   const auto tiles = [&](const MeshShape& shape, size_t particles) {
     return spreading_tiles(shape, grid, slabs.layers_of(context.ranks.rank()), particles);
   };

@@ -29,10 +29,7 @@ size_t System::count(const std::optional<std::string>& name) const {
   return (name ? state_.ions.at(*name).particles : state_.fluid.particles()).total();
 }
 
-bool System::has_ions() const {
-  return std::any_of(state_.ions.begin(), state_.ions.end(),
-                     [](const auto& entry) { return entry.second.particles.total() > 0; });
-}
+bool System::has_ions() const { return count_all(state_.ions) > 0; }
 
 // A thread is worth having only if its work in a step takes longer than the step's twenty or so
 // barriers.
@@ -100,7 +97,8 @@ void System::set_model(const Model& model) {
 }
 
 void System::set_clock(uint64_t step, double time) {
-  if (!model_.electric_field.varying.empty() || !model_.body_force.varying.empty()) begin_edit();
+  if (model_.electric_field.varies() || model_.body_force.varies() || model_.force_density.varies())
+    begin_edit();
   clock_ = {step, time};
 }
 

@@ -22,14 +22,4 @@ double* Tally::totals(size_t count) {
   return data_;
 }
 
-std::vector<Particle> Tally::ghosts_of(const Particles& particles, double reach) const {
-  if (reach == 0 || !context_.ranks.distributed()) return {};
-  std::vector<Particle> near;
-  for (size_t slot = 0; slot < particles.size(); ++slot) {
-    if (particles.is_near_other_rank(context_.box, particles[slot].x, reach))
-      near.push_back(particles[slot]);
-  }
-  return exchange_ghosts(context_.ranks, std::move(near));
-}
-
 }  // namespace condiff

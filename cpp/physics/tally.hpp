@@ -16,13 +16,20 @@ struct Chunk {
   Range of(size_t items) const { return split_range(items, index, count); }
 };
 
-/// The ghosts of a pair sum: all ranks give their `own` particles that are near another rank, and
-/// each gets those of the others.
-inline std::vector<Particle> exchange_ghosts(Communicator& ranks, std::vector<Particle> own) {
-  const auto count = static_cast<ptrdiff_t>(own.size());
-  const auto first = static_cast<ptrdiff_t>(ranks.all_gather(own));
-  own.erase(own.begin() + first, own.begin() + first + count);
-  return own;
+/// The ghosts of a sum over pairs: the particles that other ranks own, within `reach` of a boundary
+/// between ranks. `for_each(visit)` visits those of `particles` that take part.
+template <class ForEach>
+std::vector<Particle> ghosts_of(const Context& context, const Particles& particles, double reach,
+                                const ForEach& for_each) {
+  if (reach == 0 || !context.ranks.distributed()) return {};
+  std::vector<Particle> near;
+  for_each([&](const Particle& p) {
+    if (particles.is_near_other_rank(context.box, p.x, reach)) near.push_back(p);
+  });
+  const auto count = static_cast<ptrdiff_t>(near.size());
+  const auto first = static_cast<ptrdiff_t>(context.ranks.all_gather(near));
+  near.erase(near.begin() + first, near.begin() + first + count);
+  return near;
 }
 
 /// Some sums that start at 0, with a copy for each chunk. All ranks make the same calls.
@@ -50,7 +57,9 @@ class Tally {
   /// pairs, give their `reach`: it then also visits the ghosts within that distance.
   template <class Add>
   void for_each_particle(const Particles& particles, const Add& add, double reach = 0) {
-    const std::vector<Particle> ghosts = ghosts_of(particles, reach);
+    const std::vector<Particle> ghosts = ghosts_of(context_, particles, reach, [&](auto visit) {
+      for (size_t slot = 0; slot < particles.size(); ++slot) visit(particles[slot]);
+    });
     const SlotTerm fused = std::exchange(fused_, {});
     for_each_chunk([&](Chunk chunk, double* sums) {
       const Range slots = chunk.of(particles.size()), others = chunk.of(ghosts.size());
@@ -89,7 +98,6 @@ class Tally {
 
  private:
   double* sums(size_t chunk) { return data_ + chunk * stride_; }
-  std::vector<Particle> ghosts_of(const Particles& particles, double reach) const;
 
   const Context& context_;
   size_t chunks_, stride_;

@@ -63,7 +63,10 @@ Probe distance_probe(const Group& first, const Group& second, Bins bins) {
     const Particles& others = container_of(state, second);
     const int* type = std::get_if<int>(&second);
     const Binner bin_of(bins, 1);
-    const std::vector<Particle> ghosts = ghosts_of(state, first, bins.high);
+    const std::vector<Particle> ghosts =
+        ghosts_of(state.context, container_of(state, first), bins.high, [&](auto visit) {
+          for_each_member(state, first, {0, 1}, [&](const Particle& p, auto...) { visit(p); });
+        });
     tally.for_each_chunk([&](Chunk chunk, double* sums) {
       const auto count_around = [&](const Particle& p) {
         for_each_within(others, state.context.box, p.x, bins.high, [&](size_t other, double r2) {

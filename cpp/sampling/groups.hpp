@@ -36,17 +36,4 @@ void for_each_member(const SampledState& state, const Group& group, Chunk chunk,
   }
 }
 
-/// For a sum over pairs: the members of a group that other ranks own, within `reach` of a boundary
-/// between ranks.
-inline std::vector<Particle> ghosts_of(const SampledState& state, const Group& group,
-                                       double reach) {
-  if (!state.context.ranks.distributed()) return {};
-  const Particles& own = container_of(state, group);
-  std::vector<Particle> near;
-  for_each_member(state, group, {0, 1}, [&](const Particle& p, size_t /*slot*/, double /*weight*/) {
-    if (own.is_near_other_rank(state.context.box, p.x, reach)) near.push_back(p);
-  });
-  return exchange_ghosts(state.context.ranks, std::move(near));
-}
-
 }  // namespace condiff

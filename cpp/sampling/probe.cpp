@@ -26,12 +26,9 @@ size_t SumLayout::add(std::string name, Shape shape) {
 size_t SumLayout::bin_count() const { return element_count(bins_); }
 
 double* Probe::sum(const SampledState& state, Pass pass) {
-  size_t chunks = Tally::kChunks;
-  if (pass != Pass::kSample) {
-    size_t ions = 0;
-    for (const auto& [name, species] : state.ions) ions += species.particles.total();
-    chunks = std::min(Tally::kChunks, 1 + ions / kIonsPerChunk);
-  }
+  const size_t chunks = pass == Pass::kSample
+                            ? Tally::kChunks
+                            : std::min(Tally::kChunks, 1 + count_all(state.ions) / kIonsPerChunk);
   Tally tally(state.context, layout_.size() + layout_.values_per_bin(), partial_, chunks);
   if (const AddTerms& add = add_terms_[static_cast<size_t>(pass)]) add(state, tally);
   return tally.totals(layout_.size());

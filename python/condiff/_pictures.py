@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ._actors.surfaces.colloid import Colloid
 from ._base import checks, files
 from ._base.checks import AXES, Array
 from ._runtime.view import SystemView
@@ -46,9 +47,8 @@ def _groups(system: Any, fluid: bool | None) -> Iterator[Group]:
     for kind in np.unique(types[types > 0]).tolist():
         own = types == kind
         size = view.diameter(kind) or view.fluid.cutoff / 2
-        yield Group(
-            f"type {kind}", pos[own], colour(charges[own].sum()), size, kind in view.colloid_types()
-        )
+        is_colloid = any(each.type == kind for each in system.actors.of_type(Colloid))
+        yield Group(f"type {kind}", pos[own], colour(charges[own].sum()), size, is_colloid)
 
 
 def _thinned(rows: Array, most: int = MAX_POINTS) -> Array:

@@ -222,6 +222,14 @@ class System(SystemBase):
         """Return the volume that ``part.fill`` fills: all but the walls and colloids [length^3]."""
         return self._engine.model.fluid_volume()
 
+    def viscosity(self) -> float:
+        """Return the viscosity of the fluid in the system [mass / (length time)].
+
+        It is that of the slip calibration, which takes minutes once for a fluid that has no table.
+        """
+        with self._engine.core:
+            return self._engine.slip_table().viscosity
+
     def wall_distance(self, positions: ArrayLike) -> checks.Array:
         """Return the distances to the nearest wall's shape [length]. They are negative in a solid.
 

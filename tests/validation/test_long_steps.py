@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import condiff as cd
-from condiff._runtime.view import SystemView
 from support import flows, transport
 from support.systems import assert_within, with_interval
 
@@ -33,7 +32,7 @@ def flow(*setting):
     """The mobility and the permeability times the viscosity, and their errors."""
     system, names = channel(*setting), ["mobility", "permeability"]
     result = cd.measure_transport(system, names, "x", 0.008)
-    viscosity = SystemView(system).slip_table().viscosity
+    viscosity = system.viscosity()
     return viscosity * np.transpose([(result[each].mean, result[each].error) for each in names])
 
 

@@ -54,6 +54,13 @@ struct IonSpecies {
 /// Ordered by name, so that sums do not depend on the order of adding.
 using Ions = std::map<std::string, IonSpecies>;
 
+/// The number of pseudo-ions on all ranks, in all species.
+inline size_t count_all(const Ions& ions) {
+  size_t count = 0;
+  for (const auto& [name, species] : ions) count += species.particles.total();
+  return count;
+}
+
 /// The number of this rank's pseudo-ions, in all species.
 inline size_t count_here(const Ions& ions) {
   size_t count = 0;

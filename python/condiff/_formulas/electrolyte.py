@@ -44,22 +44,21 @@ class Electrolyte(NamedTuple):
         """The inverse Debye length."""
         return inverse_debye_length(bjerrum, self.strength)
 
-    def at_potential(self, potential: float) -> "Electrolyte":
-        """In equilibrium with this one, where the potential is higher by that much."""
-        factors = np.exp(-self.valences * potential)
-        return self._replace(concentrations=self.concentrations * factors)
-
     def reservoir(self) -> "Electrolyte":
-        """The neutral salt in equilibrium with these ions. If one sign is missing, it is empty."""
-        charges = self.valences * self.concentrations
-        if not (np.any(charges > 0) and np.any(charges < 0)):
-            return self._replace(concentrations=np.zeros_like(self.concentrations))
+        """The neutral salt in equilibrium with these ions. If one sign is missing, it is empty.
 
-        def net_charge(potential: float) -> float:
-            return float(self.valences @ self.at_potential(potential).concentrations)
-
-        most = 300 / np.abs(self.valences).max()
-        return self.at_potential(donnan_potential(net_charge, -most, most))
+        The concentrations may be many sets, with the species along their last axis.
+        """
+        valences, given = self.valences, self.concentrations
+        if not (np.any(valences * given > 0) and np.any(valences * given < 0)):
+            return self._replace(concentrations=np.zeros_like(given))
+        # Newton's method for Donnan's potential. Far from it, a step changes each term by e or so.
+        for _ in range(500):
+            step = (given @ valences / (given @ valences**2))[..., None]
+            given = given * np.exp(-valences * step)
+            if np.all(np.abs(step) < 1e-13):
+                break
+        return self._replace(concentrations=given)
 
     @property
     def ion_density(self) -> float:

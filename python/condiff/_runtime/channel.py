@@ -1,7 +1,6 @@
 """The facts about a system that decide how to drive a flow through it, and how to read that."""
 
 import math
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +8,11 @@ import numpy as np
 from .._actors.ions import species_among
 from .._base.checks import Array
 from .._geometry.patterns import share_a_mirror
+from .diagnostics.open_space import CLOSED, open_space_of
 from .engine import Engine
 from .sampling.control_grid import grid_axes
 from .sampling.control_variates import IonControls
+from .sampling.observable import Observable, bin_shares
 from .time_scales.coarse_steps import longest_ion_step
 from .time_scales.relaxation import Relaxations
 
@@ -27,20 +28,6 @@ class Carrier(NamedTuple):
     #: Velocity per force.
     mobility: float
     has_core: bool
-
-
-def _sections(engine: Engine, axis: int) -> Array:
-    """The share of the box that is open, in each plane of the lattice across an axis."""
-    region = engine.model.region
-    if not region.curved:
-        return np.ones(1)
-    low, high = region.clear_bounds()
-    clear = [surface.distance > sigma for surface, sigma in region.curved]
-    for a in region.open_axes:
-        along = region.lattice.coordinate(a)
-        clear.append((along > low[a]) & (along < high[a]))
-    others = tuple(a for a in range(3) if a != axis)
-    return np.asarray(reduce(np.logical_and, clear).mean(axis=others))
 
 
 def _has_mirror(engine: Engine, axis: int) -> bool:
@@ -60,7 +47,7 @@ class Channel:
 
     def __init__(self, engine: Engine, axis: int) -> None:
         model, modes, solutes = engine.model, Relaxations(engine), engine.solutes
-        self.axis, self.fluid = axis, model.fluid
+        self._engine, self.axis, self.fluid = engine, axis, model.fluid
         self.particles, self.volume = engine.core.count(), model.fluid_volume()
         self.viscosity, self.screening = modes.viscosity, modes.screening
         #: Whether the fluid is an ideal gas, which the double layers compress.
@@ -91,9 +78,10 @@ class Channel:
         self.is_open = bool(model.reservoirs.all)
         #: Whether a drive along the axis does the same both ways.
         self.is_symmetric = self.is_uniform or (not held and _has_mirror(engine, axis))
-        sections = _sections(engine, axis)
-        #: The narrowest cross-section over the mean one.
-        self.constriction = float(sections.min() / sections.mean())
+        planes = np.linspace(0, model.region.box_l[axis], model.region.lattice.intervals(axis) + 1)
+        sections = open_space_of(engine).sections(axis, planes)
+        #: The narrowest cross-section over the mean one. It is 0 if the walls close the box.
+        self.constriction = sections.min() / sections.mean() if sections.min() > CLOSED else 0.0
         #: 1 / k of the slowest wave along the axis, and half of the greatest width across it.
         self.length = math.sqrt(modes.area([axis]))
         across = [a for a in modes.uneven_axes if a != axis] or [axis]
@@ -107,3 +95,8 @@ class Channel:
         axes = grid_axes(engine)
         #: None if no grid of two axes can follow the geometry, or if there is none.
         self.controls = IonControls(engine, axes) if axes else None
+
+    def bin_shares(self, profile: Observable) -> Array:
+        """The share of each control node's weight in each bin of a profile: (nodes, bins)."""
+        assert self.controls
+        return bin_shares(profile, self._engine, self.controls.nodes)

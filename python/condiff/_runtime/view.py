@@ -20,16 +20,16 @@ from .._geometry.triangles import wall_triangles
 from .._model.actor import affects_physics
 from .._model.electrostatics.numerics import MESH_SPACING
 from .._model.fluid.parameters import FluidParameters
-from .._model.fluid.slip import SlipTable, likely_table
+from .._model.fluid.slip import SlipTable
 from .._model.settings.choice import FREE_MOVE, SCREENED_MOVE, SMOOTH_SPACING
-from .._model.settings.model_error import ModelError, least_pseudo_per_ion, model_error
+from .._model.settings.model_error import least_pseudo_per_ion
 from .._model.surfaces.surface import Surface
 from .._model.surfaces.walls import CurvedWall, FlatWall
 from .channel import Channel
 from .engine import SystemBase, engine_of
 from .run_loop import loop_of
 from .sampling.control_variates import IonControls, corrections
-from .sampling.observable import Observable, Sums, axis_names, bin_shares, edges_of
+from .sampling.observable import Observable, Sums, axis_names, edges_of
 from .time_scales.coarse_steps import PER_PERIOD, coprime_stride
 
 __all__ = [
@@ -85,14 +85,6 @@ class SystemView:
         """The flat walls with their tabulated charge, by the axis and the sign of the normal."""
         return dict(self._engine.model.walls.flat)
 
-    def flat_wall_charge(self) -> float:
-        """The total charge of the flat walls."""
-        return sum(self._engine.model.walls.flat_charges())
-
-    def curved_wall_charges(self) -> list[float]:
-        """The total charge of each curved wall that carries any, even if it sums to 0."""
-        return [charges.sum() for charges in self._engine.model.walls.curved_charges()]
-
     def site_density(self, name: str, surface: Surface) -> float:
         """The density of one Acid or Base on a surface, rounded to a whole number of sites."""
         groups = self._engine.model.sites.groups.values()
@@ -116,10 +108,6 @@ class SystemView:
         interactions = self._engine.model.interactions
         colloid = interactions.colloids.get(kind)
         return 2 * colloid.radius if colloid else interactions.core_diameter(kind, kind)
-
-    def colloid_types(self) -> list[int]:
-        """The types whose particles are the centres of colloids."""
-        return sorted(self._engine.model.interactions.colloids)
 
     def bonds(self, partners: int) -> list[Any]:
         """For each kind of bond with that many partners: its rows in the arrays of ``part.all``.
@@ -150,21 +138,9 @@ class SystemView:
         room = model.fluid_volume() / model.fluid.cutoff**3 / ions if ions else least
         return max(math.ceil(least_pseudo_per_ion(model)), min(least, int(2 * room)), 1)
 
-    def model_error(self) -> ModelError | None:
-        """The error of mean-field ions, with the settings that a run would use now."""
-        return model_error(self._engine.model, self._engine.numerics())
-
-    def coupling_mesh(self) -> list[int]:
-        """The number of spacings along each edge, on the mesh that couples ions and fluid."""
-        return self._engine.model.coupling_mesh(self._engine.numerics())
-
     def slip_table(self) -> SlipTable:
         """The fluid's viscosity and slip calibration. It may take minutes to measure."""
         return self._engine.slip_table()
-
-    def sticky_friction(self, density: float) -> float:
-        """The friction of no slip at a density of the fluid, without measuring a calibration."""
-        return round(float(likely_table(self.fluid, density).friction(0)), 2)
 
     def sample(self, observables: Sequence[Observable], steps: int, every: int) -> list[Sums]:
         """Runs until these observables have been sampled for `steps` in all, and gives their sums.
@@ -179,17 +155,9 @@ class SystemView:
             self._engine.prepare()
             return Channel(self._engine, axis)
 
-    def edges(self, profile: Observable) -> Array:
-        """The edges of a profile's bins."""
-        return np.asarray(edges_of(profile, self._engine))
-
-    def axis_names(self, profile: Observable) -> tuple[str, ...]:
-        """The names of the axes that it has bins along."""
-        return axis_names(profile, self._engine)
-
-    def bin_shares(self, profile: Observable, controls: IonControls) -> Array:
-        """The share of each node's weight that lies in each bin of a profile: (nodes, bins)."""
-        return bin_shares(profile, self._engine, controls.nodes)
+    def bins(self, profile: Observable) -> tuple[Array, tuple[str, ...]]:
+        """The edges of a profile's bins, and the names of the axes that they lie along."""
+        return np.asarray(edges_of(profile, self._engine)), axis_names(profile, self._engine)
 
     def physical_actors(self) -> list[dict[str, Any]]:
         """The class and the arguments of each actor but the writers, as files store them."""
@@ -198,7 +166,3 @@ class SystemView:
     def require_ready(self) -> None:
         """Raises the ValueError that a run would raise, for a missing wall or a net charge."""
         self._engine.require_ready()
-
-    def require_room(self, particles: float) -> None:
-        """Raises ValueError if that many more particles would not fit in memory."""
-        self._engine.core.require_room(particles)

@@ -179,7 +179,7 @@ def nanopore(
     )
     pattern = _charge_pattern(system, wall, radii, length, pore, faces) if pore or faces else 0.0
     wall.charge_density = pattern
-    charge = sum(view.curved_wall_charges())
+    charge = wall.charge
     counts = salt_counts(charge, float(np.mean(salts)) * system.fluid_volume(), sizes)
     if net := charge + counts[0] * sizes[0] - counts[1] * sizes[1]:
         wall.charge_density = pattern - net / wall.area
@@ -203,7 +203,5 @@ def nanopore(
     for start, salt, potential in zip((0, height - RESERVOIR), salts, potentials, strict=True):
         held = dict(zip(signed, salt * formula, strict=True))
         system.actors.add(Reservoir(held, Slab("z", start, start + RESERVOIR), voltage=potential))
-    total = round(density * system.fluid_volume())
-    view.require_room(total)
-    system.part.fill(total)
+    system.part.fill(density=density)
     return system

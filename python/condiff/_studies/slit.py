@@ -14,6 +14,7 @@ from .._actors.surfaces.wall import Wall
 from .._actors.thermostat import DPDThermostat
 from .._base import checks
 from .._geometry.patterns import PatternLike, pattern
+from .._model.fluid.slip import likely_table
 from .._runtime.view import MESH_SPACING, REAL_SPACE_CUTOFF, SystemView
 from .._system import System
 from ..shapes import Plane
@@ -148,12 +149,16 @@ def slit(
     system.actors.add(DPDThermostat())
     view, density = SystemView(system), checks.non_negative(density, "density")
     if friction is None and slip_length is None:
-        friction = view.sticky_friction(density) if ion_model == "mean_field" else STICKY
+        friction = STICKY
+        if ion_model == "mean_field":
+            friction = round(float(likely_table(view.fluid, density).friction(0)), 2)
     for plane in (Plane((0, 0, 1), 0), Plane((0, 0, -1), -height)):
         system.actors.add(
             Wall(plane, friction, charge, slip_length=slip_length, permittivity=permittivity)
         )
-    counts = _ion_counts(view.flat_wall_charge(), sizes, cations, anions)
+    counts = _ion_counts(
+        sum(wall.charge for wall in system.actors.of_type(Wall)), sizes, cations, anions
+    )
     ions = list(zip(("cation", "anion"), (sizes[0], -sizes[1]), counts, strict=True))
     if ion_model == "explicit":
         _add_explicit_ions(system, ions)
@@ -169,6 +174,5 @@ def slit(
             species.pseudo_per_ion = view.pseudo_per_ion(least=10)
     view.require_ready()
     total = round(density * system.fluid_volume())
-    view.require_room(total)
     system.part.fill(max(total - len(system.part), 0))
     return system

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._actors.surfaces.colloid import Colloid
 from .._base import checks, files
 from .._base.checks import Array, Vector
 from .._model.actor import Parameter
@@ -69,7 +70,7 @@ class Frame:
         zeros, type_id = [0.0] * len(species), np.searchsorted(kinds, types)
         diameters = np.array([view.diameter(kind) for kind in kinds.tolist()])
         orientation = np.tile(UNTURNED, (len(types), 1))
-        for kind in view.colloid_types():
+        for kind in (each.type for each in system.actors.of_type(Colloid)):
             orientation[types == kind] = system.part.select(type=kind).quat
         return Frame(
             step=system.step,

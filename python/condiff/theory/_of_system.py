@@ -161,7 +161,7 @@ def solve(
         smearing=view.charge_width() if smeared else 0.0,
         charge_depth=depth,
         boundary=width / 2 - (table.boundary - HARD_WALL) * cutoff,
-        mesh_spacing=np.divide(system.box_l, view.coupling_mesh()) if smeared else None,
+        mesh_spacing=np.divide(system.box_l, solver.chosen["coupling_mesh"]) if smeared else None,
         cao=solver.cao or DEFAULT_CAO,
         ion_mobilities=[ions.mobility for ions in species],
         kT=view.fluid.kT,

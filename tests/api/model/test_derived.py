@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 
 import condiff as cd
@@ -35,3 +36,24 @@ def test_the_relaxation_time_of_a_slit_is_that_of_its_slowest_shear_wave():
     add_walls(system, friction=4.6)
     system.part.fill(density=density)
     assert exact / 2 < system.relaxation_time() < 2 * exact
+
+
+@pytest.mark.parametrize("kind", [cd.BodyForce, cd.ElectricField, cd.PressureGradient])
+def test_the_forces_follow_the_clock_when_it_is_set(kind):
+    system = cd.System((4, 4, 4))
+    system.actors.add(cd.DPDThermostat())
+    bead = system.part.add((1, 1, 1), type=1, q=1)
+    system.actors.add(kind((1, 0, 0), waveform=cd.waveforms.Schedule([0, 10], [1, 3])))
+    system.integrator.run(1)
+    before = bead.f[0] / (1 + 0.2 * system.time)
+    system.time = 10
+    assert before != 0
+    assert bead.f[0] == pytest.approx(3 * before)
+
+
+def test_a_wall_knows_its_charge_and_a_fluid_its_viscosity():
+    system = cd.slit(6, (8, 5), wall_charge=cd.Stripes(8, 0.75, (-0.5, 0.1)))
+    assert [wall.charge for wall in system.actors.of_type(cd.Wall)] == pytest.approx([-2, -2])
+    assert system.viscosity() == pytest.approx(1.358, rel=0.01)
+    sphere = cd.Wall(cd.shapes.Sphere((6, 6, 6), 3), charge_density=0.5)
+    assert cd.System((12, 12, 12)).actors.add(sphere).charge == pytest.approx(18 * np.pi, rel=0.01)

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 
 import condiff as cd
 from condiff import observables
-from condiff._runtime.view import SystemView
 from support import mixtures, slits, transport
 from support.polymers import set_cores
 from support.systems import add_salt, assert_within, bulk, channel, small_slit, state
@@ -98,9 +97,7 @@ def test_the_counterion_slit_keeps_its_mobility_times_viscosity():
     for step in (0.02, STEP):
         system = slits.counterion_slit(None, 1, field=0, slip_length=0, time_step=step)
         result = cd.measure_transport(system, relative_error=0.01)["mobility"]
-        found.append(
-            SystemView(system).slip_table().viscosity * np.array([result.mean, result.error])
-        )
+        found.append(system.viscosity() * np.array([result.mean, result.error]))
     (short, long), errors = np.transpose(found)
     assert_within(long, short, np.linalg.norm(errors), 3, 0.02, cap=0.07 * short)
 
@@ -143,14 +140,14 @@ def test_a_stored_calibration_is_kept_only_if_it_is_for_this_integrator(
     version, mark, kept, tmp_path
 ):
     system = small_slit(time_step=STEP, slip_length=1)
-    viscosity = SystemView(system).slip_table().viscosity
+    viscosity = system.viscosity()
     system.save(path := tmp_path / "state.h5")
     with h5py.File(path, "r+") as file:
         tree = json.loads(file.pop("document")[()].tobytes())
         tree["slip"] |= {"viscosity": 7.0, **mark}
         file["document"] = np.frombuffer(json.dumps(tree).encode(), np.uint8)
         file.attrs["format_version"] = version
-    assert SystemView(cd.System.load(path)).slip_table().viscosity == (7 if kept else viscosity)
+    assert cd.System.load(path).viscosity() == (7 if kept else viscosity)
 
 
 def _with_cores():

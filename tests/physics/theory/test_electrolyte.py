@@ -19,7 +19,9 @@ def test_the_debye_length_of_a_tenth_molar_salt_in_water():
 def test_ions_at_any_potential_lead_back_to_their_reservoir(positive, negative, log, potential):
     formula = np.array([negative, positive, 1])
     salt = Electrolyte(np.array([positive, -negative, 0]), 10**log * formula)
-    found = salt.at_potential(potential).reservoir()
+    found = Electrolyte(
+        salt.valences, salt.concentrations * np.exp(-salt.valences * potential)
+    ).reservoir()
     np.testing.assert_allclose(found.concentrations, salt.concentrations, rtol=1e-6)
 
 

@@ -15,6 +15,7 @@ from ..._base.storable import storable
 from ..._geometry.shapes import Shape, cached_distance, check_shape, storable_form
 from ..._model.actor import Actor, Parameter, Stage
 from ..._model.model import Model
+from ..._model.surfaces.walls import CurvedWall, FlatWall
 from ..ions import IonSpecies
 from ..surfaces.wall import Wall
 
@@ -97,10 +98,12 @@ class Reaction(Actor):
     def _radius(self, model: Model) -> float:
         return self.radius or 1.5 * model.fluid.cutoff
 
+    def _own_wall(self, model: Model) -> FlatWall | CurvedWall | None:
+        """The system's wall that has the solid of `wall`, if there is one."""
+        return model.walls.of_shape(self.wall, model.region.lattice) if self.wall else None
+
     def _wall_potential(self, model: Model) -> _core.Wca | None:
-        """The repulsion of the system's wall that has the shape `wall`, if there is one."""
-        found = self.wall and model.walls.of_shape(self.wall, model.region.lattice)
-        return found.parameters.wca if found else None
+        return found.parameters.wca if (found := self._own_wall(model)) else None
 
     def _probability(self, model: Model) -> float:
         law = _core.RateLaw(
@@ -156,7 +159,8 @@ class Reaction(Actor):
         if self._problem(model):  # the user may still fix it before a run
             model.ions.awaited.update(self.reactants, self.products)
             return
-        wca, radius = self._wall_potential(model), self._radius(model)
+        wall, wca, radius = self._own_wall(model), self._wall_potential(model), self._radius(model)
+        recess = wall.in_core.recess if isinstance(wall, FlatWall) else 0.0
         # The stream of random numbers follows from the parameters, and not from the actors' order.
         identity = repr((self.reactants, self.products, self.rate, radius, bool(wca))).encode()
         stream = int.from_bytes(hashlib.sha256(identity + zone.tobytes()).digest()[:7], "little")
@@ -168,13 +172,9 @@ class Reaction(Actor):
             probability=self._probability(model),
             radius=radius,
             zone=_core.ScalarField(zone) if shape else None,
-            depth=_core.reaction_layer * wca.sigma - self._recess(model) if wca else 0,
+            depth=_core.reaction_layer * wca.sigma - recess if wca else 0,
             stream=stream,
         )
-
-    def _recess(self, model: Model) -> float:
-        flat = (each for each in model.walls.flat.values() if each.parameters.shape == self.wall)
-        return next((each.in_core.recess for each in flat), 0.0)
 
     def _extends(self, model: Model) -> bool:
         return True

@@ -109,6 +109,14 @@ class Wall(Actor):
             return region.face_area(plane_placement(self.shape)[0])
         return float(self._curved.surface(self.shape, region.lattice).areas.sum())
 
+    @property
+    def charge(self) -> float:
+        """The wall's total fixed charge [charge]. It leaves out sites and induced charge."""
+        host = self._attached()
+        wall = host.model.walls.of_shape(self.shape, host.model.region.lattice)
+        assert wall
+        return wall.total_charge
+
     def _with_defaults(self, fluid: FluidParameters) -> WallParameters:
         sigma = self.sigma or fluid.default_wca.sigma
         return WallParameters(

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from condiff import Finding, Stripes, System, Wall
+from condiff import Finding, Stripes, System, Wall, shapes
 
 from ..._base.checks import AXES, Array
 from ..._formulas.electrolyte import inverse_debye_length
@@ -35,6 +35,15 @@ def pattern_values(pattern: Any) -> Array:
     if pattern is None:
         return np.zeros(1)
     return np.ravel(pattern["values"] if isinstance(pattern, dict) else pattern)
+
+
+def curved_walls(system: System) -> list[Wall]:
+    return [w for w in system.actors.of_type(Wall) if not isinstance(w.shape, shapes.Plane)]
+
+
+def curved_charges(system: System) -> list[float]:
+    """The total charge of each curved wall that carries any, even if it sums to 0."""
+    return [wall.charge for wall in curved_walls(system) if np.any(np.asarray(wall.charge_density))]
 
 
 def _digest(table: Any) -> str:

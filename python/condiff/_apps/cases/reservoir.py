@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condiff import System, Wall, shapes
+from condiff import System
 
 from ..._base.checks import Array
 from ..._formulas.electrolyte import Electrolyte
 from ..._geometry.shapes import cached_distance
 from ..._runtime.diagnostics.open_space import OpenSpace, open_space_of
 from ..._runtime.view import SystemView
-from .case import SALT, Case
+from .case import SALT, Case, curved_charges, curved_walls
 
 #: The most cells for the Poisson-Boltzmann equation, and the free space behind flat walls.
 MAX_CELLS, PADDING = 2**16, 4
@@ -25,15 +25,11 @@ class Bath(NamedTuple):
     debye_length: float
 
 
-def _curved_walls(system: System) -> list[Wall]:
-    return [w for w in system.actors.of_type(Wall) if not isinstance(w.shape, shapes.Plane)]
-
-
 def _solid_charge(space: OpenSpace, system: System) -> Array:
     """The solids' charge per volume, in a thin layer around their surface."""
-    if not (totals := SystemView(system).curved_wall_charges()):
+    if not (totals := curved_charges(system)):
         return np.zeros((1, 1, 1))
-    (solids,) = _curved_walls(system)
+    (solids,) = curved_walls(system)
     layer = np.maximum(1 - np.abs(cached_distance(solids.shape, space.lattice)) / space.spacing, 0)
     layer /= space.lattice.integrand(layer).sum()
     charge = layer * solids.area * np.asarray(solids.charge_density)
@@ -111,7 +107,7 @@ def _log_activities(system: System, bjerrum: float, ions: Array) -> Array | None
 
 def solve_for_bath(case: Case, system: System) -> Bath | None:
     """None if the system has solutes, no salt or walls that the solver cannot take, or it fails."""
-    has_plain_walls = all(system.periodicity[:2]) and len(_curved_walls(system)) < 2
+    has_plain_walls = all(system.periodicity[:2]) and len(curved_walls(system)) < 2
     if SystemView(system).has_solutes() or not has_plain_walls:
         return None
     present = {n: (s.valence, s.count) for n, s in system.species.items() if s.valence and s.count}

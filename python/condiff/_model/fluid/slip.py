@@ -247,9 +247,10 @@ def default_viscosity(time_step: float, consistent: bool = True) -> float:
     return _default_table(time_step, consistent).viscosity
 
 
-def groot_warren(density: float, gamma: float) -> float:
-    """Their estimate of the viscosity, in reduced units."""
-    return 45 / (4 * math.pi * gamma) + 2 * math.pi * gamma * density**2 / 1575
+def groot_warren(density: float, gamma: float, mass_kT: float = 1, cutoff: float = 1) -> float:
+    """The viscosity, as Groot and Warren (1997) estimate it."""
+    kinetic = 45 * mass_kT / (4 * math.pi * gamma * cutoff**3)
+    return kinetic + 2 * math.pi * gamma * density**2 * cutoff**5 / 1575
 
 
 def likely_table(fluid: FluidParameters, density: float) -> SlipTable:

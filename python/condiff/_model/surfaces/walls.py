@@ -1,5 +1,6 @@
 """The model's walls."""
 
+from abc import abstractmethod
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 
@@ -74,6 +75,13 @@ class WallSurface(Surface):
     def permittivity(self) -> float:
         return self.parameters.permittivity
 
+    @property
+    @abstractmethod
+    def total_charge(self) -> float: ...
+
+    def fixed_charge(self, solutes: Solutes) -> float:
+        return self.total_charge
+
 
 @dataclass(frozen=True, eq=False)
 class FlatWall(WallSurface):
@@ -101,7 +109,8 @@ class FlatWall(WallSurface):
     def image_charge(self) -> float:
         return dielectric_contrast(self.permittivity)
 
-    def fixed_charge(self, solutes: Solutes) -> float:
+    @property
+    def total_charge(self) -> float:
         return float(self.area * self.charge_density.mean())
 
     def peak_charge_density(self, solutes: Solutes) -> float:
@@ -151,7 +160,8 @@ class CurvedWall(WallSurface):
     def area(self) -> float:
         return float(self.sampled.areas.sum())
 
-    def fixed_charge(self, solutes: Solutes) -> float:
+    @property
+    def total_charge(self) -> float:
         return float(self.charges.sum())
 
     def peak_charge_density(self, solutes: Solutes) -> float:

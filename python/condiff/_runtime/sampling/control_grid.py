@@ -103,15 +103,4 @@ class ControlGrid:
 
     def depths(self) -> Array:
         """Each node's distance from the nearest wall."""
-        region = self._region
-        distances = [
-            side * (self.points[:, axis] - face.position)
-            for (axis, side), face in region.faces.items()
-        ]
-        distances += [
-            region.lattice.interpolate(surface.distance, self.points)
-            for surface, _ in region.curved
-        ]
-        return np.asarray(
-            np.min([np.full(len(self.points), max(region.box_l)), *distances], axis=0)
-        )
+        return self._region.wall_distance(self.points)

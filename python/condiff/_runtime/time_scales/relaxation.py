@@ -13,7 +13,7 @@ import numpy as np
 from ..._actors.ions import IonSpecies
 from ..._actors.surfaces.colloid import Colloid
 from ..._formulas.electrolyte import debye_screening
-from ..._model.fluid.slip import LAYER, VISCOSITY
+from ..._model.fluid.slip import DEFAULT_FLUID, LAYER, VISCOSITY, groot_warren
 from ..._model.model import Model
 from ..._model.slow_modes import Space, barrier_factor
 from ..._statistics.convergence import INSTANT, Relaxation, slowest
@@ -25,12 +25,6 @@ Group = str | int | None
 AXES = (0, 1, 2)
 
 _spaces: WeakKeyDictionary[Model, Space] = WeakKeyDictionary()
-
-
-def _groot_warren(density: float, kT: float, gamma: float, cutoff: float, mass: float) -> float:
-    """The viscosity, as Groot and Warren (1997) estimate it."""
-    kinetic = 45 * mass * kT / (4 * math.pi * gamma * cutoff**3)
-    return kinetic + 2 * math.pi * gamma * density**2 * cutoff**5 / 1575
 
 
 def _over(amount: float, rate: float) -> float:
@@ -66,11 +60,11 @@ class Relaxations:
         gas = self._density * math.sqrt(fluid.mass * fluid.kT) * max(self._model.region.box_l)
         if not self.friction or fluid.drag:
             return gas
-        estimate = _groot_warren(
-            self._density, fluid.kT, fluid.effective_gamma, fluid.cutoff, fluid.mass
+        estimate = groot_warren(
+            self._density, fluid.effective_gamma, fluid.mass * fluid.kT, fluid.cutoff
         )
         if (0, 0) not in self._model.interactions.pairs:
-            estimate *= VISCOSITY / _groot_warren(3.75, 1, 5, 1, 1)
+            estimate *= VISCOSITY / groot_warren(DEFAULT_FLUID.density, DEFAULT_FLUID.gamma)
         return min(estimate, gas or estimate)
 
     @cached_property

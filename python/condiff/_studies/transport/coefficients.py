@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..._base.checks import Array
+from ..._formulas.electrolyte import Electrolyte
 from ..._runtime.view import Channel
 from ..._statistics.means import ratio
 from .drives import FIELD, PRESSURE, RATIO, WEAK_FIELD, Drive
@@ -29,18 +30,6 @@ PROFILES = "flow_profile", "pressure_flow_profile"
 BEYOND = 1 / (RATIO**2 - 1)
 
 
-def _reservoir_share(channel: Channel, shares: Array) -> Array:
-    """The real ions per particle, in the neutral salt that is in Donnan equilibrium with these."""
-    valences = np.array([each.valence for each in channel.carriers])
-    if not (np.any(shares * valences > 0) and np.any(shares * valences < 0)):
-        return np.zeros_like(shares[..., :1])
-    potential = np.zeros_like(shares[..., :1])
-    for _ in range(60):
-        terms = shares * np.exp(valences * potential)
-        potential = potential - np.clip(terms @ valences / (terms @ valences**2), -1, 1)[..., None]
-    return np.asarray(terms.sum(axis=-1, keepdims=True))
-
-
 def _excess_flux(channel: Channel, means: Values) -> Array:
     """The flux of salt, less what the flowing volume would carry at the reservoir's density."""
     middle, salt = means["middle"], means["salt flux"]
@@ -52,7 +41,8 @@ def _excess_flux(channel: Channel, means: Values) -> Array:
         # and those particles carry no volume. The floor keeps the noise finite in very dense salt.
         in_middle = shares.sum(axis=-1, keepdims=True)
         particles = particles - (salt - in_middle * particles) / np.maximum(1 - in_middle, 0.5)
-    return salt - _reservoir_share(channel, shares) * particles
+    outside = Electrolyte(np.array([each.valence for each in channel.carriers]), shares).reservoir()
+    return np.asarray(salt - outside.concentrations.sum(axis=-1, keepdims=True) * particles)
 
 
 def _per_force(channel: Channel, means: Values) -> Values:

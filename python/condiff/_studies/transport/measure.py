@@ -193,10 +193,10 @@ def measure_transport(
     copy = preparation.undriven_copy(system, along, seed)
     view = SystemView(copy)
     bins = preparation.profile_for(copy, along, profile) if has_profile else None
-    channel, edges = view.channel(along), None if bins is None else view.edges(bins)
+    channel, (edges, axes) = view.channel(along), view.bins(bins) if bins else (None, ())
     preparation.require_measurable(channel, names, bool(copy.actors.of_type(Wall)))
     protocol = Protocol(channel, _errors_by_kind(targets, reciprocity), strength, max_steps)
-    reader = Reader(view, protocol, bins, "diffusio_osmotic_mobility" in names)
+    reader = Reader(protocol, bins, "diffusio_osmotic_mobility" in names)
 
     identity = {"axis": along, "strength": strength, "profile": json.dumps(describe(bins))}
     if folder.path:
@@ -219,8 +219,7 @@ def measure_transport(
         mean, error = coefficient.mean, coefficient.error
         labels = Labels(name.replace("_", " "), UNITS[name])
         if bins and name in PROFILES:
-            labels = labels._replace(axes=view.axis_names(bins))
-            estimates[name] = Estimate(mean, error, samples, edges, labels)
+            estimates[name] = Estimate(mean, error, samples, edges, labels._replace(axes=axes))
         else:
             estimates[name] = Estimate(float(mean[0]), float(error[0]), samples, None, labels)
     report(of_runs := _findings(planner, protocol, names, steps))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.checks import Array
-from ..._runtime.view import Sums, SystemView, corrections
+from ..._runtime.view import Sums, corrections
 from ..._statistics.means import ratio
 from ...observables import Current, MeanVelocity, Observable
 from ...observables._nodes import NodeSums
@@ -45,9 +45,7 @@ class Reader:
     With `follows_salt`, the salt in the middle of the channel gets control variates too.
     """
 
-    def __init__(
-        self, view: SystemView, protocol: Protocol, profile: Observable | None, follows_salt: bool
-    ) -> None:
+    def __init__(self, protocol: Protocol, profile: Observable | None, follows_salt: bool) -> None:
         self._protocol, self._channel, self._follows_salt = protocol, protocol.channel, follows_salt
         self._controls, carriers = self._channel.controls, self._channel.carriers
         self._charges = np.array([each.valence * each.weight for each in carriers])
@@ -62,7 +60,7 @@ class Reader:
             self._middle = 1.0 * (nodes.depths() >= MIDDLE * nodes.depths().max())
             self._shares = np.zeros((len(nodes.points), 0))
             if profile:
-                self._shares = view.bin_shares(profile, self._controls)
+                self._shares = self._channel.bin_shares(profile)
 
     @property
     def observables(self) -> list[Observable]:

@@ -171,7 +171,7 @@ class SystemPore:
             )
         flows = len(system.part) > 0
         slip, friction = _slip_and_friction(walls[0], view, flows)
-        spacing = np.divide(system.box_l, view.coupling_mesh())
+        spacing = np.divide(system.box_l, electrostatics.chosen["coupling_mesh"])
         order = electrostatics.cao or DEFAULT_CAO
         permittivity = walls[0].permittivity if field_in_walls else 0.0
         (membrane,) = view.curved_walls()
@@ -189,7 +189,7 @@ class SystemPore:
             bjerrum_length=electrostatics.bjerrum_length,
             smearing=view.charge_width() if smeared else 0.0,
             kT=view.fluid.kT,
-            viscosity=view.slip_table().viscosity if flows else None,
+            viscosity=system.viscosity() if flows else None,
             slip_length=slip,
             spreading=order / 6 * float(np.mean(spacing**2)) if smeared else 0.0,
             friction=lambda r, z: np.multiply.outer(

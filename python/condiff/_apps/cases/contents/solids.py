@@ -14,7 +14,6 @@ from ...._base.processes.ranks import SINGLE_RANK
 from ...._geometry.lattice import FINENESS, Lattice, volume_table
 from ...._geometry.shapes import cached_distance, signed_distance
 from ...._model.fluid.slip import HARD_WALL
-from ...._runtime.view import SystemView
 from ..case import MATERIAL, Case
 from ..reading import quantities as q
 from ..reading.values import ValueReader
@@ -170,7 +169,7 @@ def _charge_on_wall(
             if where.all():
                 return wall.area
             wall.charge_density = where.astype(float)
-            return sum(SystemView(scratch).curved_wall_charges())
+            return wall.charge
 
         return area
 

@@ -7,13 +7,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from condiff import DPDThermostat, ElectricField, Finding, Reservoir, Stripes, System
+from condiff import DPDThermostat, ElectricField, Finding, Reservoir, Stripes, System, Wall
 
 from ...._base import checks
 from ...._base.checks import Check
 from ...._runtime.view import SystemView
 from ...._studies.slit import MOBILITY, electrostatics_for, ions_for
-from ..case import PH, SALT, Case
+from ..case import PH, SALT, Case, curved_charges, curved_walls
 from ..contents import sites, solutes
 from ..layout import Layout, axis_among_solids
 from ..reading import quantities as q
@@ -166,12 +166,13 @@ class Geometry(ABC):
     def content_charge(self, system: System) -> float:
         """The charge of the curved walls, the further species and the solutes."""
         further = (system.species[name] for name in self.case.names("species"))
-        charge = sum(SystemView(system).curved_wall_charges())
+        charge = sum(curved_charges(system))
         charge += sum(ions.valence * ions.count for ions in further)
         return charge + sum(each.particles * each.charge for each in solutes.solutes_of(self.case))
 
     def flat_wall_charge(self, system: System) -> float:
-        return SystemView(system).flat_wall_charge()
+        flat = set(system.actors.of_type(Wall)) - set(curved_walls(system))
+        return math.fsum(wall.charge for wall in flat)
 
     def coion_density(self, system: System, coion: int) -> float:
         """The mean density inside of the salt's cation (0) or anion (1), if that is the co-ion."""
@@ -251,7 +252,7 @@ class Geometry(ABC):
 
     def notes(self, system: System) -> list[str]:
         """What users should know of the system that was built."""
-        if charges := SystemView(system).curved_wall_charges():
+        if charges := curved_charges(system):
             return [
                 f"With whole numbers of ions, the solids carry {sum(charges):.4g} charges in all."
             ]

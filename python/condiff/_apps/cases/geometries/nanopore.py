@@ -12,7 +12,7 @@ from ...._base.checks import Array, Check
 from ...._runtime.view import SystemView
 from ...._statistics.means import centres
 from ...._studies.nanopore import salt_counts
-from ..case import PH, SALT
+from ..case import PH, SALT, curved_charges
 from ..contents import sites, species
 from ..reading import quantities as q
 from ..reading.values import ValueReader
@@ -151,7 +151,7 @@ class Nanopore(Geometry):
 
     def notes(self, system: System) -> list[str]:
         case, text = self.case, self.case.scales.text
-        charge = sum(SystemView(system).curved_wall_charges())
+        charge = sum(curved_charges(system))
         carriers = "membrane and the solids carry" if case.names("solids") else "membrane carries"
         lengths = dict.fromkeys(text(case.debye_length(salt), "length", 3) for salt in self.salts)
         runs = (

@@ -39,7 +39,7 @@ def solve_pore(
     return theory.solve_cylinder(
         wall - HARD_WALL,
         [(ions.valence, salt.get(ions.name, ions.count / volume)) for ions in species],
-        wall_charge=sum(view.curved_wall_charges()) / solid.area if salt else None,
+        wall_charge=solid.charge / solid.area if salt else None,
         sites=[(valence, pKa, each[0]) for valence, pKa, each in sites],
         pH=case[PH],
         viscosity=case.scales.viscosity,

@@ -16,7 +16,7 @@ from ...._runtime.diagnostics.open_space import open_space_of
 from ...._runtime.view import SystemView
 from ...._statistics.estimates import Measured
 from ...._statistics.means import edges_around
-from ..case import SALT, Case, pattern_values
+from ..case import SALT, Case, curved_charges, pattern_values
 from ..contents import sites, solutes, species
 from ..geometries.geometry import Geometry
 from ..layout import FLUID, IN_FLUID, Layout, curve
@@ -31,7 +31,7 @@ LEAST_OPEN = 0.01
 
 def has_charged_walls(case: Case, system: System) -> bool:
     given = any(pattern_values(case.surface(wall, "charge")).any() for wall in case.walls)
-    return given or bool(case.with_sites or SystemView(system).curved_wall_charges())
+    return given or bool(case.with_sites or curved_charges(system))
 
 
 class Direct(Protocol):

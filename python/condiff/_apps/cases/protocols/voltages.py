@@ -16,6 +16,7 @@ from ...._storage.results import parameters_of
 from ...._studies.replicas import resume
 from ....theory._pore.of_system import SystemPore
 from ..builder import build_system
+from ..case import curved_charges
 from ..contents import sites, solutes, species
 from ..geometries.nanopore import Nanopore
 from ..layout import curve
@@ -172,7 +173,7 @@ class Voltages(Protocol):
             raise ValueError("It is for pseudo-ions, with no polymers, colloids or reactions.")
         pore = SystemPore(system)
         if case.with_sites:
-            charge = pore.at(self.geometry.voltage).site_charge + sum(view.curved_wall_charges())
+            charge = pore.at(self.geometry.voltage).site_charge + sum(curved_charges(system))
             sites.add_theory(table, case, system, charge / case.walls_of(system)["membrane"].area)
         valences = np.array([ions.valence for ions in pore.species])
         voltages = self.geometry.voltages

@@ -3,7 +3,6 @@
 from condiff import Electrostatics, Reservoir, System
 
 from ...._model.fluid.slip import DEFAULT_FLUID
-from ...._runtime.view import SystemView
 from ..case import PH, SALT, Case
 from ..contents.solutes import solutes_of
 from ..geometries.geometry import Geometry
@@ -47,10 +46,10 @@ def _on_settings(geometry: Geometry, system: System) -> str:
     )
     if "geometry.area" in geometry.case.chosen:
         note += f" The walls' edges are {text(system.box_l[0], 'length')}."
-    if parts := SystemView(system).model_error():
+    if (error := chosen["model_error"]) is not None:
         note += (
             f" The thinnest double layer is {text(chosen['screening_length'], 'length', 2)} thick, "
-            f"and these settings cost an error of about {parts.total + geometry.fluid_error:.1%}."
+            f"and these settings cost an error of about {error + geometry.fluid_error:.1%}."
         )
     return note
 
