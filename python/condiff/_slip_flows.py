@@ -38,6 +38,8 @@ SHEAR_RATE = 0.3  # well above the noise, and still in the linear regime
 #: The frictions of a table, in units of 3 viscosity / (density LAYER). At that value the friction
 #: layer's drag equals its viscous resistance.
 TABLE_FRICTIONS = (0.3, 1.0, 1.8)
+#: The friction that the viscosity is measured at, in that unit. It gives a slip length of 20.
+WEAK_FRICTION = 1 / 60
 
 
 class Slit(NamedTuple):
@@ -86,6 +88,20 @@ class _Channel:
             self._slit.half - HARD_WALL - LAYER_DEPTHS - (upper[::-1] - lower) / (2 * slope)
         )
 
+    def shear(self, steps: int) -> tuple[Array, Array, float]:
+        """Slides the walls against each other. Returns z, a series of profiles, and their speed."""
+        reach = self._slit.half - 1 + self.likely_slip
+        speed = min(SHEAR_RATE * reach, 0.2 / self.system.time_step)
+        for wall, side in zip(self.walls, (-1, 1), strict=True):
+            wall.velocity = (side * speed, 0, 0)
+        return (*self.profiles(speed * self.z / reach, steps)[:2], speed)
+
+    def flow_at_walls(self) -> Array:
+        """After `shear`: a series of the speed in the friction layers, weighted by the friction."""
+        lower, upper = map(np.array, self._layers)
+        weights = (2 - HARD_WALL - LAYER_DEPTHS).clip(min=0)
+        return np.asarray((upper[:, ::-1] - lower) / 2 @ weights / weights.sum())
+
     def profiles(self, start: Array, steps: int) -> tuple[Array, Array, float]:
         """Starts from a guessed flow. Returns z, a series of bulk profiles, and the density."""
         self.particles.v = self.particles.v + np.outer(start, (1, 0, 0))
@@ -118,11 +134,7 @@ def couette(
     The second value is the flow's excess over that line at `LAYER_DEPTHS`, per shear rate.
     """
     channel = _Channel(make_system, fluid, friction, viscosity, seed, slit)
-    reach = slit.half - 1 + channel.likely_slip
-    speed = min(SHEAR_RATE * reach, 0.2 / fluid.time_step)
-    for wall, side in zip(channel.walls, (-1, 1), strict=True):
-        wall.velocity = (side * speed, 0, 0)
-    z, flows, _ = channel.profiles(speed * channel.z / reach, steps)
+    z, flows, speed = channel.shear(steps)
     return _reciprocal(np.polyfit(z, flows.T, 1)[0] / speed), channel.layer(z, flows)
 
 
@@ -165,20 +177,40 @@ def _in_layer(make_system: MakeSystem, fluid: ReducedFluid, steps: int) -> float
     # A repulsive fluid presses closer to the wall, and forms layers there.
     system = _Channel(make_system, fluid, 1, 1, seed=1).system
     system.integrator.run(steps // 50)
-    found = system.measure({"near": DensityProfile(bins=200, range=(0, 2))}, steps // 20)["near"]
+    found = system.measure({"near": DensityProfile(bins=200, range=(0, 2))}, steps // 5)["near"]
     return float(found.mean @ (1 - found.centers / 2) / 100)
+
+
+def shear_viscosity(make_system: MakeSystem, fluid: ReducedFluid, steps: int, seed: int) -> Array:
+    """A time series of the viscosity, as the drag of two slipping walls over the shear rate.
+
+    Poiseuille flow would need a far wider slit: between the usual walls, the layers of a repulsive
+    fluid make it 6% too low.
+    """
+    guess = likely_viscosity(fluid)
+    friction = WEAK_FRICTION * 3 * guess / (fluid.density * LAYER)
+    channel = _Channel(make_system, fluid, friction, guess, seed)
+    # The slow mode of such walls is a plug flow, which changes neither shear nor drag.
+    with collected(ShortRunWarning):
+        z, flows, speed = channel.shear(steps)
+    stress = friction * _in_layer(make_system, fluid, steps) * (speed - channel.flow_at_walls())
+    return np.asarray(stress * _reciprocal(np.polyfit(z, flows.T, 1)[0]))
 
 
 def measure_table(
     make_system: MakeSystem, fluid: ReducedFluid, steps: int, *, precise: bool = False
 ) -> SlipTable:
     """Measures the viscosity, and the slip length at a few frictions."""
-    guess = likely_viscosity(fluid)
-    strong = 3 * guess / (fluid.density * LAYER)
-    wide, narrow = (PRECISE_POISEUILLE, PRECISE_COUETTE) if precise else (USUAL, USUAL)
+    guess, narrow = likely_viscosity(fluid), PRECISE_COUETTE if precise else USUAL
     with collected(ShortRunWarning):  # a table has no errors
-        longer = steps * (3 if precise else 1)
-        viscosity = float(poiseuille(make_system, fluid, strong, guess, longer, 0, wide)[0].mean())
+        if precise:  # this does not rely on the walls' friction, which long steps weaken by 2%
+            strong = 3 * guess / (fluid.density * LAYER)
+            series, _ = poiseuille(
+                make_system, fluid, strong, guess, 3 * steps, 0, PRECISE_POISEUILLE
+            )
+        else:
+            series = shear_viscosity(make_system, fluid, steps, 0)
+        viscosity = float(series.mean())
         frictions = [share * 3 * viscosity / (fluid.density * LAYER) for share in TABLE_FRICTIONS]
         flows = [
             couette(make_system, fluid, friction, viscosity, steps, seed, narrow)

@@ -16,7 +16,7 @@ SHEAR_TIME = 3.75 * WIDTH**2 / (np.pi**2 * 1.32)
 #: tests/reference/README.md.
 LAMMPS_KT = {0.01: (1.0070, 0.0004), 0.02: (1.0160, 0.0004)}
 #: Where the slip lengths that users ask for count from.
-BOUNDARY = WIDTH / 2 + 1 - 1.05
+BOUNDARY = WIDTH / 2 + 1 - 1.016
 
 
 class Calibration(NamedTuple):

@@ -10,7 +10,7 @@ from support.systems import assert_within
 @pytest.mark.parametrize("name", ["counterion_sticky", "salt_slit", "divalent_slit"])
 def test_explicit_ions_match_the_tables(name, figures):
     system = slits.explicit_slit(name)
-    result = slits.profiles(system, 15_000, 200_000)
+    result = slits.profiles(system, 15_000, 400_000 if name == "divalent_slit" else 200_000)
     flow, (table, table_error) = result["mean"], slits.explicit_flow(name)
     deviation, density, error = slits.ion_deviations(result, name)
     label = name.replace("_", " ").capitalize() + ", explicit ions"

@@ -70,7 +70,7 @@ def calibrate_slip(
     seed: int = 0,
     repulsion: float = 0.0,
 ) -> SlipCalibration:
-    """Measure a fluid's viscosity and a wall's slip, from one Poiseuille and one Couette run.
+    """Measure a fluid's viscosity and a wall's slip, from one Poiseuille and two Couette runs.
 
     With the defaults it takes about a minute. Weak friction needs more steps, and there is a
     ``ShortRunWarning`` if they are too few for the errors to be trusted.
@@ -84,7 +84,7 @@ def calibrate_slip(
         mass: As for ``System``.
         time_step: As for ``System``.
         steps: The number of steps to average each flow over.
-        seed: The seed of the first run. The second uses the next.
+        seed: The seed of the first run. The others use the next two.
         repulsion: The ``F_max`` of a hat between the fluid's particles [energy / length].
     """
     given = {"density": density, "kT": kT, "gamma": gamma, "r_cut": r_cut, "mass": mass}
@@ -95,10 +95,9 @@ def calibrate_slip(
     reduced = checks.positive(friction, "friction") / units.friction
     steps, seed = checks.integer(2000)(steps, "steps"), checks.integer(0)(seed, "seed")
     with collected(ShortRunWarning) as of_parts:
-        viscosity, zero_squared = flows.poiseuille(
-            System, fluid, reduced, flows.likely_viscosity(fluid), steps, seed
-        )
-        couette, _ = flows.couette(System, fluid, reduced, float(viscosity.mean()), steps, seed + 1)
+        viscosity = flows.shear_viscosity(System, fluid, steps, seed + 2)
+        _, zero_squared = flows.poiseuille(System, fluid, reduced, viscosity.mean(), steps, seed)
+        couette, _ = flows.couette(System, fluid, reduced, viscosity.mean(), steps, seed + 1)
     report(short_in_all(of_parts, "the calibration", steps, fluid.time_step, "Raise steps."))
     # The boundary B and its slip length b obey couette = B + b and zero^2 = couette^2 - b^2.
     squared = _estimate(couette.mean() * (2 * couette - couette.mean()) - zero_squared)

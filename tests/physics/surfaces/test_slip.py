@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import condiff as cd
+from condiff._model.fluid.slip import ReducedFluid
+from condiff._slip_flows import shear_viscosity
 from support import flows, slits
-from support.systems import add_walls, assert_within, channel
+from support.systems import add_walls, assert_within, channel, mean_and_error
 
 
 def friction_force(system):
@@ -94,3 +96,18 @@ def test_calibration_finds_the_boundary_of_a_slipping_wall():
 def test_bad_slip(make, message):
     with pytest.raises(ValueError, match=message):
         make().integrator.run(0)
+
+
+@pytest.mark.parametrize(
+    ("fluid", "expected"),
+    [
+        (ReducedFluid(3.75, 5, 0.01), (1.358, 0.002)),
+        (ReducedFluid(3, 4.5, 0.01, 25), (0.829, 0.003)),
+    ],
+    ids=["ideal", "repulsive"],
+)
+def test_the_walls_drag_gives_the_viscosity_of_poiseuille_flow_in_a_wide_slit(fluid, expected):
+    """A slit as narrow as the drag's would give the repulsive fluid 0.773."""
+    series = shear_viscosity(cd.System, fluid, 32_000, seed=1)
+    found, error = mean_and_error(series.reshape(10, -1).mean(axis=1))
+    assert_within(found, expected[0], np.hypot(error, expected[1]), 3, cap=0.055 * expected[0])
