@@ -102,14 +102,16 @@ def main() -> int:
         builds = (answers(python, requests) for python in (sys.executable, options.other))
         return list(zip(*builds, strict=True))
 
-    report.heading(f"Bits after {STEPS:,} steps", ["System", "This build", "The other", ""])
+    table = report.Table(
+        "bits", f"Bits after {STEPS:,} steps", ["System", "This build", "The other", ""]
+    )
     digests = in_turns(list(SYSTEMS))
     for name, (own, other) in zip(SYSTEMS, digests, strict=True):
-        report.row([name, str(own), str(other), "same" if own == other else "DIFFERENT"])
-    report.heading("Time of a step on one core", ["Case", "This build / the other"])
+        table.add([name, str(own), str(other), "same" if own == other else "DIFFERENT"])
+    table = report.Table("speed", "Time of a step on one core", ["Case", "This build / the other"])
     for name in TIMED if options.starts else ():
         times = np.concatenate([in_turns([name] * options.turns) for _ in range(options.starts)])
-        report.row([name, report.spread(times[:, 0] / times[:, 1], 3)])
+        table.add([name, report.spread(times[:, 0] / times[:, 1], 3)])
     return int(any(own != other for own, other in digests))
 
 

@@ -16,14 +16,14 @@ import report
 from cases import CASES
 
 HERE = Path(__file__).parent
-#: Each peer's case, and the cases of ours that it is set against.
-MATCHES = [
-    ("counterion", ["LAMMPS"], ["counterion"]),
-    ("salt", ["LAMMPS"], ["salt", "salt-point", "salt-explicit"]),
-    ("large", ["LAMMPS"], ["large", "large-interval-4", "large-10-pseudo"]),
-    ("large-fluid", ["LAMMPS", "HOOMD-blue"], ["large-fluid"]),
-    ("huge", ["LAMMPS"], ["huge"]),
-]
+#: For each case of the peers: those peers, and the cases of ours that it is set against.
+MATCHES = {
+    "counterion": (["LAMMPS"], ["counterion"]),
+    "salt": (["LAMMPS"], ["salt", "salt-point", "salt-explicit"]),
+    "large": (["LAMMPS"], ["large", "large-mean-field", "large-interval-4", "large-10-pseudo"]),
+    "large-fluid": (["LAMMPS", "HOOMD-blue"], ["large-fluid"]),
+    "huge": (["LAMMPS"], ["huge"]),
+}
 SCRIPTS = {"LAMMPS": "peers.lammps_slit", "HOOMD-blue": "peers.hoomd_fluid"}
 Record = dict[str, Any]
 
@@ -80,24 +80,22 @@ class Comparison:
                 record = run(Path(sys.executable), "ours", own, CONDIFF_SIMD=simd)
                 self.ours.setdefault((own, simd), []).append(record)
 
-    def measure(self, cases: list[str], repeats: int) -> None:
-        report.heading(
+    def measure(self, case: str, repeats: int) -> None:
+        table = report.Table(
+            "peers",
             "One core, in ns per particle and step",
             ["Case", "Instruction set", "Condiff", "Peer", "Peer's time", "Ratio"],
         )
-        for case, peers, own_cases in MATCHES:
-            if case not in cases:
-                continue
-            # A turn of a small case takes seconds, and one of the huge case minutes.
-            for _ in range(
-                {"counterion": 3 * repeats, "salt": 2 * repeats, "huge": 1}.get(case, repeats)
-            ):
-                self.take_turn(case, peers, own_cases)
-            for (own, simd), records in self.ours.items():
-                for peer in peers if own in own_cases else []:
-                    times = [record["ns"] for record in records]
-                    cells = self.peer_cells(case, peer, times)
-                    report.row([own, simd, report.spread(times, 0), *cells])
+        peers, own_cases = MATCHES[case]
+        # A turn of a small case takes seconds, and one of the huge case minutes.
+        turns = {"counterion": 3 * repeats, "salt": 2 * repeats, "huge": 1}.get(case, repeats)
+        for _ in range(turns):
+            self.take_turn(case, peers, own_cases)
+        for (own, simd), records in self.ours.items():
+            times = [record["ns"] for record in records]
+            for peer in peers:
+                table.add([own, simd, report.spread(times, 0), *self.peer_cells(case, peer, times)])
+        self.print_phases()
 
     def peer_cells(self, case: str, peer: str, own_times: list[float]) -> list[str]:
         if (case, peer) in self.missing:
@@ -111,7 +109,8 @@ class Comparison:
         simd = self.instruction_sets()[-1]
         cases = {case: records for (case, used), records in self.ours.items() if used == simd}
         phases = [p for p in next(iter(cases.values()))[0]["phases"] if p != "sampling"]
-        report.heading(
+        table = report.Table(
+            "phases",
             f"Phases on {simd}, in ns per particle and step",
             ["Case", *phases, "Bytes per particle"],
         )
@@ -119,12 +118,4 @@ class Comparison:
             times = [np.median([record["phases"][phase] for record in records]) for phase in phases]
             # In a small case the libraries' own pages would swamp the particles'.
             memory = f"{records[0]['bytes']:.0f}" if CASES[case].particles > 1e5 else ""
-            report.row([case, *(f"{value:.1f}" for value in times), memory])
-
-    def step_seconds(self, case: str, peer: str | None = None) -> float | None:
-        """Of a peer, or of Condiff on its default instruction set."""
-        ours = self.ours.get((case, self.instruction_sets()[0]))
-        records = self.peers.get((case, peer)) if peer else ours
-        if not records:
-            return None
-        return float(np.median([record["ns"] for record in records])) * CASES[case].particles / 1e9
+            table.add([case, *(f"{value:.1f}" for value in times), memory])

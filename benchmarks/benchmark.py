@@ -1,27 +1,20 @@
-"""Times Condiff and its peers in turn, and prints the tables of docs/performance.md."""
+"""Times Condiff and its peers in turn, and writes the tables of docs/performance.md."""
 
 import argparse
-import os
-import platform
+from functools import partial
 from pathlib import Path
 
-import condiff as cd
 import critical_path
 import dielectrics
 import limits
 import on_ranks
+import parts
 import scaling
 import time_to_answer
 from against_peers import MATCHES, Comparison
 
-PARTS = ["peers", "answers", "scaling", "dielectrics", "path", "limits", "ranks"]
-CASES = [case for case, _, _ in MATCHES]
-
-
-def processor() -> str:
-    lines = Path("/proc/cpuinfo").read_text().splitlines()
-    names = [line.split(":", 1)[1].strip() for line in lines if line.startswith("model name")]
-    return names[0] if names else platform.machine()
+PARTS = ["peers", "slits", "answers", "scaling", "dielectrics", "path", "limits", "ranks"]
+CASES = list(MATCHES)
 
 
 def main() -> None:
@@ -37,27 +30,24 @@ def main() -> None:
             default=build / peer,
             help="the folder of its Python environment",
         )
+    parser.add_argument("--again", action="store_true", help="also those that are up to date")
     options = parser.parse_args()
 
-    info = cd.build_info()
-    print(f"{processor()}, {len(os.sched_getaffinity(0))} cores, {info['simd']} by default.")
-    print(f"Condiff {info['version']}, compiler {info['compiler']}.")
-    peers = Comparison({"LAMMPS": options.lammps.resolve(), "HOOMD-blue": options.hoomd.resolve()})
-    if "peers" in options.parts:
-        peers.measure(options.cases, options.repeats)
-        peers.print_phases()
-    if "answers" in options.parts:
-        time_to_answer.print_table(peers, options.repeats)
-    if "scaling" in options.parts:
-        scaling.measure(7 * options.repeats, huge="huge" in options.cases)
-    if "dielectrics" in options.parts:
-        dielectrics.measure(7 * options.repeats)
-    if "path" in options.parts:
-        critical_path.measure(10 * options.repeats)
-    if "limits" in options.parts:
-        limits.measure()
-    if "ranks" in options.parts:
-        on_ranks.measure(options.lammps.resolve(), options.repeats)
+    repeats, lammps = options.repeats, options.lammps.resolve()
+    homes = {"LAMMPS": lammps, "HOOMD-blue": options.hoomd.resolve()}
+    every = {f"peers {case}": partial(Comparison(homes).measure, case, repeats) for case in CASES}
+    every |= {
+        "slits": time_to_answer.measure_slits,
+        "answers": partial(time_to_answer.measure_gains, repeats),
+        "scaling": partial(scaling.measure, 7 * repeats),
+        "dielectrics": partial(dielectrics.measure, 7 * repeats),
+        "path": partial(critical_path.measure, 10 * repeats),
+        "limits": limits.measure,
+        "ranks": partial(on_ranks.measure, lammps, repeats),
+    }
+    wanted = [f"peers {case}" for case in options.cases if "peers" in options.parts]
+    wanted += [part for part in options.parts if part != "peers"]
+    parts.run("benchmark", parts.machine(), every, wanted, again=options.again)
 
 
 if __name__ == "__main__":

@@ -53,7 +53,8 @@ def time_steps(name: str, steps: int) -> dict[str, list[PhaseTime]]:
 
 def measure(steps: int) -> None:
     found = {name: time_steps(name, steps) for name in NAMES}
-    report.heading(
+    table = report.Table(
+        "path",
         "Work and critical path of a step, in microseconds",
         ["Case", *found["large"], "Path", "Work", "Ratio", "Loops", f"Model for {CORES} cores"],
     )
@@ -63,4 +64,4 @@ def measure(steps: int) -> None:
         speed_up = work / (path + (work - path) / CORES)  # Brent's bound
         times = [*(each for _, each, _ in phases), path, work]
         cells = [f"{work / path:.0f}", f"{loops:.0f}", f"{speed_up:.0f}"]
-        report.row([name, *(f"{1e6 * time:,.0f}" for time in times), *cells])
+        table.add([name, *(f"{1e6 * time:,.0f}" for time in times), *cells])

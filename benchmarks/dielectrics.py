@@ -4,10 +4,9 @@ from functools import partial
 from pathlib import Path
 
 import condiff as cd
-import report
 from cases import CASES
 from ours import build, steps_for
-from scaling import Work, compare
+from scaling import Ratios, Work
 
 NANOPORE = Path(__file__).parents[1] / "examples/cases/nanopore.toml"
 SILICA = 3.9 / 78.4
@@ -31,7 +30,7 @@ def shipped_nanopore() -> cd.System:
 
 
 def measure(turns: int) -> None:
-    report.heading("With walls of silica, over without", ["Case", "Ratio"])
+    compare = Ratios("dielectrics", "With walls of silica, over without", ["Case", "Ratio"]).compare
     for name in ("counterion", "salt", "salt-point", "salt-explicit", "large", "large-point"):
         steps = steps_for(CASES[name], 2e6)
         compare(name, *(runner(build(CASES[name]), each, steps) for each in (SILICA, 1)), turns)

@@ -75,15 +75,18 @@ def measure() -> None:
         print("\nThe distance from the processor's limits needs valgrind, which is missing.")
         return
     ns, counts = json.loads(output_of(sys.executable, __file__)), instructions()
-    report.heading(
-        f"Limits of a core at {1 / ns['cycle']:.1f} GHz that copies {1 / ns['byte']:.0f} GB/s",
+    core = report.Table("core", "One core", ["Clock, GHz", "Copy rate, GB/s"])
+    core.add([f"{1 / ns['cycle']:.1f}", f"{1 / ns['byte']:.0f}"])
+    table = report.Table(
+        "limits",
+        "The distance from its limits",
         ["Phase", "ns", "Instructions", "Per cycle", "Least bytes", "Share of the copy rate"],
     )
     for phase, (_, per_particle, per_node) in PHASES.items():
         size = per_particle + per_node * NODES / LARGE.particles
         per_cycle, share = counts[phase] * ns["cycle"] / ns[phase], size * ns["byte"] / ns[phase]
         cells = f"{ns[phase]:.1f} {counts[phase]:.0f} {per_cycle:.1f} {size:.0f} {share:.0%}"
-        report.row([phase, *cells.split()])
+        table.add([phase, *cells.split()])
 
 
 if __name__ == "__main__":

@@ -1,25 +1,27 @@
-"""Times a GPU beside all cores of its machine, and prints the tables of docs/performance.md.
+"""Times a GPU beside all cores of its machine, and writes the tables of docs/performance.md.
 
-python on_gpu.py [--cases huge large]
+python on_gpu.py [--cases huge large] [--again]
 """
 
 import argparse
 import statistics
 import time
 import warnings
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
 import condiff as cd
+import parts
+import report
 from cases import CASES
 from condiff._runtime.engine import engine_of
 from ours import build, seconds
 
-DEFAULT_CASES = [
+STEPS = [
     *("huge", "large", "large-fluid", "large-interval-4", "large-long-step", "large-10-pseudo"),
-    *("large-stripes", "colloids", "nanopore", "salt", "counterion"),
+    *("large-stripes", "large-mean-field", "colloids", "nanopore", "salt", "counterion"),
 ]
 #: Each side takes this many turns, of about this many seconds.
 TURNS, TURN = 3, 0.4
@@ -61,21 +63,15 @@ def nanopore(threads: int) -> cd.System:
 OTHERS = {"colloids": colloids, "nanopore": nanopore}
 
 
-def systems(names: list[str], threads: int) -> Iterator[tuple[str, cd.System]]:
-    for name in names:
-        yield name, OTHERS[name](threads) if name in OTHERS else build(CASES[name], threads)
-
-
-def compare_steps(names: list[str], threads: int) -> None:
-    print("| Case | Particles | GPU, ms | Particle-steps a second | All cores, ms | Ratio |")
-    print("| --- | --- | --- | --- | --- | --- |")
-    for name, on_cpu in systems(names, threads):
-        on_gpu = on_cpu.copy()
-        on_gpu.device = "cuda"
-        gpu, cpu = step_times([on_gpu, on_cpu])
-        count = len(on_cpu.part)
-        times = f"{1e3 * gpu:.3g} | {count / gpu:.2e} | {1e3 * cpu:.3g}"
-        print(f"| {name} | {count:,} | {times} | {cpu / gpu:.1f} |")
+def compare_steps(name: str, threads: int) -> None:
+    columns = ["Case", "Particles", "GPU, ms", "Particle-steps a second", "All cores, ms", "Ratio"]
+    table = report.Table("gpu-steps", "The time of a step", columns)
+    on_cpu = OTHERS[name](threads) if name in OTHERS else build(CASES[name], threads)
+    on_gpu, count = on_cpu.copy(), len(on_cpu.part)
+    on_gpu.device = "cuda"
+    gpu, cpu = step_times([on_gpu, on_cpu])
+    times = f"{1e3 * gpu:.3g}", f"{count / gpu:.2e}", f"{1e3 * cpu:.3g}"
+    table.add([name, f"{count:,}", *times, f"{cpu / gpu:.1f}"])
 
 
 def replica_time(count: int, device: str) -> float:
@@ -93,37 +89,39 @@ def replica_time(count: int, device: str) -> float:
 
 
 def compare_replicas(threads: int) -> None:
-    print(
-        "\n| Salt slits at once | GPU, ms for each step | One core each, ms |\n| --- | --- | --- |"
-    )
+    columns = ["Salt slits at once", "GPU", "One core for each"]
+    table = report.Table("gpu-replicas", "Milliseconds for each step of each system", columns)
     for count in sorted({1, 4, threads}):
         gpu, cpu = (1e3 * replica_time(count, device) for device in ("cuda", "cpu"))
-        print(f"| {count} | {gpu:.3g} | {cpu:.3g} |")
+        table.add([str(count), f"{gpu:.3g}", f"{cpu:.3g}"])
 
 
 def compare_answers(threads: int) -> None:
     """A small system, whose replicas run side by side."""
-    print("\n| Mobility of the salt slit | Seconds | Steps | Value |\n| --- | --- | --- | --- |")
+    columns = ["Device", "Seconds", "Steps", "Mobility"]
+    table = report.Table("gpu-answers", "The salt slit's mobility to 0.5%", columns)
     for device in ("cuda", "cpu"):
         system = build(CASES["salt"], threads)
         system.device, started = device, time.perf_counter()
         found = cd.measure_transport(system, "mobility", relative_error=0.005, progress=False)
         taken, mobility = time.perf_counter() - started, found["mobility"]
-        value = f"{mobility.mean:.4f} +- {mobility.error:.4f}"
-        print(f"| {device} | {taken:.1f} | {found.steps:,} | {value} |")
+        value = f"{mobility.mean:.4f} ± {mobility.error:.4f}"
+        table.add([device, f"{taken:.1f}", f"{found.steps:,}", value])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cases", nargs="+", choices=[*CASES, *OTHERS], default=DEFAULT_CASES)
-    names, threads = parser.parse_args().cases, cd.build_info()["threads"]
+    parser.add_argument("--cases", nargs="+", choices=STEPS, default=STEPS)
+    parser.add_argument("--again", action="store_true", help="also those that are up to date")
+    options, threads = parser.parse_args(), cd.build_info()["threads"]
     warnings.simplefilter("ignore", cd.CoarseStepWarning)
     with engine_of(cd.System((4, 4, 4), device="cuda")).core as core:
-        print(f"{core.device_name}, and {threads} cores with {cd.build_info()['simd']}\n")
-    compare_steps(names, threads)
-    if "salt" in names:
-        compare_replicas(threads)
-        compare_answers(threads)
+        machine = f"{core.device_name}; {parts.machine()}"
+    every = {name: partial(compare_steps, name, threads) for name in STEPS}
+    of_salt = {"replicas": compare_replicas, "answers": compare_answers}
+    every |= {name: partial(part, threads) for name, part in of_salt.items()}
+    wanted = [*options.cases, *(of_salt if "salt" in options.cases else ())]
+    parts.run("gpu", machine, every, wanted, again=options.again)
 
 
 if __name__ == "__main__":

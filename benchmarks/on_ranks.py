@@ -33,21 +33,21 @@ def measure(home: Path, repeats: int) -> None:
     if not cd.build_info()["mpi"] or len(os.sched_getaffinity(0)) < 2:
         print("\nThe part on ranks needs two cores, and scripts/setup mpi.")
         return
-    report.heading("The large slit on ranks", ["Time of", "Ratio"])
+    table = report.Table("ranks", "The large slit on ranks", ["Time of", "Ratio"])
     turns = {key: np.array(seconds) for key, seconds in ours(2, "two_ranks").items()}
-    report.row(["one rank, over two", report.spread(turns["one"] / turns["shared"], 2)])
+    table.add(["one rank, over two", report.spread(turns["one"] / turns["shared"], 2)])
     ceiling = report.spread(2 * turns["one"] / turns["separate"], 2)
-    report.row(["two runs in turn, over both at once (the ceiling)", ceiling])
+    table.add(["two runs in turn, over both at once (the ceiling)", ceiling])
     try:
         against = report.spread([lammps(home)["ns"] / ours(2)["ns"] for _ in range(repeats)])
     except MissingError as error:
         against = f"missing: {error}"
-    report.row(["LAMMPS on two ranks, over Condiff on two", against])
+    table.add(["LAMMPS on two ranks, over Condiff on two", against])
 
     columns = ["Ranks", "MB of memory", "Exchanges", "Messages", "kB sent"]
-    report.heading("For the largest rank, and per step", columns)
+    table = report.Table("traffic", "For the largest rank, and per step", columns)
     for ranks in range(1, 5):
         record = ours(ranks)
         exchanges, messages, sent = record["traffic"]
         cells = [record["megabytes"], exchanges, messages, sent / 1e3]
-        report.row([str(ranks), *(f"{value:.0f}" for value in cells)])
+        table.add([str(ranks), *(f"{value:.0f}" for value in cells)])

@@ -14,10 +14,11 @@ from ours import build, seconds, steps_for
 Work = Callable[[], object]
 
 
-def compare(label: str, first: Work, second: Work, turns: int, scale: float = 1) -> None:
-    """Prints `scale` times the time of `first` over that of `second`."""
-    ratios = [scale * seconds(first) / seconds(second) for _ in range(turns)]
-    report.row([label, report.spread(ratios, 2)])
+class Ratios(report.Table):
+    def compare(self, label: str, first: Work, second: Work, turns: int, scale: float = 1) -> None:
+        """Adds `scale` times the time of `first` over that of `second`."""
+        ratios = [scale * seconds(first) / seconds(second) for _ in range(turns)]
+        self.add([label, report.spread(ratios, 2)])
 
 
 def runner(name: str, threads: int = 1, steps: int | None = None) -> Work:
@@ -25,8 +26,8 @@ def runner(name: str, threads: int = 1, steps: int | None = None) -> Work:
     return lambda: system.integrator.run(steps or steps_for(CASES[name], 4.5e6), progress=False)
 
 
-def measure(turns: int, *, huge: bool) -> None:
-    report.heading("Condiff against itself", ["Time of", "Ratio"])
+def measure(turns: int) -> None:
+    compare = Ratios("scaling", "Condiff against itself", ["Time of", "Ratio"]).compare
     large = runner("large")
     compare("large, over its fluid alone", large, runner("large-fluid"), turns)
     compare("large with ten times the real ions, over large", runner("large-10-real"), large, turns)
@@ -50,9 +51,8 @@ def measure(turns: int, *, huge: bool) -> None:
     for name in ("counterion", "salt"):
         one, two = (runner(name, threads, steps=500) for threads in (1, 2))
         compare(f"{name} on one thread, over two", one, two, turns)
-    if huge:
-        sizes = runner("huge", steps=5), runner("large", steps=5)
-        compare("huge, over large, per particle", *sizes, turns // 4, scale=0.1)
+    sizes = runner("huge", steps=5), runner("large", steps=5)
+    compare("huge, over large, per particle", *sizes, turns // 4, scale=0.1)
 
     profiles = {
         "flow": cd.observables.VelocityProfile(),

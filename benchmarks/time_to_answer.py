@@ -8,7 +8,10 @@ permeability K. That leaves out its warm-up and the ions' noise, which favours i
 """
 
 import json
+import os
+import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -16,7 +19,7 @@ import numpy as np
 
 import condiff as cd
 import report
-from against_peers import Comparison, run
+from against_peers import run
 from cases import CASES
 from ours import seconds
 
@@ -31,6 +34,34 @@ CHANNELS = {
 }
 #: Across stripes the mobility is only 0.02, and a relative error gives erratic lengths.
 ABSOLUTE_ERROR = 0.008
+#: The width in nm, the charge in mC/m^2, the salt in mM, and the slip length in nm.
+SLITS = [
+    *((6, -100, 500, 0), (8, -80, 150, 0), (10, -20, 50, 0), (10, -50, 100, 3)),
+    *((50, -30, 10, 0), (100, -20, 1, 0), (100, -50, 1, 0), (200, -10, 0.1, 0)),
+]
+
+
+def time_slit(width: float, charge: float, salt: float, slip: float) -> float:
+    """The seconds that the command takes on one core, with its start-up, theory and plots."""
+    with tempfile.TemporaryDirectory() as folder:
+        case = Path(folder, "slit.toml")
+        case.write_text(
+            f'geometry.width = "{width} nm"\nelectrolyte.concentration = "{salt} mM"\n'
+            f'walls = {{ charge = "{charge} mC/m^2", slip_length = "{slip} nm" }}\n'
+            'run = { mode = "linear", relative_error = 0.015 }\n'
+        )
+        command = [sys.executable, "-m", "condiff", "run", case, "--out", Path(folder, "out")]
+        one_core = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        return seconds(
+            lambda: subprocess.run(command, env=one_core, check=True, capture_output=True)
+        )
+
+
+def measure_slits() -> None:
+    columns = ["Width, nm", "Wall charge, mC/m²", "Salt, mM", "Slip length, nm", "Seconds"]
+    table = report.Table("slits", "Time to an error of 1.5%, from a case file", columns)
+    for slit in SLITS:
+        table.add([*map(str, slit), f"{time_slit(*slit):.0f}"])
 
 
 def build(name: str, seed: int) -> cd.System:
@@ -88,8 +119,9 @@ def measure(name: str, seed: int) -> dict[str, float]:
     }
 
 
-def print_table(peers: Comparison, repeats: int) -> None:
-    report.heading(
+def measure_gains(repeats: int) -> None:
+    table = report.Table(
+        "answers",
         "Time to a mobility, on one core, beside a plain run to the same error",
         [
             "Case",
@@ -99,7 +131,6 @@ def print_table(peers: Comparison, repeats: int) -> None:
             "Plain steps",
             "Plain seconds",
             "Method's gain",
-            "Step's gain",
         ],
     )
     for name in CHANNELS:
@@ -107,11 +138,7 @@ def print_table(peers: Comparison, repeats: int) -> None:
         records = [run(Path(sys.executable), "time_to_answer", job) for job in jobs]
         mean = {key: np.mean([record[key] for record in records]) for key in records[0]}
         gains = [record["plain_seconds"] / record["seconds"] for record in records]
-        ours, theirs = (
-            peers.step_seconds(name),
-            peers.step_seconds(name.removesuffix("-point"), "LAMMPS"),
-        )
-        report.row(
+        table.add(
             [
                 name,
                 f"{mean['error']:.1%}",
@@ -120,7 +147,6 @@ def print_table(peers: Comparison, repeats: int) -> None:
                 f"{mean['plain_steps']:,.0f}",
                 f"{mean['plain_seconds']:,.0f}",
                 report.spread(gains),
-                f"{theirs / ours:.1f}" if ours and theirs else "",
             ]
         )
 
