@@ -33,6 +33,14 @@ def pytest_configure(config):
         config.pluginmanager.register(Recorder(config))
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _own_cache(tmp_path_factory):
+    """So that each run measures its slip tables."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture
 def figures(request):
     return Figures(request.node)

@@ -49,11 +49,12 @@ void bind_model(py::module_& module) {
       .def_readwrite("lj_epsilon", &PairPotential::lj_epsilon)
       .def_readwrite("lj_sigma", &PairPotential::lj_sigma)
       .def_readwrite("lj_cutoff", &PairPotential::lj_cutoff)
+      .def_readwrite("lj_shift", &PairPotential::lj_shift)
       .def_readwrite("table", &PairPotential::table)
       .def_readwrite("table_core", &PairPotential::table_core)
       .def_property_readonly("core", &PairPotential::core)
       .def_property_readonly("range", &PairPotential::range)
-      .def("energy", &PairPotential::energy);
+      .def("work", py::vectorize(&PairPotential::work));
   py::class_<Reaction>(module, "Reaction")
       .def(py::init<std::vector<std::string>, std::vector<std::string>, double, double, ScalarField,
                     double, uint64_t>(),

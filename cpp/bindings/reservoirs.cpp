@@ -17,8 +17,9 @@ void bind_reservoirs(py::module_& module) {
            arg("zones"), arg("volumes"), arg("surface_zones"), arg("densities"), arg("groups"),
            arg("grand_canonical"), arg("reach"), arg("stream"));
   py::class_<VoltageSource>(module, "VoltageSource")
-      .def(py::init<std::string, double, ScalarField, Vec3, double, double>(), arg("carrier"),
-           arg("voltage"), arg("response"), arg("slope"), arg("of_walls"), arg("capacitance"));
+      .def(py::init<std::string, double, ScalarField, Vec3, double, double, ScalarField, Vec3>(),
+           arg("carrier"), arg("voltage"), arg("response"), arg("slope"), arg("of_walls"),
+           arg("capacitance"), arg("charges"), arg("dipole"));
   py::class_<IonKind>(module, "IonKind")
       .def(py::init<std::string, int, double, double, double>(), arg("species"), arg("type"),
            arg("valence"), arg("weight"), arg("diameter"));
@@ -31,8 +32,8 @@ void bind_reservoirs(py::module_& module) {
            arg("ions"), arg("activities"), arg("titration"), arg("zones"), arg("chance"),
            arg("reach"), arg("stream"));
   py::class_<MonteCarlo>(module, "MonteCarlo")
-      .def(py::init<std::vector<Move>, double, double>(), arg("moves"), arg("apart"),
-           arg("open_volume"));
+      .def(py::init<std::vector<Move>, double, double, std::optional<int>>(), arg("moves"),
+           arg("apart"), arg("open_volume"), arg("partition_axis"));
   module.attr("exchanges_per_round") = MonteCarlo::kEvery;
   py::class_<Reservoirs>(module, "Reservoirs")
       .def(py::init<std::vector<Reservoir>, std::optional<VoltageSource>, uint64_t, MonteCarlo>());

@@ -20,10 +20,11 @@ void bind_solutes(py::module_& module, py::class_<System>& system) {
   PYBIND11_NUMPY_DTYPE_EX(Solute, id, "id", type, "type", charge, "q", mass, "mass", fixed, "fix",
                           external_force, "ext_force", external_torque, "ext_torque");
   module.attr("solute") = py::dtype::of<Solute>();
-  system.def(
-      "set_solutes", [](System& self, const Array<Solute>& solutes, std::vector<BondSet> bonds) {
-        self.set_solutes({solutes.data(), solutes.data() + solutes.size()}, std::move(bonds));
-      });
+  system.def("set_solutes", [](System& self, const Array<Solute>& solutes,
+                               std::vector<BondSet> bonds, std::vector<Exclusion> exclusions) {
+    self.set_solutes({solutes.data(), solutes.data() + solutes.size()}, std::move(bonds),
+                     std::move(exclusions));
+  });
   system.def("set_removed_ids", [](System& self, std::vector<uint32_t> ids) {
     self.solutes().removed_ids = std::move(ids);
   });

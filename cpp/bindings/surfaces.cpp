@@ -106,7 +106,10 @@ void bind_surfaces(py::module_& module, py::class_<System>& system) {
            arg("charge"), arg("places"), arg("colloid_type"), arg("own_image"), arg("surface"),
            arg("panels"));
   py::class_<SurfaceState>(module, "SurfaceState")
-      .def(py::init<SiteCharges, std::vector<double>>(), arg("sites"), arg("induced"))
+      .def(py::init<SiteCharges, SiteCarriers, std::vector<double>, double>(), arg("sites"),
+           arg("carriers"), arg("induced"), arg("source_charge"))
+      .def_readonly("carriers", &SurfaceState::carriers)
+      .def_readonly("source_charge", &SurfaceState::source_charge)
       .def_readonly("sites", &SurfaceState::sites)
       .def_readonly("induced", &SurfaceState::induced);
   module.def("finest_image_mode", &PointImages::finest_mode);

@@ -79,6 +79,7 @@ class Stepper {
   std::optional<ParticleStore> fluid_, ions_, centres_;
   Buffer<Float4> forces_, ion_fields_;
   Buffer<SoluteState> solutes_, marked_solutes_;
+  Buffer<double> source_charge_;  // and then its marked value
   Buffer<Float3> held_;
   std::vector<Species> species_;
 

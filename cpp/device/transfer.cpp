@@ -39,6 +39,8 @@ Stepper::Stepper(Executor& executor, const BackEnd::Setting& setting, const Step
   scene_.walls = tables_.copy(model_.walls);
   scene_.friction = model_.friction();
   scene_.repulsion = setting.repulsion;
+  source_charge_ = {executor_, std::vector<double>(2, state.source_charge)};
+  scene_.source_charge = source_charge_.data();
   load_fluid(setting.grid);
   load_ions(setting.grid);
   load_solutes();
@@ -163,6 +165,7 @@ void Stepper::prepare_forces(const BackEnd::Setting& setting) {
 void Stepper::fetch() const {
   fetch_fluid();
   fetch_ions();
+  executor_.download(&host_.source_charge, source_charge_.data(), sizeof(double));
   const std::vector<SoluteState> states = solutes_.download(executor_, solutes_.size());
   for (const SoluteState& state : states) {
     host_.solutes.set_force(state.slot, state.force, step_.mass, host_.fluid);
@@ -217,12 +220,14 @@ void Stepper::release() {
 void Stepper::mark() {
   fluid_.value().mark();
   ions_.value().mark();
+  executor_.copy(source_charge_.data() + 1, source_charge_.data(), sizeof(double));
   executor_.copy(marked_solutes_.data(), solutes_.data(), solutes_.bytes());
 }
 
 void Stepper::roll_back() {
   fluid_.value().roll_back();
   ions_.value().roll_back();
+  executor_.copy(source_charge_.data(), source_charge_.data() + 1, sizeof(double));
   executor_.copy(solutes_.data(), marked_solutes_.data(), solutes_.bytes());
 }
 

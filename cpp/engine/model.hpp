@@ -100,6 +100,10 @@ struct Model {
     FixedCharges all{{}, fixed_charges};
     for (const FlatWall& wall : walls.flat)
       all.sheets.push_back({wall.charge_position(), wall.charge_density});
+    if (reservoirs.source) {
+      all.of_source = reservoirs.source->charges;
+      all.source_dipole = reservoirs.source->dipole;
+    }
     return all;
   }
   DpdFriction friction() const { return {{gamma, flat_weight}, transverse}; }

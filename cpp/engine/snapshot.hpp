@@ -12,7 +12,9 @@ namespace condiff {
 
 struct SurfaceState {
   SiteCharges sites;
+  SiteCarriers carriers;
   std::vector<double> induced;  ///< where the solver for the panels' charge starts
+  double source_charge = 0;
 };
 
 /// With the model and the seed, this fixes every later step.

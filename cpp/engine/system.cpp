@@ -86,6 +86,7 @@ void System::assign_force(size_t slot, const Float4& force) {
 void System::set_model(const Model& model) {
   begin_edit();
   model_ = model;
+  if (!model.reservoirs.source) state_.source_charge = 0;
   for (auto entry = state_.ions.begin(); entry != state_.ions.end();) {
     entry = model.species.count(entry->first) == 0 ? state_.ions.erase(entry) : std::next(entry);
   }
@@ -102,8 +103,10 @@ void System::set_clock(uint64_t step, double time) {
   clock_ = {step, time};
 }
 
-void System::set_solutes(std::vector<Solute> solutes, std::vector<BondSet> bonds) {
+void System::set_solutes(std::vector<Solute> solutes, std::vector<BondSet> bonds,
+                         std::vector<Exclusion> exclusions) {
   fetch().solutes.set(std::move(solutes));
+  state_.solutes.exclusions = std::move(exclusions);
   bonds_.sets = std::move(bonds);
   up_to_date_ = false;
 }
@@ -119,16 +122,21 @@ void System::clear_particles() {
   begin_edit();
   set_solutes({}, {});
   state_.colloids.rotations.clear();
+  state_.sites.renumber([](uint32_t /*id*/) { return std::nullopt; });
 }
 
 void System::remove_particles(const std::vector<uint32_t>& ids) {
   begin_edit();
   state_.fluid.remove(ids);
+  const auto new_id = [&](uint32_t id) -> std::optional<uint32_t> {
+    const auto next = std::lower_bound(ids.begin(), ids.end(), id);
+    if (next != ids.end() && *next == id) return std::nullopt;
+    return id - static_cast<uint32_t>(next - ids.begin());
+  };
+  state_.sites.renumber(new_id);
   Rotations kept;
   for (const auto& [id, rotation] : state_.colloids.rotations) {
-    const auto next = std::lower_bound(ids.begin(), ids.end(), id);
-    if (next == ids.end() || *next != id)
-      kept[id - static_cast<uint32_t>(next - ids.begin())] = rotation;
+    if (const auto now = new_id(id)) kept[*now] = rotation;
   }
   state_.colloids.rotations = std::move(kept);
 }
@@ -164,6 +172,11 @@ void System::require_room(double particles, size_t ranks) {
   }
 }
 
+SurfaceState System::surface_state() {
+  fetch();
+  return {state_.sites.charges, state_.sites.carriers, state_.induced_guess, state_.source_charge};
+}
+
 void System::save(Snapshot& snapshot) {
   fetch();
   snapshot.step = step_;
@@ -180,7 +193,9 @@ void System::restore(const Snapshot& snapshot) {
   state_.fluid.restore(snapshot.fluid);
   state_.colloids.rotations = snapshot.rotations;
   state_.sites.charges = snapshot.surfaces.sites;
+  state_.sites.carriers = snapshot.surfaces.carriers;
   state_.induced_guess = snapshot.surfaces.induced;
+  state_.source_charge = snapshot.surfaces.source_charge;
   for (auto& [name, species] : state_.ions) species.particles.restore(snapshot.ions.at(name));
   up_to_date_ = provisional_ = behind_device_ = false;
 }

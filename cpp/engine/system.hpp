@@ -34,7 +34,7 @@ class System {
   Fluid& fluid() { return fetch().fluid; }
   Solutes& solutes() { return fetch().solutes; }
   Colloids& colloids() { return fetch().colloids; }
-  SurfaceState surface_state() const { return {state_.sites.charges, state_.induced_guess}; }
+  SurfaceState surface_state();
   /// It grows whenever a step or a roll-back has changed the list of solutes.
   uint64_t solute_changes() const { return state_.solute_changes; }
   double time() const { return time_at(step_); }
@@ -58,7 +58,8 @@ class System {
   /// Sets the time that belongs to `step`. Only waveforms depend on the time.
   void set_clock(uint64_t step, double time);
   /// Call `begin_edit` first, unless `restore` is to follow.
-  void set_solutes(std::vector<Solute> solutes, std::vector<BondSet> bonds);
+  void set_solutes(std::vector<Solute> solutes, std::vector<BondSet> bonds,
+                   std::vector<Exclusion> exclusions = {});
   /// Call this before any other change to particles or pseudo-ions.
   void begin_edit();
   void set_rotation(uint32_t id, const Rotation& rotation);

@@ -4,8 +4,14 @@ The runs are in reduced units, where the cutoff, kT and the mass are 1. A System
 has no table for its fluid, so its class is passed in here and not imported.
 """
 
+import hashlib
+import json
 import math
+import sys
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import asdict
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,9 +20,12 @@ from ._actors.fields import BodyForce
 from ._actors.interactions.pairs import Hat
 from ._actors.surfaces.wall import Wall
 from ._actors.thermostat import DPDThermostat
+from ._base import files
+from ._base.build import CORE_FILE, build_info
 from ._base.checks import Array
 from ._base.errors import ShortRunWarning
 from ._base.processes.ranks import SINGLE_RANK
+from ._base.progress import Progress, display_for
 from ._model.fluid.slip import (
     BOUNDARY,
     HARD_WALL,
@@ -202,7 +211,8 @@ def measure_table(
 ) -> SlipTable:
     """Measures the viscosity, and the slip length at a few frictions."""
     guess, narrow = likely_viscosity(fluid), PRECISE_COUETTE if precise else USUAL
-    with collected(ShortRunWarning):  # a table has no errors
+    with collected(ShortRunWarning), ExitStack() as cleanup:  # a table has no errors
+        bar = Progress(cleanup, display_for(None, 0), 0, lambda: (1 + len(TABLE_FRICTIONS)) * steps)
         if precise:  # this does not rely on the walls' friction, which long steps weaken by 2%
             strong = 3 * guess / (fluid.density * LAYER)
             series, _ = poiseuille(
@@ -212,11 +222,29 @@ def measure_table(
             series = shear_viscosity(make_system, fluid, steps, 0)
         viscosity = float(series.mean())
         frictions = [share * 3 * viscosity / (fluid.density * LAYER) for share in TABLE_FRICTIONS]
-        flows = [
-            couette(make_system, fluid, friction, viscosity, steps, seed, narrow)
-            for seed, friction in enumerate(frictions, start=2)
-        ]
+        flows = []
+        for seed, friction in enumerate(frictions, start=2):
+            bar.advance(steps)
+            flows.append(couette(make_system, fluid, friction, viscosity, steps, seed, narrow))
         slope = viscosity / _in_layer(make_system, fluid, steps)
     slips = tuple(float(reach.mean()) - (narrow.half - BOUNDARY) for reach, _ in flows)
     layers = tuple(tuple(np.round(layer, 4).tolist()) for _, layer in flows)
     return SlipTable(viscosity, tuple(frictions), slips, slope, layers)
+
+
+def kept_table(make_system: MakeSystem, fluid: ReducedFluid, steps: int) -> SlipTable:
+    """Measures a table, unless the user's cache has it from this very code and instruction set."""
+    from platformdirs import user_cache_path
+
+    key = hashlib.sha256(repr((fluid, steps, build_info()["simd"])).encode())
+    for source in (__file__, CORE_FILE):
+        key.update(Path(source).read_bytes())
+    path = user_cache_path("condiff") / f"slip-{key.hexdigest()[:24]}.json"
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        return SlipTable.from_record(json.loads(path.read_bytes()))
+    print(f"Condiff: calibrating this fluid's slip, to keep in {path.parent}.", file=sys.stderr)
+    table = measure_table(make_system, fluid, steps)
+    with suppress(OSError):  # a read-only home costs only time
+        path.parent.mkdir(parents=True, exist_ok=True)
+        files.write(path, json.dumps(asdict(table)))
+    return table

@@ -341,11 +341,12 @@ class System(SystemBase):
             path: A file that ends in ``.gif``, or in ``.mp4`` if ffmpeg is installed.
             frames: The number of pictures, up to 1,000. The first is of the present state.
             every: The number of steps between them.
-            fps: The pictures per second.
+            fps: The pictures per second, from 0.01 to 1000.
             **options: Those of ``plot``, such as ``view="3d"``.
         """
         frames, every = checks.integer(1, 1000)(frames, "frames"), checks.integer(1)(every, "every")
-        fps = checks.positive(fps, "fps")
+        if not 0.01 <= (fps := checks.positive(fps, "fps")) <= 1000:
+            raise ValueError(f"fps must be from 0.01 to 1000, not {fps:g}.")
         _pictures.film(self, path_of(path, "path"), frames, every, fps, options)
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -440,4 +441,4 @@ pickles.register(unpickle_system)
 
 def measure_slip_table(fluid: ReducedFluid, steps: int) -> SlipTable:
     """Calibrates a fluid for which the package has no table."""
-    return _slip_flows.measure_table(System, fluid, steps)
+    return _slip_flows.kept_table(System, fluid, steps)

@@ -17,7 +17,7 @@ from ._base.storable import storable
 from ._runtime.engine import Engine
 from ._runtime.sampling.accumulator import Accumulator, Sample
 from ._runtime.sampling.function import is_function
-from ._runtime.sampling.observable import Observable, relaxation_of, resolution_of
+from ._runtime.sampling.observable import Observable, one_count_of, relaxation_of, resolution_of
 from ._runtime.time_scales.relaxation import Relaxations
 from ._statistics.convergence import Relaxation, Series, diagnose_convergence, short_run
 from ._statistics.findings import report
@@ -110,6 +110,9 @@ class MeanVarianceCalculator(Accumulator):
 
     _MAX_BLOCKS = 128
 
+    #: What one counted event adds to a sample, as of the last look at the system.
+    _one_count: Array | float = 0.0
+
     def __init__(self, obs: Observed, delta_N: int = 1) -> None:
         super().__init__([_observable(obs, "obs")], delta_N)
 
@@ -148,6 +151,7 @@ class MeanVarianceCalculator(Accumulator):
         else:
             mean = self.mean() if mean is None else mean
             known = relaxation_of(observable, Relaxations(engine), np.ravel(mean))
+            self._one_count = one_count_of(observable, engine)
         if last is None:
             duration = self._delta_N * time_step
         elif step > last.step:
@@ -188,7 +192,7 @@ class MeanVarianceCalculator(Accumulator):
                 name = f"the {type(self._observables[0]).__name__}"
                 steps = round(min(history.duration / history.time_step, 1e18))
                 report(short_run({name: failure}, steps, history.time_step, remedy))
-        return mean_and_error(sums, counts)[1][()]
+        return mean_and_error(sums + self._state[0] * counts, counts, self._one_count)[1][()]
 
 
 def _joined(first: Any, second: Any) -> tuple[Any, ...]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +26,10 @@ __all__ = ["add_chains"]
 _MAX_BEADS = 200_000
 #: Trial directions for each bead, and dead ends in a row before a chain is given up.
 _TRIES, _MAX_SETBACKS = 30, 300
+#: The beads' width in a crowded walk, over their own, and the most steps that push them apart.
+_THIN, _PUSHES = 0.6, 2000
+#: The most beads per cubed diameter.
+_DENSEST = 1.3
 
 
 class _Beads:
@@ -71,16 +76,21 @@ class _Beads:
 class _Walker:
     """Grows self-avoiding walks."""
 
-    def __init__(self, space: FreeSpace, rng: np.random.Generator, step: float, total: int) -> None:
+    def __init__(
+        self, space: FreeSpace, rng: np.random.Generator, step: float, apart: float, total: int
+    ) -> None:
         self._space, self._rng, self._step = space, rng, step
-        self._grid = _Beads(space.region, min(space.apart / CLEARANCE, step) * (1 - 1e-9), total)
+        self._grid = _Beads(space.region, apart * (1 - 1e-9), total)
+        self._is_thin = apart < min(space.apart, step)
         self.beads = self._grid.positions
 
-    def _first_free(self, candidates: Array, placed: int) -> Array | None:
+    def _first_free(self, candidates: Array, placed: int, may_overlap: bool) -> Array | None:
         self._grid.keep(placed)
-        return next(filter(self._grid.is_free, candidates[self._space.is_free(candidates)]), None)
+        clear = candidates[self._space.is_free(candidates)]
+        return next((each for each in clear if may_overlap or self._grid.is_free(each)), None)
 
-    def grow(self, first: int, length: int, start: Array | None) -> None:
+    def grow(self, first: int, length: int, start: Array | None) -> bool:
+        """Returns whether there was room."""
         done = furthest = setbacks = 0
         while done < length:
             if done:
@@ -90,18 +100,74 @@ class _Walker:
             else:
                 anywhere = self._rng.uniform(*self._space.region.clear_bounds(), (_TRIES, 3))
                 candidates = anywhere if start is None else start[None]
-            bead = self._first_free(candidates, first + done)
+            is_graft = start is not None and not done
+            bead = self._first_free(
+                candidates, first + done, may_overlap=is_graft and self._is_thin
+            )
             if bead is not None:
                 self._grid.append(bead)
                 done += 1
                 furthest, setbacks = max(furthest, done), setbacks if done <= furthest else 0
             elif (setbacks := setbacks + 1) > _MAX_SETBACKS:
-                raise ValueError(
-                    "There is no room for the chains among the walls, colloids and cores. Use "
-                    "fewer or shorter ones, other start_positions or a larger box."
-                )
+                return False
             else:
                 done = max(done - 1 - setbacks // 4, 0)
+        return True
+
+
+def _pushed_apart(
+    beads: Array,
+    length: int,
+    space: FreeSpace,
+    step: float,
+    apart: float,
+    are_grafted: bool,
+    rng: np.random.Generator,
+) -> Array | None:
+    """Moves overlapping beads until their cores are clear, with their bonds near `step`."""
+    index, period = np.arange(len(beads)), np.multiply(space.region.box_l, space.region.periodicity)
+    links = np.column_stack([index[:-1], index[1:]])[index[1:] % length > 0]
+    are_free = (index % length > 0) | (not are_grafted)
+    for _ in range(_PUSHES):
+        near = space.tree(beads).query_pairs(apart, output_type="ndarray")
+        first, second = np.concatenate([links, near]).T
+        arms = beads[second] - beads[first]
+        arms[len(links) :] -= np.rint(arms[len(links) :] / space.region.box_l) * period
+        distances = np.linalg.norm(arms, axis=1)
+        misses = distances / np.repeat([step, apart], [len(links), len(near)]) - 1
+        if not (are_off := np.abs(misses) >= 0.9 * (1 - CLEARANCE)).any():
+            return beads
+        pulls = 0.25 * (misses * min(step, apart) / distances)[:, None] * arms
+        # A shake frees beads that are pressed against a solid.
+        pulls[are_off] += rng.normal(0, 0.05 * apart, (are_off.sum(), 3))
+        moved = beads.copy()
+        np.add.at(moved, first, pulls)
+        np.add.at(moved, second, -pulls)
+        beads = np.where((are_free & space.is_free(moved))[:, None], moved, beads)
+    return None
+
+
+def _placed(
+    space: FreeSpace, rng: np.random.Generator, step: float, shape: tuple[int, int], starts: Any
+) -> Array:
+    """Where self-avoiding walks jam, thinner ones are grown, and are then pushed apart."""
+    (chains, length), apart = shape, min(space.apart / CLEARANCE, step)
+    low, high = space.region.clear_bounds()
+    fits = chains * length * apart**3 < _DENSEST * np.prod(high - low + apart)
+    for width in dict.fromkeys((apart, _THIN * apart) if fits else ()):
+        walker = _Walker(space, rng, step, width, chains * length)
+        firsts = enumerate([None] * chains if starts is None else starts)
+        if not all(walker.grow(chain * length, length, start) for chain, start in firsts):
+            continue
+        if width == apart:
+            return walker.beads
+        beads = _pushed_apart(walker.beads, length, space, step, apart, starts is not None, rng)
+        if beads is not None:
+            return beads
+    raise ValueError(
+        "There is no room for the chains among the walls, colloids and cores. Use fewer or shorter "
+        "ones, other start_positions or a larger box."
+    )
 
 
 def add_chains(
@@ -119,7 +185,8 @@ def add_chains(
 ) -> Particles:
     """Add linear chains as random walks, and return their beads, chain after chain.
 
-    They keep clear of walls, colloids and cores, their own included. So set those up first.
+    They keep clear of walls, colloids and cores, their own included. So set those up first. In a
+    brush or a melt, the walks overlap at first and are then pushed apart, so run until they relax.
 
     Args:
         system: The system.
@@ -155,11 +222,10 @@ def add_chains(
         usual = model_type(bond).rest or diameter or model.fluid.cutoff
         step = checks.optional(checks.positive)(bond_length, "bond_length") or usual
         rng = engine.core.rng(Stream.POLYMER, len(system.part) + len(engine.ids.removed))
-        walker = _Walker(FreeSpace(model, engine.core, kind=kind), rng, step, chains * length)
-        for chain in range(chains):
-            walker.grow(chain * length, length, None if starts is None else starts[chain])
-        v = rng.normal(0, np.sqrt(model.fluid.kT / (mass or model.fluid.mass)), walker.beads.shape)
-        beads = system.part.add(walker.beads, v - v.mean(axis=0), type=kind, q=charges, mass=mass)
+        space = FreeSpace(model, engine.core, kind=kind)
+        places = _placed(space, rng, step, (chains, length), starts)
+        v = rng.normal(0, np.sqrt(model.fluid.kT / (mass or model.fluid.mass)), places.shape)
+        beads = system.part.add(places, v - v.mean(axis=0), type=kind, q=charges, mass=mass)
         ids = np.reshape(engine.ids.numbers(np.asarray(beads.id)), (chains, length))
         for each, partners in given.values():
             if host_of(each) is None:

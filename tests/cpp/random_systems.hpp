@@ -82,10 +82,12 @@ inline void add_reservoirs(Model& model, const Box& box, bool grand_canonical) {
   const std::map<std::string, double> densities{{"plus", 0.05}, {"minus", 0.05}, {"none", 0.1}};
   const std::vector<NeutralGroup> groups{{"plus", "minus", "minus"}, {"none"}};
   const auto response = std::make_shared<Lattice<float>>(Lattice<float>{{1, 1, 1}, {0}});
+  const auto of_source =
+      std::make_shared<Lattice<float>>(Lattice<float>{{1, 1, 5}, {0, -1, 0, 1, 0}});
   model.reservoirs = {
       {{layers({1, 0, -1, -1, -1}), {150, 150}, 1, densities, groups, false, 1.5, 1},
        {layers({-1, -1, -1, 0, 0}), {300}, 1, densities, groups, grand_canonical, 2, 2}},
-      VoltageSource{"minus", 2, response, {0, 0, 0.01}, 0, 1},
+      VoltageSource{"minus", 2, response, {0, 0, 0.01}, 0, 1, of_source, {0, 0, 3}},
       1};
   if (box.periodic[2]) model.partition = Partition{2, 1, 0.5};
 }

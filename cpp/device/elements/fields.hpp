@@ -40,10 +40,13 @@ struct Solution {
   int potential_axis = 0;  ///< the component that has the potential, if that was solved for
   Partition partition{};
   ExactSum* dipole = nullptr;  ///< of the free charges; null without a partition
+  const double* source_charge = nullptr;
+  double source_dipole = 0;
 
   CONDIFF_PORTABLE double partition_field(const Box& box) const {
     if (dipole == nullptr) return 0;
-    return partition.field(box, partition.dipole_of_walls + dipole->value());
+    const double fixed = partition.dipole_of_walls + *source_charge * source_dipole;
+    return partition.field(box, fixed + dipole->value());
   }
   CONDIFF_PORTABLE double potential_at(const Box& box, const Fixed3& x) const {
     if (mesh.nodes == nullptr) return 0;

@@ -32,6 +32,8 @@ struct PackCharge {
   SolverGrid grid;
   const Float4* spread;
   const float* fixed;
+  const float* of_source;  ///< or null
+  const double* source_charge;
   float* charge;
 
   CONDIFF_PORTABLE void operator()(uint32_t index) const {
@@ -39,6 +41,8 @@ struct PackCharge {
     Int3 node{};
     for (int a = 0; a < 3; ++a) node[a] = at[grid.axes[0] == a ? 0 : grid.axes[1] == a ? 1 : 2];
     charge[index] = grid.mesh.folded(spread, node).w + fixed[index];
+    if (of_source != nullptr)
+      charge[index] += static_cast<float>(*source_charge) * of_source[index];
   }
 };
 

@@ -82,6 +82,16 @@ struct IonWorld {
     scene.for_each_colloid(x, scene.colloid_reach, add);
     return sum;
   }
+  /// As `Solids::gap`, up to a cutoff.
+  CONDIFF_PORTABLE double gap(const Fixed3& x) const {
+    double least = scene.walls.gap(step().box, x, step().cutoff);
+    const auto meet = [&](const SoluteState& solute, const Particle& /*centre*/,
+                          const Vec3& /*arm*/, double r2) {
+      least = std::min(least, std::sqrt(r2) - solute.colloid->core);
+    };
+    scene.for_each_colloid(x, scene.colloid_reach, meet);
+    return least;
+  }
   CONDIFF_PORTABLE Fixed3* places() const { return scratch; }
   /// A device has no ions with cores.
   static constexpr bool overlaps(Members /*group*/, size_t /*placed*/, const Fixed3& /*x*/) {
@@ -125,7 +135,9 @@ struct HoldBaths {
     }
     if (voltage != nullptr) {
       Bath<const IonWorld> first = open(baths[0]), second = open(baths[1]);
-      rule.hold(voltage_of_walls + voltage->value(), 1, world, first, second);
+      double& own = *world.scene.source_charge;
+      const double present = voltage_of_walls + voltage->value() + own / rule.capacitance;
+      own = rule.hold(present, own, 1, world, first, second);
       first.hold();
       second.hold();
     }

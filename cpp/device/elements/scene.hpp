@@ -124,7 +124,8 @@ struct Scene {
   Span<const Species> species;
   bool has_partition = false;
   Partition partition{};
-  const Float3* held = nullptr;  ///< see `Fluid::held`
+  double* source_charge = nullptr;  ///< as in `State`
+  const Float3* held = nullptr;     ///< see `Fluid::held`
 
   Span<SoluteState> solutes;
   Span<const uint32_t> solute_index;  ///< by id; `solutes.size` for other particles

@@ -114,6 +114,8 @@ struct CompleteTrials {
           if (before-- == 0) members[k] = ion;
         });
       }
+      const auto gap = [&](const Fixed3& x) { return world.gap(x); };
+      if (passes_solid(step.box, step.cutoff, members[0].x, members[k].x, gap)) return false;
       log_odds += partner_log_odds(choices, set.activities[k], ball_volume(set.reach));
       energy += world.energy(members[k].x);
     }

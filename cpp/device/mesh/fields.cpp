@@ -8,6 +8,7 @@ Fields::Fields(Executor& executor, const Model& model, const State& host, const 
       solver_(solver),
       tables_(executor),
       partition_(model.partition),
+      source_dipole_(model.reservoirs.source ? model.reservoirs.source->dipole : Vec3{}),
       dipole_(tables_.allocate<ExactSum>(1)) {
   std::vector<FieldProfile> potentials;
   potentials.reserve(model.potentials.size());
@@ -42,10 +43,12 @@ FieldSources Fields::solve(const Scene& scene, bool for_potential, const Charges
   spread(ions_.value(), false);
   if (solutes_) spread(*solutes_, true);
   if (more != nullptr) spread(*more, true);
-  solver_->solve(for_potential);
+  solver_->solve(for_potential, scene.source_charge);
   if (!partition_) return {solution, potentials_};
   solution.partition = *partition_;
   solution.dipole = dipole_;
+  solution.source_charge = scene.source_charge;
+  solution.source_dipole = source_dipole_[partition_->axis];
   sum_charges(executor_, scene, HeightOverMiddle{*partition_}, dipole_);
   if (more != nullptr)
     executor_.for_each(more->sorted.count,

@@ -43,6 +43,7 @@ class Fields {
   const Solver* solver_;
   Tables tables_;
   std::optional<Partition> partition_;
+  Vec3 source_dipole_;
   ExactSum* dipole_;
   Span<const FieldProfile> potentials_;
   std::optional<Charges> ions_, solutes_;

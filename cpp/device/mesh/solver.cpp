@@ -89,6 +89,11 @@ void Solver::set_fixed_charges(const Box& box, const FixedCharges& charges) {
   };
   problem_.assign(box, charges, add);
   fixed_ = {executor_, fixed};
+  of_source_ = {};
+  if (!charges.of_source) return;
+  std::fill(fixed.begin(), fixed.end(), 0.0F);
+  problem_.assign_points(box, *charges.of_source, add);
+  of_source_ = {executor_, fixed};
 }
 
 template <class Term>
@@ -96,8 +101,9 @@ void Solver::correct(const CorrectColumns<Term>& columns) const {
   executor_.for_each(2 * columns.terms.size + (columns.uniform.factor != 0 ? 1 : 0), columns);
 }
 
-void Solver::solve(bool for_potential) const {
-  executor_.for_each(fixed_.size(), PackCharge{grid_, nodes_.data(), fixed_.data(), real_.data()});
+void Solver::solve(bool for_potential, const double* source_charge) const {
+  executor_.for_each(fixed_.size(), PackCharge{grid_, nodes_.data(), fixed_.data(),
+                                               of_source_.data(), source_charge, real_.data()});
   planes_forward_(real_.data(), charge_.data());
   columns_forward_(charge_.data(), potential_.data());
   executor_.for_each(potential_.size(), ApplyInfluence{grid_, influence_.data(), derivatives_[2],

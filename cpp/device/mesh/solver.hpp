@@ -24,7 +24,7 @@ class Solver {
   /// Spread the charges to `w` of its nodes. A solve replaces them by the field.
   MeshView mesh() const { return mesh_view(shape_, nodes_.data()); }
   /// With `for_potential`, the component `potential_axis` gets the potential instead.
-  void solve(bool for_potential) const;
+  void solve(bool for_potential, const double* source_charge) const;
   int potential_axis() const { return grid_.axes[0]; }
 
  private:
@@ -41,7 +41,7 @@ class Solver {
   SolverGrid grid_;
   Tables tables_;
   Buffer<Float4> nodes_;
-  Buffer<float> fixed_, real_, influence_;
+  Buffer<float> fixed_, of_source_, real_, influence_;
   /// The first is 0 on the planes that hold no charge.
   Buffer<Amplitude> charge_, potential_, normal_field_, field_;
   std::array<const float*, 3> derivatives_{};

@@ -60,6 +60,7 @@ Poisson::Poisson(const Mesh& mesh, const PoissonSettings& settings)
       correction_(problem_.slab_correction({point_z_.begin(), point_z_.begin() + planes_})),
       point_images_(problem_.point_images({point_z_.begin(), point_z_.begin() + planes_})),
       fixed_charge_(pairs_),
+      of_source_(pairs_),
       spectra_(ranks_,
                ranks_.distributed() ? mesh.parts().owned
                                     : std::vector{Range{0, static_cast<size_t>(planes_)}},
@@ -88,13 +89,16 @@ void Poisson::tabulate_influence() {
 }
 
 void Poisson::set_fixed_charges(const Box& box, const FixedCharges& fixed) {
-  for (auto& plane : fixed_charge_) plane.clear();
-  problem_.assign(box, fixed, [this](auto... node) { add_fixed(node...); });
+  fixed_charge_ = of_source_ = Planes(pairs_);
+  problem_.assign(box, fixed, [this](auto... node) { add_to(fixed_charge_, node...); });
+  if (!fixed.of_source) return;
+  problem_.assign_points(box, *fixed.of_source,
+                         [this](auto... node) { add_to(of_source_, node...); });
 }
 
-void Poisson::add_fixed(size_t x, size_t y, size_t plane, double charge) {
+void Poisson::add_to(Planes& planes, size_t x, size_t y, size_t plane, double charge) const {
   if (plane / 2 < spectra_.own_pairs().begin || plane / 2 >= spectra_.own_pairs().end) return;
-  std::vector<Complex>& packed = fixed_charge_.at(plane / 2);
+  std::vector<Complex>& packed = planes.at(plane / 2);
   packed.resize(static_cast<size_t>(ny_) * stride_x_);
   const Complex part = plane % 2 == 0 ? Complex(1, 0) : Complex(0, 1);
   packed[point_x_[x] + point_y_[y]] += part * static_cast<float>(charge);
@@ -121,8 +125,14 @@ void Poisson::transform_charge(Mesh& mesh, int pair, Scratch& scratch) {
       packed[point_x[x]] = Complex(real->w, has_upper * imag->w);
     }
   }
-  const std::vector<Complex>& fixed = fixed_charge_[pair];
-  if (use_fixed_) std::transform(fixed.begin(), fixed.end(), scratch[0], scratch[0], std::plus<>());
+  const auto add = [&](const std::vector<Complex>& charges, float factor) {
+    std::transform(charges.begin(), charges.end(), scratch[0], scratch[0],
+                   [factor](Complex charge, Complex sum) { return sum + factor * charge; });
+  };
+  if (use_fixed_) {
+    add(fixed_charge_[pair], 1);
+    add(of_source_[pair], source_charge_);
+  }
   forward_x_(scratch[0], scratch[1]);
   forward_y_(scratch[1], spectra_.in_plane(Spectra::kPotential, pair, 0));
 }

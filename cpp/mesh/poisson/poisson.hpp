@@ -24,8 +24,11 @@ class Poisson {
   static double bytes_needed(const MeshShape& shape, const PoissonSettings& settings, int threads);
 
   void set_fixed_charges(const Box& box, const FixedCharges& fixed);
-  /// Whether the fixed charges count from now on, as they do at first.
-  void use_fixed_charges(bool use) { use_fixed_ = use; }
+  /// Whether the fixed charges count from now on, as they do at first, and the source's factor.
+  void use_fixed_charges(bool use, double source_charge) {
+    use_fixed_ = use;
+    source_charge_ = static_cast<float>(source_charge);
+  }
 
   /// Reads charges from `w` of the mesh's owned nodes, and writes the field to their x, y and z.
   void solve(Team& team, Mesh& mesh);
@@ -45,6 +48,7 @@ class Poisson {
   double own_potential(const Fixed3& x) const;
 
  private:
+  using Planes = std::vector<std::vector<Complex>>;  ///< for each pair of planes; mostly empty
   struct Scratch {
     std::array<AlignedVector<Complex>, 4> arrays;
     Complex* operator[](size_t k) { return arrays[k].data(); }
@@ -52,7 +56,7 @@ class Poisson {
 
   Vec3 place_of(const Fixed3& x) const;
   Float4* nodes(Mesh& mesh, int plane, int y) const;
-  void add_fixed(size_t x, size_t y, size_t plane, double charge);
+  void add_to(Planes& planes, size_t x, size_t y, size_t plane, double charge) const;
   void tabulate_influence();
   void transform_charge(Mesh& mesh, int pair, Scratch& scratch);
   void transform_charges(Team& team, Mesh& mesh);
@@ -77,8 +81,9 @@ class Poisson {
   std::optional<PointImages> point_images_;
   std::optional<Mirrors> mirrors_;  // replaces the influence function and both corrections
   std::vector<float> influence_;    // [own mode of y][z][x]
-  std::vector<std::vector<Complex>> fixed_charge_;  // for each pair of planes; mostly empty
+  Planes fixed_charge_, of_source_;
   bool use_fixed_ = true;
+  float source_charge_ = 0;
   Spectra spectra_;               // kPotential holds the charge until it is solved for
   std::vector<Scratch> scratch_;  // for each thread
 };

@@ -48,6 +48,9 @@ struct FixedCharges {
   std::vector<Sheet> sheets;
   /// Charges on the nodes of lattices. A single node spreads evenly along its axis.
   std::vector<ScalarField> lattices;
+  /// `VoltageSource::charges`, which each solve scales, or null. And their dipole moment.
+  ScalarField of_source{};
+  Vec3 source_dipole{};
 };
 
 /// The solver's axes are (x, y, plane), with the planes stacked along the open axis if there is
@@ -73,10 +76,10 @@ class PoissonProblem {
 
   /// Assigns the fixed charges to the nodes.
   void assign(const Box& box, const FixedCharges& fixed, const AddCharge& add) const;
+  void assign_points(const Box& box, const Lattice<float>& charges, const AddCharge& add) const;
 
  private:
   void assign_sheet(double position, const Pattern& charge_density, const AddCharge& add) const;
-  void assign_points(const Box& box, const Lattice<float>& charges, const AddCharge& add) const;
 
   MeshShape shape_;
   PoissonSettings settings_;

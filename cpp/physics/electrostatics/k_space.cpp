@@ -31,11 +31,12 @@ void KSpace::set_walls(const Box& box, const FixedCharges& fixed,
                        const std::optional<Partition>& partition) {
   solver_.set_fixed_charges(box, fixed);
   partition_ = partition;
+  source_dipole_ = fixed.source_dipole;
   dipole_ = uniform_ = {};
 }
 
 void KSpace::spread(const Context& context, const Sources& sources) {
-  solver_.use_fixed_charges(sources.with_system);
+  solver_.use_fixed_charges(sources.with_system, sources.state.source_charge);
   if (sources.with_system) {
     tiles_.for_each(context.team, [&](const Tile& tile) {
       for (const auto& [name, species] : sources.state.ions) {
@@ -57,6 +58,7 @@ void KSpace::spread(const Context& context, const Sources& sources) {
   if (sources.with_system) {
     const auto height = [&](const Fixed3& x) { return partition_->height(context.box, x); };
     dipole = partition_->dipole_of_walls + sum_over_charges(context, sources.state, height);
+    dipole += sources.state.source_charge * source_dipole_[partition_->axis];
   }
   for (const PointCharge& point : sources.points)
     dipole += point.charge * partition_->height(context.box, point.x);

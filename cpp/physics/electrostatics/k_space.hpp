@@ -62,6 +62,7 @@ class KSpace {
   Tiling tiles_;
   Decomposition slabs_;
   std::optional<Partition> partition_;
+  Vec3 source_dipole_{};
   Vec3 dipole_{}, uniform_{};  // both are along the partition's axis
 };
 

@@ -103,6 +103,28 @@ Float4 RealSpace::wall_field(const Box& box, const Walls& walls, const Fixed3& x
   return field;
 }
 
+template <class Visit>
+void RealSpace::for_each_excluded(const Box& box, const State& state, const Visit& visit) const {
+  const Solutes& solutes = state.solutes;
+  const double width = 2 * settings_.split.smearing, least = nearest(state.ions);
+  const auto near_potential = [&](double r) { return std::erfc(r / width) / r; };
+  const auto near_field = [&](double r) {
+    return (near_potential(r) + 2 / (std::sqrt(kPi) * width) * std::exp(-square(r / width))) /
+           (r * r);
+  };
+  for (const Exclusion& pair : solutes.exclusions) {
+    for (size_t k = 0; k < 2; ++k) {
+      const size_t index = solutes.index_of(pair[k]), other = solutes.index_of(pair[1 - k]);
+      if (!solutes.is_here(index) || solutes[index].charge * solutes[other].charge == 0) continue;
+      const Vec3 apart = box.separation(solutes.particle(index).x, solutes.particle(other).x);
+      const double r = std::max(norm(apart), 1e-3 * width), held = std::max(r, least);
+      const double charge = settings_.split.coulomb * solutes[other].charge;
+      visit(index, apart, charge * (1 / (r * r * r) - near_field(r) + near_field(held)),
+            charge * (1 / r - near_potential(r) + near_potential(held)));
+    }
+  }
+}
+
 void RealSpace::add_fields(const Context& context, const Walls& walls, State& state,
                            const std::vector<PointCharge>& sites) {
   gather(context, state, sites, settings_.split.cutoff);
@@ -120,6 +142,10 @@ void RealSpace::add_fields(const Context& context, const Walls& walls, State& st
       *ion->field += field;
     }
   });
+  const auto cancel = [&](size_t index, const Vec3& apart, double field, double /*potential*/) {
+    state.solutes.field[index] += to_float4(-field * apart);
+  };
+  for_each_excluded(context.box, state, cancel);
 }
 
 // The reach may be up to a whole edge, so the second nearest copy along each axis can count too.
@@ -183,7 +209,12 @@ double RealSpace::energy(const Context& context, const Walls& walls, State& stat
           ion->charge * (settings_.split.coulomb * potential + wall_field(box, walls, ion->x).w);
     }
   });
-  return context.ranks.sum(std::accumulate(energies.begin(), energies.end(), 0.0));
+  double sum = std::accumulate(energies.begin(), energies.end(), 0.0);
+  const auto cancel = [&](size_t index, const Vec3& /*apart*/, double /*field*/, double potential) {
+    sum -= state.solutes[index].charge * potential / 2;
+  };
+  for_each_excluded(box, state, cancel);
+  return context.ranks.sum(sum);
 }
 
 void RealSpace::require_uncrowded(const Context& context, State& state) {

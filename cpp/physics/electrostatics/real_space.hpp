@@ -55,6 +55,11 @@ class RealSpace {
   /// images within `reach` smearing lengths.
   void gather(const Context& context, State& state, const std::vector<PointCharge>& sites,
               double reach);
+  /// Calls `visit(index, separation, field, potential)` for each of this rank's solutes and
+  /// each charge that is excluded from it. The last two are what both parts of the sum give it from
+  /// that charge, the field per separation.
+  template <class Visit>
+  void for_each_excluded(const Box& box, const State& state, const Visit& visit) const;
   /// The ion in a slot, or null if that is an image or belongs to another rank.
   const Ion* own_ion(size_t slot) const;
   /// The field and the potential of the walls' charge, and of its images.

@@ -29,7 +29,7 @@ Contacts::Pair Contacts::between(const IonKind& first, const IonKind& second,
                                  double distance) const {
   if (first.is_explicit() && second.is_explicit()) {
     const PairPotential& pair = pairs.between(first.type, second.type);
-    return {pair.energy(distance), pair.force(distance)};
+    return {pair.work(distance), pair.force(distance)};
   }
   if (first.diameter == 0 || second.diameter == 0) return {};
   const Wca wca{(first.diameter + second.diameter) / 2, context.kT};

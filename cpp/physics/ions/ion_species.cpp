@@ -7,11 +7,11 @@
 namespace condiff {
 
 void IonSpecies::report_instability(const StepParameters& context) {
-  throw SimulationError(text("The time step ", context.time_step, " is unstable: in step ",
+  throw SimulationError(text("The ions' step of ", context.time_step, " is unstable: in step ",
                              context.random.step, " a pseudo-ion drifted more than ",
                              context.cutoff,
-                             " or jumped half of the box. Use a smaller time_step, mobility or "
-                             "field."));
+                             " or jumped half of the box. Use a smaller time_step, "
+                             "interval, mobility or field."));
 }
 
 void IonSpecies::arrange(const Context& context, const CellGrid& fluid_grid) {

@@ -229,20 +229,29 @@ struct VoltageRule {
   int carrier;
   double voltage, capacitance;
 
-  /// Moves carriers until the `present` voltage reaches the wanted one. `gain` is the factor by
-  /// which dielectric walls raise the voltage of each.
+  /// Moves carriers, and returns the source's charge that then gives the voltage. The `present`
+  /// voltage includes that of its `own` charge so far. `gain` is the factor by which dielectric
+  /// walls raise the voltage of a charge.
   template <class World>
-  CONDIFF_PORTABLE void hold(double present, double gain, World& world, Bath<World>& first,
-                             Bath<World>& second) const {
+  CONDIFF_PORTABLE double hold(double present, double own, double gain, World& world,
+                               Bath<World>& first, Bath<World>& second) const {
     const auto lower = first.offset(), upper = second.offset();
-    const double found = present + upper.potential - lower.potential;
     const IonParameters& ions = world.parameters(carrier);
-    const double per_move =
-        gain * ions.charge() / capacitance + ions.valence * (lower.per_valence + upper.per_valence);
+    const double per_charge = gain / capacitance, offset = upper.potential - lower.potential;
+    const double offset_per_move = ions.valence * (lower.per_valence + upper.per_valence);
+    const double per_move = per_charge * ions.charge() + offset_per_move;
+    const double missing = voltage - present - offset;
+    // The carriers make both surfaces neutral. A grand-canonical one has double layers, and no
+    // such state, so there they take the place of the source's charge as far as they can.
+    const bool are_in_bulk = lower.per_valence > 0 && upper.per_valence > 0;
+    const double wanted =
+        are_in_bulk ? -offset / offset_per_move : (missing + per_charge * own) / per_move;
     RandomSequence draws(world.step().random.key(Stream::kVoltageSource));
-    const int64_t moves = draws.rounded(std::clamp((voltage - found) / per_move, -1e9, 1e9));
+    const int64_t moves = draws.rounded(std::clamp(wanted, -1e9, 1e9));
     Bath<World>&from = moves > 0 ? first : second, &to = moves > 0 ? second : first;
-    for (int64_t left = moves > 0 ? moves : -moves; left > 0 && from.transfer(carrier, to);) --left;
+    int64_t done = 0;
+    while (done != moves && from.transfer(carrier, to)) done += moves > 0 ? 1 : -1;
+    return own + (missing - static_cast<double>(done) * per_move) / per_charge;
   }
 };
 

@@ -40,6 +40,7 @@ struct MonteCarlo {
   /// least this far from each other.
   double exclusion_range = 0;
   double open_volume = 1;  ///< that the walls leave to the fluid; only for explicit ions
+  std::optional<int> partition_axis{};
 
   bool is_sequential() const { return exclusion_range > 0; }
   /// The particle types whose charge or number the moves change.

@@ -18,7 +18,12 @@ class Proposals {
  public:
   Proposals(const MonteCarlo& monte_carlo, const Move& move, const TrialScope& scope,
             const Exchange& exchange, RandomSequence& draws)
-      : move_(move), scope_(scope), context_(exchange.context), draws_(draws) {
+      : move_(move),
+        scope_(scope),
+        context_(exchange.context),
+        solids_(exchange.solids),
+        partition_axis_(monte_carlo.partition_axis),
+        draws_(draws) {
     double volume = monte_carlo.open_volume;
     for (const Colloids::Colloid& colloid : exchange.solids.colloids.all())
       volume -= colloid.kind->volume();
@@ -46,6 +51,7 @@ class Proposals {
     if (!kind.is_explicit() || solutes.type_of(id) == kind.type) return true;
     return solutes.index_of(id) == solutes.size() ? std::optional(false) : std::nullopt;
   }
+  bool is_cut_off(const Fixed3& anchor, const Fixed3& x) const;
   std::vector<Neighbour> neighbours(const IonKind& kind) const;
   bool choose_partner(Trial& trial, size_t member, const std::vector<const Neighbour*>& ions,
                       const std::vector<const Neighbour*>& fluid);
@@ -53,6 +59,8 @@ class Proposals {
   const Move& move_;
   const TrialScope& scope_;
   const Context& context_;
+  const Solids& solids_;
+  std::optional<int> partition_axis_;
   RandomSequence& draws_;
   double fluid_density_;
 };
@@ -133,6 +141,17 @@ void Proposals::exclude_neighbours(double distance) {
   trials = std::move(kept);
 }
 
+// A trial and its reverse have the same two places, so refusing them keeps detailed balance.
+bool Proposals::is_cut_off(const Fixed3& anchor, const Fixed3& x) const {
+  const Box& box = context_.box;
+  if (move_.titration && partition_axis_) {
+    const int axis = *partition_axis_;
+    if ((box.separation(x, anchor)[axis] > 0) != (x[axis] > anchor[axis])) return true;
+  }
+  const auto gap = [&](const Fixed3& at) { return solids_.gap(box, at, context_.cutoff); };
+  return passes_solid(box, context_.cutoff, anchor, x, gap);
+}
+
 std::vector<Neighbour> Proposals::neighbours(const IonKind& kind) const {
   const Particles& particles = container_of(kind);
   std::vector<Neighbour> near;
@@ -177,7 +196,7 @@ bool Proposals::choose_partner(Trial& trial, size_t member,
     trial.ids.push_back(partner.id);
   }
   trial.log_odds += partner_log_odds(choices, move_.activities[member], volume);
-  return true;
+  return !is_cut_off(trial.anchor, trial.places.back());
 }
 
 void Proposals::add_partner(size_t member) {

@@ -31,7 +31,10 @@ struct Reservoir {
 };
 
 /// A voltage clamp. It moves one species between the surfaces of the first two reservoirs, as a
-/// pair of reversible electrodes does, so that their mean potentials differ by `voltage`.
+/// pair of reversible electrodes does. Their mean potentials differ by `voltage`.
+///
+/// The field between them ends in a charge of the source's own. If the ions had to supply that
+/// charge, a dilute salt would run out of one kind.
 struct VoltageSource {
   std::string carrier;
   double voltage = 0;  ///< the second's potential, less the first's
@@ -41,6 +44,9 @@ struct VoltageSource {
   Vec3 slope{};
   double of_walls = 0;
   double capacitance = 1;  ///< without any dielectric walls
+  /// A unit charge over the second's surface and its opposite over the first's, and their dipole.
+  ScalarField charges;
+  Vec3 dipole{};
 
   double of_unit_charge(const Box& box, const Fixed3& x) const;
 };

@@ -16,6 +16,23 @@ CONDIFF_PORTABLE inline double partner_log_odds(size_t choices, double activity,
   return std::log(static_cast<double>(choices) / (activity * volume));
 }
 
+/// Whether a solid lies between a trial's anchor and one of its ions. Such a trial would carry
+/// charge through that solid. `gap` gives the distance from the nearest one, up to a cutoff.
+template <class Gap>
+CONDIFF_PORTABLE bool passes_solid(const Box& box, double cutoff, const Fixed3& anchor,
+                                   const Fixed3& x, const Gap& gap) {
+  const Vec3 arm = box.separation(x, anchor);
+  const double length = norm(arm), start = gap(anchor);
+  // A site lies in its surface, so the way may be as near to a solid as it starts.
+  const double least = std::min(cutoff / 2, start - 0.03 * cutoff);
+  for (double way = 0, here = start; here >= least;) {
+    way += std::max(here - least, 0.05 * cutoff);
+    if (way >= length) return false;
+    here = gap(box.moved(anchor, way / length * arm));
+  }
+  return true;
+}
+
 /// Whether the energy of walls and cores rises so much that the trial fails, whatever its electric
 /// energy.
 constexpr bool is_certain_to_fail(double contact_change, double kT) {

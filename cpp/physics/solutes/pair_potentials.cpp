@@ -70,7 +70,7 @@ void PairPotentials::compute(const Context& context, const ForceTerms& what, Flu
       if (other == slot) return;
       const Particle& q = particles[other];
       const PairPotential& pair = between(type, solutes.type_of(q.id));
-      if (r2 >= square(differs_within(pair, common_))) return;
+      if (r2 >= square(differs_within(pair, common_)) || solutes.are_excluded(p.id, q.id)) return;
       const double r = std::sqrt(r2);
       const double deepest = kDeepestOverlap * pair.core();
       if (r < deepest && !what.capped) {
@@ -92,17 +92,31 @@ void PairPotentials::compute(const Context& context, const ForceTerms& what, Flu
   };
   contributions_.run(context.team, fluid_differs_ ? particles.size() : solutes.size(), search,
                      [&](const SlotForce& part) { solutes.apply(part, fluid); });
+  if (common_.hat_force != 0) cancel_excluded_hats(context.box, fluid, solutes);
+}
+
+void PairPotentials::cancel_excluded_hats(const Box& box, Fluid& fluid, Solutes& solutes) const {
+  for (const Exclusion& pair : solutes.exclusions) {
+    const size_t first = solutes.index_of(pair[0]), second = solutes.index_of(pair[1]);
+    const Vec3 apart = box.separation(solutes.particle(first).x, solutes.particle(second).x);
+    if (!solutes.is_here(first) || norm(apart) == 0) continue;
+    const Vec3 force = common_.force(norm(apart)) / norm(apart) * apart;
+    solutes.apply({solutes.slot(first), to_float4(-1 * force)}, fluid);
+    solutes.apply({solutes.slot(second), to_float4(force)}, fluid);
+  }
 }
 
 template <class Add>
 void PairPotentials::for_each_pair(const Fluid& fluid, const Solutes& solutes, double reach,
                                    Tally& tally, const Add& add) const {
   const Particles& particles = fluid.particles();
+  const PairPotential none;
   const auto add_partners = [&](const Particle& p, double* sums) {
     for_each_within(particles, tally.context().box, p.x, reach, [&](size_t slot, double r2) {
       const Particle& q = particles[slot];
       if (q.id <= p.id) return;
-      add(p, q, between(solutes.type_of(p.id), solutes.type_of(q.id)), std::sqrt(r2), sums);
+      const PairPotential& pair = between(solutes.type_of(p.id), solutes.type_of(q.id));
+      add(p, q, solutes.are_excluded(p.id, q.id) ? none : pair, std::sqrt(r2), sums);
     });
   };
   tally.for_each_particle(particles, add_partners, reach);

@@ -18,6 +18,7 @@ struct PairPotential {
   double hat_force = 0, hat_cutoff = 0;
   Wca wca{0, 0};
   double lj_epsilon = 0, lj_sigma = 0, lj_cutoff = 0;
+  double lj_shift = 0;  ///< added to the bare energy, in units of 4 epsilon
   std::shared_ptr<ForceTable> table{};
   double table_core = 0;  ///< what stands for sigma in a table that rises steeply
 
@@ -32,15 +33,18 @@ struct PairPotential {
            (r < lj_cutoff ? lennard_jones(lj_epsilon, lj_sigma, r) : 0) +
            (table && r < table->max ? table->force(r) : 0);
   }
-  /// Each term is 0 at its cutoff.
   double energy(double r) const {
-    const auto bare = [this](double at) {
-      const double sixth = std::pow(lj_sigma / at, 6);
-      return 4 * lj_epsilon * sixth * (sixth - 1);
-    };
+    const double sixth = r < lj_cutoff ? std::pow(lj_sigma / r, 6) : 0;
     return (r < hat_cutoff ? hat_force * hat_cutoff / 2 * square(1 - r / hat_cutoff) : 0) +
-           wca.energy(r) + (r < lj_cutoff ? bare(r) - bare(lj_cutoff) : 0) +
-           (table && r < table->max ? table->energy(r) - table->energies.back() : 0);
+           wca.energy(r) + (r < lj_cutoff ? 4 * lj_epsilon * (sixth * (sixth - 1) + lj_shift) : 0) +
+           (table && r < table->max ? table->energy(r) : 0);
+  }
+  /// The work of the force from `r` outwards. Unlike the energy, it has no step at a cutoff, so it
+  /// is the one that the dynamics samples, and that Monte Carlo moves must use.
+  double work(double r) const {
+    const double sixth = r < lj_cutoff ? std::pow(lj_sigma / lj_cutoff, 6) : 0;
+    return energy(r) - (r < lj_cutoff ? 4 * lj_epsilon * (sixth * (sixth - 1) + lj_shift) : 0) -
+           (table && r < table->max ? table->energies.back() : 0);
   }
 };
 
@@ -76,6 +80,8 @@ class PairPotentials final : public Force {
   void add_virial(const Fluid& fluid, const Solutes& solutes, Tally& tally) const override;
 
  private:
+  /// The DPD kernel knows of no exclusions.
+  void cancel_excluded_hats(const Box& box, Fluid& fluid, Solutes& solutes) const;
   /// Calls `add(p, q, potential, distance, sums)` once for each pair that is closer than `reach`.
   template <class Add>
   void for_each_pair(const Fluid& fluid, const Solutes& solutes, double reach, Tally& tally,

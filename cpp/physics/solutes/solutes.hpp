@@ -10,6 +10,9 @@ namespace condiff {
 
 inline constexpr size_t kTypes = 256;
 
+/// The ids of two solutes that have no pair or Coulomb force between them, the lower first.
+using Exclusion = std::array<uint32_t, 2>;
+
 /// Solutes are stored with the fluid, so the DPD pair force, the walls and the coupling treat them
 /// like any other particle. This class lists their extra properties, by an index that only a
 /// reservoir of explicit ions changes during a run.
@@ -48,6 +51,10 @@ class Solutes final : public Force {
     return id;
   }
   bool is_colloid(size_t id) const { return colloid_types_[type_of(id)]; }
+  bool are_excluded(uint32_t first, uint32_t second) const {
+    const Exclusion pair{std::min(first, second), std::max(first, second)};
+    return std::binary_search(exclusions.begin(), exclusions.end(), pair);
+  }
   bool any_charged() const { return any_charged_; }
   /// `Solute::response`, for any particle.
   Float3 response(size_t id, double fluid_mass) const {
@@ -94,6 +101,7 @@ class Solutes final : public Force {
 
   AlignedVector<Float4> field;        ///< electric, by index
   std::vector<uint32_t> removed_ids;  ///< ascending, as users knew them
+  std::vector<Exclusion> exclusions;  ///< ascending
 
  private:
   /// The slot of another rank's solute is this plus its index.

@@ -18,6 +18,8 @@ struct State {
   Sites sites;
   /// The dielectric panels' charge at the ions' last step, from which each solve starts.
   std::vector<double> induced_guess;
+  /// The factor on `VoltageSource::charges`.
+  double source_charge = 0;
   /// It grows whenever a step or a roll-back changes the list of solutes. Any thread may read it.
   std::atomic<uint64_t> solute_changes{0};
 };

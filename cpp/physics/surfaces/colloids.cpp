@@ -75,10 +75,13 @@ Vec3 Colloids::force_of_solids(const Context& context, const ForceTerms& what,
   const Walls& walls = *walls_;
   const Particle& centre = solutes.particle(colloid.solute);
   const ColloidKind& kind = *colloid.kind;
-  if (!kind.is_clear_of(box, walls, centre.x))
+  if (!what.capped && !kind.is_clear_of(box, walls, centre.x))
     report_overlap(Overlap::kWall, solutes.user_id(centre.id), "a wall");
   Vec3 force{};
-  walls.add_wca_force(box, centre.x, force, kind.radius);
+  walls.for_each([&](const auto& wall) {
+    const double fitting = wall.distance(box, centre.x) - ColloidKind::kNearest * wall.wca.sigma;
+    wall.add_wca_force(box, centre.x, force, std::min(kind.radius, fitting));
+  });
   for_each_neighbour(
       box, solutes, colloid, [&](const Particle& partner, const Vec3& apart, double d) {
         const double nearest = kind.nearest();

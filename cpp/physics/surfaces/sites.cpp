@@ -1,6 +1,7 @@
 #include "physics/surfaces/sites.hpp"
 
 #include <numeric>
+#include <utility>
 
 namespace condiff {
 namespace {
@@ -14,15 +15,37 @@ void refit(std::vector<double>& charges, size_t count, double each) {
   for (size_t k = 0; k < charged; ++k) charges[k * count / charged] = each;
 }
 
+/// The charges for the colloids with these `ids`, from those of the `earlier` ones. Both ascend.
+std::vector<double> carried_over(const std::vector<double>& charges,
+                                 const std::vector<uint32_t>& earlier,
+                                 const std::vector<uint32_t>& ids, const SiteKind& kind) {
+  const auto each = static_cast<ptrdiff_t>(charges.size() / earlier.size());
+  std::vector<double> all;
+  for (const uint32_t id : ids) {
+    const auto [first, last] = std::equal_range(earlier.begin(), earlier.end(), id);
+    std::vector<double> own(charges.begin() + (first - earlier.begin()) * each,
+                            charges.begin() + (last - earlier.begin()) * each);
+    refit(own, kind.places.size(), kind.charge);
+    all.insert(all.end(), own.begin(), own.end());
+  }
+  return all;
+}
+
 }  // namespace
 
 void Sites::prepare(const Box& box, const std::map<std::string, SiteKind>& kinds,
                     const Colloids& colloids, const Solutes& solutes) {
   sets_.clear();
-  for (auto entry = charges.begin(); entry != charges.end();)
-    entry = kinds.count(entry->first) == 0 ? charges.erase(entry) : std::next(entry);
+  SiteCharges earlier = std::exchange(charges, {});
+  SiteCarriers earlier_ids = std::exchange(carriers, {});
   for (const auto& [name, kind] : kinds) {
     Set set{&kind, {box, kind.places, kind.colloid_type, colloids, solutes}};
+    std::vector<uint32_t>& ids = carriers[name];
+    for (const size_t k : set.points.carriers())
+      ids.push_back(solutes[colloids.all()[k].solute].id);
+    charges[name] = earlier_ids[name].empty()
+                        ? std::move(earlier[name])
+                        : carried_over(earlier[name], earlier_ids[name], ids, kind);
     refit(charges[name], set.points.size(), kind.charge);
     sets_.emplace(name, std::move(set));
   }

@@ -1,6 +1,7 @@
 // Acid and base sites on walls and colloids. Those on beads are the solutes' own charges.
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "physics/point_charge.hpp"
@@ -23,6 +24,8 @@ struct SiteKind {
 
 /// The charge of each site, by the name of its kind.
 using SiteCharges = std::map<std::string, std::vector<double>>;
+/// For the kinds on colloids: the id of the colloid that has each run of those charges.
+using SiteCarriers = std::map<std::string, std::vector<uint32_t>>;
 
 class Sites {
  public:
@@ -37,9 +40,27 @@ class Sites {
   };
 
   SiteCharges charges;
+  SiteCarriers carriers;
 
-  /// Call it after edits. New sites are neutral. If their number or their weight has changed, their
-  /// total charge is kept as well as it can be. It keeps pointers into `kinds`.
+  /// Gives each carrier the id that `new_id` returns, or drops its charges if that is none.
+  template <class NewId>
+  void renumber(const NewId& new_id) {
+    for (auto& [name, ids] : carriers) {
+      std::vector<double>& own = charges[name];
+      const auto each = static_cast<ptrdiff_t>(own.size() / std::max<size_t>(ids.size(), 1));
+      for (auto k = static_cast<ptrdiff_t>(ids.size()) - 1; k >= 0; --k) {
+        if (const std::optional<uint32_t> id = new_id(ids[k])) {
+          ids[k] = *id;
+          continue;
+        }
+        ids.erase(ids.begin() + k);
+        own.erase(own.begin() + k * each, own.begin() + (k + 1) * each);
+      }
+    }
+  }
+
+  /// Call it after edits. New sites are neutral. If their number or their weight has changed, each
+  /// solid's charge is kept as well as it can be. It keeps pointers into `kinds`.
   void prepare(const Box& box, const std::map<std::string, SiteKind>& kinds,
                const Colloids& colloids, const Solutes& solutes);
   /// Call it after the colloids have moved.

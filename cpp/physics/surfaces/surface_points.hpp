@@ -27,6 +27,8 @@ class SurfacePoints {
 
   size_t size() const { return places_.size(); }
   bool are_moving() const { return !carriers_.empty(); }
+  /// The indices of the colloids that the points are on.
+  const std::vector<size_t>& carriers() const { return carriers_; }
   const Fixed3& operator[](size_t k) const { return places_[k]; }
   /// Which colloid of the type a point is on, and which of the given places it is.
   uint32_t copy(size_t k) const { return static_cast<uint32_t>(k / each_); }

@@ -42,6 +42,11 @@ struct WallSet {
                                       double radius = 0) const {
     for_each([&](const auto& wall) { wall.add_wca_force(box, x, force, radius); });
   }
+  /// The distance from the nearest curved wall, or `most`. Nothing lies behind a flat one.
+  CONDIFF_PORTABLE double gap(const Box& box, const Fixed3& x, double most) const {
+    for (const auto& wall : curved) most = std::min<double>(most, wall.distance(box, x));
+    return most;
+  }
   /// The energy of a pseudo-ion that is inserted at `x`.
   CONDIFF_PORTABLE double ion_energy(const Box& box, const Fixed3& x) const {
     return sum([&](const auto& wall) { return wall.ion_energy(wall.distance(box, x)); });

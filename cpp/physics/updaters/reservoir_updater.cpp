@@ -46,6 +46,7 @@ double ReservoirUpdater::voltage_of_free_charges(const UpdateScope& scope) const
   const VoltageSource& source = reservoirs_.source.value();
   const auto per_charge = voltage_per_charge(source, scope.context.box);
   double voltage = source.of_walls + sum_over_charges(scope.context, scope.state, per_charge);
+  voltage += scope.state.source_charge / source.capacitance;
   if (scope.coulomb != nullptr)
     voltage += sum_over_charges(scope.state.sites.charged(), per_charge);
   return voltage;
@@ -71,7 +72,8 @@ void ReservoirUpdater::hold_baths(const UpdateScope& scope, Exchange& exchange) 
   if (source) {
     const VoltageRule rule{number_of(exchange.ions, source->carrier), source->voltage,
                            source->capacitance};
-    rule.hold(present_voltage(scope), gain_, world, *baths[0], *baths[1]);
+    double& own = scope.state.source_charge;
+    own = rule.hold(present_voltage(scope), own, gain_, world, *baths[0], *baths[1]);
   }
   for (Bath<BathWorld>* bath : baths) bath->hold();
 }

@@ -1,5 +1,6 @@
 """The thermostats: the DPD pair forces of Medina et al., Eq. (A3), or Langevin's friction."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -117,7 +118,10 @@ class LangevinThermostat(Thermostat):
             raise ValueError(
                 "A LangevinThermostat does not act on rotation. Give each Colloid rotation=False."
             )
-        lightest = model.solutes.column("mass").min(initial=model.fluid.mass)
+        masses = model.solutes.column("mass")
+        has_others = self._attached().core.count() > len(masses)
+        moving = masses[~model.solutes.column("fix").all(axis=1)]
+        lightest = moving.min(initial=model.fluid.mass if has_others else math.inf)
         if self.gamma * model.fluid.time_step > lightest:
             raise ValueError(
                 "A LangevinThermostat's gamma would stop a particle within a step. Make time_step "

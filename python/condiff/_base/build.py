@@ -11,6 +11,7 @@ from . import checks
 from .processes import ranks
 
 __version__ = version("condiff")
+CORE_FILE = _core.extension.__file__
 DEVICES = "cpu", "cuda"
 
 

@@ -4,6 +4,7 @@ import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +62,7 @@ def _temporary_for(target: Path) -> Path:
 
 
 @contextmanager
-def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
+def replacing(path: Path) -> Iterator[Path]:
     """Gives a temporary file, which takes the place of `path` if all goes well."""
     target = path.resolve()  # writes through a symbolic link
     temporary = _temporary_for(target)
@@ -70,16 +71,15 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
             raise OSError("it is not an ordinary file")
         try:
             yield temporary
-            if durable:
-                sync(temporary)
+            sync(temporary)
             temporary.replace(target)
         finally:
             with suppress(OSError):
                 temporary.unlink()
 
 
-def write(path: Path, content: bytes | str, *, durable: bool = True) -> None:
-    with replacing(path, durable=durable) as temporary:
+def write(path: Path, content: bytes | str) -> None:
+    with replacing(path) as temporary:
         temporary.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
@@ -99,3 +99,16 @@ def remove_leftovers(folder: Path) -> None:
     """Removes the temporary files of killed processes. The caller must hold the folder's lock."""
     for path in folder.glob(f".*{TEMPORARY}"):
         path.unlink()
+
+
+def backup_for(path: Path) -> Path:
+    """The first free name among run.backup1.gsd, run.backup2.gsd and so on."""
+    names = (path.with_stem(f"{path.stem}.backup{number}") for number in count(1))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def back_up(path: Path) -> None:
+    """Moves a file that is about to be replaced to a numbered name. A link stays as it is."""
+    with explained(path):
+        if path.is_file() and path.stat().st_size:
+            shutil.move(path.resolve(), backup_for(path))

@@ -106,13 +106,14 @@ class PairPotential:
     lj_epsilon: float
     lj_sigma: float
     lj_cutoff: float
+    lj_shift: float
     table: ForceTable | None
     table_core: float
     @property
     def core(self) -> float: ...
     @property
     def range(self) -> float: ...
-    def energy(self, distance: float, /) -> float: ...
+    def work(self, distances: NDArray[np.float64], /) -> NDArray[np.float64]: ...
 
 class BondKind(Enum):
     HARMONIC = 0
@@ -265,6 +266,8 @@ class VoltageSource:
         slope: _Vector,
         of_walls: float,
         capacitance: float,
+        charges: ScalarField,
+        dipole: _Vector,
     ) -> None: ...
 
 class IonKind:
@@ -298,7 +301,9 @@ class Move:
     ) -> None: ...
 
 class MonteCarlo:
-    def __init__(self, *, moves: Sequence[Move], apart: float, open_volume: float) -> None: ...
+    def __init__(
+        self, *, moves: Sequence[Move], apart: float, open_volume: float, partition_axis: int | None
+    ) -> None: ...
 
 class Reservoirs:
     def __init__(
@@ -351,8 +356,17 @@ class SiteKind:
 
 class SurfaceState:
     sites: dict[str, list[float]]
+    carriers: dict[str, list[int]]
     induced: list[float]
-    def __init__(self, *, sites: dict[str, list[float]], induced: list[float]) -> None: ...
+    source_charge: float
+    def __init__(
+        self,
+        *,
+        sites: dict[str, list[float]],
+        carriers: dict[str, list[int]],
+        induced: list[float],
+        source_charge: float,
+    ) -> None: ...
 
 def finest_image_mode(spacing: _Vector, order: int, /) -> float: ...
 
@@ -524,7 +538,9 @@ class System:
     def set_threads(self, threads: int, /) -> None: ...
     def set_model(self, model: Model, /) -> None: ...
     def set_clock(self, step: int, time: float, /) -> None: ...
-    def set_solutes(self, solutes: _Records, bonds: list[BondSet], /) -> None: ...
+    def set_solutes(
+        self, solutes: _Records, bonds: list[BondSet], exclusions: list[list[int]], /
+    ) -> None: ...
     def surface_state(self) -> SurfaceState: ...
     def solutes(self) -> _Records: ...
     @property

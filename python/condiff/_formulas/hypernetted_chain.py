@@ -6,18 +6,18 @@ Verlet and Levesque (1962).
 
 import math
 import warnings
-from collections.abc import Callable
 
 import numpy as np
 
 from .._base.checks import Array
-from .electrolyte import Electrolyte
 
 #: Points in the smallest core, and at most.
 PER_CORE, MAX_POINTS = 40, 2**16
+#: The residual of a solution, and the shortest step on the way to it.
+TOLERANCE, LEAST_STEP = 1e-7, 2**-7
 
 
-class _Grid:
+class Grid:
     """Radial Fourier transforms, as sine transforms."""
 
     def __init__(self, spacing: float, reach: float) -> None:
@@ -38,54 +38,68 @@ class _Grid:
         return np.asarray(dst(self.k * values, 1) / (scale * self.r))
 
 
+def grid_for(size: float, longest: float, kappa: float) -> Grid:
+    """For cores of this `size` or more, and pair forces or clouds of up to the `longest` range."""
+    return Grid(size / PER_CORE, 20 * max(size, longest) + (10 / kappa if kappa else 0))
+
+
 def excess_potentials(
     densities: Array,
     valences: Array,
-    cores: Callable[[Array], Array],
-    size: float,
+    grid: Grid,
+    repulsion: Array,
     bjerrum: float,
     smearing: float,
 ) -> Array | None:
     """Each species' excess chemical potential in kT, or None if the equation has no solution.
 
-    `cores` gives the pairs' energies in kT without the Coulomb term, with shape (species, species,
-    distances). `size` is the smallest core. Point charges have a smearing of 0.
+    `repulsion` has the pairs' energies in kT without the Coulomb term, with shape (species,
+    species, distances). Point charges have a smearing of 0.
+
+    The equation also has false solutions. So the true one is followed from the ideal gas, as the
+    densities and the charges grow, and it is checked at each step.
     """
     from scipy import optimize
     from scipy.special import erf
 
-    kappa = Electrolyte(valences, densities).kappa(bjerrum)
-    grid = _Grid(size / PER_CORE, 20 * max(size, smearing) + (10 / kappa if kappa else 0))
+    size = PER_CORE * grid.spacing
     r, split, pairs = grid.r, max(smearing, size), bjerrum * np.outer(valences, valences)[..., None]
     tail = pairs * erf(r / (2 * split)) / r
     tail_modes = pairs * 4 * np.pi * np.exp(-((grid.k * split) ** 2)) / grid.k**2
-    near, repulsion = pairs * (erf(r / (2 * smearing)) if smearing else 1) / r - tail, cores(r)
+    near = pairs * (erf(r / (2 * smearing)) if smearing else 1) / r - tail
+    identity, roots = np.eye(len(densities)), np.sqrt(np.outer(densities, densities))
 
-    def direct(indirect: Array, coupling: float) -> Array:
-        return np.asarray(np.expm1(indirect - repulsion - coupling * near) - indirect)
+    def direct(indirect: Array, share: float) -> Array:
+        return np.asarray(np.expm1(indirect - repulsion - share * near) - indirect)
 
-    def change(indirect: Array, coupling: float) -> Array:
-        short = grid.forward(direct(indirect, coupling))
-        whole = np.moveaxis(short - coupling * tail_modes, -1, 0)
-        total = np.linalg.solve(np.eye(len(densities)) - whole * densities, whole)
+    def modes(indirect: Array, share: float) -> tuple[Array, Array]:
+        short = grid.forward(direct(indirect, share))
+        return short, np.moveaxis(short - share * tail_modes, -1, 0)
+
+    def change(indirect: Array, share: float) -> Array:
+        short, whole = modes(indirect, share)
+        total = np.linalg.solve(identity - whole * share * densities, whole)
         return grid.backward(np.moveaxis(total, 0, -1) - short) - indirect
 
-    indirect = np.zeros_like(tail)
-    try:
-        with warnings.catch_warnings(), np.errstate(over="raise"):
-            warnings.simplefilter("ignore")  # of ill-conditioned mixing, which is then damped
-            for coupling in np.linspace(0, 1, 2 + int(np.abs(pairs).max() / size))[1:]:
-                indirect = optimize.anderson(
-                    lambda x, c=coupling: change(x, c),
-                    indirect,
-                    alpha=0.5,
-                    M=8,
-                    f_tol=1e-7,
-                    maxiter=300,
-                    line_search=None,
-                )
-    except (optimize.NoConvergence, FloatingPointError, ValueError):
-        return None
+    def solved(guess: Array, share: float) -> Array | None:
+        options = {"alpha": 0.5, "M": 8, "f_tol": TOLERANCE, "maxiter": 100, "line_search": None}
+        try:
+            # The warnings are of ill-conditioned mixing, which is then damped.
+            with warnings.catch_warnings(action="ignore"), np.errstate(over="raise"):
+                found: Array = optimize.anderson(lambda x: change(x, share), guess, **options)
+        except (optimize.NoConvergence, FloatingPointError, ValueError):
+            return None
+        # A stable liquid has a positive structure factor at every wave number.
+        stiffness = np.linalg.eigvalsh(identity - modes(found, share)[1] * share * roots)
+        return found if stiffness.min() > 0 else None
+
+    indirect, reached = np.zeros_like(tail), 0.0
+    step = 1 / (2 + int(np.abs(pairs).max() / size))
+    while reached < 1:
+        if (found := solved(indirect, share := min(reached + step, 1))) is not None:
+            indirect, reached = found, share
+        elif (step := step / 2) < LEAST_STEP:
+            return None
     short = direct(indirect, 1)
     terms = (indirect + short) * (indirect + tail) / 2 - short
     return np.asarray(4 * np.pi * grid.spacing * (terms @ r**2) @ densities)

@@ -44,6 +44,15 @@ def at_centres(values: Array, lattice: Lattice) -> Array:
     return values
 
 
+def on_nodes(amounts: Array, lattice: Lattice) -> Array:
+    """Shares out an amount in each cell among its corners."""
+    for axis in np.flatnonzero(np.greater(amounts.shape, 1)).tolist():
+        more = [(0, lattice.nodes(a) - n if a == axis else 0) for a, n in enumerate(amounts.shape)]
+        amounts = np.pad(amounts, more)
+        amounts = (amounts + np.roll(amounts, 1, axis)) / 2
+    return amounts
+
+
 def over_plane(table: Any, lattice: Lattice, normal: int) -> Any:
     """Resamples a flat wall's pattern onto the lattice's cells."""
     table = np.expand_dims(table, normal)

@@ -1,5 +1,6 @@
 """Upgrades the records of case files."""
 
+from collections.abc import Collection
 from typing import Any
 
 Tree = dict[str, Any]
@@ -33,6 +34,11 @@ _IN_LABORATORY_UNITS = {
     "electrolyte.diffusivity": [2e-9, 2e-9],
     "walls.stern_thickness": 0.71e-9,
 }
+_WATER_AT_ANY_TEMPERATURE = {
+    "electrolyte.permittivity": 78.4,
+    "electrolyte.viscosity": "0.89 mPa s",
+    "electrolyte.diffusivity": "2e-9 m^2/s",
+}
 
 
 def _defaults_for(identity: Tree) -> Tree:
@@ -63,15 +69,21 @@ def complete_identity(earlier: Tree, present: Tree) -> Tree:
     return identity
 
 
-def implied_entries(record: Tree | None, ions: str | None) -> Tree:
+def implied_entries(record: Tree | None, ions: str | None, keys: Collection[str]) -> Tree:
     """The entries that a case file is read with in an earlier folder, unless it gives them itself.
 
-    A folder that was begun when the paper's model was the default keeps that model. `ions` is the
-    file's model.ions, if it has one.
+    A folder keeps the meaning that its case had when it was begun. `ions` is the file's model.ions,
+    if it has one, and `keys` are those that it gives or sweeps.
     """
-    if record is None or record["format_version"] > 1 or ions == "mean_field":
+    if record is None or record["format_version"] > 2:
         return {}
-    return {} if "model.coupling" in record.get("identity", {}) else {"model.coupling": "paper"}
+    implied: Tree = {"electrolyte.counted_inside": True}
+    if "electrolyte.temperature" in keys:
+        implied |= _WATER_AT_ANY_TEMPERATURE
+    is_paper = record["format_version"] == 1 and ions != "mean_field"
+    if is_paper and "model.coupling" not in record.get("identity", {}):
+        implied["model.coupling"] = "paper"
+    return implied
 
 
 def upgrade_record(record: Tree) -> Tree:

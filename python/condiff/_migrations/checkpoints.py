@@ -13,6 +13,7 @@ from .._model.fluid.slip import is_long
 from .buried_charge import keep_total_charges
 
 Tree = dict[str, Any]
+WRITERS = "GSDWriter", "H5MDWriter", "VTKWriter"
 
 
 def _entries(entries: list[Tree], *classes: str) -> Iterator[Tree]:
@@ -54,7 +55,7 @@ def _drop_outdated_slip_table(tree: Tree) -> None:
 
 
 def _add_writers_checks(tree: Tree) -> None:
-    for entry in _entries(tree["actors"], "GSDWriter", "H5MDWriter", "VTKWriter"):
+    for entry in _entries(tree["actors"], *WRITERS):
         entry["state"] = {"checksum": None, "origin": None} | entry["state"]
 
 
@@ -87,6 +88,14 @@ def upgrade(tree: Tree, version: int) -> None:
         _add_writers_checks(tree)
         _add_accumulators_history(tree)
         keep_total_charges(tree)
+    if version < 4:
+        tree["surfaces"]["source_charge"] = 0.0
+        for sites in tree["surfaces"]["sites"]:  # the core then takes the present colloids
+            sites["carriers"] = np.zeros(0, np.int64)
+        for entry in _entries(tree["actors"], *WRITERS):
+            entry["state"]["owns_file"] = True
+        for entry in _entries((tree["measurement"] or {}).get("observables", []), "Function"):
+            entry["class"] = "EarlierFunction"
     _name_the_coupling(tree)
     if tree["measurement"]:
         tree["measurement"].setdefault("carried", [])

@@ -37,6 +37,10 @@ def _digest_of_actors(actors: list[Tree]) -> str:
 def comparable_identity(record: Tree, present: Tree) -> Tree:
     """The identity in a folder's record, in a form that equals `present` for the same study."""
     earlier: Tree = record.get("identity", {})
+    if record["format_version"] < 3:  # it had no states, and counted a case's ions inside
+        states = {key: value for key, value in present.items() if key.startswith("state of")}
+        inside = {"electrolyte.counted_inside": True} if "laboratory" in earlier else {}
+        earlier = states | inside | earlier
     if record["format_version"] > 1:
         return earlier
     if "laboratory" in earlier:

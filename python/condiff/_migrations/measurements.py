@@ -1,14 +1,33 @@
-"""Completes a measurement that the first release began, before it summed the side probes."""
+"""Completes a measurement that an earlier release began."""
 
+import hashlib
 import warnings
 from typing import Any
 
 import numpy as np
 
 from .._base.errors import ShortRunWarning
-from .._base.storable import rebuild
+from .._base.storable import rebuild, storable
 from .._runtime.engine import Engine
-from .._runtime.sampling.observable import Sampler, sampled_once
+from .._runtime.sampling.function import Function
+from .._runtime.sampling.observable import Observable, Sampler, sampled_once
+
+
+@storable
+class EarlierFunction(Function):
+    """A function of a checkpoint before version 4, whose fingerprint came from its bytecode."""
+
+    def _is_like(self, other: Observable) -> bool:
+        if not isinstance(other, Function) or other.shape != self.shape:
+            return False
+        function: Any = other.function
+        parts = [getattr(function, "__qualname__", type(function).__qualname__)]
+        if code := getattr(function, "__code__", None):
+            held = [cell.cell_contents for cell in function.__closure__ or ()]
+            values = *code.co_consts, *(function.__defaults__ or ()), *held
+            plain = [value for value in values if isinstance(value, float | int | str)]
+            parts += [code.co_code, code.co_names, plain]
+        return hashlib.sha256(repr(parts).encode()).hexdigest()[:16] == self._fingerprint
 
 
 def add_side_sums(tree: dict[str, Any], engine: Engine) -> None:

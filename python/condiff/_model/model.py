@@ -138,6 +138,7 @@ class Model:
             moves=moves,
             sequential=cores or self.electrostatics.real_space is not None,
             open_volume=self.reservoirs.open_volume,
+            partition_axis=self.reservoirs.partition_axis,
         )
 
     @property

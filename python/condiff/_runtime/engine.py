@@ -46,7 +46,7 @@ class Engine:
         self.actors: tuple[Actor, ...] = ()
         #: Counts the changes to the model and the solutes.
         self.revision = 0
-        self._checked_revision = -1
+        self._checked_revision = self._checked_count = -1
         #: The coupling of a system without Electrostatics. Only a checkpoint sets another.
         self.coupling = "consistent"
         self._chosen: Numerics | None = None
@@ -146,8 +146,10 @@ class Engine:
             if core.up_to_date and self._checked_revision == self.revision:
                 return
             stale = False
-            if self._checked_revision != self.revision:
+            if (self._checked_revision, self._checked_count) != (self.revision, core.count(None)):
                 self.require_ready()
+                self._checked_count = core.count(None)
+            if self._checked_revision != self.revision:
                 stale = adapt(self.model, self.actors)
             stale |= self._choose(core.count(None))
             self.solutes.send(core, self.model.interactions.bond_types)

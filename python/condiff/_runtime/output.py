@@ -40,7 +40,7 @@ class Output(Actor):
         return None
 
     def _open(self, system: Any) -> bool:
-        """Checks the files as a run starts. Returns whether `_update` will drop any frames."""
+        """Checks the files as a run starts. Returns whether a checkpoint must precede `_update`."""
         if self._origin is not None:
             engine_of(system).core.ranks.on_first(self._branch)
             self._origin = None

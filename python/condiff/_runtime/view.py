@@ -29,7 +29,8 @@ from .channel import Channel
 from .engine import SystemBase, engine_of
 from .run_loop import loop_of
 from .sampling.control_variates import IonControls, corrections
-from .sampling.observable import Observable, Sums, axis_names, edges_of
+from .sampling.function import stand_in
+from .sampling.observable import Observable, Sampler, Sums, axis_names, edges_of
 from .time_scales.coarse_steps import PER_PERIOD, coprime_stride
 
 __all__ = [
@@ -47,6 +48,7 @@ __all__ = [
     "SystemView",
     "coprime_stride",
     "corrections",
+    "stand_in",
 ]
 
 #: Where the real-space part of the Ewald sum ends, in smearing lengths.
@@ -148,6 +150,12 @@ class SystemView:
         The measurement stays open, also in checkpoints, so a later call can lengthen it.
         """
         return loop_of(self._system).sample(observables, steps, every)
+
+    def require_measurable(self, observables: Sequence[Observable]) -> None:
+        """Raises the error that measuring them would raise, without a step."""
+        with self._engine.core:
+            self._engine.prepare()
+            Sampler(self._engine, observables, 1)
 
     def channel(self, axis: int) -> Channel:
         """What decides how to drive and read a flow along an axis."""

@@ -122,14 +122,23 @@ class Series(NamedTuple):
     denominator: Array
     #: Changes below this are rounding.
     resolution: float
+    #: As for `mean_and_error`.
+    one_count: Array
 
     @staticmethod
-    def of(numerator: Array, denominator: Array, resolution: float = 0.0) -> Series:
+    def of(
+        numerator: Array,
+        denominator: Array,
+        resolution: float = 0.0,
+        one_count: Array | float = 0.0,
+    ) -> Series:
         shape, full = (len(numerator), -1), np.broadcast_to(denominator, numerator.shape)
-        return Series(numerator.reshape(shape), full.reshape(shape), resolution)
+        return Series(
+            numerator.reshape(shape), full.reshape(shape), resolution, np.ravel(one_count)
+        )
 
     def after(self, cut: int) -> Series:
-        return Series(self.numerator[cut:], self.denominator[cut:], self.resolution)
+        return self._replace(numerator=self.numerator[cut:], denominator=self.denominator[cut:])
 
     def mean(self) -> Array:
         return ratio(self.numerator.sum(axis=0), self.denominator.sum(axis=0))
@@ -161,9 +170,9 @@ class Series(NamedTuple):
 
     def excess(self, relative: float, absolute: float) -> float:
         """The error, over the larger of an absolute one and a share of the mean."""
-        if self.is_constant():
+        if self.is_constant() and (self.numerator.any() or not self.one_count.any()):
             return 0.0
-        mean, error = mean_and_error(self.numerator, self.denominator)
+        mean, error = mean_and_error(self.numerator, self.denominator, self.one_count)
         if mean.size <= 3:
             weights = np.abs(mean) == np.abs(mean).max()
         else:

@@ -143,14 +143,17 @@ class EstimatesByName(Mapping[str, Estimate]):
         """Return a Dataset with a variable for each name, and one for its error.
 
         If two estimates differ in an axis of the same name, the later one's has its name in front.
+        So has an axis that is named like an estimate.
         """
         import xarray
 
         whole = xarray.Dataset()
         for name, each in self.items():
-            part = each.to_xarray().rename({"mean": name, "error": f"{name}, error"})
+            part = each.to_xarray()
             unlike = [a for a in part.dims if a in whole.dims and not part[a].equals(whole[a])]
-            whole.update(part.rename({axis: f"{name} {axis}" for axis in unlike}))
+            axes = {a: f"{name} {a}" for a in part.dims if a in unlike or a in self.keys()}
+            variables = {name: "mean", f"{name}, error": "error"}
+            whole.update({new: part.rename(axes)[old] for new, old in variables.items()})
         return whole
 
 

@@ -61,7 +61,8 @@ class Labelled:
             known = labels.components or tuple(AXES)
             self.coordinates[name] = list(known) if size == len(known) else np.arange(size)
 
-    def _components(self) -> list[str]:
+    def components(self) -> list[str]:
+        """The name of each value in a bin."""
         parts = list(self.coordinates.values())[len(self._edges) :]
         places = np.ndindex(*map(len, parts))
         return ["".join(str(part[k]) for part, k in zip(parts, at, strict=True)) for at in places]
@@ -94,7 +95,7 @@ class Labelled:
         return xarray.Dataset(variables, coordinates)
 
     def plot(self, ax: Any, component: Any, errors: bool, style: dict[str, Any]) -> Any:
-        names, bins = self._components(), self._mean.shape[: len(self._edges)]
+        names, bins = self.components(), self._mean.shape[: len(self._edges)]
         mean, error = self._mean.reshape(*bins, -1), self._error.reshape(*bins, -1)
         if component is not None:
             k = names.index(checks.choice(*names)(str(component), "component"))

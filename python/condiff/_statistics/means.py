@@ -4,6 +4,9 @@ import numpy as np
 
 from .._base.checks import Array
 
+#: The mean number of events at which 32% of all runs see none, as 32% miss by one standard error.
+UNSEEN = 1.15
+
 
 def centres(edges: Array) -> Array:
     return (edges[:-1] + edges[1:]) / 2
@@ -52,8 +55,21 @@ def variance_of_sum(residuals: Array, *, monotone: bool = False) -> Array:
     return np.asarray(np.maximum(unbiased, uncorrelated * count / max(count - 1, 1)))
 
 
-def mean_and_error(numerator: Array, denominator: Array) -> tuple[Array, Array]:
-    """The ratio of two sums over consecutive blocks (axis 0), and its standard error."""
-    total = denominator.sum(axis=0)
-    mean = ratio(numerator.sum(axis=0), total)
-    return mean, ratio(np.sqrt(variance_of_sum(numerator - mean * denominator)), total)
+def mean_and_error(
+    numerator: Array, denominator: Array, one_count: Array | float = 0.0
+) -> tuple[Array, Array]:
+    """The ratio of two sums over consecutive blocks (axis 0), and its standard error.
+
+    If the numerator counts events, each of which adds `one_count`, then a sum that saw none gets
+    their upper bound as its error.
+    """
+    total, sums = denominator.sum(axis=0), numerator.sum(axis=0)
+    mean = ratio(sums, total)
+    variance = variance_of_sum(numerator - mean * denominator)
+    is_seen = numerator.any(axis=0)
+    if np.any(is_unseen := ~is_seen & np.greater(one_count, 0)):
+        # A visitor stays for several samples. The other bins show how much it adds in all.
+        visits = ratio(variance, np.abs(numerator).sum(axis=0))[is_seen]
+        each = np.maximum(one_count, np.median(visits) if visits.size else 0)
+        variance = np.where(is_unseen, (UNSEEN * each) ** 2, variance)
+    return mean, ratio(np.sqrt(variance), total)

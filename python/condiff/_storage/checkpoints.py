@@ -19,13 +19,13 @@ from .._model.actor import export_state, import_state
 from .._model.electrostatics.parameters import COUPLINGS
 from .._model.particles.ids import ParticleIds
 from .._model.particles.solutes import PROPERTIES, Solutes, check_property
-from .._runtime.engine import Engine
+from .._runtime.engine import Engine, SystemBase
 from .._runtime.output import Output, Outputs
-from .._runtime.run_loop import RunLoop
+from .._runtime.run_loop import RunLoop, loop_of
 from . import document, locations, particles
 from .particles import typed
 
-KIND, VERSION = "condiff-checkpoint", 3
+KIND, VERSION = "condiff-checkpoint", 4
 
 
 def _describe_solutes(solutes: Solutes, core: _core.System) -> dict[str, Any]:
@@ -54,16 +54,25 @@ def _restore_solutes(solutes: Solutes, tree: dict[str, Any], count: int) -> dict
 
 
 def _describe_surfaces(state: _core.SurfaceState) -> dict[str, Any]:
-    sites = [{"name": name, "charge": np.array(each)} for name, each in state.sites.items()]
-    return {"sites": sites, "induced": np.array(state.induced)}
+    carriers = {name: np.array(ids, np.int64) for name, ids in state.carriers.items()}
+    sites = [
+        {"name": name, "charge": np.array(each), "carriers": carriers[name]}
+        for name, each in state.sites.items()
+    ]
+    induced = np.array(state.induced)
+    return {"sites": sites, "induced": induced, "source_charge": state.source_charge}
 
 
 def _stored_surfaces(tree: dict[str, Any]) -> _core.SurfaceState:
-    def values(array: Any) -> list[float]:
-        return list(typed(array, np.float64, (len(array),)))
+    def values(array: Any, kind: type = np.float64) -> list[Any]:
+        return list(typed(array, kind, (len(array),)))
 
-    sites = {each["name"]: values(each["charge"]) for each in tree["sites"]}
-    return _core.SurfaceState(sites=sites, induced=values(tree["induced"]))
+    return _core.SurfaceState(
+        sites={each["name"]: values(each["charge"]) for each in tree["sites"]},
+        carriers={each["name"]: values(each["carriers"], np.int64) for each in tree["sites"]},
+        induced=values(tree["induced"]),
+        source_charge=float(tree["source_charge"]),
+    )
 
 
 def _describe_species(engine: Engine, core: _core.System, name: str) -> dict[str, Any]:
@@ -109,6 +118,24 @@ def to_bytes(loop: RunLoop) -> bytes:
     """A checkpoint in memory, without the writers of files."""
     with loop.engine.core as core:
         return document.dump(KIND, VERSION, _tree(loop, core, with_outputs=False))
+
+
+@forks.held_off()
+def digests(system: SystemBase) -> dict[str, str]:
+    """A digest of each entry of a checkpoint.
+
+    They leave out what merely reading a system can change, or its number of ranks: the slip table,
+    the order of storage, and the settings that an Electrostatics has chosen.
+    """
+    loop = loop_of(system)
+    with loop.engine.core as core:
+        tree = _tree(loop, core, with_outputs=False)
+        for group in (tree["fluid"], *tree["species"]):
+            del group["order"]
+        for entry in tree["actors"]:
+            if entry["class"] == "Electrostatics":
+                del entry["state"]
+        return {key: document.digest(value) for key, value in tree.items() if key != "slip"}
 
 
 @forks.held_off()

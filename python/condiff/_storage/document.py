@@ -1,5 +1,6 @@
 """A tree of plain values and arrays in a versioned HDF5 file. docs/formats.md describes it."""
 
+import hashlib
 import io
 import json
 import math
@@ -48,6 +49,18 @@ def _flatten(tree: Any) -> dict[str, Any]:
 
     text = json.dumps(plain(tree, "")).encode()
     return datasets | {"document": np.frombuffer(text, np.uint8)}
+
+
+def digest(tree: Any) -> str:
+    """It changes with any value in the tree. All ranks must call it together."""
+    found = hashlib.sha256()
+    for array in _flatten(tree).values():
+        if isinstance(array, Rows):
+            for part in chunks(array.shape[0]):
+                found.update(array.fetch(part).tobytes())
+        else:
+            found.update(repr(array.shape).encode() + array.tobytes())
+    return found.hexdigest()[:16]
 
 
 def _create(stream: Any) -> Any:

@@ -10,10 +10,10 @@ from .._base import files
 from .._base.processes.ranks import SINGLE_RANK, Ranks
 from .._migrations import folders as migrations
 from . import results
-from .locks import locked
+from .locks import LOCK, locked
 
 #: That of every JSON record.
-VERSION = 2
+VERSION = 3
 Record = dict[str, Any]
 
 
@@ -31,18 +31,31 @@ def _write_record(path: Path, record: Record) -> None:
     files.write(path, json.dumps(record | {"format_version": VERSION}, indent=1) + "\n")
 
 
+def _first_output(folder: Path, outputs: Iterable[str]) -> Path | None:
+    """An empty subfolder, or one with nothing but its lock, is none."""
+    for path in (path for pattern in outputs for path in folder.glob(pattern)):
+        if not path.is_dir() or any(p.is_file() and p.name != LOCK for p in path.rglob("*")):
+            return path
+    return None
+
+
+def _give_up_if_unused(marker: Path, outputs: Iterable[str]) -> None:
+    if not _first_output(marker.parent, outputs):
+        marker.unlink(missing_ok=True)
+
+
 def _claim(marker: Path, identity: Record, outputs: Iterable[str]) -> None:
     if not marker.exists():
-        for pattern in outputs:
-            if path := next(marker.parent.glob(pattern), None):
-                raise ValueError(
-                    f"{path} is from another study, and would be lost. Use another folder."
-                )
+        if path := _first_output(marker.parent, outputs):
+            raise ValueError(
+                f"{path} is from another study, and would be lost. Use another folder."
+            )
         _write_record(marker, {"identity": identity})
         return
     earlier = migrations.comparable_identity(_read_record(marker), identity)
     changed = sorted(key for key in {*earlier, *identity} if earlier.get(key) != identity.get(key))
     if changed:
+        changed = [key for key in changed if not key.startswith("state of")] or changed
         raise ValueError(
             f"{marker.parent} belongs to a different case: {', '.join(changed)} changed. Undo the "
             f"change, or use another folder. {marker.name} has the earlier values."
@@ -63,6 +76,8 @@ class StudyFolder:
     def claimed(self, name: str, identity: Record, outputs: Iterable[str]) -> Iterator[None]:
         """Locks the folder, and makes sure that it is this study's.
 
+        A study that is refused before it has stored anything leaves the folder free.
+
         Args:
             name: The record that holds the identity.
             identity: What tells this study from others, as JSON values. A folder that has another
@@ -73,7 +88,12 @@ class StudyFolder:
             if path := self.path:
                 self.ranks.on_first(lambda: cleanup.enter_context(locked(path)))
                 self.ranks.on_first(lambda: _claim(path / name, identity, outputs))
-            yield
+            try:
+                yield
+            except (TypeError, ValueError):
+                if path and self.ranks.rank == 0:
+                    _give_up_if_unused(path / name, outputs)
+                raise
 
     def file(self, name: str) -> Path:
         assert self.path, "This folder stores nothing."

@@ -3,7 +3,7 @@
 HDF5 leaves a file unreadable if it is killed, or if the disk fills, while it appends. So it writes
 to pages in memory instead. Pages beyond the file's old end are stored first, since no reader sees
 them yet. The other pages are stored once their old contents are in a journal, from which a later
-process can restore them.
+process can restore them. Each stage reaches the disk before the next, in case of a power cut.
 """
 
 import io
@@ -81,6 +81,7 @@ def _undo(descriptor: int, journal: Path) -> None:
     for start in range(0, len(entries), step):
         (number,) = _NUMBER.unpack_from(entries, start)
         _put(descriptor, number, entries[start + _NUMBER.size : start + step])
+    os.fsync(descriptor)
     journal.unlink()
 
 
@@ -103,11 +104,14 @@ def transaction(path: Path) -> Iterator[io.RawIOBase]:
             # HDF5 refuses a file that is shorter than it expects, but not a longer one.
             length = max(overlay.size, os.fstat(descriptor).st_size)
             os.ftruncate(descriptor, -(-length // PAGE) * PAGE)
+            os.fsync(descriptor)
         entries = (_NUMBER.pack(number) + overlay.old_page(number) for number in old)
-        files.write(journal, b"".join(entries), durable=False)
+        files.write(journal, b"".join(entries))
         with files.explained(path):
+            files.sync(journal.parent)
             for number in old:
                 _put(descriptor, number, overlay.pages[number])
+            os.fsync(descriptor)
             journal.unlink()
     finally:
         os.close(descriptor)

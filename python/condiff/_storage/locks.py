@@ -5,13 +5,13 @@ import fcntl
 import json
 import os
 import socket
-import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from .._base import files
 
+LOCK = ".lock"
 #: What flock fails with on a file system that lacks it, such as some mounts of Lustre and NFS.
 NO_FLOCK = errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.EINVAL
 
@@ -26,20 +26,16 @@ def _in_use(folder: Path, more: str = "") -> ValueError:
 
 
 def _require_abandoned(marker: Path) -> None:
-    """Raises ValueError if the process that an owner's file names is still running."""
+    """Raises ValueError unless the process that an owner's file names is known to be gone."""
     try:
-        host, pid, path = json.loads(marker.read_bytes())
+        host, pid, inode = json.loads(marker.read_bytes())
+        if inode != marker.stat().st_ino:  # it came with a copy of the folder
+            return
     except (FileNotFoundError, ValueError):  # its owner has just ended, or was killed as it wrote
         return
-    if path != str(marker):  # it came with a copy of the folder
-        return
     if host != socket.gethostname():
-        warnings.warn(
-            f"{marker.parent} cannot be locked on this file system, and a run on {host} did not "
-            "release it. That run is taken to be dead. If it is not, stop one of the two.",
-            stacklevel=2,
-        )
-        return
+        remedy = f" If the process {pid} on {host} has ended, remove {marker}."
+        raise _in_use(marker.parent, remedy)
     try:
         os.kill(pid, 0)
     except ProcessLookupError:
@@ -59,7 +55,7 @@ def _owning(folder: Path) -> Iterator[None]:
         marker.unlink(missing_ok=True)
     try:
         with marker.open("x") as file:
-            json.dump([socket.gethostname(), os.getpid(), str(marker)], file)
+            json.dump([socket.gethostname(), os.getpid(), os.fstat(file.fileno()).st_ino], file)
     except FileExistsError:
         raise _in_use(folder) from None
     _owned.add(marker)
@@ -76,7 +72,7 @@ def locked(folder: Path) -> Iterator[None]:
     with ExitStack() as cleanup:
         with files.explained(folder):
             folder.mkdir(parents=True, exist_ok=True)
-            lock = cleanup.enter_context((folder / ".lock").open("a"))
+            lock = cleanup.enter_context((folder / LOCK).open("a"))
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:

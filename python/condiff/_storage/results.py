@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from .._migrations.results import upgrade
 from .._runtime.view import SystemView
 from .._statistics.estimates import Estimate, NamedEstimates, labels_of
 from .._statistics.findings import Finding
-from .._statistics.labelled import Labels
+from .._statistics.labelled import Labelled, Labels
 from . import document
 from .tables import to_csv
 
@@ -52,9 +53,9 @@ def parameters_of(system: Any) -> dict[str, Any]:
 def _rows(name: str, estimate: Estimate) -> Iterator[list[Any]]:
     centres, (mean, error) = estimate.centers, np.broadcast_arrays(estimate.mean, estimate.error)
     axes = () if centres is None else centres if isinstance(centres, tuple) else (centres,)
-    for index in np.ndindex(mean.shape):
+    names = Labelled(mean, error, estimate.edges, labels_of(estimate)).components()
+    for index, component in zip(np.ndindex(mean.shape), cycle(names)):
         where = [float(axis[k]) for axis, k in zip(axes, index, strict=False)] + ["", ""]
-        component = "".join("xyz"[k] if k < 3 else str(k) for k in index[len(axes) :])
         yield [name, *where[:2], component, float(mean[index]), float(error[index])]
 
 

@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 
 from .._base.processes import signals
-from .structure import Structure
+from .structure import UPRIGHT, Structure
 
 
 def _links(links: Any) -> dict[Any, Any]:
     return {links.types[k]: links.group[links.typeid == k] for k in np.unique(links.typeid)}
 
 
-def _default_types(particles: Any) -> dict[Any, int | None]:
+def _default_types(particles: Any, is_own: bool) -> dict[Any, int | None]:
     """Our own files name their types. Their other names are species of pseudo-ions."""
     own = [re.fullmatch(r"(?:fluid|type (\d+))_*", name) for name in particles.types]
-    massless = {particles.types[k] for k in np.unique(particles.typeid[particles.mass == 0])}
+    massless = np.unique(particles.typeid[particles.mass == 0]).tolist() if is_own else []
     return {
-        name: None if name in massless else int(match[1] or 0) if match else k + 1
+        name: None if k in massless else int(match[1] or 0) if match else k + 1
         for k, (name, match) in enumerate(zip(particles.types, own, strict=True))
     }
 
@@ -33,13 +33,14 @@ def read(path: Path, index: int) -> Structure:
         with gsd.hoomd.open(str(path)) as frames:
             if not -len(frames) <= index < len(frames):
                 raise ValueError(f"It has no frame {index}, only {len(frames)} frames.")
-            frame = frames[index]
+            frame, is_own = frames[index], frames.file.application.startswith("Condiff")
         particles, box = frame.particles, frame.configuration.box.astype(float)
-        types, defaults = np.array(particles.types)[particles.typeid], _default_types(particles)
+        types = np.array(particles.types)[particles.typeid]
+        defaults = _default_types(particles, is_own)
         bonds, angles = _links(frame.bonds), _links(frame.angles)
     except (RuntimeError, IndexError, KeyError) as error:
         raise ValueError(f"It is no sound GSD file: {error}") from None
-    if box[3:].any() or frame.configuration.dimensions != 3:
+    if np.abs(box[3:]).max() > UPRIGHT or frame.configuration.dimensions != 3:
         raise ValueError("Its box is tilted or flat, and only upright boxes in 3D are supported.")
     counts = {name: getattr(frame, name).N for name in ("dihedrals", "impropers", "constraints")}
     for name, count in (counts | {"rigid bodies": np.sum(particles.body >= 0)}).items():
@@ -57,4 +58,5 @@ def read(path: Path, index: int) -> Structure:
         bonds=bonds,
         angles=angles,
         default_types=defaults,
+        exclusions="" if is_own else "HOOMD-blue's neighbour lists usually have exclude=1",
     )

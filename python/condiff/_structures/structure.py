@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 from .._base.checks import Array
 
 MAX_BYTES = 2**30
+#: A box whose tilt is under this share of its edges is upright but for rounding.
+UPRIGHT = 1e-9
 
 
 class Structure(NamedTuple):
@@ -22,3 +24,5 @@ class Structure(NamedTuple):
     angles: dict[Any, Any]
     #: The type that each of the file's becomes, unless the user chooses.
     default_types: dict[Any, int | None]
+    #: What its program does between bonded neighbours, as a clause; or "" if the file is ours.
+    exclusions: str

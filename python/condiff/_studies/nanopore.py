@@ -23,6 +23,8 @@ from .slit import electrostatics_for, ions_for
 
 #: The depth of the reservoir at the far end of each bath.
 RESERVOIR = 2.0
+#: The pseudo-ions that a reservoir should have in its outermost cutoff.
+IN_LAYER = 11
 #: The least radius, membrane thickness and depth of a bath.
 NARROWEST, THINNEST, SHALLOWEST = 0.5, 3.0, 4.0
 #: The charge of a mouth lies within this distance of the wall's edge.
@@ -194,7 +196,9 @@ def nanopore(
     solver.slab, solver.coupling_spacing, solver.bjerrum_length = None, None, bjerrum_length
     system.actors.add(solver)
     if ion_model == "mean_field" and not given:
-        chosen = view.pseudo_per_ion(least=10)
+        chosen = view.pseudo_per_ion(
+            least=max(10, math.ceil(IN_LAYER / math.prod(edges) / min(salts)))
+        )
         for species in system.species.values():
             species.pseudo_per_ion = chosen
     system.actors.add(Partition("z"))

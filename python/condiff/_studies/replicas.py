@@ -16,6 +16,7 @@ import numpy as np
 from .._base.processes import cores, signals
 from .._runtime.view import Sums, SystemView
 from .._statistics.findings import collected
+from .._storage import checkpoints
 from .._storage.folder import StudyFolder
 from .._system import System
 from ..observables import Observable
@@ -31,14 +32,20 @@ PARTICLES_PER_THREAD = 2500
 
 
 def identity_of(system: System) -> dict[str, Any]:
-    """What tells a system from others, for the record in a study's folder."""
+    """What tells a system from others, for the record in a study's folder.
+
+    The states cover all that a checkpoint stores. The other entries are those that every record
+    has, and they show what has changed.
+    """
 
     def digest(*arrays: Any) -> str:
         content = b"".join(np.ascontiguousarray(each).tobytes() for each in arrays)
         return hashlib.sha256(content).hexdigest()[:16]
 
     particles, actors = system.part.all(), SystemView(system).physical_actors()
+    states = checkpoints.digests(system)
     return {
+        **{f"state of {key}": state for key, state in states.items()},
         "box": digest(system.box_l, system.periodicity, system.mass),
         "time_step": system.time_step,
         "seed": system.seed,

@@ -3,7 +3,7 @@
 import time
 from os import PathLike
 
-from .._base import checks
+from .._base import checks, files
 from .._base.storable import storable
 from .._model.actor import Parameter
 from .._runtime.output import Output
@@ -20,7 +20,8 @@ class Checkpointer(Output):
     writer or an accumulator fails, and before a writer drops any frames.
 
     Args:
-        path: The file, which each checkpoint replaces.
+        path: The file, which each checkpoint replaces. One from an earlier run gets a numbered
+            backup, unless this Checkpointer was loaded from it.
         every: A number of steps. If it is given, a checkpoint is also written at its multiples.
         seconds: The longest wall-clock time between checkpoints.
     """
@@ -50,6 +51,8 @@ class Checkpointer(Output):
             self._save(system)
 
     def _save(self, system: System) -> None:
+        if self._last is None:
+            SystemView(system).ranks.on_first(lambda: files.back_up(self.path))
         system.save(self.path)
         self._last = system.step, time.monotonic()
 

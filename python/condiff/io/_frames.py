@@ -121,6 +121,7 @@ class FrameWriter(Output):
     _last_time: float | None = None
     _surplus = False  # whether the file has frames to drop
     _stamp: tuple[int, ...] | None = None  # the file's, when it last matched this writer
+    _owns_file = False  # whether any file of an earlier run has been moved away
 
     def __init__(self, path: str | PathLike[str], every: int = 1000) -> None:
         self.path = path
@@ -128,6 +129,10 @@ class FrameWriter(Output):
 
     def _steps_until_due(self, step: int) -> int:
         return self.every - step % self.every
+
+    def _move_to(self, folder: Path) -> None:
+        super()._move_to(folder)
+        self._owns_file = False
 
     def _branch(self) -> None:
         super()._branch()
@@ -160,12 +165,18 @@ class FrameWriter(Output):
 
     def _open(self, system: System) -> bool:
         super()._open(system)
+        if not (self._owns_file or self._frames):
+            SystemView(system).ranks.on_first(self._back_up)
+            self._owns_file = True
+            return True  # so a restart knows the first frame for this run's
         found, target = SystemView(system).ranks.on_first(self._examine), self._target()
         if found is None:
             if not self._frames:
                 return False
             warnings.warn(f"{target} is empty, so it starts anew from here.", stacklevel=2)
-            self._import({"frames": 0, "last_step": -1, "checksum": None, "origin": None})
+            self._import(
+                {"frames": 0, "last_step": -1, "checksum": None, "origin": None, "owns_file": True}
+            )
             return True
         remedy = "Put the right file back. Or, to go on without it, put an empty file in its place."
         if found.frames < self._frames:
@@ -203,6 +214,10 @@ class FrameWriter(Output):
         """The names of any other files that belong to the main one."""
         return []
 
+    def _back_up(self) -> None:
+        """Moves the frames of any earlier run out of the way."""
+        files.back_up(self._target())
+
     def _stored(self, index: int) -> Stored:
         """Reads the file, with the facts about one frame if it has that."""
         raise NotImplementedError
@@ -218,6 +233,7 @@ class FrameWriter(Output):
     def _sync(self) -> None:
         if self._frames and self._target().exists():
             files.sync(self._target())
+            files.sync(self._target().resolve().parent)  # so that no finished journal comes back
 
     def _export(self) -> dict[str, Any]:
         return {
@@ -225,9 +241,11 @@ class FrameWriter(Output):
             "last_step": self._last_step,
             "checksum": self._checksum,
             "origin": self._origin and str(self._origin),
+            "owns_file": self._owns_file,
         }
 
     def _import(self, state: dict[str, Any]) -> None:
         self._frames, self._last_step = int(state["frames"]), int(state["last_step"])
         self._checksum, self._stamp, self._surplus = state["checksum"], None, False
+        self._owns_file |= bool(state["owns_file"])  # a roll-back does not give it up
         self._origin = Path(state["origin"]) if state["origin"] else None

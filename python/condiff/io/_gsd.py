@@ -87,7 +87,8 @@ class GSDWriter(FrameWriter):
     As the format demands, the box is centred on the origin. Each frame's time is in its log.
 
     Args:
-        path: The file. The first frame replaces it, but a loaded system carries on with it.
+        path: The file. An earlier one gets a numbered backup, unless a loaded system goes on with
+            it.
         every: A frame is written at each multiple of this number of steps.
     """
 

@@ -71,7 +71,8 @@ class H5MDWriter(FrameWriter):
     frame's bonds and angles.
 
     Args:
-        path: The file. The first frame replaces it, but a loaded system carries on with it.
+        path: The file. An earlier one gets a numbered backup, unless a loaded system goes on with
+            it.
         every: A frame is written at each multiple of this number of steps.
     """
 
@@ -98,6 +99,12 @@ class H5MDWriter(FrameWriter):
             if fits := layout.fits(file, sample):
                 layout.append(file, sample)
         return fits
+
+    def _back_up(self) -> None:
+        if self.path.is_file() and journal.journal_of(self.path).exists():
+            with journal.transaction(self.path):  # undoes the change that a kill left half done
+                pass
+        super()._back_up()
 
     def _companions(self) -> list[str]:
         return [journal.journal_of(self.path).name]

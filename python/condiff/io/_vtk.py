@@ -3,6 +3,7 @@
 import os
 from contextlib import suppress
 from dataclasses import replace
+from itertools import count, takewhile
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -62,6 +63,12 @@ def _fields(system: System, frame: Frame, bins: Any) -> dict[str, Array]:
     return fields
 
 
+def _write_list(path: Path, entries: list[xml.Element]) -> None:
+    root = _vti.root_of("Collection")
+    xml.SubElement(root, "Collection").extend(entries)
+    files.write(path, _vti.document(root))
+
+
 def _extend_list(path: Path, entry: xml.Element) -> bool:
     """Adds an entry in place. Returns False, with nothing done, if the list ends unexpectedly."""
     text = xml.tostring(entry, "utf-8")
@@ -88,7 +95,7 @@ class VTKWriter(FrameWriter):
     measure maps and give them to ``save_results``.
 
     Args:
-        path: The list of frames. Its ending is made ``.pvd``.
+        path: The list of frames. Its ending is made ``.pvd``. Earlier frames get a numbered backup.
         every: A frame is written at each multiple of this number of steps.
         bins: The number of cells along each edge. By default they are about one cutoff wide.
     """
@@ -121,10 +128,22 @@ class VTKWriter(FrameWriter):
                     entries.append(element)
         return entries
 
+    def _back_up(self) -> None:
+        target = self._target()
+        old = list(takewhile(Path.exists, map(self._frame_path, count())))
+        if not old:
+            return super()._back_up()
+        backup, entries = files.backup_for(target), self._listed() if target.is_file() else []
+        names = {path.name: backup.stem + path.name.removeprefix(target.stem) for path in old}
+        for entry in entries:
+            entry.set("file", names.get(name := entry.get("file", ""), name))
+        _write_list(backup, entries)
+        with files.explained(target):
+            for path in reversed(old):  # a kill leaves no gap
+                path.rename(path.with_name(names[path.name]))
+
     def _list(self, entries: list[xml.Element]) -> None:
-        root = _vti.root_of("Collection")
-        xml.SubElement(root, "Collection").extend(entries)
-        files.write(self._target(), _vti.document(root))
+        _write_list(self._target(), entries)
         stale = len(entries)
         while self._frame_path(stale).exists():
             stale += 1

@@ -5,16 +5,19 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import Any
 
+import numpy as np
+
 from .. import _core
 from .._base import checks
 from .._base.checks import Array
 from .._base.storable import storable
+from .._runtime.diagnostics.open_space import CLOSED, open_space_of
 from .._runtime.engine import Engine
 from .._runtime.sampling.observable import Observable, Sums
 from .._runtime.time_scales.relaxation import Relaxations
 from .._statistics.convergence import Relaxation
 from .._statistics.labelled import Labels
-from ._groups import Group, GroupLike, charged_groups, group_of, weighted_group
+from ._groups import Group, GroupLike, charged_groups, group_of, largest_weight, weighted_group
 
 
 class _ThroughPlane(Observable):
@@ -30,15 +33,23 @@ class _ThroughPlane(Observable):
     @abstractmethod
     def _groups(self, engine: Engine) -> list[tuple[Group, float]]: ...
 
-    def _probe(self, engine: Engine) -> _core.Probe:
+    def _place(self, engine: Engine) -> float:
         length = engine.core.box_l[self._axis]
         position = length / 2 if self._position is None else self._position
         if not 0 <= position <= length:
             raise ValueError(f"position must lie in the box, from 0 to {length:g}, not {position}.")
-        return _core.crossing_probe(self._groups(engine), self._axis, position)
+        return position
+
+    def _probe(self, engine: Engine) -> _core.Probe:
+        return _core.crossing_probe(self._groups(engine), self._axis, self._place(engine))
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         return sums["crossings"], sums["samples"] * sums["interval"]
+
+    def _one_count(self, engine: Engine) -> float:
+        around = self._place(engine) + np.array([-0.25, 0.25]) * engine.model.fluid.cutoff
+        (is_open,) = open_space_of(engine).sections(self._axis, around) > CLOSED
+        return largest_weight(engine, self._groups(engine)) if is_open else 0.0
 
 
 @storable

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from .. import _core
 from .._base import checks
 from .._base.checks import Array
 from .._base.storable import storable
+from .._runtime.diagnostics.open_space import CLOSED, open_space_of
 from .._runtime.engine import Engine
 from .._runtime.sampling.observable import Observable, Sums
 from .._runtime.time_scales.relaxation import Relaxations
@@ -26,6 +28,7 @@ from ._groups import (
     core_bins,
     existing_group,
     group_of,
+    largest_weight,
     velocity_rounding,
     weighted_group,
 )
@@ -99,6 +102,12 @@ class Binned(Observable):
             cell[each.axis] = np.diff(each.edges(engine))[0]
         return math.prod(cell)
 
+    def _holds_liquid(self, engine: Engine) -> Array | float:
+        """For each bin, 0 if it lies in a slice of the box that the walls fill, and otherwise 1."""
+        space = open_space_of(engine)
+        shares = (space.sections(each.axis, each.edges(engine)) for each in self._slices)
+        return np.asarray(reduce(np.multiply.outer, shares) > CLOSED**2, float)
+
     def _crossed_axes(self, modes: Relaxations) -> list[int]:
         """The axes along which a particle can move into or out of a bin."""
         return [
@@ -121,6 +130,9 @@ class BinnedDensity(Binned):
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
         samples = sums["samples"].reshape(-1, *[1] * len(self._shape))
         return sums["count"], np.broadcast_to(self._volume(engine) * samples, sums["count"].shape)
+
+    def _one_count(self, engine: Engine) -> Array | float:
+        return largest_weight(engine, self._groups(engine)) * self._holds_liquid(engine)
 
 
 class BinnedVelocity(Binned):

@@ -2,6 +2,8 @@
 
 import numbers
 
+import numpy as np
+
 from .. import _core
 from .._actors.ions import IonSpecies
 from .._base import checks
@@ -45,6 +47,18 @@ def charged_groups(engine: Engine) -> list[tuple[Group, float]]:
     ions = [(name, s.valence * s.weight) for name, s in sorted(engine.model.ions.species.items())]
     particles = bool(engine.model.changing_types or engine.solutes.column("q").any())
     return [*ions, (_core.by_charge, 1.0)] if particles else [*ions]
+
+
+def largest_weight(engine: Engine, groups: list[tuple[Group, float]]) -> float:
+    """The most that one member of these groups adds to a sum."""
+    ions, solutes = engine.model.ions, engine.solutes
+    absent = {name for name in ions.species if not (ions.is_open or engine.pseudo_ions.count(name))}
+    charges = [*solutes.column("q"), *engine.model.changing_types.values()]
+    present = ((group, own) for group, own in groups if group not in absent)
+    weights = [
+        w for group, own in present for w in (charges if group == _core.by_charge else [own])
+    ]
+    return float(np.abs(weights).max(initial=0))
 
 
 def require_moving_charges_only(engine: Engine, what: str) -> None:

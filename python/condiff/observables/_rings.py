@@ -58,6 +58,9 @@ class _Rings(Binned):
         radii, heights = map(core_bins, self._edges(engine))
         return _core.ring_probe(groups, self._axis, self._center, radii, heights, what)
 
+    def _holds_liquid(self, engine: Engine) -> Array | float:
+        return 1.0
+
     def _volume(self, engine: Engine) -> Array:
         radii, heights = self._edges(engine)
         return np.outer(math.pi * np.diff(radii**2), np.diff(heights))

@@ -87,6 +87,9 @@ class CylindricalDensityProfile(_Shells, BinnedDensity):
     Its arguments are those of ``CylindricalVelocityProfile``.
     """
 
+    def _holds_liquid(self, engine: Engine) -> Array | float:
+        return 1.0
+
     def _volume(self, engine: Engine) -> Array:
         shells = math.pi * np.diff(self._edges(engine) ** 2) * engine.core.box_l[self._axis]
         return np.asarray(shells / weighted_group(engine, self._species)[1])

@@ -118,7 +118,7 @@ def solve_slit(
     cao: int = 3,
     ion_mobilities: ArrayLike = 0.26,
     kT: float = 1.0,
-    polarization: bool = False,
+    polarization: bool = True,
     permittivity: ArrayLike = 1.0,
     reservoir: bool = False,
     sites: Iterable[tuple[float, float, ArrayLike]] = (),
@@ -188,8 +188,7 @@ def solve_slit(
     mobilities, kT = checked_mobilities(ion_mobilities, len(species)), checks.non_negative(kT, "kT")
     valences = np.array(species)[:, 0]
     charged = valences != 0
-    if checks.flag(polarization, "polarization") and not mobilities[charged].all():
-        raise ValueError("polarization=True needs ions that move. Give them mobilities above 0.")
+    polarization = checks.flag(polarization, "polarization")
     applied = np.array(checks.vector(field, "field"))
     if applied[2]:
         raise ValueError("The field must lie along the walls. Set its z component to 0.")
@@ -231,6 +230,11 @@ def solve_slit(
             mean_work(forces[0], z, half, slip, period, across=across) / viscosity
         )
         if across and polarization and nx > 1:
+            if not mobilities[charged].all():
+                raise ValueError(
+                    "Across stripes, the double layer's polarization needs ions that move. Give "
+                    "them mobilities above 0, or polarization=False."
+                )
             mobile = pushing[charged], valences[charged], mobilities[charged]
             at_edge = np.maximum(slip + half - width / 2, 0)
             change = distortion(*mobile, outside, z, at_edge, period, viscosity)

@@ -100,7 +100,7 @@ def solve(
     system: System,
     *,
     smeared: bool | None = None,
-    polarization: bool = False,
+    polarization: bool = True,
     field_in_walls: bool = True,
 ) -> Any:
     """Solve the continuum equations for a slit or a pore, with the system's own parameters.

@@ -84,7 +84,7 @@ def test_any_table_under_any_title(tmp_path_factory, table, marks, title):
         text = text.replace(",", ".")
     found, _, findings = read_table(write(tmp_path_factory.mktemp("table"), text))
     np.testing.assert_array_equal(found, table)
-    assert title or not findings
+    assert title or len(findings) == (marks[0] == ";")
 
 
 @pytest.mark.parametrize(

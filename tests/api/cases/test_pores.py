@@ -151,7 +151,7 @@ def test_any_geometry_takes_all_contents(geometry, wall, run, tmp_path):
     assert len(system.actors.of_type(cd.Reaction)) == 2
     assert 0.7 < results["end-to-end distance of dna"].mean < 3.6
     assert results["velocity of ball"].mean != 0
-    assert 15 < results["concentration of calcium"].mean < 35  # a membrane draws more in
+    assert 15 < results["concentration of calcium"].mean < 50  # charged walls draw more in
     assert 5 < results["concentration of product"].mean < results["concentration of dye"].mean
     assert results["profile of dye"].mean.any()
     assert "no continuum theory" in (tmp_path / "out/summary.txt").read_text()

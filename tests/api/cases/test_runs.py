@@ -119,11 +119,19 @@ def test_a_bad_table(text, message, tmp_path):
 
 
 def test_laboratory_units_there_and_back(tmp_path, capsys):
-    assert condiff("run", write(tmp_path, LABORATORY), "--out", tmp_path / "out") == 0
+    assert (
+        condiff(
+            "run",
+            write(tmp_path, LABORATORY.replace("298 K", "298.15 K")),
+            "--out",
+            tmp_path / "out",
+        )
+        == 0
+    )
     printed, results = capsys.readouterr().out, cd.io.load_results(tmp_path / "out/results.h5")
     assert "Warning: The settings cost an error of about" in printed
     assert "Not matched: the Schmidt number" in printed
-    permittivity, thermal, salt = 78.4 * epsilon_0, k * 298, 400 * N_A
+    permittivity, thermal, salt = 78.4 * epsilon_0, k * 298.15, 400 * N_A
     zeta = -2 * thermal / e * np.arcsinh(35.6e-3 / np.sqrt(8 * permittivity * thermal * salt))
     assert results["zeta potential, Grahame"].mean == pytest.approx(1e3 * zeta)
     smoluchowski = -permittivity * zeta / 0.89e-3 * 1e8

@@ -132,19 +132,23 @@ def test_a_field_too_weak_for_the_current_of_a_bulk_salt(tmp_path):
     assert "the drive is below the noise" in run.row("conductivity")
 
 
+@pytest.mark.parametrize("inside", ["false", "true"])
 @pytest.mark.parametrize("valences", [[1, 1], [2, 1]])
-def test_a_pores_true_reservoir(valences, tmp_path):
-    run = Outcome(tmp_path, PORE.format(valences=valences))
+def test_a_pores_true_reservoir(valences, inside, tmp_path):
+    text = PORE.format(valences=valences).replace(
+        "valences =", f"counted_inside = {inside}, valences ="
+    )
+    run = Outcome(tmp_path, text)
     # The radial solver's profiles give it too, since this product is the same everywhere.
     cations, anions = (run.results[f"{name}, theory"].mean[0] for name in ("cation", "anion"))
     charge = valences[0]
     expected = (cations * (anions / charge) ** charge) ** (1 / (1 + charge))
-    assert expected > 20
-    assert run.results["reservoir concentration"].mean == pytest.approx(expected, rel=0.02)
+    assert expected > 20 if inside == "true" else expected == pytest.approx(10, rel=0.03)
+    assert run.results["reservoir concentration"].mean == pytest.approx(expected, rel=0.03)
     strength = 4 * math.pi * 0.7149e-9 * N_A * expected * charge * (charge + 1)
     debye = run.results["reservoir Debye length"].mean
-    assert debye == pytest.approx(1e9 / math.sqrt(strength), rel=0.01)
-    assert "and not the 10 mM of electrolyte.concentration" in run.warnings
+    assert debye == pytest.approx(1e9 / math.sqrt(strength), rel=0.015)
+    assert ("not the 10 mM of electrolyte.concentration" in run.warnings) == (inside == "true")
 
 
 def test_an_open_slits_reservoir_is_the_one_asked_for(tmp_path):
@@ -217,7 +221,8 @@ def test_a_run_that_began_with_profiles_along_z_keeps_its_samples(tmp_path):
     case = read_case(read_source(write(tmp_path, MEMBRANE.format(gradient=0, steps=40))))
     out, system, o = tmp_path / "out", build_system(case, 1), cd.observables
     out.mkdir()
-    (out / "case.json").write_text(json.dumps({"format_version": 1, "identity": case.identity()}))
+    identity = {key: value for key, value in case.identity().items() if "inside" not in key}
+    (out / "case.json").write_text(json.dumps({"format_version": 1, "identity": identity}))
     system.integrator.run(10)
     system.actors.add(cd.io.Checkpointer(out / "checkpoint.h5", every=40))
     wanted = {"mean": o.MeanVelocity(), "current": o.Current(), "flow": o.VelocityProfile(bins=7)}

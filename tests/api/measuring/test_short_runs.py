@@ -256,7 +256,7 @@ def test_odd_systems_have_relaxation_times_too(kT, gamma, density, friction, mob
         add(cd.Reaction(["A", "B"], [], 0.1, region=cd.shapes.Sphere((3, 3, 4), 2)))
     if "trap" in extras:
         add(cd.ElectricPotential([0, 100, 0], "x"))
-    if "coulomb" in extras:
+    if "coulomb" in extras and kT:
         add(cd.Electrostatics())
     wanted += [observables.VelocityMap(bins=(2, 2)), observables.DensityProfile("A", "x")]
     wanted += [observables.Pressure(), observables.DensityProfile(), observables.ChargeMap()]

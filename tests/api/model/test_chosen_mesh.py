@@ -10,6 +10,9 @@ import condiff as cd
 from support.exact import ewald
 from support.systems import state
 
+# The cores are tiny, so that they leave the Coulomb forces alone.
+pytestmark = pytest.mark.filterwarnings("ignore:.*the motion of the particles")
+
 
 def solver_of(system):
     return system.actors.of_type(cd.Electrostatics)[0]

@@ -175,8 +175,8 @@ def test_a_folder_of_the_papers_model_goes_on_with_it(mode, tmp_path):
     text = (
         SLIT.replace("run.steps = 20", mode).replace("40 nm", "4 nm") + 'geometry.area = "4 nm"\n'
     )
-    out = tmp_path / "out"
-    assert condiff("run", write(tmp_path, f'{text}model.ions = "smeared"'), "--out", out) == 0
+    out, then = tmp_path / "out", 'model.ions = "smeared"\nelectrolyte.counted_inside = true'
+    assert condiff("run", write(tmp_path, text + then), "--out", out) == 0
     path = out / "case.json"
     given = set(case_of(tmp_path, text).given) | {"laboratory"}
     identity = {k: v for k, v in json.loads(path.read_text())["identity"].items() if k in given}
@@ -187,6 +187,17 @@ def test_a_folder_of_the_papers_model_goes_on_with_it(mode, tmp_path):
     assert condiff("run", write(tmp_path, text), "--out", out) == 0
     assert (out / "results.csv").read_bytes() == before
     assert condiff("run", write(tmp_path, f'{text}model.ions = "mean_field"'), "--out", out) != 0
+
+
+def test_a_checkpoint_of_version_4_opens():
+    """It has a source's charge, and a colloid with sites."""
+    system = cd.System.load(FORMATS / "checkpoint-4.h5")
+    expected = json.loads((FORMATS / "expected-4.json").read_text())
+    assert cd.observables.ReservoirVoltage().calculate(system) == pytest.approx(
+        expected["voltage"], rel=1e-4
+    )
+    assert cd.observables.Dissociation("acid").calculate(system) == expected["dissociation"]
+    system.integrator.run(5)
 
 
 def test_a_checkpoint_of_version_3_opens():

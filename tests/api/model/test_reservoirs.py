@@ -75,6 +75,7 @@ def test_new_cores_overlap_nothing():
 @pytest.mark.parametrize("ends", ["periodic", "partition", "walls"])
 def test_the_voltage_is_held(ends):
     system = empty(ends != "walls", pseudo_per_ion=10)
+    system.actors.of_type(cd.Electrostatics)[0].mesh_spacing = 1.4, 1.4, 0.4
     if ends == "partition":
         system.actors.add(cd.Partition())
     system.actors.add(
@@ -92,7 +93,7 @@ def test_the_voltage_is_held(ends):
     if ends != "periodic":  # there, the current through the boundary takes its share
         wanted["planes"] = observables.PotentialDifference("z", 2.3, 9.7)
     for found in system.measure(wanted, 2000).values():
-        assert_within(found.mean, 3, found.error, relative=0.04, cap=0.4)
+        assert_within(found.mean, 3, found.error, relative=0.02, cap=0.4)
 
 
 def test_a_partition_stops_ions_and_the_field_but_not_the_fluid():

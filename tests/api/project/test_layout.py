@@ -120,5 +120,5 @@ def test_every_class_that_a_system_can_hold_is_storable():
     stored = set(storable._REGISTRY.values())
     assert concrete - {cd.Actor} <= stored
     # The checkpoints of studies and measurements hold these, so their names must last too.
-    private = {"FlowControl", "NodeSums", "LockIn", "Function"}
+    private = {"FlowControl", "NodeSums", "LockIn", "Function", "EarlierFunction"}
     assert {each.__name__ for each in stored - concrete} == private

@@ -94,7 +94,7 @@ def test_a_refusal_names_the_cause_and_changes_nothing(attempt, kind, message):
         (None, "time_step", 1e6, ValueError, "a shorter time_step"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:The time step (0.4|1e.06) :condiff.CoarseStepWarning")
+@pytest.mark.filterwarnings("ignore:The time step :condiff.CoarseStepWarning")
 def test_a_run_that_fails_leaves_the_system_usable(kind, name, value, error, message):
     system = small_slit()
     series = cd.accumulators.TimeSeries(observables.Temperature())

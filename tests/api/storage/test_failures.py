@@ -3,6 +3,7 @@
 import errno
 import fcntl
 import json
+import shutil
 import signal
 import subprocess
 import sys
@@ -233,14 +234,22 @@ def _no_flock(request, monkeypatch):
 @pytest.mark.usefixtures("_no_flock")
 def test_a_folder_is_locked_without_flock(tmp_path, capsys):
     case, out = cases.write(tmp_path, cases.LABORATORY), tmp_path.resolve() / "out"
+
+    def leave_owner(*process):
+        (out / ".owner").touch()
+        (out / ".owner").write_text(json.dumps([*process, (out / ".owner").stat().st_ino]))
+
     with locked(out):
         assert cases.condiff("run", case, "--out", out) == 1
-        host, pid, path = json.loads((out / ".owner").read_text())
+        host, pid, _ = json.loads((out / ".owner").read_text())
     assert "Another run is using" in capsys.readouterr().err
     with subprocess.Popen(["cat"], stdin=subprocess.PIPE) as owner:
-        (out / ".owner").write_text(json.dumps([host, owner.pid, path]))
+        leave_owner(host, owner.pid)
         assert cases.condiff("run", case, "--out", out) == 1
     assert cases.condiff("run", case, "--out", out) == 0
-    (out / ".owner").write_text(json.dumps([f"not {host}", pid, path]))
-    with pytest.warns(UserWarning, match="cannot be locked"), locked(out):
-        assert json.loads((out / ".owner").read_text())[0] == host
+    leave_owner(f"not {host}", pid)
+    with pytest.raises(ValueError, match=f"on not {host} has ended, remove"), locked(out):
+        pass
+    shutil.copytree(out, copy := tmp_path / "copy")
+    with locked(copy):
+        assert json.loads((copy / ".owner").read_text())[0] == host

@@ -21,7 +21,11 @@ FILES = REFERENCE / "data_files"
 def links():
     """LAMMPS's K is half of k."""
     bonds = {1: interactions.HarmonicBond(40, 1.1), 2: interactions.HarmonicBond(70, 1.2)}
-    return {"bonds": bonds, "angles": {1: interactions.AngleHarmonic(6, math.radians(150))}}
+    return {
+        "bonds": bonds,
+        "angles": {1: interactions.AngleHarmonic(6, math.radians(150))},
+        "exclude": 0,
+    }
 
 
 def read(path, **options):

@@ -23,6 +23,7 @@ ROUNDING = {"rtol": 1e-3, "atol": 1e-3}
 NEW_DEFAULTS = {
     "ion_model='smeared'": "ion_model='mean_field'",
     "smeared=True": "smeared=None",
+    "polarization=False": "polarization=True",
     '"cao=3", "slab': '"cao=None", "slab',
 }
 #: Only the solvers make these, and the manual never showed otherwise.
@@ -44,7 +45,7 @@ def unpickle(path):
 def test_every_released_name_and_argument_is_there(release):
     listed = (RELEASE.with_name(release) / "interface.json").read_text()
     for old, new in NEW_DEFAULTS.items():
-        assert old in listed
+        assert old in listed or release == "release-1"
         listed = listed.replace(old, new)
     now, then = interface.listing(), json.loads(listed)
     broken = {k: now.get(k) for k, entry in then.items() if interface.breaks(k, entry, now.get(k))}
@@ -114,7 +115,7 @@ def test_a_killed_sweep_goes_on(stored, capsys):
     np.testing.assert_allclose(resumed, EXPECTED["sweep"][1], **ROUNDING)
 
 
-@pytest.fixture(params=[1, 2])
+@pytest.fixture(params=[1, 2, 3])
 def half_finished(request, tmp_path):
     shutil.unpack_archive(RELEASE.parent / f"folders-{request.param}.zip", tmp_path)
     return tmp_path

@@ -1,10 +1,13 @@
 import csv
+import json
 import os
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import condiff as cd
+from condiff._studies.sweeps import scan, table
 from support import cases
 
 
@@ -96,3 +99,52 @@ def test_the_command(tmp_path, capsys):
     assert "of which 1 were finished before" in capsys.readouterr().out
     assert "3.0,nm,0," in (out / "sweep.csv").read_text()
     assert cases.condiff("plot", out) == 0
+
+
+@pytest.mark.filterwarnings("ignore")  # Dask's own
+def test_a_run_on_dask_ends_once_its_sweep_is_gone(tmp_path):
+    from distributed import Client, LocalCluster
+
+    def endless(seed):
+        (tmp_path / "began").touch()
+        try:
+            while not (tmp_path / "given up").exists():
+                time.sleep(0.01)
+        finally:
+            (tmp_path / "ended").touch()
+
+    def appears(name):
+        return any((tmp_path / name).exists() or time.sleep(0.05) for _ in range(400))
+
+    options = {"n_workers": 1, "processes": False, "protocol": "tcp", "host": "127.0.0.1"}
+    with LocalCluster(dashboard_address=None, **options) as cluster:
+        with Client(cluster) as client:
+            future = client.submit(scan._evaluate, endless, {"point": {}, "seed": 1})
+            assert appears("began")
+            assert not future.done()
+        has_ended = appears("ended")
+        (tmp_path / "given up").touch()
+    assert has_ended
+
+
+def test_an_edited_function_runs_again_and_the_old_results_stay(tmp_path):
+    assert in_threads(lambda x, seed: {"y": 2 + x}, {"x": [3]}, out=tmp_path)[0]["mean"] == 5
+    with pytest.warns(UserWarning, match="1 finished runs are done again"):
+        (row,) = in_threads(lambda x, seed: {"y": 2 * x}, {"x": [3]}, out=tmp_path)
+    assert row["mean"] == 6
+    (backup,) = tmp_path.glob("points/*.backup1.json")
+    assert json.loads(backup.read_text())["quantities"][0][1] == 5
+
+
+def test_a_plot_over_decades_is_logarithmic_and_has_each_theory_in_its_panel():
+    base = {"replica": 0, "unit": "", "warning": None}
+    names = {"zeta": 0.1, "zeta, theory": None, "zeta, Grahame": None, "zeta, reversed": 0.1}
+    rows = [
+        base | {"walls.pka": x, "quantity": name, "mean": x, "error": error}
+        for x in (0.1, 1, 10)
+        for name, error in names.items()
+    ]
+    first, second = table._figure(["walls.pka"], rows, {}).axes
+    assert (first.get_xscale(), first.get_xlabel()) == ("log", "walls.pKa")
+    assert [text.get_text() for text in first.get_legend().get_texts()] == ["theory", "Grahame"]
+    assert second.get_ylabel() == "zeta, reversed"

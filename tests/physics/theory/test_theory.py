@@ -233,4 +233,4 @@ def test_stripes_that_are_alike_do_not_polarize():
     for name in ("flow_profile", "conductivity", "permeability", "diffusio_osmotic_mobility"):
         np.testing.assert_allclose(getattr(found, name), getattr(uniform, name), rtol=1e-5)
     with pytest.raises(ValueError, match="ions that move"):
-        solve_slit(8, ions, -0.1, polarization=True, ion_mobilities=0, **options)
+        solve_slit(8, ions, cd.Stripes(10, 0.5, (-0.2, 0)), ion_mobilities=0, **options)

@@ -1,4 +1,4 @@
-"""What the charges must be like for Electrostatics: neutral in all, and with cores if points."""
+"""What Electrostatics needs of the charges, such as neutrality, and cores if they are points."""
 
 import math
 
@@ -42,6 +42,29 @@ def require_cores(model: Model, all_species: list[IonSpecies]) -> None:
                 f"{species.name!r} a diameter, or unset point_charges."
             )
     _require_solute_cores(model)
+
+
+def require_temperature(model: Model) -> None:
+    if not model.fluid.kT:
+        raise ValueError(
+            "The Coulomb energy is kT times bjerrum_length, so at kT=0 it would vanish. For no "
+            "noise, use a tiny kT and raise bjerrum_length to match. For no Coulomb forces, set "
+            "bjerrum_length to 0."
+        )
+
+
+def require_exclusions_fit(model: Model) -> None:
+    pairs = model.solutes.exclusions(model.interactions.bond_types)
+    charges, types = (model.solutes.get(name, pairs.ravel()) for name in ("q", "type"))
+    if np.isin(types, list(model.changing_types)).any():
+        raise ValueError(
+            "Beads with an Acid or a Base cannot have bonds with exclude. Set exclude to 0."
+        )
+    if charges.reshape(-1, 2).all(axis=1).any() and not model.electrostatics.real_space:
+        raise ValueError(
+            "Only point charges can leave out the Coulomb force between bonded neighbours. Set "
+            "point_charges, or set the bonds' exclude to 0."
+        )
 
 
 def require_neutral(model: Model, all_species: list[IonSpecies], sites: list[float]) -> None:

@@ -31,7 +31,12 @@ from ..._model.settings.ewald_charges import charges_of
 from ..._model.settings.model_error import model_error
 from ..._model.waveforms import core_waveform
 from ..ions import species_among
-from .charge_checks import require_cores, require_neutral
+from .charge_checks import (
+    require_cores,
+    require_exclusions_fit,
+    require_neutral,
+    require_temperature,
+)
 from .dielectrics import enter_dielectrics, is_polarised, require_separate
 from .flat_images import WallImages, require_imageable
 
@@ -371,6 +376,8 @@ class Electrostatics(Actor):
         require_imageable(model)
         require_separate(model)
         if self.bjerrum_length:
+            require_temperature(model)
+            require_exclusions_fit(model)
             with self._attached().core as core:
-                sites = model.sites.charges(core.surface_state().sites, model.solutes)
+                sites = model.sites.charges(core.surface_state(), model.solutes)
             require_neutral(model, all_species, sites)

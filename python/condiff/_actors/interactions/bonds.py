@@ -45,6 +45,19 @@ class Bond(Actor, ABC):
         self._attached().solutes.add_bonds(self, state.tolist())
 
 
+class _Link(Bond):
+    """A bond between two particles."""
+
+    exclude = Parameter(checks.integer(0, 3))
+
+    def _arguments(self) -> dict[str, Any]:
+        """Folders know a system by these, so the default stays out."""
+        return {k: v for k, v in self.get_params().items() if k != "exclude" or v}
+
+    def _contribute(self, model: Model) -> None:
+        model.interactions.bond_types[self] = self._type()._replace(exclude=self.exclude)
+
+
 def partner_count(bond: Bond) -> int:
     """The number of particles in one bond, besides the particle that adds it."""
     return bond._partners  # noqa: SLF001
@@ -55,23 +68,28 @@ def model_type(bond: Bond) -> BondType:
 
 
 @storable
-class HarmonicBond(Bond):
+class HarmonicBond(_Link):
     """The energy ``k (r - r_0)^2 / 2``.
 
     Args:
         k: The stiffness [energy / length^2].
         r_0: The rest length [length].
         r_cut: The length at which it counts as broken [length], or None for no limit.
+        exclude: Particles up to this many such bonds apart, at most 3, have no pair or Coulomb
+            force between them.
     """
 
     k = Parameter(checks.non_negative)
     r_0 = Parameter(checks.non_negative)
     r_cut = Parameter(checks.optional(checks.positive))
 
-    def __init__(self, k: float, r_0: float, r_cut: float | None = None) -> None:
+    def __init__(
+        self, k: float, r_0: float, r_cut: float | None = None, *, exclude: int = 0
+    ) -> None:
         self.k = k
         self.r_0 = r_0
         self.r_cut = r_cut
+        self.exclude = exclude
 
     def _type(self) -> BondType:
         limit = (self.r_cut or math.inf) - self.r_0
@@ -79,23 +97,25 @@ class HarmonicBond(Bond):
 
 
 @storable
-class FeneBond(Bond):
+class FeneBond(_Link):
     """The energy ``-(k d_r_max^2 / 2) ln[1 - ((r - r_0) / d_r_max)^2]``.
 
     Args:
         k: The stiffness [energy / length^2].
         d_r_max: The stretch at which it breaks [length].
         r_0: The rest length [length].
+        exclude: As for ``HarmonicBond``.
     """
 
     k = Parameter(checks.non_negative)
     d_r_max = Parameter(checks.positive)
     r_0 = Parameter(checks.non_negative)
 
-    def __init__(self, k: float, d_r_max: float, r_0: float = 0.0) -> None:
+    def __init__(self, k: float, d_r_max: float, r_0: float = 0.0, *, exclude: int = 0) -> None:
         self.k = k
         self.d_r_max = d_r_max
         self.r_0 = r_0
+        self.exclude = exclude
 
     def _type(self) -> BondType:
         return BondType(_core.BondKind.FENE, self.k, self.r_0, self.d_r_max)
@@ -160,7 +180,7 @@ class _TabulatedBond(Bond):
 
 
 @storable
-class TabulatedDistance(_TabulatedBond):
+class TabulatedDistance(_TabulatedBond, _Link):
     """Any force between two bonded particles, given at evenly spaced lengths.
 
     Args:
@@ -168,17 +188,25 @@ class TabulatedDistance(_TabulatedBond):
         max: The last length [length]. There the bond counts as broken.
         force: The force at each length [energy / length]. It is positive if it pushes them apart.
         energy: The energy at each [energy]. By default it is the force's integral.
+        exclude: As for ``HarmonicBond``.
     """
 
     min = Parameter(checks.non_negative)
     max = Parameter(checks.positive)
 
     def __init__(
-        self, min: float, max: float, force: ArrayLike, energy: ArrayLike | None = None
+        self,
+        min: float,
+        max: float,
+        force: ArrayLike,
+        energy: ArrayLike | None = None,
+        *,
+        exclude: int = 0,
     ) -> None:
         self.min = min
         self.max = max
         super().__init__(force, energy)
+        self.exclude = exclude
 
     def _type(self) -> BondType:
         return self._tabulated(_core.BondKind.TABULATED, self.min, self.max)

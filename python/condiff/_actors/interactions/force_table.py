@@ -25,6 +25,16 @@ def column(value: Any, name: str) -> Array:
     return values
 
 
+def _require_downhill(forces: Array, energies: Array) -> None:
+    """A steep core must not outvote the rest of the table, so each interval has one vote."""
+    work = (forces[1:] + forces[:-1]) * -np.diff(energies)
+    if np.sum(work < 0) > np.sum(work > 0):
+        raise ValueError(
+            "A table's force must be minus the slope of its energy, but it has the slope's sign. "
+            "ESPResSo's angle tables have that sign: give -force."
+        )
+
+
 class ForceTable:
     """Without energies, they are the force's integral."""
 
@@ -40,6 +50,8 @@ class ForceTable:
             raise ValueError(
                 f"A table needs as many energies as forces, not {len(energies)} and {len(forces)}."
             )
+        else:
+            _require_downhill(forces, energies)
         self._energies = energies
         self.in_core = _core.ForceTable(low, high, forces.tolist(), energies.tolist())
 

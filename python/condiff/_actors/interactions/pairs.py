@@ -27,7 +27,8 @@ def type_pair(value: Any, name: str) -> tuple[int, int]:
 class PairInteraction(Actor, ABC):
     """The base of the forces between all particles of two ``types``. The fluid is type 0.
 
-    Different kinds add up. They act between bonded particles too.
+    Different kinds add up. They act between bonded particles too, unless the bond has
+    ``exclude``.
     """
 
     types = Parameter(type_pair, fixed=True)
@@ -114,7 +115,8 @@ class LennardJones(_WithCore):
         epsilon: The depth [energy].
         sigma: The diameter [length].
         cutoff: The range [length].
-        shift: ``"auto"`` or a number. It is for ESPResSo's scripts, and changes no force.
+        shift: What is added to the energy within the cutoff, in units of ``4 epsilon``. With
+            ``"auto"`` the energy is 0 at the cutoff. It changes no force.
     """
 
     cutoff = Parameter(checks.positive)
@@ -139,6 +141,8 @@ class LennardJones(_WithCore):
     def _enter(self, pair: _core.PairPotential, kT: float) -> float:
         if self.epsilon:
             pair.lj_epsilon, pair.lj_sigma, pair.lj_cutoff = self.epsilon, self.sigma, self.cutoff
+            sixth = (self.sigma / self.cutoff) ** 6
+            pair.lj_shift = sixth * (1 - sixth) if isinstance(self.shift, str) else self.shift
         return self.cutoff
 
 

@@ -33,7 +33,8 @@ FEW_IN_ZONE = 10
 MAX_PSEUDO_IONS, MAX_VALENCE = 1e7, 10
 #: How far a group's members lie from its first, in diameters or cutoffs.
 REACH = 1.5
-#: It sets the pace of the exchanges of explicit ions, as a pseudo-ion's default mobility does.
+#: It sets the pace of the exchanges of explicit ions, as a pseudo-ion's default mobility does. It
+#: is in the fluid's units.
 EXPLICIT_MOBILITY = 0.26
 
 
@@ -275,7 +276,11 @@ class Reservoir(Actor):
         strength = sum(ion.concentration * ion.valence**2 for ion in ions.values())
         species, zones = [] if self.valences else list(held), _core.Zones(labels)
         mobility = max(
-            (model.ions.species[name].mobility for name in species), default=EXPLICIT_MOBILITY
+            (model.ions.species[name].mobility for name in species),
+            default=EXPLICIT_MOBILITY
+            * model.fluid.cutoff
+            * model.fluid.thermal_speed
+            / model.fluid.kT,
         )
         model.ions.held.update(species)
         if self.valences:

@@ -1,5 +1,6 @@
 """A reservoir's salt: its neutral groups, and their activity."""
 
+import hashlib
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -8,8 +9,8 @@ import numpy as np
 
 from ... import _core
 from ..._base.checks import Array
-from ..._formulas.electrolyte import inverse_debye_length
-from ..._formulas.hypernetted_chain import excess_potentials
+from ..._formulas.electrolyte import Electrolyte, inverse_debye_length
+from ..._formulas.hypernetted_chain import excess_potentials, grid_for
 from ..._model.electrostatics.parameters import Coulomb
 from ..._model.model import Model
 from ..._model.reservoirs.monte_carlo import BathIon
@@ -65,44 +66,38 @@ class NoActivityError(ValueError):
     """Its message ends a sentence about a Reservoir."""
 
 
-def _pair_energy(first: BathIon, second: BathIon, model: Model) -> tuple[float, Any]:
-    """The range of two ions' energy without the Coulomb term, and that energy in kT."""
-    kT = model.fluid.kT
+def _pair(first: BathIon, second: BathIon, model: Model) -> _core.PairPotential:
+    """Two ions' interaction without the Coulomb term."""
+    pair = _core.PairPotential()
     if isinstance(first.name, int) and isinstance(second.name, int):
-        pair = model.interactions.pairs.get(
-            (min(first.name, second.name), max(first.name, second.name))
-        )
-    elif first.diameter and second.diameter:
-        pair = _core.PairPotential()
-        pair.wca = _core.Wca(sigma=(first.diameter + second.diameter) / 2, epsilon=kT)
-    else:
-        pair = None
-    return (pair.range, lambda r: pair.energy(r) / kT) if pair else (0.0, None)
+        types = min(first.name, second.name), max(first.name, second.name)
+        return model.interactions.pairs.get(types, pair)
+    if first.diameter and second.diameter:
+        pair.wca = _core.Wca(sigma=(first.diameter + second.diameter) / 2, epsilon=model.fluid.kT)
+    return pair
 
 
+#: The latest solutions, by all that they were solved from. Each takes up to a second, and every
+#: edit asks for it.
 _solved: dict[Any, Array | None] = {}
+KEPT = 64
 
 
 def _with_cores(ions: list[BathIon], model: Model) -> Array:
-    pairs = [[_pair_energy(first, second, model) for second in ions] for first in ions]
-    coulomb = model.electrostatics.coulomb
-    size = min(reach for row in pairs for reach, _ in row if reach) / 2 ** (1 / 6)
-    bjerrum, smearing = (
-        model.electrostatics.prefactor / model.fluid.kT,
-        coulomb.net_smearing if coulomb else 0.0,
-    )
-
-    def cores(r: Array) -> Array:
-        energies = np.zeros((len(ions), len(ions), len(r)))
-        for (i, j), _ in np.ndenumerate(energies[..., 0]):
-            reach, energy = pairs[i][j]
-            energies[i, j, r < reach] = [energy(each) for each in r[r < reach].tolist()]
-        return energies
-
-    key = tuple(ions), bjerrum, smearing, cores(size * np.linspace(0.5, 5, 64)).tobytes()
-    if key not in _solved:  # it takes up to a second, and every edit asks for it
-        densities, valences = np.transpose([(ion.concentration, ion.valence) for ion in ions])
-        _solved[key] = excess_potentials(densities, valences, cores, size, bjerrum, smearing)
+    pairs = [_pair(first, second, model) for first in ions for second in ions]
+    coulomb, kT = model.electrostatics.coulomb, model.fluid.kT
+    bjerrum, smearing = model.electrostatics.prefactor / kT, coulomb.net_smearing if coulomb else 0
+    densities, valences = np.transpose([(ion.concentration, ion.valence) for ion in ions])
+    size = min(pair.core or pair.hat_cutoff or pair.range for pair in pairs if pair.range)
+    longest = max(smearing, *(pair.range / 2 for pair in pairs))
+    grid = grid_for(size, longest, Electrolyte(valences, densities).kappa(bjerrum))
+    repulsion = np.reshape([pair.work(grid.r) for pair in pairs], (len(ions), len(ions), -1)) / kT
+    arrays = b"".join(each.tobytes() for each in (densities, valences, grid.r, repulsion))
+    key = hashlib.sha256(arrays).digest(), bjerrum, smearing
+    if key not in _solved:
+        if len(_solved) >= KEPT:
+            _solved.clear()
+        _solved[key] = excess_potentials(densities, valences, grid, repulsion, bjerrum, smearing)
     if (found := _solved[key]) is None:
         raise NoActivityError(
             "has ions that attract each other too strongly for their activity to be found. Use "
@@ -114,7 +109,7 @@ def _with_cores(ions: list[BathIon], model: Model) -> Array:
 def with_activities(ions: list[BathIon], model: Model) -> list[BathIon]:
     """Gives each ion the activity that it has in a bulk salt of this model."""
     coulomb = model.electrostatics.coulomb
-    if any(_pair_energy(first, second, model)[0] for first in ions for second in ions):
+    if any(_pair(first, second, model).range for first in ions for second in ions):
         excess = _with_cores(ions, model).tolist()
     else:
         strength = sum(ion.concentration * ion.valence**2 for ion in ions)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ... import _core
+from ..._geometry import cells
 from ..._model.model import Model
 from ..._model.reservoirs import parameters as reservoirs
 from ..._model.reservoirs.voltage_source import response_to, voltage_of_walls
@@ -61,4 +62,6 @@ def clamp_voltage(model: Model) -> None:
         slope=(coulomb.prefactor * response.slope).tolist(),
         of_walls=coulomb.prefactor * voltage_of_walls(response, model.walls, lattice),
         capacitance=response.capacitance / coulomb.prefactor,
+        charges=_core.ScalarField(cells.on_nodes(upper - lower, lattice)),
+        dipole=response.dipole.tolist(),
     )

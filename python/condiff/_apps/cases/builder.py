@@ -1,5 +1,7 @@
 """Builds the System that a case describes: its geometry, its contents, its salt and its drives."""
 
+import re
+
 from condiff import DeviceError, ElectricField, Electrostatics, PressureGradient, System
 
 from ..._model.fluid.slip import DEFAULT_FLUID
@@ -7,6 +9,18 @@ from ..._runtime.view import SystemView
 from .case import SALT, Case
 from .contents import sites, solids, solutes, species
 from .geometries import geometry_of
+
+#: How a case file says what the messages of scripts name.
+AS_KEYS = {
+    "n_polymers": "The count of polymers",
+    "beads_per_chain": "The beads of polymers",
+    "other start_positions or ": "or ",
+    "charge_density": "charge",
+    "time_step": "model.time_step",
+    "pseudo_per_ion": "model.pseudo_per_ion",
+    "any Partition": "any membrane",
+    "a Partition": "a membrane",
+}
 
 
 def _build(case: Case, seed: int, threads: int | None, device: str) -> System:
@@ -45,7 +59,8 @@ def build_system(
     except DeviceError:  # the case is not at fault
         raise
     except (TypeError, ValueError) as error:
-        message = f"{case.source.path}: {error}"
+        text = re.sub(r"\b(" + "|".join(AS_KEYS) + r")\b", lambda m: AS_KEYS[m[0]], str(error))
+        message = f"{case.source.path}: {text}"
         if case.laboratory:
             message += f" Lengths there are in units of {case.scales.text(1, 'length')}."
         raise ValueError(message) from None

@@ -29,7 +29,8 @@ OUTPUTS = RESULTS, *files.NAMES, *(name for each in PROTOCOLS.values() for name 
 
 def with_implied_entries(source: Source, record: Record | None) -> Source:
     """The case file as it is meant in a folder with this record."""
-    implied = implied_entries(record, spelling(str(source.entries.get("model.ions"))))
+    keys = {key.removeprefix("sweep.") for key in source.entries}
+    implied = implied_entries(record, spelling(str(source.entries.get("model.ions"))), keys)
     return replace(source, entries=implied | source.entries)
 
 
@@ -62,7 +63,7 @@ def run_case(
     record = folder.read(RECORD)
     if (source := with_implied_entries(case.source, record)).entries != case.source.entries:
         case = read_case(source)
-    # A case that cannot be built must not claim the folder.
+    # A case that cannot be built must not make a folder.
     system = None if record else build_system(case, threads, device)
     with folder.claimed(RECORD, case.identity(), OUTPUTS):
         if not folder.has(RESULTS):

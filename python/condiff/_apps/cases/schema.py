@@ -4,6 +4,7 @@ The checks are those of the Python interface, and not a schema library's. A libr
 gives no line and no suggestion, and reports one error for each form that a value could have taken.
 """
 
+from contextlib import suppress
 from typing import Any
 
 from ..._actors.chemistry.sites import acidity
@@ -25,6 +26,7 @@ FORMAT = 1
 DEFAULTS: dict[str, Any] = {
     "geometry.shape": "slit",
     "electrolyte.concentration": 0.0,
+    "electrolyte.counted_inside": False,
     "electrolyte.valences": [1, 1],
     "drive.field": [0.0, 0.0, 0.0],
     "drive.pressure_gradient": [0.0, 0.0, 0.0],
@@ -60,6 +62,7 @@ def _common_keys(reader: ValueReader) -> dict[str, Check[Any]]:
         "geometry.shape": reader.word(*GEOMETRIES),
         "walls.stern_thickness": reader.length,
         "electrolyte.concentration": quantity(q.CONCENTRATION, checks.non_negative),
+        "electrolyte.counted_inside": checks.flag,
         PH: acidity,
         "electrolyte.valences": several(checks.integer(1, 10), 2),
         "electrolyte.diffusivity": several(quantity(q.DIFFUSIVITY, positive), 2),
@@ -93,10 +96,29 @@ def known_keys(source: Source) -> list[str]:
     return list(dict.fromkeys([*_common_keys(reader), *of_geometries]))
 
 
+def _as_given_or_unquoted(check: Check[Any], value: Any, key: str) -> Any:
+    """A key without a dimension takes a number in quotes. One with a dimension needs its unit."""
+    try:
+        return check(value, key)
+    except TypeError:
+        if (plain := _unquoted(value)) == value:
+            raise
+        return check(plain, key)
+
+
+def _unquoted(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_unquoted, value))
+    for kind in (int, float) if isinstance(value, str) else ():
+        with suppress(ValueError):
+            return kind(value)
+    return value
+
+
 def _read_value(reader: ValueReader, table: dict[str, Check[Any]], key: str) -> Any:
     reader.key = key
     try:
-        return table[key](reader.source.entries[key], key)
+        return _as_given_or_unquoted(table[key], reader.source.entries[key], key)
     except (TypeError, ValueError) as error:
         raise reader.source.error(key, str(error)) from None
 
@@ -160,7 +182,7 @@ def read_case(source: Source) -> Case:
     protocol_of(case).check()
     contents.check(case)
     try:
-        case = settings.with_settings(case)
+        case = settings.with_settings(settings.with_water_at_temperature(case))
         Scales.of(case.values, laboratory)  # refuses units that are absurd
     except ValueError as error:
         raise source.error("", str(error)) from None

@@ -4,7 +4,10 @@ from dataclasses import replace
 from decimal import ROUND_DOWN, Context
 from typing import Any
 
+import numpy as np
+
 from ..._model.fluid.slip import HARD_WALL
+from . import water
 from .case import PH, Case
 from .contents import sites
 from .geometries import geometry_of
@@ -18,6 +21,17 @@ LONG_STEP, SHORT_STEP = 0.02, 0.01
 def _with(case: Case, choices: dict[str, Any]) -> Case:
     """The case with those choices filled in that are not None, and that it lacks."""
     new = {key: value for key, value in choices.items() if case[key] is None and value is not None}
+    return replace(case, values=case.values | new, chosen=case.chosen.union(new))
+
+
+def with_water_at_temperature(case: Case) -> Case:
+    """The defaults are for 25 °C. They follow a temperature that the case gives."""
+    keys = [key for key in water.KEYS if key not in case.given]
+    if not keys or "electrolyte.temperature" not in case.given:
+        return case
+    factors = water.factors_at(case["electrolyte.temperature"])
+    rounded = np.vectorize(lambda value: float(f"{value:.4g}"))  # a folder's record holds them
+    new = {key: rounded(np.multiply(case[key], factors[key])).tolist() for key in keys}
     return replace(case, values=case.values | new, chosen=case.chosen.union(new))
 
 

@@ -83,6 +83,8 @@ class Table:
             yield
         except (TypeError, ValueError, SimulationError) as error:
             self.notes.append(f"There is no continuum theory for this case: {error}")
+        except Exception as error:  # not even a fault of ours may cost the run
+            self.notes.append(f"The continuum theory failed: {error!r}")
 
     def results(self, parameters: dict[str, Any]) -> io.Results:
         """In these, each finding names the results that it affects."""

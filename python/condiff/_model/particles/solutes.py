@@ -1,6 +1,8 @@
 """Solutes: the particles with a type, a charge, a bond or any other property of their own."""
 
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
+from functools import reduce
+from operator import matmul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,6 +32,8 @@ class BondType(NamedTuple):
     limit: float = 0
     #: The forces of a tabulated bond. The stiffness and the rest length are then only estimates.
     table: _core.ForceTable | None = None
+    #: Particles up to this many such bonds apart have no pair or Coulomb force between them.
+    exclude: int = 0
 
     @property
     def is_angle(self) -> bool:
@@ -241,6 +245,20 @@ class Solutes:
             self._ranks = {bond: rank for rank, bond in enumerate(self._bonds)}
             self._by_particle, self._unsent = None, True
 
+    def exclusions(self, bond_types: Mapping[Hashable, BondType]) -> Ids:
+        """The excluded pairs in ascending order, each with its lower id first."""
+        depths = {bond: bond_types[bond].exclude for bond, rows in self._bonds.items() if rows}
+        pairs = [np.zeros((0, 2), np.int64)]
+        for depth in set(depths.values()) - {0}:
+            from scipy import sparse
+
+            links = [row for k, most in depths.items() if most >= depth for row in self._bonds[k]]
+            size = int(np.max(links)) + 1
+            step = sparse.csr_array((np.ones(len(links)), np.transpose(links)), (size, size))
+            step = step + step.T + sparse.eye_array(size)
+            pairs.append(np.transpose(sparse.triu(reduce(matmul, [step] * depth), 1).nonzero()))
+        return np.unique(np.concatenate(pairs), axis=0)
+
     def send(self, core: _core.System, bond_types: Mapping[Hashable, BondType]) -> None:
         """Passes any changes to the core."""
         if not self._unsent:
@@ -253,5 +271,5 @@ class Solutes:
         sets = [
             bond_types[bond].in_core([k for row in rows for k in row]) for bond, rows in ordered
         ]
-        core.set_solutes(records, sets)
+        core.set_solutes(records, sets, self.exclusions(bond_types).tolist())
         self._unsent = False

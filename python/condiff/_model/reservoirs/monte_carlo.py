@@ -100,6 +100,7 @@ class MonteCarlo:
     #: feel each other.
     sequential: bool = False
     open_volume: float = 1.0
+    partition_axis: int | None = None
 
     def _reach(self, move: Move) -> float:
         reach = REACH * max(self.cutoff, *(ion.diameter for ion in move.ions))
@@ -167,4 +168,9 @@ class MonteCarlo:
             )
             for move in sorted(self.moves, key=lambda move: move.stream)
         ]
-        return _core.MonteCarlo(moves=moves, apart=self._apart, open_volume=self.open_volume)
+        return _core.MonteCarlo(
+            moves=moves,
+            apart=self._apart,
+            open_volume=self.open_volume,
+            partition_axis=self.partition_axis,
+        )

@@ -24,6 +24,8 @@ class Response(NamedTuple):
     on_nodes: Array
     slope: Array
     capacitance: float
+    #: That of the charges, along the axes that have ends.
+    dipole: Array
 
 
 def response_to(charges: Array, lattice: Lattice, smearing: float, ends: list[int]) -> Response:
@@ -55,7 +57,7 @@ def response_to(charges: Array, lattice: Lattice, smearing: float, ends: list[in
     )
     energy = np.sum(np.abs(spectrum) ** 2 * green) + 4 * np.pi * dipole @ dipole
     own = tuple(slice(lattice.nodes(a)) for a in range(3))
-    return Response(potential[own], 4 * np.pi * dipole / volume, float(volume / energy))
+    return Response(potential[own], 4 * np.pi * dipole / volume, float(volume / energy), dipole)
 
 
 def wall_dipole(walls: Walls, lattice: Lattice, axis: int) -> float:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from ... import _core
 from ..particles.solutes import Solutes
 from .surface import Surface
@@ -45,13 +47,16 @@ class Sites:
     def on_surfaces(self) -> dict[str, SiteGroup]:
         return {key: group for key, group in self.groups.items() if group.in_core}
 
-    def charges(self, stored: dict[str, list[float]], solutes: Solutes) -> list[float]:
+    def charges(self, stored: _core.SurfaceState, solutes: Solutes) -> list[float]:
         """The charge of each group on a surface, once the core has fitted it to the model."""
-        totals = []
+        totals, charges, carriers = [], stored.sites, stored.carriers
         for key, group in self.on_surfaces.items():
-            each = group.valence * group.weight
-            charged = int(max(sum(stored.get(key, ())) / each, 0) + 0.5)
-            totals.append(each * min(charged, group.number * group.carriers(solutes)))
+            each, most = group.valence * group.weight, group.number * group.carriers(solutes)
+            rows = np.array([charges.get(key, [])])
+            if ids := carriers.get(key):
+                are_kept = solutes.get("type", np.array(ids)) == group.type
+                rows, most = rows.reshape(len(ids), -1)[are_kept], group.number
+            totals.append(each * np.floor(rows.sum(axis=1) / each + 0.5).clip(0, most).sum())
         return totals
 
     def enter(self, model: _core.Model) -> None:

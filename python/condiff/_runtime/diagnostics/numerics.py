@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from decimal import ROUND_DOWN, Context
 
 from ..._base.errors import CoarseStepWarning
-from ..._model.fluid.slip import is_long
 from ..._model.settings.model_error import model_error
 from ..._statistics.findings import Finding
 from ..time_scales.coarse_steps import coprime_stride, longest_ion_step, particle_limits
@@ -22,20 +21,16 @@ def coarse_step(inspection: Inspection) -> Iterator[Finding]:
     """The time step, or the interval that was given, is too long for what it must resolve."""
     engine, model = inspection.engine, inspection.model
     time_step, interval = model.fluid.time_step, model.numerics.interval
-    has_long_step = is_long(model.fluid.reduced_step)
-    if interval == 1 and not has_long_step:
-        return
     of_ions = longest_ion_step(engine)
-    if has_long_step:
-        limit = min([of_ions, *particle_limits(engine)])
-        if limit.step * SLACK < time_step:
-            longest = float(Context(2, ROUND_DOWN).create_decimal(limit.step * SLACK))
-            message = (
-                f"The time step {time_step:g} is too long for {limit.cause}. "
-                f"Make it at most {longest:g}."
-            )
-            yield Finding("coarse_step", message, CoarseStepWarning, details={"time_step": longest})
-            return
+    limit = min([of_ions, *particle_limits(engine)])
+    if limit.step * SLACK < time_step:
+        longest = float(Context(2, ROUND_DOWN).create_decimal(limit.step * SLACK))
+        message = (
+            f"The time step {time_step:g} is too long for {limit.cause}. "
+            f"Make it at most {longest:g}."
+        )
+        yield Finding("coarse_step", message, CoarseStepWarning, details={"time_step": longest})
+        return
     most = of_ions.step / time_step * SLACK
     if model.electrostatics.given.interval and interval > max(most, 1):
         allowed = max(int(most), 1)

@@ -38,20 +38,29 @@ def uncertain_activity(inspection: Inspection) -> Iterator[Finding]:
             yield Finding("uncertain_activity", message, UserWarning)
 
 
+def _has_fixed_charge(inspection: Inspection) -> bool:
+    model = inspection.model
+    net = sum(s.valence * s.initial_amount / s.weight for s in inspection.ions)
+    explicit = np.isin(model.solutes.column("type"), list(model.reservoirs.explicit_ions))
+    net += model.solutes.column("q")[explicit].sum()
+    return bool(model.sites.groups) or abs(net) >= FEW
+
+
 def small_reservoir(inspection: Inspection) -> Iterator[Finding]:
     """A region holds too few pseudo-ions to keep their mean number right."""
     region = inspection.model.region
     for reservoir in inspection.model.reservoirs.all.values():
-        if reservoir.grand:
-            continue
         one_zone = np.where(reservoir.labels >= 0, 0, -1)
         shares = cells.reduced_to(cells.open_shares(region, HARD_WALL), one_zone.shape)
         (volume,) = cells.volumes(one_zone, shares, region.lattice)
+        # The counterions of fixed charges are no small number, and make up for those of the bath.
+        if reservoir.grand and _has_fixed_charge(inspection):
+            continue
         counts = [ion.concentration * volume / ion.weight for ion in reservoir.ions]
         if (least := min(filter(None, counts), default=FEW)) < FEW:
             message = (
                 f"A Reservoir holds only {least:.2g} pseudo-ions of one species, too few to keep "
-                "their mean right. Use a larger region, or a higher pseudo_per_ion."
+                "their mean right. Use a larger region or box, or a higher pseudo_per_ion."
             )
             yield Finding("small_reservoir", message, UserWarning, details={"count": float(least)})
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterator, Mapping
 from os import PathLike
 from typing import Any
@@ -117,6 +118,7 @@ class ParticleList(Strict):
         types: Mapping[Any, int | None] | None = None,
         atom_style: str | None = None,
         frame: int = -1,
+        exclude: int | None = None,
     ) -> Particles:
         """Add the particles and bonds of a LAMMPS data file or a GSD file, and return them.
 
@@ -125,7 +127,8 @@ class ParticleList(Strict):
         its corner becomes the origin.
 
         Args:
-            path: A file that ends in ``.gsd``, or else a data file of up to 1 GiB.
+            path: A file that ends in ``.gsd``, or else a data file of up to 1 GiB, which may be
+                packed as ``.gz``.
             bonds: The bond for each of the file's bond types, or None to leave it out. In a data
                 file these are numbers, and in a GSD file names.
             angles: Likewise, for its angle types.
@@ -135,19 +138,37 @@ class ParticleList(Strict):
             atom_style: That of a data file that does not name it: ``"atomic"``, ``"charge"``,
                 ``"bond"``, ``"angle"``, ``"molecular"`` or ``"full"``.
             frame: The index of a GSD file's frame.
+            exclude: Sets that of the ``bonds``: particles up to this many bonds apart then have no
+                pair or Coulomb force between them. LAMMPS's default is 3, and HOOMD-blue's usual
+                choice 1. If neither this nor a bond has one, their files give a warning.
         """
         source, engine = path_of(path, "path"), self._engine
         style = checks.optional(checks.label)(atom_style, "atom_style")
         index = checks.integer(-(2**62))(frame, "frame")
+        depth = checks.optional(checks.integer(0, 3))(exclude, "exclude")
         with engine.core:
             try:
                 found = reading.structure_in(source, style, index)
                 arguments, kept = reading.particles_of(found, engine, types)
                 links = reading.bonds_of(found.bonds, bonds, "bonds", engine, kept)
+                pairs: list[Any] = [bond for bond, _ in links]
                 links += reading.bonds_of(found.angles, angles, "angles", engine, kept)
+                if (
+                    depth is None
+                    and found.exclusions
+                    and pairs
+                    and not any(b.exclude for b in pairs)
+                ):
+                    warnings.warn(
+                        f"The bonded neighbours in {source.name} feel pair and Coulomb forces, "
+                        f"but {found.exclusions}. Give exclude, or exclude=0 to keep those forces.",
+                        stacklevel=2,
+                    )
                 first, added = len(self), self.add(**arguments)
             except ValueError as error:
                 raise ValueError(f"Cannot read {source}. {error}") from None
+            for bond in () if depth is None else pairs:
+                bond.exclude = depth
             for bond, rows in links:
                 if host_of(bond) is None:
                     engine.replace_actor(None, bond)

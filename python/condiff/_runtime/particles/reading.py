@@ -42,6 +42,12 @@ def particles_of(found: Structure, engine: Engine, types: Any) -> tuple[dict[str
     numbers = [-1 if each is None else particle_type(each, "A type") for each in wanted_types]
     kinds = np.array(numbers, int)[which]
     kept = kinds >= 0
+    if found.mass is not None and np.any(wrong := kept & (found.mass <= 0)):
+        name = found.types[wrong][0].item()
+        raise ValueError(
+            f"Each mass must be positive, but a particle of its type {name!r} has "
+            f"{found.mass[wrong][0]:g}. Mend the file, or give None for it in types."
+        )
     arguments = {
         "pos": found.pos * (box_l / found.box_l),
         "v": found.v,

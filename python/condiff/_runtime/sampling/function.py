@@ -1,6 +1,5 @@
 """A user's function of the system, as an observable."""
 
-import hashlib
 from collections.abc import Callable
 from typing import Any
 
@@ -8,26 +7,24 @@ import numpy as np
 
 from ... import _core
 from ..._base.checks import Array
+from ..._base.fingerprint import fingerprint
 from ..._base.storable import storable
+from ..._model.actor import Actor
 from ..._statistics.labelled import Labels
-from ..engine import Engine
+from ..engine import Engine, SystemBase
 from .observable import Observable, Sums
 
 MAX_VALUES = 300_000
 
 
-def _fingerprint(function: Any) -> str:
-    """It tells whether an interrupted measurement is called again with the same function."""
-    parts = [getattr(function, "__qualname__", type(function).__qualname__)]
-    if code := getattr(function, "__code__", None):
-        held = [cell.cell_contents for cell in function.__closure__ or ()]
-        values = *code.co_consts, *(function.__defaults__ or ()), *held
-        parts += [
-            code.co_code,
-            code.co_names,
-            [v for v in values if isinstance(v, float | int | str)],
-        ]
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+def stand_in(value: Any) -> Any:
+    """What counts of one of Condiff's objects, in the fingerprint of a function that holds it.
+
+    A system's state does not, since it moves on during a measurement.
+    """
+    if isinstance(value, SystemBase | Engine):
+        return ["system"]
+    return [type(value), value.get_params()] if isinstance(value, Actor) else value
 
 
 @storable
@@ -37,30 +34,30 @@ class Function(Observable):
     def __init__(
         self, fingerprint: str, shape: list[int], function: Callable[[Any], Any] | None = None
     ) -> None:
-        self._fingerprint, self._shape, self._function = fingerprint, list(shape), function
+        self._fingerprint, self.shape, self.function = fingerprint, list(shape), function
         self._labels = Labels(getattr(function, "__name__", "value").replace("<lambda>", "value"))
 
     def __repr__(self) -> str:
-        return f"<function {getattr(self._function, '__name__', type(self._function).__name__)}>"
+        return f"<function {getattr(self.function, '__name__', type(self.function).__name__)}>"
 
     def _arguments(self) -> dict[str, Any]:
-        return {"fingerprint": self._fingerprint, "shape": self._shape}
+        return {"fingerprint": self._fingerprint, "shape": self.shape}
 
     def _probe(self, engine: Engine) -> _core.Probe:
-        return _core.given_probe(self._shape)
+        return _core.given_probe(self.shape)
 
     def _given(self, engine: Engine) -> Array:
-        assert self._function
-        value = _value(self._function, engine)
-        if list(value.shape) != self._shape:
+        assert self.function
+        value = _value(self.function, engine)
+        if list(value.shape) != self.shape:
             raise ValueError(
-                f"{self!r} returned the shape {tuple(self._shape)} and then {value.shape}. It must "
+                f"{self!r} returned the shape {tuple(self.shape)} and then {value.shape}. It must "
                 "always return the same."
             )
         return value
 
     def _terms(self, engine: Engine, sums: Sums) -> tuple[Array, Array]:
-        return sums["value"], sums["samples"].reshape(-1, *[1] * len(self._shape))
+        return sums["value"], sums["samples"].reshape(-1, *[1] * len(self.shape))
 
 
 def _value(function: Callable[[Any], Any], engine: Engine) -> Array:
@@ -91,4 +88,4 @@ def observable_of(value: Any, engine: Engine) -> Observable:
     """A function is called once, to learn the shape of its value."""
     if isinstance(value, Observable):
         return value
-    return Function(_fingerprint(value), list(_value(value, engine).shape), value)
+    return Function(fingerprint(value, stand_in), list(_value(value, engine).shape), value)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._base import checks
 from ..._base.errors import ShortRunWarning
-from ..._base.storable import arguments_of, describe, rebuild
+from ..._base.storable import describe, rebuild
 from ..._statistics.convergence import (
     Unconverged,
     diagnose_convergence,
@@ -24,7 +24,7 @@ from ..._statistics.findings import Finding, report
 from ..engine import Engine
 from ..time_scales.coarse_steps import coprime_stride
 from ..time_scales.relaxation import Relaxations
-from .observable import Observable, Sampler, Sums, relaxation_of
+from .observable import Observable, Sampler, Sums, are_alike, relaxation_of
 
 MAX_STEPS = 10**7
 #: Convergence is first checked after this many samples, and then each time that the number of
@@ -127,11 +127,7 @@ class Measurement:
             return not edited and self._first_step + steps == core.step
 
     def is_like(self, observables: Sequence[Observable], goal: Goal) -> bool:
-        ours, theirs = (
-            [(type(each), arguments_of(each)) for each in group]
-            for group in (self._sampler.observables, observables)
-        )
-        return ours == theirs and self.goal == goal
+        return are_alike(self._sampler.observables, observables) and self.goal == goal
 
     def use(self, observables: Sequence[Observable]) -> None:
         """Swaps in equal observables from the caller, since a checkpoint stores no functions."""

@@ -66,6 +66,10 @@ class Observable(ABC):
     def _arguments(self) -> dict[str, Any]:
         return {}
 
+    def _is_like(self, other: Observable) -> bool:
+        """Whether a measurement that began with this one may go on with the other."""
+        return type(self) is type(other) and self._arguments() == other._arguments()
+
     def _edges(self, engine: Engine) -> Any:
         """The edges of the bins, if there are any."""
         return None
@@ -80,6 +84,10 @@ class Observable(ABC):
 
     def _least_error(self, engine: Engine, sums: Sums) -> Array | float:
         """A lower bound on the standard error, for when the scatter of the blocks is too small."""
+        return 0.0
+
+    def _one_count(self, engine: Engine) -> Array | float:
+        """If its numerator counts events, the most that one adds. It is 0 where none can occur."""
         return 0.0
 
 
@@ -126,8 +134,9 @@ class Sampler:
         return sums
 
     def series(self, index: int, blocks: Array) -> Series:
-        resolution = resolution_of(self.observables[index], self._engine)
-        return Series.of(*self.terms(index, blocks), resolution)
+        observable, engine = self.observables[index], self._engine
+        resolution, one_count = observable._resolution(engine), observable._one_count(engine)
+        return Series.of(*self.terms(index, blocks), resolution, one_count)
 
     def terms(self, index: int, blocks: Array) -> tuple[Array, Array]:
         """One observable's numerators and denominators, from some of `in_core.blocks()`."""
@@ -135,7 +144,9 @@ class Sampler:
 
     def estimate(self, index: int, blocks: Array) -> Estimate:
         observable, engine, sums = self.observables[index], self._engine, self.sums(index, blocks)
-        mean, error = mean_and_error(*observable._terms(engine, sums))
+        mean, error = mean_and_error(
+            *observable._terms(engine, sums), observable._one_count(engine)
+        )
         error = np.maximum(error, observable._least_error(engine, sums))
         samples = int(sums["samples"].sum())
         labels = observable._labels._replace(axes=observable._axis_names(engine))
@@ -169,6 +180,11 @@ def instant_value(observable: Observable, engine: Engine) -> Any:
     return ratio(*instant_terms(observable, engine))[0]
 
 
+def are_alike(earlier: Sequence[Observable], given: Sequence[Observable]) -> bool:
+    pairs = zip(earlier, given, strict=False)
+    return len(earlier) == len(given) and all(first._is_like(second) for first, second in pairs)
+
+
 def edges_of(observable: Observable, engine: Engine) -> Any:
     return observable._edges(engine)
 
@@ -188,6 +204,13 @@ def bin_shares(profile: Observable, engine: Engine, nodes: ControlGrid) -> Array
 
 def resolution_of(observable: Observable, engine: Engine) -> float:
     return observable._resolution(engine)
+
+
+def one_count_of(observable: Observable, engine: Engine) -> Array | float:
+    """What one counted event adds to its value at an instant, or 0 if it counts none."""
+    if not np.any(one_count := observable._one_count(engine)):
+        return 0.0
+    return ratio(np.asarray(one_count), instant_terms(observable, engine)[1][0])
 
 
 def relaxation_of(observable: Observable, modes: Relaxations, mean: Array) -> Relaxation:

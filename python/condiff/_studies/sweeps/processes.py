@@ -1,12 +1,14 @@
-"""The default executor of sweeps."""
+"""The processes that do a sweep's runs, and that end with it."""
 
+import ctypes
 import os
 import signal
+import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from ..._base.processes import cores, launcher
@@ -26,6 +28,32 @@ def _end_with(parent: int) -> None:
         os.kill(os.getpid(), signal.SIGKILL)
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def ending_with_sweep() -> Iterator[None]:
+    """On a Dask worker, ends this task once nobody waits for it. Dask would let it run on."""
+    worker_module = sys.modules.get("distributed.worker")
+    state = worker_module and worker_module.thread_state
+    if not hasattr(state, "execution_state") or not state:
+        yield
+        return
+    task = state.execution_state["worker"].state.tasks[state.key]
+    thread, done = ctypes.c_ulong(threading.get_ident()), threading.Event()
+    throw = ctypes.pythonapi.PyThreadState_SetAsyncExc
+
+    def watch() -> None:
+        while not done.wait(0.1):
+            if task.state == "cancelled":
+                throw(thread, ctypes.py_object(SystemExit))
+                return
+
+    (watcher := threading.Thread(target=watch, daemon=True)).start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()
 
 
 class SeparateProcesses(ThreadPoolExecutor):

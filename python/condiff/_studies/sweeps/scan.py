@@ -17,13 +17,17 @@ from typing import Any
 import numpy as np
 
 from ..._base import checks, files
+from ..._base.fingerprint import fingerprint
 from ..._base.processes import launcher
 from ..._base.processes.ranks import require_single_rank
+from ..._runtime.view import stand_in
 from ..._statistics.estimates import Estimate, EstimatesByName, labels_of
 from ..._statistics.findings import Finding, collected, report
 from ..._storage.folder import Record, StudyFolder
+from ..._system import System
+from ..replicas import identity_of
 from . import table
-from .processes import SeparateProcesses
+from .processes import SeparateProcesses, ending_with_sweep
 from .table import Row
 
 RECORD, POINTS = "sweep.json", "points"
@@ -111,7 +115,7 @@ def _quantities(outcome: Any) -> list[list[Any]]:
 def _evaluate(function: Callable[..., Any], task: Task) -> Record:
     """Does one run in a worker, and gives its outcome as plain values."""
     try:
-        with launcher.separately(), collected() as findings:
+        with ending_with_sweep(), launcher.separately(), collected() as findings:
             outcome = function(**task["point"], seed=task["seed"])
         if isinstance(outcome, EstimatesByName):
             findings += outcome.findings
@@ -144,6 +148,28 @@ def _table_of(tasks: dict[str, Task], outcomes: dict[str, Record]) -> SweepTable
     return rows
 
 
+def _finished(tasks: dict[str, Task], points: StudyFolder) -> dict[str, Record]:
+    outcomes, outdated = {}, []
+    for key, task in tasks.items():
+        if not (record := points.read(name := f"{key}.json")):
+            continue
+        if "function" in task and "function" not in record:  # it cannot tell, but can from now on
+            points.write(name, record := record | {"function": task["function"]})
+        if record.get("function") == task.get("function"):
+            outcomes[key] = record
+        else:
+            outdated.append(points.file(name))
+    if outdated:
+        warnings.warn(
+            f"The function has changed, or a value that it uses, so {len(outdated)} finished runs "
+            f"are done again. Their earlier results get numbered backups in {points.path}.",
+            stacklevel=4,
+        )
+    for path in outdated:
+        files.back_up(path)
+    return outcomes
+
+
 def scan(
     function: Callable[..., Any],
     tasks: dict[str, Task],
@@ -153,11 +179,14 @@ def scan(
     say: Callable[[str], None] = lambda text: None,
     panels: Callable[[list[Row]], dict[str, str]] = lambda rows: {},
 ) -> SweepTable:
-    """Does the runs that the folder lacks. `panels` may choose and label the quantities to plot."""
+    """Does the runs that the folder lacks. `panels` may choose and label the quantities to plot.
+
+    A run whose task has another "function" than its record is done again.
+    """
     outputs = "sweep.*", table.RECORD, POINTS
     with folder.claimed(RECORD, identity, outputs), ExitStack() as cleanup:
         points = folder.subfolder(POINTS) if folder.path else folder
-        outcomes = {key: record for key in tasks if (record := points.read(f"{key}.json"))}
+        outcomes = _finished(tasks, points)
         say(f"{len(tasks)} runs, of which {len(outcomes)} were finished before.")
         futures: dict[Future[Any], str] = {}
         cleanup.callback(lambda: [future.cancel() for future in futures])
@@ -189,6 +218,10 @@ def _summarised(findings: list[Finding], runs: int) -> Iterable[Finding]:
         yield Finding(own[0].code, message, category)
 
 
+def _with_state(value: Any) -> Any:
+    return identity_of(value) if isinstance(value, System) else stand_in(value)
+
+
 def sweep(
     function: Callable[..., Mapping[str, Any]],
     parameters: Mapping[str, Iterable[Any]],
@@ -211,8 +244,8 @@ def sweep(
         replicas: The number of independent runs at each point.
         seed: With the point and the replica, it fixes each run's seed.
         out: A folder for ``sweep.csv`` and ``sweep.png``. It also keeps each finished run, so that
-            calling this again runs only the missing and the failed ones. It tells functions apart
-            by their names only, so use a new folder if you change the function.
+            calling this again runs only the missing and the failed ones. If the function's code
+            or any value that it uses has changed, all are run again, with a warning.
         executor: Any ``concurrent.futures`` executor, such as ``client.get_executor()`` of Dask. By
             default each run gets a process, with as many at once as there are cores, or
             cores per ``OMP_NUM_THREADS`` if that is set.
@@ -232,6 +265,9 @@ def sweep(
     executor = getattr(executor, "get_executor", lambda: executor)()  # a Dask client
     tasks, path = tasks_of(parameters, replicas, seed), checks.optional(files.path_of)(out, "out")
     name = getattr(getattr(function, "func", function), "__qualname__", type(function).__name__)
+    if path:
+        mark = fingerprint(function, _with_state)
+        tasks = {key: task | {"function": mark} for key, task in tasks.items()}
     with ExitStack() as cleanup:
         executor = executor or cleanup.enter_context(SeparateProcesses())
         rows = scan(function, tasks, StudyFolder(path), {"function": name}, executor)

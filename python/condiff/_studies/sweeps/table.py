@@ -2,9 +2,10 @@
 
 import io
 import math
+import re
 from collections import defaultdict
 from contextlib import suppress
-from itertools import compress
+from itertools import compress, cycle
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,18 @@ def _abscissa(rows: list[Row], name: str) -> tuple[list[Any], str]:
     return [plain(_setting(row, name)) for row in rows], ""
 
 
+def _spans_decades(places: list[Any]) -> bool:
+    """Whether they are spread more evenly on a logarithmic axis, and over a wide range."""
+    if len(set(places)) < 3 or isinstance(places[0], str) or min(places) <= 0:
+        return False
+    return bool(max(places) >= 20 * min(places) and np.median(np.unique(places)) < max(places) / 3)
+
+
+def _shown(name: str) -> str:
+    """A case's keys are kept in lower case."""
+    return re.sub(r"\.p(h|ka)$", lambda match: f".p{match[1].capitalize()}", name)
+
+
 def _setting(row: Row, name: str) -> str:
     return f"{row[name]} {row.get(f'{name} unit', '')}".rstrip()
 
@@ -57,32 +70,40 @@ def _figure(names: list[str], rows: list[Row], labels: dict[str, str]) -> Any:
 
     first, *others = names or ["replica"]
     places, unit = _abscissa(rows, first)
+    xlabel = with_unit(_shown(first), unit)
     # The rows of the replicas, by quantity, curve and place along the abscissa.
     panels: Any = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
     for row, x in zip(rows, places, strict=True):
-        curve = ", ".join(f"{name} = {_setting(row, name)}" for name in others)
+        curve = ", ".join(f"{_shown(name)} = {_setting(row, name)}" for name in others)
         panels[row["quantity"]][curve][x].append(row)
     units = {row["quantity"]: row["unit"] for row in rows}
     labels = labels or {quantity: quantity for quantity in panels}
-    shown = list(labels)[:MAX_PANELS]
+    # A quantity such as "mobility, theory" has no error, and is a line in the panel of its name.
+    exact = panels.keys() - {row["quantity"] for row in rows if row["error"]}
+    lines = [name for name in panels if name in exact and name.rpartition(", ")[0] in labels]
+    shown = [name for name in labels if name not in lines][:MAX_PANELS]
     across = max(min(len(shown), 3), 1)
     down = max(math.ceil(len(shown) / across), 1)
     figure = Figure(figsize=(4.2 * across, 3.2 * down), layout="constrained")
     for index, quantity in enumerate(shown, start=1):
-        axes, curves, theory = figure.add_subplot(down, across, index), [], f"{quantity}, theory"
+        axes, curves = figure.add_subplot(down, across, index), []
+        theories = [name for name in lines if name.rpartition(", ")[0] == quantity]
         for name, points in panels[quantity].items():
             means, errors = np.transpose([_combined(replicas) for replicas in points.values()])
             curves.append(axes.errorbar(list(points), means, errors, fmt="o"))
             warned = [any(row["warning"] for row in replicas) for replicas in points.values()]
             if any(warned):
                 axes.plot(list(compress(points, warned)), means[warned], "wo", ms=3.5, zorder=3)
-            if theory not in labels and (line := panels[theory].get(name)):
-                xs = sorted(line)
-                axes.plot(
-                    xs, [line[x][0]["mean"] for x in xs], lw=1, color=curves[-1][0].get_color()
-                )
-                figure.supxlabel("Lines: continuum theory", size=10)
-        axes.set(xlabel=with_unit(first, unit), ylabel=with_unit(labels[quantity], units[quantity]))
+            for theory, dashes in zip(theories, cycle(("-", "--", ":"))):
+                line, colour = dict(sorted(panels[theory][name].items())), curves[-1][0].get_color()
+                label = plain(theory.rpartition(", ")[2]) if len(curves) == 1 else None
+                values = [replicas[0]["mean"] for replicas in line.values()]
+                axes.plot(list(line), values, dashes, lw=1, color=colour, label=label)
+        if theories:
+            axes.add_artist(axes.legend(fontsize="small", frameon=False))
+        axes.set(xlabel=xlabel, ylabel=with_unit(labels[quantity], units[quantity]))
+        if _spans_decades(places):
+            axes.set_xscale("log")
         if others and index == 1 and len(curves) <= MAX_LABELS:
             axes.legend(curves, list(map(plain, panels[quantity])), fontsize="small")
     if any(row["warning"] for row in rows):

@@ -11,6 +11,7 @@ from condiff import DPDThermostat, ElectricField, Finding, Reservoir, Stripes, S
 
 from ...._base import checks
 from ...._base.checks import Check
+from ...._formulas.electrolyte import inverse_debye_length
 from ...._runtime.view import SystemView
 from ...._studies.slit import MOBILITY, electrostatics_for, ions_for
 from ..case import PH, SALT, Case, curved_charges, curved_walls
@@ -18,7 +19,7 @@ from ..contents import sites, solutes
 from ..layout import Layout, axis_among_solids
 from ..reading import quantities as q
 from ..reading.values import SLIP, ValueReader
-from ..reservoir import Bath, solve_for_bath
+from ..reservoir import Bath, amounts_inside, solve_for_bath
 
 #: In units of length: the least radius of a pore or a sphere, and the least edge of the box. The
 #: fluid's mean free path shows in anything smaller.
@@ -69,6 +70,8 @@ class Geometry(ABC):
 
     def __init__(self, case: Case) -> None:
         self.case = case
+        #: The numbers of ions that the reservoir gives, once `add_salt` has found them.
+        self._inside: dict[str, float] = {}
 
     # Reading a case.
 
@@ -178,6 +181,12 @@ class Geometry(ABC):
         """The mean density inside of the salt's cation (0) or anion (1), if that is the co-ion."""
         return float(self.case.formula[coion] * self.case.salt)
 
+    def amounts_inside(self, system: System, bath: dict[str, float]) -> dict[str, float]:
+        """The numbers of ions for a reservoir's densities, or none if `coion_density` tells."""
+        is_charged = any(each.charge for each in solutes.solutes_of(self.case))
+        is_charged |= any(np.any(np.asarray(w.charge_density)) for w in system.actors.of_type(Wall))
+        return amounts_inside(self.case, system, bath) if is_charged else {}
+
     def absorb_charge(self, system: System, net: float) -> None:
         """Shifts the charge of the first wall, to cancel what rounding the ions has left over."""
         for wall in list(self.case.walls_of(system).values())[:1]:
@@ -188,7 +197,10 @@ class Geometry(ABC):
         valences, sizes = self.case.valences, self.case["electrolyte.valences"]
         total = self.flat_wall_charge(system) + self.content_charge(system)
         coion, counterion = (1, 0) if total < 0 else (0, 1)
-        wanted = parts * self.volume(system) * self.coion_density(system, coion)
+        if self._inside:
+            wanted = parts * self._inside.get(SALT[coion], 0)
+        else:
+            wanted = parts * self.volume(system) * self.coion_density(system, coion)
         total, reach, options = parts * total, sizes[counterion], []
         # Of the numbers near the wanted one, it takes that which leaves the least charge.
         for coions in range(max(round(wanted) - reach, 0), round(wanted) + reach):
@@ -214,7 +226,13 @@ class Geometry(ABC):
 
     def add_salt(self, system: System) -> None:
         """Sets the amounts of the salt, so that a system with all its contents is neutral."""
-        case, per_ion = self.case, self._pseudo_per_ion(system)
+        case, is_open = self.case, not self.case["electrolyte.counted_inside"]
+        bath = {n: c for n, c in case.bath_of(case.salt).items() if c and system.species[n].valence}
+        if bath and is_open:
+            self._inside = self.amounts_inside(system, bath)
+        for name in self._inside.keys() - set(SALT):
+            system.species[name].count = round(self._inside[name], 7 if case.is_mean_field else 0)
+        per_ion = self._pseudo_per_ion(system)
         parts = 1  # each amount is a whole number of these parts of an ion
         if case.is_mean_field and not (case.with_sites or case.names("reactions")):
             parts = EXACT_PARTS
@@ -230,7 +248,7 @@ class Geometry(ABC):
             ions.pseudo_per_ion = per_ion
         if case.with_sites:
             salt = dict(zip(SALT, case.formula * case.salt, strict=True))
-            system.actors.add(Reservoir(salt, pH=case[PH]))
+            system.actors.add(Reservoir(salt | bath if is_open else salt, pH=case[PH]))
 
     # Measuring and reporting.
 
@@ -246,9 +264,14 @@ class Geometry(ABC):
 
     def bath(self, system: System) -> Bath | None:
         """The reservoir that the initial ions are in equilibrium with, if that can be found."""
-        if self.case.with_sites:
-            return Bath(self.case.salt, self.case.debye_length(self.case.salt))
-        return solve_for_bath(self.case, system)
+        case = self.case
+        if not (case.with_sites or (case.salt and not case["electrolyte.counted_inside"])):
+            return solve_for_bath(case, system)
+        if not (case.is_mean_field or case.with_sites):  # whole numbers of ions may miss it
+            return solve_for_bath(case, system)
+        bath = case.bath_of(case.salt)
+        strength = sum(system.species[name].valence ** 2 * c for name, c in bath.items())
+        return Bath(case.salt, 1 / inverse_debye_length(case.scales.bjerrum_length, strength))
 
     def notes(self, system: System) -> list[str]:
         """What users should know of the system that was built."""
@@ -261,6 +284,9 @@ class Geometry(ABC):
     def is_coarsely_rounded(self, system: System) -> bool:
         """Whether there are so few ions that rounding their number matters."""
         case, salt = self.case, [system.species[name] for name in SALT]
+        bath = case.bath_of(case.salt)
+        if any(bath[name] and not system.species[name].count for name in case.names("species")):
+            return not case.with_sites
         if case.with_sites or not case.salt:
             return False
         if case.is_mean_field:  # co-ions that hardly enter may rightly have no pseudo-ion
@@ -282,10 +308,8 @@ class Geometry(ABC):
         ):
             return
         cause = "The number of ions is rounded, and follows from the walls' mean charge."
-        if self.curved_surfaces or any(system.species[n].valence for n in case.names("species")):
-            cause = (
-                "With solids or further ions, that key sets the co-ions' mean concentration inside."
-            )
+        if case["electrolyte.counted_inside"]:
+            cause = "With electrolyte.counted_inside, it is the co-ions' mean concentration inside."
         message = (
             f"The reservoir has {text(bath.concentration, 'concentration', 3)}, and not the "
             f"{text(case.salt, 'concentration', 3)} of electrolyte.concentration. {cause} Adjust "

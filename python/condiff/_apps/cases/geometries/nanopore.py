@@ -13,7 +13,7 @@ from ...._runtime.view import SystemView
 from ...._statistics.means import centres
 from ...._studies.nanopore import salt_counts
 from ..case import PH, SALT, curved_charges
-from ..contents import sites, species
+from ..contents import sites
 from ..reading import quantities as q
 from ..reading.values import ValueReader
 from .geometry import Geometry, wall_keys
@@ -123,7 +123,7 @@ class Nanopore(Geometry):
     def add_salt(self, system: System) -> None:
         """The baths hold the further species too, with the salt's ions as their counterions."""
         case, per_ion = self.case, system.species["cation"].pseudo_per_ion
-        further = {name: species.density(case, name) for name in case.names("species")}
+        further = case.names("species")
         for ions in (system.species[name] for name in further):
             ions.count = round(ions.count)
         charge, salt = self.content_charge(system), float(np.mean(self.salts))
@@ -136,12 +136,8 @@ class Nanopore(Geometry):
             per_ion = max(per_ion, SystemView(system).pseudo_per_ion())  # layers may be thinner now
         for ions in system.species.values():
             ions.pseudo_per_ion = per_ion
-        excess = sum(system.species[name].valence * each for name, each in further.items())
-        counterion = system.species["anion" if excess > 0 else "cation"]
-        for bath in system.actors.of_type(Reservoir):
-            held = {**bath.concentrations, **further}
-            held[counterion.name] -= excess / counterion.valence
-            bath.concentrations, bath.pH = held, case[PH] if case.with_sites else None
+        for bath, own in zip(system.actors.of_type(Reservoir), self.salts, strict=True):
+            bath.concentrations, bath.pH = case.bath_of(own), case[PH] if case.with_sites else None
 
     def bath(self, system: System) -> None:
         """There are two, and both are given."""

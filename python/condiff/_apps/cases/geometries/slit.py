@@ -12,7 +12,8 @@ from ...._formulas.electrolyte import driven_charge, screening_length, site_char
 from ...._geometry.patterns import tabulate
 from ...._model.fluid.slip import DEFAULT_FLUID, HARD_WALL
 from ...._runtime.view import FREE_MOVE, MESH_SPACING, SCREENED_MOVE, SMOOTH_SPACING, SystemView
-from ..case import MATERIAL, PH, Case, pattern_values
+from ..case import MATERIAL, PH, SALT, Case, pattern_values
+from ..contents.solutes import solutes_of
 from ..layout import Layout, axis_among_solids
 from ..reading import quantities as q
 from ..reading.values import ValueReader
@@ -221,6 +222,17 @@ class Slit(Geometry):
                 "smaller walls.charge, or point ions."
             )
         return most * math.exp(brentq(excess, least, 2, xtol=1e-4))
+
+    def amounts_inside(self, system: System, bath: dict[str, float]) -> dict[str, float]:
+        case, tables = self.case, self._charge_tables()
+        if case.names("solids") or solutes_of(case) or any(np.ptp(table) for table in tables):
+            return super().amounts_inside(system, bath)
+        if bath.keys() <= set(SALT) or not any(self._mean_charges()):
+            return {}
+        ions = [(system.species[name].valence, c) for name, c in bath.items()]
+        options: Any = {"bjerrum_length": case.scales.bjerrum_length, "reservoir": True}
+        found = theory.solve_slit(self.width, ions, self._mean_charges(), viscosity=1, **options)
+        return dict(zip(bath, found.densities.mean(axis=1) * self.volume(system), strict=True))
 
     def absorb_charge(self, system: System, net: float) -> None:
         for name in self.walls:

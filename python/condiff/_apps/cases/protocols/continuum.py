@@ -25,6 +25,13 @@ def present_species(system: System) -> list[str]:
     return sorted(name for name, ions in system.species.items() if ions.count or name in held)
 
 
+def solve_slit(system: System, layout: Layout) -> theory.Solution:
+    if layout.name != "slit":
+        raise ValueError("It is for a slit, an endless pore or a nanopore, with no other solids.")
+    solution: theory.Solution = theory.solve(system)
+    return solution
+
+
 def solve_pore(
     case: Case, system: System, pore: Layout, field: float = 1
 ) -> theory.CylinderSolution:

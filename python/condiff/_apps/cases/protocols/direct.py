@@ -132,7 +132,10 @@ class _Analysis:
         if self._layout.name == "bulk":
             for name in SALT:
                 self._add(f"cation-{name}", "number", f"cation-{name}")
-                continuum.add_debye_hueckel(table, case, system, name, raw[f"cation-{name}"])
+                if solutes.solutes_of(case):  # the ions gather around those
+                    continue
+                with table.optional_theory():
+                    continuum.add_debye_hueckel(table, case, system, name, raw[f"cation-{name}"])
             return
         self._add_profiles()
         with table.optional_theory():
@@ -203,7 +206,7 @@ class _Analysis:
         case, system, table = self._case, self._system, self._table
         if case.force_density.any():
             raise ValueError("It is for a field, with no pressure.")
-        solution = theory.solve(system, polarization=True)
+        solution = continuum.solve_slit(system, self._layout)
         self._add_curves(solution, solution.z, solution.velocity)
         if not self._field:
             return

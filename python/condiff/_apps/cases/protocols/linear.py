@@ -13,11 +13,11 @@ from condiff import (
     System,
     Wall,
     measure_transport,
-    theory,
 )
 
 from ...._base.checks import AXES, Array
 from ...._runtime.diagnostics.inspection import Plan
+from ...._runtime.diagnostics.open_space import open_space_of
 from ...._statistics.estimates import Measured
 from ...._statistics.means import edges_around
 from ...._system import branch
@@ -47,6 +47,8 @@ COEFFICIENTS = {
 
 class Linear(Protocol):
     outputs = (FOLDER,)
+    #: A slit or an endless pore has the permeability of its channel alone.
+    _porosity = 1.0
 
     def check(self) -> None:
         sections = "reactions.", "electrodes.", "polymers.", "colloids."
@@ -135,6 +137,9 @@ class Linear(Protocol):
         table.samples = next(iter(found.values())).samples
         table.findings += on_convergence(case, [*of_sites.findings, *found.findings])
         table.facts |= {"shape": layout.name, "axis": AXES[layout.axis], "steps": found.steps}
+        if layout.name == "solids":
+            self._porosity = float(open_space_of(system).sections(2).mean())
+            table.add("porosity", "number", self._porosity)
         self._add_response(table, layout, axis, layout.centred(found, system), "")
         sites.add_results(table, case, system, of_sites)
         if layout.name == "bulk":
@@ -154,7 +159,7 @@ class Linear(Protocol):
             solution = continuum.solve_pore(self.case, system, layout)
             places, found = solution.r, vars(solution)
         else:
-            solution = theory.solve(system, polarization=True)
+            solution = continuum.solve_slit(system, layout)
             places, found = solution.z, {n: getattr(solution, n)[axis, axis] for n in COEFFICIENTS}
             found |= {name: getattr(solution, name)[:, axis] for name in PROFILES}
         sites.add_theory(table, self.case, system, solution.wall_charge)
@@ -178,9 +183,10 @@ class Linear(Protocol):
                 edges = found[next(iter(terms))].edges
                 table.add(name + suffix, kind, mean, error, edges, () if suffix else terms)
 
+        # Darcy's permeability takes the flow per area of the whole medium, its solids included.
+        darcy = case.scales.viscosity * self._porosity
         for key, (name, kind) in COEFFICIENTS.items():
-            # Darcy's permeability is the flow per pressure gradient times the viscosity.
-            add(name, kind, {key: case.scales.viscosity if key == "permeability" else 1.0})
+            add(name, kind, {key: darcy if key == "permeability" else 1.0})
         add("flow per field", "mobility", {"flow_profile": 1})
         flow = {"mobility": field, "permeability": pressure}
         vectors = [

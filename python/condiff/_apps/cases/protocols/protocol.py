@@ -9,6 +9,7 @@ from condiff import System, io
 from condiff.observables import Observable
 
 from ...._runtime.diagnostics.inspection import Plan
+from ...._runtime.view import SystemView
 from ...._statistics.estimates import Measured
 from ...._storage.folder import StudyFolder
 from ..diagnostics import on_convergence
@@ -71,6 +72,7 @@ class Protocol(ABC):
         findings of the result are those on its convergence.
         """
         case, error = self.case, self.case["run.relative_error"]
+        SystemView(system).require_measurable(list(wanted.values()))
         if not system.actors.of_type(io.Checkpointer):  # a resumed system has its writers
             for kind, (writer, name) in WRITERS.items():
                 if every := case[f"output.{kind}_every"]:

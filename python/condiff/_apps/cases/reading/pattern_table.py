@@ -150,6 +150,12 @@ def read_table(path: Path) -> tuple[Array, str, list[Finding]]:
     note = f"{shape}, below a title that ends on line {titles[-1][0]}." if titles else f"{shape}."
     texts = [text for title in titles for text in _ambiguous_title(path, title, separator, columns)]
     texts = texts[-1:] + _ambiguous_commas(path, lines, separator)
+    # One mark at the end of each line is a habit of some programs, and so may be either.
+    if separator and all(line.rstrip(' "\r').endswith(separator) for _, line in lines):
+        texts.append(
+            f"Each line of {path.name} ends in an empty column, which is left out. If values are "
+            "missing there, fill them in."
+        )
     if columns == 1 and len(set(np.diff(places[start:]))) > 1:
         texts.append(f"Blank lines in {path.name} are skipped, but could be missing values.")
     return table, note, [Finding("ambiguous_table", f"{t} {shape}.", UserWarning) for t in texts]

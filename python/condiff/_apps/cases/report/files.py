@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -67,6 +68,17 @@ def _profiles(results: Results) -> Any:
 def write(folder: Path, results: Results) -> None:
     files.write(folder / "results.csv", csv_text(results))
     files.write(folder / "summary.txt", summary(results))
+    try:
+        _write_plots(folder, results)
+    except OSError:
+        raise
+    except Exception as error:  # in a sweep, it would count the whole run as failed
+        warnings.warn(
+            f"The results are in {folder}, but their plot failed: {error!r}", stacklevel=2
+        )
+
+
+def _write_plots(folder: Path, results: Results) -> None:
     is_pore = results.parameters["case"]["shape"] == "nanopore"
     if not (figure := pore_plot.figure_of(results) if is_pore else _profiles(results)):
         return
