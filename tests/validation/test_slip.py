@@ -7,8 +7,8 @@ from support import flows
 
 @pytest.mark.parametrize(
     "fluid",
-    [{}, {"density": 3, "gamma": 4.5}, {"density": 3, "gamma": 4.5, "F_max": 25}],
-    ids=["default", "thinner", "repulsive"],
+    [{}, {"density": 4.3}, {"density": 3, "gamma": 4.5}, {"density": 3, "gamma": 4.5, "F_max": 25}],
+    ids=["default", "denser", "thinner", "repulsive"],
 )
 def test_slip_length(fluid, figures):
     for slip_length in (0, 1, 5, 20):

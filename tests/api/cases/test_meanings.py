@@ -144,3 +144,14 @@ def test_a_tables_emptied_last_column_gets_a_finding(tmp_path):
         tmp_path, 'geometry = { width = 4, area = 4 }\nwalls.charge = { table = "a.csv" }'
     )
     assert "ends in an empty column" in str(*case.findings)
+
+
+def test_electrodes_take_a_further_ion(tmp_path):
+    text = (
+        f'{SLIT.replace("4 nm", "6 nm").replace("5 nm", "6 nm")}electrodes.voltage = "50 mV"\n'
+        'electrolyte.concentration = "100 mM"\n'
+        'species.s = { valence = -2, concentration = "0.1 mM" }'
+    )
+    assert not any(
+        wall.charge for wall in build_system(case_of(tmp_path, text)).actors.of_type(cd.Wall)
+    )

@@ -87,6 +87,11 @@ def test_an_unstable_step_of_the_ions_names_the_interval():
         system.integrator.run(200)
 
 
+def test_a_few_beads_need_no_calibration(monkeypatch):
+    monkeypatch.setattr(_slip_flows, "kept_table", None)
+    assert bulk(density=4.3).viscosity() == pytest.approx(1.44, abs=0.015)
+
+
 def test_a_measured_slip_table_is_announced_and_kept(tmp_path, monkeypatch, capsys):
     table, calls = _stored_table(DEFAULT_FLUID, True), []
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))

@@ -27,6 +27,9 @@ LAYER = (2 - HARD_WALL) ** 2 / 4
 LAYER_DEPTHS = np.arange(0.05, 2, 0.1)
 #: The simulated time of each flow, when a table has to be measured.
 TABLE_TIME = 700
+#: Near the default density, as with a few solutes, the viscosity goes as this power of the density.
+#: It was measured to 0.03 between 3.2 and 4.4, whose logarithms are that far from the default's.
+VISCOSITY_EXPONENT, NEAR_DENSITY = 0.4, 0.16
 #: Reduced time steps above the first are long. The second is the longest that is validated.
 SHORT_STEP, LONGEST_STEP = 0.025, 0.05
 
@@ -203,6 +206,12 @@ def _table_for(
         rounded(fluid.gamma, DEFAULT_FLUID.gamma, 1.02),
         round(fluid.time_step, 2) if is_long(fluid.time_step) else short,
     )
+    denser, usual = fluid.density / DEFAULT_FLUID.density, DEFAULT_FLUID.density
+    stored = _stored_table(nearest._replace(density=usual), True)
+    if consistent and stored and nearest.density != usual and abs(math.log(denser)) <= NEAR_DENSITY:
+        # The slip length depends on the friction over the kinematic viscosity.
+        table = stored.from_hard_wall().scaled(Units(1, denser ** (VISCOSITY_EXPONENT - 1)))
+        return replace(table, viscosity=table.viscosity * denser).scaled(units)
     table = _table(nearest, measure, consistent)
     viscosity = table.viscosity * fluid.density / nearest.density
     return replace(table, viscosity=viscosity).scaled(units)

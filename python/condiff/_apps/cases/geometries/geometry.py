@@ -241,7 +241,8 @@ class Geometry(ABC):
         for ions in (system.species[name] for name in case.names("species")):
             ions.count = round(ions.count * parts) / parts
         counts, net = self._salt_counts(system, parts)
-        self.absorb_charge(system, net)
+        if abs(net) > 1e-9:  # electrodes can take none
+            self.absorb_charge(system, net)
         for name, count in zip(SALT, counts, strict=True):
             system.species[name].count = count
         for ions in system.species.values():
