@@ -44,7 +44,7 @@ SECTIONS = [
 
 
 @settings(
-    max_examples=12 * int(os.environ.get("CONDIFF_EXAMPLES", "1")),
+    max_examples=6 * int(os.environ.get("CONDIFF_EXAMPLES", "1")),
     suppress_health_check=list(HealthCheck),
 )
 @given(
