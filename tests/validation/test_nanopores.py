@@ -52,7 +52,7 @@ def test_a_liquid_junction(figures):
 
 
 def test_a_selective_pores_short_circuit_current(figures):
-    run = nanopores.current(nanopores.selective(0, pseudo_per_ion=120), 250_000)
+    run = nanopores.current(nanopores.selective(0, pseudo_per_ion=120), 340_000)
     figures.beside("Short-circuit current of a selective pore between baths at 10:1", *run)
     assert_agrees(*run, 0.03)
 
