@@ -5,10 +5,12 @@ import pytest
 
 import condiff as cd
 from condiff._apps.cases.builder import build_system
+from condiff._apps.cases.diagnostics import far_from_theory
 from condiff._apps.cases.reading.source import read_source
 from condiff._apps.cases.report import files
 from condiff._apps.cases.reservoir import solve_for_bath
 from condiff._apps.cases.schema import read_case
+from condiff._apps.cases.table import Table
 from support import cases
 
 SLIT = 'geometry = { width = "5 nm", area = "4 nm" }\nmodel.resolution = "0.7 nm"\n'
@@ -155,3 +157,43 @@ def test_electrodes_take_a_further_ion(tmp_path):
     assert not any(
         wall.charge for wall in build_system(case_of(tmp_path, text)).actors.of_type(cd.Wall)
     )
+
+
+def _tube(folder):
+    """Its wall is 1 nm thick, and it stands out of a thick membrane."""
+    x, y, z = np.indices((36, 36, 60)) / 6
+    r, height = np.hypot(x - 3, y - 3), abs(z - 5)
+
+    def box(a, b):
+        return np.hypot(a.clip(min=0), b.clip(min=0)) + np.maximum(a, b).clip(max=0)
+
+    tube, membrane = box(abs(r - 1.5) - 0.5, height - 3.5), box(1.2 - r, height - 1.25)
+    np.save(folder / "d.npy", np.minimum(tube, membrane))
+    return (
+        'geometry = { shape = "bulk", box = ["6 nm", "6 nm", "10 nm"] }\n'
+        'solids.porin = { shape = "distance", table = "d.npy", unit = "nm" }\n'
+    )
+
+
+def test_a_thin_wall_holds_no_fluid(tmp_path):
+    system = build_system(case_of(tmp_path, _tube(tmp_path)))
+    system.integrator.run(50)
+    x, y, z = system.part.all().pos_folded.T * 6 / system.box_l[0]
+    r, height = np.hypot(x - 3, y - 3), abs(z - 5)
+    beside_tube = (height > 2) & (height < 3)
+    assert not np.any(beside_tube & (abs(r - 1.5) < 0.4))
+    assert np.sum(beside_tube & (abs(r - 1.5) < 0.65)) > 50
+
+
+def test_a_resolution_that_would_lose_a_thin_wall_is_refused(tmp_path):
+    with pytest.raises(ValueError, match=r"too thin .* model.resolution to 0.3\d nm or less"):
+        build_system(case_of(tmp_path, _tube(tmp_path) + 'model.resolution = "0.7 nm"'))
+
+
+@pytest.mark.parametrize(("mean", "is_far"), [(1.07, False), (1.09, True), (0.91, True)])
+def test_a_result_far_from_its_theory_gets_a_finding(mean, is_far, tmp_path):
+    case = case_of(tmp_path, SLIT)
+    table = Table(case.scales)
+    table.add("mobility", "mobility", mean, 0.01)
+    table.add("mobility, theory", "mobility", 1.0)
+    assert [each.code for each in far_from_theory(case, table)] == ["far_from_theory"] * is_far

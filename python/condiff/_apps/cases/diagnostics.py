@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from condiff import Finding, ShortRunWarning, System
 
 from ..._model.fluid.slip import HARD_WALL
@@ -12,9 +14,12 @@ from ..._statistics.convergence import Unconverged, rounded_up
 from .case import PH, Case
 from .geometries.geometry import Geometry
 from .reservoir import Bath
+from .table import THEORY, UNRELIABLE, Table
 
 #: The most protons or hydroxide ions per unit of the salt, before leaving them out earns a finding.
 FEW_PROTONS = 0.1
+#: A result is far from its theory beyond this share of that, plus this many errors.
+FAR, MANY_ERRORS = 0.05, 3
 #: The measurements that show each response which may be below the noise.
 OBSERVED_BY = {"mean flow": ("mean", "middle", "flow"), "current": ("current",)}
 
@@ -73,6 +78,23 @@ def before_run(geometry: Geometry, system: System, plan: Plan, bath: Bath | None
         findings.append(finding)
     findings += [*_unsimulated_protons(case), *_other_stern_layer(geometry)]
     return list(dict.fromkeys([*findings, *geometry.findings(system, bath)]))
+
+
+def far_from_theory(case: Case, table: Table) -> Iterator[Finding]:
+    """Mean-field ions obey the continuum's equations, so a clear gap is a fault of the run."""
+    if not case.is_mean_field or any(each.code in UNRELIABLE for each in table.findings):
+        return
+    for name, found in table.estimates.items():
+        theory = table.estimates.get(name + THEORY)
+        if theory is None or np.ndim(found.mean) or not (found.error and theory.mean):
+            continue
+        gap = abs(found.mean - theory.mean)
+        if gap > FAR * abs(theory.mean) + MANY_ERRORS * found.error:
+            message = (
+                f"The {name} is {gap / abs(theory.mean):.0%} from its theory, which is "
+                f"{gap / found.error:.0f} errors. Try a finer resolution and a weaker drive."
+            )
+            yield Finding("far_from_theory", message, details={"result": name})
 
 
 def on_convergence(case: Case, findings: Iterable[Finding]) -> Iterator[Finding]:

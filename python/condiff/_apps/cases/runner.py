@@ -46,6 +46,7 @@ def _simulate(case: Case, system: System, job: Job) -> io.Results:
     job.say(paragraphs(table.notes, "- ") + paragraphs(table.findings))
     with collected():  # the table has the same findings, in the words of the case's keys
         protocol.run(job, system, table)
+    table.findings += list(diagnostics.far_from_theory(case, table))
     return table.results(parameters_of(system))
 
 

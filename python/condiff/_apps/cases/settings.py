@@ -53,7 +53,8 @@ def _resolution(case: Case) -> float | None:
     if (unit := geometry.best_resolution()) is None:
         return None
     slowest = min(case.reduced("electrolyte.diffusivity", "diffusivity"))
-    unit = max(unit, min(SLOWEST / slowest, 1) * case.scales.length)
+    if not any(key.endswith(".table") for key in case.values):  # thin solids come first
+        unit = max(unit, min(SLOWEST / slowest, 1) * case.scales.length)
     return float(Context(2, ROUND_DOWN).create_decimal(unit * (1 + 1e-9)))
 
 

@@ -27,6 +27,11 @@ SHAPES = {
     "distance": (("table",), ("unit",)),
 }
 MAX_TABLE_BYTES = 2**27
+#: A Wall lies some depth inside its solid. A point counts as lost if it is this many depths inside,
+#: and yet that many from the Wall, which is more than the rounding of a corner leaves.
+NOTABLE, ROUNDING = 0.2, 2.0
+#: The most of a thin part's half thickness that the depth may take.
+KEPT = 0.8
 #: A wall counts as wetted if there is fluid within this many nodes of it along each axis.
 WET_REACH = 2 * FINENESS
 
@@ -79,6 +84,45 @@ def check(case: Case) -> None:
                 raise error(prefix, f"all solids are one material. Give them the same {key}.")
 
 
+def _longest_depth(distance: Array, edges: Any, depth: float) -> float:
+    """How much may be shaved off each face, up to `depth`, without losing a thin part."""
+    from scipy.ndimage import distance_transform_edt
+
+    spacings, deep = np.divide(edges, distance.shape), distance < -NOTABLE * depth
+    margins = np.minimum(np.ceil(ROUNDING * depth / spacings), distance.shape).astype(int)
+    inner = tuple(slice(m, m + n) for m, n in zip(margins, distance.shape, strict=True))
+    while True:
+        shaved, lost = np.pad(distance >= -depth, np.c_[margins, margins], "wrap"), deep
+        if not shaved.all():
+            lost = deep & (distance_transform_edt(shaved, spacings)[inner] > ROUNDING * depth)
+        if not lost.any():
+            return depth
+        depth = KEPT * float(-distance[lost].min())
+
+
+def coarsest_unit(case: Case, edges: Any) -> float:
+    """The longest unit of length, up to the case's, that keeps all of its tables of distance.
+
+    It and the box's `edges` are in the case's units.
+    """
+    depth = case.depth * case.scales.length
+    for prefix in (f"solids.{name}" for name in case.names("solids")):
+        if (table := case[f"{prefix}.table"]) is not None:
+            sign = -1 if case[f"{prefix}.hollow"] else 1
+            depth = _longest_depth(sign * table * (case[f"{prefix}.unit"] or 1), edges, depth)
+    return depth / case.depth
+
+
+def _require_resolved(case: Case, system: System) -> None:
+    unit = coarsest_unit(case, np.multiply(system.box_l, case.scales.length)) / case.scales.length
+    if unit < 0.999:
+        remedy = f"Set model.resolution to {case.scales.text(0.95 * unit, 'length', 2)} or less"
+        raise ValueError(
+            "A part of the solids is too thin to resolve, and would let the fluid through. "
+            f"{remedy if case.laboratory else f'Make all lengths {1.05 / unit:.2g} times as long'}."
+        )
+
+
 def _shape(case: Case, system: System, name: str, floor: float) -> shapes.Shape:
     """A case gives the surface at which the fluid ends. The Wall's lies one sigma behind it."""
 
@@ -123,6 +167,7 @@ def add(case: Case, system: System, floor: float) -> None:
     """
     if not (names := case.names("solids")):
         return
+    _require_resolved(case, system)
     parts = [_shape(case, system, name, floor) for name in names]
     wall = system.actors.add(Wall(parts[0] if len(parts) == 1 else shapes.Union(parts)))
     lattice = Lattice(system.box_l, system.periodicity, 1)

@@ -8,6 +8,7 @@ from condiff import System
 
 from ...._base.checks import AXES, Check
 from ...._model.fluid.slip import HARD_WALL
+from ..contents import solids
 from ..layout import Layout
 from ..reading.values import ValueReader
 from .geometry import Geometry
@@ -45,9 +46,13 @@ class Bulk(Geometry):
         return along, radius, float(np.delete(self.case["geometry.box"], along).min() / 2 - radius)
 
     def best_resolution(self) -> float | None:
-        """Only a pore can be coarser. Gaps between bodies and the ions' structure need the rest."""
+        """Only a pore can be coarser. Gaps between bodies and the ions' structure need the rest.
+
+        A solid with thin parts needs a finer one.
+        """
         if not (pore := self._endless_pore()):
-            return None
+            unit = solids.coarsest_unit(self.case, self.case["geometry.box"])
+            return unit if unit < 0.999 * self.case.scales.length else None
         *_, thickness = pore  # the box must hold the solid around the pore too
         return min(self.coarsest_resolution(), max(thickness / HARD_WALL, self.case.scales.length))
 
