@@ -12,7 +12,7 @@ from support import flows
 )
 def test_slip_length(fluid, figures):
     for slip_length in (0, 1, 5, 20):
-        reach, error = flows.couette(fluid | {"slip_length": slip_length}, 60_000)
+        reach, error = flows.couette(fluid | {"slip_length": slip_length}, 120_000)
         measured = reach - flows.BOUNDARY
         name = ", ".join(f"{key} {value}" for key, value in fluid.items()) or "default"
         figures.row({"Fluid": name, "Asked for": slip_length, "Measured": (measured, error)})
