@@ -24,8 +24,9 @@ void bind_reservoirs(py::module_& module) {
       .def(py::init<std::string, int, double, double, double>(), arg("species"), arg("type"),
            arg("valence"), arg("weight"), arg("diameter"));
   py::class_<Titration>(module, "Titration")
-      .def(py::init<std::string, int, int, double, double, double>(), arg("sites"),
-           arg("bead_type"), arg("per_bead"), arg("charge"), arg("log_odds"), arg("most_trials"));
+      .def(py::init<std::string, int, int, double, double, double, double>(), arg("sites"),
+           arg("bead_type"), arg("per_bead"), arg("charge"), arg("log_odds"), arg("most_trials"),
+           arg("charging_pace"));
   py::class_<Move>(module, "Move")
       .def(py::init<std::vector<IonKind>, std::vector<double>, std::optional<Titration>,
                     std::shared_ptr<Zones>, double, double, uint64_t>(),

@@ -43,7 +43,7 @@ def test_the_nanopore_case(tmp_path, figures):
 
 def test_the_silica_case(tmp_path, figures):
     found, theory = swept("silica", "zeta potential", tmp_path)
-    names = [f"silica.toml: zeta potential at pH {pH:g}, in mV" for pH in found["electrolyte.pH"]]
+    names = [f"silica.toml: zeta potential at pH {pH:g}, in mV" for pH in found["electrolyte.ph"]]
     run = found["mean"].to_numpy(), theory["mean"].to_numpy(), found["error"].to_numpy()
     figures.beside(names, *run)
     # Each unit of pH changes the potential by a quarter or more, or by 5 mV at the least.

@@ -17,6 +17,9 @@ struct Titration {
   double charge = -1;      ///< of a charged pseudo-site
   double log_odds = 0;     ///< of being charged, at the bath's potential
   double most_trials = 0;  ///< a cap on the mean number of trials in a round
+  /// A factor on the probability that a neutral site in a surface is tried. `log_odds` is to
+  /// make up for it.
+  double charging_pace = 1;
 };
 
 /// One kind of trial. Its ions lie within `reach` of the site, or else of the first of them.

@@ -102,7 +102,7 @@ void Proposals::at_sites(const Titration& titration) {
   const double probability =
       std::min(move_.probability, titration.most_trials / static_cast<double>(count));
   const auto add = [&](size_t site, const Fixed3& x, double charge, int pseudo_sites) {
-    if (draws_.uniform() >= probability) return;
+    if (draws_.uniform() >= probability * (charge == 0 ? titration.charging_pace : 1)) return;
     const double charged = std::round(charge / titration.charge);
     const bool charges = static_cast<double>(draws_.below(pseudo_sites)) >= charged;
     trials.push_back({&move_,

@@ -285,6 +285,7 @@ class Titration:
         charge: float,
         log_odds: float,
         most_trials: float,
+        charging_pace: float,
     ) -> None: ...
 
 class Move:

@@ -135,6 +135,7 @@ class Model:
             longest_reach=region.shortest_period() / 2,
             site_depth=self.site_depth,
             cutoff=self.fluid.cutoff,
+            bjerrum=self.electrostatics.prefactor / self.fluid.kT if self.fluid.kT else 0.0,
             moves=moves,
             sequential=cores or self.electrostatics.real_space is not None,
             open_volume=self.reservoirs.open_volume,

@@ -20,6 +20,11 @@ def test_a_flat_walls_charge():
     assert_agrees(*chemistry.wall_charge(0.03, 5.5, 2000, width=8, area=(8, 8)), 0.05)
 
 
+def test_dense_sites_of_which_few_are_charged():
+    """As on silica. Trials that felt each other would give a tenth less."""
+    assert_agrees(*chemistry.wall_charge(0.03, 2.5, 25_000, density=10, width=6, area=(8, 8)), 0.05)
+
+
 def test_salt_helps_a_polyacid_to_dissociate():
     (low, _, _), (high, _, _) = chemistry.SALTS[1:]
     runs = [chemistry.polyacid(salt, 0.5, 6000) for salt in (low, high)]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ... import _core
 from ..._base.checks import Vector
+from ..._formulas.electrolyte import site_charge
 from ..particles.solutes import Solutes
 from ..surfaces.sites import SiteGroup
 
@@ -22,6 +23,8 @@ MAX_IN_REACH = 50
 #: In sequential Monte Carlo, the trials of one round lie this many reaches apart. Their mutual
 #: energy is then about 0.001 kT.
 APART = 6
+#: The energy, in kT, that a trial at a surface may have from the others of its round.
+MUTUAL_ENERGY = 0.01
 
 
 class BathIon(NamedTuple):
@@ -57,14 +60,15 @@ class Titration(NamedTuple):
         """A bead's pseudo-sites are tried together."""
         return self.sites.number if self.sites.surface is None else 1
 
-    def in_core(self, most_trials: float) -> _core.Titration:
+    def in_core(self, most_trials: float, charging_pace: float) -> _core.Titration:
         return _core.Titration(
             sites=self.key,
             bead_type=self.sites.type if self.sites.surface is None else 0,
             per_bead=self.per_anchor,
             charge=self.sites.valence * self.sites.weight,
-            log_odds=self.log_odds,
+            log_odds=self.log_odds - math.log(charging_pace),
             most_trials=most_trials,
+            charging_pace=charging_pace,
         )
 
 
@@ -95,6 +99,7 @@ class MonteCarlo:
     #: How far the sites in a surface lie behind the liquid.
     site_depth: float
     cutoff: float
+    bjerrum: float
     moves: list[Move] = field(default_factory=list)
     #: Whether the Monte Carlo is sequential. Trials of point charges and of cores would otherwise
     #: feel each other.
@@ -137,6 +142,24 @@ class MonteCarlo:
         each = move.titration.per_anchor if move.titration else 1
         return min(REPLACED * each * move.pace / self._finds_partners(move), MAX_CHANCE)
 
+    def _charging_pace(self, move: Move, titration: Titration) -> float:
+        """A factor on the trials of a surface's neutral sites.
+
+        Trials are judged with half of each one made. If most of them would charge a site, they form
+        a dipole layer that holds each other back. So these are cut to about as many as go the other
+        way, or else until that layer is negligible.
+        """
+        if self.sequential or not titration.sites.area or not self.bjerrum:
+            return 1.0
+        density, ion = titration.sites.density, move.ions[0]
+        mean_arm = 3 / 16 * self._reach(move)  # along the normal, over a ball half in the solid
+        layer = 2 * math.pi * self.bjerrum * density * self._chance(move) * mean_arm
+        charged = site_charge(
+            self.bjerrum, 2 * ion.concentration, self.site_depth, density, titration.log_odds
+        )
+        # About a quarter of the new ions land in the liquid.
+        return min(max(MUTUAL_ENERGY / layer, 4 * charged / density), 1.0)
+
     def _turnover(self, move: Move, solutes: Solutes) -> float:
         chance, rounds = self._chance(move), _core.exchanges_per_round
         if self.sequential:
@@ -155,12 +178,17 @@ class MonteCarlo:
         )
         return max((self._turnover(move, solutes) for move in moves), default=0.0)
 
+    def _titration(self, move: Move) -> _core.Titration | None:
+        if not (titration := move.titration):
+            return None
+        return titration.in_core(self._most_trials, self._charging_pace(move, titration))
+
     def in_core(self) -> _core.MonteCarlo:
         moves = [
             _core.Move(
                 ions=[ion.in_core for ion in move.ions],
                 activities=[ion.activity / ion.weight for ion in move.ions],
-                titration=move.titration.in_core(self._most_trials) if move.titration else None,
+                titration=self._titration(move),
                 zones=move.zones,
                 chance=self._chance(move),
                 reach=self._reach(move),
