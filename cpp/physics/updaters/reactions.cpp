@@ -88,8 +88,10 @@ std::vector<ReactionUpdater::Candidate> ReactionUpdater::find_candidates(const C
   candidates_.run_ranges(context.team, first.size() + ghosts.size(), kSlotGrain, find,
                          [&](const Candidate& each) { all.push_back(each); });
   context.ranks.all_gather(all);
-  std::stable_sort(all.begin(), all.end(),
-                   [](const Candidate& a, const Candidate& b) { return a[0].order < b[0].order; });
+  // Which of several partners reacts must not depend on the ranks that they are on.
+  std::sort(all.begin(), all.end(), [](const Candidate& a, const Candidate& b) {
+    return std::pair(a[0].order, a[1].id) < std::pair(b[0].order, b[1].id);
+  });
   return all;
 }
 
