@@ -192,6 +192,7 @@ def test_momentum_is_conserved_with_everything_present(simd):
     assert system.species["HA"].amount != 20
 
 
+@pytest.mark.filterwarnings("ignore::condiff.CoarseStepWarning")  # equilibrium is exact
 def test_ions_meet_a_solutes_core_with_boltzmanns_weight():
     system = cd.System((6, 6, 6), seed=1)
     system.non_bonded_inter[1, 1].wca.set_params(epsilon=1, sigma=1.8)

@@ -132,6 +132,7 @@ def test_boltzmanns_weight_where_a_rod_a_colloid_and_a_plane_meet(coupling):
     assert np.all(np.abs(np.mean(found, axis=0) - expected) < 4 * error), (found, expected)
 
 
+@pytest.mark.filterwarnings("ignore::condiff.CoarseStepWarning")  # long moves are the test
 def test_like_ions_with_cores_drift_as_if_free():
     """Their repulsions cancel in the sum. Rejecting whole moves would lose a third."""
     system = cd.System((16, 16, 16), time_step=COARSE, seed=1)

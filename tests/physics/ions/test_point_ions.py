@@ -180,6 +180,7 @@ def test_point_ions_in_bulk_conserve_momentum_even_if_they_start_on_one_spot():
     assert not cd.observables.RDF("cation", "anion", r_max=0.7).calculate(system).any()
 
 
+@pytest.mark.filterwarnings("ignore::condiff.CoarseStepWarning")  # equilibrium is exact
 def test_the_salt_slit_has_the_explicit_ions_profiles():
     system = slits.salt_slit(seed=1, ion_model="point", time_step=0.02)
     system.part.clear()  # in equilibrium the fluid has no say
