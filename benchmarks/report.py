@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 #: Each row that has been printed, with its table's name.
 ROWS: list[tuple[str, dict[str, str]]] = []
 
@@ -16,3 +18,10 @@ class Table:
         row = dict(zip(self._columns, cells, strict=True))
         ROWS.append((self._name, row))
         print(f"| {' | '.join(row.values())} |", flush=True)
+
+
+def spread(values: Sequence[float], digits: int = 1) -> str:
+    """The median, and in brackets the range, or the quartiles if there are many values."""
+    low, middle, high = np.percentile(values, [25, 50, 75] if len(values) > 9 else [0, 50, 100])
+    median = f"{middle:.{digits}f}"
+    return f"{median} ({low:.{digits}f} to {high:.{digits}f})" if len(values) > 1 else median
