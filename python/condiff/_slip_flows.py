@@ -4,6 +4,7 @@ The runs are in reduced units, where the cutoff, kT and the mass are 1. A System
 has no table for its fluid, so its class is passed in here and not imported.
 """
 
+import functools
 import hashlib
 import json
 import math
@@ -179,6 +180,7 @@ def likely_viscosity(fluid: ReducedFluid) -> float:
     return groot_warren(fluid.density, fluid.effective_gamma)
 
 
+@functools.cache  # both the viscosity and the slope of a table need this run
 def _in_layer(make_system: MakeSystem, fluid: ReducedFluid, steps: int) -> float:
     """The particles per area of a wall, each with the weight of its friction."""
     if not fluid.repulsion:

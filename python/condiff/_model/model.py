@@ -121,6 +121,11 @@ class Model:
         return [wraps and axis != parted for axis, wraps in enumerate(self.region.periodicity)]
 
     @property
+    def bjerrum_length(self) -> float:
+        """It is 0 at a kT of 0."""
+        return self.electrostatics.prefactor / self.fluid.kT if self.fluid.kT else 0.0
+
+    @property
     def site_depth(self) -> float:
         """How far the deepest sites may lie behind the liquid. The paper's model ignores it."""
         edges = [HARD_WALL * self.fluid.cutoff, *(wall.parameters.edge for wall in self.walls)]
@@ -135,7 +140,7 @@ class Model:
             longest_reach=region.shortest_period() / 2,
             site_depth=self.site_depth,
             cutoff=self.fluid.cutoff,
-            bjerrum=self.electrostatics.prefactor / self.fluid.kT if self.fluid.kT else 0.0,
+            bjerrum=self.bjerrum_length,
             moves=moves,
             sequential=cores or self.electrostatics.real_space is not None,
             open_volume=self.reservoirs.open_volume,

@@ -152,8 +152,8 @@ class EstimatesByName(Mapping[str, Estimate]):
             part = each.to_xarray()
             unlike = [a for a in part.dims if a in whole.dims and not part[a].equals(whole[a])]
             axes = {a: f"{name} {a}" for a in part.dims if a in unlike or a in self.keys()}
-            variables = {name: "mean", f"{name}, error": "error"}
-            whole.update({new: part.rename(axes)[old] for new, old in variables.items()})
+            part = part.rename(axes)
+            whole.update({name: part["mean"], f"{name}, error": part["error"]})
         return whole
 
 

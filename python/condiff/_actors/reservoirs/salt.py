@@ -86,7 +86,7 @@ KEPT = 64
 def _with_cores(ions: list[BathIon], model: Model) -> Array:
     pairs = [_pair(first, second, model) for first in ions for second in ions]
     coulomb, kT = model.electrostatics.coulomb, model.fluid.kT
-    bjerrum, smearing = model.electrostatics.prefactor / kT, coulomb.net_smearing if coulomb else 0
+    bjerrum, smearing = model.bjerrum_length, coulomb.net_smearing if coulomb else 0
     densities, valences = np.transpose([(ion.concentration, ion.valence) for ion in ions])
     size = min(pair.core or pair.hat_cutoff or pair.range for pair in pairs if pair.range)
     longest = max(smearing, *(pair.range / 2 for pair in pairs))

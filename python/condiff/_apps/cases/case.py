@@ -191,12 +191,16 @@ class Case:
         """Units of salt per volume, in the reservoir."""
         return float(self.reduced("electrolyte.concentration", "concentration"))
 
+    def density(self, name: str) -> float:
+        """That of a further species, as the case gives it."""
+        return float(self.reduced(f"species.{name}.concentration", "concentration", 0.0))
+
     def bath_of(self, salt: float) -> dict[str, float]:
         """Each species' density in a reservoir. The salt's ions balance the further species."""
         bath = dict(zip(SALT, (self.formula * salt).tolist(), strict=True))
         excess = 0.0
         for name in self.names("species"):
-            bath[name] = self.reduced(f"species.{name}.concentration", "concentration", 0.0)
+            bath[name] = self.density(name)
             excess += (self[f"species.{name}.valence"] or 0) * bath[name]
         counterion = 1 if excess > 0 else 0
         bath[SALT[counterion]] -= float(excess / self.valences[counterion])

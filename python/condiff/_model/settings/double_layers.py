@@ -80,7 +80,7 @@ def double_layers(model: Model) -> DoubleLayers | None:
     ]
     if not (kT and model.electrostatics.prefactor and ions):
         return None
-    bjerrum, strength = model.electrostatics.prefactor / kT, _strength(model)
+    bjerrum, strength = model.bjerrum_length, _strength(model)
     valence = max(abs(each.valence) for each in ions)
     density = valence * max(_charge_densities(model, bjerrum, strength), default=0)
     colloids = [kind for kind in model.interactions.colloids if solutes.count(kind)]

@@ -50,12 +50,12 @@ def small_reservoir(inspection: Inspection) -> Iterator[Finding]:
     """A region holds too few pseudo-ions to keep their mean number right."""
     region = inspection.model.region
     for reservoir in inspection.model.reservoirs.all.values():
-        one_zone = np.where(reservoir.labels >= 0, 0, -1)
-        shares = cells.reduced_to(cells.open_shares(region, HARD_WALL), one_zone.shape)
-        (volume,) = cells.volumes(one_zone, shares, region.lattice)
         # The counterions of fixed charges are no small number, and make up for those of the bath.
         if reservoir.grand and _has_fixed_charge(inspection):
             continue
+        one_zone = np.where(reservoir.labels >= 0, 0, -1)
+        shares = cells.reduced_to(cells.open_shares(region, HARD_WALL), one_zone.shape)
+        (volume,) = cells.volumes(one_zone, shares, region.lattice)
         counts = [ion.concentration * volume / ion.weight for ion in reservoir.ions]
         if (least := min(filter(None, counts), default=FEW)) < FEW:
             message = (

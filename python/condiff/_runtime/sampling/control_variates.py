@@ -33,9 +33,9 @@ class IonControls:
         self._diffusivities = [modes.diffusivity(name) for name in self.names]
         valences = np.array([each.valence for each in species])
         charges = valences * [each.weight for each in species]
-        coulomb, kT = model.electrostatics.coulomb, model.fluid.kT
+        coulomb = model.electrostatics.coulomb
         potential = self.nodes.coulomb(coulomb.net_smearing if coulomb else 0)
-        bjerrum = model.electrostatics.prefactor / kT if kT else 0
+        bjerrum = model.bjerrum_length
         self._energies = bjerrum * np.kron(np.outer(charges, valences), potential)
 
     def for_sums(self, counts: Array, values: Array) -> Array:

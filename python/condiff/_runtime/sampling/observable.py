@@ -135,7 +135,7 @@ class Sampler:
 
     def series(self, index: int, blocks: Array) -> Series:
         observable, engine = self.observables[index], self._engine
-        resolution, one_count = observable._resolution(engine), observable._one_count(engine)
+        resolution, one_count = resolution_of(observable, engine), observable._one_count(engine)
         return Series.of(*self.terms(index, blocks), resolution, one_count)
 
     def terms(self, index: int, blocks: Array) -> tuple[Array, Array]:

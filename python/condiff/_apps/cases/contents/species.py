@@ -66,17 +66,12 @@ def check(case: Case) -> None:
                 raise error(key, f"there is no species {name!r}.{hint}")
 
 
-def density(case: Case, name: str) -> float:
-    """That of a further species, as the case gives it."""
-    return float(case.reduced(f"species.{name}.concentration", "concentration", 0.0))
-
-
 def add(case: Case, system: System) -> None:
     """The geometry rounds their amounts and sets their pseudo-ions, when it adds the salt."""
     volume = system.fluid_volume()
     of_cation = case.reduced("electrolyte.diffusivity", "diffusivity")[0]
     for name in case.names("species"):
-        valence, amount = case[f"species.{name}.valence"] or 0, density(case, name) * volume
+        valence, amount = case[f"species.{name}.valence"] or 0, case.density(name) * volume
         mobility = case.reduced(f"species.{name}.diffusivity", "diffusivity", of_cation)
         count = amount if case.is_mean_field else round(amount)
         system.actors.add(ions_for(case["model.ions"], name, valence, count, mobility, 1))

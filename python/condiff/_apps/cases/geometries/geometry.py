@@ -266,9 +266,9 @@ class Geometry(ABC):
     def bath(self, system: System) -> Bath | None:
         """The reservoir that the initial ions are in equilibrium with, if that can be found."""
         case = self.case
-        if not (case.with_sites or (case.salt and not case["electrolyte.counted_inside"])):
-            return solve_for_bath(case, system)
-        if not (case.is_mean_field or case.with_sites):  # whole numbers of ions may miss it
+        # The whole numbers of other ions than mean-field ones may miss the given reservoir.
+        is_given = case.salt and case.is_mean_field and not case["electrolyte.counted_inside"]
+        if not (case.with_sites or is_given):
             return solve_for_bath(case, system)
         bath = case.bath_of(case.salt)
         strength = sum(system.species[name].valence ** 2 * c for name, c in bath.items())
